@@ -1,0 +1,70 @@
+"""Evaluate equipment with prognostics and health management (PHM).
+
+The names in `__all__` are the public API. Every module below this one is private.
+"""
+
+from phmeval.evaluation.binding import Crash
+from phmeval.evaluation.context import Context, Node
+from phmeval.evaluation.declarations import Input, Metric, View
+from phmeval.evaluation.evaluator import Evaluator
+from phmeval.evaluation.explanation import Explanation
+from phmeval.evaluation.fleet import Fleet
+from phmeval.evaluation.model import Model
+from phmeval.evaluation.results import Finding, Results, Unknown
+from phmeval.evaluation.rollups import Rollup
+from phmeval.knowledge.bands import Band
+from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
+from phmeval.loading.load import load
+from phmeval.numeric import Range
+from phmeval.output.answer import Answer
+from phmeval.output.formats import Format
+from phmeval.plugins import hookimpl
+from phmeval.problems import InputError, Location, Notice, Problem, suggest
+from phmeval.system.hierarchy import Hierarchy, Part
+from phmeval.tables.headers import Column
+from phmeval.tables.sheet import Sheet
+from phmeval.tables.standalone import read_table
+from phmeval.values import Citation, Match, Value, show
+
+__all__ = [
+    "Answer",
+    "Band",
+    "Chain",
+    "Citation",
+    "Column",
+    "Context",
+    "Crash",
+    "Evaluator",
+    "Explanation",
+    "Finding",
+    "Fleet",
+    "Format",
+    "Hierarchy",
+    "Input",
+    "InputError",
+    "Invalid",
+    "Limits",
+    "Location",
+    "Match",
+    "Metric",
+    "Model",
+    "Node",
+    "Notice",
+    "Part",
+    "Problem",
+    "Range",
+    "Records",
+    "Results",
+    "Rollup",
+    "Sheet",
+    "Table",
+    "Unknown",
+    "Value",
+    "View",
+    "Whole",
+    "hookimpl",
+    "load",
+    "read_table",
+    "show",
+    "suggest",
+]

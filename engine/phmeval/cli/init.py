@@ -1,0 +1,59 @@
+"""phmeval init"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phmeval.cli import terminal
+from phmeval.decoding import shown_path
+from phmeval.problems import Location, refusal, suggest
+
+
+def examples() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel holds the examples; an editable install finds them in its checkout.
+    folder = package / "examples" if (package / "examples").is_dir() else package.parents[1] / "knowledge"
+    return {path.name: path for path in sorted(folder.iterdir()) if (path / "pack.toml").is_file()}
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", readable=False)],
+    example: Annotated[str, typer.Option(metavar="NAME", help="The example to copy.")] = "aircraft-power",
+) -> None:
+    """Start a pack of your own from an example."""
+    available = examples()
+    if example not in available:
+        raise refusal(Location("--example"), f"there is no example '{example}'", suggest(example, available))
+    with filling(folder):
+        for path in sorted(available[example].rglob("*")):
+            if path.is_file():
+                copy = folder / path.relative_to(available[example])
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                # Only the content: an installed file may be read-only.
+                shutil.copyfile(path, copy)
+    name = shown_path(folder)
+    page = terminal.new_page()
+    page.line(f"Copied {example} to {name}. Next: phmeval run " + (f'"{name}"' if " " in name else name))
+    page.show()
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[None]:
+    """Make sure that `folder` is new or empty, and empty it again if the block fails."""
+    location = Location(shown_path(folder))
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise refusal(location, "this already exists and is not an empty folder", "choose a new name")
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            yield
+        except BaseException:
+            for path in folder.iterdir():
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            raise
+    except OSError as error:
+        raise refusal(location, f"cannot write here ({error.strerror})", "choose another folder") from None

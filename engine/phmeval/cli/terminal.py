@@ -1,0 +1,83 @@
+"""Standard output for results, and standard error for problems and progress."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+
+from phmeval.evaluation.evaluation import Progress
+from phmeval.output.page import Page, printable
+
+EVALUATED, FAILED, WRONG_INPUT, CRASHED = range(4)
+
+_PIPE_WIDTH = 100
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LOG_LINES = 5.0
+
+
+def new_page(*, full: bool = False) -> Page:
+    console = Console(highlight=False)
+    if not sys.stdout.isatty():
+        console.width = _PIPE_WIDTH
+    return Page(console, full=full)
+
+
+def stdout_is_utf8() -> bool:
+    return (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+
+
+def write_data(pieces: Iterable[str]) -> None:
+    """Data for another program is UTF-8, whatever the locale. Only a screen gets its own encoding."""
+    if sys.stdout.isatty():
+        for piece in pieces:
+            sys.stdout.write("\n".join(printable(line, sys.stdout.encoding) for line in piece.split("\n")))
+    else:
+        sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+    sys.stdout.flush()
+
+
+def complain(lines: Iterable[object]) -> None:
+    """One unwrapped line each, so that editors can follow a file:line."""
+    for line in lines:
+        sys.stderr.write(printable(str(line), sys.stderr.encoding or "ascii") + "\n")
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    """Once work has taken a second: a live line on a terminal, or a line now and then in a log."""
+    step, started, finished = ["Starting"], time.monotonic(), threading.Event()
+
+    def status() -> str:
+        return printable(f"{step[0]} ({time.monotonic() - started:.0f} s)", sys.stderr.encoding or "ascii")
+
+    def report() -> None:
+        if finished.wait(_QUIET_SECONDS):
+            return
+        console = Console(stderr=True)
+        if not (sys.stderr.isatty() and console.is_interactive):
+            while not finished.is_set():
+                complain([status()])
+                finished.wait(_SECONDS_BETWEEN_LOG_LINES)
+            return
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        spinner = Spinner("line", Text(status()))
+        with Live(spinner, console=console, transient=True, redirect_stdout=False, redirect_stderr=False):
+            while not finished.wait(0.2):
+                spinner.update(text=Text(status()))
+
+    def note(text: str) -> None:
+        step[0] = text
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield note
+    finally:
+        finished.set()
+        reporter.join()

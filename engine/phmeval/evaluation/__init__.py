@@ -1,0 +1,1 @@
+"""The evaluator API, fleets, scheduling, roll-ups and results."""

@@ -1,0 +1,80 @@
+"""One evaluator bound to one pack."""
+
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from phmeval.evaluation.declarations import Metric
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.layout import Layout
+from phmeval.knowledge.positions import KeyPath
+from phmeval.knowledge.schema import Table
+from phmeval.rules.expression import Expression
+from phmeval.values import Value
+
+
+@dataclass(frozen=True)
+class Crash:
+    """A plugin raised an exception. The results of its evaluator are unknown."""
+
+    evaluator: str
+    package: str
+    error: str
+    traceback: str
+
+    @classmethod
+    def of(cls, evaluator: str, package: str, error: BaseException) -> "Crash":
+        return cls(evaluator, package, describe_error(error), "".join(traceback.format_exception(error)))
+
+    def __str__(self) -> str:
+        return f"the evaluator '{self.evaluator}' of {self.package} crashed: {self.error}"
+
+
+def describe_error(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+@dataclass(frozen=True)
+class Link:
+    """A key whose number comes from an expression at the node `target`."""
+
+    expression: Expression
+    target: str
+    item: Item
+    layout: Layout
+
+
+@dataclass
+class Binding:
+    """Filled in while the pack loads, and read-only after."""
+
+    name: str
+    package: str
+    evaluator: Any
+    layout: Layout
+    settings: Table
+    settings_item: Item
+    settings_are_whole: bool
+    metrics: dict[str, Metric]
+    """By full name."""
+    links: dict[str, dict[KeyPath, Link]] = field(default_factory=dict)
+    constants: dict[tuple[str, KeyPath], Value] = field(default_factory=dict)
+    """The chained keys that were settled at load."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    faulty: set[str] = field(default_factory=set)
+    """The nodes whose table has a problem that is already reported."""
+    unsettled: dict[str, Value] = field(default_factory=dict)
+    """The nodes that cannot be evaluated, each with the chained key that is unknown."""
+    covered: dict[str, None] = field(default_factory=dict)
+    crash: Crash | None = None
+
+    @property
+    def reads(self) -> list[str]:
+        """The metrics that must be computed before this evaluator's."""
+        chained = (
+            name for links in self.links.values() for x in links.values() for name in x.expression.names
+        )
+        return list(dict.fromkeys([*self.evaluator.needs, *(name for name in chained if "." in name)]))

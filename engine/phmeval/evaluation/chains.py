@@ -1,0 +1,123 @@
+"""Keys written as { from = "EXPRESSION" }, and the order of evaluators that they imply."""
+
+from collections.abc import Iterator, Mapping
+
+import networkx as nx
+
+from phmeval.evaluation.binding import Binding, Link
+from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.stage import Scene
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.layout import Layout, layout_of
+from phmeval.knowledge.positions import KeyPath
+from phmeval.knowledge.schema import Chain
+from phmeval.knowledge.validation import validate
+from phmeval.problems import Diagnostics, suggest
+from phmeval.rules.expression import ExpressionError, parse
+from phmeval.rules.rule import report
+
+
+def chained_keys(item: Item, layout: Layout, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Item, Layout]]:
+    if layout.number and "from" in item.entries:
+        yield path, item, layout
+    elif isinstance(item.value, dict | list):
+        for key, inner in item.entries.items() if item.is_table else enumerate(item.value):
+            if isinstance(inner.value, dict | list):
+                yield from chained_keys(inner, layout.at(key), (*path, key))
+
+
+def find_links(binding: Binding, base: KnowledgeBase, diagnostics: Diagnostics) -> None:
+    for node, node_item in base.document.table("nodes").entries.items():
+        for path, item, layout in chained_keys(node_item.table(binding.name), binding.layout):
+            checked = validate(Chain, item, layout_of(Chain))
+            diagnostics.problems += checked.problems
+            link = checked.table and _link(checked.table, node, item, layout, base, diagnostics)
+            if link and not checked.problems:
+                binding.links.setdefault(node, {})[path] = link
+            else:
+                binding.faulty.add(node)
+
+
+def _link(
+    chain: Chain, node: str, item: Item, layout: Layout, base: KnowledgeBase, diagnostics: Diagnostics
+) -> Link | None:
+    target = node if chain.node is None else chain.node
+    if target not in base.hierarchy.parts:
+        what = f"{dotted(item.path)}: there is no node '{target}'"
+        diagnostics.problem(item.nearest("node").location, what, suggest(target, base.hierarchy.parts))
+    try:
+        expression = parse(chain.expression, "number", base.catalogue.declared)
+    except ExpressionError as error:
+        report(error, item.nearest("from"), dotted(item.path), diagnostics)
+        return None
+    return Link(expression, target, item, layout) if target in base.hierarchy.parts else None
+
+
+def in_running_order(bindings: Mapping[str, Binding], diagnostics: Diagnostics) -> dict[str, Binding]:
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(bindings)
+    for name, binding in bindings.items():
+        graph.add_edges_from((metric.partition(".")[0], name) for metric in binding.reads)
+    while not nx.is_directed_acyclic_graph(graph):
+        cycle = [(edge[0], edge[1]) for edge in reversed(nx.find_cycle(graph))]
+        steps = [(_first_link(bindings[user], giver), giver, user) for giver, user in cycle]
+        words = [
+            f"{dotted(link.item.path)} ({link.item.location}) uses {link.expression.text}"
+            if link
+            else f"{user} needs {giver}"
+            for link, giver, user in steps
+        ]
+        blamed = next((link.item for link, _, _ in steps if link), bindings[cycle[0][1]].settings_item)
+        circle = " -> ".join([user for _, user in cycle] + [cycle[0][1]])
+        what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(words)}"
+        diagnostics.problem(blamed.location, what, "give one of these keys a number")
+        graph.remove_edges_from(cycle)
+    return {name: bindings[name] for name in nx.lexicographical_topological_sort(graph) if name in bindings}
+
+
+def _first_link(binding: Binding, giver: str) -> Link | None:
+    links = (link for links in binding.links.values() for link in links.values())
+    return next((x for x in links if any(name.startswith(f"{giver}.") for name in x.expression.names)), None)
+
+
+def settle(binding: Binding, node: str, table: Item, scene: Scene) -> Item | None:
+    """The table with a number for each chain that is the same for all assets.
+
+    None if a key that takes one number for the model cannot have it.
+    """
+    for path, link in binding.links.get(node, {}).items():
+        _check_coverage(link, scene)
+        varying = [name for name in link.expression.names if _varies(name, link.target, scene)]
+        if link.layout.varies:
+            continue
+        if varying:
+            what = f"{dotted(link.item.path)} is one number for all assets, but {varying[0]} may vary"
+            scene.diagnostics.problem(
+                link.item.location, what, "give a number, or chain a metric of the model"
+            )
+            binding.faulty.add(node)
+            return None
+        value = binding.constants[node, path] = scene.follow(link, dotted(path), node)
+        if (number := value.plain()) is None:
+            binding.unsettled[node] = value
+            return None
+        table = table.with_item(path, link.item.holding(int(number) if link.layout.whole_number else number))
+    return table
+
+
+def _varies(name: str, node: str, scene: Scene) -> bool:
+    metric = scene.base.catalogue.metrics.get(name)
+    if metric is None or metric.scope != "model":
+        return True
+    giver = scene.base.bindings[name.partition(".")[0]]
+    return not scene.store.find(name, node) and any(
+        x.layout.varies for x in giver.links.get(node, {}).values()
+    )
+
+
+def _check_coverage(link: Link, scene: Scene) -> None:
+    for giver in dict.fromkeys(name.partition(".")[0] for name in link.expression.names if "." in name):
+        if link.target not in scene.base.bindings[giver].covered:
+            what = f"{dotted(link.item.path)}: {giver} does not cover the node '{link.target}'"
+            remedy = f"give it a table '{giver}', or name another node with node = \"ID\""
+            scene.diagnostics.problem(link.item.location, what, remedy)

@@ -1,0 +1,77 @@
+"""What an evaluator declares: the inputs it reads, the metrics it gives and the views it shows."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+from phmeval.decoding import folded
+from phmeval.numeric import Range
+from phmeval.rules.expression import Sort
+from phmeval.values import Kind
+
+_YES = ("yes", "y", "true", "是")
+_NO = ("no", "n", "false", "否")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A fact about an asset or its mission. With `choices` it is one of those words, or else a number."""
+
+    name: str
+    meaning: str = ""
+    _: KW_ONLY
+    unit: str = ""
+    range: Range = field(default_factory=Range)
+    inherited: bool = True
+    choices: tuple[str, ...] = ()
+
+    @property
+    def sort(self) -> Sort:
+        return "text" if self.choices else "number"
+
+    def choice(self, word: str) -> int | None:
+        """A word's position among the choices. Case is ignored, and all words for yes or no are alike."""
+        keys = [folded(choice) for choice in self.choices]
+        key = folded(word)
+        alike = _YES if key in _YES else _NO if key in _NO else ()
+        return next((keys.index(each) for each in (key, *alike) if each in keys), None)
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A result. Its full name is the evaluator's, a dot, and `name`."""
+
+    name: str
+    meaning: str
+    _: KW_ONLY
+    unit: str = ""
+    kind: Kind = "number"
+    choices: tuple[str, ...] = ()
+    """The words that a text metric can be."""
+    scope: Literal["model", "asset", "fleet"] = "asset"
+    rollup: str | None = None
+    better: Literal["lower", "higher"] | None = None
+    headline: int = 0
+    """1 or more shows it for every asset. Lower numbers come first, and rank the assets by `better`."""
+    label: str = ""
+    """Its heading in a table; by default the last part of its name."""
+    only_with: str | None = None
+    """An input without which the metric has no meaning: it is left out, or unknown where it is needed."""
+
+    @property
+    def sort(self) -> Sort:
+        return "text" if self.kind == "text" else "flag" if self.kind == "flag" else "number"
+
+    @property
+    def heading(self) -> str:
+        return self.label or self.name.rpartition(".")[2].replace("_", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class View:
+    """A small table for people to read. Every cell is plain text."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()

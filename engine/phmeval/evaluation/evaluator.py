@@ -1,0 +1,48 @@
+"""The base class of evaluators."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Generic
+
+from phmeval.evaluation.context import Context, Node, NodeT, SettingsT
+from phmeval.evaluation.declarations import Input, Metric, View
+from phmeval.knowledge.schema import Table
+from phmeval.system.hierarchy import Hierarchy
+
+
+class Evaluator(Generic[NodeT, SettingsT]):
+    """Computes metrics at nodes. The engine makes one instance for each Model.
+
+    The simplest evaluator sets the class attributes and defines `evaluate_node`. It may store on
+    `self` until `prepare` returns, and never after: a Model is shared between threads.
+    """
+
+    name: ClassVar[str]
+    node_table: ClassVar[type[Table]] = Table
+    """The model of a node's table of this name."""
+    pack_table: ClassVar[type[Table]] = Table
+    """The model of the top-level table of this name."""
+    covers_every_node: ClassVar[bool] = False
+    """Whether a node with no knowledge is unknown to a rule, rather than skipped."""
+    inputs: Sequence[Input] = ()
+    metrics: Sequence[Metric] = ()
+    needs: Sequence[str] = ()
+    """The full names of other evaluators' metrics that it reads."""
+
+    def __init__(self, settings: SettingsT, hierarchy: Hierarchy) -> None:
+        """Override it to set `inputs`, `metrics` or `needs` that depend on the pack."""
+        self.settings = settings
+
+    def prepare(self, context: Context[NodeT]) -> None:
+        """Once for each Model: check the knowledge, read records, and give metrics of the model's scope."""
+
+    def evaluate(self, context: Context[NodeT]) -> None:
+        """Give the metrics of all nodes for a fleet. By default, `evaluate_node` for each with a table."""
+        for node in context.nodes:
+            self.evaluate_node(node)
+
+    def evaluate_node(self, node: Node[NodeT]) -> None:
+        """Give the metrics of one node, for all assets at once."""
+
+    def views(self, context: Context[NodeT], asset: int) -> Sequence[View]:
+        """Tables to show beside the results. `asset` is the position of the asset in focus."""
+        return ()

@@ -1,0 +1,46 @@
+"""All that a Model has worked out once, for every evaluation to share."""
+
+import hashlib
+import os
+from dataclasses import dataclass, field
+
+from phmeval.evaluation.binding import Binding
+from phmeval.evaluation.catalogue import Catalogue
+from phmeval.evaluation.fleet import CheckedFleet
+from phmeval.evaluation.inputs import Defaults
+from phmeval.evaluation.rollups import Rollup
+from phmeval.evaluation.store import Store
+from phmeval.knowledge.items import Item
+from phmeval.problems import Notice
+from phmeval.rules.rule import Rule
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.tables.reading import Source
+
+
+@dataclass
+class KnowledgeBase:
+    """Filled in while the pack loads, and read-only after."""
+
+    name: str
+    document: Item
+    hierarchy: Hierarchy
+    catalogue: Catalogue = field(default_factory=Catalogue)
+    bindings: dict[str, Binding] = field(default_factory=dict)
+    """In the order in which they run."""
+    rollups: dict[tuple[str, str], Rollup] = field(default_factory=dict)
+    """By evaluator and roll-up."""
+    defaults: Defaults = field(default_factory=dict)
+    store: Store = field(default_factory=Store)
+    rules: list[Rule] = field(default_factory=list)
+    fleet: CheckedFleet = field(default_factory=CheckedFleet)
+    fleet_columns: dict[str, str] = field(default_factory=dict)
+    record_digests: dict[str, str] = field(default_factory=dict)
+    """By the real path of each file of records; "" for one that is no part of the fingerprint."""
+    fingerprint: str = ""
+    warnings: tuple[Notice, ...] = ()
+
+    def content_of(self, source: Source) -> bytes:
+        """Read a file of records, and take it into the fingerprint."""
+        content = source.content()
+        self.record_digests[os.path.realpath(source.path)] = hashlib.sha256(content).hexdigest()
+        return content

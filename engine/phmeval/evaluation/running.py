@@ -1,0 +1,46 @@
+"""Run one evaluator's stage, so that a crash costs only that evaluator's results."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from phmeval.evaluation.binding import Binding, Crash
+from phmeval.evaluation.context import Context
+from phmeval.evaluation.stage import Scene, Stage
+from phmeval.problems import InputError
+from phmeval.values import Value, unknown
+
+
+def run_stage(scene: Scene, binding: Binding) -> Crash | None:
+    """`prepare` at load, or `evaluate` for a fleet. The results go into the scene's store."""
+    at_load = scene.inputs is None
+    metrics = [
+        metric.name
+        for name, metric in binding.metrics.items()
+        if name in scene.wanted and (metric.scope == "model") == at_load
+    ]
+    stage, crash = Stage(scene, binding), binding.crash
+    if crash is None:
+        try:
+            # NaN stands for unknown, so numpy has nothing to warn of.
+            with np.errstate(all="ignore"):
+                (binding.evaluator.prepare if at_load else binding.evaluator.evaluate)(Context(stage))
+                for node, cause in binding.unsettled.items():
+                    _give_unknown(stage, metrics, [node], cause)
+                for metric in metrics:
+                    stage.roll_up(metric)
+        except (Exception, SystemExit) as error:
+            if at_load and isinstance(error, InputError):
+                raise
+            crash = Crash.of(binding.name, binding.package, error)
+    if crash:
+        stage = Stage(scene, binding)
+        _give_unknown(stage, metrics, binding.covered, unknown(binding.name, "", str(crash)))
+    scene.store.add(stage.store)
+    return crash
+
+
+def _give_unknown(stage: Stage, metrics: list[str], nodes: Iterable[str], cause: Value) -> None:
+    for node in nodes:
+        for metric in metrics:
+            stage.give(Value(metric, node, np.array(np.nan), terms=[cause]))

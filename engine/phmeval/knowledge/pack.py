@@ -1,0 +1,134 @@
+"""A pack's files, its bases and the caller's overrides, merged into one document."""
+
+import os
+from collections.abc import Mapping
+from functools import reduce
+from pathlib import Path
+
+from phmeval.decoding import shown_path
+from phmeval.knowledge.items import Item, SourceFile, dotted
+from phmeval.knowledge.layout import Layout
+from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
+from phmeval.knowledge.parsing import parse_file, parse_key
+from phmeval.knowledge.schema import FORMAT
+from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
+
+
+def read_document(
+    path: Path, overrides: Mapping[str, object], layout: Layout, diagnostics: Diagnostics
+) -> Item:
+    """The merged knowledge, with each node already laid over its type."""
+    layers: dict[Path, Item] = {}
+    _read_with_bases(path, Location(shown_path(path)), (), layers, diagnostics)
+    merger = Overrides()
+    document = reduce(lambda base, top: merger.apply(base, top, layout), layers.values())
+    for key, value in overrides.items():
+        with diagnostics.gathering():
+            document = _with_setting(document, key, value)
+    document = _with_types_applied(document, merger, layout.at("nodes", ""))
+    return merger.finish(document, layout, diagnostics, {})
+
+
+def _read_with_bases(
+    path: Path, named_at: Location, via: tuple[Path, ...], layers: dict[Path, Item], diagnostics: Diagnostics
+) -> None:
+    identity = Path(os.path.realpath(path))
+    if identity in via:
+        circle = " -> ".join(pack.name for pack in (*via[via.index(identity) :], identity))
+        _stop(diagnostics, refusal(named_at, f"packs extend each other: {circle}", "remove one extends"))
+    if identity in layers:
+        return
+    layer = _read_layer(path, named_at, diagnostics)
+    extends = layer.find("pack", "extends")
+    for base in [] if extends is None else extends.value if isinstance(extends.value, list) else [extends]:
+        if isinstance(base.value, str):
+            _read_with_bases(
+                base.file.folder / base.value, base.location, (*via, identity), layers, diagnostics
+            )
+    layers[identity] = layer
+
+
+def _stop(diagnostics: Diagnostics, error: InputError) -> None:
+    raise InputError([*diagnostics.problems, *error.problems])
+
+
+def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Item:
+    if not os.path.exists(path):
+        remedy = "name a pack's folder or its .toml file"
+        _stop(diagnostics, refusal(named_at, f"there is no pack at {shown_path(path)}", remedy))
+    paths = _toml_files(path, diagnostics) if path.is_dir() else [path]
+    if not paths:
+        remedy = "name a pack's folder, or make one with 'phmeval init'"
+        _stop(diagnostics, refusal(named_at, f"{shown_path(path)} holds no .toml file", remedy))
+    files = []
+    for each in paths:
+        with diagnostics.gathering():
+            files.append(parse_file(each, diagnostics))
+    if len(files) < len(paths):
+        # With a file unread, every other complaint might be false.
+        diagnostics.raise_problems()
+    files.sort(key=lambda file: "pack" not in file.entries)
+    layer = reduce(lambda first, second: combine(first, second, diagnostics), files)
+    version = layer.find("pack", "format")
+    if version and type(version.value) is int and version.value > FORMAT:
+        what = f"the pack has format {version.value}, but this phmeval reads format {FORMAT}"
+        raise refusal(version.location, what, "upgrade phmeval")
+    return layer
+
+
+def _toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        what = f"cannot read the folder ({error.strerror})"
+        diagnostics.problem(Location(str(error.filename)), what, "check its permissions")
+
+    found, visited = [], set()
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        if (real := os.path.realpath(parent)) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
+        skipped = "cases" if Path(parent) == folder else ""
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != skipped)
+        for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
+            if path.name.lower().endswith(".toml"):
+                found.append(path)
+            elif path.name.lower().endswith(".toml.txt"):
+                message = f"{shown_path(path)} is not read; if it belongs to the pack, remove its .txt"
+                diagnostics.warn("file-ignored", message)
+    return found
+
+
+def _with_setting(document: Item, key: str, value: object) -> Item:
+    """Set one value in place. A rule is reached by its id, and a list item by its number from 1."""
+    file = SourceFile(f"--set {key}", Path())
+    parts = parse_key(key)
+    if not parts:
+        raise refusal(Location(file.name), "the key is empty", "write it as mission.duration=80")
+    path: tuple[str | int, ...] = ()
+    table = document
+    for depth, part in enumerate(parts, start=1):
+        step: str | int = part
+        if isinstance(table.value, list):
+            numbers = [str(number + 1) for number in range(len(table.value))]
+            names = [rule_id(rule) for rule in table.value] if path == RULES else numbers
+            if part not in names:
+                raise refusal(Location(file.name), f"{dotted(path)} has no '{part}'", suggest(part, names))
+            step = names.index(part)
+        path = (*path, step)
+        inner = table.find(step)
+        if depth == len(parts) or inner is None or not isinstance(inner.value, dict | list):
+            for deeper in reversed(parts[depth:]):
+                value = {deeper: value}
+            break
+        table = inner
+    return document.with_item(path, Item.of(value, file, path))
+
+
+def _with_types_applied(document: Item, merger: Overrides, node_layout: Layout) -> Item:
+    types, nodes = document.table("types").entries, document.table("nodes")
+    typed = {}
+    for name, node in nodes.entries.items():
+        named = node.find("type")
+        base = types.get(named.value) if named and isinstance(named.value, str) else None
+        typed[name] = merger.apply(base, node, node_layout) if base else node
+    return document.with_item(("nodes",), nodes.holding(typed)) if typed else document

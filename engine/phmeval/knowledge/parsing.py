@@ -1,0 +1,73 @@
+"""One TOML file, or one KEY=VALUE option, as items."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import tomli
+
+from phmeval.decoding import decode, read_bytes, shown_path
+from phmeval.knowledge.items import Item, SourceFile
+from phmeval.problems import Diagnostics, Location, refusal
+
+_MOST_NESTING = 30
+_QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|\'[^\']*\'|#.*')
+# Checked in order against the faulty line, without its quoted text and comment.
+_HINTS = (
+    (r"[“”‘’，：＝［］【】｛｝（）。．＃　\xa0０-９]", "retype the full-width or curly characters in ASCII"),
+    (r"^[^=]*[^\x00-\x7f]", 'put a key that is not plain ASCII in quotes, as in [nodes."发电机"]'),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
+    (r"=\s*-?\d+,\d", "write numbers with a decimal point and no thousands comma"),
+    (r"=\s*-?(\.\d|\d+\.(?!\d)|0\d)", "write a number as 0.5 or 5, and put an id such as 007 in quotes"),
+    (r"=\s*-?[\d.]+\s*[%A-Za-df-z]", "write the number without its unit"),
+    (r"=\s*(?!true|false)[^\W\d][^=]*$", "put text in double quotes"),
+)
+
+
+def parse_file(path: Path, diagnostics: Diagnostics) -> Item:
+    name = shown_path(path)
+    text = decode(read_bytes(path), name, diagnostics)
+    try:
+        data = tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
+        lines = text.rstrip("\n").split("\n")
+        line = min(error.lineno, len(lines))
+        remedy = _syntax_remedy(error.msg, lines[line - 1])
+        raise refusal(Location(name, line), f"this is not valid TOML ({error.msg})", remedy) from None
+    except (RecursionError, ValueError):
+        data = None
+    if data is None or _too_deep(data, _MOST_NESTING):
+        raise refusal(Location(name, 1), "a value is nested too deeply or is too long", "simplify it")
+    return Item.of(data, SourceFile(name, path.parent, text))
+
+
+def _too_deep(data: Any, allowed: int) -> bool:
+    inner = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
+    return allowed < 0 or any(_too_deep(value, allowed - 1) for value in inner)
+
+
+def _syntax_remedy(message: str, line: str) -> str:
+    if re.search("overwrite|twice|Duplicate|redefine|immutable", message):
+        return "this key or table is already set above in this file, so keep only one"
+    if "\\" in line and re.search("[Ee]scape|hex", message):
+        return "write paths with / in place of \\"
+    bare = _QUOTED_OR_COMMENT.sub('""', line)
+    hints = (hint for pattern, hint in _HINTS if re.search(pattern, bare))
+    return next(hints, "check the quotes, commas and brackets on this line and the one before")
+
+
+def parse_key(key: str) -> list[str]:
+    """The parts of a dotted key. Unlike in a file, a part needs quotes only if it holds a dot."""
+    parts = re.findall(r'\s*(?:"([^"]*)"|\'([^\']*)\'|([^.]+))\s*(?:\.|$)', key)
+    return ["".join(part).strip() for part in parts]
+
+
+def parse_setting(option: str) -> tuple[str, Any]:
+    """The key and value of KEY=VALUE. A value that is not TOML is text."""
+    key, equals, value = option.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise refusal(Location("--set"), f"'{option}' is not KEY=VALUE", "write it as mission.duration=80")
+    try:
+        return key.strip(), tomli.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key.strip(), value.strip()

@@ -1,0 +1,152 @@
+"""Validate items with pydantic, and word its errors for an expert."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.layout import Layout
+from phmeval.knowledge.positions import KeyPath
+from phmeval.knowledge.schema import Invalid
+from phmeval.numeric import plain_number
+from phmeval.problems import Problem, closest, suggest
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "list_type": "a list in [ ]",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "string_too_short": "some text",
+    "too_short": "at least {min_length} long",
+    "too_long": "at most {max_length} long",
+    "literal_error": "{expected}",
+    "range": "{allowed}",
+    "greater_than": "above {gt}",
+    "greater_than_equal": "at least {ge}",
+    "less_than": "below {lt}",
+    "less_than_equal": "at most {le}",
+}
+
+
+@dataclass(frozen=True)
+class Checked(Generic[ModelT]):
+    """With problems, `table` is what remains valid without the faulty keys, so that checks can go on."""
+
+    table: ModelT | None
+    problems: list[Problem]
+
+
+def validate(model: type[ModelT], item: Item, layout: Layout, *, partial: bool = False) -> Checked[ModelT]:
+    """`partial` is for a table that others complete: it reports only what is wrong with single keys."""
+    try:
+        return Checked(model.model_validate(item.plain()), [])
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+    by_path: dict[KeyPath, list[ErrorDetails]] = defaultdict(list)
+    for error in errors:
+        if not (partial and error["type"] in ("missing", "value_error")):
+            by_path[_path_in(item, error)].append(error)
+    problems = [problem for path in by_path for problem in _problems(item, layout, path, by_path)]
+    return Checked(_salvaged(model, item, layout, list(by_path)), problems)
+
+
+def _path_in(item: Item, error: ErrorDetails) -> KeyPath:
+    """The error's place among the items. pydantic's own also names union branches and missing keys."""
+    path: KeyPath = ()
+    for key in error["loc"]:
+        if item.find(*path, key):
+            path = (*path, key)
+    return path
+
+
+def _problems(
+    root: Item, layout: Layout, path: KeyPath, by_path: dict[KeyPath, list[ErrorDetails]]
+) -> list[Problem]:
+    item, problems, expected = root.nearest(*path), [], []
+    for error in by_path[path]:
+        kind, context = error["type"], error.get("ctx", {})
+        if kind == "extra_forbidden":
+            problems.append(unknown_key(item, list(layout.at(*path[:-1]).keys)))
+        elif kind == "missing":
+            key = str(error["loc"][-1])
+            strays = [name for name in item.entries if name not in layout.at(*path).keys]
+            if not closest(key, strays):
+                problems.append(Problem(item.location, f"{_name(item)} has no '{key}'", "add it"))
+        elif isinstance(context.get("error"), Invalid):
+            problems.append(_placed(item, context["error"]))
+        elif kind in _EXPECTED:
+            expected.append(_EXPECTED[kind].format(**context))
+        else:
+            what = f"{_name(item)}: {error['msg'].removeprefix('Value error, ')}"
+            problems.append(Problem(item.location, what, "correct it"))
+    # A value fails every branch of a union. A complaint about its inside shows which branch was meant.
+    deeper = any(len(other) > len(path) and other[: len(path)] == path for other in by_path)
+    if expected and not (problems or deeper):
+        problems.append(_wrong_value(item, layout.at(*path), by_path[path], expected))
+    return problems
+
+
+def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expected: list[str]) -> Problem:
+    limits = [words for error, words in zip(errors, expected, strict=True) if error["type"] == "range"]
+    if layout.varies and not item.is_table:
+        expected = [words for words in expected if words != "a table"]
+    what = f"{_name(item)} is {shown(item)}, but must be {' or '.join(dict.fromkeys(limits or expected))}"
+    remedy = "correct the value"
+    if isinstance(item.value, str):
+        if layout.number and item.value.replace(".", "", 1).isdigit():
+            remedy = "remove the quotes"
+        elif match := closest(item.value, " ".join(expected).split("'")[1::2]):
+            remedy = f"did you mean '{match}'?"
+    return Problem(item.location, what, remedy)
+
+
+def _placed(item: Item, error: Invalid) -> Problem:
+    first, *others = [item.nearest(*path) for path in error.paths] or [item]
+    places = "".join(f" ({dotted(other.path)} is at {other.location})" for other in others)
+    return Problem(first.location, f"{_name(first)}: {error.what}{places}", error.remedy)
+
+
+def unknown_key(item: Item, allowed: list[str]) -> Problem:
+    *parent, key = item.path
+    where = f" in {dotted(tuple(parent))}" if parent else ""
+    if key == "unset":
+        return Problem(item.location, f"unset{where} is not a list of keys", 'write unset = ["shape"]')
+    return Problem(item.location, f"unknown key '{key}'{where}", suggest(str(key), allowed))
+
+
+def _name(item: Item) -> str:
+    return dotted(item.path) or "the pack"
+
+
+def shown(item: Item) -> str:
+    """A value as a message quotes it."""
+    if isinstance(item.value, dict | list):
+        return "a table" if item.is_table else "a list"
+    if isinstance(item.value, float):
+        return plain_number(item.value) + (".0" if item.value.is_integer() and item.value < 1e12 else "")
+    return json.dumps(item.value, ensure_ascii=False, default=str)
+
+
+def _salvaged(model: type[ModelT], item: Item, layout: Layout, faulty: list[KeyPath]) -> ModelT | None:
+    for path in faulty:
+        if not path:
+            continue
+        # One faulty entry of the user's own naming should not hide its siblings.
+        named = len(path) > 1 and isinstance(path[1], str) and layout.at(path[0]).each
+        dropped = path[:2] if named and not layout.at(path[0]).whole else path[:1]
+        if item.find(*dropped):
+            item = item.with_item(dropped, None)
+    try:
+        return model.model_validate(item.plain())
+    except ValidationError:
+        return None

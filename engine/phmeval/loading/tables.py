@@ -1,0 +1,113 @@
+"""Validate the tables that belong to the engine: [pack], [inputs], types, nodes and rules."""
+
+from collections.abc import Collection, Mapping
+from typing import TypeVar
+
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.layout import Layout, layout_of
+from phmeval.knowledge.merging import rule_id
+from phmeval.knowledge.schema import FORMAT, FleetTable, InputTable, NodeTable, PackTable, RuleTable, Table
+from phmeval.knowledge.validation import shown, unknown_key, validate
+from phmeval.plugins import TOP_LEVEL_KEYS, Offer
+from phmeval.problems import Diagnostics, suggest
+
+TableT = TypeVar("TableT", bound=Table)
+
+
+def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
+    node = layout_of(NodeTable)
+    node.keys = node.keys | {name: layout_of(offer.thing.node_table) for name, offer in evaluators.items()}
+    keys = {key: Layout() for key in TOP_LEVEL_KEYS} | {
+        "pack": layout_of(PackTable),
+        "fleet": layout_of(FleetTable),
+        "inputs": Layout(each=layout_of(InputTable)),
+        "types": Layout(each=node),
+        "nodes": Layout(each=node),
+        "rules": Layout(each=layout_of(RuleTable)),
+    }
+    return Layout(keys | {name: layout_of(offer.thing.pack_table) for name, offer in evaluators.items()})
+
+
+class PackTables:
+    def __init__(
+        self, document: Item, layout: Layout, evaluators: Collection[str], found: Diagnostics
+    ) -> None:
+        self._document = document
+        self._layout = layout
+        self._evaluators = evaluators
+        self._found = found
+        self._check_top_level()
+        self.pack = self._valid(PackTable, "pack") if "pack" in document.entries else None
+        self.fleet = self._valid(FleetTable, "fleet") if "fleet" in document.entries else None
+        self.inputs = {
+            name: table for name in document.table("inputs").entries if (table := self._whole_input(name))
+        }
+        self.nodes = {name: self._node("nodes", name) for name in document.table("nodes").entries}
+        for name in document.table("types").entries:
+            self._node("types", name)
+        self.rules = self._rules()
+
+    def _valid(self, model: type[TableT], *path: str | int) -> TableT | None:
+        checked = validate(model, self._document.nearest(*path), self._layout.at(*path))
+        self._found.problems += checked.problems
+        return checked.table
+
+    def _whole_input(self, name: str) -> InputTable | None:
+        before = len(self._found.problems)
+        table = self._valid(InputTable, "inputs", name)
+        return table if len(self._found.problems) == before else None
+
+    def _check_top_level(self) -> None:
+        document, found = self._document, self._found
+        for key, item in document.entries.items():
+            if key not in self._layout.keys:
+                found.problems.append(unknown_key(item, list(self._layout.keys)))
+            elif key in ("mission", "inputs", "types", "nodes") and not item.is_table:
+                found.problem(item.location, f"{key} is {shown(item)}", f"write it as a table, [{key}]")
+            elif key == "rules" and not isinstance(item.value, list):
+                found.problem(item.location, f"rules is {shown(item)}", "begin each rule with [[rules]]")
+        if "pack" not in document.entries:
+            found.problem(document.location, "there is no [pack] table", f"add [pack] with format = {FORMAT}")
+        if not document.table("nodes").entries:
+            found.problem(document.location, "the pack has no nodes", "add one, such as [nodes.system]")
+
+    def _node(self, section: str, name: str) -> NodeTable:
+        item, types = self._document.nearest(section, name), self._document.table("types").entries
+        own = {key: inner for key, inner in item.entries.items() if key not in self._evaluators}
+        checked = validate(
+            NodeTable, item.holding(own) if item.is_table else item, self._layout.at(section, name)
+        )
+        self._found.problems += checked.problems
+        table = checked.table or NodeTable()
+        if section == "nodes" and (not name or name != name.strip()):
+            self._found.problem(
+                item.location, f"the node id '{name}' is empty or has outer spaces", "rename it"
+            )
+        if table.type is not None and section == "types":
+            what = f"{dotted(item.path)} has a type, but only a node can"
+            self._found.problem(item.nearest("type").location, what, "remove it")
+        elif table.type is not None and table.type not in types:
+            remedy = suggest(table.type, types, f"add [types.{table.type}]")
+            self._found.problem(item.nearest("type").location, f"there is no type '{table.type}'", remedy)
+        return table
+
+    def _rules(self) -> list[tuple[RuleTable, Item]]:
+        listed = self._document.table("rules").value
+        rules, first = [], dict[str, Item]()
+        for index, item in enumerate(listed if isinstance(listed, list) else []):
+            if rule_id(item) and (other := first.setdefault(rule_id(item), item)) is not item:
+                what = (
+                    f"the rule id '{rule_id(item)}' is used twice, here and at {other.nearest('id').location}"
+                )
+                self._found.problem(item.nearest("id").location, what, "give each rule its own id")
+            table = self._valid(RuleTable, "rules", index) or _checkable(item)
+            if table:
+                rules.append((table, item))
+        return rules
+
+
+def _checkable(item: Item) -> RuleTable | None:
+    """A rule whose id or verdict is faulty, mended so that its condition can still be checked."""
+    kept = {key: inner.value for key, inner in item.entries.items() if key in RuleTable.model_fields}
+    mended = Item.of(kept | {"id": rule_id(item) or "?", "verdict": "no-go"}, item.file)
+    return validate(RuleTable, mended, Layout()).table

@@ -1,0 +1,77 @@
+"""Ranges of numbers, and comparison at 12 significant digits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+COMPARED_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Range:
+    """The finite numbers from `low` to `high`. `Annotated[float, Range(0, 1)]` limits a key."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    open_low: bool = False
+    open_high: bool = False
+
+    def excludes(self, values: ArrayLike) -> Flags:
+        """Where a value is outside. NaN is unknown, and so not outside."""
+        data = np.asarray(values, dtype=np.float64)
+        below = data <= self.low if self.open_low else data < self.low
+        above = data >= self.high if self.open_high else data > self.high
+        return np.asarray(below | above | np.isinf(data))
+
+    def overlap(self, other: "Range") -> "Range":
+        low, open_low = max((self.low, self.open_low), (other.low, other.open_low))
+        high, closed_high = min((self.high, not self.open_high), (other.high, not other.open_high))
+        return Range(low, high, open_low, not closed_high)
+
+    def __str__(self) -> str:
+        limits = []
+        if self.low > -math.inf:
+            limits.append(f"{'above' if self.open_low else 'at least'} {plain_number(self.low)}")
+        if self.high < math.inf:
+            limits.append(f"{'below' if self.open_high else 'at most'} {plain_number(self.high)}")
+        if len(limits) == 2 and not (self.open_low or self.open_high):
+            return f"between {plain_number(self.low)} and {plain_number(self.high)}"
+        return " and ".join(limits) or "a finite number"
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        def check(value: object) -> object:
+            if isinstance(value, int | float) and self.excludes(value):
+                raise PydanticCustomError("range", "must be {allowed}", {"allowed": str(self)})
+            return value
+
+        return core_schema.no_info_after_validator_function(check, handler(source))
+
+
+def plain_number(value: float) -> str:
+    return f"{value:.{COMPARED_DIGITS}g}"
+
+
+def compare(test: Callable[[Floats, Floats], Flags], left: ArrayLike, right: ArrayLike) -> Flags:
+    """`test` of both sides rounded to 12 significant digits, so that float noise cannot cross an edge."""
+    a, b = np.broadcast_arrays(np.asarray(left, np.float64), np.asarray(right, np.float64))
+    outcome = np.array(test(a, b))
+    # Rounding can only change a near tie, so only those pay for exact decimal rounding.
+    with np.errstate(invalid="ignore", over="ignore"):
+        near = (np.abs(a - b) <= 1e-10 * np.abs(b)) & (a != b)
+    if near.any():
+        outcome[near] = test(_rounded(a[near]), _rounded(b[near]))
+    return outcome
+
+
+def _rounded(values: Floats) -> Floats:
+    distinct, position = np.unique(values, return_inverse=True)
+    return np.array([float(plain_number(value)) for value in distinct])[position]

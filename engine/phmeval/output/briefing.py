@@ -1,0 +1,139 @@
+"""What an engineer reads before a mission. It stays short, whatever the size of the fleet."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from rich.cells import cell_len
+
+from phmeval.evaluation.declarations import Metric
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.output.page import VERDICT_STYLES, Cell, Page, printable
+from phmeval.output.ranking import headlines, worst_first
+from phmeval.output.tree import Tree, metric_cells, verdict_cell
+from phmeval.problems import counted, listing
+from phmeval.rules.rule import VERDICTS, Outcome
+from phmeval.values import of_asset
+
+_MOST_ASSETS = 14
+_MOST_FINDINGS = 14
+_MOST_TREE_LINES = 22
+_MOST_VIEW_ROWS = 24
+
+
+def brief(evaluation: Evaluation, page: Page, focus: int | None = None) -> None:
+    """The fleet and its worst asset; or, with `focus`, only the asset at that position."""
+    metrics, ranked = headlines(evaluation), worst_first(evaluation).tolist()
+    _title(evaluation, page)
+    listed = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
+    if len(listed) > 1:
+        _fleet(evaluation, page, metrics, listed, ranked[len(listed) :])
+    _findings(evaluation, page, listed)
+    asset = listed[0]
+    _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1)
+    _unknowns(evaluation, page, metrics, asset)
+    views = evaluation.views(asset)
+    for view in views:
+        page.view(view, max(_MOST_VIEW_ROWS // len(views), 4))
+    page.warnings(evaluation.diagnostics.warnings)
+
+
+def _tally(evaluation: Evaluation, assets: Sequence[int] | slice) -> Sequence[Cell]:
+    verdicts = np.broadcast_to(evaluation.verdicts[evaluation.base.hierarchy.root], len(evaluation.assets))
+    counts = zip(VERDICTS, np.bincount(verdicts[assets], minlength=len(VERDICTS)), strict=True)
+    cells = [(f"{count:,} {verdict}", VERDICT_STYLES[verdict]) for verdict, count in counts if count]
+    return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
+
+
+def _title(evaluation: Evaluation, page: Page) -> None:
+    page.heading(
+        f"{evaluation.base.name}: {counted(len(evaluation.assets), 'asset')}, ",
+        *_tally(evaluation, slice(None)),
+    )
+    if not evaluation.base.rules:
+        page.paragraph(('The pack has no rules, so "go" only means that nothing was checked.', "yellow"))
+
+
+def _fleet(
+    evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: list[int], rest: list[int]
+) -> None:
+    root = evaluation.base.hierarchy.root
+    at_root = {name: metric for name, metric in metrics.items() if evaluation.reported.find(name, root)}
+    page.heading("Fleet, worst first")
+    page.table(
+        ["Asset", "Verdict", *(metric.heading for metric in at_root.values())],
+        [
+            [
+                evaluation.assets[asset],
+                verdict_cell(of_asset(evaluation.verdicts[root], asset)),
+                *metric_cells(evaluation, at_root, root, asset),
+            ]
+            for asset in listed
+        ],
+    )
+    if rest:
+        page.paragraph(f"... and {len(rest):,} more: ", *_tally(evaluation, rest), " (--full shows all)")
+
+
+def _findings(evaluation: Evaluation, page: Page, listed: list[int]) -> None:
+    """Every listed asset gets its worst finding; the room that is left goes to the worst assets."""
+    found = {asset: _worst_outcomes(evaluation, asset) for asset in listed}
+    found = {asset: outcomes for asset, outcomes in found.items() if outcomes}
+    if not found:
+        return
+    page.heading('Why not "go"')
+    names = {
+        asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
+        for asset in found
+    }
+    width, spare = max(map(cell_len, names.values())), page.limit(_MOST_FINDINGS) - len(found)
+    for asset, outcomes in found.items():
+        shown = outcomes[: 1 + max(min(spare, len(outcomes) if len(found) == 1 or page.full else 2), 0)]
+        spare -= len(shown) - 1
+        for outcome in shown:
+            name = names[asset] if outcome is shown[0] else ""
+            verdict, style = verdict_cell(of_asset(outcome.verdicts, asset))
+            hidden = len(outcomes) - len(shown) if outcome is shown[-1] else 0
+            page.paragraph(
+                f"{outcome.node}: {evaluation.message(outcome, asset)}",
+                (f" (+{hidden:,} more)" if hidden else "", "dim"),
+                lead=[name + " " * (width - cell_len(name) + 2), (f"{verdict:<9}", style)],
+                most_lines=2 if len(found) > 1 else 4,
+            )
+    if 1 < len(listed) < len(evaluation.assets):
+        page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(evaluation))
+
+
+def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:
+    held = [outcome for outcome in evaluation.outcomes if of_asset(outcome.verdicts, asset)]
+    return sorted(held, key=lambda outcome: -of_asset(outcome.verdicts, asset))
+
+
+def _assets_by_rule(evaluation: Evaluation) -> str:
+    touched = {rule.id: np.zeros(len(evaluation.assets), dtype=bool) for rule in evaluation.base.rules}
+    for outcome in evaluation.outcomes:
+        touched[outcome.rule.id] |= outcome.verdicts > 0
+    counts = Counter({rule: int(assets.sum()) for rule, assets in touched.items()})
+    return listing(f"{rule} {count:,}" for rule, count in counts.most_common() if count)
+
+
+def _tree(
+    evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int, is_worst: bool
+) -> None:
+    tree = Tree(evaluation, metrics, asset, page)
+    rows = tree.rows(_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES)
+    hints = ["the worst; --asset shows another"] * is_worst + ["--full opens every node"] * (
+        not tree.is_whole
+    )
+    title = "Hierarchy" if evaluation.assets == ("default",) else f"Asset {evaluation.assets[asset]}"
+    page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
+    page.table(["Node", "", "Verdict", *(metric.heading for metric in metrics.values())], rows)
+
+
+def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int) -> None:
+    """With no rule to say why a headline is unknown, the page itself does."""
+    ruled = {name for rule in evaluation.base.rules for name in rule.when.names}
+    for name in metrics:
+        value = evaluation.reported.find(name, evaluation.base.hierarchy.root)
+        if value and value.plain(asset) is None and name not in ruled:
+            page.paragraph(f"{name} is unknown ({evaluation.reasons.text(value, asset)})")

@@ -1,0 +1,131 @@
+"""The hooks that plugins implement, and the plugins of one engine."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import pluggy
+
+from phmeval.evaluation.binding import describe_error
+from phmeval.evaluation.evaluator import Evaluator
+from phmeval.evaluation.rollups import BUILT_IN, Rollup
+from phmeval.knowledge.schema import NodeTable
+from phmeval.output.answer import Answer
+from phmeval.output.formats import FORMATS, Format
+from phmeval.problems import Diagnostics, Location, Notice
+
+GROUP = "phmeval"
+TOP_LEVEL_KEYS = ("pack", "mission", "fleet", "inputs", "types", "nodes", "rules", "source", "note")
+
+hookimpl = pluggy.HookimplMarker(GROUP)
+"""Marks a plugin's function as the implementation of the hook of its name."""
+_hookspec = pluggy.HookspecMarker(GROUP)
+
+
+class Hooks:
+    """Each hook is called once for each engine, without arguments. A name offered twice is an error."""
+
+    @_hookspec
+    def phmeval_evaluators(self) -> Iterable[type[Evaluator[Any, Any]]]:
+        """Return subclasses of Evaluator."""
+        raise NotImplementedError
+
+    @_hookspec
+    def phmeval_rollups(self) -> Iterable[type[Rollup]]:
+        """Return subclasses of Rollup, which any metric may then name."""
+        raise NotImplementedError
+
+    @_hookspec
+    def phmeval_formats(self) -> Iterable[Format]:
+        """Return formats for `phmeval run --format` and `--out`."""
+        raise NotImplementedError
+
+    @_hookspec
+    def phmeval_commands(self) -> Iterable[Callable[..., Answer]]:
+        """Return functions to be commands. Typer reads their signatures; the engine shows their answers."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Something that a package offers."""
+
+    thing: Any
+    package: str
+
+
+class Plugins:
+    """The installed plugins, and those that a host passes in."""
+
+    def __init__(self, extra: Iterable[object] = (), *, discover: bool = True) -> None:
+        self._manager = pluggy.PluginManager(GROUP)
+        self._manager.add_hookspecs(Hooks)
+        self.failures: dict[str, str] = {}
+        """Why each skipped plugin could not be loaded."""
+        self.clashes = Diagnostics()
+        self.evaluators: dict[str, Offer] = {}
+        self.rollups = {rollup.name: Offer(rollup, GROUP) for rollup in BUILT_IN}
+        self.formats = {each.name: Offer(each, GROUP) for each in FORMATS}
+        self.commands: dict[str, Offer] = {}
+        points = metadata.entry_points(group=GROUP) if discover else ()
+        for point in sorted(points, key=lambda point: (point.name, point.value)):
+            package = f"{point.dist.name} {point.dist.version}" if point.dist else point.module
+            self._add(f"{point.name} ({package})", point.load)
+        for plugin in extra:
+            self._add(getattr(plugin, "__name__", type(plugin).__name__), lambda plugin=plugin: plugin)  # type: ignore[misc]
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [
+            Notice("plugin-skipped", "", f"the plugin {package} is skipped, as it failed to load: {error}")
+            for package, error in self.failures.items()
+        ]
+
+    def _add(self, package: str, load: Callable[[], object]) -> None:
+        plugin = None
+        try:
+            plugin = load()
+            if self._manager.is_registered(plugin):
+                return
+            self._manager.register(plugin, name=f"{package} {id(plugin)}")
+            self._manager.check_pending()
+            evaluators = [(_checked(each).name, each) for each in self._call("evaluators", plugin)]
+            rollups = [(each.name, each) for each in self._call("rollups", plugin)]
+            formats = [(each.name, each) for each in self._call("formats", plugin)]
+            commands = [(each.__name__.replace("_", "-"), each) for each in self._call("commands", plugin)]
+        except (Exception, SystemExit) as error:
+            self.failures[package] = describe_error(error)
+            if plugin is not None and self._manager.is_registered(plugin):
+                self._manager.unregister(plugin)
+            return
+        self._offer("evaluator", evaluators, self.evaluators, package)
+        self._offer("roll-up", rollups, self.rollups, package)
+        self._offer("format", formats, self.formats, package)
+        self._offer("command", commands, self.commands, package)
+
+    def _call(self, hook: str, plugin: object) -> list[Any]:
+        # One plugin at a time, so that each offer and each failure has its package.
+        others = [other for other in self._manager.get_plugins() if other is not plugin]
+        caller = self._manager.subset_hook_caller(f"{GROUP}_{hook}", others)
+        return [thing for things in caller() for thing in things]
+
+    def _offer(
+        self, noun: str, things: Iterable[tuple[str, Any]], offers: dict[str, Offer], package: str
+    ) -> None:
+        for name, thing in things:
+            if name in offers:
+                what = f"the {noun} '{name}' is offered by both {offers[name].package} and {package}"
+                self.clashes.problem(Location("plugins"), what, "uninstall one of them")
+            else:
+                offers[name] = Offer(thing, package)
+
+
+def _checked(evaluator: type[Evaluator[Any, Any]]) -> type[Evaluator[Any, Any]]:
+    if not (isinstance(evaluator, type) and issubclass(evaluator, Evaluator)):
+        raise TypeError(f"{evaluator!r} is not a subclass of phmeval.Evaluator")
+    taken = (*TOP_LEVEL_KEYS, *NodeTable.model_fields, "unset", "verdict")
+    if evaluator.name in taken or not re.fullmatch(r"[a-z][a-z0-9_]*", evaluator.name):
+        raise ValueError(f"an evaluator cannot be called {evaluator.name!r}")
+    return evaluator

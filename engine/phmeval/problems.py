@@ -1,0 +1,112 @@
+"""What is wrong with the input, where, and what to do about it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place in a file. `line` is None where there are no lines, as in a command-line option."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input."""
+
+    location: Location
+    what: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.what}; {self.remedy}"
+
+
+class InputError(ValueError):
+    """The input is wrong. `problems` holds every fault found, in file and line order."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        distinct = dict.fromkeys(problems)
+        self.problems = tuple(sorted(distinct, key=lambda p: (p.location.file, p.location.line or 0)))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the results stand, but the reader should know this. `code` is stable."""
+
+    code: str
+    node: str
+    message: str
+
+
+class Diagnostics:
+    """Gathers problems and warnings, so that the user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+        self._warnings: dict[Notice, None] = {}
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return tuple(self._warnings)
+
+    def problem(self, location: Location, what: str, remedy: str) -> None:
+        self.problems.append(Problem(location, what, remedy))
+
+    def warn(self, code: str, message: str, node: str = "") -> None:
+        self._warnings[Notice(code, node, message)] = None
+
+    def extend(self, warnings: Iterable[Notice]) -> None:
+        self._warnings.update(dict.fromkeys(warnings))
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep the problems of an InputError raised in the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.extend(error.problems)
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(self.problems)
+
+
+def refusal(location: Location, what: str, remedy: str) -> InputError:
+    return InputError([Problem(location, what, remedy)])
+
+
+def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The option that `word` is most likely a misspelling of."""
+    by_folded = {option.casefold(): option for option in options}
+    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
+    """A remedy for an unknown name: the likely one, or else those allowed."""
+    allowed = list(options)
+    if match := closest(word, allowed):
+        return f"did you mean '{match}'?"
+    return f"use one of {listing(allowed, most=15)}" if allowed else otherwise
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    every = list(names)
+    shown = ", ".join(every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Expressions, rules and verdicts."""

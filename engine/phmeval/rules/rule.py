@@ -1,0 +1,135 @@
+"""Rules, the nodes they apply to, and the verdicts they give."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import RuleTable
+from phmeval.problems import Diagnostics, listing, suggest
+from phmeval.rules.expression import Expression, ExpressionError, Named, parse
+from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
+from phmeval.rules.message import Message, parse_message
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.values import Value
+
+VERDICTS = ("go", "caution", "unknown", "no-go")
+GO, CAUTION, UNKNOWN, NO_GO = range(4)
+
+Verdicts = NDArray[np.int8]
+"""Positions in VERDICTS, so that the worst is the largest."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    id: str
+    nodes: tuple[str, ...]
+    when: Expression
+    verdict: int
+    message: Message
+    item: Item
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.when.names, *self.message.names]))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One rule at one node, for the whole fleet."""
+
+    rule: Rule
+    node: str
+    condition: Value
+    values: Mapping[str, Value]
+    verdicts: Verdicts
+
+
+def compile_rule(
+    table: RuleTable,
+    item: Item,
+    hierarchy: Hierarchy,
+    declared: Callable[[str], Named],
+    coverage: Mapping[str, Collection[str]],
+    diagnostics: Diagnostics,
+) -> Rule | None:
+    """`coverage` holds the nodes that each evaluator covers."""
+    when = message = None
+    try:
+        when = parse(table.when, "flag", declared)
+    except ExpressionError as error:
+        report(error, item.nearest("when"), f"rule '{table.id}'", diagnostics)
+    try:
+        message = (
+            parse_message(table.message, declared) if table.message else Message(((table.when, None, ""),))
+        )
+    except ExpressionError as error:
+        report(error, item.nearest("message"), f"rule '{table.id}'", diagnostics)
+    nodes = _selected(table, item, hierarchy, diagnostics)
+    if not (when and message and nodes):
+        return None
+    for evaluator in dict.fromkeys(name.partition(".")[0] for name in when.names if "." in name):
+        skipped = [node for node in nodes if node not in coverage[evaluator]]
+        nodes = [node for node in nodes if node in coverage[evaluator]]
+        if not nodes:
+            what = (
+                f"rule '{table.id}' applies to no node, since {evaluator} does not cover {listing(skipped)}"
+            )
+            remedy = f"give them a table '{evaluator}', or choose other nodes"
+            diagnostics.problem(item.nearest("when").location, what, remedy)
+            return None
+        if skipped:
+            text = f"rule '{table.id}' skips the nodes that {evaluator} does not cover: {', '.join(skipped)}"
+            diagnostics.warn("rule-skips-nodes", text)
+    return Rule(table.id, tuple(nodes), when, VERDICTS.index(table.verdict), message, item)
+
+
+def report(error: ExpressionError, item: Item, subject: str, diagnostics: Diagnostics) -> None:
+    """An error with no words follows from a problem that is already reported."""
+    if error.what:
+        diagnostics.problem(item.location, f"{subject}: {error.what}", error.remedy)
+
+
+def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: Diagnostics) -> list[str]:
+    key = "node" if table.node is not None else "level" if table.level else "type"
+    wanted = getattr(table, key)
+    held = {node: getattr(part, "id" if key == "node" else key) for node, part in hierarchy.parts.items()}
+    nodes = [node for node, value in held.items() if value == wanted]
+    if not nodes:
+        what = (
+            f"rule '{table.id}' applies to no node, since none has the {key.replace('node', 'id')} '{wanted}'"
+        )
+        remedy = suggest(wanted, dict.fromkeys(filter(None, held.values())), "remove the rule")
+        diagnostics.problem(item.nearest(key).location, what, remedy)
+    return nodes
+
+
+def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> Outcome:
+    values = {name: look_up(name, node) for name in rule.names}
+    data = evaluate(rule.when, values)
+    condition = Value(
+        f"rule {rule.id}",
+        node,
+        data,
+        "flag",
+        method=rule.when.text,
+        terms=[values[name] for name in rule.when.names],
+        origin=rule.item.nearest("when"),
+        reason=f"the condition {NO_FINITE_RESULT}",
+    )
+    verdicts = np.where(np.isnan(data), np.int8(UNKNOWN), (data == 1) * np.int8(rule.verdict))
+    return Outcome(rule, node, condition, values, verdicts)
+
+
+def node_verdicts(outcomes: Sequence[Outcome], hierarchy: Hierarchy) -> dict[str, Verdicts]:
+    """Each node's verdict is the worst of its own and its children's."""
+    verdicts = dict.fromkeys(hierarchy.parts, go := np.array(GO, dtype=np.int8))
+    for outcome in outcomes:
+        verdicts[outcome.node] = np.maximum(verdicts[outcome.node], outcome.verdicts)
+    for node in hierarchy.bottom_up:
+        for child in hierarchy.parts[node].children:
+            if verdicts[child] is not go:
+                verdicts[node] = np.maximum(verdicts[node], verdicts[child])
+    return verdicts

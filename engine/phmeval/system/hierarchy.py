@@ -1,0 +1,192 @@
+"""The nodes of a type of equipment, as a directed acyclic graph with one root."""
+
+import math
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Literal
+
+import networkx as nx
+
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import NodeTable
+from phmeval.problems import Diagnostics, closest, counted, listing, suggest
+
+Level = Literal["system", "subsystem", "component"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One node of the hierarchy. `needs` is how many of its children must work."""
+
+    id: str
+    name: str
+    type: str | None
+    level: Level
+    children: tuple[str, ...]
+    parents: tuple[str, ...]
+    needs: int
+    weight: float
+    failure_rate: float | None
+    duty: float
+    failure_modes: Mapping[str, float]
+
+
+class Hierarchy:
+    """The parts, and their order. `graph` is a frozen networkx.DiGraph from parent to child."""
+
+    def __init__(self, graph: "nx.DiGraph[str]", tables: Mapping[str, NodeTable], roots: list[str]) -> None:
+        self.graph: nx.DiGraph[str] = nx.freeze(graph)
+        self.root = roots[0]
+        top_down: list[str] = []
+        bottom_up: list[str] = []
+        parents: dict[str, list[str]] = {node: [] for node in graph}
+        for root in roots:
+            for parent, node, step in nx.dfs_labeled_edges(graph, root):
+                if step != "reverse" and parent != node:
+                    parents[node].append(parent)
+                if step != "nontree":
+                    (top_down if step == "forward" else bottom_up).append(node)
+        self.bottom_up = tuple(dict.fromkeys(bottom_up))
+        """Every node after all its children."""
+        self.parts: Mapping[str, Part] = MappingProxyType(
+            {node: self._part(node, tables[node], tuple(parents[node])) for node in top_down}
+        )
+        """By id, in the order of an outline: depth first, a shared part under its first parent."""
+
+    def _part(self, node: str, table: NodeTable, parents: tuple[str, ...]) -> Part:
+        children = tuple(self.graph.successors(node))
+        needs = len(children) if table.needs == "all" else 1 if table.needs == "any" else table.needs
+        return Part(
+            id=node,
+            name=table.name or node,
+            type=table.type,
+            level="system" if not parents else "subsystem" if children else "component",
+            children=children,
+            parents=parents,
+            needs=min(needs, len(children)),
+            weight=table.weight,
+            failure_rate=table.failure_rate,
+            duty=table.duty,
+            failure_modes=MappingProxyType(table.failure_modes),
+        )
+
+    def below(self, node: str) -> list[str]:
+        """`node` and every distinct node under it, in outline order."""
+        return list(nx.dfs_preorder_nodes(self.graph, node))
+
+    def leaves(self, node: str) -> list[str]:
+        """The distinct leaves at or under `node`."""
+        return [each for each in self.below(node) if not self.parts[each].children]
+
+    def nearest_below(self, node: str, among: Container[str]) -> list[str]:
+        """The nodes `among` under `node` that are under no other such node, each once."""
+        found: dict[str, None] = {}
+        pending, seen = list(reversed(self.parts[node].children)), set()
+        while pending:
+            if (each := pending.pop()) not in seen:
+                seen.add(each)
+                if each in among:
+                    found[each] = None
+                else:
+                    pending.extend(reversed(self.parts[each].children))
+        # A shared part may be reached directly, and also be counted within another of them.
+        within = {lower for upper in found if self.parts[upper].children for lower in self.below(upper)[1:]}
+        return [each for each in found if each not in within]
+
+    def failure_rate(self, node: str) -> float:
+        """Failure rate x duty, summed over the distinct leaves of `node`; NaN if one has no rate."""
+        leaves = [self.parts[leaf] for leaf in self.leaves(node)]
+        return math.fsum(math.nan if x.failure_rate is None else x.failure_rate * x.duty for x in leaves)
+
+    def at_or_above(self, nodes: Container[str]) -> list[str]:
+        """`nodes` and all their ancestors, children first."""
+        found: dict[str, None] = {}
+        for node in self.bottom_up:
+            if node in nodes or any(child in found for child in self.parts[node].children):
+                found[node] = None
+        return list(found)
+
+    @cached_property
+    def by_type(self) -> Mapping[str, tuple[str, ...]]:
+        """The nodes of each part type."""
+        nodes: dict[str, list[str]] = {}
+        for part in self.parts.values():
+            if part.type is not None:
+                nodes.setdefault(part.type, []).append(part.id)
+        return MappingProxyType({name: tuple(ids) for name, ids in nodes.items()})
+
+    @cached_property
+    def entangled(self) -> frozenset[str]:
+        """The nodes that reach one part through more than one of their children."""
+        shared = [node for node, part in self.parts.items() if len(part.parents) > 1]
+        reached = {node: 1 << bit for bit, node in enumerate(shared)}
+        found = set()
+        for node in self.bottom_up:
+            under = 0
+            for child in self.parts[node].children:
+                if under & reached[child]:
+                    found.add(node)
+                under |= reached[child]
+            reached[node] = reached.get(node, 0) | under
+        return frozenset(found)
+
+
+def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics) -> Hierarchy:
+    """Faulty links are reported and left out, so that the rest of the pack can still be checked."""
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(tables)
+    excused: set[str | None] = set()
+    for node, table in tables.items():
+        written = nodes.find(node, "children")
+        if written and written.value and not table.children:
+            excused.update(tables)
+        for index, child in enumerate(table.children):
+            location_of = nodes.nearest(node, "children", index)
+            if child not in tables:
+                excused.add(closest(child, tables))
+                what = f"'{node}' has the child '{child}', but there is no such node"
+                close = closest(child, set(tables) - {node})
+                remedy = f"did you mean '{close}'?" if close else "add it under [nodes], or correct the name"
+                diagnostics.problem(location_of.location, what, remedy)
+            elif graph.has_edge(node, child):
+                remedy = "give each part a node of its own"
+                diagnostics.problem(location_of.location, f"'{node}' lists '{child}' twice", remedy)
+            else:
+                graph.add_edge(node, child)
+        if isinstance(table.needs, int) and table.needs > len(table.children) and not excused >= set(tables):
+            what = (
+                f"'{node}' needs {table.needs} to work, but has {counted(len(table.children), 'child node')}"
+            )
+            diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
+    _break_cycles(graph, tables, nodes, diagnostics)
+    return Hierarchy(graph, tables, _roots(graph, excused, nodes, diagnostics))
+
+
+def _break_cycles(
+    graph: "nx.DiGraph[str]", tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics
+) -> None:
+    while not nx.is_directed_acyclic_graph(graph):
+        cycle = [edge[0] for edge in nx.find_cycle(graph)]
+        parent, child = cycle[-1], cycle[0]
+        item = nodes.nearest(parent, "children", tables[parent].children.index(child))
+        what = f"a node is its own part: {' -> '.join([*cycle, child])}"
+        diagnostics.problem(item.location, what, "remove one of these links from children")
+        graph.remove_edge(parent, child)
+
+
+def _roots(
+    graph: "nx.DiGraph[str]", excused: set[str | None], nodes: Item, diagnostics: Diagnostics
+) -> list[str]:
+    roots = [node for node, parents in graph.in_degree() if not parents]
+    if len(roots) > 1:
+        roots.sort(key=lambda node: -len(nx.descendants(graph, node)))
+    for stray in roots[1:]:
+        if stray not in excused:
+            what = f"'{stray}' is no node's child, but only one node can be the root ({listing(roots, 4)})"
+            remedy = "add it to the children of a node"
+            if closest(stray, set(graph) - set(roots), cutoff=0.75):
+                remedy += f", or {suggest(stray, set(graph) - set(roots))}"
+            diagnostics.problem(nodes.nearest(stray).location, what, remedy)
+    return roots

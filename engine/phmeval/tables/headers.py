@@ -1,0 +1,62 @@
+"""Match the headers that people write to the columns that a reader wants."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from phmeval.decoding import folded
+
+_UNIT = re.compile(r"\s*(?:[(\[【]([^()\[\]【】]*)[)\]】]|/\s*(\w{1,8}))\s*$")
+_HOURS = {"h", "hr", "hrs", "hour", "hours", "fh", "小时", "时", "飞行小时"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column to read. Headers match `name` or an alias, whatever their case, spaces or unit."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    unit: str = ""
+
+
+def header_key(header: str) -> str:
+    """A header without its unit, spaces and marks."""
+    text = folded(header)
+    return re.sub(r"[\s_\-.:*?#]", "", _UNIT.sub("", text) or text)
+
+
+def other_unit(header: str, unit: str) -> str | None:
+    """The unit in a header, if it is not `unit`."""
+    found = _UNIT.search(folded(header))
+    written = (found[1] or found[2] or "").strip(" .") if found else ""
+    same = written == folded(unit) or (written in _HOURS and unit in _HOURS)
+    return written if written and unit and not same else None
+
+
+def find_header(header: str, headers: Sequence[str]) -> list[int]:
+    """The positions of the headers that are closest to being `header`."""
+    for simplified in (str.strip, folded, header_key):
+        wanted = simplified(header)
+        if found := [index for index, each in enumerate(headers) if each and simplified(each) == wanted]:
+            return found
+    return []
+
+
+def match_columns(
+    headers: Sequence[str], columns: Sequence[Column], renamed: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """For each column found, the positions of its candidates. More than one is an ambiguity."""
+    found = {name: find_header(header, headers) for name, header in renamed.items()}
+    found = {name: positions for name, positions in found.items() if positions}
+    keys = [header_key(header) for header in headers]
+    for by_alias in (False, True):
+        taken = {position for positions in found.values() for position in positions}
+        for column in columns:
+            wanted = set(map(header_key, column.aliases if by_alias else [column.name]))
+            positions = [index for index, key in enumerate(keys) if key in wanted and index not in taken]
+            exact = [index for index in positions if headers[index].strip() == column.name]
+            # Two columns may differ only by what header_key drops; then the exact name tells them apart.
+            twins = sum(header_key(other.name) in wanted for other in columns) > 1
+            if positions and column.name not in found:
+                found[column.name] = exact if twins and exact else positions
+    return found

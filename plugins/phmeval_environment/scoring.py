@@ -1,0 +1,39 @@
+"""Weighted scores from 0 to 1, where 1 is benign."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def weights_from_counts(fault_counts: Mapping[str, float]) -> dict[str, float]:
+    """Each factor's share of the past faults.
+
+    >>> weights_from_counts({"vibration": 1, "climate": 3})
+    {'vibration': 0.25, 'climate': 0.75}
+    """
+    total = math.fsum(fault_counts.values())
+    return {factor: count / total for factor, count in fault_counts.items()}
+
+
+def costliest(losses: Sequence[ArrayLike]) -> Floats:
+    """The position of the largest of `losses`, each weight x (1 - score), for each asset.
+
+    The first wins a tie. With no loss at all it is len(losses), and with an unknown one NaN.
+    """
+    position, largest = np.array(float(len(losses))), np.array(0.0)
+    for index, loss in enumerate(losses):
+        # Rounded, so that float noise cannot break a tie.
+        rounded = np.round(np.asarray(loss, dtype=np.float64), 12)
+        position, largest = np.where(rounded > largest, index, position), np.maximum(largest, rounded)
+    return np.where(np.isnan(largest), np.nan, position)
+
+
+def picked(options: Sequence[float], position: Floats) -> Floats:
+    """`options` at each position, and NaN where the position is."""
+    return np.asarray(
+        np.array([*options, np.nan])[np.where(np.isnan(position), -1, position).astype(np.intp)]
+    )

@@ -1,0 +1,67 @@
+"""The two-parameter Weibull distribution, with H(t) = (t / scale) ** shape."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats:
+    """The cumulative hazard H(age)."""
+    return np.asarray(np.power(np.divide(age, scale), shape))
+
+
+def added_hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: ArrayLike) -> Floats:
+    """H(age + duration) - H(age)."""
+    # As H(end) x (1 - (age / end) ** shape): the plain difference cancels for a short mission of an old part.
+    with np.errstate(all="ignore"):
+        share = -np.expm1(np.log1p(np.abs(np.divide(duration, age))) * np.negative(shape))
+        added = hazard(shape, scale, np.add(age, duration)) * share
+        if not np.all(duration):
+            added = np.where(np.equal(duration, 0), np.multiply(shape, 0) * scale * np.abs(age), added)
+    return np.asarray(added)
+
+
+def mission_risk(
+    shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: ArrayLike, hazard_factor: ArrayLike = 1
+) -> Floats:
+    """The probability of failing within `duration`, given survival to `age`.
+
+    >>> round(float(mission_risk(1.196, 1098.14, age=1000, duration=50)), 4)
+    0.0523
+    """
+    # A difference of hazards: the ratio of survivals underflows for old parts.
+    return risk_of_hazard(added_hazard(shape, scale, age, duration), hazard_factor)
+
+
+def risk_of_hazard(added: ArrayLike, hazard_factor: ArrayLike = 1) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.asarray(-np.expm1(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64))))
+
+
+def unconditional_risk(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: ArrayLike) -> Floats:
+    """F(age + duration) - F(age): the chance that a new part fails in just that span of its life.
+
+    >>> round(float(unconditional_risk(1.196, 1098.14, age=1000, duration=50)), 4)
+    0.0214
+    """
+    with np.errstate(over="ignore"):
+        return np.asarray(np.exp(-hazard(shape, scale, age)) * mission_risk(shape, scale, age, duration))
+
+
+def mean_life(shape: ArrayLike, scale: ArrayLike) -> Floats:
+    """scale x Gamma(1 + 1 / shape)."""
+    argument = 1 + np.divide(1, shape)
+    with np.errstate(over="ignore"):
+        if np.ndim(argument) == 0:
+            return np.asarray(np.exp(math.lgamma(argument)) * scale)
+        from scipy import special
+
+        return np.asarray(special.gamma(argument) * scale)
+
+
+def quantile(shape: ArrayLike, scale: ArrayLike, failed: float) -> Floats:
+    """The age by which the share `failed` of all units has failed."""
+    return np.asarray(np.power(-math.log1p(-failed), np.divide(1, shape)) * scale)

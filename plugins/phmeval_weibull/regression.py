@@ -1,0 +1,80 @@
+"""Rank regression: least squares on the Weibull probability plot."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import phmeval
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.estimate import NO_FAILURE, TOO_EXTREME, Fit
+from phmeval_weibull.likelihood import LARGEST_LOG
+from phmeval_weibull.sample import Sample
+
+Ranks = Literal["exact", "benard"] | tuple[float, float]
+
+MOST_FAILURES = 5_000_000
+_BENARD = (-0.3, 0.4)
+
+
+def rank_regression(
+    lower: ArrayLike, upper: ArrayLike, count: ArrayLike | None = None, *, ranks: Ranks = "exact"
+) -> Fit:
+    """Regress y = ln(-ln(1 - Q)) on x = ln t. The rows are those of `fit`.
+
+    A failure that is not exact counts as one at `upper`. For failure i of n, Q is the median of
+    Beta(i, n - i + 1) if `ranks` is "exact", or (i + offset) / (n + extra) if it is (offset, extra).
+    """
+    sample = Sample.of(lower, upper, count)
+    if (sample.count % 1).any() or not (ranks in ("exact", "benard") or are_ranks(*ranks)):
+        what, remedy = "a count is not whole, or the ranks leave 0 to 1", "correct them"
+        raise phmeval.InputError([phmeval.Problem(phmeval.Location("rank_regression"), what, remedy)])
+    return regress(sample, ranks)
+
+
+def are_ranks(*offset_and_extra: object) -> bool:
+    """Whether (i + offset) / (n + extra) lies strictly between 0 and 1 for every i from 1 to n."""
+    match offset_and_extra:
+        case (int(offset) | float(offset), int(extra) | float(extra)):
+            return -1 < offset < extra
+    return False
+
+
+def regress(sample: Sample, ranks: Ranks) -> Fit:
+    failures = sample.failures
+    if not failures:
+        return Fit.impossible(NO_FAILURE, failures)
+    if failures > MOST_FAILURES:
+        return Fit.impossible(f"rank regression takes at most {MOST_FAILURES:,} failures", failures)
+    times, failed = plotting_positions(sample, ranks)
+    if times[0] == times[-1]:
+        return Fit.impossible("a line needs failures at two different ages", failures)
+    x, y = np.log(times), np.log(-np.log1p(-failed))
+    dx, dy = x - x.mean(), y - y.mean()
+    xy, xx, yy = float((dx * dy).sum()), float((dx * dx).sum()), float((dy * dy).sum())
+    shape = xy / xx
+    log_scale = float(x.mean() - y.mean() / shape)
+    if not abs(log_scale) < LARGEST_LOG:
+        return Fit.impossible(TOO_EXTREME, failures)
+    scale = math.exp(log_scale)
+    return Fit(shape, scale, failures, sample.log_likelihood(shape, scale), min(xy / math.sqrt(xx * yy), 1))
+
+
+def plotting_positions(sample: Sample, ranks: Ranks) -> tuple[Floats, Floats]:
+    """The age of each failure in order, and the share of units estimated to have failed by then."""
+    times = np.where(sample.failed, sample.upper, sample.lower)
+    # At one age, a failure comes before a unit that is still running.
+    order = np.lexsort((~sample.failed, times))
+    times, failed, count = times[order], sample.failed[order], sample.count[order]
+    units, repeats = count.sum(), count[failed].astype(np.intp)
+    running_before = np.repeat(np.cumsum(count * ~failed)[failed], repeats)
+    at_risk = units - running_before - np.arange(repeats.sum())
+    # Johnson's adjusted order number: each failure takes 1 / (1 + at risk) of what is left of n + 1.
+    number = -(units + 1) * np.expm1(-np.cumsum(np.log1p(1 / at_risk)))
+    if ranks == "exact":
+        from scipy import special
+
+        return np.repeat(times[failed], repeats), special.betaincinv(number, units - number + 1, 0.5)
+    offset, extra = _BENARD if ranks == "benard" else ranks
+    return np.repeat(times[failed], repeats), (number + offset) / (units + extra)

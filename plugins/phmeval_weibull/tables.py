@@ -1,0 +1,87 @@
+"""The keys of `life`, at a node and for the whole pack."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from phmeval import Chain, Invalid, Range, Records, Table, Whole
+from phmeval_weibull.regression import Ranks, are_ranks
+
+Positive = Annotated[float | Chain, Range(0, open_low=True)]
+Method = Literal["mle", "rank-regression"]
+Occasion = Literal["unscheduled", "scheduled"]
+
+_MIXES = (
+    ("scale", "records"),
+    ("probability", "shape"),
+    ("probability", "scale"),
+    ("probability", "records"),
+)
+
+
+class RankFormula(Table):
+    offset: float
+    extra: float
+
+    @model_validator(mode="after")
+    def _within_0_and_1(self) -> Self:
+        if not are_ranks(self.offset, self.extra):
+            raise Invalid(
+                "these ranks leave the range 0 to 1", "keep offset above -1, and extra above offset"
+            )
+        return self
+
+
+class LifeTable(Table):
+    shape: Positive | None = Field(
+        default=None, description="The Weibull shape. With records, only the scale is fitted."
+    )
+    scale: Positive | None = Field(default=None, description="The Weibull scale, in hours.")
+    records: Records | None = Field(default=None, description="Failure and running times to fit.")
+    probability: Annotated[float | Chain, Range(0, 1)] | None = Field(
+        default=None, description="A fixed probability of failing during the mission."
+    )
+    method: Method = Field(default="mle", description="How the records are fitted.")
+    ranks: Literal["exact", "benard"] | Annotated[RankFormula, Whole()] = Field(
+        default="exact", description="The plotting positions of rank regression."
+    )
+    hazard_factor: Annotated[float | Chain, Range(0)] = Field(default=1, description="Multiplies the mission's hazard."
+    )
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        given = self.model_fields_set
+        for first, second in _MIXES:
+            if first in given and second in given:
+                raise Invalid.mix(first, second)
+        if "scale" in given and "shape" not in given:
+            raise Invalid("there is a scale but no shape", "add shape", "scale")
+        if "shape" in given and not given & {"scale", "records"}:
+            raise Invalid("there is a shape but no scale", "add scale, or records to fit it from", "shape")
+        if "method" in given and "records" not in given:
+            raise Invalid(
+                "there are no records to fit", 'add records, or drop it with unset = ["method"]', "method"
+            )
+        if "ranks" in given and self.method != "rank-regression":
+            raise Invalid("only rank regression has ranks", 'add method = "rank-regression"', "ranks")
+        if "shape" in given and self.method == "rank-regression":
+            raise Invalid.mix("shape", "method")
+        if self.records and isinstance(self.shape, Chain):
+            raise Invalid(
+                "records are fitted once, so their shape cannot be chained", "give a number", "shape"
+            )
+        return self
+
+    @property
+    def plain_ranks(self) -> Ranks:
+        return self.ranks if isinstance(self.ranks, str) else (self.ranks.offset, self.ranks.extra)
+
+
+class LifeSettings(Table):
+    occasions: dict[str, Occasion] = Field(
+        default_factory=dict,
+        description="Whether each value of the column `found` is a scheduled inspection.",
+    )
+    min_correlation: Annotated[float, Range(0, 1)] = Field(
+        default=0.9, description="A rank regression is usable if its correlation is above this."
+    )
