@@ -26,7 +26,8 @@ class Problem:
     remedy: str
 
     def __str__(self) -> str:
-        return f"{self.location}: {self.what}; {self.remedy}"
+        # A cell may hold line breaks, but each problem is one line.
+        return " ".join(f"{self.location}: {self.what}; {self.remedy}".splitlines())
 
 
 class InputError(ValueError):

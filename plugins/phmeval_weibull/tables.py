@@ -45,7 +45,8 @@ class LifeTable(Table):
     ranks: Literal["exact", "benard"] | Annotated[RankFormula, Whole()] = Field(
         default="exact", description="The plotting positions of rank regression."
     )
-    hazard_factor: Annotated[float | Chain, Range(0)] = Field(default=1, description="Multiplies the mission's hazard."
+    hazard_factor: Annotated[float | Chain, Range(0)] = Field(
+        default=1, description="Multiplies the mission's hazard."
     )
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """Standard output for results, and standard error for problems and progress."""
 
+import os
 import sys
 import threading
 import time
@@ -18,8 +19,18 @@ _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        _discard_output()
+
+
+def _discard_output() -> None:
+    """The reader has left, as `head` does. The exit status must still be that of the evaluation."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def new_page(*, full: bool = False) -> Page:
-    console = Console(highlight=False)
+    console = _Console(highlight=False)
     if not sys.stdout.isatty():
         console.width = _PIPE_WIDTH
     return Page(console, full=full)
@@ -31,12 +42,16 @@ def stdout_is_utf8() -> bool:
 
 def write_data(pieces: Iterable[str]) -> None:
     """Data for another program is UTF-8, whatever the locale. Only a screen gets its own encoding."""
-    if sys.stdout.isatty():
-        for piece in pieces:
-            sys.stdout.write("\n".join(printable(line, sys.stdout.encoding) for line in piece.split("\n")))
-    else:
-        sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
-    sys.stdout.flush()
+    try:
+        if sys.stdout.isatty():
+            for piece in pieces:
+                lines = (printable(line, sys.stdout.encoding) for line in piece.split("\n"))
+                sys.stdout.write("\n".join(lines))
+        else:
+            sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
 
 
 def complain(lines: Iterable[object]) -> None:

@@ -72,6 +72,8 @@ def in_running_order(bindings: Mapping[str, Binding], diagnostics: Diagnostics) 
         what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(words)}"
         diagnostics.problem(blamed.location, what, "give one of these keys a number")
         graph.remove_edges_from(cycle)
+        for _, user in cycle:
+            bindings[user].faulty.update(bindings[user].links)
     return {name: bindings[name] for name in nx.lexicographical_topological_sort(graph) if name in bindings}
 
 

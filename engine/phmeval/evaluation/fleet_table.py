@@ -60,13 +60,19 @@ def _fleet_of(
     sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill in the asset on every row")
     node_of, nodes = _nodes(sheet, hierarchy)
     placed = (node_of >= 0) & ~sheet.is_empty("asset")
-    cells = {}
+    cells, has_input = {}, np.zeros(len(sheet), dtype=bool)
     for name, each in declared.items():
         if name in sheet:
             values = _values(sheet, each)
             rows = np.flatnonzero(placed & ~np.isnan(values))
+            has_input[rows] = True
             cells[name] = _spread(sheet, name, values, rows, asset_of, len(assets), node_of, nodes)
     sheet.raise_problems()
+    if cells and (bare := np.flatnonzero(np.bincount(asset_of[has_input], minlength=len(assets)) == 0)).size:
+        names = listing([assets[asset] for asset in bare])
+        found.warn(
+            "asset-without-inputs", f"{sheet.name}: no row gives any input for {names}; is each an asset?"
+        )
     return CheckedFleet(tuple(assets), cells, sheet.name, found.warnings)
 
 

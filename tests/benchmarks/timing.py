@@ -1,0 +1,24 @@
+"""Time rivals in turn, so that a busy moment of the machine hits all alike."""
+
+import time
+
+
+def best_times(*works, rounds=7):
+    """The shortest time of each work in seconds, and what each returned."""
+    times, answers = [float("inf")] * len(works), [None] * len(works)
+    for _ in range(rounds):
+        for index, work in enumerate(works):
+            answers[index] = None
+            started = time.perf_counter()
+            answers[index] = work()
+            times[index] = min(times[index], time.perf_counter() - started)
+    return times, answers
+
+
+def report(name, ours, theirs, rival, at_most):
+    """Print one row, and say whether the ratio is met."""
+    met = ours / theirs <= at_most
+    verdict = "met" if met else "MISSED"
+    times = f"{ours * 1e3:.4g} ms; {rival} {theirs * 1e3:.4g} ms"
+    print(f"{name}: {times}; ratio {ours / theirs:.3g} (at most {at_most:.3g}: {verdict})")
+    return met

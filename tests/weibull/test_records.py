@@ -1,0 +1,98 @@
+import json
+import random
+
+import numpy as np
+import pytest
+
+from phmeval_weibull import fit
+
+PACK = '[life.occasions]\nBIT = "unscheduled"\ncheck = "scheduled"\n[nodes.a.life]\nrecords = "r.csv"\n'
+
+
+def fitted(evaluate, records, pack=PACK):
+    results = evaluate(pack, {"r.csv": records})
+    return [results.values(f"life.{name}", "a")[0] for name in ("shape", "scale")]
+
+
+def test_status_and_occasion_set_the_censoring(evaluate):
+    expected = fit([10, 0, 30, 40, 0, 25.5], [10, 20, np.inf, np.inf, np.inf, 25.5])
+    by_time = (
+        "time,status,found\n10,F,BIT\n20,failed,check\n30,S,check\n40,正常,\n0,S,BIT\n25:30:00,故障,bit\n"
+    )
+    by_ends = "lower,upper\n10,10\n0,20\n30,\n40,inf\n25.5,25.5\n"
+    for records in (by_time, by_ends):
+        assert fitted(evaluate, records) == pytest.approx([expected.shape, expected.scale])
+
+
+def test_the_order_of_rows_changes_no_digit(evaluate):
+    chance = random.Random(7)
+    rows = [f"{chance.uniform(1, 99)},{chance.choice('FS')}\n" for _ in range(200)]
+    assert fitted(evaluate, "time,status\n" + "".join(rows)) == fitted(
+        evaluate, "time,status\n" + "".join(sorted(rows))
+    )
+
+
+@pytest.mark.parametrize(
+    ("records", "expected"),
+    [
+        ("time\n5\n0\n", "r.csv:3: a unit fails at age 0"),
+        ("time,status\n5,F\n,F\n", "r.csv:3: time is empty"),
+        ("time,status\n5,F\n6,maybe\n", "r.csv:3: status is 'maybe'"),
+        ("time,status\n5,F\n6,\n", "r.csv:3: status is ''"),
+        ("time,status\n5,1\n6,0\n", "r.csv:1: 0 and 1 under 'status' could mean either"),
+        (
+            "time,outcome of test\n5,F\n6,S\n",
+            "r.csv:1: there is no column 'status', but 'outcome of test' looks like one",
+        ),
+        ("time,found\n5,BIT\n6,chek\n7,chek\n", "r.csv:3: found is 'chek'"),
+        ("time,count\n5,1.5\n", "r.csv:2: count is 1.5"),
+        ("time,entry\n5,6\n", "r.csv:2: entry is not before"),
+        ("lower,upper\n5,4\n", "r.csv:2: upper is below lower"),
+        ("lower,upper\n5,x\n", "r.csv:2: upper is 'x'"),
+        ("lower,upper,status\n5,5,S\n", "r.csv:1: the columns 'lower' and 'status' do not go together"),
+        ("t,x\n5,4\n", "r.csv:1: there is no column 'time'"),
+    ],
+)
+def test_faulty_records_name_the_row(problems, records, expected):
+    [problem] = problems(PACK, {"r.csv": records})
+    assert problem.startswith(expected)
+
+
+def test_a_slip_in_failed_does_not_turn_failures_into_survivors(problems):
+    pack = '[nodes.a.life]\nrecords = { file = "r.csv", failed = ["brokn"] }'
+    [problem] = problems(pack, {"r.csv": "time,status\n5,broken\n6,fine\n"})
+    assert problem.endswith("did you mean 'broken'?")
+
+
+def test_a_part_without_an_estimate_does_not_stop_the_rest(evaluate):
+    pack = """
+        [mission]
+        duration = 1
+        [types.t]
+        life.records = "r.csv"
+        inputs.age = 1
+        [nodes]
+        top.children = ["a", "b", "c"]
+        a.type = "t"
+        b.type = "t"
+        c.life.probability = 0.5
+    """
+    results = evaluate(pack, {"r.csv": "time\n5\n5\n"})
+    assert [warning.code for warning in results.warnings] == ["no-estimate", "few-failures"]
+    assert "a: there is no estimate" in results.explain("life.risk", "top").reason
+    assert results.values("life.risk_at_least", "top")[0] == 0.5
+
+
+def test_the_fit_command_gives_the_papers_records_their_fit(cli, examples):
+    file = examples / "aircraft-power" / "data" / "alternator.csv"
+    refused = cli("fit", file)
+    assert (refused.status, '--scheduled "飞行前检查"' in refused.err) == (2, True)
+    occasions = [
+        "--unscheduled=BIT报故",
+        *(f"--scheduled={word}" for word in ("飞行前检查", "飞行后检查", "周期性维修")),
+    ]
+    answer = json.loads(cli("fit", file, *occasions, "--format", "json").out)
+    assert (answer["shape"], answer["scale"]) == pytest.approx((1.524, 757.4), rel=4e-4)
+    text = cli("fit", file, *occasions, "--method", "rank-regression").out
+    assert "Correlation" in text
+    assert "censoring-ignored" in text
