@@ -13,20 +13,23 @@ from phmeval.evaluation.model import Model
 from phmeval.evaluation.results import Finding, Results, Unknown
 from phmeval.evaluation.rollups import Rollup
 from phmeval.knowledge.bands import Band
+from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
 from phmeval.loading.load import load
-from phmeval.numeric import Range
+from phmeval.numeric import Range, compare
 from phmeval.output.answer import Answer
 from phmeval.output.formats import Format
 from phmeval.plugins import hookimpl
-from phmeval.problems import InputError, Location, Notice, Problem, suggest
+from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.system.hierarchy import Hierarchy, Part
+from phmeval.tables.headers import NODE as NODE_COLUMN
 from phmeval.tables.headers import Column
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.standalone import read_table
-from phmeval.values import Citation, Match, Value, show
+from phmeval.values import Citation, Kind, Match, Place, Value, show
 
 __all__ = [
+    "NODE_COLUMN",
     "Answer",
     "Band",
     "Chain",
@@ -43,6 +46,7 @@ __all__ = [
     "Input",
     "InputError",
     "Invalid",
+    "Kind",
     "Limits",
     "Location",
     "Match",
@@ -51,6 +55,7 @@ __all__ = [
     "Node",
     "Notice",
     "Part",
+    "Place",
     "Problem",
     "Range",
     "Records",
@@ -62,7 +67,10 @@ __all__ = [
     "Value",
     "View",
     "Whole",
+    "compare",
+    "from_options",
     "hookimpl",
+    "listing",
     "load",
     "read_table",
     "show",

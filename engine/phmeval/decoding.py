@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+YES = ("yes", "y", "true", "是")
+NO = ("no", "n", "false", "否")
 _SAVE_AS_UTF8 = "save it as UTF-8"
 
 

@@ -17,7 +17,18 @@ from phmeval.output.formats import FORMATS, Format
 from phmeval.problems import Diagnostics, Location, Notice
 
 GROUP = "phmeval"
-TOP_LEVEL_KEYS = ("pack", "mission", "fleet", "inputs", "types", "nodes", "rules", "source", "note")
+TOP_LEVEL_KEYS = (
+    "pack",
+    "mission",
+    "fleet",
+    "inputs",
+    "types",
+    "nodes",
+    "rules",
+    "failure_modes",
+    "source",
+    "note",
+)
 
 hookimpl = pluggy.HookimplMarker(GROUP)
 """Marks a plugin's function as the implementation of the hook of its name."""

@@ -56,7 +56,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             fitted = self.fitted[self.sharing[key][0]]
         else:
             occasions = self.settings.occasions if context.settings_are_whole else None
-            sample = read_sample(node.records("records", COLUMNS), table.records.failed, occasions)
+            sample = read_sample(node.records(COLUMNS, "records"), table.records.failed, occasions)
             fitted = fit_sample(sample, table.method, table.plain_ranks, shape, self.settings.min_correlation)
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted

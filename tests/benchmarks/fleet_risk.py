@@ -1,11 +1,9 @@
 """The risk of 1,000 components x 10,000 assets, beside bare numpy."""
 
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
-from timing import best_times, report
+from timing import best_times, load_text, report
 
 import phmeval
 
@@ -18,8 +16,6 @@ def main():
     ages = chance.uniform(0, 5000, (PARTS, ASSETS))
     nodes, assets = [f"p{i}" for i in range(PARTS)], [f"A{i}" for i in range(ASSETS)]
     lines = [
-        "[pack]",
-        "format = 1",
         "[mission]",
         f"duration = {DURATION}",
         "[nodes]",
@@ -27,9 +23,7 @@ def main():
     ]
     for node, shape, scale in zip(nodes, shapes[:, 0], scales[:, 0], strict=True):
         lines.append(f"{node}.life = {{ shape = {shape}, scale = {scale} }}")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "pack.toml").write_text("\n".join(lines))
-        model = phmeval.load(folder)
+    model = load_text("\n".join(lines))
 
     def ours():
         fleet = phmeval.Fleet.from_arrays(assets, nodes, inputs={"age": ages})

@@ -1,17 +1,31 @@
 """Time rivals in turn, so that a busy moment of the machine hits all alike."""
 
+import tempfile
 import time
+from pathlib import Path
+
+import phmeval
 
 
-def best_times(*works, rounds=7):
-    """The shortest time of each work in seconds, and what each returned."""
+def load_text(text):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pack.toml").write_text(f"[pack]\nformat = 1\n{text}")
+        return phmeval.load(folder)
+
+
+def best_times(*works, rounds=7, repeats=1):
+    """The shortest time of each work in seconds, and what each returned.
+
+    `repeats` runs each several times in a row, so that a short work is not timed in its rival's cold cache.
+    """
     times, answers = [float("inf")] * len(works), [None] * len(works)
     for _ in range(rounds):
         for index, work in enumerate(works):
-            answers[index] = None
-            started = time.perf_counter()
-            answers[index] = work()
-            times[index] = min(times[index], time.perf_counter() - started)
+            for _ in range(repeats):
+                answers[index] = None
+                started = time.perf_counter()
+                answers[index] = work()
+                times[index] = min(times[index], time.perf_counter() - started)
     return times, answers
 
 

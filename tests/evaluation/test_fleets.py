@@ -63,7 +63,7 @@ def test_age_is_not_inherited_and_never_becomes_zero(evaluate):
         ("asset,node\nA,lfet\n", "fleet.csv:2: there is no node 'lfet'; did you mean 'left'?"),
         ("asset,x\nA,1\n,1\n", "fleet.csv:3: the row names no asset"),
         ("asset,x\nA,n/a\n", "fleet.csv:2: x is 'n/a', which is not a number"),
-        ("name,x\nA,1\n", "fleet.csv:1: the fleet has no column 'asset'"),
+        ("name,x\nA,1\n", "fleet.csv:1: there is no column 'asset'"),
         ("asset,x\n", "fleet.csv:1: the fleet has no rows"),
     ],
 )

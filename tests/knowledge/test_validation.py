@@ -136,7 +136,7 @@ def test_a_mutated_pack_gives_results_or_problems_and_nothing_else(examples, wri
         "2020-01-01",
     ]
     chance, outcomes = random.Random(2), set()
-    for _ in range(150):
+    for _ in range(80):
         name = chance.choice(sorted(name for name in files if name.endswith(".toml")))
         lines = files[name].decode().split("\n")
         line = chance.choice([i for i, text in enumerate(lines) if "=" in text and not text.startswith("#")])

@@ -92,7 +92,7 @@ def _check_against(
     base = model._base
     if asset is not None and asset not in base.fleet.assets:
         found.problem(Location("--asset"), f"there is no asset '{asset}'", suggest(asset, base.fleet.assets))
-    if out and os.path.realpath(out) in base.record_digests:
+    if out and os.path.realpath(out) in base.files.digests:
         found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")
     if metrics is None:
         return None

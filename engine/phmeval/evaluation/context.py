@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from phmeval.evaluation.stage import Stage
 from phmeval.knowledge.items import Item, dotted
-from phmeval.knowledge.schema import Records, Table
+from phmeval.knowledge.schema import Table, value_at
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source
@@ -44,9 +44,9 @@ class Node(Generic[NodeT]):
         """A number of the node's table. One that is chained may differ by asset."""
         return self._noted(self._stage.key(self.id, path))
 
-    def attribute(self, name: str) -> Value:
-        """The node's own `weight`, `failure_rate` or `duty`."""
-        return self._noted(self._stage.attribute(self.id, name))
+    def attribute(self, *path: str) -> Value:
+        """The node's own `weight`, `failure_rate` or `duty`, or one of its `failure_modes`."""
+        return self._noted(self._stage.attribute(self.id, path))
 
     def input(self, name: str) -> Value:
         """A declared input at this node. Not available in `prepare`."""
@@ -59,6 +59,11 @@ class Node(Generic[NodeT]):
     def has_metric(self, name: str) -> bool:
         """Whether a metric has been given at this node, known or not."""
         return bool(self._stage.store.find(name, self.id) or self._stage.scene.store.find(name, self.id))
+
+    def is_covered_by(self, evaluator: str) -> bool:
+        """Whether an evaluator whose metrics are among `needs` has knowledge of this node."""
+        other = self._stage.scene.base.bindings.get(evaluator)
+        return other is not None and self.id in other.covered
 
     def step(
         self,
@@ -103,13 +108,13 @@ class Node(Generic[NodeT]):
         """Where a key of the node's table is written; the table's own place if it is not."""
         return self._item(path)
 
-    def records(self, key: str, columns: Sequence[Column]) -> Sheet:
-        """Read the Records under `key`, in `prepare`. Raises InputError."""
-        return self._stage.read(self._source(key), columns)
+    def records(self, columns: Sequence[Column], *path: Key) -> Sheet:
+        """Read the Records at `path` in the node's table, in `prepare`. Raises InputError."""
+        return self._stage.read(self._source(path), columns)
 
-    def records_identity(self, key: str) -> str:
-        """Equal for nodes whose Records under `key` are the same rows of the same file."""
-        source = self._source(key)
+    def records_identity(self, *path: Key) -> str:
+        """Equal for nodes whose Records at `path` are the same rows of the same file."""
+        source = self._source(path)
         return source.path.resolve().as_posix() + source.records.model_dump_json(exclude={"file", "note"})
 
     def problem(self, what: str, remedy: str, *path: Key) -> None:
@@ -123,8 +128,8 @@ class Node(Generic[NodeT]):
     def _item(self, path: tuple[Key, ...]) -> Item:
         return self._stage.node_items[self.id].nearest(self._stage.binding.name, *path)
 
-    def _source(self, key: str) -> Source:
-        return Source(cast(Records, getattr(self.table, key)), self._item((key,)))
+    def _source(self, path: tuple[Key, ...]) -> Source:
+        return Source(value_at(self.table, path), self._item(path))
 
     def _noted(self, value: Value) -> Value:
         self._read.append(value)
@@ -166,6 +171,12 @@ class Context(Generic[NodeT]):
     def setting(self, *path: Key) -> Value:
         """A number of the pack-wide table."""
         return self._stage.key(None, path)
+
+    def records(self, columns: Sequence[Column], *path: Key) -> Sheet:
+        """Read the Records at `path` in the pack-wide table, in `prepare`. Raises InputError."""
+        binding = self._stage.binding
+        source = Source(value_at(binding.settings, path), binding.settings_item.nearest(*path))
+        return self._stage.read(source, columns)
 
     def cite(self, text: str, *path: Key) -> Citation:
         """A row or band of the pack-wide table, for a Match."""

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from phmeval.decoding import folded
+from phmeval.decoding import NO, YES, folded
 from phmeval.numeric import Range
 from phmeval.rules.expression import Sort
 from phmeval.values import Kind
-
-_YES = ("yes", "y", "true", "是")
-_NO = ("no", "n", "false", "否")
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class Input:
         """A word's position among the choices. Case is ignored, and all words for yes or no are alike."""
         keys = [folded(choice) for choice in self.choices]
         key = folded(word)
-        alike = _YES if key in _YES else _NO if key in _NO else ()
+        alike = YES if key in YES else NO if key in NO else ()
         return next((keys.index(each) for each in (key, *alike) if each in keys), None)
 
 

@@ -10,7 +10,7 @@ from phmeval.evaluation.fleet import Cells, CheckedFleet
 from phmeval.numeric import Floats
 from phmeval.problems import Diagnostics, listing, suggest
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.headers import Column
+from phmeval.tables.headers import NODE, Column
 from phmeval.tables.reading import Source, read_sheet, sheet_of
 from phmeval.tables.sheet import Sheet
 
@@ -20,7 +20,6 @@ _ASSET = Column(
     "asset",
     ("asset id", "tail", "tail number", "tail no", "aircraft", "机号", "飞机号", "飞机", "装备", "装备编号"),
 )
-_NODE = Column("node", ("node id", "part", "component", "position", "节点", "部件", "位置"))
 
 
 def read_fleet(
@@ -42,18 +41,14 @@ def frame_fleet(
 
 
 def _columns(declared: Mapping[str, Input]) -> list[Column]:
-    return [_ASSET, _NODE, *(Column(each.name, unit=each.unit) for each in declared.values())]
+    return [_ASSET, NODE, *(Column(each.name, unit=each.unit) for each in declared.values())]
 
 
 def _fleet_of(
     sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, found: Diagnostics
 ) -> CheckedFleet:
-    if "asset" not in sheet:
-        remedy = 'add it, or name yours with columns = { asset = "HEADER" } in the records table'
-        sheet.problem(
-            f"the fleet has no column 'asset' among {listing([*sheet.headers, *sheet.ignored()])}", remedy
-        )
-    elif not len(sheet):
+    sheet.require("asset")
+    if not len(sheet):
         sheet.problem("the fleet has no rows", "add a row for each asset")
     sheet.raise_problems()
     asset_of, assets = sheet.words("asset")

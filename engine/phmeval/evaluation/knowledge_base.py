@@ -1,7 +1,5 @@
 """All that a Model has worked out once, for every evaluation to share."""
 
-import hashlib
-import os
 from dataclasses import dataclass, field
 
 from phmeval.evaluation.binding import Binding
@@ -14,7 +12,7 @@ from phmeval.knowledge.items import Item
 from phmeval.problems import Notice
 from phmeval.rules.rule import Rule
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.reading import Source
+from phmeval.tables.files import RecordFiles
 
 
 @dataclass
@@ -24,6 +22,7 @@ class KnowledgeBase:
     name: str
     document: Item
     hierarchy: Hierarchy
+    files: RecordFiles
     catalogue: Catalogue = field(default_factory=Catalogue)
     bindings: dict[str, Binding] = field(default_factory=dict)
     """In the order in which they run."""
@@ -34,13 +33,5 @@ class KnowledgeBase:
     rules: list[Rule] = field(default_factory=list)
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
     fleet_columns: dict[str, str] = field(default_factory=dict)
-    record_digests: dict[str, str] = field(default_factory=dict)
-    """By the real path of each file of records; "" for one that is no part of the fingerprint."""
     fingerprint: str = ""
     warnings: tuple[Notice, ...] = ()
-
-    def content_of(self, source: Source) -> bytes:
-        """Read a file of records, and take it into the fingerprint."""
-        content = source.content()
-        self.record_digests[os.path.realpath(source.path)] = hashlib.sha256(content).hexdigest()
-        return content

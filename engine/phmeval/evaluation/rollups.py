@@ -110,6 +110,9 @@ class RateWeightedMean(Rollup):
         self, part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats], metric: Metric
     ) -> Floats:
         nearest = self.hierarchy.nearest_below(part.id, own)
+        # A shared part may be reached directly, and also be counted within another of them.
+        within = {lower for upper in nearest for lower in self.hierarchy.below(upper)[1:]}
+        nearest = [node for node in nearest if node not in within]
         return _mean([self.hierarchy.failure_rate(node) for node in nearest], [own[node] for node in nearest])
 
     def describe(self, part: Part) -> str:

@@ -25,15 +25,19 @@ def run_stage(scene: Scene, binding: Binding) -> Crash | None:
             # NaN stands for unknown, so numpy has nothing to warn of.
             with np.errstate(all="ignore"):
                 (binding.evaluator.prepare if at_load else binding.evaluator.evaluate)(Context(stage))
-                for node, cause in binding.unsettled.items():
-                    _give_unknown(stage, metrics, [node], cause)
                 for metric in metrics:
                     stage.roll_up(metric)
+                # The evaluator did not see these nodes, so what it gave above them lacks their share.
+                for node, cause in binding.unsettled.items():
+                    _give_unknown(stage, metrics, stage.hierarchy.at_or_above({node}), cause)
         except (Exception, SystemExit) as error:
             if at_load and isinstance(error, InputError):
                 raise
             crash = Crash.of(binding.name, binding.package, error)
     if crash:
+        if at_load:
+            # What it would have covered cannot be known, and a rule must not skip that.
+            binding.covered = dict.fromkeys(stage.hierarchy.parts)
         stage = Stage(scene, binding)
         _give_unknown(stage, metrics, binding.covered, unknown(binding.name, "", str(crash)))
     scene.store.add(stage.store)

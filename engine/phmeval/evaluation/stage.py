@@ -12,11 +12,11 @@ from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.evaluation.store import Store
 from phmeval.knowledge.items import dotted
 from phmeval.knowledge.positions import KeyPath
-from phmeval.knowledge.schema import Table
+from phmeval.knowledge.schema import value_at
 from phmeval.problems import Diagnostics, Location
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.tables.headers import Column
-from phmeval.tables.reading import Source, read_sheet
+from phmeval.tables.reading import Source
 from phmeval.tables.sheet import Sheet
 from phmeval.values import Value, unknown
 
@@ -77,9 +77,7 @@ class Stage:
         binding, name = self.binding, dotted(path)
         if node is not None and (link := binding.links.get(node, {}).get(path)):
             return binding.constants.get((node, path)) or self.scene.follow(link, name, node)
-        number: Any = binding.settings if node is None else binding.tables[node]
-        for step in path:
-            number = getattr(number, str(step)) if isinstance(number, Table) else number[step]
+        number = value_at(binding.settings if node is None else binding.tables[node], path)
         item = (
             binding.settings_item.find(*path)
             if node is None
@@ -87,10 +85,10 @@ class Stage:
         )
         return self._knowledge(name, node or "", number, item)
 
-    def attribute(self, node: str, name: str) -> Value:
-        return self._knowledge(
-            name, node, getattr(self.hierarchy.parts[node], name), self.node_items[node].find(name)
-        )
+    def attribute(self, node: str, path: tuple[str, ...]) -> Value:
+        number = getattr(self.hierarchy.parts[node], path[0])
+        number = number[path[1]] if len(path) > 1 else number
+        return self._knowledge(".".join(path), node, number, self.node_items[node].find(*path))
 
     def _knowledge(self, name: str, node: str, number: float | None, item: Any) -> Value:
         if number is None:
@@ -164,7 +162,7 @@ class Stage:
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
         if self.scene.inputs is not None:
             raise RuntimeError("records are read outside prepare")
-        return read_sheet(source, self.scene.base.content_of(source), columns, self.diagnostics)
+        return self.scene.base.files.read(source, columns, self.diagnostics)
 
     def problem(self, node: str | None, location: Location, what: str, remedy: str) -> None:
         # With faulty keys left out of a table, a complaint about what remains may be false.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
 
@@ -60,6 +60,8 @@ def _absorb(layout: Layout, annotation: Any, seen: dict[type, dict[str, Layout]]
         layout.keys = dict.fromkeys(("from", "node"), _ANYTHING)
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         layout.keys = {**layout.keys, **_fields(annotation, seen)}
+        if annotation.model_config.get("extra") == "allow":
+            _absorb(layout, get_type_hints(annotation, include_extras=True).get("__pydantic_extra__"), seen)
 
 
 def _fields(model: type[BaseModel], seen: dict[type, dict[str, Layout]]) -> dict[str, Layout]:

@@ -1,6 +1,7 @@
 """The pydantic models of a pack's own tables, and the pieces that evaluators build theirs from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -19,6 +20,15 @@ class Table(BaseModel):
 
     source: str = ""
     note: str = ""
+
+
+def value_at(table: Table, path: Sequence[str | int]) -> Any:
+    value: Any = table
+    for key in path:
+        if isinstance(value, Table):
+            value = vars(value) | (value.model_extra or {})
+        value = value[key]
+    return value
 
 
 class Invalid(ValueError):
@@ -95,7 +105,7 @@ class PackTable(Table):
     extends: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
 
 
-class FleetTable(Table):
+class RecordsTable(Table):
     records: Records
 
 

@@ -13,7 +13,7 @@ from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
 from phmeval.plugins import Offer, Plugins
-from phmeval.problems import Diagnostics
+from phmeval.problems import Diagnostics, refusal
 from phmeval.system.diagram import MOST_STEPS
 from phmeval.system.structure import TooEntangled
 
@@ -69,44 +69,50 @@ def _declared_metrics(name: str, evaluator: Any, rollups: Mapping[str, Offer]) -
 
 
 def prepare(binding: Binding, plugins: Plugins, scene: Scene) -> None:
-    base, found = scene.base, scene.diagnostics
+    base, problems_before = scene.base, len(scene.diagnostics.problems)
     items = base.document.table("nodes").entries
-    holders = {
-        node: items[node].entries[binding.name]
-        for node in base.hierarchy.parts
-        if binding.name in items[node].entries
-    }
-    rolls = any(metric.rollup for metric in binding.metrics.values())
-    covered = base.hierarchy.at_or_above(holders) if rolls else holders
-    binding.covered = dict.fromkeys(base.hierarchy.parts if binding.evaluator.covers_every_node else covered)
+    holders = {node: item for node in base.hierarchy.parts if (item := items[node].find(binding.name))}
+    if binding.evaluator.covers_every_node:
+        binding.covered = dict.fromkeys(base.hierarchy.parts)
+    elif any(metric.rollup for metric in binding.metrics.values()):
+        binding.covered = dict.fromkeys(base.hierarchy.at_or_above(holders))
+    else:
+        binding.covered = dict.fromkeys(holders)
     try:
         _validate_tables(binding, holders, scene)
-        for name in dict.fromkeys(metric.rollup for metric in binding.metrics.values()):
-            if name and binding.covered:
-                base.rollups[binding.name, name] = plugins.rollups[name].thing(
-                    base.hierarchy, frozenset(holders)
-                )
-    except TooEntangled as error:
-        what = f"the parts under '{error.node}' are too entangled to solve in {MOST_STEPS:,} steps"
-        found.problem(
-            items[error.node].location, what, "group the parts that are shared together under one node"
-        )
-        return
     except Exception as error:
         binding.crash = Crash.of(binding.name, binding.package, error)
-    if not binding.covered:
-        return
-    for need in binding.evaluator.needs:
-        if need not in base.catalogue.metrics and need.partition(".")[0] not in base.catalogue.incomplete:
-            location = next(iter(holders.values()), binding.settings_item).location
-            found.problem(
-                location, f"{binding.name} needs the metric {need}", "install the plugin that gives it"
-            )
-            return
-    with found.gathering():
-        binding.crash = run_stage(scene, binding)
+    if binding.covered or binding.name in base.document.entries:
+        with scene.diagnostics.gathering():
+            _check_needs(binding, next(iter(holders.values()), binding.settings_item), base)
+            _compile_rollups(binding, frozenset(holders), plugins, base)
+            binding.crash = run_stage(scene, binding)
     for metric in binding.metrics:
         binding.covered.update(dict.fromkeys(base.store.common.get(metric, ())))
+    if len(scene.diagnostics.problems) > problems_before or binding.faulty or not binding.settings_are_whole:
+        # So that no rule or chain is blamed for a gap that these problems left.
+        binding.covered = dict.fromkeys(base.hierarchy.parts)
+
+
+def _check_needs(binding: Binding, user: Item, base: KnowledgeBase) -> None:
+    for need in binding.evaluator.needs:
+        if need not in base.catalogue.metrics and need.partition(".")[0] not in base.catalogue.incomplete:
+            what = f"{binding.name} needs the metric {need}"
+            raise refusal(user.location, what, "install the plugin that gives it")
+
+
+def _compile_rollups(
+    binding: Binding, holders: frozenset[str], plugins: Plugins, base: KnowledgeBase
+) -> None:
+    try:
+        for name in dict.fromkeys(metric.rollup for metric in binding.metrics.values() if metric.rollup):
+            base.rollups[binding.name, name] = plugins.rollups[name].thing(base.hierarchy, holders)
+    except TooEntangled as error:
+        what = f"the parts under '{error.node}' are too entangled to solve in {MOST_STEPS:,} steps"
+        remedy = "group the parts that are shared together under one node"
+        raise refusal(base.document.nearest("nodes", error.node).location, what, remedy) from None
+    except Exception as error:
+        binding.crash = Crash.of(binding.name, binding.package, error)
 
 
 def _validate_tables(binding: Binding, holders: Mapping[str, Item], scene: Scene) -> None:

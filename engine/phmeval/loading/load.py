@@ -15,11 +15,13 @@ from phmeval.evaluation.model import Model, checked_fleet
 from phmeval.evaluation.stage import Scene
 from phmeval.knowledge.pack import read_document
 from phmeval.loading.evaluators import bind, prepare
+from phmeval.loading.failure_modes import with_failure_modes
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, InputError, Location, Problem
 from phmeval.rules.rule import compile_rule
 from phmeval.system.hierarchy import build_hierarchy
+from phmeval.tables.files import RecordFiles
 from phmeval.tables.reading import Source
 
 
@@ -79,13 +81,14 @@ def _knowledge_base(
 ) -> KnowledgeBase:
     progress("Reading the pack")
     layout = pack_layout(plugins.evaluators)
-    document = read_document(pack, overrides, layout, found)
+    files = RecordFiles()
+    document = with_failure_modes(read_document(pack, overrides, layout, found), files, found)
     tables = PackTables(document, layout, plugins.evaluators, found)
     if not tables.nodes:
         found.raise_problems()
     nodes = document.table("nodes")
     name = (tables.pack and tables.pack.name) or pack.resolve().stem
-    base = KnowledgeBase(name, document, build_hierarchy(tables.nodes, nodes, found))
+    base = KnowledgeBase(name, document, build_hierarchy(tables.nodes, nodes, found), files)
 
     for evaluator in plugins.evaluators:
         bind(evaluator, plugins, layout, base, found)
@@ -111,7 +114,7 @@ def _knowledge_base(
     progress("Reading the fleet")
     with found.gathering():
         _add_fleet(base, tables, fleet)
-    knowledge = json.dumps([document.plain(), list(filter(None, base.record_digests.values()))], default=str)
+    knowledge = json.dumps([document.plain(), list(filter(None, base.files.digests.values()))], default=str)
     base.fingerprint = hashlib.sha256(knowledge.encode()).hexdigest()
     return base
 
@@ -121,9 +124,9 @@ def _add_fleet(base: KnowledgeBase, tables: PackTables, other: Path | None) -> N
         source = Source(tables.fleet.records, base.document.nearest("fleet", "records"))
         base.fleet_columns = source.records.columns
         if other is None or os.path.isfile(source.path):
-            content = base.content_of(source)
+            content = base.files.content(source)
         if other is None:
             base.fleet = read_fleet(source, content, base.catalogue.inputs, base.hierarchy)
     if other is not None:
-        base.record_digests.setdefault(os.path.realpath(other), "")
+        base.files.digests.setdefault(os.path.realpath(other), "")
         base.fleet = checked_fleet(other, base)

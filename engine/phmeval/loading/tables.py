@@ -6,7 +6,7 @@ from typing import TypeVar
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.merging import rule_id
-from phmeval.knowledge.schema import FORMAT, FleetTable, InputTable, NodeTable, PackTable, RuleTable, Table
+from phmeval.knowledge.schema import FORMAT, InputTable, NodeTable, PackTable, RecordsTable, RuleTable, Table
 from phmeval.knowledge.validation import shown, unknown_key, validate
 from phmeval.plugins import TOP_LEVEL_KEYS, Offer
 from phmeval.problems import Diagnostics, suggest
@@ -19,7 +19,8 @@ def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
     node.keys = node.keys | {name: layout_of(offer.thing.node_table) for name, offer in evaluators.items()}
     keys = {key: Layout() for key in TOP_LEVEL_KEYS} | {
         "pack": layout_of(PackTable),
-        "fleet": layout_of(FleetTable),
+        "fleet": layout_of(RecordsTable),
+        "failure_modes": layout_of(RecordsTable),
         "inputs": Layout(each=layout_of(InputTable)),
         "types": Layout(each=node),
         "nodes": Layout(each=node),
@@ -38,7 +39,7 @@ class PackTables:
         self._found = found
         self._check_top_level()
         self.pack = self._valid(PackTable, "pack") if "pack" in document.entries else None
-        self.fleet = self._valid(FleetTable, "fleet") if "fleet" in document.entries else None
+        self.fleet = self._valid(RecordsTable, "fleet") if "fleet" in document.entries else None
         self.inputs = {
             name: table for name in document.table("inputs").entries if (table := self._whole_input(name))
         }

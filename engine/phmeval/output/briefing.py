@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
-from phmeval.evaluation.declarations import Metric
+from phmeval.evaluation.declarations import Metric, View
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.output.page import VERDICT_STYLES, Cell, Page, printable
 from phmeval.output.ranking import headlines, worst_first
@@ -18,7 +18,8 @@ from phmeval.values import of_asset
 _MOST_ASSETS = 14
 _MOST_FINDINGS = 14
 _MOST_TREE_LINES = 22
-_MOST_VIEW_ROWS = 24
+_MOST_LINES = 96
+_FEWEST_VIEW_ROWS = 3
 
 
 def brief(evaluation: Evaluation, page: Page, focus: int | None = None) -> None:
@@ -32,10 +33,18 @@ def brief(evaluation: Evaluation, page: Page, focus: int | None = None) -> None:
     asset = listed[0]
     _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1)
     _unknowns(evaluation, page, metrics, asset)
-    views = evaluation.views(asset)
-    for view in views:
-        page.view(view, max(_MOST_VIEW_ROWS // len(views), 4))
+    _views(evaluation.views(asset), page, _MOST_LINES - min(len(evaluation.diagnostics.warnings) + 2, 8))
     page.warnings(evaluation.diagnostics.warnings)
+
+
+def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
+    """Short views are shown whole, and the long ones share the room that is left."""
+    room = most_lines - len(page) - sum(3 + len(view.notes) for view in views)
+    most_rows = max((len(view.rows) for view in views), default=0)
+    while most_rows > _FEWEST_VIEW_ROWS and sum(min(len(view.rows), most_rows + 1) for view in views) > room:
+        most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
+    for view in views:
+        page.view(view, most_rows)
 
 
 def _tally(evaluation: Evaluation, assets: Sequence[int] | slice) -> Sequence[Cell]:
@@ -97,7 +106,10 @@ def _findings(evaluation: Evaluation, page: Page, listed: list[int]) -> None:
             page.paragraph(
                 f"{outcome.node}: {evaluation.message(outcome, asset)}",
                 (f" (+{hidden:,} more)" if hidden else "", "dim"),
-                lead=[name + " " * (width - cell_len(name) + 2), (f"{verdict:<9}", style)],
+                lead=[
+                    "" if evaluation.assets == ("default",) else set_cell_size(name, width + 2),
+                    (f"{verdict:<9}", style),
+                ],
                 most_lines=2 if len(found) > 1 else 4,
             )
     if 1 < len(listed) < len(evaluation.assets):

@@ -21,7 +21,9 @@ def headlines(evaluation: Evaluation) -> dict[str, Metric]:
         return any(name in ruled or not np.isnan(value.data).all() for value in values)
 
     metrics = sorted(evaluation.base.catalogue.metrics.items(), key=lambda pair: pair[1].headline)
-    return {name: metric for name, metric in metrics if metric.headline and has_something_to_say(name)}
+    shown = {name: metric for name, metric in metrics if metric.headline and has_something_to_say(name)}
+    # What is the same for every asset has its own view, and leads only where nothing else does.
+    return {name: metric for name, metric in shown.items() if metric.scope == "asset"} or shown
 
 
 def badness(value: Value | None, metric: Metric) -> Floats:

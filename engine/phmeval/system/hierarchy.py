@@ -91,14 +91,30 @@ class Hierarchy:
                     found[each] = None
                 else:
                     pending.extend(reversed(self.parts[each].children))
-        # A shared part may be reached directly, and also be counted within another of them.
-        within = {lower for upper in found if self.parts[upper].children for lower in self.below(upper)[1:]}
-        return [each for each in found if each not in within]
+        return list(found)
+
+    def shares(self, node: str) -> dict[str, tuple[float, list[str]]]:
+        """For `node` and each node under it: its failure rate x duty, and the children that this counts.
+
+        An inner node's rate is the sum of its parts', and a shared part goes with its first parent. If a
+        part has no rate, the node's own stands in, with no children; if it has none either, it is NaN.
+        """
+        children: dict[str, list[str]] = {node: []}
+        for parent, child in nx.dfs_edges(self.graph, node):
+            children[parent].append(child)
+            children[child] = []
+        shares: dict[str, tuple[float, list[str]]] = {}
+        for each in reversed(children):
+            part, counted_parts = self.parts[each], children[each]
+            rate = math.fsum(shares[child][0] for child in counted_parts) if part.children else math.nan
+            if math.isnan(rate) and part.failure_rate is not None:
+                rate, counted_parts = part.failure_rate, []
+            shares[each] = (rate * part.duty, counted_parts)
+        return dict(reversed(shares.items()))
 
     def failure_rate(self, node: str) -> float:
-        """Failure rate x duty, summed over the distinct leaves of `node`; NaN if one has no rate."""
-        leaves = [self.parts[leaf] for leaf in self.leaves(node)]
-        return math.fsum(math.nan if x.failure_rate is None else x.failure_rate * x.duty for x in leaves)
+        """The node's failure rate x duty, as in `shares`."""
+        return self.shares(node)[node][0]
 
     def at_or_above(self, nodes: Container[str]) -> list[str]:
         """`nodes` and all their ancestors, children first."""

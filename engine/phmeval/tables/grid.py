@@ -25,6 +25,7 @@ class Grid:
     lines: NDArray[np.int64]
     decimal: str | None = "."
     """The decimal mark to assume where no cell shows it; None if it could be either."""
+    source: str = ""
     may_hold_commas: bool = True
     notes: list[str] = field(default_factory=list)
     """How the file was read."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from phmeval.decoding import folded
 
-_UNIT = re.compile(r"\s*(?:[(\[【]([^()\[\]【】]*)[)\]】]|/\s*(\w{1,8}))\s*$")
+_UNIT = re.compile(r"\s*(?:[(\[【]([^()\[\]【】]*)[)\]】]|/\s*([\w%]{1,8}))\s*$")
 _HOURS = {"h", "hr", "hrs", "hour", "hours", "fh", "小时", "时", "飞行小时"}
 
 
@@ -17,6 +17,9 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     unit: str = ""
+
+
+NODE = Column("node", ("node id", "part", "component", "position", "lru", "节点", "部件", "位置", "单元"))
 
 
 def header_key(header: str) -> str:

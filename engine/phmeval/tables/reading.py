@@ -62,8 +62,9 @@ def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], diagnostics:
     kept = _rows_where(grid, source, found)
     found.raise_problems()
     _keep(grid, kept)
+    grid.source = source.item.source if source.item else ""
     _warn_of_headers(grid, positions, source.records, columns, diagnostics)
-    return Sheet(grid, positions, source.records.decimal)
+    return Sheet(grid, positions, source.records.decimal, {column.name: column.unit for column in columns})
 
 
 def _positions(grid: Grid, source: Source, columns: Sequence[Column], found: Diagnostics) -> dict[str, int]:

@@ -1,15 +1,15 @@
 """Rows of data under known column names, read as numbers or words, with problems placed by line."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.decoding import folded
+from phmeval.decoding import NO, YES, folded
 from phmeval.numeric import Flags, Floats, Range
-from phmeval.problems import InputError, Location, Problem
+from phmeval.problems import InputError, Location, Problem, listing, suggest
 from phmeval.tables.grid import Grid
 from phmeval.tables.notation import decimal_marks, parse_hours, parse_number
 
@@ -23,12 +23,17 @@ _ANY_NUMBER = Range()
 class Sheet:
     """A table that has been read. Faulty cells gather as problems, until `raise_problems`."""
 
-    def __init__(self, grid: Grid, positions: Mapping[str, int], decimal: str | None) -> None:
+    def __init__(
+        self, grid: Grid, positions: Mapping[str, int], decimal: str | None, units: Mapping[str, str]
+    ) -> None:
+        self._units = units
         self._grid = grid
         self._positions = positions
         self._given_decimal = decimal
         self._problems: list[Problem] = []
         self.name = grid.name
+        self.source = grid.source
+        """The `source` that the pack gives for these records."""
         self.lines = grid.lines
         """The line of each row."""
         self.headers = {column: grid.headers[position].strip() for column, position in positions.items()}
@@ -39,6 +44,42 @@ class Sheet:
 
     def __contains__(self, column: str) -> bool:
         return column in self._positions
+
+    def require(self, *columns: str) -> None:
+        """Raise InputError unless the table has these columns."""
+        for column in columns:
+            if column not in self:
+                headers = listing([*self.headers.values(), *self.ignored()], most=15)
+                remedy = (
+                    f'add it, or name yours with columns = {{ {column} = "HEADER" }} in the records table'
+                )
+                self.problem(f"there is no column '{column}' among {headers}", remedy)
+        self.raise_problems()
+
+    def nodes(self, known: Collection[str], default: str | None) -> list[str]:
+        """Each row's node, from the column `node`. An empty cell is `default`, or a problem without one."""
+        if "node" not in self:
+            return [default or ""] * len(self)
+        word_of, words = self.words("node")
+        words = [word or default or "" for word in words]
+        self.refuse(
+            np.array([word not in known for word in words], dtype=bool)[word_of],
+            lambda row: (
+                f"there is no node '{word}'" if (word := words[word_of[row]]) else "the row names no node"
+            ),
+            lambda row: suggest(word, known) if (word := words[word_of[row]]) else "fill it in on every row",
+        )
+        return [words[word] for word in word_of]
+
+    def flags(self, column: str) -> Floats:
+        """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
+        yes, no = self.is_among(column, (1, *YES)), self.is_among(column, (0, *NO))
+        self.refuse(
+            ~(yes | no | self.is_empty(column)),
+            lambda row: f"{column} is '{self.text(column, row)}', which is neither yes nor no",
+            "write yes or no, or 1 or 0",
+        )
+        return np.where(yes | no, yes, np.nan)
 
     def location(self, row: int | None = None) -> Location:
         """Where a row is; with no row, where the header is."""
@@ -155,7 +196,7 @@ class Sheet:
     ) -> None:
         rows = np.flatnonzero(unread)
         texts = [str(cell) for cell in self._cells(column).gather(rows).to_list()]
-        readings = {text: self._readings(text, hours) for text in set(texts)}
+        readings = {text: self._readings(column, text, hours) for text in set(texts)}
         readings.update({text: {np.nan} for text in readings if folded(text) in empty})
         counts = np.ones(len(self), dtype=int)
         counts[rows] = [len(readings[text]) for text in texts]
@@ -171,9 +212,11 @@ class Sheet:
             'set decimal = "." or decimal = "," in the records table',
         )
 
-    def _readings(self, text: str, hours: bool) -> set[float]:
+    def _readings(self, column: str, text: str, hours: bool) -> set[float]:
         if hours and (duration := parse_hours(text)) is not None:
             return {duration}
+        if self._units[column] == "%":
+            text = folded(text).removesuffix("%")
         marks = self._decimal or ("." if self._decimal == "" and "," not in folded(text) else ".,")
         return {number for mark in marks if (number := parse_number(text, mark)) is not None}
 

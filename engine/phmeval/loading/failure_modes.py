@@ -1,0 +1,78 @@
+"""Failure modes from a table with the columns node, mode and percent, as if written in the nodes."""
+
+import math
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from phmeval.knowledge.items import Item, SourceFile
+from phmeval.knowledge.layout import layout_of
+from phmeval.knowledge.schema import RecordsTable
+from phmeval.knowledge.validation import validate
+from phmeval.numeric import Range
+from phmeval.problems import Diagnostics, InputError
+from phmeval.tables.files import RecordFiles
+from phmeval.tables.headers import NODE, Column
+from phmeval.tables.reading import Source
+
+KEY = "failure_modes"
+_COLUMNS = (
+    NODE,
+    Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式")),
+    Column(
+        "percent",
+        ("percentage", "share", "ratio", "mode ratio", "频数比", "故障模式频数比", "百分比", "占比"),
+        "%",
+    ),
+)
+
+
+def with_failure_modes(document: Item, files: RecordFiles, found: Diagnostics) -> Item:
+    """The pack's [failure_modes] table, or a node's, may hold `records` in place of percentages."""
+    nodes = dict(document.table("nodes").entries)
+    tables: list[tuple[str | None, Item]] = [(None, document.entries[KEY])] if KEY in document.entries else []
+    for node, item in nodes.items():
+        if (records := item.find(KEY, "records")) and isinstance(records.value, str | dict):
+            tables.append((node, item.entries[KEY]))
+            nodes[node] = item.with_item((KEY,), None)
+    for holder, table in tables:
+        with found.gathering():
+            for node, modes in _read(table, holder, nodes, files, found).items():
+                if (other := nodes[node].find(KEY)) and other.path[0] != "types":
+                    what = f"the failure modes of '{node}' are given here and at {other.location}"
+                    found.problem(modes.location, what, "keep only one")
+                elif nodes[node].is_table:
+                    nodes[node] = nodes[node].with_item((KEY,), modes)
+    return document.with_item(("nodes",), document.table("nodes").holding(nodes)) if nodes else document
+
+
+def _read(
+    table: Item, holder: str | None, nodes: Collection[str], files: RecordFiles, found: Diagnostics
+) -> dict[str, Item]:
+    checked = validate(RecordsTable, table, layout_of(RecordsTable))
+    if checked.table is None or checked.problems:
+        raise InputError(checked.problems)
+    sheet = files.read(Source(checked.table.records, table.nearest("records")), _COLUMNS, found)
+    sheet.require("mode", "percent", *(["node"] if holder is None else []))
+    owners, percents = sheet.nodes(nodes, holder), sheet.numbers("percent", Range(0, 100))
+    for column in ("mode", "percent"):
+        sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
+    rows: dict[str, dict[str, int]] = {}
+    repeated = np.zeros(len(sheet), dtype=bool)
+    for row, node in enumerate(owners):
+        repeated[row] = rows.setdefault(node, {}).setdefault(sheet.text("mode", row), row) != row
+    sheet.refuse(
+        repeated, lambda row: f"'{sheet.text('mode', row)}' is listed twice for its node", "keep one row"
+    )
+    sheet.raise_problems()
+    file, items = SourceFile(sheet.name, Path()), {}
+    for node, modes in rows.items():
+        path = ("nodes", node, KEY)
+        file.lines.update({(*path, mode): int(sheet.lines[row]) for mode, row in modes.items()})
+        file.lines[path] = int(sheet.lines[min(modes.values())])
+        # A spreadsheet stores 20% as 0.2.
+        factor = 100 if math.isclose(math.fsum(percents[row] for row in modes.values()), 1) else 1
+        shares = {mode: float(percents[row]) * factor for mode, row in modes.items()}
+        items[node] = Item.of(shares, file, path, table.source)
+    return items

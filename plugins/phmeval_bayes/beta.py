@@ -1,0 +1,120 @@
+"""The Beta distribution of a rate."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@cache
+def special() -> ModuleType:
+    """scipy.special, imported on first use so that the command starts quickly."""
+    from scipy import special
+
+    return special
+
+
+@dataclass(frozen=True)
+class Beta:
+    """`alpha` counts successes and `beta` failures. Both are NaN for a distribution that is unknown."""
+
+    alpha: float
+    beta: float
+
+    @classmethod
+    def from_moments(cls, mean: float, variance: float) -> "Beta":
+        """NaN unless 0 < variance < mean x (1 - mean).
+
+        >>> Beta.from_moments(0.5, 0.05)
+        Beta(alpha=2.0, beta=2.0)
+        """
+        if not 0 < variance < mean * (1 - mean):
+            return UNKNOWN
+        strength = mean * (1 - mean) / variance - 1
+        return cls(mean * strength, (1 - mean) * strength)
+
+    @classmethod
+    def from_interval(cls, low: float, high: float, credibility: float = 0.9) -> "Beta":
+        """The mean at the middle, and `credibility` of the probability inside; NaN if there is none such."""
+        mean = (low + high) / 2
+
+        def excess(log_strength: float) -> float:
+            trial = cls(mean * math.exp(log_strength), (1 - mean) * math.exp(log_strength))
+            return 1 - trial.below(low) - trial.above(high) - credibility
+
+        # From the strong end: an interval that touches 0 or 1 is also met by a U-shaped Beta.
+        start = math.ceil(math.log(1e3 * mean * (1 - mean) / (high - low) ** 2))
+        weaker = next((x for x in np.arange(start, -12, -0.25) if excess(x) < 0), None)
+        if weaker is None or weaker == start:
+            return UNKNOWN
+        from scipy import optimize
+
+        strength = math.exp(optimize.brentq(excess, weaker, weaker + 0.25, xtol=1e-13))
+        return cls(mean * strength, (1 - mean) * strength)
+
+    @property
+    def is_known(self) -> bool:
+        return not math.isnan(self.alpha)
+
+    @property
+    def mean(self) -> float:
+        return self.alpha / (self.alpha + self.beta)
+
+    @property
+    def variance(self) -> float:
+        total = self.alpha + self.beta
+        return self.alpha / total * self.beta / total / (total + 1)
+
+    def updated(self, successes: float, trials: float) -> "Beta":
+        return Beta(self.alpha + successes, self.beta + (trials - successes))
+
+    def below(self, rate: float) -> float:
+        """The probability that the rate is at most `rate`."""
+        return float(special().betainc(self.alpha, self.beta, rate))
+
+    def above(self, rate: float) -> float:
+        return float(special().betaincc(self.alpha, self.beta, rate))
+
+    def lower_bound(self, confidence: float) -> float:
+        return float(special().betainccinv(self.alpha, self.beta, confidence))
+
+    def upper_bound(self, confidence: float) -> float:
+        return float(special().betaincinv(self.alpha, self.beta, confidence))
+
+    def log_weights(self, trials: int, failures: Floats) -> Floats:
+        """The log of the probability of each number of `failures` in `trials` (the beta-binomial)."""
+        log_gamma, successes = special().gammaln, trials - failures
+        varying = log_gamma(self.alpha + successes) + log_gamma(self.beta + failures)
+        varying -= log_gamma(successes + 1) + log_gamma(failures + 1)
+        fixed = math.lgamma(trials + 1) - math.lgamma(self.alpha + self.beta + trials)
+        return np.asarray(varying + (fixed - special().betaln(self.alpha, self.beta)))
+
+    def __str__(self) -> str:
+        return f"Beta({self.alpha:.5g}, {self.beta:.5g})" if self.is_known else "unknown"
+
+
+UNKNOWN = Beta(math.nan, math.nan)
+JEFFREYS = Beta(0.5, 0.5)
+
+
+def first_true(holds: Callable[[int], bool], start: int, limit: int, step: int = 1) -> int | None:
+    """The least number from `start` to `limit` for which `holds`, given that it then holds for all above.
+
+    `step` is a guess at how far off it is.
+    """
+    low = start - 1
+    while low < limit:
+        high = min(low + step, limit)
+        if holds(high):
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (low, middle) if holds(middle) else (middle, high)
+            return high
+        low, step = high, step * 4
+    return None

@@ -1,0 +1,1 @@
+"""A hierarchical Bayes network of detection rates."""

@@ -1,0 +1,83 @@
+"""The links of a network, checked against the hierarchy."""
+
+import math
+
+import networkx as nx
+import numpy as np
+
+import phmeval
+from phmeval import Context, Hierarchy, Node
+from phmeval_bayes.network.inheritance import Link
+from phmeval_bayes.network.tables import NetworkTable
+
+
+def read_links(context: Context[NetworkTable]) -> tuple[dict[str, Link], list[str]]:
+    """Each linked node's Link, and all nodes of the network with parents first. Faulty links are left out."""
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    links = {}
+    for node in context.nodes:
+        graph.add_node(node.id)
+        if node.table.cpt is not None and (link := _link(node, context.hierarchy)):
+            links[node.id] = link
+            graph.add_edges_from((parent, node.id) for parent in link.parents)
+    while not nx.is_directed_acyclic_graph(graph):
+        cycle = [edge[0] for edge in reversed(nx.find_cycle(graph))]
+        what = f"nodes depend on each other in a circle: {' -> '.join([*cycle, cycle[0]])}"
+        context.node(cycle[0]).problem(what, "remove one of these parents", "parents")
+        graph.remove_edges_from((parent, cycle[0]) for parent in links.pop(cycle[0]).parents)
+    return links, list(nx.topological_sort(graph))
+
+
+def _link(node: Node[NetworkTable], hierarchy: Hierarchy) -> Link | None:
+    table, parents = node.table, node.table.parents or list(node.part.children)
+    if not _parents_are_near(node, parents, hierarchy):
+        return None
+    has_evidence = bool(table.prior and table.self_weight) or bool(table.trials and table.trials.tests)
+    # In one order whichever the expert chose, so that even the sampling cannot depend on it.
+    order = sorted(range(len(parents)), key=parents.__getitem__)
+    ordered = tuple(parents[index] for index in order)
+    if isinstance(table.cpt, dict):
+        _warn_if_falling(node, parents)
+        return Link(
+            ordered, np.ascontiguousarray(table.table_array().transpose(order)), has_evidence=has_evidence
+        )
+    rates = [hierarchy.failure_rate(parent) if len(ordered) > 1 else 1.0 for parent in ordered]
+    if not math.fsum(rates) > 0:
+        lacking = [parent for parent, rate in zip(ordered, rates, strict=True) if math.isnan(rate)]
+        what = (
+            f"there is no failure rate for {phmeval.listing(lacking)}" if lacking else "all the rates are 0"
+        )
+        node.problem(what, "give each part a failure_rate, or write a table", "cpt")
+        return None
+    total = math.fsum(rates)
+    return Link(ordered, weights=tuple(rate / total for rate in rates), has_evidence=has_evidence)
+
+
+def _parents_are_near(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> bool:
+    siblings = (child for upper in node.part.parents for child in hierarchy.parts[upper].children)
+    near = dict.fromkeys(each for each in (*node.part.children, *siblings) if each != node.id)
+    if not parents:
+        node.problem(
+            "a leaf has no children to take the mean of", "name its parents, or remove the cpt", "cpt"
+        )
+    for index, parent in enumerate(parents):
+        if parent not in hierarchy.parts:
+            node.problem(f"there is no node '{parent}'", phmeval.suggest(parent, near), "parents", index)
+        elif parent not in near:
+            what = f"'{parent}' is neither a child nor a sibling of '{node.id}'"
+            node.problem(what, "link it through the nodes between them", "parents", index)
+    if len(set(parents)) < len(parents):
+        node.problem("a parent is listed twice", "list each once", "parents")
+    return bool(parents) and len(near.keys() & parents) == len(parents)
+
+
+def _warn_if_falling(node: Node[NetworkTable], parents: list[str]) -> None:
+    table = node.table.table_array()
+    for axis, parent in enumerate(parents):
+        if len(falling := np.argwhere(np.diff(table, axis=axis) < 0)):
+            row = "".join(map(str, falling[0]))
+            what = f'the row "{row}" falls when {parent} turns to 1'
+            node.warn(
+                "cpt-not-monotone", f"{node.origin('cpt', row).location}: {what}; check the order of parents"
+            )
+            return

@@ -1,0 +1,1 @@
+"""How many faults a demonstration must inject, and where."""

@@ -1,0 +1,60 @@
+"""phmeval plan"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+import phmeval
+from phmeval import Answer, Notice
+from phmeval_bayes.planning.search import NO_PLAN, find_plan
+from phmeval_bayes.planning.tables import PlanTable
+from phmeval_bayes.planning.view import plan_view, prior_decides
+
+
+def plan(
+    p0: Annotated[float, typer.Option(help="The detection rate that was designed for.")],
+    p1: Annotated[float, typer.Option(help="The lowest detection rate that is acceptable.")],
+    producer_risk: Annotated[float, typer.Option(help="The largest risk of rejecting good equipment.")] = 0.1,
+    consumer_risk: Annotated[float, typer.Option(help="The largest risk of accepting bad equipment.")] = 0.1,
+    prior_alpha: Annotated[
+        float | None, typer.Option(help="With --prior-beta: a Beta prior of the rate.")
+    ] = None,
+    prior_beta: float | None = None,
+    prior_mean: Annotated[float | None, typer.Option(help="With --prior-sd: a prior by its moments.")] = None,
+    prior_sd: float | None = None,
+    prior_low: Annotated[
+        float | None, typer.Option(help="With --prior-high: a prior by a 90% interval.")
+    ] = None,
+    prior_high: float | None = None,
+) -> Answer:
+    """Find how many faults a demonstration must inject.
+
+    Without a prior the plan is classical. With one, the posterior plan is shown beside it.
+    """
+    options = {
+        "alpha": prior_alpha,
+        "beta": prior_beta,
+        "mean": prior_mean,
+        "sd": prior_sd,
+        "low": prior_low,
+        "high": prior_high,
+    }
+    given = {key: value for key, value in options.items() if value is not None}
+    numbers = {"p0": p0, "p1": p1, "producer_risk": producer_risk, "consumer_risk": consumer_risk}
+    table = phmeval.from_options(PlanTable, numbers | ({"prior": given} if given else {}))
+    classical = chosen = find_plan(p0, p1, producer_risk, consumer_risk)
+    plans, warnings = {"Classical": classical}, []
+    if table.prior:
+        prior = table.prior.distribution
+        chosen = find_plan(p0, p1, producer_risk, consumer_risk, prior)
+        plans = {f"Posterior, {prior}": chosen, **plans}
+        warnings = [
+            Notice("prior-decides", "", warning) for warning in [prior_decides(prior, table)] if warning
+        ]
+    data = {
+        "method": "posterior" if table.prior else "classical",
+        **(asdict(chosen) if chosen else {"n": None, "c": None, "reason": NO_PLAN}),
+        **{f"classical_{key}": getattr(classical, key, None) for key in "nc"},
+    }
+    return Answer([plan_view("Test plan", table, plans)], data, warnings)

@@ -1,0 +1,45 @@
+"""A plan and its allocation, as a test engineer reports them."""
+
+from collections.abc import Mapping
+
+from phmeval import View, show
+from phmeval_bayes.beta import Beta
+from phmeval_bayes.planning.allocation import Allocation
+from phmeval_bayes.planning.search import NO_PLAN, Plan
+from phmeval_bayes.planning.tables import PlanTable
+
+
+def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], reason: str = NO_PLAN) -> View:
+    headers = ["Plan", "Faults n", "Misses c", "Producer's risk", "Consumer's risk", "Accepts at p1"]
+    rows = [[name, *_cells(plan)] for name, plan in plans.items()]
+    notes = [] if all(plans.values()) else [f"Unknown: {reason}."]
+    return View(
+        f"{title} (p0 {table.p0:g}, p1 {table.p1:g}): inject n, accept with at most c misses",
+        headers,
+        rows,
+        notes,
+    )
+
+
+def _cells(plan: Plan | None) -> list[str]:
+    if plan is None:
+        return ["unknown"] * 5
+    risks = (plan.producer_risk, plan.consumer_risk, plan.accept_at_p1)
+    return [f"{plan.n:,}", f"{plan.c:,}", *(show(risk, "probability") for risk in risks)]
+
+
+def allocation_view(node: str, allocation: Allocation) -> View:
+    rows = []
+    for part, modes in allocation.modes.items():
+        first = [part, f"{allocation.samples[part]:,}"]
+        for index, (mode, samples) in enumerate(modes.items() or [("-", allocation.samples[part])]):
+            rows.append([*(["", ""] if index else first), mode, f"{samples:,}"])
+    return View(f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows)
+
+
+def prior_decides(prior: Beta, table: PlanTable) -> str:
+    """A warning, if the consumer's risk is met before any test; otherwise ""."""
+    if not (risk := prior.below(table.p1)) <= table.consumer_risk:
+        return ""
+    what = f"before any test, the distribution puts only {show(risk, 'probability')} at or below p1"
+    return f"{what}, so the plan proves little; look at how often it accepts at p1"

@@ -1,0 +1,82 @@
+"""A prior as experts write it, and the other keys that the three evaluators share."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from phmeval import Invalid, Node, Range, Table, Value, Whole
+from phmeval_bayes.beta import Beta
+
+MOST_TRIALS = 10_000_000
+
+Rate = Annotated[float, Range(0, 1)]
+Fraction = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
+Count = Annotated[int, Range(0, MOST_TRIALS)]
+_Parameter = Annotated[float, Range(0, 1e9, open_low=True)]
+
+_FORMS = (("alpha", "beta"), ("mean", "sd"), ("low", "high"))
+
+
+class PriorTable(Table):
+    alpha: _Parameter | None = None
+    beta: _Parameter | None = None
+    mean: Fraction | None = None
+    sd: Annotated[float, Range(1e-5)] | None = None
+    low: Rate | None = None
+    high: Rate | None = None
+    credibility: Fraction = Field(default=0.9, description="The probability between low and high.")
+
+    @property
+    def keys(self) -> list[str]:
+        return [key for key in type(self).model_fields if key in self.model_fields_set - {"source", "note"}]
+
+    @property
+    def distribution(self) -> Beta:
+        if self.alpha is not None and self.beta is not None:
+            return Beta(self.alpha, self.beta)
+        if self.mean is not None and self.sd is not None:
+            return Beta.from_moments(self.mean, min(self.sd, 1) ** 2)
+        return Beta.from_interval(self.low or 0, self.high or 0, self.credibility)
+
+    @model_validator(mode="after")
+    def _one_possible_form(self) -> Self:
+        if tuple(self.keys) not in (*_FORMS, ("low", "high", "credibility")):
+            remedy = (
+                "write { alpha, beta }, { mean, sd } or { low, high }, the last with an optional credibility"
+            )
+            raise Invalid(f"a prior cannot be made of {' and '.join(self.keys) or 'nothing'}", remedy)
+        if self.low is not None and self.high is not None and not self.high - self.low > 1e-5:
+            raise Invalid("low is not clearly below high", "widen the interval", "low")
+        if not self.distribution.is_known:
+            if self.mean is None:
+                what = "no Beta distribution has its mean at the middle and that much probability inside"
+                raise Invalid(what, "raise the credibility, or give mean and sd")
+            largest = math.sqrt(self.mean * (1 - self.mean))
+            raise Invalid(
+                f"a rate with the mean {self.mean:g} cannot vary so much",
+                f"keep sd below {largest:.4g}",
+                "sd",
+            )
+        return self
+
+
+Prior = Annotated[PriorTable, Whole()]
+
+
+def prior_terms(node: Node[Any], prior: PriorTable, *path: str) -> list[Value]:
+    return [node.key(*path, key) for key in prior.keys]
+
+
+def give_beta(
+    node: Node[Any], prefix: str, distribution: Beta, method: str, uses: list[Value], reason: str = ""
+) -> list[Value]:
+    """Give the metrics `prefix` + alpha and + beta."""
+    return [
+        node.give(prefix + name, number, method, uses=uses, reason=reason)
+        for name, number in (("alpha", distribution.alpha), ("beta", distribution.beta))
+    ]
+
+
+def confidence_of(node: Node[Any], pack_wide: Value) -> Value:
+    return node.key("confidence") if node.has_table and node.table.confidence is not None else pack_wide

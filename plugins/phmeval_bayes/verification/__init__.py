@@ -1,0 +1,1 @@
+"""Do the diagnostics meet their specification, given a small field sample and the lab results?"""
