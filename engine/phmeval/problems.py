@@ -71,6 +71,10 @@ class Diagnostics:
     def extend(self, warnings: Iterable[Notice]) -> None:
         self._warnings.update(dict.fromkeys(warnings))
 
+    def absorb(self, other: "Diagnostics") -> None:
+        self.problems += other.problems
+        self.extend(other.warnings)
+
     @contextmanager
     def gathering(self) -> Iterator[None]:
         """Keep the problems of an InputError raised in the block, and carry on after it."""

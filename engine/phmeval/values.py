@@ -68,7 +68,8 @@ class Value:
     origin: Origin | None = None
     match: Match | None = None
     reason: str = ""
-    """Why it is unknown, wherever no term is."""
+    """Why it is unknown, wherever no term is. With a `figure`, that asset's stands for "{}"."""
+    figure: "Value | None" = None
 
     def plain(self, asset: int = 0) -> Plain:
         """One asset's value as a Python number, bool or text; None if unknown."""
@@ -121,4 +122,7 @@ def show(value: Plain, kind: Kind = "number") -> str:
             return f"{value:.2e}"
         nines = math.floor(-math.log10(1 - value)) if 0.9 <= value < 1 else 0
         return f"{value * 100:#.{3 + nines}g}".rstrip(".") + "%" if 0 < value < 1 else f"{value * 100:g}%"
+    if 0.99 < value < 1:
+        # An availability is told by its nines.
+        return f"{value:.{min(3 + math.floor(-math.log10(1 - value)), 15)}f}".rstrip("0")
     return f"{value:.0f}" if kind == "count" or 1e4 <= abs(value) < 1e12 else f"{value:.4g}"

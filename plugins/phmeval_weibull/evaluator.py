@@ -36,9 +36,11 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             try:
                 if table.records:
                     self._fit(node, context)
-                elif isinstance(table.shape, float) and isinstance(table.scale, float):
-                    self.sharing.setdefault((table.shape, table.scale, node.part.type), []).append(node.id)
-                    self.parameters[node.id] = _give_stated(node)
+                elif table.scale and not (node.varies and Chain in (type(table.shape), type(table.scale))):
+                    self.parameters[node.id] = stated = _give_stated(node)
+                    self.sharing.setdefault((*(each.plain() for each in stated), node.part.type), []).append(
+                        node.id
+                    )
             except phmeval.InputError as error:
                 problems += error.problems
         for nodes in self.sharing.values():
@@ -57,7 +59,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         else:
             occasions = self.settings.occasions if context.settings_are_whole else None
             sample = read_sample(node.records(COLUMNS, "records"), table.records.failed, occasions)
-            fitted = fit_sample(sample, table.method, table.plain_ranks, shape, self.settings.min_correlation)
+            how = (table.method, table.plain_ranks, shape, self.settings.min_correlation)
+            fitted = context.remembered((sample.digest, how), lambda: fit_sample(sample, *how))
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted
         self.parameters[node.id] = _give_fitted(node, fitted, context)

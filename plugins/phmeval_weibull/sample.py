@@ -1,5 +1,6 @@
 """Life data as arrays: each row says that `count` units failed between `lower` and `upper`."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,6 +72,10 @@ class Sample:
     def in_order(self) -> "Sample":
         """Sorted, so that sums round the same way whatever the order of the rows."""
         return self.rows(np.lexsort((self.count, self.entry, self.upper, self.lower)))
+
+    @cached_property
+    def digest(self) -> bytes:
+        return hashlib.sha256(np.stack([self.lower, self.upper, self.count, self.entry]).tobytes()).digest()
 
     @cached_property
     def failed(self) -> Flags:

@@ -80,7 +80,7 @@ def test_a_chain_differs_by_asset_and_is_unknown_out_of_range(load, wear):
     np.testing.assert_allclose(results.values("wear.sum", "top"), [2 * (1 - math.exp(-1)), np.nan, np.nan])
     assert results.values("wear.limit", "top")[0] == 25
     assert [results.explain("wear.sum", "top", asset).reason for asset in "BC"] == [
-        "top: depth = k * life.risk is out of range: it must be at least 0",
+        "top: depth = k * life.risk is -0.6321, but must be at least 0",
         "top: no k is given",
     ]
 

@@ -28,7 +28,7 @@ def test_columns_line_up_with_chinese_names(cli, examples):
     tree = (
         cli("run", examples / "aircraft-power", "--asset", "A-02").out.split("Asset A-02")[1].split("\n\n")[0]
     )
-    rows = tree.splitlines()[2:]
+    rows = tree.splitlines()[3:]
     assert "交流发电机" in tree
     assert len({cell_len(row[: row.index("  go ")]) for row in rows}) == 1
 
@@ -92,3 +92,9 @@ def test_names_stay_text(write, cli):
 )
 def test_a_risk_is_never_rounded_to_none_or_to_certain(risk, text):
     assert show(risk, "probability") == text
+
+
+def test_every_example_fits_two_screens_and_has_no_warning(cli, examples):
+    for example in examples.iterdir():
+        text = cli("run", example).out
+        assert (len(text.splitlines()) <= 80, "Warnings" in text) == (True, False), example.name

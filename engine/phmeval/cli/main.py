@@ -12,11 +12,12 @@ from phmeval.cli.check import check
 from phmeval.cli.init import init
 from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
+from phmeval.cli.sweep import sweep
 from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
 from phmeval.problems import InputError, Location, counted
 
-_COMMANDS: dict[str, Callable[..., None]] = {"run": run, "check": check, "init": init}
+_COMMANDS: dict[str, Callable[..., None]] = {"run": run, "check": check, "sweep": sweep, "init": init}
 
 
 def _show_version(wanted: bool) -> None:

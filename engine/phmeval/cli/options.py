@@ -1,16 +1,19 @@
 """The arguments that several commands share, and loading a pack from them."""
 
+import os
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
+from phmeval.decoding import shown_path
 from phmeval.evaluation.evaluation import Progress
 from phmeval.evaluation.model import Model
 from phmeval.knowledge.parsing import parse_setting
-from phmeval.loading.load import load_with
+from phmeval.loading.load import Loader
 from phmeval.plugins import Plugins
-from phmeval.problems import Diagnostics
+from phmeval.problems import Diagnostics, Location, suggest
 
 Pack = Annotated[
     Path, typer.Argument(metavar="PACK", help="A pack's folder, or one TOML file.", readable=False)
@@ -27,6 +30,7 @@ Settings = Annotated[
         "--set", metavar="KEY=VALUE", help="Override a value, as in mission.duration=80. Repeatable."
     ),
 ]
+AnswerFormat = Annotated[Literal["text", "json"], typer.Option("--format", help="What to print.")]
 Full = Annotated[bool, typer.Option("--full", help="Show everything, however long it gets.")]
 
 
@@ -35,15 +39,38 @@ def plugins_of(context: typer.Context) -> Plugins:
     return plugins
 
 
-def load_pack(
-    context: typer.Context, pack: Path, fleet: Path | None, settings: list[str] | None, progress: Progress
-) -> Model:
-    found, overrides = Diagnostics(), {}
+def overrides_of(settings: list[str] | None, found: Diagnostics) -> dict[str, object]:
+    overrides = {}
     for setting in settings or ():
         with found.gathering():
             key, value = parse_setting(setting)
             overrides[key] = value
+    return overrides
+
+
+def load_pack(
+    context: typer.Context, pack: Path, fleet: Path | None, settings: list[str] | None, progress: Progress
+) -> Model:
+    found = Diagnostics()
+    overrides = overrides_of(settings, found)
     with found.gathering():
-        model = load_with(plugins_of(context), pack, overrides, fleet, progress)
+        model = Loader(plugins_of(context), pack, fleet, progress).load(overrides)
     found.raise_problems()
     return model
+
+
+def selected_metrics(model: Model, metrics: str) -> list[str]:
+    return model._base.catalogue.select(
+        filter(None, map(str.strip, metrics.split(","))), Location("--metrics")
+    )
+
+
+def check_name(option: str, name: str | None, known: Collection[str], found: Diagnostics) -> None:
+    """For an option such as --asset, whose value must be one of `known`."""
+    if name is not None and name not in known:
+        found.problem(Location(f"--{option}"), f"there is no {option} '{name}'", suggest(name, known))
+
+
+def check_out(model: Model, out: Path | None, found: Diagnostics) -> None:
+    if out and os.path.realpath(out) in model._base.files.digests:
+        found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")

@@ -1,6 +1,5 @@
 """phmeval run"""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, BinaryIO, Literal
@@ -8,10 +7,19 @@ from typing import Annotated, BinaryIO, Literal
 import typer
 
 from phmeval.cli import terminal
-from phmeval.cli.options import FleetFile, Full, Pack, Settings, load_pack, plugins_of
+from phmeval.cli.options import (
+    FleetFile,
+    Full,
+    Pack,
+    Settings,
+    check_name,
+    check_out,
+    load_pack,
+    plugins_of,
+    selected_metrics,
+)
 from phmeval.decoding import shown_path
 from phmeval.evaluation.binding import describe_error
-from phmeval.evaluation.model import Model
 from phmeval.evaluation.results import Results
 from phmeval.output.briefing import brief
 from phmeval.output.csv_text import csv_pieces
@@ -51,7 +59,9 @@ def run(
             offer = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
             model = load_pack(context, pack, fleet, settings, progress)
-            names = _check_against(model, metrics, asset, out, found)
+            check_name("asset", asset, model._base.fleet.assets, found)
+            check_out(model, out, found)
+            names = None if metrics is None else selected_metrics(model, metrics)
         found.raise_problems()
         results = model.evaluate(metrics=names, progress=progress)
         focus = None if asset is None else results.assets.index(asset)
@@ -84,19 +94,6 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> Offe
         remedy = f"end the name in one of {', '.join(by_extension)}"
         raise refusal(Location("--out"), f"no format is known for {out}", remedy)
     return plugins.formats[chosen]
-
-
-def _check_against(
-    model: Model, metrics: str | None, asset: str | None, out: Path | None, found: Diagnostics
-) -> list[str] | None:
-    base = model._base
-    if asset is not None and asset not in base.fleet.assets:
-        found.problem(Location("--asset"), f"there is no asset '{asset}'", suggest(asset, base.fleet.assets))
-    if out and os.path.realpath(out) in base.files.digests:
-        found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")
-    if metrics is None:
-        return None
-    return base.catalogue.select(filter(None, map(str.strip, metrics.split(","))), Location("--metrics"))
 
 
 def _write(offer: Offer, results: Results, stream: BinaryIO, focus: int | None, full: bool) -> None:

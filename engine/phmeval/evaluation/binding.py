@@ -63,6 +63,8 @@ class Binding:
     links: dict[str, dict[KeyPath, Link]] = field(default_factory=dict)
     constants: dict[tuple[str, KeyPath], Value] = field(default_factory=dict)
     """The chained keys that were settled at load."""
+    varying: set[str] = field(default_factory=set)
+    """The nodes with a chained key that may differ by asset."""
     tables: dict[str, Table] = field(default_factory=dict)
     faulty: set[str] = field(default_factory=set)
     """The nodes whose table has a problem that is already reported."""

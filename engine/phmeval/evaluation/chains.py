@@ -91,6 +91,7 @@ def settle(binding: Binding, node: str, table: Item, scene: Scene) -> Item | Non
         _check_coverage(link, scene)
         varying = [name for name in link.expression.names if _varies(name, link.target, scene)]
         if link.layout.varies:
+            binding.varying.update([node] if varying else [])
             continue
         if varying:
             what = f"{dotted(link.item.path)} is one number for all assets, but {varying[0]} may vary"
@@ -111,10 +112,7 @@ def _varies(name: str, node: str, scene: Scene) -> bool:
     metric = scene.base.catalogue.metrics.get(name)
     if metric is None or metric.scope != "model":
         return True
-    giver = scene.base.bindings[name.partition(".")[0]]
-    return not scene.store.find(name, node) and any(
-        x.layout.varies for x in giver.links.get(node, {}).values()
-    )
+    return not scene.store.find(name, node) and node in scene.base.bindings[name.partition(".")[0]].varying
 
 
 def _check_coverage(link: Link, scene: Scene) -> None:

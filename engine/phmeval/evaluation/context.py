@@ -1,12 +1,13 @@
 """What an evaluator works with: its nodes, their knowledge and inputs, and where its results go."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.stage import Stage
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.schema import Table, value_at
@@ -16,6 +17,7 @@ from phmeval.tables.reading import Source
 from phmeval.tables.sheet import Sheet
 from phmeval.values import Citation, Match, Origin, Value
 
+T = TypeVar("T")
 NodeT = TypeVar("NodeT", bound=Table)
 SettingsT = TypeVar("SettingsT", bound=Table)
 
@@ -34,6 +36,11 @@ class Node(Generic[NodeT]):
     @property
     def has_table(self) -> bool:
         return self.id in self._stage.binding.tables
+
+    @property
+    def varies(self) -> bool:
+        """Whether a chained key may differ by asset. If not, `prepare` can read every key."""
+        return self.id in self._stage.binding.varying
 
     @property
     def table(self) -> NodeT:
@@ -75,11 +82,12 @@ class Node(Generic[NodeT]):
         reason: str = "",
         match: Match | None = None,
         origin: Origin | None = None,
+        figure: Value | None = None,
     ) -> Value:
         """An intermediate number, which is explained but not reported. The arguments are those of `give`."""
         terms = tuple(self._read if uses is None else uses)
         numbers = np.asarray(data, dtype=np.float64)
-        return Value(name, self.id, numbers, "number", (), "", method, terms, origin, match, reason)
+        return Value(name, self.id, numbers, "number", (), "", method, terms, origin, match, reason, figure)
 
     def give(
         self,
@@ -91,18 +99,26 @@ class Node(Generic[NodeT]):
         reason: str = "",
         match: Match | None = None,
         origin: Origin | None = None,
+        figure: Value | None = None,
     ) -> Value:
         """Report a metric: one value, or one for each asset, with NaN for unknown.
 
         Text is given as positions in the metric's `choices`. `method` is the formula, and `uses` its
-        terms (by default, all that was read so far). `reason` says why it is NaN where no term is.
+        terms (by default, all that was read so far). `reason` says why it is NaN where no term is;
+        a "{}" in it stands for each asset's `figure`.
         """
-        value = self.step(metric, data, method, uses=uses, reason=reason, match=match, origin=origin)
+        value = self.step(
+            metric, data, method, uses=uses, reason=reason, match=match, origin=origin, figure=figure
+        )
         return self._stage.give(value)
 
     def unknown(self, metric: str, reason: str) -> Value:
         """Report that a metric is unknown for every asset."""
         return self.give(metric, np.nan, uses=(), reason=reason)
+
+    def why_unknown(self, value: Value, asset: int) -> str:
+        """The reason in words, for a view; "" if the value is known."""
+        return Reasons(len(self._stage.scene.assets)).text(value, asset)
 
     def origin(self, *path: Key) -> Origin:
         """Where a key of the node's table is written; the table's own place if it is not."""
@@ -146,6 +162,11 @@ class Context(Generic[NodeT]):
     def hierarchy(self) -> Hierarchy:
         return self._stage.hierarchy
 
+    @property
+    def assets(self) -> Sequence[str]:
+        """The ids of the assets; none in `prepare`."""
+        return self._stage.scene.assets
+
     @cached_property
     def nodes(self) -> list[Node[NodeT]]:
         """The nodes that have this evaluator's table, in outline order."""
@@ -167,6 +188,13 @@ class Context(Generic[NodeT]):
     def roll_up(self, metric: str) -> dict[str, Value]:
         """A metric at all nodes, once their own values are given. The engine does this last in any case."""
         return self._stage.roll_up(metric)
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Costly work in `prepare`, kept for the other points of a sweep. `key` holds all that it uses."""
+        memory, key = self._stage.scene.memory, (self._stage.binding.name, key)
+        if key not in memory:
+            memory[key] = compute()
+        return cast(T, memory[key])
 
     def setting(self, *path: Key) -> Value:
         """A number of the pack-wide table."""

@@ -72,3 +72,5 @@ class View:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+    detail: bool = False
+    """Whether it may be left out where room is short."""

@@ -34,7 +34,7 @@ class Evaluation:
         self.diagnostics.extend((*base.warnings, *fleet.warnings))
         inputs = Inputs(base.catalogue.inputs, base.defaults, fleet, base.hierarchy)
         wanted = _wanted(base, inputs, metrics)
-        self.scene = Scene(base, Store(), self.diagnostics, set(wanted), inputs, len(self.assets))
+        self.scene = Scene(base, Store(), self.diagnostics, set(wanted), inputs, self.assets)
         self.scene.store.add(base.store)
         self.scene.lacking = _lacking(base, inputs, wanted)
         for binding in base.bindings.values():

@@ -4,9 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.numeric import Flags
-from phmeval.values import Value, of_asset
+from phmeval.values import Value, of_asset, show
 
 _MOST_NAMED = 3
+
+Cause = tuple[str, Value | None]
+"""Its words, and the figure that they quote."""
 
 
 class Reasons:
@@ -14,9 +17,9 @@ class Reasons:
 
     def __init__(self, assets: int) -> None:
         self._assets = assets
-        self._causes: dict[Value, dict[str, Flags]] = {}
+        self._causes: dict[Value, dict[Cause, Flags]] = {}
 
-    def causes(self, value: Value) -> dict[str, Flags]:
+    def causes(self, value: Value) -> dict[Cause, Flags]:
         """Each first cause, with the assets for which it makes `value` unknown."""
         pending = [value]
         while pending:
@@ -31,8 +34,8 @@ class Reasons:
                 self._causes[each] = self._from_terms(each)
         return self._causes[value]
 
-    def _from_terms(self, value: Value) -> dict[str, Flags]:
-        unknown, causes = np.isnan(value.data), dict[str, Flags]()
+    def _from_terms(self, value: Value) -> dict[Cause, Flags]:
+        unknown, causes = np.isnan(value.data), dict[Cause, Flags]()
         unexplained = unknown
         for term in value.terms:
             for cause, assets in self._causes[term].items():
@@ -43,7 +46,7 @@ class Reasons:
                     unexplained = unexplained & ~assets
         if unexplained.any():
             reason = value.reason or f"{value.name} could not be computed"
-            cause = f"{value.node}: {reason}" if value.node else reason
+            cause = (f"{value.node}: {reason}" if value.node else reason, value.figure)
             causes[cause] = causes.get(cause, np.array(False)) | unexplained
         return causes
 
@@ -53,19 +56,18 @@ class Reasons:
         if not causes:
             return np.full(self._assets, "", dtype=object)
         applies = np.array([np.broadcast_to(assets, self._assets) for assets in causes.values()])
-        packed = np.ascontiguousarray(np.packbits(applies, axis=0).T)
-        _, first, group = np.unique(
-            packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True
-        )
-        names = list(causes)
-        texts = [_joined([names[cause] for cause in np.flatnonzero(applies[:, asset])]) for asset in first]
-        return np.array(texts, dtype=object)[group.ravel()]
+        packed = np.ascontiguousarray(np.packbits(applies, axis=0).T).view(f"V{(len(causes) + 7) // 8}")
+        _, first, group = np.unique(packed, return_index=True, return_inverse=True)
+        texts = np.array([self.text(value, asset) for asset in first], dtype=object)[group.ravel()]
+        for asset in np.flatnonzero(applies[[figure is not None for _, figure in causes]].any(axis=0)):
+            texts[asset] = self.text(value, int(asset))
+        return texts
 
     def text(self, value: Value, asset: int = 0) -> str:
-        causes = self.causes(value).items()
-        return _joined([cause for cause, assets in causes if of_asset(assets, asset)])
-
-
-def _joined(causes: list[str]) -> str:
-    more = f"; and {len(causes) - _MOST_NAMED:,} more" if len(causes) > _MOST_NAMED else ""
-    return "; ".join(causes[:_MOST_NAMED]) + more
+        causes = [cause for cause, assets in self.causes(value).items() if of_asset(assets, asset)]
+        named = [
+            words.replace("{}", show(figure.plain(asset), figure.kind)) if figure else words
+            for words, figure in causes[:_MOST_NAMED]
+        ]
+        more = [f"and {len(causes) - _MOST_NAMED:,} more"] if len(causes) > _MOST_NAMED else []
+        return "; ".join(named + more)

@@ -39,7 +39,12 @@ def run_stage(scene: Scene, binding: Binding) -> Crash | None:
             # What it would have covered cannot be known, and a rule must not skip that.
             binding.covered = dict.fromkeys(stage.hierarchy.parts)
         stage = Stage(scene, binding)
-        _give_unknown(stage, metrics, binding.covered, unknown(binding.name, "", str(crash)))
+        _give_unknown(stage, metrics, binding.covered, cause := unknown(binding.name, "", str(crash)))
+        if not at_load and not binding.crash:
+            of_the_model = [
+                m.name for name, m in binding.metrics.items() if m.scope == "model" and name in scene.wanted
+            ]
+            _give_unknown(stage, of_the_model, binding.varying, cause)
     scene.store.add(stage.store)
     return crash
 

@@ -1,6 +1,6 @@
 """One evaluator's turn, at load or for a fleet: it looks values up, and takes in what is given."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,7 +30,8 @@ class Scene:
     diagnostics: Diagnostics
     wanted: Collection[str]
     inputs: Inputs | None = None
-    assets: int = 0
+    assets: Sequence[str] = ()
+    memory: dict[Hashable, Any] = field(default_factory=dict)
     lacking: dict[str, Value] = field(default_factory=dict)
     """For a metric that has an `only_with` input: NaN for the assets that lack it."""
 
@@ -56,9 +57,15 @@ class Scene:
         if not outside.any():
             return raw
         allowed = f"{'a whole number ' if link.layout.whole_number else ''}{link.layout.range}"
-        reason = f"{name} = {text} is out of range: it must be {allowed}"
+        reason = f"{name} = {text} is {{}}, but must be {allowed}"
         return Value(
-            name, node, np.where(outside, np.nan, data), method="range check", terms=[raw], reason=reason
+            name,
+            node,
+            np.where(outside, np.nan, data),
+            method="range check",
+            terms=[raw],
+            reason=reason,
+            figure=raw,
         )
 
 
@@ -116,7 +123,7 @@ class Stage:
         if at_load and metric.scope != "model":
             raise RuntimeError(f"{name} is given in prepare, but its scope is not the model")
         by_asset = not at_load and metric.scope != "fleet"
-        if value.data.ndim and not (by_asset and value.data.shape == (self.scene.assets,)):
+        if value.data.ndim and not (by_asset and value.data.shape == (len(self.scene.assets),)):
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
         if np.isinf(value.data).any():
             value.data = np.where(np.isinf(value.data), np.nan, value.data)

@@ -1,7 +1,7 @@
 """A pack's files, its bases and the caller's overrides, merged into one document."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 
@@ -14,14 +14,19 @@ from phmeval.knowledge.schema import FORMAT
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
 
 
-def read_document(
-    path: Path, overrides: Mapping[str, object], layout: Layout, diagnostics: Diagnostics
-) -> Item:
-    """The merged knowledge, with each node already laid over its type."""
+def read_layers(path: Path, diagnostics: Diagnostics) -> list[Item]:
+    """The pack and its bases, each once, with the one that wins last."""
     layers: dict[Path, Item] = {}
     _read_with_bases(path, Location(shown_path(path)), (), layers, diagnostics)
+    return list(layers.values())
+
+
+def merged(
+    layers: Sequence[Item], overrides: Mapping[str, object], layout: Layout, diagnostics: Diagnostics
+) -> Item:
+    """The knowledge as one document, with each node already laid over its type."""
     merger = Overrides()
-    document = reduce(lambda base, top: merger.apply(base, top, layout), layers.values())
+    document = reduce(lambda base, top: merger.apply(base, top, layout), layers)
     for key, value in overrides.items():
         with diagnostics.gathering():
             document = _with_setting(document, key, value)

@@ -85,7 +85,7 @@ def prepare(binding: Binding, plugins: Plugins, scene: Scene) -> None:
     if binding.covered or binding.name in base.document.entries:
         with scene.diagnostics.gathering():
             _check_needs(binding, next(iter(holders.values()), binding.settings_item), base)
-            _compile_rollups(binding, frozenset(holders), plugins, base)
+            _compile_rollups(binding, frozenset(holders), plugins, scene)
             binding.crash = run_stage(scene, binding)
     for metric in binding.metrics:
         binding.covered.update(dict.fromkeys(base.store.common.get(metric, ())))
@@ -101,12 +101,13 @@ def _check_needs(binding: Binding, user: Item, base: KnowledgeBase) -> None:
             raise refusal(user.location, what, "install the plugin that gives it")
 
 
-def _compile_rollups(
-    binding: Binding, holders: frozenset[str], plugins: Plugins, base: KnowledgeBase
-) -> None:
+def _compile_rollups(binding: Binding, holders: frozenset[str], plugins: Plugins, scene: Scene) -> None:
+    base = scene.base
     try:
         for name in dict.fromkeys(metric.rollup for metric in binding.metrics.values() if metric.rollup):
-            base.rollups[binding.name, name] = plugins.rollups[name].thing(base.hierarchy, holders)
+            if (key := (name, base.hierarchy, holders)) not in scene.memory:
+                scene.memory[key] = plugins.rollups[name].thing(base.hierarchy, holders)
+            base.rollups[binding.name, name] = scene.memory[key]
     except TooEntangled as error:
         what = f"the parts under '{error.node}' are too entangled to solve in {MOST_STEPS:,} steps"
         remedy = "group the parts that are shared together under one node"

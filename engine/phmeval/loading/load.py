@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 
 from phmeval.evaluation.chains import find_links, in_running_order
@@ -13,14 +14,15 @@ from phmeval.evaluation.inputs import MISSION, read_defaults
 from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.evaluation.model import Model, checked_fleet
 from phmeval.evaluation.stage import Scene
-from phmeval.knowledge.pack import read_document
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.pack import merged, read_layers
+from phmeval.loading.earlier import Earlier
 from phmeval.loading.evaluators import bind, prepare
 from phmeval.loading.failure_modes import with_failure_modes
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, InputError, Location, Problem
 from phmeval.rules.rule import compile_rule
-from phmeval.system.hierarchy import build_hierarchy
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.reading import Source
 
@@ -37,23 +39,113 @@ def load(
     `overrides` sets values by dotted key, as in {"mission.duration": 80}. `plugins` are modules or
     objects with hooks, to use beside the installed ones. Raises InputError, with every problem found.
     """
-    return load_with(Plugins(plugins), Path(pack), overrides or {}, None, progress or (lambda _: None))
+    return Loader(Plugins(plugins), Path(pack), progress=progress).load(overrides or {})
 
 
-def load_with(
-    plugins: Plugins, pack: Path, overrides: Mapping[str, object], fleet: Path | None, progress: Progress
-) -> Model:
-    """`fleet` stands in for the pack's own, so that its problems are reported with the pack's."""
-    plugins.clashes.raise_problems()
-    found = Diagnostics()
-    found.extend(plugins.warnings)
-    try:
-        base = _knowledge_base(plugins, pack, overrides, fleet, progress, found)
-        found.raise_problems()
-    except InputError as error:
-        raise InputError([*error.problems, *_skipped_plugins(plugins, error)]) from None
-    base.warnings = found.warnings
-    return Model(base)
+class Loader:
+    """Loads one pack under any overrides. What they leave unchanged is not worked out again.
+
+    `fleet` stands in for the pack's own, so that its problems are reported with the pack's.
+    """
+
+    def __init__(
+        self, plugins: Plugins, pack: Path, fleet: Path | None = None, progress: Progress | None = None
+    ) -> None:
+        self._plugins = plugins
+        self._pack = pack
+        self._fleet = fleet
+        self._progress = progress or (lambda _: None)
+        self._layout = pack_layout(plugins.evaluators)
+        self._reading = Diagnostics()
+        self._earlier = Earlier()
+
+    @cached_property
+    def _layers(self) -> list[Item]:
+        return read_layers(self._pack, self._reading)
+
+    def load(self, overrides: Mapping[str, object]) -> Model:
+        self._plugins.clashes.raise_problems()
+        found = Diagnostics()
+        found.extend(self._plugins.warnings)
+        try:
+            base = self._knowledge_base(overrides, found)
+            found.raise_problems()
+        except InputError as error:
+            raise InputError([*error.problems, *_skipped_plugins(self._plugins, error)]) from None
+        base.warnings = found.warnings
+        return Model(base)
+
+    def _knowledge_base(self, overrides: Mapping[str, object], found: Diagnostics) -> KnowledgeBase:
+        self._progress("Reading the pack")
+        files = RecordFiles()
+        document = with_failure_modes(merged(self._layers, overrides, self._layout, found), files, found)
+        found.absorb(self._reading)
+        tables = PackTables(document, self._layout, self._plugins.evaluators, found)
+        if not tables.nodes:
+            found.raise_problems()
+        name = (tables.pack and tables.pack.name) or self._pack.resolve().stem
+        base = KnowledgeBase(name, document, self._earlier.hierarchy(tables.nodes, document, found), files)
+        self._declare(base, tables, found)
+        self._prepare(base, found)
+        coverage = {name: binding.covered for name, binding in base.bindings.items()}
+        for table, item in tables.rules:
+            if rule := compile_rule(table, item, base.hierarchy, base.catalogue.declared, coverage, found):
+                base.rules.append(rule)
+        self._progress("Reading the fleet")
+        with found.gathering():
+            self._add_fleet(base, tables)
+        digests = sorted(filter(None, files.digests.values()))
+        base.fingerprint = hashlib.sha256(
+            json.dumps([document.plain(), digests], default=str).encode()
+        ).hexdigest()
+        return base
+
+    def _declare(self, base: KnowledgeBase, tables: PackTables, found: Diagnostics) -> None:
+        document = base.document
+        for evaluator in self._plugins.evaluators:
+            bind(evaluator, self._plugins, self._layout, base, found)
+        if len(tables.inputs) < len(document.table("inputs").entries):
+            base.catalogue.incomplete.add("inputs")
+        base.catalogue.add_own_inputs(tables.inputs, document.table("inputs"), found)
+        given = {node: item.table("inputs") for node, item in document.table("nodes").entries.items()}
+        base.defaults = read_defaults(given | {MISSION: document.table("mission")}, base.catalogue, found)
+
+    def _prepare(self, base: KnowledgeBase, found: Diagnostics) -> None:
+        for binding in base.bindings.values():
+            find_links(binding, base, found)
+        base.bindings = in_running_order(base.bindings, found)
+        for name, binding in base.bindings.items():
+            self._progress(f"Preparing {name}")
+            if not self._earlier.restore(binding, base, found):
+                own = Diagnostics()
+                prepare(
+                    binding,
+                    self._plugins,
+                    Scene(base, base.store, own, base.catalogue.metrics, memory=self._earlier.memory),
+                )
+                self._earlier.keep(binding, base, own)
+                found.absorb(own)
+
+    def _add_fleet(self, base: KnowledgeBase, tables: PackTables) -> None:
+        inputs, memory = base.catalogue.inputs, self._earlier.memory
+        key = (
+            "fleet",
+            tuple(inputs.values()),
+            tuple(base.hierarchy.parts),
+            tables.fleet and tables.fleet.model_dump_json(),
+        )
+        if tables.fleet:
+            source = Source(tables.fleet.records, base.document.nearest("fleet", "records"))
+            base.fleet_columns = source.records.columns
+            if self._fleet is None or os.path.isfile(source.path):
+                content = base.files.content(source)
+            if self._fleet is None and key not in memory:
+                memory[key] = read_fleet(source, content, inputs, base.hierarchy)
+        if self._fleet is not None:
+            base.files.digests.setdefault(os.path.realpath(self._fleet), "")
+            if key not in memory:
+                memory[key] = checked_fleet(self._fleet, base)
+        base.fleet = memory.get(key, base.fleet)
 
 
 def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:
@@ -61,72 +153,8 @@ def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:
     marks = ("unknown key", "unknown input", "there is no metric", "there is no input", "needs the metric")
     if not any(mark in problem.what for problem in error.problems for mark in marks):
         return []
+    remedy = "if the pack needs it, repair or reinstall it"
     return [
-        Problem(
-            Location("plugins"),
-            f"{package} failed to load: {why}",
-            "if the pack needs it, repair or reinstall it",
-        )
+        Problem(Location("plugins"), f"{package} failed to load: {why}", remedy)
         for package, why in plugins.failures.items()
     ]
-
-
-def _knowledge_base(
-    plugins: Plugins,
-    pack: Path,
-    overrides: Mapping[str, object],
-    fleet: Path | None,
-    progress: Progress,
-    found: Diagnostics,
-) -> KnowledgeBase:
-    progress("Reading the pack")
-    layout = pack_layout(plugins.evaluators)
-    files = RecordFiles()
-    document = with_failure_modes(read_document(pack, overrides, layout, found), files, found)
-    tables = PackTables(document, layout, plugins.evaluators, found)
-    if not tables.nodes:
-        found.raise_problems()
-    nodes = document.table("nodes")
-    name = (tables.pack and tables.pack.name) or pack.resolve().stem
-    base = KnowledgeBase(name, document, build_hierarchy(tables.nodes, nodes, found), files)
-
-    for evaluator in plugins.evaluators:
-        bind(evaluator, plugins, layout, base, found)
-    if len(tables.inputs) < len(document.table("inputs").entries):
-        base.catalogue.incomplete.add("inputs")
-    base.catalogue.add_own_inputs(tables.inputs, document.table("inputs"), found)
-    given = {node: item.table("inputs") for node, item in nodes.entries.items()}
-    base.defaults = read_defaults(given | {MISSION: document.table("mission")}, base.catalogue, found)
-
-    for binding in base.bindings.values():
-        find_links(binding, base, found)
-    base.bindings = in_running_order(base.bindings, found)
-    scene = Scene(base, base.store, found, base.catalogue.metrics)
-    for binding in base.bindings.values():
-        progress(f"Preparing {binding.name}")
-        prepare(binding, plugins, scene)
-
-    coverage = {name: binding.covered for name, binding in base.bindings.items()}
-    for table, item in tables.rules:
-        if rule := compile_rule(table, item, base.hierarchy, base.catalogue.declared, coverage, found):
-            base.rules.append(rule)
-
-    progress("Reading the fleet")
-    with found.gathering():
-        _add_fleet(base, tables, fleet)
-    knowledge = json.dumps([document.plain(), list(filter(None, base.files.digests.values()))], default=str)
-    base.fingerprint = hashlib.sha256(knowledge.encode()).hexdigest()
-    return base
-
-
-def _add_fleet(base: KnowledgeBase, tables: PackTables, other: Path | None) -> None:
-    if tables.fleet:
-        source = Source(tables.fleet.records, base.document.nearest("fleet", "records"))
-        base.fleet_columns = source.records.columns
-        if other is None or os.path.isfile(source.path):
-            content = base.files.content(source)
-        if other is None:
-            base.fleet = read_fleet(source, content, base.catalogue.inputs, base.hierarchy)
-    if other is not None:
-        base.files.digests.setdefault(os.path.realpath(other), "")
-        base.fleet = checked_fleet(other, base)

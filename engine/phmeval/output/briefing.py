@@ -15,10 +15,11 @@ from phmeval.problems import counted, listing
 from phmeval.rules.rule import VERDICTS, Outcome
 from phmeval.values import of_asset
 
-_MOST_ASSETS = 14
-_MOST_FINDINGS = 14
-_MOST_TREE_LINES = 22
-_MOST_LINES = 96
+_MOST_ASSETS = 12
+_MOST_FINDINGS = 12
+_MOST_TREE_LINES = 18
+_MOST_LINES = 80
+_USEFUL_VIEW_ROWS = 12
 _FEWEST_VIEW_ROWS = 3
 
 
@@ -39,12 +40,21 @@ def brief(evaluation: Evaluation, page: Page, focus: int | None = None) -> None:
 
 def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
     """Short views are shown whole, and the long ones share the room that is left."""
-    room = most_lines - len(page) - sum(3 + len(view.notes) for view in views)
-    most_rows = max((len(view.rows) for view in views), default=0)
-    while most_rows > _FEWEST_VIEW_ROWS and sum(min(len(view.rows), most_rows + 1) for view in views) > room:
+
+    def room_for_rows(shown: Sequence[View]) -> int:
+        return page.limit(most_lines) - len(page) - sum(3 + len(view.notes) for view in shown)
+
+    shown = list(views)
+    for view in reversed(views):
+        if view.detail and sum(min(len(v.rows), _USEFUL_VIEW_ROWS) for v in shown) > room_for_rows(shown):
+            shown.remove(view)
+    room, most_rows = room_for_rows(shown), max((len(view.rows) for view in shown), default=0)
+    while most_rows > _FEWEST_VIEW_ROWS and sum(min(len(view.rows), most_rows + 1) for view in shown) > room:
         most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
-    for view in views:
+    for view in shown:
         page.view(view, most_rows)
+    if hidden := [view.title for view in views if view not in shown]:
+        page.heading((f"--full also shows: {'; '.join(hidden)}", "dim"))
 
 
 def _tally(evaluation: Evaluation, assets: Sequence[int] | slice) -> Sequence[Cell]:
@@ -132,6 +142,13 @@ def _assets_by_rule(evaluation: Evaluation) -> str:
 def _tree(
     evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int, is_worst: bool
 ) -> None:
+    found, hierarchy = evaluation.reported.find, evaluation.base.hierarchy
+    # What only the root has would take a whole column from the names.
+    lower = [node for node in hierarchy.parts if node != hierarchy.root]
+    at_root = {n: m for n, m in metrics.items() if lower and not any(found(n, node) for node in lower)}
+    metrics = {name: metric for name, metric in metrics.items() if name not in at_root}
+    if not (metrics or evaluation.base.rules) and evaluation.reported.common:
+        return
     tree = Tree(evaluation, metrics, asset, page)
     rows = tree.rows(_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES)
     hints = ["the worst; --asset shows another"] * is_worst + ["--full opens every node"] * (
@@ -139,6 +156,9 @@ def _tree(
     )
     title = "Hierarchy" if evaluation.assets == ("default",) else f"Asset {evaluation.assets[asset]}"
     page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
+    if at_root and not is_worst:
+        cells = zip(at_root.values(), metric_cells(evaluation, at_root, hierarchy.root, asset), strict=True)
+        page.paragraph(", ".join(f"{metric.heading} {cell}" for metric, cell in cells))
     page.table(["Node", "", "Verdict", *(metric.heading for metric in metrics.values())], rows)
 
 

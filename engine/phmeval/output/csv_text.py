@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from phmeval.evaluation.results import Results
@@ -23,10 +23,13 @@ def write_csv(results: Results, stream: BinaryIO) -> None:
 
 
 def csv_pieces(results: Results) -> Iterator[str]:
-    for rows in _row_groups(results):
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-        yield text.getvalue()
+    return map(csv_lines, _row_groups(results))
+
+
+def csv_lines(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
 
 
 def _row_groups(results: Results) -> Iterator[list[Row]]:

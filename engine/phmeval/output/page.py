@@ -19,7 +19,7 @@ Cell = str | tuple[str, str]
 """Text, or text and its style."""
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+|[ *])?|unknown|-|")
+_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+| to [-+\d.,e%]+|[ *])?|unknown|-|")
 _GAP = 2
 _NARROWEST_CUT = 16
 

@@ -23,7 +23,7 @@ def headlines(evaluation: Evaluation) -> dict[str, Metric]:
     metrics = sorted(evaluation.base.catalogue.metrics.items(), key=lambda pair: pair[1].headline)
     shown = {name: metric for name, metric in metrics if metric.headline and has_something_to_say(name)}
     # What is the same for every asset has its own view, and leads only where nothing else does.
-    return {name: metric for name, metric in shown.items() if metric.scope == "asset"} or shown
+    return {name: metric for name, metric in shown.items() if name in reported.by_asset} or shown
 
 
 def badness(value: Value | None, metric: Metric) -> Floats:

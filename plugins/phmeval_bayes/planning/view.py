@@ -34,7 +34,9 @@ def allocation_view(node: str, allocation: Allocation) -> View:
         first = [part, f"{allocation.samples[part]:,}"]
         for index, (mode, samples) in enumerate(modes.items() or [("-", allocation.samples[part])]):
             rows.append([*(["", ""] if index else first), mode, f"{samples:,}"])
-    return View(f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows)
+    return View(
+        f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows, detail=True
+    )
 
 
 def prior_decides(prior: Beta, table: PlanTable) -> str:

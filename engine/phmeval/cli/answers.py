@@ -1,0 +1,25 @@
+"""Show a command's Answer, as text or JSON."""
+
+import json
+
+from phmeval.cli import terminal
+from phmeval.output.answer import Answer
+from phmeval.output.json_text import with_nulls
+
+_MOST_ROWS = 60
+
+
+def answer_json(answer: Answer, *, ascii_only: bool) -> str:
+    data = {**with_nulls(answer.data), "warnings": [vars(warning) for warning in answer.warnings]}
+    return json.dumps(data, indent=1, ensure_ascii=ascii_only) + "\n"
+
+
+def show_answer(answer: Answer, format_name: str, full: bool) -> None:
+    if format_name == "json":
+        terminal.write_data([answer_json(answer, ascii_only=not terminal.stdout_is_utf8())])
+        return
+    page = terminal.new_page(full=full)
+    for view in answer.views:
+        page.view(view, _MOST_ROWS)
+    page.warnings(answer.warnings)
+    page.show()

@@ -1,0 +1,1 @@
+"""How many sensing units maximise availability."""

@@ -1,0 +1,186 @@
+"""The evaluator `sensors`."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from phmeval import Chain, Context, Hierarchy, Metric, Node, Value, View, compare, listing, show
+from phmeval_availability.keys import OnceIfConstant, numbers, of_asset, read_keys
+from phmeval_availability.sensors.model import Equipment
+from phmeval_availability.sensors.search import best_count
+from phmeval_availability.sensors.tables import NEEDED, SensorsTable
+
+SensorsNode = Node[SensorsTable]
+Nodes = Context[SensorsTable]
+
+_BY_OBJECTIVE = {key for keys in NEEDED.values() for key in keys} | {"calendar_time", "out_of_service"}
+_COMMON = [field.name for field in fields(Equipment) if field.name not in {"objective", *_BY_OBJECTIVE}]
+_OF_THE_YEAR = ("calendar_time", "out_of_service", "delay")
+_FORMULAS = {
+    "inherent": "T' / (T' + M')",
+    "operational": "U / (U + (O/T') (M' + (1 - r g) D) + (1 - g) V)",
+    "achieved": "U / (U + (O/T') M' + (1 - g) V)",
+    "readiness": "1 - (1 - exp(-mission_time/T')) exp(-turnaround_time/M')",
+}
+
+
+class Sensors(OnceIfConstant[SensorsTable]):
+    name = "sensors"
+    node_table = SensorsTable
+    metrics = (
+        Metric(
+            "count", "The whole number of sensors with the highest availability", kind="count", scope="model"
+        ),
+        Metric("coverage", "1 - coverage_base^count", scope="model"),
+        Metric("evaluation_rate", "accuracy x coverage", scope="model"),
+        Metric("false_alarm_rate", "False alarms over all alarms", scope="model"),
+        Metric("availability", "The objective at the best count", scope="model", better="higher"),
+        Metric("baseline", "The objective with no sensors", scope="model", better="higher"),
+        Metric("coverage_base", "0.01^(1 / fault_modes)", scope="model"),
+        Metric(
+            "false_alarm_scale",
+            "As given, or limit / (1 - limit) x accuracy x 0.99 x fault_modes",
+            scope="model",
+        ),
+        Metric(
+            "standby_time",
+            "calendar_time less the time operating, out of service and down",
+            unit="h",
+            scope="model",
+        ),
+        Metric(
+            "count_for_target",
+            "The least number of sensors that reaches the target",
+            kind="count",
+            scope="model",
+        ),
+    )
+
+    def prepare(self, context: Nodes) -> None:
+        self.from_parts = {node.id: _from_parts(node, context) for node in context.nodes}
+        for node in context.nodes:
+            needed = ("mtbf", "repair_time", *NEEDED[node.table.objective], *_OF_THE_YEAR)
+            if node.table.objective in ("operational", "achieved") and not any(
+                isinstance(getattr(node.table, key), Chain) for key in needed
+            ):
+                _check_year(node, read_keys(node, needed) | self.from_parts[node.id])
+        super().prepare(context)
+
+    def keys(self, node: SensorsNode) -> dict[str, Value]:
+        objective = node.table.objective
+        names = [
+            *_COMMON,
+            *NEEDED[objective],
+            *(_OF_THE_YEAR if "operating_time" in NEEDED[objective] else ()),
+        ]
+        return read_keys(node, names) | self.from_parts[node.id]
+
+    def work_out(self, node: SensorsNode, context: Nodes) -> None:
+        objective, keys = node.table.objective, self.keys(node)
+        equipment, terms = Equipment(objective=objective, **numbers(keys)), list(keys.values())
+        if "operating_time" in keys:
+            spare = node.step("standby_time", equipment.standby_time, uses=terms)
+            fits = ~compare(np.less, spare.data + equipment.calendar_time, equipment.calendar_time)
+            reason = "the times do not fit in calendar_time, which leaves {} h of standby"
+            standby = np.where(fits, np.maximum(spare.data, 0), np.nan)
+            terms.append(node.give("standby_time", standby, uses=terms, reason=reason, figure=spare))
+        # NaN wherever any term is unknown, even one that drops out of the formula there.
+        unknown = sum(0 * term.data for term in terms)
+        target = node.key("target") if node.table.target is not None else None
+        best, least = best_count(equipment, target.data if target else np.nan)
+        count = node.give(
+            "count",
+            best + unknown,
+            uses=terms,
+            reason="every further sensor helps; give a sensor_burden above 0",
+        )
+        base = node.give("coverage_base", equipment.coverage_base, uses=[keys["fault_modes"]])
+        scale = node.give(
+            "false_alarm_scale",
+            equipment.alarm_scale,
+            uses=[v for k, v in keys.items() if k in ("accuracy", "fault_modes") or "false" in k],
+        )
+        coverage = node.give("coverage", equipment.coverage(count.data), uses=[base, count])
+        rate = node.give(
+            "evaluation_rate", equipment.accuracy * coverage.data, uses=[keys["accuracy"], coverage]
+        )
+        node.give("false_alarm_rate", equipment.false_alarm_rate(count.data), uses=[scale, coverage, rate])
+        node.give("baseline", equipment.availability(0) + unknown, uses=terms)
+        method = f"{objective} availability, {_FORMULAS[objective]}"
+        availability = node.give(
+            "availability", equipment.availability(count.data), method, uses=[count, rate, scale, *terms]
+        )
+        if target:
+            reason = "no count reaches the target; the best availability is {}"
+            node.give(
+                "count_for_target", least + unknown, uses=[target, *terms], reason=reason, figure=availability
+            )
+
+    def views(self, context: Nodes, asset: int) -> Sequence[View]:
+        rows = []
+        for node in context.nodes:
+            names = ("count", "coverage", "evaluation_rate", "availability", "baseline")
+            cells = [node.metric(f"sensors.{name}").plain(asset) for name in names]
+            least = (
+                show(node.metric("sensors.count_for_target").plain(asset))
+                if node.table.target is not None
+                else "-"
+            )
+            rows.append([node.id, node.table.objective, *map(show, cells), least])
+        headers = [
+            "Node",
+            "Objective",
+            "Best count",
+            "Coverage",
+            "Evaluated",
+            "Availability",
+            "Without PHM",
+            "For target",
+        ]
+        return [View("Sensors" + of_asset(context, asset), headers, rows)]
+
+
+def _from_parts(node: SensorsNode, context: Nodes) -> dict[str, Value]:
+    """The keys that the table leaves to the node's parts."""
+    hierarchy: Hierarchy = context.hierarchy
+    leaves, found = [context.node(leaf) for leaf in hierarchy.leaves(node.id)], {}
+    if node.table.mtbf is None:
+        rate = hierarchy.failure_rate(node.id)
+        if not rate > 0:
+            lacking = listing(leaf.id for leaf in leaves if not leaf.part.failure_rate)
+            node.problem(f"there is no mtbf, and no failure_rate for {lacking}", "give one or the other")
+        uses = [
+            leaf.attribute(key)
+            for leaf in leaves
+            if leaf.part.failure_rate
+            for key in ("failure_rate", "duty")
+        ]
+        found["mtbf"] = node.step(
+            "mtbf", np.divide(1, rate or np.nan), "1 / the sum of the parts' failure_rate x duty", uses=uses
+        )
+    if node.table.fault_modes is None:
+        modes = sum(len(leaf.part.failure_modes) for leaf in leaves)
+        if modes and (bare := [leaf.id for leaf in leaves if not leaf.part.failure_modes]):
+            node.warn(
+                "modes-left-out",
+                f"{node.id}: fault_modes counts none for {listing(bare)}; list their failure_modes",
+            )
+        if not (modes := modes or len(node.part.failure_modes)):
+            node.problem("there is no fault_modes, and no part has failure_modes", "give one or the other")
+        found["fault_modes"] = node.step(
+            "fault_modes", modes or np.nan, "the number of the parts' failure modes", uses=()
+        )
+    return found
+
+
+def _check_year(node: SensorsNode, keys: dict[str, Value]) -> None:
+    times = numbers({name: value for name, value in keys.items() if name != "fault_modes"})
+    equipment = Equipment(accuracy=1, fault_modes=1, **times)
+    needed = equipment.calendar_time - equipment.standby_time
+    if compare(np.greater, needed, equipment.calendar_time):
+        what = f"operating, repairs, delays, services and out_of_service take {float(needed):,.0f} h"
+        remedy = "lower operating_time or the downtime, or raise calendar_time"
+        node.problem(
+            f"{what}, which does not fit in {float(equipment.calendar_time):,.0f} h", remedy, "operating_time"
+        )

@@ -1,0 +1,1 @@
+"""Availability and mission reliability over repeated sorties."""

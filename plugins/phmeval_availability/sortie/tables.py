@@ -1,0 +1,80 @@
+"""The keys of `sortie`."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from phmeval import Invalid, Table, compare, suggest
+from phmeval_availability.keys import Amount, Positive, Probability
+from phmeval_availability.sortie.model import PHM_KEYS
+
+
+class Improvement(Table):
+    limit: Probability = Field(description="The best value that the key can be given.")
+    cost: Positive = Field(default=1, description="The cost of a change is this times its square.")
+
+
+class SortieTable(Table):
+    cycle_time: Positive = Field(description="The hours from one sortie to the next.")
+    maintenance_time: Amount = Field(description="The hours of one full maintenance.")
+    flight_time: Positive = Field(description="The hours of a sortie, out and home.")
+    success_time: Positive | None = Field(
+        default=None, description="The hours until it has succeeded; by default flight_time."
+    )
+    failure_rate: Amount | None = Field(default=None, description="Faults per flight hour.")
+    fault_probability: Probability | None = Field(
+        default=None, description="Of a fault in a sortie, in place of failure_rate."
+    )
+    ageing: Probability = Field(description="That a part has aged, after a sortie with no alarm.")
+    life_missed: Probability = Field(description="That the life estimate misses an aged part.")
+    life_false: Probability = Field(description="That the life estimate condemns a sound part.")
+    coverage: Probability = Field(description="That a fault is one that the PHM system handles.")
+    recovery: Probability = Field(description="That a noticed fault is recovered from in flight.")
+    prognosis_missed: Probability = Field(description="That prognosis misses a fault.")
+    prognosis_false: Probability = Field(description="That prognosis raises a false alarm.")
+    diagnosis_missed: Probability = Field(description="That diagnosis misses a fault.")
+    diagnosis_false: Probability = Field(description="That diagnosis raises a false alarm.")
+    periodic: Annotated[list[Probability], Field(min_length=1)] | None = Field(
+        default=None, description="Rates of periodic maintenance to compare with."
+    )
+    target: Probability | None = Field(default=None, description="An effectiveness to reach by `improve`.")
+    improve: dict[str, Improvement] = Field(default_factory=dict, description="The PHM keys that may change.")
+
+    @model_validator(mode="after")
+    def _keys_go_together(self) -> Self:
+        if self.failure_rate is not None and self.fault_probability is not None:
+            raise Invalid.mix("fault_probability", "failure_rate")
+        if self.failure_rate is None and self.fault_probability is None:
+            raise Invalid("nothing says how often a fault occurs", "add failure_rate or fault_probability")
+        for key in self.improve:
+            if key not in PHM_KEYS:
+                raise Invalid(f"'{key}' is not a PHM key", suggest(key, PHM_KEYS), ("improve", key))
+        if (self.target is None) == bool(self.improve):
+            raise Invalid(
+                "target and improve go together",
+                "give both, or neither",
+                "improve" if self.improve else "target",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _times_fit(self) -> Self:
+        # A chained time counts as 0 here, and is checked for each asset.
+        flight, maintenance, success = (
+            time if isinstance(time, int | float) else 0
+            for time in (self.flight_time, self.maintenance_time, self.success_time)
+        )
+        if isinstance(self.cycle_time, float) and compare(np.greater, flight + maintenance, self.cycle_time):
+            what = f"a flight and a maintenance take {flight + maintenance:g} h, more than the cycle"
+            raise Invalid(
+                what, "lengthen cycle_time, or shorten those", "cycle_time", "flight_time", "maintenance_time"
+            )
+        if flight and success > flight:
+            raise Invalid(
+                "success comes after the flight has ended",
+                "keep it within flight_time",
+                "success_time",
+                "flight_time",
+            )
+        return self
