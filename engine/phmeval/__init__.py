@@ -3,13 +3,14 @@
 The names in `__all__` are the public API. Every module below this one is private.
 """
 
+from phmeval.advice.advice import Advice
+from phmeval.api.model import Model
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.context import Context, Node
-from phmeval.evaluation.declarations import Input, Metric, View
+from phmeval.evaluation.declarations import Input, Metric, Remedies, View
 from phmeval.evaluation.evaluator import Evaluator
 from phmeval.evaluation.explanation import Explanation
 from phmeval.evaluation.fleet import Fleet
-from phmeval.evaluation.model import Model
 from phmeval.evaluation.results import Finding, Results, Unknown
 from phmeval.evaluation.rollups import Rollup
 from phmeval.knowledge.bands import Band
@@ -22,6 +23,7 @@ from phmeval.output.formats import Format
 from phmeval.plugins import hookimpl
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.system.hierarchy import Hierarchy, Part
+from phmeval.system.structure import Structure
 from phmeval.tables.headers import NODE as NODE_COLUMN
 from phmeval.tables.headers import Column
 from phmeval.tables.sheet import Sheet
@@ -30,6 +32,7 @@ from phmeval.values import Citation, Kind, Match, Place, Value, show
 
 __all__ = [
     "NODE_COLUMN",
+    "Advice",
     "Answer",
     "Band",
     "Chain",
@@ -59,9 +62,11 @@ __all__ = [
     "Problem",
     "Range",
     "Records",
+    "Remedies",
     "Results",
     "Rollup",
     "Sheet",
+    "Structure",
     "Table",
     "Unknown",
     "Value",

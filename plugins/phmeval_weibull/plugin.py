@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import phmeval
 from phmeval_weibull.command import fit
-from phmeval_weibull.evaluator import Life
+from phmeval_weibull.evaluator.life import Life
 
 
 @phmeval.hookimpl

@@ -6,7 +6,7 @@ import numpy as np
 
 from phmeval import Column, Range, Sheet, suggest
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.sample import Flags, Sample, order_faults
+from phmeval_weibull.fitting.sample import Flags, Sample, order_faults
 from phmeval_weibull.status import STATUS_HEADERS, check_no_hidden_status, failed_rows
 
 COLUMNS = (
@@ -56,7 +56,7 @@ def read_sample(
     for faulty, what, remedy in order_faults(lower, upper, entry):
         sheet.refuse(faulty, what, remedy)
     sheet.raise_problems()
-    return Sample.of(lower, upper, count, entry).in_order()
+    return Sample(np.maximum(lower, entry), upper, count, entry)
 
 
 def _check_form(sheet: Sheet, failed: object) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from phmeval import Sheet, suggest
-from phmeval_weibull.sample import Flags
+from phmeval_weibull.fitting.sample import Flags
 
 STATUS_HEADERS = (
     "state",

@@ -148,7 +148,7 @@ def test_needs_sets_the_order_and_fleet_metrics_belong_to_the_node(evaluate, plu
 
     pack = '[fleet]\nrecords = "f.csv"\n[nodes.a]\nfailure_rate = 1\naverage = {}'
     results = evaluate(pack, {"f.csv": "asset,duration\nA,0\nB,1000\n"}, plugins=[plugin(Average)])
-    assert results.to_dict()["nodes"] == {"a": {"average.risk": 0.5}}
+    assert results.to_dict()["nodes"]["a"]["average.risk"] == 0.5
 
 
 def test_a_plugin_can_add_a_rollup(evaluate, plugin):

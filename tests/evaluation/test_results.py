@@ -40,7 +40,7 @@ def test_values_are_floats_or_objects_with_unknowns_marked(model):
 
 def test_every_null_has_a_reason_and_nothing_else_has(model):
     document = model.evaluate().to_dict()
-    holders = {"": document, **document["assets"]}
+    holders = {"": {"nodes": document["nodes"] | document["types"]}, **document["assets"]}
     nulls = {
         (asset, node, metric)
         for asset, holder in holders.items()

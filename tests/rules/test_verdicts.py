@@ -47,7 +47,7 @@ def test_a_rule_that_applies_nowhere_is_refused(problems):
 def test_a_metric_that_a_covered_node_lacks_is_unknown(evaluate):
     results = evaluate(PACK + rule('node = "a"', "life.shape > 1"))
     assert results.verdicts == {"default": "unknown"}
-    assert results.to_dict()["nodes"]["a"] == {"life.shape": None}
+    assert results.to_dict()["nodes"]["a"]["life.shape"] is None
 
 
 def test_a_forgotten_duration_cannot_give_go(evaluate):

@@ -1,10 +1,11 @@
 import random
+from itertools import islice
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from phmeval.system import diagram
+from phmeval.system import compiling
 from phmeval.system.structure import at_least
 from structures import as_toml, enumerated, random_structure
 
@@ -44,7 +45,36 @@ def test_k_of_n_equals_the_binomial_tail():
 
 
 def test_a_structure_past_the_limit_is_refused_and_not_approximated(problems, monkeypatch):
-    monkeypatch.setattr(diagram, "MOST_STEPS", 20)
+    monkeypatch.setattr(compiling, "BUDGETS", (5, 10, 20))
     structure = random_structure(random.Random(1), 12, 15)
     [problem] = problems(as_toml(structure, {f"p{i}": 0.1 for i in range(12)}))
     assert "too entangled" in problem
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_importance_equals_enumeration_with_the_part_failed_and_perfect(evaluate, seed):
+    chance = random.Random(seed)
+    structure = random_structure(chance, 6, chance.randint(1, 6))
+    parts = [f"p{i}" for i in range(6)] + chance.sample(sorted(structure), seed % 2)
+    probabilities, root = (
+        {part: chance.choice([chance.random()] * 5 + [0.0, 1.0]) for part in parts},
+        list(structure)[-1],
+    )
+    results = evaluate(as_toml(structure, probabilities))
+    for part in parts:
+        failed, perfect = (enumerated(structure, probabilities | {part: state})[root] for state in (1, 0))
+        assert results.values("life.importance", part)[0] == pytest.approx(failed - perfect, abs=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_order_of_the_variables_gives_the_same_risk(evaluate, monkeypatch, seed):
+    structure = random_structure(random.Random(seed), 8, 10)
+    probabilities, orders = {f"p{i}": 0.1 + i / 10 for i in range(8)}, compiling.candidate_orders
+    expected = enumerated(structure, probabilities)["g9"]
+    for skipped in range(4):
+        monkeypatch.setattr(
+            compiling, "candidate_orders", lambda gates, n=skipped: islice(orders(gates), n, None)
+        )
+        assert evaluate(as_toml(structure, probabilities)).values("life.risk", "g9")[0] == pytest.approx(
+            expected
+        )

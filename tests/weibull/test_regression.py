@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from phmeval_weibull import rank_regression
-from phmeval_weibull.regression import plotting_positions
-from phmeval_weibull.sample import Sample
+from phmeval_weibull.fitting.regression import plotting_positions
+from phmeval_weibull.fitting.sample import Sample
 
 
 def positions(failures, units, ranks):

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import terminal
+from phmeval.cli.advise import advise
 from phmeval.cli.check import check
 from phmeval.cli.init import init
 from phmeval.cli.plugin_commands import as_command
@@ -17,7 +18,13 @@ from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
 from phmeval.problems import InputError, Location, counted
 
-_COMMANDS: dict[str, Callable[..., None]] = {"run": run, "check": check, "sweep": sweep, "init": init}
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run,
+    "check": check,
+    "advise": advise,
+    "sweep": sweep,
+    "init": init,
+}
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from phmeval.api.model import Model
 from phmeval.decoding import shown_path
 from phmeval.evaluation.evaluation import Progress
-from phmeval.evaluation.model import Model
 from phmeval.knowledge.parsing import parse_setting
 from phmeval.loading.load import Loader
 from phmeval.plugins import Plugins

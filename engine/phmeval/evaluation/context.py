@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phmeval.evaluation.reasons import Reasons
+from phmeval.evaluation.rollups import Structural
 from phmeval.evaluation.stage import Stage
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.schema import Table, value_at
 from phmeval.system.hierarchy import Hierarchy
+from phmeval.system.structure import Structure
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source
 from phmeval.tables.sheet import Sheet
@@ -189,6 +191,13 @@ class Context(Generic[NodeT]):
         """A metric at all nodes, once their own values are given. The engine does this last in any case."""
         return self._stage.roll_up(metric)
 
+    @property
+    def structure(self) -> Structure:
+        """The compiled structure, for an evaluator that has a metric with the roll-up "structure"."""
+        return cast(
+            Structural, self._stage.scene.base.rollups[self._stage.binding.name, "structure"]
+        ).structure
+
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Costly work in `prepare`, kept for the other points of a sweep. `key` holds all that it uses."""
         memory, key = self._stage.scene.memory, (self._stage.binding.name, key)
@@ -213,6 +222,15 @@ class Context(Generic[NodeT]):
     def give_type(self, part_type: str, value: Value) -> None:
         """Report a metric that was given at a node as also belonging to a part type."""
         self._stage.store.types.setdefault(value.name, {})[part_type] = value
+
+    def give_for_type(self, part_type: str, metric: str, number: float, uses: Sequence[Value]) -> None:
+        """Report a metric of the model or the whole fleet for a part type alone."""
+        name = f"{self._stage.binding.name}.{metric}"
+        declared = self._stage.binding.metrics[name]
+        value = Value(
+            name, part_type, np.array(float(number)), declared.kind, (), declared.unit, declared.meaning, uses
+        )
+        self.give_type(part_type, value)
 
     def problem(self, what: str, remedy: str, *path: Key) -> None:
         """Refuse the pack, in `prepare`, for a fault at `path` in the pack-wide table."""

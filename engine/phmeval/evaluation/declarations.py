@@ -65,6 +65,20 @@ class Metric:
 
 
 @dataclass(frozen=True)
+class Remedies:
+    """How an evaluator's risk can be lowered, for `phmeval advise`."""
+
+    risk: str
+    """The metric to report, and to steer the search by."""
+    age: str
+    """The input that replacing a part sets to 0."""
+    duration: str
+    """The input that a shorter mission lowers."""
+    cost: str
+    """The metric that holds the cost of replacing a part."""
+
+
+@dataclass(frozen=True)
 class View:
     """A small table for people to read. Every cell is plain text."""
 

@@ -28,6 +28,7 @@ class Evaluation:
         self, base: KnowledgeBase, fleet: CheckedFleet, metrics: Sequence[str] | None, progress: Progress
     ) -> None:
         self.base = base
+        self.fleet = fleet
         self.assets = fleet.assets
         self.crashes: list[Crash] = []
         self.diagnostics = Diagnostics()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import ClassVar, Generic
 
 from phmeval.evaluation.context import Context, Node, NodeT, SettingsT
-from phmeval.evaluation.declarations import Input, Metric, View
+from phmeval.evaluation.declarations import Input, Metric, Remedies, View
 from phmeval.knowledge.schema import Table
 from phmeval.system.hierarchy import Hierarchy
 
@@ -23,6 +23,7 @@ class Evaluator(Generic[NodeT, SettingsT]):
     """The model of the top-level table of this name."""
     covers_every_node: ClassVar[bool] = False
     """Whether a node with no knowledge is unknown to a rule, rather than skipped."""
+    remedies: ClassVar[Remedies | None] = None
     inputs: Sequence[Input] = ()
     metrics: Sequence[Metric] = ()
     needs: Sequence[str] = ()

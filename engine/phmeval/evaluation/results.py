@@ -91,7 +91,7 @@ class Results:
     def unknowns(self) -> tuple[Unknown, ...]:
         """Every null among the metrics: those of the model first, then by asset."""
         reported, reasons, found = self._evaluation.reported, self._evaluation.reasons, []
-        for node, metric, value in self._listed(reported.common):
+        for node, metric, value in (*self._listed(reported.common), *self._listed(reported.types)):
             if value.plain() is None:
                 found.append((-1, Unknown("", node, metric, reasons.text(value))))
         for node, metric, value in self._listed(reported.by_asset):

@@ -14,7 +14,6 @@ from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
 from phmeval.plugins import Offer, Plugins
 from phmeval.problems import Diagnostics, refusal
-from phmeval.system.diagram import MOST_STEPS
 from phmeval.system.structure import TooEntangled
 
 
@@ -109,7 +108,7 @@ def _compile_rollups(binding: Binding, holders: frozenset[str], plugins: Plugins
                 scene.memory[key] = plugins.rollups[name].thing(base.hierarchy, holders)
             base.rollups[binding.name, name] = scene.memory[key]
     except TooEntangled as error:
-        what = f"the parts under '{error.node}' are too entangled to solve in {MOST_STEPS:,} steps"
+        what = f"the parts under '{error.node}' are too entangled: an exact risk would take {error.need}"
         remedy = "group the parts that are shared together under one node"
         raise refusal(base.document.nearest("nodes", error.node).location, what, remedy) from None
     except Exception as error:

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 
+from phmeval.api.model import Model, checked_fleet
 from phmeval.evaluation.chains import find_links, in_running_order
 from phmeval.evaluation.evaluation import Progress
 from phmeval.evaluation.fleet_table import read_fleet
 from phmeval.evaluation.inputs import MISSION, read_defaults
 from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.model import Model, checked_fleet
 from phmeval.evaluation.stage import Scene
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import merged, read_layers

@@ -22,6 +22,11 @@ def headlines(evaluation: Evaluation) -> dict[str, Metric]:
 
     metrics = sorted(evaluation.base.catalogue.metrics.items(), key=lambda pair: pair[1].headline)
     shown = {name: metric for name, metric in metrics if metric.headline and has_something_to_say(name)}
+    # A bound that is everywhere the same as its estimate would only repeat a column.
+    for name, earlier in list(zip(list(shown)[1:], shown, strict=False)):
+        ours, theirs = reported.by_asset.get(name, {}), reported.by_asset.get(earlier, {})
+        if ours and all(node in theirs and value.data is theirs[node].data for node, value in ours.items()):
+            del shown[name]
     # What is the same for every asset has its own view, and leads only where nothing else does.
     return {name: metric for name, metric in shown.items() if name in reported.by_asset} or shown
 

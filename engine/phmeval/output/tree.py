@@ -109,7 +109,7 @@ class Tree:
 def _structure(part: Part, is_open: bool) -> str:
     notes = ["shared"] if len(part.parents) > 1 else []
     if part.needs < len(part.children):
-        notes.append(f"needs {part.needs} of {len(part.children)}")
+        notes.append(f"needs {part.needs}/{len(part.children)}")
     elif part.children and not is_open:
-        notes.append(counted(len(part.children), "part"))
-    return ", ".join(notes)
+        notes.append(f"+{len(part.children)}" if notes else counted(len(part.children), "part"))
+    return " ".join(notes)

@@ -22,7 +22,7 @@ Verdicts = NDArray[np.int8]
 """Positions in VERDICTS, so that the worst is the largest."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     id: str
     nodes: tuple[str, ...]

@@ -1,7 +1,9 @@
-"""A binary decision diagram: the exact failure probability of gates that share parts."""
+"""A binary decision diagram as arrays, evaluated for all assets at once."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -10,118 +12,106 @@ from numpy.typing import NDArray
 from phmeval.numeric import Floats
 
 WORKS, FAILS = 0, 1
-MOST_STEPS = 3_000_000
-_CELLS_AT_ONCE = 1 << 22
-_BELOW_ALL = 1 << 60
+_CELLS_AT_ONCE = 1 << 20
 
 Indices = NDArray[np.intp]
 
 
 class TooLarge(Exception):
-    """The diagram would take more than MOST_STEPS to build."""
-
-
-class DiagramBuilder:
-    """Builds monotone functions of numbered variables. A variable is true when its part has failed."""
-
-    def __init__(self) -> None:
-        self.variable_of = [_BELOW_ALL, _BELOW_ALL]
-        self.if_works = [WORKS, FAILS]
-        self.if_fails = [WORKS, FAILS]
-        self._unique: dict[tuple[int, int, int], int] = {}
-        self._computed: tuple[dict[tuple[int, int], int], ...] = ({}, {})
-
-    def variable(self, number: int) -> int:
-        return self._vertex(number, WORKS, FAILS)
-
-    def at_least(self, count: int, functions: Sequence[int]) -> int:
-        """True when at least `count` of `functions` are."""
-        # Starting with the deepest variables lets each step add to the top of the diagram.
-        ordered = sorted(functions, key=self.variable_of.__getitem__, reverse=True)
-        reached = [FAILS] + [WORKS] * count
-        for seen, function in enumerate(ordered, start=1):
-            for k in range(min(seen, count), max(count - (len(ordered) - seen), 1) - 1, -1):
-                reached[k] = self.either(reached[k], self._combine(WORKS, function, reached[k - 1]))
-        return reached[count]
-
-    def either(self, first: int, second: int) -> int:
-        return self._combine(FAILS, first, second)
-
-    def _vertex(self, variable: int, works: int, fails: int) -> int:
-        if works == fails:
-            return works
-        vertex = self._unique.setdefault((variable, works, fails), len(self.variable_of))
-        if vertex == len(self.variable_of):
-            self.variable_of.append(variable)
-            self.if_works.append(works)
-            self.if_fails.append(fails)
-        return vertex
-
-    def _combine(self, dominant: int, first: int, second: int) -> int:
-        """AND if the constant WORKS dominates, OR if FAILS does. Iterative: diagrams can be deep."""
-        computed, room = self._computed[dominant], MOST_STEPS - len(self._computed[1 - dominant])
-        variable_of, if_works, if_fails = self.variable_of, self.if_works, self.if_fails
-        pending, done = [(first, second, -1)], list[int]()
-        while pending:
-            a, b, variable = pending.pop()
-            if a > b:
-                a, b = b, a
-            if variable >= 0:
-                fails = done.pop()
-                done[-1] = computed[a, b] = self._vertex(variable, done[-1], fails)
-                if len(computed) > room:
-                    raise TooLarge
-            elif a <= FAILS or a == b:
-                done.append(dominant if dominant in (a, b) else b)
-            elif (known := computed.get((a, b))) is not None:
-                done.append(known)
-            else:
-                variable = min(variable_of[a], variable_of[b])
-                a_works, a_fails = (if_works[a], if_fails[a]) if variable_of[a] == variable else (a, a)
-                b_works, b_fails = (if_works[b], if_fails[b]) if variable_of[b] == variable else (b, b)
-                pending += ((a, b, variable), (a_fails, b_fails, -1), (a_works, b_works, -1))
-        return done[0]
-
-    def finish(self, roots: Sequence[int]) -> "Diagram":
-        """Keep what `roots` reach, numbered so that each variable's vertices are one slice."""
-        reachable = {WORKS, FAILS, *roots}
-        for vertex in range(len(self.variable_of) - 1, FAILS, -1):
-            if vertex in reachable:
-                reachable.update((self.if_works[vertex], self.if_fails[vertex]))
-        kept = np.array(sorted(reachable))
-        kept = kept[np.argsort(-np.array(self.variable_of)[kept], kind="stable")]
-        renumbered = np.zeros(len(self.variable_of), dtype=np.intp)
-        renumbered[kept] = np.arange(len(kept))
-        variables = np.array(self.variable_of)[kept]
-        starts = [*(np.flatnonzero(np.diff(variables)) + 1).tolist(), len(kept)]
-        return Diagram(
-            layers=tuple((int(variables[a]), slice(a, b)) for a, b in pairwise(starts)),
-            if_works=renumbered[np.array(self.if_works)[kept]],
-            if_fails=renumbered[np.array(self.if_fails)[kept]],
-            roots=renumbered[list(roots)],
-        )
+    """What an exact solution would take."""
 
 
 @dataclass(frozen=True)
 class Diagram:
-    layers: tuple[tuple[int, slice], ...]
+    """The two constants come first, and then the vertices of each variable, from the last variable up."""
+
+    variables: Indices
     if_works: Indices
     if_fails: Indices
     roots: Indices
 
+    @classmethod
+    def of(
+        cls,
+        variables: Indices,
+        if_works: Indices,
+        if_fails: Indices,
+        roots: Indices,
+        kept: Indices | None = None,
+    ) -> "Diagram":
+        """From vertices in any order, in which WORKS has the highest variable and FAILS the next."""
+        kept = np.argsort(-variables, kind="stable") if kept is None else kept
+        position = np.zeros(len(variables), dtype=np.intp)
+        position[kept] = np.arange(len(kept))
+        return cls(variables[kept], position[if_works[kept]], position[if_fails[kept]], position[roots])
+
+    @cached_property
+    def _layers(self) -> list[tuple[int, slice]]:
+        starts = [*(np.flatnonzero(np.diff(self.variables[1:])) + 2).tolist(), len(self.variables)]
+        return [(int(self.variables[start]), slice(start, stop)) for start, stop in pairwise(starts)]
+
     def probabilities(self, variables: Sequence[Floats]) -> Floats:
         """The probability of each root, along the first axis, from that of each variable."""
         shape = np.broadcast_shapes(*(variable.shape for variable in variables))
-        assets = shape[0] if shape else 1
-        result = np.empty((len(self.roots), assets))
-        step = max(_CELLS_AT_ONCE // len(self.if_works), 1)
-        for start in range(0, assets, step):
-            chunk = slice(start, min(start + step, assets))
-            value = np.empty((len(self.if_works), chunk.stop - start))
-            value[WORKS], value[FAILS] = 0, 1
-            for number, layer in self.layers:
-                p = variables[number][chunk] if variables[number].ndim else variables[number]
-                # Only sums of positive terms, so that tiny probabilities keep their digits.
-                value[layer] = p * value[self.if_fails[layer]] + (1 - p) * value[self.if_works[layer]]
+        result = np.empty((len(self.roots), math.prod(shape)))
+        for chunk, _, value in self._sweeps(variables, shape):
             result[:, chunk] = value[self.roots]
-        return result if shape else result[:, 0]
+        return result.reshape(-1, *shape)
+
+    def slopes(self, variables: Sequence[Floats]) -> Floats:
+        """The derivative of the last root's probability by each variable's, along the first axis."""
+        shape, top = np.broadcast_shapes(*(variable.shape for variable in variables)), self._last_root
+        result = np.zeros((len(variables), math.prod(shape)))
+        for chunk, chances, value in top._sweeps(variables, shape):
+            # The probability of passing along each edge, from the root down.
+            flow = np.empty((2, *value.shape))
+            edges = flow.reshape(-1, value.shape[1])
+            for (number, layer), (arrivals, starts) in zip(reversed(top._layers), top._arrivals, strict=True):
+                reached = (
+                    np.add.reduceat(edges[arrivals], starts) if len(arrivals) else np.ones_like(value[layer])
+                )
+                np.multiply(reached, chances[number], out=flow[FAILS, layer])
+                np.multiply(reached, 1 - chances[number], out=flow[WORKS, layer])
+                gap = value[top.if_fails[layer]] - value[top.if_works[layer]]
+                # Summed in order, so that an asset gets the same digits alone as in a fleet.
+                result[number, chunk] = np.add.reduceat(np.multiply(gap, reached, out=gap), [0])[0]
+        return result.reshape(-1, *shape)
+
+    def _sweeps(
+        self, variables: Sequence[Floats], shape: tuple[int, ...]
+    ) -> Iterator[tuple[slice, list[Floats], Floats]]:
+        """For each chunk of assets, the probability of every variable and of every vertex."""
+        flat = [each if not each.ndim else np.broadcast_to(each, shape).reshape(-1) for each in variables]
+        size, step = math.prod(shape), max(_CELLS_AT_ONCE // len(self.variables), 16)
+        for start in range(0, size, step):
+            chunk = slice(start, min(start + step, size))
+            chances = [each[chunk] if each.ndim else each for each in flat]
+            value = np.empty((len(self.variables), chunk.stop - start))
+            value[WORKS], value[FAILS] = 0, 1
+            for number, layer in self._layers:
+                low, high = value.take(self.if_works[layer], axis=0), value.take(self.if_fails[layer], axis=0)
+                # high is never below low, so no term is negative and tiny probabilities keep their digits.
+                high -= low
+                high *= chances[number]
+                np.add(low, high, out=value[layer])
+            yield chunk, chances, value
+
+    @cached_property
+    def _last_root(self) -> "Diagram":
+        kept = np.zeros(len(self.variables), dtype=bool)
+        kept[[WORKS, FAILS, self.roots[-1]]] = True
+        for _, layer in reversed(self._layers):
+            kept[self.if_works[layer][kept[layer]]] = kept[self.if_fails[layer][kept[layer]]] = True
+        return Diagram.of(self.variables, self.if_works, self.if_fails, self.roots[-1:], np.flatnonzero(kept))
+
+    @cached_property
+    def _arrivals(self) -> list[tuple[Indices, Indices]]:
+        """For each layer from the top: the edges into it, by target, and where each target's begin."""
+        targets = np.concatenate([self.if_works, self.if_fails])
+        targets[[WORKS, FAILS, len(self.variables) + WORKS, len(self.variables) + FAILS]] = WORKS
+        edges = np.argsort(targets, kind="stable")
+        first = np.searchsorted(targets[edges], np.arange(len(self.variables) + 1))
+        return [
+            (edges[first[layer.start] : first[layer.stop]], first[layer] - first[layer.start])
+            for _, layer in reversed(self._layers)
+        ]

@@ -1,128 +1,138 @@
-"""The exact probability that each node fails, from independent parts under k-of-n gates."""
+"""The exact probability that each node fails, and how much each part matters to the root."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 
 from phmeval.numeric import Floats
-from phmeval.system.diagram import Diagram, DiagramBuilder, TooLarge
-from phmeval.system.hierarchy import Hierarchy, Part
+from phmeval.system.diagram import Diagram, TooLarge
+from phmeval.system.gates import OWN, Event, Gate, gates_of, modules_of
+from phmeval.system.hierarchy import Hierarchy
+
+_ZERO, _ONE = np.array(0.0), np.array(1.0)
 
 
 class TooEntangled(Exception):
-    def __init__(self, node: str) -> None:
-        super().__init__(node)
+    def __init__(self, node: str, need: str) -> None:
+        super().__init__(node, need)
         self.node = node
+        self.need = need
 
 
 @dataclass(frozen=True)
 class _Tangle:
     """The gates of one module that share parts, compiled together."""
 
-    gates: tuple[str, ...]
-    variables: tuple[tuple[str, bool], ...]
-    """A node, and whether the variable is only its own failure, apart from its children's."""
+    gates: Mapping[Event, Gate]
+    inputs: Sequence[Event]
+    roots: Sequence[Event]
     diagram: Diagram
 
 
 class Structure:
-    """Compiled once. `with_own` names the inner nodes that can fail by themselves."""
+    """A hierarchy compiled for probabilities. It takes arrays of any shapes that broadcast."""
 
     def __init__(self, hierarchy: Hierarchy, with_own: frozenset[str]) -> None:
-        self._hierarchy = hierarchy
-        self._tangles: dict[str, _Tangle] = {}
-        self._inside: set[str] = set()
-        if hierarchy.entangled:
-            modules = _modules(hierarchy)
-            for module in modules:
-                gates = _gates_of(module, hierarchy, modules)
-                if hierarchy.entangled.intersection(gates):
-                    self._tangles[module] = _compile(module, gates, hierarchy, with_own)
-                    self._inside.update(gates)
+        """`with_own` names the inner nodes that can fail by themselves."""
+        self._root = hierarchy.root
+        self._with_own = [node for node in with_own if hierarchy.parts[node].children]
+        self._without_own = {node for node, part in hierarchy.parts.items() if part.children} - with_own
+        self._steps: dict[Event, Gate | _Tangle] = dict(gates := gates_of(hierarchy, with_own))
+        if self._root in hierarchy.at_or_above(hierarchy.entangled):
+            self._steps = {
+                module: _step(module, inner) for module, inner in modules_of(gates, self._root).items()
+            }
 
     def failure(self, own: Mapping[str, Floats]) -> dict[str, Floats]:
-        """Every node's probability. `own` holds each leaf's; an inner node's is in series with its gate."""
-        parts, result = self._hierarchy.parts, dict[str, Floats]()
-        for node in self._hierarchy.bottom_up:
-            part = parts[node]
-            if not part.children:
-                result[node] = own[node]
-            elif node in self._tangles:
-                self._untangle(self._tangles[node], own, result)
-            elif node not in self._inside:
-                gate = at_least(_failures_that_stop(part), [result[child] for child in part.children])
-                result[node] = at_least(1, [own[node], gate]) if node in own else gate
-        return result
+        """Every node's probability of failing; NaN where one below is.
 
-    def _untangle(self, tangle: _Tangle, own: Mapping[str, Floats], result: dict[str, Floats]) -> None:
-        variables = [
-            own.get(node, np.array(0.0)) if is_own else result[node] for node, is_own in tangle.variables
-        ]
-        for gate, probability in zip(tangle.gates, tangle.diagram.probabilities(variables), strict=True):
+        `own` holds each leaf's. An inner node's is in series with its children.
+        """
+        return {event: chance for event, chance in self._forward(own).items() if isinstance(event, str)}
+
+    def importance(self, own: Mapping[str, Floats]) -> dict[str, Floats]:
+        """The root's probability with a node failed, minus with it perfect (Birnbaum).
+
+        It is given for the nodes of `own`, and for the other inner nodes that share no part with the rest.
+        """
+        chances = self._forward(own)
+        weights: dict[Event, Floats] = {self._root: np.asarray(0 * chances[self._root] + 1)}
+        for name, step in reversed(self._steps.items()):
+            inputs = [chances[each] for each in step.inputs]
+            if isinstance(step, Gate):
+                local = _deciding(step.failures, inputs, weights[name])
+                weights.update(zip(reversed(step.inputs), local, strict=True))
+            else:
+                slopes = zip(step.inputs, step.diagram.slopes(inputs), strict=True)
+                weights.update({each: np.asarray(slope * weights[name]) for each, slope in slopes})
+        weights.update({node: weights[node, OWN] for node in self._with_own if node in own})
+        return {event: weight for event, weight in weights.items() if isinstance(event, str)}
+
+    def _forward(self, own: Mapping[str, Floats]) -> dict[Event, Floats]:
+        chances: dict[Event, Floats] = {(node, OWN): own.get(node, _ZERO) for node in self._with_own}
+        if strays := self._without_own.intersection(own):
+            raise ValueError(f"{min(strays)} has children, and no table that lets it fail by itself")
+        chances.update(own.items())
+        for name, step in self._steps.items():
+            inputs = [chances[each] for each in step.inputs]
+            if isinstance(step, Gate):
+                chances[name] = at_least(step.failures, inputs)
+                continue
             # The diagram drops a part that cannot matter, but an unknown part still makes its gate unknown.
-            unknown = np.isnan(own.get(gate, 0.0))
-            for child in self._hierarchy.parts[gate].children:
-                unknown = unknown | np.isnan(result[child])
-            result[gate] = np.where(unknown, np.nan, np.minimum(probability, 1))
+            unknown = {event: np.isnan(chance) for event, chance in zip(step.inputs, inputs, strict=True)}
+            results = dict(zip(step.roots, step.diagram.probabilities(inputs), strict=True))
+            if any(mask.any() for mask in unknown.values()):
+                for inner, gate in step.gates.items():
+                    unknown[inner] = reduce(np.logical_or, (unknown[each] for each in gate.inputs))
+                results = {root: np.where(unknown[root], np.nan, chance) for root, chance in results.items()}
+            chances.update({root: np.asarray(chance) for root, chance in results.items()})
+        return chances
 
 
-def _failures_that_stop(part: Part) -> int:
-    return len(part.children) - part.needs + 1
+def _step(module: Event, gates: dict[Event, Gate]) -> Gate | _Tangle:
+    if len(gates) == 1:
+        return gates[module]
+    from phmeval.system.compiling import compile_module
+
+    roots = [name for name in gates if isinstance(name, str) or name == module]
+    try:
+        inputs, diagram = compile_module(gates, roots)
+    except TooLarge as error:
+        raise TooEntangled(module if isinstance(module, str) else module[0], str(error)) from None
+    return _Tangle(gates, inputs, roots, diagram)
 
 
 def at_least(count: int, probabilities: Sequence[Floats]) -> Floats:
     """The probability that at least `count` of these independent events happen."""
+    if count == len(probabilities):
+        return np.asarray(reduce(np.multiply, probabilities))
     # reached[k] is P(at least k so far). No term is negative, so tiny results keep their digits.
-    reached: list[Floats] = [np.array(1.0)] + [np.array(0.0)] * count
+    reached = [_ONE] + [_ZERO] * count
     for seen, p in enumerate(probabilities, start=1):
         for k in range(min(seen, count), max(count - (len(probabilities) - seen), 1) - 1, -1):
             reached[k] = reached[k] + p * (reached[k - 1] - reached[k])
     return np.asarray(reached[count])
 
 
-def _modules(hierarchy: Hierarchy) -> dict[str, None]:
-    """The inner nodes whose parts can be reached only through them (Dutuit and Rauzy's visit times)."""
-    entered, left, last_seen = dict[str, int](), dict[str, int](), dict[str, int]()
-    for time, (_, node, step) in enumerate(nx.dfs_labeled_edges(hierarchy.graph, hierarchy.root)):
-        last_seen[node] = time
-        if step != "nontree":
-            (entered if step == "forward" else left)[node] = time
-    earliest, latest, modules = dict(entered), dict(last_seen), dict[str, None]()
-    for node in hierarchy.bottom_up:
-        if children := hierarchy.parts[node].children:
-            first, last = min(earliest[c] for c in children), max(latest[c] for c in children)
-            if entered[node] < first and last < left[node]:
-                modules[node] = None
-            earliest[node], latest[node] = min(first, earliest[node]), max(last, latest[node])
-    return modules
+def _deciding(count: int, probabilities: Sequence[Floats], weight: Floats) -> Iterator[Floats]:
+    """From the last event to the first: `weight` x the probability that exactly count - 1 others happen."""
+    pairs = [(p, 1 - p) for p in probabilities]
+    others = count - 1
+    if 2 * others >= len(pairs):
+        pairs, others = [pair[::-1] for pair in pairs], len(pairs) - 1 - others
 
+    def extended(exactly: list[Floats], yes: Floats, no: Floats) -> list[Floats]:
+        longer = [exactly[0] * no, *(b * no + a * yes for a, b in pairwise(exactly))]
+        return [*longer, exactly[-1] * yes] if len(exactly) <= others else longer
 
-def _gates_of(module: str, hierarchy: Hierarchy, modules: Mapping[str, None]) -> dict[str, None]:
-    """The module's node and the inner nodes under it, down to the next modules; children first."""
-
-    def is_gate(node: str) -> bool:
-        return node == module or (node not in modules and bool(hierarchy.parts[node].children))
-
-    gates = nx.subgraph_view(hierarchy.graph, filter_node=is_gate)
-    return dict.fromkeys(nx.dfs_postorder_nodes(gates, module))
-
-
-def _compile(module: str, gates: Mapping[str, None], hierarchy: Hierarchy, own: frozenset[str]) -> _Tangle:
-    inside = nx.subgraph_view(hierarchy.graph, filter_edge=lambda parent, _: parent in gates)
-    variables = [
-        (node, node in gates)
-        for node in nx.dfs_preorder_nodes(inside, module)
-        if node not in gates or node in own
-    ]
-    builder = DiagramBuilder()
-    function = {node: builder.variable(number) for number, (node, _) in enumerate(variables)}
-    try:
-        for gate in gates:
-            part = hierarchy.parts[gate]
-            stopped = builder.at_least(_failures_that_stop(part), [function[c] for c in part.children])
-            function[gate] = builder.either(function[gate], stopped) if gate in own else stopped
-    except TooLarge:
-        raise TooEntangled(module) from None
-    return _Tangle(tuple(gates), tuple(variables), builder.finish([function[gate] for gate in gates]))
+    before, after = [[weight]], [_ONE]
+    for pair in pairs[:-1]:
+        before.append(extended(before[-1], *pair))
+    for pair in reversed(pairs):
+        earlier = before.pop()
+        terms = (chance * after[others - k] for k, chance in enumerate(earlier) if others - k < len(after))
+        yield np.asarray(reduce(np.add, terms))
+        after = extended(after, *pair)

@@ -71,7 +71,8 @@ class Sample:
 
     def in_order(self) -> "Sample":
         """Sorted, so that sums round the same way whatever the order of the rows."""
-        return self.rows(np.lexsort((self.count, self.entry, self.upper, self.lower)))
+        order = np.lexsort((self.count, self.entry, self.upper, self.lower))
+        return self.rows(order[self.count[order] > 0])
 
     @cached_property
     def digest(self) -> bytes:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 
+from phmeval.advice.advice import Advice, Adviser
 from phmeval.evaluation.evaluation import Evaluation, Progress
 from phmeval.evaluation.fleet import CheckedFleet, Fleet, check_fleet
 from phmeval.evaluation.fleet_table import frame_fleet, read_fleet
@@ -57,6 +58,20 @@ class Model:
                 checked = checked_fleet(fleet, self._base)
         found.raise_problems()
         return Results(Evaluation(self._base, checked, selected, progress or (lambda _: None)))
+
+    def advise(self, fleet: object = None, assets: Iterable[str] | None = None) -> list[Advice]:
+        """For each asset that is not "go" on risk: what to replace, and the longest mission as it is.
+
+        `assets` narrows it to these ids. Raises InputError, or KeyError for an unknown id.
+        """
+        results = self.evaluate(fleet, metrics=[])
+        adviser = Adviser(results._evaluation)
+        chosen = (
+            range(len(results.assets))
+            if assets is None
+            else map(results._position, [assets] if isinstance(assets, str) else assets)
+        )
+        return [adviser.advise(asset) for asset in adviser.in_need(chosen)]
 
 
 def checked_fleet(fleet: object, base: KnowledgeBase) -> CheckedFleet:

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 import phmeval
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.estimate import NO_FAILURE, TOO_EXTREME, Fit
-from phmeval_weibull.likelihood import LARGEST_LOG
-from phmeval_weibull.sample import Sample
+from phmeval_weibull.fitting.bootstrap import BootstrapBounds
+from phmeval_weibull.fitting.estimate import NO_FAILURE, TOO_EXTREME, Fit
+from phmeval_weibull.fitting.profile import LARGEST_LOG
+from phmeval_weibull.fitting.sample import Sample
 
 Ranks = Literal["exact", "benard"] | tuple[float, float]
 
@@ -41,13 +42,14 @@ def are_ranks(*offset_and_extra: object) -> bool:
     return False
 
 
-def regress(sample: Sample, ranks: Ranks) -> Fit:
+def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> Fit:
     failures = sample.failures
     if not failures:
         return Fit.impossible(NO_FAILURE, failures)
     if failures > MOST_FAILURES:
         return Fit.impossible(f"rank regression takes at most {MOST_FAILURES:,} failures", failures)
-    times, failed = plotting_positions(sample, ranks)
+    times, at_risk = _failures_in_order(sample)
+    failed = _shares_failed(at_risk, sample.count.sum(), ranks)
     if times[0] == times[-1]:
         return Fit.impossible("a line needs failures at two different ages", failures)
     x, y = np.log(times), np.log(-np.log1p(-failed))
@@ -58,23 +60,33 @@ def regress(sample: Sample, ranks: Ranks) -> Fit:
     if not abs(log_scale) < LARGEST_LOG:
         return Fit.impossible(TOO_EXTREME, failures)
     scale = math.exp(log_scale)
-    return Fit(shape, scale, failures, sample.log_likelihood(shape, scale), min(xy / math.sqrt(xx * yy), 1))
+    correlation, bounds = min(xy / math.sqrt(xx * yy), 1), BootstrapBounds(shape, scale, y, at_risk, seed)
+    return Fit(shape, scale, failures, sample.log_likelihood(shape, scale), correlation, _bounds=bounds)
 
 
 def plotting_positions(sample: Sample, ranks: Ranks) -> tuple[Floats, Floats]:
     """The age of each failure in order, and the share of units estimated to have failed by then."""
+    times, at_risk = _failures_in_order(sample)
+    return times, _shares_failed(at_risk, sample.count.sum(), ranks)
+
+
+def _failures_in_order(sample: Sample) -> tuple[Floats, Floats]:
+    """The age of each failure, and the number of units that were still at risk then."""
     times = np.where(sample.failed, sample.upper, sample.lower)
     # At one age, a failure comes before a unit that is still running.
     order = np.lexsort((~sample.failed, times))
     times, failed, count = times[order], sample.failed[order], sample.count[order]
-    units, repeats = count.sum(), count[failed].astype(np.intp)
+    repeats = count[failed].astype(np.intp)
     running_before = np.repeat(np.cumsum(count * ~failed)[failed], repeats)
-    at_risk = units - running_before - np.arange(repeats.sum())
+    return np.repeat(times[failed], repeats), count.sum() - running_before - np.arange(repeats.sum())
+
+
+def _shares_failed(at_risk: Floats, units: float, ranks: Ranks) -> Floats:
     # Johnson's adjusted order number: each failure takes 1 / (1 + at risk) of what is left of n + 1.
     number = -(units + 1) * np.expm1(-np.cumsum(np.log1p(1 / at_risk)))
     if ranks == "exact":
         from scipy import special
 
-        return np.repeat(times[failed], repeats), special.betaincinv(number, units - number + 1, 0.5)
+        return np.asarray(special.betaincinv(number, units - number + 1, 0.5))
     offset, extra = _BENARD if ranks == "benard" else ranks
-    return np.repeat(times[failed], repeats), (number + offset) / (units + extra)
+    return np.asarray((number + offset) / (units + extra))

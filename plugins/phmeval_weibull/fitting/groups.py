@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 import phmeval
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.likelihood import LARGEST_LOG, maximise
-from phmeval_weibull.sample import Sample
+from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.profile import LARGEST_LOG
+from phmeval_weibull.fitting.sample import Sample
 
 _BATCH_STEPS = 12
 _TOLERANCE = 1e-7

@@ -5,13 +5,15 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from phmeval import Chain, Invalid, Range, Records, Table, Whole
-from phmeval_weibull.regression import Ranks, are_ranks
+from phmeval_weibull.fitting.estimate import CONFIDENCES, BoundsMethod
+from phmeval_weibull.fitting.regression import Ranks, are_ranks
+from phmeval_weibull.fitting.summary import Method
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
-Method = Literal["mle", "rank-regression"]
 Occasion = Literal["unscheduled", "scheduled"]
 
 _MIXES = (
+    ("shape", "shape_prior"),
     ("scale", "records"),
     ("probability", "shape"),
     ("probability", "scale"),
@@ -32,6 +34,22 @@ class RankFormula(Table):
         return self
 
 
+class ShapeInterval(Table):
+    low: Annotated[float, Range(0.01, 100)]
+    high: Annotated[float, Range(0.01, 100)]
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.low >= self.high:
+            raise Invalid("low is not below high", "swap them, or give shape if you are sure of it", "low")
+        return self
+
+
+class Costs(Table):
+    planned: Positive = Field(description="The cost of replacing a part that still works.")
+    failure: Positive | None = Field(default=None, description="The whole cost of a failure in service.")
+
+
 class LifeTable(Table):
     shape: Positive | None = Field(
         default=None, description="The Weibull shape. With records, only the scale is fitted."
@@ -48,6 +66,13 @@ class LifeTable(Table):
     hazard_factor: Annotated[float | Chain, Range(0)] = Field(
         default=1, description="Multiplies the mission's hazard."
     )
+    shape_prior: Annotated[ShapeInterval, Whole()] | None = Field(
+        default=None, description="A 90% interval for the shape, believed before the records were seen."
+    )
+    bounds: BoundsMethod | None = Field(
+        default=None, description="The kind of bounds on the fit; by default the pack's."
+    )
+    costs: Costs | None = Field(default=None, description="For advice, and for the best age of replacement.")
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
@@ -59,14 +84,16 @@ class LifeTable(Table):
             raise Invalid("there is a scale but no shape", "add shape", "scale")
         if "shape" in given and not given & {"scale", "records"}:
             raise Invalid("there is a shape but no scale", "add scale, or records to fit it from", "shape")
-        if "method" in given and "records" not in given:
-            raise Invalid(
-                "there are no records to fit", 'add records, or drop it with unset = ["method"]', "method"
-            )
+        for key in ("method", "shape_prior", "bounds"):
+            if key in given and "records" not in given:
+                raise Invalid(
+                    "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key
+                )
         if "ranks" in given and self.method != "rank-regression":
             raise Invalid("only rank regression has ranks", 'add method = "rank-regression"', "ranks")
-        if "shape" in given and self.method == "rank-regression":
-            raise Invalid.mix("shape", "method")
+        for key in ("shape", "shape_prior", "bounds"):
+            if key in given and self.method == "rank-regression":
+                raise Invalid.mix(key, "method")
         if self.records and isinstance(self.shape, Chain):
             raise Invalid(
                 "records are fitted once, so their shape cannot be chained", "give a number", "shape"
@@ -79,6 +106,13 @@ class LifeTable(Table):
 
 
 class LifeSettings(Table):
+    confidence: Annotated[float, CONFIDENCES] = Field(
+        default=0.9, description="Of one-sided bounds, and of spares."
+    )
+    bounds: BoundsMethod = Field(
+        default="likelihood-ratio", description="The kind of bounds on a shape and a scale."
+    )
+    seed: Annotated[int, Range(0)] = Field(default=0, description="For the draws behind bounds.")
     occasions: dict[str, Occasion] = Field(
         default_factory=dict,
         description="Whether each value of the column `found` is a scheduled inspection.",

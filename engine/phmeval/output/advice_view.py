@@ -1,0 +1,51 @@
+"""Advice as a table."""
+
+import math
+from collections.abc import Sequence
+
+from phmeval.advice.advice import Advice
+from phmeval.evaluation.declarations import View
+from phmeval.problems import listing
+from phmeval.values import show
+
+
+def advice_view(advice: Sequence[Advice], title: str = "What to replace") -> View:
+    priced = any(each.cost is not None for each in advice)
+    headers = ["Asset", "Now", "Risk", "Replace", *["Cost"] * priced, "Then", "Risk", "Search", "Or fly"]
+    rows, notes = [], []
+    for each in advice:
+        parts = "nothing helps" if each.replace is None else listing(each.replace, most=2)
+        cost = "-" if each.cost is None else show(each.cost)
+        after = (
+            [each.verdict_after, show(each.risk_after, "probability")] if each.verdict_after else ["-", "-"]
+        )
+        search = "proven" if each.proven else "best found"
+        rows.append(
+            [
+                each.asset,
+                each.verdict,
+                show(each.risk, "probability"),
+                parts,
+                *[cost] * priced,
+                *after,
+                search,
+                _hours(each.longest_mission),
+            ]
+        )
+        notes += (
+            [f"{each.asset}: replace {', '.join(each.replace)}"]
+            if each.replace and len(each.replace) > 2
+            else []
+        )
+        notes += [f"{each.asset}: {note}" for note in each.notes[:3]]
+    goal = "cheapest" if priced else "smallest"
+    legend = f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.'
+    return View(title, headers, rows, [*notes, legend])
+
+
+def _hours(length: float | None) -> str:
+    """Rounded down, so that the figure as shown still passes."""
+    if not length:
+        return "-"
+    unit = 10.0 ** (math.floor(math.log10(length)) - 2)
+    return f"{show(math.floor(length / unit) * unit)} h"

@@ -1,0 +1,214 @@
+"""The evaluator `life`: a life model for each part, its risk on the mission, and what to do about it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+import phmeval
+from phmeval import Chain, Remedies, Value, View, show
+from phmeval_weibull.evaluator.decisions import give_importance, give_remaining, give_spares
+from phmeval_weibull.evaluator.metrics import INPUTS, METRICS
+from phmeval_weibull.evaluator.models import (
+    LifeNode,
+    Nodes,
+    Weibull,
+    give_fitted,
+    give_replacement,
+    give_stated,
+)
+from phmeval_weibull.evaluator.risks import Wear, give_limits, give_risk
+from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
+from phmeval_weibull.evaluator.uncertainty import Uncertain, give_risk_bounds
+from phmeval_weibull.fitting.draws import Draws, Lattice
+from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
+from phmeval_weibull.records import COLUMNS, read_sample
+
+_NO_TABLE = LifeTable()
+_FROM_RISK = [metric.name for metric in METRICS if metric.only_with == "duration"]
+
+
+class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
+    name = "life"
+    node_table = LifeTable
+    pack_table = LifeSettings
+    covers_every_node = True
+    inputs = INPUTS
+    metrics = METRICS
+    remedies = Remedies(risk="risk", age="age", duration="duration", cost="replacement_cost")
+
+    def prepare(self, context: Nodes) -> None:
+        self.fitted: dict[str, Fitted] = {}
+        self.weibulls: dict[str, Weibull] = {}
+        self.sharing: dict[object, list[str]] = {}
+        """The nodes that have one and the same Weibull model."""
+        problems: list[phmeval.Problem] = []
+        for node in context.nodes:
+            table = node.table
+            try:
+                if table.records:
+                    self._fit(node, context)
+                elif table.scale and not (node.varies and Chain in (type(table.shape), type(table.scale))):
+                    self.weibulls[node.id] = stated = give_stated(node)
+                    self.sharing.setdefault((*(each.plain() for each in stated), node.part.type), []).append(
+                        node.id
+                    )
+                if not node.varies or not (table.costs and _is_chained(table)):
+                    give_replacement(node, self.weibulls.get(node.id), context)
+            except phmeval.InputError as error:
+                problems += error.problems
+        for nodes in self.sharing.values():
+            self._describe_once(context, nodes)
+        _check_inner_nodes(context)
+        if problems:
+            raise phmeval.InputError(problems)
+        self._draw(context)
+
+    def _fit(self, node: LifeNode, context: Nodes) -> None:
+        table, settings = node.table, self.settings
+        assert table.records
+        assert not isinstance(table.shape, Chain)
+        prior = (table.shape_prior.low, table.shape_prior.high) if table.shape_prior else None
+        recipe = Recipe(
+            table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
+        )
+        key = (node.records_identity("records"), recipe)
+        if key in self.sharing:
+            fitted = self.fitted[self.sharing[key][0]]
+        else:
+            occasions = settings.occasions if context.settings_are_whole else None
+            sample = read_sample(node.records(COLUMNS, "records"), table.records.failed, occasions).in_order()
+            fitted = context.remembered((sample.digest, recipe), lambda: fit_sample(sample, recipe))
+        self.sharing.setdefault(key, []).append(node.id)
+        self.fitted[node.id] = fitted
+        self.weibulls[node.id] = give_fitted(node, fitted, table.bounds or settings.bounds, context)
+
+    def _draw(self, context: Nodes) -> None:
+        confidence, seed = self.settings.confidence, self.settings.seed
+        self.lattice = Lattice(confidence, seed)
+        self.draws: dict[Fitted, tuple[Draws, Draws]] = {}
+        for number, fitted in enumerate(dict.fromkeys(self.fitted.values())):
+            work = partial(fitted.fit._draws, self.lattice.points(number))
+            self.draws[fitted] = context.remembered((fitted, number, confidence, seed), work)
+
+    def _describe_once(self, context: Nodes, nodes: list[str]) -> None:
+        """Warn of a shared fit once, and report what is alike for each type whose nodes all have it."""
+        first = context.node(nodes[0])
+        for code, message in self.fitted[first.id].warnings.items() if first.id in self.fitted else ():
+            first.warn(code, f"{_subject(context, nodes)}: {message}")
+        for part_type in _whole_types(context, nodes):
+            members = [context.node(node) for node in context.hierarchy.by_type[part_type]]
+            for name in (f"life.{metric.name}" for metric in METRICS if metric.scope == "model"):
+                if all(
+                    m.has_metric(name) and m.metric(name).plain() == members[0].metric(name).plain()
+                    for m in members
+                ):
+                    context.give_type(part_type, members[0].metric(name))
+
+    def evaluate(self, context: Nodes) -> None:
+        wants_risk, wants_remaining = context.wants(*_FROM_RISK), context.wants("remaining")
+        wants_limits, wants_unconditional = (
+            context.wants("risk_at_least", "risk_at_most"),
+            context.wants("risk_unconditional"),
+        )
+        own: dict[str, Value] = {}
+        wears: dict[str, Wear] = {}
+        for node in map(context.node, context.hierarchy.parts):
+            if node.part.children and not node.has_table:
+                continue
+            table = node.table if node.has_table else _NO_TABLE
+            weibull = self.weibulls.get(node.id) or (give_stated(node) if table.scale else None)
+            if table.costs and node.varies and _is_chained(table):
+                give_replacement(node, weibull, context)
+            if wants_remaining:
+                give_remaining(node, table, weibull)
+            if wants_risk:
+                own[node.id], wear = give_risk(
+                    node, table, weibull, wants_unconditional and not node.part.children
+                )
+                wears.update({node.id: wear} if wear else {})
+                if wants_limits:
+                    give_limits(node, own[node.id])
+        if context.wants("risk_lower", "risk_upper"):
+            give_risk_bounds(context, own, self._uncertain(context, wears), self.lattice)
+        if context.wants("importance", "gain"):
+            give_importance(context, own, wears)
+        if context.wants("expected_failures", "spares"):
+            give_spares(context)
+
+    def _uncertain(self, context: Nodes, wears: dict[str, Wear]) -> dict[str, Uncertain]:
+        return {
+            node: Uncertain(
+                self.draws[fitted],
+                wears[node],
+                context.node(node).metric("life.failures"),
+                fitted.why_unknown,
+            )
+            for node, fitted in self.fitted.items()
+        }
+
+    def views(self, context: Nodes, asset: int) -> Sequence[View]:
+        rows = []
+        for nodes in (nodes for nodes in self.sharing.values() if nodes[0] in self.fitted):
+            node = context.node(nodes[0])
+            cells = {
+                name: show(node.metric(f"life.{name}").plain())
+                for name in (
+                    "failures",
+                    "shape",
+                    "scale",
+                    "shape_lower",
+                    "shape_upper",
+                    "scale_lower",
+                    "scale_upper",
+                )
+            }
+            spans = [f"{cells[f'{name}_lower']} to {cells[f'{name}_upper']}" for name in ("shape", "scale")]
+            rows.append(
+                [
+                    _subject(context, nodes),
+                    cells["failures"],
+                    cells["shape"],
+                    spans[0],
+                    cells["scale"],
+                    spans[1],
+                    self.fitted[node.id].method,
+                ]
+            )
+        title = f"Weibull fits (every bound is one-sided, at {self.settings.confidence * 100:g}%)"
+        return (
+            [View(title, ["Part", "Failures", "Shape", "Bounds", "Scale", "Bounds", "Method"], rows)]
+            if rows
+            else []
+        )
+
+
+def _is_chained(table: LifeTable) -> bool:
+    """Whether a key that the best replacement depends on is."""
+    keys = (table.shape, table.scale, *((table.costs.planned, table.costs.failure) if table.costs else ()))
+    return any(isinstance(key, Chain) for key in keys)
+
+
+def _whole_types(context: Nodes, nodes: list[str]) -> list[str]:
+    hierarchy = context.hierarchy
+    counts = Counter(hierarchy.parts[node].type for node in nodes)
+    return [name for name, count in counts.items() if name and count == len(hierarchy.by_type[name])]
+
+
+def _subject(context: Nodes, nodes: list[str]) -> str:
+    types = _whole_types(context, nodes)
+    return phmeval.listing(
+        types + [node for node in nodes if context.hierarchy.parts[node].type not in types], most=3
+    )
+
+
+def _check_inner_nodes(context: Nodes) -> None:
+    for node in (context.node(name) for name, part in context.hierarchy.parts.items() if part.children):
+        table = node.table if node.has_table else None
+        if table is None and node.part.failure_rate:
+            remedy = "add life = {} if the node can also fail by itself"
+            node.warn(
+                "rate-ignored", f"{node.id}: its risk comes from its children, not its failure_rate; {remedy}"
+            )
+        elif table and (table.shape, table.records, table.probability, node.part.failure_rate) == (None,) * 4:
+            remedy = "give it a life of its own, or move these keys to its parts"
+            node.problem("this applies to the node itself, not to its children", remedy)

@@ -1,0 +1,77 @@
+"""What `life` reads and gives."""
+
+from phmeval import Input, Metric, Range
+
+INPUTS = (
+    Input("age", "The hours that the part has run", unit="h", range=Range(0), inherited=False),
+    Input("duration", "The length of the mission", unit="h", range=Range(0)),
+)
+
+
+def _risk(
+    name: str, meaning: str, *, rollup: str | None = None, headline: int = 0, label: str = ""
+) -> Metric:
+    return Metric(
+        name,
+        meaning,
+        kind="probability",
+        rollup=rollup,
+        better="lower",
+        headline=headline,
+        label=label,
+        only_with="duration",
+    )
+
+
+METRICS = (
+    Metric("shape", "The Weibull shape", scope="model"),
+    Metric("shape_lower", "The lower bound on the shape", scope="model"),
+    Metric("shape_upper", "The upper bound on the shape", scope="model"),
+    Metric("scale", "The Weibull scale", unit="h", scope="model"),
+    Metric("scale_lower", "The lower bound on the scale", unit="h", scope="model"),
+    Metric("scale_upper", "The upper bound on the scale", unit="h", scope="model"),
+    Metric("mean", "The mean life: scale x Gamma(1 + 1/shape)", unit="h", scope="model"),
+    Metric(
+        "b10", "The age by which a tenth have failed: scale x (-ln 0.9)^(1/shape)", unit="h", scope="model"
+    ),
+    Metric("failures", "The number of failures in the records", kind="count", scope="model"),
+    Metric("log_likelihood", "The log-likelihood of the records at the estimate", scope="model"),
+    Metric("correlation", "The correlation of a rank regression", scope="model"),
+    Metric("usable", "Whether the correlation is above min_correlation", kind="flag", scope="model"),
+    Metric("replacement_cost", "The cost of a planned replacement", scope="model"),
+    Metric(
+        "replace_at", "The age of replacement with the lowest cost for each hour", unit="h", scope="model"
+    ),
+    Metric("cost_rate", "The lowest cost for each hour in the long run", scope="model"),
+    _risk(
+        "risk",
+        "The probability of failing during the mission, given that it works now",
+        rollup="structure",
+        headline=1,
+    ),
+    _risk("risk_lower", "The lower bound on the risk, from the uncertainty of the fits"),
+    _risk(
+        "risk_upper",
+        "The upper bound on the risk, from the uncertainty of the fits",
+        headline=2,
+        label="Bound",
+    ),
+    _risk("risk_unconditional", "The probability that a new part fails in just this span of its life"),
+    _risk("risk_at_least", "The risk, with unknown parts taken as perfect", rollup="structure"),
+    _risk("risk_at_most", "The risk, with unknown parts taken as failed", rollup="structure"),
+    Metric(
+        "importance", "The root's risk with this part failed, minus with it perfect", only_with="duration"
+    ),
+    Metric(
+        "gain", "importance x (the part's risk - a new part's risk)", kind="probability", only_with="duration"
+    ),
+    Metric("remaining", "The mean life that is left at this age", unit="h", better="higher", only_with="age"),
+    Metric("expected_failures", "The sum of the risks over the fleet", scope="fleet", only_with="duration"),
+    Metric(
+        "spares",
+        "The least stock that covers the fleet's first failures at the confidence",
+        kind="count",
+        scope="fleet",
+        only_with="duration",
+    ),
+)

@@ -1,0 +1,87 @@
+"""Bounds on the risk at every node: each draw of the fits goes through the whole structure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from phmeval import Value
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.models import Nodes
+from phmeval_weibull.evaluator.risks import Wear
+from phmeval_weibull.fitting.draws import Draws, Lattice
+
+_CELLS_IN_CACHE = 1 << 15
+_CELLS_IN_MEMORY = 1 << 24
+_SIDES = ("lower", "upper")
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """A fitted part. Parts that share a fit share its draws, so that their errors move together."""
+
+    sides: tuple[Draws, Draws]
+    wear: Wear
+    failures: Value
+    reason: str
+
+
+def give_risk_bounds(
+    context: Nodes, own: Mapping[str, Value], uncertain: Mapping[str, Uncertain], lattice: Lattice
+) -> None:
+    risks, confidence = context.roll_up("risk"), context.setting("confidence")
+    bounds = _propagated(context, own, uncertain, lattice)
+    for side, name in enumerate(_SIDES):
+        if not context.wants(f"risk_{name}"):
+            continue
+        given: dict[str, Value] = {}
+        method = f"the {name} quantile of the risk over {lattice.size} draws of each fit"
+        for node in map(context.node, context.hierarchy.bottom_up):
+            risk = risks[node.id]
+            if node.id not in bounds:
+                given[node.id] = node.give(
+                    f"risk_{name}", risk.data, "life.risk, as nothing here is fitted", uses=[risk]
+                )
+                continue
+            part, terms = uncertain.get(node.id), [given[child] for child in node.part.children]
+            terms += (
+                [part.failures, *part.wear.conditions] if part else [own[node.id]] if node.id in own else []
+            )
+            # With many thin fits the draws can all lie above the estimate, which a bound must still enclose.
+            data = np.where(
+                np.isnan(risk.data),
+                bounds[node.id][side],
+                (np.minimum, np.maximum)[side](bounds[node.id][side], risk.data),
+            )
+            reason = part.reason if part else ""
+            given[node.id] = node.give(f"risk_{name}", data, method, uses=[*terms, confidence], reason=reason)
+
+
+def _propagated(
+    context: Nodes, own: Mapping[str, Value], uncertain: Mapping[str, Uncertain], lattice: Lattice
+) -> dict[str, Floats]:
+    """For each node that has a fitted part: its two bounds along the first axis."""
+    affected = context.hierarchy.at_or_above(uncertain)
+    if not affected:
+        return {}
+    shape = np.broadcast_shapes(*(value.data.shape for value in own.values()))
+    assets = shape[0] if shape else 1
+    bounds = {node: np.empty((2, assets)) for node in affected}
+    step = max(min(_CELLS_IN_CACHE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
+    one_pass = all(part.sides[0] is part.sides[1] for part in uncertain.values())
+    passes = [(0, 1)] if one_pass else [(side,) for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
+    for start in range(0, assets, step):
+        chunk = slice(start, start + step)
+        chances = {
+            node: value.data[chunk, None] if value.data.ndim else value.data for node, value in own.items()
+        }
+        for sides in passes:
+            for node, part in uncertain.items():
+                conditions = (part.wear.age, part.wear.running, np.asarray(part.wear.factor))
+                chances[node] = part.sides[sides[0]].risks(*(x[chunk] if x.ndim else x for x in conditions))
+            rolled = context.structure.failure(chances)
+            for node in affected:
+                ends = lattice.bounds(rolled[node])
+                for side in sides:
+                    bounds[node][side, chunk] = ends[side]
+    return {node: ends.reshape(2, *shape) for node, ends in bounds.items()}

@@ -1,0 +1,1 @@
+"""Estimates, bounds and model checks from life data."""
