@@ -10,7 +10,7 @@ from designs import DESIGNS
 
 from phmeval_weibull import fit, mission_risk
 from phmeval_weibull.distribution import added_hazard
-from phmeval_weibull.fitting.draws import Lattice
+from phmeval_weibull.fitting.draws import Lattice, recentred
 
 SHAPES, AGES, Z = (0.8, 2, 4), np.array([0.2, 0.8, 2]), 1.2815515655446004
 LATTICE = Lattice(0.9)
@@ -46,6 +46,11 @@ def textbook(result, ages, durations, truth):
     return gap <= Z * np.sqrt(variance), (gap <= 0) | (2 * (peak.value - best) <= Z**2)
 
 
+def upper_bound(system, draws):
+    _, upper, median = LATTICE.quantiles(system(*draws))
+    return recentred(upper, median, system(*(LATTICE.quantiles(each)[2] for each in draws)))
+
+
 def cell(case):
     """The coverage of ours, Wald and likelihood ratio at each age, and then of ours for each system."""
     design, shape, samples = case
@@ -67,10 +72,9 @@ def cell(case):
             with np.errstate(all="ignore"):
                 others = textbook(result, ages, durations, -np.log1p(-truth))
             systems = [
-                LATTICE.bounds(system(*draws[::-1]))[1] >= system(truth, truth, truth)
-                for system in SYSTEMS.values()
+                upper_bound(system, draws[::-1]) >= system(truth, truth, truth) for system in SYSTEMS.values()
             ]
-            hits.append([*(LATTICE.bounds(draws[-1])[1] >= truth), *others[0], *others[1], *systems])
+            hits.append([*(LATTICE.quantiles(draws[-1])[1] >= truth), *others[0], *others[1], *systems])
     return np.mean(hits, axis=0)
 
 

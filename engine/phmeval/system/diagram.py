@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,15 +67,14 @@ class Diagram:
             # The probability of passing along each edge, from the root down.
             flow = np.empty((2, *value.shape))
             edges = flow.reshape(-1, value.shape[1])
-            for (number, layer), (arrivals, starts) in zip(reversed(top._layers), top._arrivals, strict=True):
-                reached = (
-                    np.add.reduceat(edges[arrivals], starts) if len(arrivals) else np.ones_like(value[layer])
-                )
+            for (number, layer), (arrivals, total) in zip(reversed(top._layers), top._arrivals, strict=True):
+                reached = arrivals @ edges if arrivals.nnz else np.ones_like(value[layer])
                 np.multiply(reached, chances[number], out=flow[FAILS, layer])
                 np.multiply(reached, 1 - chances[number], out=flow[WORKS, layer])
-                gap = value[top.if_fails[layer]] - value[top.if_works[layer]]
-                # Summed in order, so that an asset gets the same digits alone as in a fleet.
-                result[number, chunk] = np.add.reduceat(np.multiply(gap, reached, out=gap), [0])[0]
+                gap = value.take(top.if_fails[layer], axis=0)
+                gap -= value.take(top.if_works[layer], axis=0)
+                gap *= reached
+                result[number, chunk] = (total @ gap)[0]
         return result.reshape(-1, *shape)
 
     def _sweeps(
@@ -105,13 +105,19 @@ class Diagram:
         return Diagram.of(self.variables, self.if_works, self.if_fails, self.roots[-1:], np.flatnonzero(kept))
 
     @cached_property
-    def _arrivals(self) -> list[tuple[Indices, Indices]]:
-        """For each layer from the top: the edges into it, by target, and where each target's begin."""
+    def _arrivals(self) -> list[tuple[Any, Any]]:
+        """For each layer from the top, two sparse matrices: one sums the edges into each vertex, one all.
+
+        They add in one fixed order, so that an asset gets the same digits alone as in a fleet.
+        """
+        from scipy.sparse import csr_array
+
         targets = np.concatenate([self.if_works, self.if_fails])
         targets[[WORKS, FAILS, len(self.variables) + WORKS, len(self.variables) + FAILS]] = WORKS
-        edges = np.argsort(targets, kind="stable")
-        first = np.searchsorted(targets[edges], np.arange(len(self.variables) + 1))
+        into = csr_array(
+            (np.ones(len(targets)), (targets, np.arange(len(targets)))), (len(self.variables), len(targets))
+        )
         return [
-            (edges[first[layer.start] : first[layer.stop]], first[layer] - first[layer.start])
+            (into[layer], csr_array(np.ones((1, layer.stop - layer.start))))
             for _, layer in reversed(self._layers)
         ]

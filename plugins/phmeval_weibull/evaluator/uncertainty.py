@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import Nodes
 from phmeval_weibull.evaluator.risks import Wear
-from phmeval_weibull.fitting.draws import Draws, Lattice
+from phmeval_weibull.fitting.draws import Draws, Lattice, recentred
 
 _CELLS_IN_CACHE = 1 << 15
 _CELLS_IN_MEMORY = 1 << 24
@@ -67,21 +68,25 @@ def _propagated(
     shape = np.broadcast_shapes(*(value.data.shape for value in own.values()))
     assets = shape[0] if shape else 1
     bounds = {node: np.empty((2, assets)) for node in affected}
-    step = max(min(_CELLS_IN_CACHE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
     one_pass = all(part.sides[0] is part.sides[1] for part in uncertain.values())
-    passes = [(0, 1)] if one_pass else [(side,) for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
-    for start in range(0, assets, step):
-        chunk = slice(start, start + step)
-        chances = {
-            node: value.data[chunk, None] if value.data.ndim else value.data for node, value in own.items()
-        }
-        for sides in passes:
+    for sides in (
+        [(0, 1)] if one_pass else [(side,) for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
+    ):
+        quantiles = {node: np.empty((3, assets)) for node in affected}
+        medians = {node: np.empty(assets) for node in uncertain}
+        step = max(min(_CELLS_IN_CACHE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
+        for chunk in (slice(start, start + step) for start in range(0, assets, step)):
+            chances = {node: x.data[chunk, None] if x.data.ndim else x.data for node, x in own.items()}
             for node, part in uncertain.items():
                 conditions = (part.wear.age, part.wear.running, np.asarray(part.wear.factor))
                 chances[node] = part.sides[sides[0]].risks(*(x[chunk] if x.ndim else x for x in conditions))
             rolled = context.structure.failure(chances)
             for node in affected:
-                ends = lattice.bounds(rolled[node])
-                for side in sides:
-                    bounds[node][side, chunk] = ends[side]
+                quantiles[node][:, chunk] = lattice.quantiles(rolled[node]).reshape(3, -1)
+            for node, median in medians.items():
+                is_leaf = rolled[node] is chances[node]
+                median[chunk] = quantiles[node][2, chunk] if is_leaf else lattice.quantiles(chances[node])[2]
+        of_medians = context.structure.failure({node: x.data for node, x in own.items()} | medians)
+        for node, side in product(affected, sides):
+            bounds[node][side] = recentred(quantiles[node][side], quantiles[node][2], of_medians[node])
     return {node: ends.reshape(2, *shape) for node, ends in bounds.items()}

@@ -12,7 +12,7 @@ from phmeval_weibull.distribution import Floats
 _PRIMES = (251, 509, 1021, 2039, 4093, 8191, 16381, 32749)
 _DRAWS_IN_THE_TAIL = 25
 _FITS_ON_ONE_LATTICE = 4
-_BEND_WEIGHT = 1.2
+_BEND_WEIGHT = 1.05
 """Set by the coverage benchmark."""
 
 
@@ -82,11 +82,21 @@ class Lattice:
             first = chance.permutation(self.size)
         return np.asarray(self._levels[np.stack([first, first * factor + self.size // 2]) % self.size])
 
-    def bounds(self, draws: Floats) -> tuple[Floats, Floats]:
-        """The lower and the upper bound of values that have the draws along their last axis."""
+    def quantiles(self, draws: Floats) -> Floats:
+        """The lower bound, the upper bound and the median, of values with the draws along their last axis."""
         ordered = np.sort(draws, axis=-1)
-        unknown = 0 * ordered[..., -1]
-        return ordered[..., self._lower] + unknown, ordered[..., self._upper] + unknown
+        chosen = ordered[..., [self._lower, self._upper, self.size // 2]] + 0 * ordered[..., -1:]
+        return np.moveaxis(chosen, -1, 0)
+
+
+def recentred(bound: Floats, median: Floats, of_medians: Floats) -> Floats:
+    """A system's bound, less the drift of its draws' median above the risk of its parts' medians.
+
+    Skewed errors drift upward when they are added, which would make a bound too cautious.
+    """
+    with np.errstate(all="ignore"):
+        share = np.log1p(-of_medians) / np.log1p(-median)
+        return np.where((share > 0) & (share < 1 - 1e-12), -np.expm1(np.log1p(-bound) * share), bound)
 
 
 @cache

@@ -68,8 +68,8 @@ class Fit:
         low, high = (each.risks(age, duration) for each in self._draws(lattice.points(0)))
         risk, lower, upper = (
             mission_risk(self.shape, self.scale, age, duration),
-            lattice.bounds(low)[0],
-            lattice.bounds(high)[1],
+            lattice.quantiles(low)[0],
+            lattice.quantiles(high)[1],
         )
         return np.minimum(lower, risk), np.where(risk > upper, risk, upper)
 

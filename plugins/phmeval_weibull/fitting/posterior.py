@@ -18,7 +18,8 @@ from phmeval_weibull.fitting.sample import Sample
 _GRID_POINTS = 49
 _NEGLIGIBLE_LOG = 8
 # Set by the coverage benchmark. The margins count as that many further failures.
-_MARGIN = 0.15
+_MARGIN = 0.16
+_CENSORED_MARGIN = 0.38
 _INSPECTION_MARGIN = 0.4
 _BLUR_WEIGHT = 2.5
 
@@ -34,7 +35,10 @@ def s_quantiles(mode: ArrayLike, curvature: ArrayLike, levels: Floats) -> Floats
 def posterior_draws(sample: Sample, profile: Profile, top: Slice, points: Floats) -> Draws:
     failed_share = sample.failures / float(sample.count[sample.failed | (sample.lower > sample.entry)].sum())
     late = float(sample.count[sample.failed & (sample.lower == 0)].sum()) / sample.failures
-    tilt, blur = (1 - failed_share) / 2 + _MARGIN + _INSPECTION_MARGIN * late, _BLUR_WEIGHT * _blur(sample)
+    tilt, blur = (
+        _CENSORED_MARGIN * (1 - failed_share) + _MARGIN + _INSPECTION_MARGIN * late,
+        _BLUR_WEIGHT * _blur(sample),
+    )
 
     def row(log_shape: float) -> tuple[float, float, float]:
         """The log of the marginal density, and the mode (as s - ln A) and curvature of s."""
