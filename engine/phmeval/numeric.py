@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import GetCoreSchemaHandler
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 Floats = NDArray[np.float64]
@@ -46,6 +46,18 @@ class Range:
         if len(limits) == 2 and not (self.open_low or self.open_high):
             return f"between {plain_number(self.low)} and {plain_number(self.high)}"
         return " and ".join(limits) or "a finite number"
+
+    def as_json_schema(self) -> dict[str, float]:
+        limits = {
+            "exclusiveMinimum" if self.open_low else "minimum": self.low,
+            "exclusiveMaximum" if self.open_high else "maximum": self.high,
+        }
+        return {key: limit for key, limit in limits.items() if math.isfinite(limit)}
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        return handler(schema) | self.as_json_schema()
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         def check(value: object) -> object:

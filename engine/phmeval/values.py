@@ -109,7 +109,7 @@ def unknown(name: str, node: str, reason: str, kind: Kind = "number") -> Value:
     return Value(name, node, np.array(np.nan), kind, reason=reason)
 
 
-def show(value: Plain, kind: Kind = "number") -> str:
+def show(value: Plain, kind: Kind = "number", *, digits: int | None = None) -> str:
     """A value for people to read. A probability is in percent, and never rounded to 0% or 100%."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "unknown"
@@ -117,6 +117,9 @@ def show(value: Plain, kind: Kind = "number") -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
+    if digits and kind != "count":
+        is_percent = kind == "probability" and not 0 < abs(value) < 1e-6
+        return f"{value * 100:.{digits}g}%" if is_percent else f"{value:.{digits}g}"
     if kind == "probability":
         if 0 < value < 1e-6:
             return f"{value:.2e}"

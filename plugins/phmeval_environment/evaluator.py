@@ -16,6 +16,8 @@ EnvironmentNode = Node[EnvironmentTable]
 
 
 class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
+    """Scores for how harsh the mission is."""
+
     name = "environment"
     node_table = EnvironmentTable
     pack_table = EnvironmentSettings
@@ -31,6 +33,7 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
                 unit=each.unit,
                 range=each.allowed,
                 choices=tuple(each.scores or ()),
+                aliases=tuple(each.aliases),
             )
             for name, each in factors.items()
         ]
@@ -80,6 +83,13 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             name for name in self.settings.factors if any(name in each for each in self.weights.values())
         ]
 
+    def review(self, context: Nodes) -> None:
+        for name in (name for name in self.settings.factors if name not in self.used):
+            place = context.cite("", "factors", name).origin
+            context.warn(
+                "unused-factor", f"{place and place.location}: no node gives the factor '{name}' a weight"
+            )
+
     def _rows(self, context: Nodes, name: str) -> list[Citation]:
         factor = self.settings.factors[name]
         if factor.scores:
@@ -110,17 +120,29 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
                 score = scores.get((name, given)) or scores.setdefault(
                     (name, given), self._score(node, name, given)
                 )
-                parts.append(node.give(f"part.{name}", weight.data * score.data, uses=[weight, score]))
+                parts.append(
+                    node.give(
+                        f"part.{name}",
+                        weight.data * score.data,
+                        f"{weight.name} x {score.name}",
+                        uses=[weight, score],
+                    )
+                )
                 losses[name] = node.step(
                     f"loss to {name}",
                     weight.data - parts[-1].data,
-                    "weight x (1 - score)",
+                    f"{weight.name} x (1 - {score.name})",
                     uses=[weight, score],
                 )
         for name in self.used:
             if name not in losses:
                 node.give(f"part.{name}", 0, f"{name} has no weight here", uses=())
-        total = node.give("score", np.minimum(sum(part.data for part in parts), 1), uses=parts)
+        total = node.give(
+            "score",
+            np.minimum(sum(part.data for part in parts), 1),
+            " + ".join(part.name for part in parts),
+            uses=parts,
+        )
         node.give("worst", total.data, "its own score", uses=[total])
         return losses
 

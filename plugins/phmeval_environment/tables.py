@@ -24,6 +24,9 @@ class Factor(Table):
         default=None, description="The input to score; by default the factor's own name."
     )
     unit: str = Field(default="", description="The unit of the input.")
+    aliases: list[str] = Field(
+        default_factory=list, description="Other headers for the input in a fleet file."
+    )
     range: Limits | None = Field(
         default=None, description="The lowest and highest value that the input may have."
     )

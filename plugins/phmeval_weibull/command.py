@@ -1,7 +1,9 @@
 """phmeval fit"""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,15 +11,18 @@ import numpy as np
 import typer
 
 import phmeval
-from phmeval import Answer, Column
+from phmeval import Answer, Column, Notice
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
-from phmeval_weibull.records import COLUMNS, read_sample
+from phmeval_weibull.records import CALENDAR_HOURS, COLUMNS, Reading, is_in_calendar_hours, read_sample
 
 # Remedies name a pack's keys. Without a pack, this command's options do the same.
 _KEYS_AS_OPTIONS = (
+    (r"set sheet = (.*) in the records table", r"give --sheet \1"),
+    (r"set day_first = .*", "give --day-first or --month-first"),
+    (r"set as_of in the life table", "give --as-of"),
     (r'columns = \{ (\w+) = "(.*?)" \}( in the records table)?', r'--column "\1=\2"'),
     (
         r"set failed = \[...\] in the records table to the values that mean",
@@ -71,12 +76,37 @@ def fit(
     decimal: Annotated[
         Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is unclear.")
     ] = None,
+    sheet_name: Annotated[str | None, typer.Option("--sheet", help="The sheet of a workbook.")] = None,
+    day_first: Annotated[
+        bool | None, typer.Option("--day-first/--month-first", help="For dates such as 01/02/2024.")
+    ] = None,
+    as_of: Annotated[
+        str | None, typer.Option(help="The hours or date up to which installed units have run.")
+    ] = None,
+    hours_per_day: Annotated[
+        float | None, typer.Option(help="For dates: the hours that a unit runs in a day.")
+    ] = None,
 ) -> Answer:
     """Fit a Weibull to one file of life records, without a pack."""
     columns = _pairs("--column", column) | ({"by": by} if by else {})
-    records = {"file": str(file), "columns": columns, "where": _pairs("--where", where), "decimal": decimal}
+    records = {
+        "file": str(file),
+        "columns": columns,
+        "where": _pairs("--where", where),
+        "decimal": decimal,
+        "sheet": sheet_name,
+        "day_first": day_first,
+    }
     prior = dict(zip(("low", "high"), shape_prior, strict=True)) if shape_prior else None
-    keys = {"records": records, "method": method, "ranks": ranks, "shape": shape, "shape_prior": prior}
+    keys = {
+        "records": records,
+        "method": method,
+        "ranks": ranks,
+        "shape": shape,
+        "shape_prior": prior,
+        "as_of": _moment(as_of),
+        "hours_per_day": hours_per_day,
+    }
     table = phmeval.from_options(LifeTable, {key: value for key, value in keys.items() if value is not None})
     settings = phmeval.from_options(LifeSettings, {"confidence": confidence})
     mission = (
@@ -90,9 +120,12 @@ def fit(
         sheet, warnings = phmeval.read_table(table.records, [*COLUMNS, *([Column("by")] if by else [])])
         if by:
             sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-        sample = read_sample(sheet, failed, occasions)
+        reading = Reading(failed, occasions, table.as_of, hours_per_day)
+        sample = read_sample(sheet, reading)
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
+    if is_in_calendar_hours(sheet, reading):
+        warnings = (*warnings, Notice("calendar-hours", "", f"{CALENDAR_HOURS}; give --hours-per-day"))
     recipe = Recipe(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
 
     def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
@@ -119,6 +152,13 @@ def _with_options(problem: phmeval.Problem) -> phmeval.Problem:
     for key, option in _KEYS_AS_OPTIONS:
         remedy = re.sub(key, option, remedy)
     return replace(problem, remedy=remedy)
+
+
+def _moment(text: str | None) -> object:
+    for reader in (float, datetime.fromisoformat) if text else ():
+        with suppress(ValueError):
+            return reader(str(text))
+    return text
 
 
 def _pairs(option: str, given: list[str] | None) -> dict[str, str]:

@@ -1,6 +1,9 @@
-"""Life records from a table, in either form: `lower, upper`, or `time` with `status` and `found`."""
+"""Life records from a table: `lower, upper`, or `time` or `installed, removed` with `status` and `found`."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -9,46 +12,117 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags, Sample, order_faults
 from phmeval_weibull.status import STATUS_HEADERS, check_no_hidden_status, failed_rows
 
+_TIME = (
+    "hours",
+    "hrs",
+    "age",
+    "life",
+    "lifetime",
+    "life hours",
+    "ttf",
+    "time to failure",
+    "failure time",
+    "time in service",
+    "tsn",
+    "operating hours",
+    "operating time",
+    "running hours",
+    "run time",
+    "flight hours",
+    "service hours",
+    "hours run",
+    "duration",
+    "工作时间",
+    "工作时次",
+    "工作小时",
+    "工作时长",
+    "使用时间",
+    "使用小时",
+    "运行时间",
+    "运行小时",
+    "飞行小时",
+    "飞行时间",
+    "故障时间",
+    "失效时间",
+    "寿命",
+    "时间",
+    "小时",
+)
+_INSTALLED = (
+    "install",
+    "installed at",
+    "installed on",
+    "installed hours",
+    "install hours",
+    "install date",
+    "installed date",
+    "installation date",
+    "date installed",
+    "hours at install",
+    "hours installed",
+    "装机时间",
+    "装机小时",
+    "装机时次",
+    "装机日期",
+    "安装时间",
+    "安装日期",
+)
+_REMOVED = (
+    "removal",
+    "removed at",
+    "removed on",
+    "removed hours",
+    "removal hours",
+    "removal date",
+    "removed date",
+    "date removed",
+    "hours at removal",
+    "hours removed",
+    "拆下时间",
+    "拆下小时",
+    "拆下时次",
+    "拆下日期",
+    "拆卸时间",
+    "拆卸日期",
+    "拆除日期",
+)
 COLUMNS = (
-    Column("lower", ("left", "下限"), "h"),
-    Column("upper", ("right", "上限"), "h"),
-    Column(
-        "time",
-        (
-            "hours",
-            "age",
-            "life",
-            "ttf",
-            "time to failure",
-            "operating hours",
-            "operating time",
-            "flight hours",
-            "工作时间",
-            "工作时次",
-            "工作小时",
-            "使用时间",
-            "寿命",
-            "时间",
-        ),
-        "h",
-    ),
+    Column("lower", ("left", "lower bound", "下限"), "h", essential=True, holds="numbers"),
+    Column("upper", ("right", "upper bound", "上限"), "h", holds="numbers"),
+    Column("time", _TIME, "h", essential=True, holds="numbers"),
+    Column("installed", _INSTALLED, essential=True),
+    Column("removed", _REMOVED),
+    Column("current", ("current hours", "hours now", "now", "as of", "当前时间", "当前小时", "当前日期")),
     Column("status", STATUS_HEADERS),
-    Column("found", ("occasion", "found at", "found by", "发现时机")),
-    Column("count", ("quantity", "qty", "frequency", "数量", "台数", "件数")),
-    Column("entry", ("entry age", "起始时间"), "h"),
+    Column("found", ("occasion", "found at", "found by", "how found", "发现时机")),
+    Column(
+        "count",
+        ("quantity", "qty", "frequency", "number of units", "units", "数量", "台数", "件数"),
+        holds="numbers",
+    ),
+    Column("entry", ("entry age", "entry time", "起始时间"), "h", holds="numbers"),
 )
 
+CALENDAR_HOURS = "dates became ages at 24 h a day, which is right only if the units never stop"
 _AGE = Range(0)
 _NO_END = ("inf", "+inf", "infinity", "∞")
 
 
-def read_sample(
-    sheet: Sheet, failed: Sequence[str | int | bool] | None, occasions: Mapping[str, str] | None
-) -> Sample:
-    """`occasions` is None where they cannot be checked. Raises InputError."""
-    _check_form(sheet, failed)
+@dataclass(frozen=True)
+class Reading:
+    """What the pack says of how to read the records. `occasions` is None where they cannot be checked."""
+
+    failed: Sequence[str | int | bool] | None
+    occasions: Mapping[str, str] | None
+    as_of: float | date | None = None
+    hours_per_day: float | None = None
+
+
+def read_sample(sheet: Sheet, reading: Reading) -> Sample:
+    """One row for each of the sheet's. Raises InputError."""
+    _check_form(sheet, reading.failed)
     sheet.raise_problems()
-    lower, upper = _from_times(sheet, failed, occasions) if "time" in sheet else _from_ends(sheet)
+    lower, upper = _from_ends(sheet) if "lower" in sheet else _from_times(sheet, reading)
     count, entry = _optional(sheet, "count", 1), _optional(sheet, "entry", 0)
     sheet.refuse(
         count % 1 > 0, lambda row: f"count is {sheet.text('count', row)}", "give a whole number of units"
@@ -59,17 +133,26 @@ def read_sample(
     return Sample(np.maximum(lower, entry), upper, count, entry)
 
 
+def is_in_calendar_hours(sheet: Sheet, reading: Reading) -> bool:
+    """Whether dates were turned into ages with no word on how much of a day a unit runs."""
+    return (
+        reading.hours_per_day is None
+        and not {"time", "lower"} & sheet.headers.keys()
+        and sheet.holds_dates("installed")
+    )
+
+
 def _check_form(sheet: Sheet, failed: object) -> None:
     ends = [column for column in ("lower", "upper") if column in sheet]
     timed = [column for column in ("time", "status", "found") if column in sheet]
     if ends and timed:
         what = f"the columns '{sheet.headers[ends[0]]}' and '{sheet.headers[timed[0]]}' do not go together"
         sheet.problem(what, "keep lower and upper, or else time with status and found")
-    elif "time" not in sheet and len(ends) < 2:
-        headers = ", ".join([*sheet.headers.values(), *sheet.ignored()][:15])
-        remedy = 'add it, or name yours with columns = { time = "HEADER" } in the records table'
-        sheet.problem(f"there is no column 'time', nor both 'lower' and 'upper', among {headers}", remedy)
-    elif failed is not None and "status" not in sheet:
+    elif ends:
+        sheet.require("lower", "upper")
+    elif "time" not in sheet:
+        sheet.require(*(("installed", "removed") if "installed" in sheet or "removed" in sheet else ["time"]))
+    if failed is not None and "status" not in sheet:
         sheet.problem(
             "`failed` is set, but there is no column 'status'", 'name it with columns = { status = "HEADER" }'
         )
@@ -77,31 +160,72 @@ def _check_form(sheet: Sheet, failed: object) -> None:
 
 def _ages(sheet: Sheet, column: str) -> Floats:
     sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
-    return sheet.numbers(column, _AGE, hours=True)
+    return sheet.numbers(column, _AGE)
 
 
 def _optional(sheet: Sheet, column: str, default: float) -> Floats:
     if column not in sheet:
         return np.full(len(sheet), float(default))
-    return np.where(sheet.is_empty(column), default, sheet.numbers(column, _AGE, hours=column == "entry"))
+    return np.where(sheet.is_empty(column), default, sheet.numbers(column, _AGE))
 
 
 def _from_ends(sheet: Sheet) -> tuple[Floats, Floats]:
-    upper = sheet.numbers("upper", _AGE, hours=True, empty=_NO_END)
+    upper = sheet.numbers("upper", _AGE, empty=_NO_END)
     return _ages(sheet, "lower"), np.where(np.isnan(upper), np.inf, upper)
 
 
-def _from_times(
-    sheet: Sheet, failed_values: Sequence[str | int | bool] | None, occasions: Mapping[str, str] | None
-) -> tuple[Floats, Floats]:
-    time = _ages(sheet, "time")
+def _from_times(sheet: Sheet, reading: Reading) -> tuple[Floats, Floats]:
+    time = _ages(sheet, "time") if "time" in sheet else _time_installed(sheet, reading)
+    installed = sheet.is_empty("removed") if "removed" in sheet else np.zeros(len(sheet), dtype=bool)
     if "status" in sheet:
-        failed = failed_rows(sheet, failed_values)
+        failed = failed_rows(sheet, reading.failed)
     else:
         check_no_hidden_status(sheet)
-        failed = np.ones(len(sheet), dtype=bool)
-    earlier = failed & _scheduled(sheet, failed, occasions) if "found" in sheet else False
+        failed = ~installed
+        sheet.note(f"with no status, every {'removal' if 'removed' in sheet else 'row'} is a failure")
+    if "time" not in sheet:
+        sheet.refuse(failed & installed, "the unit failed, but removed is empty", "say when it was removed")
+    earlier = failed & _scheduled(sheet, failed, reading.occasions) if "found" in sheet else False
     return np.where(earlier, 0, time), np.where(failed, time, np.inf)
+
+
+def _time_installed(sheet: Sheet, reading: Reading) -> Floats:
+    columns = [column for column in ("installed", "removed", "current") if column in sheet]
+    sheet.refuse(sheet.is_empty("installed"), "installed is empty", "fill it in, or remove the row")
+    now, per_hour = reading.as_of, 1.0
+    if dated := any(
+        sheet.holds_dates(c) or re.search("date|日期", sheet.headers[c].casefold()) for c in columns
+    ):
+        (installed, removed, *current), per_hour = sheet.dates(*columns), (reading.hours_per_day or 24) / 24
+        sheet.note(f"ages are removed - installed, at {per_hour * 24:g} h for each day")
+    else:
+        installed, removed, *current = (sheet.numbers(column, _AGE) for column in columns)
+        sheet.note("ages are removed - installed")
+    if now is not None and isinstance(now, date) != dated:
+        sheet.problem(
+            f"the records hold {'dates' if dated else 'hours'}, but as_of does not",
+            "make as_of the same kind",
+        )
+    elif isinstance(now, date):
+        moment = (
+            now.replace(tzinfo=None) if isinstance(now, datetime) else datetime(now.year, now.month, now.day)
+        )
+        current.append(np.array((moment - datetime(1970, 1, 1)) / timedelta(hours=1)))
+    elif now is not None:
+        current.append(np.array(now))
+    running = sheet.is_empty("removed")
+    for until in current:
+        removed = np.where(running & np.isnan(removed), until, removed)
+    remedy = "add a column current, or set as_of in the life table, to say how far it has run"
+    sheet.refuse(
+        running & np.isnan(removed) & (now is None), "removed is empty, so the unit still runs", remedy
+    )
+    sheet.refuse(
+        removed < installed,
+        "the unit was removed, or last seen, before it was installed",
+        "correct one of the two",
+    )
+    return np.where(removed < installed, np.nan, (removed - installed) * per_hour)
 
 
 def _scheduled(sheet: Sheet, failed: Flags, occasions: Mapping[str, str] | None) -> Flags:

@@ -52,7 +52,7 @@ import phmeval
         ),
         ("[nodes.a]\n[pack]\nname = 'x'", "2: pack has no 'format'; add it"),
         ("[nodes.发电机]", "1: this is not valid TOML"),
-        ("[nodes.a]\nname = “泵”", "retype the full-width or curly characters"),
+        ("[nodes.a]\nname = “泵", "put text between two plain quotes"),
         ("[nodes.a]\nname = pump", "put text in double quotes"),
         ("[nodes.a]\nduty = 0,5", "write numbers with a decimal point"),
         ('[nodes.a]\nlife.records = "data\\x.csv"', "write paths with /"),

@@ -54,6 +54,10 @@ def test_words_and_lists():
     np.testing.assert_equal(result("a not in (1, 2)", a=[2, 3, NAN]), [0, 1, NAN])
 
 
+def test_full_width_marks_mean_the_plain_ones():
+    assert result("（a ≥ ２）and grade ＝＝ ‘mild’", a=2, grade=0) == 1
+
+
 def test_float_noise_does_not_cross_an_edge():
     assert result("a + b <= 0.3", a=0.1, b=0.2) == 1
 
@@ -64,7 +68,6 @@ def test_float_noise_does_not_cross_an_edge():
         ("a = 1", "compare with =="),
         ("a > 5%", "0.05 for 5%"),
         ("a > 1 && b > 1", "lower-case words"),
-        ("a ＞ 1", "full-width"),
         ("a", "where a condition is needed"),
         ("a and b > 1", "where a condition is needed"),
         ("grade == 'nromal'", "did you mean 'normal'?"),

@@ -14,7 +14,7 @@ def read(tmp_path, monkeypatch):
     def read(content, **keys):
         (tmp_path / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
         sheet, warnings = phmeval.read_table(Records(file="t.csv", **keys), COLUMNS)
-        times = sheet.numbers("time", hours=True)
+        times = sheet.numbers("time")
         sheet.raise_problems()
         return sheet, times.tolist(), [warning.code for warning in warnings]
 

@@ -96,3 +96,47 @@ def test_the_fit_command_gives_the_papers_records_their_fit(cli, examples):
     text = cli("fit", file, *occasions, "--method", "rank-regression").out
     assert "Correlation" in text
     assert "censoring-ignored" in text
+
+
+@pytest.mark.parametrize(
+    ("records", "keys"),
+    [
+        ("Failed,Hours\n1,48\n1,120\n0,240\n", ""),
+        ("time,censored\n48,no\n120,FALSE\n240,yes\n", ""),
+        ("工作时间,是否故障\n48,是\n120,是\n240,否\n", ""),
+        ('time,"status (0 = failed, 1 = running)"\n48,0\n120,0\n240,1\n', ""),
+        ("time,status\n1900/1/2 0:00,F\n120 h,F\n240,S\n", ""),
+        ("installed,removed\n100,148\n0,120\n60,\n", "as_of = 300"),
+        ("installed,removed,current\n100,148,\n0,120,\n60,,300\n", ""),
+        ("installed,removed,status\n100,148,F\n0,120,F\n60,300,S\n", ""),
+        (
+            "装机日期,拆下日期\n2024年2月28日,2024/3/1\n20240101,6 Jan 2024\n2024-01-01,\n",
+            "as_of = 2024-01-11\nhours_per_day = 24",
+        ),
+        (
+            "installed,removed,status\n01/02/2024,05/02/2024,F\n03/02/2024,13/02/2024,F\n01/01/2024,21/01/2024,S\n",
+            "hours_per_day = 12",
+        ),
+    ],
+)
+def test_every_way_of_keeping_records_gives_the_same_fit(evaluate, records, keys):
+    expected = fit([48, 120, 240], [48, 120, np.inf])
+    assert fitted(evaluate, records, PACK + keys) == pytest.approx([expected.shape, expected.scale])
+
+
+@pytest.mark.parametrize(
+    ("records", "expected"),
+    [
+        ("installed,removed\n1,\n", "add a column current, or set as_of"),
+        ("installed,removed\n5,3\n", "before it was installed"),
+        ("installed,removed\n01/02/2024,2024-05-06\n", "set day_first = true or false"),
+        ("install date,removal date\n45000,45100\n", "is not a date"),
+    ],
+)
+def test_unclear_installations_name_the_key_that_settles_them(problems, records, expected):
+    assert expected in problems(PACK, {"r.csv": records})[0]
+
+
+def test_dates_are_not_taken_as_running_hours_in_silence(evaluate):
+    results = evaluate(PACK, {"r.csv": "installed,removed\n2024-01-01,2024-02-01\n2024-01-01,2024-03-01\n"})
+    assert "calendar-hours" in [warning.code for warning in results.warnings]

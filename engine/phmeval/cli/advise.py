@@ -58,5 +58,4 @@ def advise(
         "advice": list(map(asdict, advice)),
     }
     show_answer(Answer([view], data, results.warnings), format_name, full)
-    terminal.complain(results.crashes)
-    raise typer.Exit(terminal.CRASHED if results.crashes else terminal.EVALUATED)
+    terminal.finish(results.crashes)

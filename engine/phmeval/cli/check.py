@@ -4,14 +4,16 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import FleetFile, Pack, Settings, load_pack
-from phmeval.problems import counted
+from phmeval.problems import Diagnostics, counted
+from phmeval.review.unused import review
 
 
 def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings: Settings = None) -> None:
-    """Validate a pack and its records, without evaluating."""
+    """Validate a pack, and show how each of its files was read."""
     with terminal.showing_progress() as progress:
-        base = load_pack(context, pack, fleet, settings, progress)._base
-    crashes = [binding.crash for binding in base.bindings.values() if binding.crash]
+        base, found = load_pack(context, pack, fleet, settings, progress)._base, Diagnostics()
+        found.extend((*base.warnings, *base.fleet.warnings))
+        crashes = review(base, found)
     counts = (
         (len(base.hierarchy.parts), "node"),
         (len(base.rules), "rule"),
@@ -21,7 +23,14 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
     state = "could not be checked whole" if crashes else "is valid"
     page.heading(f"{base.name} {state}: {', '.join(counted(*each) for each in counts)}")
     page.line(f"Fingerprint: {base.fingerprint}")
-    page.warnings((*base.warnings, *base.fleet.warnings))
+    page.heading("How each file was read")
+    for name, encoding in base.files.encodings.items():
+        page.line(name, (f"  TOML in {encoding}", "dim"))
+    readings = [*base.files.readings, *([(base.fleet.name, base.fleet.notes)] if base.fleet.notes else [])]
+    for name, notes in dict.fromkeys((name, tuple(notes)) for name, notes in readings):
+        page.line(name)
+        for note in notes:
+            page.paragraph((note, "dim"), lead=["  "])
+    page.warnings(found.warnings)
     page.show()
-    terminal.complain(crashes)
-    raise typer.Exit(terminal.CRASHED if crashes else terminal.EVALUATED)
+    terminal.finish(crashes)

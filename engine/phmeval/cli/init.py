@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import terminal
+from phmeval.cli.options import plugins_of
+from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
 from phmeval.problems import Location, refusal, suggest
 
@@ -21,23 +23,31 @@ def examples() -> dict[str, Path]:
 
 
 def init(
+    context: typer.Context,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", readable=False)],
-    example: Annotated[str, typer.Option(metavar="NAME", help="The example to copy.")] = "aircraft-power",
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Copy this example, not the starter.")
+    ] = None,
 ) -> None:
-    """Start a pack of your own from an example."""
+    """Start a pack of your own, from a small starter or an example."""
     available = examples()
-    if example not in available:
+    if example is not None and example not in available:
         raise refusal(Location("--example"), f"there is no example '{example}'", suggest(example, available))
+    original = Path(__file__).with_name("starter") if example is None else available[example]
     with filling(folder):
-        for path in sorted(available[example].rglob("*")):
-            if path.is_file():
-                copy = folder / path.relative_to(available[example])
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                # Only the content: an installed file may be read-only.
-                shutil.copyfile(path, copy)
+        for path in filter(Path.is_file, original.rglob("*")):
+            copy = folder / path.relative_to(original)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            # Only the content: an installed file may be read-only.
+            shutil.copyfile(path, copy)
+        if example is None:
+            (folder / "phmeval.schema.json").write_text(schema_text(plugins_of(context)), encoding="utf-8")
     name = shown_path(folder)
     page = terminal.new_page()
-    page.line(f"Copied {example} to {name}. Next: phmeval run " + (f'"{name}"' if " " in name else name))
+    page.line(
+        f"Wrote {example or 'a starter'} to {name}. Next: phmeval run "
+        + (f'"{name}"' if " " in name else name)
+    )
     page.show()
 
 

@@ -9,10 +9,14 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.advise import advise
+from phmeval.cli.cases import run_tests
 from phmeval.cli.check import check
+from phmeval.cli.diff import diff
+from phmeval.cli.explain import explain
 from phmeval.cli.init import init
 from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
+from phmeval.cli.schema import schema
 from phmeval.cli.sweep import sweep
 from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
@@ -20,10 +24,14 @@ from phmeval.problems import InputError, Location, counted
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
-    "check": check,
     "advise": advise,
+    "explain": explain,
     "sweep": sweep,
+    "check": check,
+    "test": run_tests,
+    "diff": diff,
     "init": init,
+    "schema": schema,
 }
 
 

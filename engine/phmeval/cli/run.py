@@ -77,8 +77,8 @@ def run(
         terminal.complain(
             f"warning: {each.message}" for each in results.warnings if each.code != "plugin-crashed"
         )
-    terminal.complain(results.crashes)
-    raise typer.Exit(_exit_status(results, fail_on))
+    failing = VERDICTS[min(VERDICTS.index(fail_on), UNKNOWN) :] if fail_on else ()
+    terminal.finish(results.crashes, failed=not set(failing).isdisjoint(results.verdicts.values()))
 
 
 def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> Offer:
@@ -121,10 +121,3 @@ def _print(offer: Offer, results: Results, focus: int | None, full: bool) -> Non
         terminal.write_data(csv_pieces(results))
     else:
         _write(offer, results, sys.stdout.buffer, focus, full)
-
-
-def _exit_status(results: Results, fail_on: str | None) -> int:
-    if results.crashes:
-        return terminal.CRASHED
-    failing = VERDICTS[min(VERDICTS.index(fail_on), UNKNOWN) :] if fail_on else ()
-    return terminal.EVALUATED if set(failing).isdisjoint(results.verdicts.values()) else terminal.FAILED

@@ -81,8 +81,7 @@ def sweep(
         message = "no result moves; check that a node or the fleet file does not override the key"
         swept.warnings[Notice("flat-sweep", "", message)] = None
     _show(swept, out.suffix.lower()[1:] if out else format_name, out, full)
-    terminal.complain(swept.crashes)
-    raise typer.Exit(terminal.CRASHED if swept.crashes else terminal.EVALUATED)
+    terminal.finish(list(swept.crashes))
 
 
 def _show(swept: Sweep, format_name: str, out: Path | None, full: bool) -> None:

@@ -4,9 +4,11 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NoReturn
 
+import typer
 from rich.console import Console
 
 from phmeval.evaluation.evaluation import Progress
@@ -58,6 +60,12 @@ def complain(lines: Iterable[object]) -> None:
     """One unwrapped line each, so that editors can follow a file:line."""
     for line in lines:
         sys.stderr.write(printable(str(line), sys.stderr.encoding or "ascii") + "\n")
+
+
+def finish(crashes: Sequence[object], *, failed: bool = False) -> NoReturn:
+    """End a command that has given its results."""
+    complain(dict.fromkeys(map(str, crashes)))
+    raise typer.Exit(CRASHED if crashes else FAILED if failed else EVALUATED)
 
 
 @contextmanager

@@ -59,7 +59,11 @@ class Catalogue:
         else:
             inherited = old.inherited and new.inherited
             self.inputs[new.name] = replace(
-                old, range=allowed, unit=old.unit or new.unit, inherited=inherited
+                old,
+                range=allowed,
+                unit=old.unit or new.unit,
+                inherited=inherited,
+                aliases=old.aliases + new.aliases,
             )
 
     def add_own_inputs(self, tables: Mapping[str, InputTable], items: Item, diagnostics: Diagnostics) -> None:
@@ -68,7 +72,14 @@ class Catalogue:
             if name in self.inputs and not table.range:
                 choices = choices or self.inputs[name].choices
             allowed = Range(table.range[0], table.range[1]) if table.range else Range()
-            own = Input(name, table.note, unit=table.unit, range=allowed, choices=choices)
+            own = Input(
+                name,
+                table.note,
+                unit=table.unit,
+                range=allowed,
+                choices=choices,
+                aliases=tuple(table.aliases),
+            )
             self.add_input(own, items.nearest(name).location, diagnostics)
             if "inherited" in table.model_fields_set:
                 self.inputs[name] = replace(self.inputs[name], inherited=table.inherited)

@@ -21,6 +21,8 @@ class Input:
     range: Range = field(default_factory=Range)
     inherited: bool = True
     choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    """Other headers that its column in a fleet file may have."""
 
     @property
     def sort(self) -> Sort:
@@ -30,7 +32,7 @@ class Input:
         """A word's position among the choices. Case is ignored, and all words for yes or no are alike."""
         keys = [folded(choice) for choice in self.choices]
         key = folded(word)
-        alike = YES if key in YES else NO if key in NO else ()
+        alike = next((words for words in ((*YES, "1"), (*NO, "0")) if key in words), ())
         return next((keys.index(each) for each in (key, *alike) if each in keys), None)
 
 

@@ -36,6 +36,9 @@ class Evaluator(Generic[NodeT, SettingsT]):
     def prepare(self, context: Context[NodeT]) -> None:
         """Once for each Model: check the knowledge, read records, and give metrics of the model's scope."""
 
+    def review(self, context: Context[NodeT]) -> None:
+        """For `phmeval check` alone: warn of knowledge that is valid, but probably not what was meant."""
+
     def evaluate(self, context: Context[NodeT]) -> None:
         """Give the metrics of all nodes for a fleet. By default, `evaluate_node` for each with a table."""
         for node in context.nodes:

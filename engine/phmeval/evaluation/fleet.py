@@ -1,7 +1,7 @@
 """The assets of a fleet, and the inputs given for each at each node."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,6 +34,8 @@ class CheckedFleet:
     """By input, then by node."""
     name: str = "the fleet"
     warnings: tuple[Notice, ...] = ()
+    notes: Sequence[str] = ()
+    """How its file was read."""
 
 
 class Fleet:

@@ -1,24 +1,43 @@
 """A fleet from a table with one row for each asset and node."""
 
 from collections.abc import Mapping
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
+import phmeval.limits as limits
 from phmeval.evaluation.declarations import Input
 from phmeval.evaluation.fleet import Cells, CheckedFleet
-from phmeval.numeric import Floats
+from phmeval.numeric import Flags, Floats
 from phmeval.problems import Diagnostics, listing, suggest
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.headers import NODE, Column
 from phmeval.tables.reading import Source, read_sheet, sheet_of
 from phmeval.tables.sheet import Sheet
 
-Rows = NDArray[np.intp]
-
 _ASSET = Column(
     "asset",
-    ("asset id", "tail", "tail number", "tail no", "aircraft", "机号", "飞机号", "飞机", "装备", "装备编号"),
+    (
+        "asset id",
+        "asset no",
+        "tail",
+        "tail number",
+        "tail no",
+        "aircraft",
+        "aircraft id",
+        "registration",
+        "机号",
+        "飞机号",
+        "飞机编号",
+        "飞机",
+        "装备",
+        "装备编号",
+        "资产",
+        "资产编号",
+        "设备编号",
+    ),
+    essential=True,
 )
 
 
@@ -26,8 +45,7 @@ def read_fleet(
     source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy
 ) -> CheckedFleet:
     found = Diagnostics()
-    sheet = read_sheet(source, content, _columns(declared), found)
-    return _fleet_of(sheet, declared, hierarchy, found)
+    return _fleet_of(read_sheet(source, content, _columns(declared), found), declared, hierarchy, found)
 
 
 def frame_fleet(
@@ -41,7 +59,11 @@ def frame_fleet(
 
 
 def _columns(declared: Mapping[str, Input]) -> list[Column]:
-    return [_ASSET, NODE, *(Column(each.name, unit=each.unit) for each in declared.values())]
+    inputs = (
+        Column(x.name, x.aliases, x.unit, holds="few words" if x.choices else "numbers")
+        for x in declared.values()
+    )
+    return [_ASSET, NODE, *inputs]
 
 
 def _fleet_of(
@@ -50,46 +72,28 @@ def _fleet_of(
     sheet.require("asset")
     if not len(sheet):
         sheet.problem("the fleet has no rows", "add a row for each asset")
+        sheet.raise_problems()
+    rows = _Rows(sheet, hierarchy)
+    cells = {
+        name: rows.spread(name, _values(sheet, each)) for name, each in declared.items() if name in sheet
+    }
     sheet.raise_problems()
-    asset_of, assets = sheet.words("asset")
-    sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill in the asset on every row")
-    node_of, nodes = _nodes(sheet, hierarchy)
-    placed = (node_of >= 0) & ~sheet.is_empty("asset")
-    cells, has_input = {}, np.zeros(len(sheet), dtype=bool)
-    for name, each in declared.items():
-        if name in sheet:
-            values = _values(sheet, each)
-            rows = np.flatnonzero(placed & ~np.isnan(values))
-            has_input[rows] = True
-            cells[name] = _spread(sheet, name, values, rows, asset_of, len(assets), node_of, nodes)
-    sheet.raise_problems()
-    if cells and (bare := np.flatnonzero(np.bincount(asset_of[has_input], minlength=len(assets)) == 0)).size:
-        names = listing([assets[asset] for asset in bare])
-        found.warn(
-            "asset-without-inputs", f"{sheet.name}: no row gives any input for {names}; is each an asset?"
+    given = [each for by_node in cells.values() for each in by_node.values()]
+    if cells and not any(each.complete for each in given):
+        bare = reduce(
+            np.logical_and, (np.isnan(each.data) for each in given), np.ones(len(rows.assets), dtype=bool)
         )
-    return CheckedFleet(tuple(assets), cells, sheet.name, found.warnings)
-
-
-def _nodes(sheet: Sheet, hierarchy: Hierarchy) -> tuple[Rows, list[str]]:
-    """Each row's position in the hierarchy's nodes, or -1."""
-    nodes = [hierarchy.root, *(node for node in hierarchy.parts if node != hierarchy.root)]
-    if "node" not in sheet:
-        return np.zeros(len(sheet), dtype=np.intp), nodes
-    word_of, words = sheet.words("node")
-    position = {node: index for index, node in enumerate(nodes)} | {"": 0}
-    node_of = np.array([position.get(word, -1) for word in words], dtype=np.intp)[word_of]
-    sheet.refuse(
-        node_of < 0,
-        lambda row: f"there is no node '{words[word_of[row]]}'",
-        lambda row: suggest(words[word_of[row]], nodes),
-    )
-    return node_of, nodes
+        if bare.any():
+            names = listing([rows.assets[asset] for asset in np.flatnonzero(bare)])
+            found.warn(
+                "asset-without-inputs", f"{sheet.name}: no row gives any input for {names}; is each an asset?"
+            )
+    return CheckedFleet(tuple(rows.assets), cells, sheet.name, found.warnings, sheet._grid.notes)
 
 
 def _values(sheet: Sheet, declared: Input) -> Floats:
     if not declared.choices:
-        return sheet.numbers(declared.name, declared.range, hours=declared.unit == "h")
+        return sheet.numbers(declared.name, declared.range)
     word_of, words = sheet.words(declared.name)
     values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
     sheet.refuse(
@@ -100,33 +104,59 @@ def _values(sheet: Sheet, declared: Input) -> Floats:
     return values
 
 
-def _spread(
-    sheet: Sheet,
-    name: str,
-    values: Floats,
-    rows: Rows,
-    asset_of: Rows,
-    assets: int,
-    node_of: Rows,
-    nodes: list[str],
-) -> dict[str, Cells]:
-    """The given `rows` as one array over assets for each node that has any."""
-    used = np.bincount(node_of[rows], minlength=len(nodes)) > 0
-    slots = (np.cumsum(used) - 1)[node_of[rows]] * assets + asset_of[rows]
-    data = np.full(int(used.sum()) * assets, np.nan)
-    lines = np.zeros(len(data), dtype=np.int32)
-    # Backwards, so that the first of two rows is the one kept, and the later one is blamed.
-    data[slots[::-1]], lines[slots[::-1]] = values[rows[::-1]], sheet.lines[rows[::-1]]
-    conflicts = np.zeros(len(sheet), dtype=bool)
-    conflicts[rows] = data[slots] != values[rows]
-    sheet.refuse(
-        conflicts,
-        lambda row: (
-            f"{name} of {sheet.text('asset', row)} at {nodes[node_of[row]]} is {sheet.text(name, row)} here, "
-            f"but differs at {sheet.name}:{lines[slots[np.searchsorted(rows, row)]]}"
-        ),
-        "keep one of the two",
-    )
-    data.flags.writeable = False
-    by_node = zip(np.flatnonzero(used), data.reshape(-1, assets), lines.reshape(-1, assets), strict=True)
-    return {nodes[node]: Cells(row, not np.isnan(row).any(), at) for node, row, at in by_node}
+class _Rows:
+    """The asset and the node of each row."""
+
+    def __init__(self, sheet: Sheet, hierarchy: Hierarchy) -> None:
+        self._sheet = sheet
+        self._asset_of, self.assets = sheet.words("asset")
+        word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
+        self._nodes = list(dict.fromkeys(words))
+        self._node_of = (
+            word_of
+            if len(self._nodes) == len(words)
+            else np.array([*map(self._nodes.index, words)], np.int32)[word_of]
+        )
+        self._nameless = sheet.is_empty("asset")
+        self._cells_left = limits.FLEET_CELLS
+        sheet.refuse(self._nameless, "the row names no asset", "fill in the asset on every row")
+
+    def spread(self, name: str, values: Floats) -> dict[str, Cells]:
+        """A column as one array over assets for each node that has any value."""
+        given, assets = ~(np.isnan(values) | self._nameless), len(self.assets)
+        rows: slice | NDArray[np.intp] = slice(None) if given.all() else np.flatnonzero(given)
+        node_of, numbers = self._node_of[rows], values[rows]
+        counts = np.bincount(node_of, minlength=len(self._nodes))
+        used = np.flatnonzero(counts)
+        self._cells_left -= len(used) * assets
+        if self._cells_left < 0:
+            self._sheet.problem(f"assets x nodes x inputs is over {limits.FLEET_CELLS:,}", "split the fleet")
+            return {}
+        slots = ((np.cumsum(counts > 0) - 1) * assets).take(node_of)
+        slots += self._asset_of[rows]
+        data, lines = np.full(len(used) * assets, np.nan), np.zeros(len(used) * assets, dtype=np.int32)
+        data[slots], lines[slots] = numbers, self._sheet.lines[rows]
+        if np.count_nonzero(lines) < len(slots):
+            # The first of two rows is the one kept, so that the later one is blamed.
+            _, first = np.unique(slots, return_index=True)
+            data[slots[first]], lines[slots[first]] = numbers[first], self._sheet.lines[rows][first]
+            self._refuse_conflicts(name, np.flatnonzero(given), data[slots] != numbers, lines[slots])
+            counts = np.bincount(node_of[first], minlength=len(self._nodes))
+        data.flags.writeable = False
+        by_node = zip(used, data.reshape(-1, assets), lines.reshape(-1, assets), strict=True)
+        return {self._nodes[node]: Cells(row, bool(counts[node] == assets), at) for node, row, at in by_node}
+
+    def _refuse_conflicts(
+        self, name: str, rows: NDArray[np.intp], differs: Flags, first_lines: NDArray[np.int32]
+    ) -> None:
+        sheet, conflicts = self._sheet, np.zeros(len(self._sheet), dtype=bool)
+        conflicts[rows] = differs
+        sheet.refuse(
+            conflicts,
+            lambda row: (
+                f"{name} of {sheet.text('asset', row)} at {self._nodes[self._node_of[row]]} "
+                f"is {sheet.text(name, row)} here, "
+                f"but differs at {sheet.name}:{first_lines[np.searchsorted(rows, row)]}"
+            ),
+            "keep one of the two",
+        )

@@ -65,7 +65,7 @@ class Results:
         if asset is None and value.data.ndim and len(self.assets) > 1:
             raise KeyError(f"{metric} differs by asset; name one")
         position = 0 if asset is None else self._position(asset)
-        return Explanation(value, position, self._evaluation.reasons)
+        return Explanation(value, position, self._evaluation.reasons, {})
 
     @cached_property
     def verdicts(self) -> dict[str, str]:

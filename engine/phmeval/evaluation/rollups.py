@@ -132,7 +132,11 @@ class Structural(Rollup):
 
     def describe(self, part: Part) -> str:
         count = len(part.children)
-        text = f"the exact probability that fewer than {part.needs} of its {count} children work"
+        event = f"fewer than {part.needs} of its {count} children work"
+        event = (
+            "any child fails" if part.needs == count else "every child fails" if part.needs == 1 else event
+        )
+        text = f"the exact probability that {event}"
         return text + (", with each shared part counted once" if part.id in self.hierarchy.entangled else "")
 
 

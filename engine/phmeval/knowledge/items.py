@@ -18,6 +18,7 @@ class SourceFile:
     name: str
     folder: Path
     text: str | None = None
+    encoding: str = ""
 
     @cached_property
     def lines(self) -> dict[KeyPath, int]:
@@ -95,6 +96,11 @@ class Item:
         else:
             value[key] = new
         return self.holding(value)
+
+    def files(self) -> "dict[SourceFile, None]":
+        """Every file that has a part in this item."""
+        inner = self.entries.values() if self.is_table else self.value if isinstance(self.value, list) else ()
+        return {self.file: None} | {file: None for item in inner for file in item.files()}
 
     def plain(self) -> Any:
         if isinstance(self.value, dict):

@@ -18,6 +18,8 @@ class Layout:
     each: "Layout | None" = None
     """The layout of every item, for a list or a table whose keys are the user's names."""
     whole: bool = False
+    by_id: bool = False
+    """Whether the items of a list override those that have the same id."""
     number: bool = False
     whole_number: bool = False
     varies: bool = False

@@ -28,7 +28,7 @@ class Overrides:
         self._dropped: set[Item] = set()
 
     def apply(self, base: Item, top: Item, layout: Layout) -> Item:
-        if top.path == RULES and isinstance(base.value, list) and isinstance(top.value, list):
+        if layout.by_id and isinstance(base.value, list) and isinstance(top.value, list):
             return top.holding(self._rules_by_id(base.value, top.value, layout.at(0)))
         # A chain is one value: its `node` must not outlive its expression.
         if layout.whole or layout.number or not (base.is_table and top.is_table):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 
+import phmeval.limits as limits
 from phmeval.decoding import shown_path
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
@@ -30,6 +31,10 @@ def merged(
     for key, value in overrides.items():
         with diagnostics.gathering():
             document = _with_setting(document, key, value)
+    if len(document.table("nodes").entries) > limits.NODES:
+        raise refusal(
+            document.table("nodes").location, f"the pack has over {limits.NODES:,} nodes", "split it"
+        )
     document = _with_types_applied(document, merger, layout.at("nodes", ""))
     return merger.finish(document, layout, diagnostics, {})
 

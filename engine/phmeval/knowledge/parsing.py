@@ -6,15 +6,19 @@ from typing import Any
 
 import tomli
 
-from phmeval.decoding import decode, read_bytes, shown_path
+import phmeval.limits as limits
+from phmeval.decoding import decode, narrowed, read_bytes, shown_path
 from phmeval.knowledge.items import Item, SourceFile
 from phmeval.problems import Diagnostics, Location, refusal
 
 _MOST_NESTING = 30
+_STRINGS_AND_COMMENTS = (
+    r"""\"{3}[\s\S]*?\"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|[A-Za-z0-9_ =.,-]+"""
+)
 _QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|\'[^\']*\'|#.*')
 # Checked in order against the faulty line, without its quoted text and comment.
 _HINTS = (
-    (r"[“”‘’，：＝［］【】｛｝（）。．＃　\xa0０-９]", "retype the full-width or curly characters in ASCII"),
+    (r"[“”‘’]", "put text between two plain quotes"),
     (r"^[^=]*[^\x00-\x7f]", 'put a key that is not plain ASCII in quotes, as in [nodes."发电机"]'),
     (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
     (r"=\s*-?\d+,\d", "write numbers with a decimal point and no thousands comma"),
@@ -26,8 +30,9 @@ _HINTS = (
 
 def parse_file(path: Path, diagnostics: Diagnostics) -> Item:
     name = shown_path(path)
-    text = decode(read_bytes(path), name, diagnostics)
+    text, encoding = decode(read_bytes(path, limits.TOML_BYTES), name, diagnostics)
     try:
+        text = _mended(text, name, diagnostics)
         data = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
         lines = text.rstrip("\n").split("\n")
@@ -38,7 +43,20 @@ def parse_file(path: Path, diagnostics: Diagnostics) -> Item:
         data = None
     if data is None or _too_deep(data, _MOST_NESTING):
         raise refusal(Location(name, 1), "a value is nested too deeply or is too long", "simplify it")
-    return Item.of(data, SourceFile(name, path.parent, text))
+    return Item.of(data, SourceFile(name, path.parent, text, encoding))
+
+
+def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
+    """A Chinese input method types full-width marks and digits. Outside quotes they mean the plain ones."""
+    if text.isascii() or (mended := narrowed(text, keep=_STRINGS_AND_COMMENTS)) == text:
+        return text
+    line = next(
+        number
+        for number, (a, b) in enumerate(zip(text.split("\n"), mended.split("\n"), strict=False), 1)
+        if a != b
+    )
+    diagnostics.warn("full-width", f"{name}:{line}: full-width or curly characters were read as plain ones")
+    return mended
 
 
 def _too_deep(data: Any, allowed: int) -> bool:

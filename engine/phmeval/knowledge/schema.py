@@ -18,8 +18,8 @@ class Table(BaseModel):
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
-    source: str = ""
-    note: str = ""
+    source: str = Field(default="", description="Where these values come from.")
+    note: str = Field(default="", description="A remark for readers.")
 
 
 def value_at(table: Table, path: Sequence[str | int]) -> Any:
@@ -58,19 +58,26 @@ class Whole:
 class Chain(Table):
     """A number taken from other results. A key typed `float | Chain` may differ by asset."""
 
-    expression: str = Field(alias="from")
-    node: str | None = None
+    expression: str = Field(alias="from", description="An expression over metrics and inputs.")
+    node: str | None = Field(default=None, description="Where to read it; by default this node.")
 
 
 class Records(Table):
     """A table of data to read: a path, or a TOML table that also says how to read it."""
 
-    file: str
-    sheet: str | None = None
-    columns: dict[str, str] = Field(default_factory=dict)
-    where: dict[str, str | int | float | bool] = Field(default_factory=dict)
-    failed: list[str | int | bool] | None = None
-    decimal: Literal[".", ","] | None = None
+    file: str = Field(description="The path of a CSV, TSV, xlsx, xls, ods or Parquet file.")
+    sheet: str | None = Field(default=None, description="The sheet of a workbook.")
+    columns: dict[str, str] = Field(default_factory=dict, description="Our name = their header.")
+    where: dict[str, str | int | float | bool] = Field(
+        default_factory=dict, description="Their header = the value of the rows to keep."
+    )
+    failed: list[str | int | bool] | None = Field(
+        default=None, description="The status values that mean a failure."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark, where the file leaves it unclear."
+    )
+    day_first: bool | None = Field(default=None, description="Whether 01/02/2024 is the first of February.")
 
     @model_validator(mode="before")
     @classmethod
@@ -100,20 +107,25 @@ def _listed(value: Any) -> Any:
 
 
 class PackTable(Table):
-    format: Literal[1]
-    name: str = ""
-    extends: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
+    format: Literal[1] = Field(description="The version of the pack format.")
+    name: str = Field(default="", description="Shown in reports.")
+    extends: Annotated[list[str], BeforeValidator(_listed)] = Field(
+        default_factory=list, description="Base packs, whose values this pack overrides."
+    )
 
 
 class RecordsTable(Table):
-    records: Records
+    records: Records = Field(description="The table to read.")
 
 
 class InputTable(Table):
-    range: Limits | None = None
-    unit: str = ""
-    inherited: bool = True
-    choices: Annotated[list[str], Field(min_length=1)] | None = None
+    range: Limits | None = Field(default=None, description="The lowest and highest value.")
+    unit: str = Field(default="", description="A label, such as h.")
+    inherited: bool = Field(default=True, description="Whether it flows down the hierarchy.")
+    aliases: list[str] = Field(default_factory=list, description="Other headers for it in a fleet file.")
+    choices: Annotated[list[str], Field(min_length=1)] | None = Field(
+        default=None, description="The words that it may be, in place of numbers."
+    )
 
     @model_validator(mode="after")
     def _numbers_or_words(self) -> Self:
@@ -123,27 +135,31 @@ class InputTable(Table):
 
 
 class NodeTable(Table):
-    name: str = ""
-    type: str | None = None
-    children: list[str] = Field(default_factory=list)
-    needs: Literal["all", "any"] | Annotated[int, Range(1)] = "all"
-    weight: Annotated[float, Range(0)] = 1
-    failure_rate: Annotated[float, Range(0)] | None = None
-    duty: Annotated[float, Range(0, 1)] = 1
+    name: str = Field(default="", description="Shown beside the id.")
+    type: str | None = Field(default=None, description="The type to take defaults from.")
+    children: list[str] = Field(default_factory=list, description="The ids of its parts.")
+    needs: Literal["all", "any"] | Annotated[int, Range(1)] = Field(
+        default="all", description="How many of its children must work."
+    )
+    weight: Annotated[float, Range(0)] = Field(default=1, description="Its weight in its parent's mean.")
+    failure_rate: Annotated[float, Range(0)] | None = Field(default=None, description="Failures per hour.")
+    duty: Annotated[float, Range(0, 1)] = Field(default=1, description="The share of the time that it runs.")
     failure_modes: Annotated[
         dict[str, Annotated[float, Range(0, 100)]], AfterValidator(_add_up_to_100), Whole()
-    ] = Field(default_factory=dict)
-    inputs: dict[str, Any] = Field(default_factory=dict)
+    ] = Field(default_factory=dict, description="Name = percent, adding up to 100.")
+    inputs: dict[str, Any] = Field(default_factory=dict, description="Values of inputs at this node.")
 
 
 class RuleTable(Table):
-    id: Annotated[str, Field(min_length=1)]
-    node: str | None = None
-    level: Literal["system", "subsystem", "component"] | None = None
-    type: str | None = None
-    when: str
-    verdict: Literal["caution", "no-go"]
-    message: str = ""
+    id: Annotated[str, Field(min_length=1)] = Field(description="A name of its own.")
+    node: str | None = Field(default=None, description="Apply it to this node.")
+    level: Literal["system", "subsystem", "component"] | None = Field(
+        default=None, description="Apply it to every node of this level."
+    )
+    type: str | None = Field(default=None, description="Apply it to every node of this type.")
+    when: str = Field(description="The condition, such as life.risk > 0.01.")
+    verdict: Literal["caution", "no-go"] = Field(description="The verdict when the condition holds.")
+    message: str = Field(default="", description="Text, with metrics such as {life.risk:.2%}.")
 
     @model_validator(mode="after")
     def _one_selector(self) -> Self:

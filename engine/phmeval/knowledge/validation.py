@@ -22,6 +22,8 @@ _EXPECTED = {
     "finite_number": "a finite number",
     "int_type": "a whole number",
     "string_type": "text in quotes",
+    "date_type": "a date, without quotes",
+    "datetime_type": "a date, without quotes",
     "bool_type": "true or false",
     "list_type": "a list in [ ]",
     "dict_type": "a table",

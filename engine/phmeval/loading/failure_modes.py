@@ -19,7 +19,7 @@ from phmeval.tables.reading import Source
 KEY = "failure_modes"
 _COLUMNS = (
     NODE,
-    Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式")),
+    Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式"), essential=True),
     Column(
         "percent",
         ("percentage", "share", "ratio", "mode ratio", "频数比", "故障模式频数比", "百分比", "占比"),
@@ -55,12 +55,12 @@ def _read(
         raise InputError(checked.problems)
     sheet = files.read(Source(checked.table.records, table.nearest("records")), _COLUMNS, found)
     sheet.require("mode", "percent", *(["node"] if holder is None else []))
-    owners, percents = sheet.nodes(nodes, holder), sheet.numbers("percent", Range(0, 100))
+    (owner_of, owners), percents = sheet.nodes(nodes, holder), sheet.numbers("percent", Range(0, 100))
     for column in ("mode", "percent"):
         sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
     rows: dict[str, dict[str, int]] = {}
     repeated = np.zeros(len(sheet), dtype=bool)
-    for row, node in enumerate(owners):
+    for row, node in enumerate(owners[owner] for owner in owner_of):
         repeated[row] = rows.setdefault(node, {}).setdefault(sheet.text("mode", row), row) != row
     sheet.refuse(
         repeated, lambda row: f"'{sheet.text('mode', row)}' is listed twice for its node", "keep one row"

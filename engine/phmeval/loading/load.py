@@ -63,22 +63,30 @@ class Loader:
     def _layers(self) -> list[Item]:
         return read_layers(self._pack, self._reading)
 
-    def load(self, overrides: Mapping[str, object]) -> Model:
+    @cached_property
+    def _encodings(self) -> dict[str, str]:
+        return {file.name: file.encoding for layer in self._layers for file in layer.files()}
+
+    def load(self, overrides: Mapping[str, object], layer: Item | None = None) -> Model:
+        """`layer` lies over the pack as a pack does over its base."""
         self._plugins.clashes.raise_problems()
         found = Diagnostics()
         found.extend(self._plugins.warnings)
         try:
-            base = self._knowledge_base(overrides, found)
+            base = self._knowledge_base(overrides, [*self._layers, *filter(None, [layer])], found)
             found.raise_problems()
         except InputError as error:
             raise InputError([*error.problems, *_skipped_plugins(self._plugins, error)]) from None
         base.warnings = found.warnings
         return Model(base)
 
-    def _knowledge_base(self, overrides: Mapping[str, object], found: Diagnostics) -> KnowledgeBase:
+    def _knowledge_base(
+        self, overrides: Mapping[str, object], layers: list[Item], found: Diagnostics
+    ) -> KnowledgeBase:
         self._progress("Reading the pack")
         files = RecordFiles()
-        document = with_failure_modes(merged(self._layers, overrides, self._layout, found), files, found)
+        files.encodings = self._encodings
+        document = with_failure_modes(merged(layers, overrides, self._layout, found), files, found)
         found.absorb(self._reading)
         tables = PackTables(document, self._layout, self._plugins.evaluators, found)
         if not tables.nodes:

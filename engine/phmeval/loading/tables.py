@@ -24,7 +24,7 @@ def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
         "inputs": Layout(each=layout_of(InputTable)),
         "types": Layout(each=node),
         "nodes": Layout(each=node),
-        "rules": Layout(each=layout_of(RuleTable)),
+        "rules": Layout(each=layout_of(RuleTable), by_id=True),
     }
     return Layout(keys | {name: layout_of(offer.thing.pack_table) for name, offer in evaluators.items()})
 

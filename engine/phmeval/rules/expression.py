@@ -6,11 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from phmeval.decoding import folded
+import phmeval.limits as limits
+from phmeval.decoding import folded, narrowed
 from phmeval.problems import suggest
-
-MOST_CHARACTERS = 4000
-MOST_DEPTH = 100
 
 Sort = Literal["number", "flag", "text"]
 _SORT_WORDS = {"number": "a number", "flag": "a condition", "text": "text"}
@@ -20,7 +18,7 @@ _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: 
 _FUNCTIONS = ("min", "max", "abs", "exp", "log")
 _ALLOWED = "use metrics, inputs, numbers, 'text', + - * / **, comparisons, and or not in, min max abs exp log"
 _HINTS = (
-    (r"[“”‘’，（）＝＜＞！≤≥≠]", "retype the full-width or curly characters in ASCII"),
+    (r"[“”‘’]", "put text between two plain quotes"),
     (r"=[<>]|<>", "write the comparison as <=, >= or !="),
     (r"(?<![<>=!])=(?!=)", "compare with ==, not ="),
     (r"\d\s*%", "write a percentage as a fraction: 0.05 for 5%"),
@@ -66,8 +64,11 @@ class Expression:
 
 def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression:
     """Check `text` against the `declared` names, which raises ExpressionError for an unknown one."""
-    if len(text) > MOST_CHARACTERS:
-        raise ExpressionError(f"the expression is over {MOST_CHARACTERS:,} characters long", "split it")
+    if len(text) > limits.EXPRESSION_CHARACTERS:
+        raise ExpressionError(
+            f"the expression is over {limits.EXPRESSION_CHARACTERS:,} characters long", "split it"
+        )
+    text = narrowed(text, keep=r"'[^']*'|\"[^\"]*\"")
     try:
         if re.search(r"[\\#]|\d(?:and|or|in|if|not)", re.sub(r"'[^'\\]*'|\"[^\"\\]*\"", "", text)):
             raise SyntaxError
@@ -90,8 +91,8 @@ class _Reader:
         self.names: dict[str, None] = {}
 
     def read(self, node: ast.expr, depth: int, sort: Sort | None = None) -> Term:
-        if depth > MOST_DEPTH:
-            raise ExpressionError(f"the expression is nested over {MOST_DEPTH} deep", "split it")
+        if depth > limits.EXPRESSION_DEPTH:
+            raise ExpressionError(f"the expression is nested over {limits.EXPRESSION_DEPTH} deep", "split it")
         term = self._term(node, depth + 1)
         # A condition may count as 0 or 1 in arithmetic; a number is never a condition.
         if sort and term.sort != sort and (term.sort, sort) != ("flag", "number"):

@@ -110,7 +110,7 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
     values = {name: look_up(name, node) for name in rule.names}
     data = evaluate(rule.when, values)
     condition = Value(
-        f"rule {rule.id}",
+        f"rule {rule.id} ({VERDICTS[rule.verdict]})",
         node,
         data,
         "flag",

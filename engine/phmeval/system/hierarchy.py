@@ -9,6 +9,7 @@ from typing import Literal
 
 import networkx as nx
 
+import phmeval.limits as limits
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
@@ -177,7 +178,17 @@ def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: D
             )
             diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
     _break_cycles(graph, tables, nodes, diagnostics)
-    return Hierarchy(graph, tables, _roots(graph, excused, nodes, diagnostics))
+    hierarchy, depth = Hierarchy(graph, tables, _roots(graph, excused, nodes, diagnostics)), dict[str, int]()
+    for node in hierarchy.bottom_up:
+        depth[node] = 1 + max((depth[child] for child in hierarchy.parts[node].children), default=0)
+        if depth[node] > limits.DEPTH:
+            diagnostics.problem(
+                nodes.nearest(node).location,
+                f"the hierarchy is over {limits.DEPTH:,} levels deep",
+                "flatten it",
+            )
+            diagnostics.raise_problems()
+    return hierarchy
 
 
 def _break_cycles(

@@ -7,56 +7,84 @@ from itertools import islice, zip_longest
 import numpy as np
 import polars as pl
 
+import phmeval.limits as limits
 from phmeval.problems import InputError, Location, Problem, refusal
-from phmeval.tables.grid import HEADER_SEARCH_ROWS, Grid, HeaderScore, header_row
+from phmeval.tables.grid import HEADER_SEARCH_ROWS, Grid, Wanted, check_size
 
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "，": "full-width commas"}
-_SAMPLE_CHARACTERS = 100_000
+_DELIMITERS = {
+    ",": "commas",
+    ";": "semicolons",
+    "\t": "tabs",
+    "|": "bars",
+    "，": "full-width commas",
+    "；": "full-width semicolons",
+}
+_SAMPLE_BYTES = 100_000
 
 
-def read_delimited(text: str, name: str, score: HeaderScore) -> Grid:
-    delimiter, headers, header_line = _find_header(text[:_SAMPLE_CHARACTERS], score)
+def read_delimited(content: bytes, name: str, wanted: Wanted, decimal: str | None) -> Grid:
+    """`content` is UTF-8, and its lines end in a line feed."""
+    sample = content[:_SAMPLE_BYTES].decode("utf-8-sig", "ignore")
+    delimiter, headers, header_line = _find_header(sample, wanted)
     if not any(header.strip() for header in headers):
         raise refusal(Location(name, 1), "the file is empty", "add a header row and the data")
-    body = "".join(text.split("\n", header_line)[header_line:]).rstrip("\n")
-    grid = Grid(name, headers, header_line, [], np.empty(0, np.int64))
-    grid.decimal = None if delimiter == ";" else "."
-    grid.may_hold_commas = "," in body and (delimiter != "," or '"' in body)
-    grid.notes.append(f"separated by {_DELIMITERS[delimiter]}, header on line {header_line}")
-    if not _read_plain(body, delimiter, grid):
-        _read_quoted(body, delimiter, grid)
+    check_size(name, content.count(b"\n") if len(content) > limits.ROWS else 0, len(headers))
+    grid = Grid(
+        name, headers, header_line, [], np.empty(0, np.int32), decimal=None if delimiter == ";" else "."
+    )
+    grid.may_hold_commas = b'"' in content if delimiter == "," else b"," in content or "，" in sample
+    grid.notes.append(f"separated by {_DELIMITERS[delimiter]}")
+    # Numbers can be parsed on the way in only if a point is surely their decimal mark.
+    typed = delimiter != ";" and decimal != "," and (delimiter == "," or not grid.may_hold_commas)
+    if not any(_read_fast(content, delimiter, grid, each) for each in ([wanted, None] if typed else [None])):
+        _read_carefully(content, delimiter, grid)
     return grid
 
 
-def _find_header(sample: str, score: HeaderScore) -> tuple[str, list[str], int]:
+def _find_header(sample: str, wanted: Wanted) -> tuple[str, list[str], int]:
     candidates = []
-    for delimiter in _DELIMITERS:
+    for delimiter in (each for each in _DELIMITERS if each == "," or each in sample):
         reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
         rows = [(row, reader.line_num) for row in islice(reader, HEADER_SEARCH_ROWS)] or [([], 1)]
-        points, position = header_row([row for row, _ in rows], score)
+        points, position = wanted.header_row([row for row, _ in rows])
         candidates.append((points, len(rows[position][0]), delimiter, *rows[position]))
     return max(candidates, key=lambda candidate: candidate[:2])[2:]
 
 
-def _read_plain(body: str, delimiter: str, grid: Grid) -> bool:
-    """The fast path. Without quotes a row is a line, and there is only one way to split it."""
-    if '"' in body or not delimiter.isascii() or not body:
+def _read_fast(content: bytes, delimiter: str, grid: Grid, wanted: Wanted | None) -> bool:
+    """With polars, where each row is one line and there is only one way to split it."""
+    quoted, header_line = b'"' in content, grid.header_line or 1
+    if not delimiter.isascii() or (
+        quoted and (b' "' in content or b'" ' in content or content.count(b'"') % 2)
+    ):
         return False
-    names = delimiter.join(f"c{index}" for index in range(len(grid.headers)))
+    types: list[pl.DataType] = [pl.String()] * len(grid.headers)
+    for position, column in wanted.found(grid.headers).items() if wanted else ():
+        if column.holds:
+            types[position] = (
+                pl.Float64() if column.holds == "numbers" else pl.Categorical(pl.Categories.random())
+            )
     try:
         frame = pl.read_csv(
-            f"{names}\n{body}\n".encode(), separator=delimiter, quote_char=None, infer_schema=False
+            content,
+            separator=delimiter,
+            quote_char='"' if quoted else None,
+            skip_lines=header_line - 1,
+            new_columns=[str(position) for position in range(len(types))],
+            schema_overrides=types,
+            infer_schema=False,
         )
-    except pl.exceptions.PolarsError:
+    except (pl.exceptions.PolarsError, ValueError):
         return False
     grid.columns = frame.get_columns()
-    grid.lines = np.arange(frame.height) + (grid.header_line or 0) + 1
-    return frame.height == body.count("\n") + 1
+    grid.lines = np.arange(header_line + 1, header_line + 1 + frame.height, dtype=np.int32)
+    return not quoted or frame.height == content.count(b"\n") + (not content.endswith(b"\n")) - header_line
 
 
-def _read_quoted(body: str, delimiter: str, grid: Grid) -> None:
+def _read_carefully(content: bytes, delimiter: str, grid: Grid) -> None:
     first, width = (grid.header_line or 0) + 1, len(grid.headers)
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    body = islice(io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="\n"), first - 1, None)
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, lines, problems, line = [], [], [], first
     try:
         for row in reader:
@@ -75,4 +103,4 @@ def _read_quoted(body: str, delimiter: str, grid: Grid) -> None:
         raise InputError(problems[:100])
     cells = list(zip_longest([""] * width, *rows, fillvalue=""))
     grid.columns = [pl.Series(column[1:], dtype=pl.String) for column in cells]
-    grid.lines = np.array(lines, dtype=np.int64)
+    grid.lines = np.array(lines, dtype=np.int32)

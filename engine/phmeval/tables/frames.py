@@ -22,7 +22,9 @@ def read_frame(frame: Any, name: str) -> Grid:
         what = f"a {type(frame).__name__} is not a table"
         raise refusal(Location(name), what, "pass a path, a data frame or a phmeval.Fleet")
     rows = len(columns[0]) if columns else 0
-    return Grid(name, headers, None, [_typed(column) for column in columns], np.arange(1, rows + 1))
+    return Grid(
+        name, headers, None, [_typed(column) for column in columns], np.arange(1, rows + 1, dtype=np.int32)
+    )
 
 
 def _from_pandas(column: Any) -> pl.Series:
@@ -37,6 +39,11 @@ def _typed(column: pl.Series) -> pl.Series:
     """Numbers stay numbers, a duration becomes hours, and all else becomes text."""
     if column.dtype == pl.Duration:
         return column.dt.total_microseconds() / 3.6e9
+    if column.dtype == pl.Time:
+        return column.cast(pl.Int64) / 3.6e12
+    if column.dtype == pl.Float32:
+        # Through text, so that 0.8 stays 0.8 and does not cross a band's edge.
+        column = column.cast(pl.String).cast(pl.Float64)
     if column.dtype.is_float():
         return column.fill_nan(None)
     if column.dtype.is_numeric():

@@ -1,19 +1,21 @@
 """The cells under a header row, before any column has a meaning."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+import phmeval.limits as limits
+from phmeval.numeric import Flags, Floats
+from phmeval.problems import Location, refusal
+from phmeval.tables.headers import Column, match_columns
+
 if TYPE_CHECKING:
     import polars as pl
 
 HEADER_SEARCH_ROWS = 50
-
-HeaderScore = Callable[[Sequence[str]], int]
-"""How many of the wanted columns a row would name, if it were the header."""
 
 
 @dataclass
@@ -22,7 +24,9 @@ class Grid:
     headers: list[str]
     header_line: int | None
     columns: list["pl.Series"]
-    lines: NDArray[np.int64]
+    lines: NDArray[np.int32]
+    stored: dict[int, Floats] = field(default_factory=dict)
+    """By column, the cells that a workbook stores as numbers, whatever their text looks like."""
     decimal: str | None = "."
     """The decimal mark to assume where no cell shows it; None if it could be either."""
     source: str = ""
@@ -30,11 +34,46 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     """How the file was read."""
 
+    def keep(self, rows: Flags) -> None:
+        if not rows.all():
+            self.columns = [cells.filter(rows) for cells in self.columns]
+            self.stored = {position: numbers[rows] for position, numbers in self.stored.items()}
+            self.lines = self.lines[rows]
 
-def header_row(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, int]:
-    """The score and position of the likeliest header. With no likely one, the first of the widest rows."""
-    scores = [score(row) for row in rows]
-    if best := max(scores, default=0):
-        return best, scores.index(best)
-    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    return 0, widths.index(max(widths)) if widths else 0
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns that a reader asks for, and the user's headers for them."""
+
+    columns: Sequence[Column]
+    renamed: Mapping[str, str]
+
+    def found(self, headers: Sequence[str]) -> dict[int, Column]:
+        matched = match_columns(headers, self.columns, self.renamed)
+        return {matched[column.name][0]: column for column in self.columns if column.name in matched}
+
+    def fits(self, headers: Sequence[str]) -> bool:
+        found = self.found(headers).values()
+        return (
+            any(column.essential for column in found)
+            if any(c.essential for c in self.columns)
+            else bool(found)
+        )
+
+    def header_row(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
+        """The score and position of the likeliest header. With none, the first of the widest rows."""
+        scores = [
+            sum(1 + column.essential for column in self.found(row[: limits.COLUMNS]).values()) for row in rows
+        ]
+        if best := max(scores, default=0):
+            return best, scores.index(best)
+        widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+        return 0, widths.index(max(widths)) if widths else 0
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    for count, most, noun in ((rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns")):
+        if count > most:
+            raise refusal(
+                Location(name, 1), f"the table has over {most:,} {noun}", "split it, or remove some"
+            )

@@ -3,11 +3,26 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from phmeval.decoding import folded
 
 _UNIT = re.compile(r"\s*(?:[(\[【]([^()\[\]【】]*)[)\]】]|/\s*([\w%]{1,8}))\s*$")
-_HOURS = {"h", "hr", "hrs", "hour", "hours", "fh", "小时", "时", "飞行小时"}
+HOURS = {
+    "h:mm",
+    "h:mm:ss",
+    "hh:mm",
+    "hh:mm:ss",
+    "h",
+    "hr",
+    "hrs",
+    "hour",
+    "hours",
+    "fh",
+    "小时",
+    "时",
+    "飞行小时",
+}
 
 
 @dataclass(frozen=True)
@@ -17,9 +32,31 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     unit: str = ""
+    """A cell may repeat it. With hours, or with none, a cell may also be a duration such as 1752:30."""
+    essential: bool = False
+    """Whether it marks the table: a workbook's sheet is taken only if it has such a column."""
+    holds: Literal["numbers", "few words"] | None = None
+    """A hint that makes a large file quicker to read."""
 
 
-NODE = Column("node", ("node id", "part", "component", "position", "lru", "节点", "部件", "位置", "单元"))
+NODE = Column(
+    "node",
+    (
+        "node id",
+        "part",
+        "component",
+        "position",
+        "lru",
+        "节点",
+        "部件",
+        "部件名称",
+        "机件",
+        "节点编号",
+        "位置",
+        "单元",
+    ),
+    holds="few words",
+)
 
 
 def header_key(header: str) -> str:
@@ -32,7 +69,7 @@ def other_unit(header: str, unit: str) -> str | None:
     """The unit in a header, if it is not `unit`."""
     found = _UNIT.search(folded(header))
     written = (found[1] or found[2] or "").strip(" .") if found else ""
-    same = written == folded(unit) or (written in _HOURS and unit in _HOURS)
+    same = written == folded(unit) or (written in HOURS and folded(unit) in HOURS)
     return written if written and unit and not same else None
 
 

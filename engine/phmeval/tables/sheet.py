@@ -5,13 +5,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval.decoding import NO, YES, folded
+from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.problems import InputError, Location, Problem, listing, suggest
+from phmeval.tables.dates import date_readings
 from phmeval.tables.grid import Grid
-from phmeval.tables.notation import decimal_marks, parse_hours, parse_number
+from phmeval.tables.headers import Column, header_key
+from phmeval.tables.notation import Notation, decimal_marks
+from phmeval.tables.words import Codes, as_text, distinct_words, is_same_value, tidy
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,24 +22,26 @@ if TYPE_CHECKING:
 _MOST_OF_A_KIND = 50
 _ANY_NUMBER = Range()
 
+Words = str | Callable[[int], str]
+"""A text, or one for each row."""
+
 
 class Sheet:
     """A table that has been read. Faulty cells gather as problems, until `raise_problems`."""
 
-    def __init__(
-        self, grid: Grid, positions: Mapping[str, int], decimal: str | None, units: Mapping[str, str]
-    ) -> None:
-        self._units = units
+    def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records) -> None:
         self._grid = grid
-        self._positions = positions
-        self._given_decimal = decimal
+        self._records = records
+        self._positions = {column.name: position for position, column in columns.items()}
+        self._units = {column.name: column.unit for column in columns.values()}
+        self._words: dict[str, tuple[Codes, list[str]]] = {}
         self._problems: list[Problem] = []
         self.name = grid.name
         self.source = grid.source
         """The `source` that the pack gives for these records."""
         self.lines = grid.lines
         """The line of each row."""
-        self.headers = {column: grid.headers[position].strip() for column, position in positions.items()}
+        self.headers = {name: grid.headers[position].strip() for name, position in self._positions.items()}
         """The header in the file of each column that was found."""
 
     def __len__(self) -> int:
@@ -56,54 +61,14 @@ class Sheet:
                 self.problem(f"there is no column '{column}' among {headers}", remedy)
         self.raise_problems()
 
-    def nodes(self, known: Collection[str], default: str | None) -> list[str]:
-        """Each row's node, from the column `node`. An empty cell is `default`, or a problem without one."""
-        if "node" not in self:
-            return [default or ""] * len(self)
-        word_of, words = self.words("node")
-        words = [word or default or "" for word in words]
-        self.refuse(
-            np.array([word not in known for word in words], dtype=bool)[word_of],
-            lambda row: (
-                f"there is no node '{word}'" if (word := words[word_of[row]]) else "the row names no node"
-            ),
-            lambda row: suggest(word, known) if (word := words[word_of[row]]) else "fill it in on every row",
-        )
-        return [words[word] for word in word_of]
-
-    def flags(self, column: str) -> Floats:
-        """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
-        yes, no = self.is_among(column, (1, *YES)), self.is_among(column, (0, *NO))
-        self.refuse(
-            ~(yes | no | self.is_empty(column)),
-            lambda row: f"{column} is '{self.text(column, row)}', which is neither yes nor no",
-            "write yes or no, or 1 or 0",
-        )
-        return np.where(yes | no, yes, np.nan)
-
-    def location(self, row: int | None = None) -> Location:
-        """Where a row is; with no row, where the header is."""
-        return Location(self.name, self._grid.header_line if row is None else int(self.lines[row]))
-
-    def text(self, column: str, row: int) -> str:
-        cell = self._cells(column)[row]
-        return "" if cell is None else str(cell)
-
-    def words(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
-        """The distinct texts of a column in order of appearance, and each row's position among them.
-
-        An empty cell is the text "".
-        """
-        import polars as pl
-
-        cells = as_text(self._cells(column)).fill_null("")
-        distinct = cells.unique(maintain_order=True)
-        return cells.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp), distinct.to_list()
+    def header_is(self, column: str, names: Iterable[str]) -> bool:
+        """Whether the column's header is one of `names`, whatever its case, spaces or unit."""
+        return header_key(self.headers[column]) in map(header_key, names)
 
     def ignored(self, most_words: int = 0) -> dict[str, list[str]]:
         """The headers that no column took, each with up to `most_words` of its distinct texts."""
         return {
-            header.strip(): as_text(cells).drop_nulls().unique().head(most_words).to_list()
+            header.strip(): [*filter(None, distinct_words(cells)[1][: most_words + 1])][:most_words]
             if most_words
             else []
             for position, (header, cells) in enumerate(
@@ -112,31 +77,23 @@ class Sheet:
             if position not in self._positions.values()
         }
 
-    def numbers(
-        self, column: str, within: Range = _ANY_NUMBER, *, hours: bool = False, empty: Iterable[str] = ()
-    ) -> Floats:
-        """A column as floats, NaN where a cell is empty or faulty.
+    def text(self, column: str, row: int) -> str:
+        """One cell."""
+        return tidy(as_text(self._cells(column)[int(row) : int(row) + 1])[0] or "")
 
-        `hours` also reads 1752:30. `empty` are further texts that mean an empty cell.
-        """
-        import polars as pl
+    def words(self, column: str) -> tuple[Codes, list[str]]:
+        """Each row's position among the column's distinct texts, and those. An empty cell is ""."""
+        if column not in self._words:
+            self._words[column] = distinct_words(self._cells(column))
+        return self._words[column]
 
+    def is_empty(self, column: str) -> Flags:
+        """For each row, whether its cell holds nothing."""
         cells = self._cells(column)
-        values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
-        unread = ~np.isfinite(values)
-        if cells.dtype == pl.String and self._decimal != ".":
-            unread |= cells.str.contains(".", literal=True).fill_null(False).to_numpy()
-        unread &= cells.is_not_null().to_numpy()
-        if unread.any():
-            self._read_by_notation(column, values, unread, hours, set(map(folded, empty)))
-        outside = within.excludes(values)
-        self.refuse(
-            outside,
-            lambda row: f"{column} is {self.text(column, row)}, but must be {within}",
-            "correct the cell",
-        )
-        values[outside] = np.nan
-        return values
+        if cells.dtype.is_numeric():
+            return np.asarray(cells.is_null().to_numpy(), dtype=bool)
+        word_of, words = self.words(column)
+        return np.asarray(word_of == words.index("")) if "" in words else np.zeros(len(self), dtype=bool)
 
     def is_among(self, column: str, values: Iterable[str | float | bool]) -> Flags:
         """Whether each cell holds one of `values`. Text matches in any case; a number matches 1 and 1.0."""
@@ -146,13 +103,115 @@ class Sheet:
             word_of
         ]
 
-    def is_empty(self, column: str) -> Flags:
-        return np.asarray(self._cells(column).is_null().to_numpy(), dtype=bool)
+    def nodes(self, known: Collection[str], default: str | None) -> tuple[Codes, list[str]]:
+        """As `words`, for the column `node`. An empty cell is `default`, or a problem if there is none."""
+        if "node" not in self:
+            return np.zeros(len(self), dtype=np.int32), [default or ""]
+        word_of, words = self.words("node")
+        nodes = [word or default or "" for word in words]
+        if strays := [index for index, node in enumerate(nodes) if node not in known]:
+            alike = {
+                index: [node for node in known if folded(node) == folded(nodes[index])]
+                for index in strays[:100]
+            }
+            nodes = [alike[i][0] if len(alike.get(i, ())) == 1 else node for i, node in enumerate(nodes)]
+            self.refuse(
+                np.array([node not in known for node in nodes])[word_of],
+                lambda row: (
+                    f"there is no node '{word}'" if (word := words[word_of[row]]) else "the row names no node"
+                ),
+                lambda row: (
+                    suggest(word, known) if (word := words[word_of[row]]) else "fill it in on every row"
+                ),
+            )
+        return word_of, nodes
 
-    def refuse(
-        self, rows: Flags, what: str | Callable[[int], str], remedy: str | Callable[[int], str]
-    ) -> None:
-        """Record a problem for each of `rows`. `what` and `remedy` may be functions of the row."""
+    def flags(self, column: str) -> Floats:
+        """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
+        yes, no = self.is_among(column, (1, *YES)), self.is_among(column, (0, *NO))
+        self._refuse_cells(
+            column, ~(yes | no | self.is_empty(column)), "is neither yes nor no", "write yes or no, or 1 or 0"
+        )
+        return np.where(yes | no, yes, np.nan)
+
+    def numbers(self, column: str, within: Range = _ANY_NUMBER, *, empty: Iterable[str] = ()) -> Floats:
+        """A column as floats, NaN where a cell is empty or faulty. `empty` are further texts for nothing."""
+        import polars as pl
+
+        cells = self._cells(column)
+        if cells.dtype.is_numeric():
+            values = np.array(cells.cast(pl.Float64).to_numpy(), dtype=np.float64)
+            unread = (
+                np.zeros(0, dtype=bool)
+                if cells.is_finite().all()
+                else ~(np.isfinite(values) | self.is_empty(column))
+            )
+        else:
+            cells = as_text(cells)
+            values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
+            doubtful = (
+                cells.str.contains(".", literal=True).fill_null(False).to_numpy()
+                if self._decimal not in (".", "")
+                else False
+            )
+            unread = (~np.isfinite(values) | doubtful) & cells.is_not_null().to_numpy()
+            if (stored := self._grid.stored.get(self._positions[column])) is not None:
+                values, unread = np.where(np.isnan(stored), values, stored), unread & np.isnan(stored)
+        if unread.any():
+            self._read_by_notation(column, values, unread, {"", *map(folded, empty)})
+        if len(values) and within.excludes([np.fmin.reduce(values), np.fmax.reduce(values)]).any():
+            outside = within.excludes(values)
+            self.refuse(
+                outside,
+                lambda row: f"{column} is {self.text(column, row)}, but must be {within}",
+                "correct the cell",
+            )
+            values[outside] = np.nan
+        return values
+
+    def holds_dates(self, column: str) -> bool:
+        """Whether any cell is a date, other than one that stands for a duration."""
+        return any(date_readings(word) and not word.startswith("190") for word in self.words(column)[1][:200])
+
+    def dates(self, *columns: str) -> list[Floats]:
+        """Columns of dates, as hours since 1970; NaN where a cell is empty or faulty."""
+        readings = [[date_readings(word) for word in self.words(column)[1]] for column in columns]
+        proven = {next(iter(each)) for column in readings for each in column if len(each) == 1} - {None}
+        day_first = (
+            self._records.day_first
+            if self._records.day_first is not None or len(proven) != 1
+            else proven.pop()
+        )
+        if day_first is not None:
+            self.note(f"dates have the {'day' if day_first else 'month'} first")
+        dates = []
+        for column, options in zip(columns, readings, strict=True):
+            word_of = self.words(column)[0]
+            dates.append(
+                np.array([each.get(None, each.get(day_first)) for each in options], dtype=np.float64)[word_of]
+            )
+            unread = np.isnan(dates[-1]) & ~self.is_empty(column)
+            unclear = np.array([bool(each) and day_first is None for each in options], dtype=bool)[word_of]
+            self._refuse_cells(column, unread & ~unclear, "is not a date", "write it as 2024-03-29")
+            self._refuse_cells(
+                column,
+                unread & unclear,
+                "may have the day or the month first",
+                "set day_first = true or false in the records table",
+            )
+        return dates
+
+    def location(self, row: int | None = None) -> Location:
+        """Where a row is; with no row, where the header is."""
+        return Location(self.name, self._grid.header_line if row is None else int(self.lines[row]))
+
+    def note(self, text: str) -> None:
+        """Say how something was read, for `phmeval check`."""
+        if text not in self._grid.notes:
+            self._grid.notes.append(text)
+
+    def refuse(self, rows: Flags, what: Words, remedy: Words) -> None:
+        """Record a problem for each of `rows`."""
         faulty = np.flatnonzero(rows)
         for shown, row in enumerate(faulty[:_MOST_OF_A_KIND].tolist(), start=1):
             text = what if isinstance(what, str) else what(row)
@@ -167,72 +226,53 @@ class Sheet:
         self._problems.append(Problem(self.location(), what, remedy))
 
     def raise_problems(self) -> None:
+        """Raise InputError if any was recorded."""
         if self._problems:
             raise InputError(self._problems)
 
     def _cells(self, column: str) -> "pl.Series":
         return self._grid.columns[self._positions[column]]
 
+    def _refuse_cells(self, column: str, rows: Flags, fault: str, remedy: str) -> None:
+        self.refuse(rows, lambda row: f"{column} is '{self.text(column, row)}', which {fault}", remedy)
+
     @cached_property
     def _decimal(self) -> str | None:
-        """The file's decimal mark; "" if it is a point but no cell proves it; None if it could be either."""
         import polars as pl
 
-        grid = self._grid
-        if self._given_decimal or (grid.decimal and not grid.may_hold_commas):
-            return self._given_decimal or grid.decimal
-        marked = [
-            cells.filter(cells.str.contains("[.,．，]")).unique().sort().to_list()
-            for cells in (grid.columns[position] for position in self._positions.values())
-            if cells.dtype == pl.String
-        ]
-        proven = decimal_marks(cell for cells in marked for cell in cells)
-        if len(proven) == 1:
+        grid, marked = self._grid, list[str]()
+        if self._records.decimal or (grid.decimal and not grid.may_hold_commas):
+            return self._records.decimal or grid.decimal
+        for position, cells in (
+            (p, grid.columns[p]) for name, p in self._positions.items() if name not in ("asset", "node")
+        ):
+            if cells.dtype == pl.String:
+                typed = cells.filter(np.isnan(grid.stored[position])) if position in grid.stored else cells
+                marked += typed.filter(typed.str.contains("[.,．，]")).unique().to_list()
+        if grid.decimal and not any("," in cell or "，" in cell for cell in marked):
+            return "."
+        if len(proven := decimal_marks(marked)) == 1:
+            self.note(f"the decimal mark is a {'point' if '.' in proven else 'comma'}")
             return proven.pop()
         return "" if grid.decimal and not proven else None
 
-    def _read_by_notation(
-        self, column: str, values: Floats, unread: Flags, hours: bool, empty: set[str]
-    ) -> None:
-        rows = np.flatnonzero(unread)
-        texts = [str(cell) for cell in self._cells(column).gather(rows).to_list()]
-        readings = {text: self._readings(column, text, hours) for text in set(texts)}
-        readings.update({text: {np.nan} for text in readings if folded(text) in empty})
-        counts = np.ones(len(self), dtype=int)
-        counts[rows] = [len(readings[text]) for text in texts]
-        values[rows] = [min(readings[text]) if len(readings[text]) == 1 else np.nan for text in texts]
-        self.refuse(
+    def _read_by_notation(self, column: str, values: Floats, unread: Flags, empty: set[str]) -> None:
+        rows, notation = np.flatnonzero(unread), Notation(self._decimal, self._units[column])
+        word_of, words = distinct_words(self._cells(column).gather(rows))
+        readings = [{np.nan} if folded(word) in empty else notation.readings(word) for word in words]
+        counts = np.ones(len(self), dtype=np.int8)
+        counts[rows] = np.array([len(each) for each in readings])[word_of]
+        values[rows] = np.array([min(each) if len(each) == 1 else np.nan for each in readings])[word_of]
+        hours = ", or hours as 1752:30" if notation.unit and notation.takes_hours else ""
+        self._refuse_cells(
+            column,
             counts == 0,
-            lambda row: f"{column} is '{self.text(column, row)}', which is not a number",
-            "write only a number, without its unit" + (", or hours as 1752:30" if hours else ""),
+            "is not a number",
+            f"write only a number{hours}; an unknown one is an empty cell",
         )
-        self.refuse(
+        self._refuse_cells(
+            column,
             counts > 1,
-            lambda row: f"{column} is '{self.text(column, row)}', which may have decimals or thousands",
+            "may have decimals or thousands",
             'set decimal = "." or decimal = "," in the records table',
         )
-
-    def _readings(self, column: str, text: str, hours: bool) -> set[float]:
-        if hours and (duration := parse_hours(text)) is not None:
-            return {duration}
-        if self._units[column] == "%":
-            text = folded(text).removesuffix("%")
-        marks = self._decimal or ("." if self._decimal == "" and "," not in folded(text) else ".,")
-        return {number for mark in marks if (number := parse_number(text, mark)) is not None}
-
-
-def is_same_value(cell: str, value: str | float | bool) -> bool:
-    """Whether a cell holds a value named in TOML. Text is compared as text, so that 007 is not 7."""
-    if isinstance(value, str | bool):
-        return folded(cell) == folded(str(value))
-    try:
-        return float(folded(cell)) == value
-    except ValueError:
-        return False
-
-
-def as_text(cells: "pl.Series") -> "pl.Series":
-    """A column as text. A whole number has no ".0", since it may be an id."""
-    import polars as pl
-
-    return cells.cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else cells.cast(pl.String)

@@ -17,15 +17,21 @@ Nodes = Context[SensorsTable]
 _BY_OBJECTIVE = {key for keys in NEEDED.values() for key in keys} | {"calendar_time", "out_of_service"}
 _COMMON = [field.name for field in fields(Equipment) if field.name not in {"objective", *_BY_OBJECTIVE}]
 _OF_THE_YEAR = ("calendar_time", "out_of_service", "delay")
+_UP = "(operating_time + standby_time)"
+_SERVICE = "(1 - evaluation_rate) x operating_time / service_interval x service_time"
+_EVENTS = "operating_time / mtbf with PHM"
+_WAIT = "(1 - predictable x evaluation_rate) x delay"
 _FORMULAS = {
-    "inherent": "T' / (T' + M')",
-    "operational": "U / (U + (O/T') (M' + (1 - r g) D) + (1 - g) V)",
-    "achieved": "U / (U + (O/T') M' + (1 - g) V)",
-    "readiness": "1 - (1 - exp(-mission_time/T')) exp(-turnaround_time/M')",
+    "inherent": "mtbf with PHM / (mtbf with PHM + repair with PHM)",
+    "operational": f"{_UP} / ({_UP} + {_EVENTS} x (repair with PHM + {_WAIT}) + {_SERVICE})",
+    "achieved": f"{_UP} / ({_UP} + {_EVENTS} x repair with PHM + {_SERVICE})",
+    "readiness": "1 - (1 - exp(-mission_time / mtbf with PHM)) x exp(-turnaround_time / repair with PHM)",
 }
 
 
 class Sensors(OnceIfConstant[SensorsTable]):
+    """The number of sensors that gives the highest availability."""
+
     name = "sensors"
     node_table = SensorsTable
     metrics = (
@@ -107,9 +113,25 @@ class Sensors(OnceIfConstant[SensorsTable]):
         )
         node.give("false_alarm_rate", equipment.false_alarm_rate(count.data), uses=[scale, coverage, rate])
         node.give("baseline", equipment.availability(0) + unknown, uses=terms)
-        method = f"{objective} availability, {_FORMULAS[objective]}"
+        method = "1 + (sensor_burden x count + false_alarm_scale x coverage) / fault_modes"
+        uses = [keys["sensor_burden"], count, scale, coverage, keys["fault_modes"]]
+        events = node.step("events", equipment.events(count.data), method, uses=uses)
+        mtbf = node.step(
+            "mtbf with PHM", equipment.mtbf / events.data, "mtbf / events", uses=[keys["mtbf"], events]
+        )
+        method = "repair_time x (events - (1 - repair_ratio) x evaluation_rate) / events"
+        uses = [keys["repair_time"], events, keys["repair_ratio"], rate]
+        repair = node.step(
+            "repair with PHM", equipment.repairing(count.data) / events.data, method, uses=uses
+        )
+        uses = [
+            mtbf,
+            repair,
+            rate,
+            *(term for term in terms if term.name.removeprefix("sensors.") not in _COMMON),
+        ]
         availability = node.give(
-            "availability", equipment.availability(count.data), method, uses=[count, rate, scale, *terms]
+            "availability", equipment.availability(count.data), _FORMULAS[objective], uses=uses
         )
         if target:
             reason = "no count reaches the target; the best availability is {}"

@@ -73,12 +73,23 @@ class Equipment:
     def availability(self, count: Number) -> Floats:
         return 1 - self.unavailability(count)
 
+    def events(self, count: Number) -> Floats:
+        """Maintenance events for each fault: the fault itself, sensors' failures, and false alarms."""
+        return 1 + (self.sensor_burden * count + self.alarm_scale * self.coverage(count)) / self.fault_modes
+
+    def repairing(self, count: Number) -> Floats:
+        """The hours of repair for each fault."""
+        return self.repair_time * (
+            self.events(count) - (1 - self.repair_ratio) * self.accuracy * self.coverage(count)
+        )
+
     def unavailability(self, count: Number) -> Floats:
         """Computed for itself, so that counts can be told apart even where availability is nearly 1."""
-        coverage = self.coverage(count)
-        evaluated = self.accuracy * coverage
-        events = 1 + (self.sensor_burden * count + self.alarm_scale * coverage) / self.fault_modes
-        repairing = self.repair_time * (events - (1 - self.repair_ratio) * evaluated)
+        evaluated, events, repairing = (
+            self.accuracy * self.coverage(count),
+            self.events(count),
+            self.repairing(count),
+        )
         if self.objective == "inherent":
             return np.asarray(repairing / (self.mtbf + repairing))
         if self.objective == "readiness":

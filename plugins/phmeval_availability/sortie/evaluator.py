@@ -23,15 +23,21 @@ def _metric(name: str, meaning: str) -> Metric:
 
 
 class Sorties(OnceIfConstant[SortieTable]):
+    """Availability and mission reliability over repeated sorties."""
+
     name = "sortie"
     node_table = SortieTable
     metrics = (
         _metric("fault_probability", "As given, or 1 - exp(-failure_rate x flight_time)"),
-        _metric("alarm", "The probability that a sortie which returns has raised an alarm"),
+        _metric(
+            "alarm",
+            "1 - (1 - fault_probability) (1 - prognosis_false) (1 - diagnosis_false) "
+            "/ (1 - fault_probability x (1 - saved))",
+        ),
         _metric("healthy", "1 - (1 - alarm) x ageing x life_missed"),
         _metric("maintenance_probability", "healthy - (1 - alarm) (1 - ageing) (1 - life_false)"),
-        _metric("availability", "1 - maintenance_probability x maintenance_time / cycle_time"),
-        _metric("reliability", "healthy x the probability of no unrecovered fault before success_time"),
+        _metric("availability", "1 - maintenance_probability x maintenance share"),
+        _metric("reliability", "healthy x (1 - fault_probability x (1 - saved))"),
         Metric("effectiveness", "availability x reliability", scope="model", better="higher", headline=10),
         *(_metric(f"gradient.{key}", f"The derivative of effectiveness by {key}") for key in PHM_KEYS),
         _metric("periodic.rate", "The best of the listed rates of periodic maintenance"),
@@ -52,11 +58,16 @@ class Sorties(OnceIfConstant[SortieTable]):
             terms = [keys[each] if isinstance(each, str) else each for each in uses]
             return node.give(metric, getattr(sortie, metric), uses=terms, reason=_NEVER_RETURNS)
 
-        in_flight = ("fault_probability", "coverage", "recovery", "prognosis_missed", "diagnosis_missed")
-        alarm = give("alarm", *in_flight, "prognosis_false", "diagnosis_false")
+        handling = [keys[key] for key in ("coverage", "recovery", "prognosis_missed", "diagnosis_missed")]
+        method = "coverage x recovery x (1 - prognosis_missed x diagnosis_missed)"
+        saved, fault = node.step("saved", sortie.saved, method, uses=handling), keys["fault_probability"]
+        alarm = give("alarm", fault, saved, "prognosis_false", "diagnosis_false")
+        if share := keys.get("success_share"):
+            method = "1 - (1 - fault_probability)^success share"
+            fault = node.step("fault_probability", sortie.fault_before_success, method, uses=[fault, share])
         healthy = give("healthy", alarm, "ageing", "life_missed")
         maintained = give("maintenance_probability", healthy, alarm, "ageing", "life_false")
-        reliability = give("reliability", healthy, *in_flight, *keys.keys() & {"success_share"})
+        reliability = give("reliability", healthy, fault, saved)
         effectiveness = give(
             "effectiveness", give("availability", maintained, "maintenance_share"), reliability
         )
@@ -134,11 +145,14 @@ def _keys(node: SortieNode) -> dict[str, Value]:
         )
     if node.table.failure_rate is None:
         given = node.key("fault_probability")
-        keys["fault_probability"] = node.give("fault_probability", given.data, uses=[given])
+        keys["fault_probability"] = node.give("fault_probability", given.data, "given", uses=[given])
     else:
         rate = node.key("failure_rate")
         keys["fault_probability"] = node.give(
-            "fault_probability", -np.expm1(-rate.data * flight.data), uses=[rate, flight]
+            "fault_probability",
+            -np.expm1(-rate.data * flight.data),
+            "1 - exp(-failure_rate x flight_time)",
+            uses=[rate, flight],
         )
     return keys | read_keys(node, ("ageing", *PHM_KEYS))
 

@@ -16,6 +16,8 @@ _NO_KNOWLEDGE = "it has no network prior, trials or parents"
 
 
 class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
+    """Detection rates from a hierarchical Bayes network."""
+
     name = "network"
     node_table = NetworkTable
     pack_table = NetworkSettings

@@ -50,6 +50,8 @@ class Planned:
 
 
 class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
+    """How many faults a demonstration must inject, and where."""
+
     name = "test_plan"
     node_table = PlanTable
     needs = ("network.alpha", "network.beta")

@@ -76,6 +76,8 @@ class _Case:
 
 
 class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
+    """Whether diagnostics meet their specification, from lab and field counts."""
+
     name = "verification"
     node_table = VerificationTable
     pack_table = VerificationSettings

@@ -13,9 +13,9 @@ from phmeval_bayes.verification.tables import Measure, VerificationSettings, Ver
 
 KINDS = {"lab": ("lab", "laboratory", "实验室", "内场", "试验"), "field": ("field", "外场", "现场")}
 _ALIASES = {
-    "faults": ("injected", "故障数", "故障样本", "故障样本数", "样本数"),
-    "detected": ("检测", "检测数", "检测成功", "检测成功次数", "是否检测"),
-    "isolated": ("隔离", "隔离数", "隔离成功", "隔离成功次数", "是否隔离"),
+    "faults": ("injected", "faults injected", "注入故障数", "故障数", "故障样本", "故障样本数", "样本数"),
+    "detected": ("faults detected", "detections", "检测", "检测数", "检测成功", "检测成功次数", "是否检测"),
+    "isolated": ("faults isolated", "isolations", "隔离", "隔离数", "隔离成功", "隔离成功次数", "是否隔离"),
     "alarms": ("报警数", "告警数"),
     "false_alarms": ("false alarm", "虚警", "虚警数", "是否虚警"),
 }
@@ -97,7 +97,7 @@ class Evidence:
         node: str | None,
     ) -> None:
         columns = [NODE_COLUMN, Column("kind", ("phase", "stage", "来源", "阶段"))]
-        columns += [Column(name, _ALIASES.get(name, ())) for name in self._names]
+        columns += [Column(name, _ALIASES.get(name, ()), essential=True) for name in self._names]
         for kind, records in (
             ("lab", table.lab.records),
             ("field", table.field.records),
@@ -112,8 +112,9 @@ class Evidence:
 
     def _from_sheet(self, sheet: Sheet, kind: str | None, holder: str | None) -> None:
         counts, is_log = self._columns(sheet)
+        sheet.note("a log, with one row for each trial" if is_log else "each row holds counts")
         kinds = _kinds(sheet, kind, is_log)
-        nodes = np.array(sheet.nodes(self._hierarchy.parts, holder or self._hierarchy.root), dtype=object)
+        node_of, names = sheet.nodes(self._hierarchy.parts, holder or self._hierarchy.root)
         pairs = {
             name: (counts[m.count], counts[m.of])
             for name, m in self._measures.items()
@@ -139,7 +140,7 @@ class Evidence:
                 rows = np.flatnonzero((kinds == each) & ~np.isnan(count + trials))
                 by_node: dict[str, list[int]] = {}
                 for row in rows.tolist():
-                    by_node.setdefault(nodes[row], []).append(row)
+                    by_node.setdefault(names[node_of[row]], []).append(row)
                 for node, own in by_node.items():
                     # A log lists each fault once, so an inner node's rows add to those of its parts.
                     taken = (

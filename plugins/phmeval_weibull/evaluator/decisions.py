@@ -33,8 +33,13 @@ def give_importance(context: Nodes, own: Mapping[str, Value], wears: Mapping[str
             new = risk_of_hazard(
                 hazard(wear.weibull[0].data, wear.weibull[1].data, wear.running), wear.factor
             )
-            as_new = node.step("risk when new", new, "life.risk at age 0", uses=wear.weibull)
-            node.give("gain", slope * (own[name].data - new), uses=[importance, own[name], as_new])
+            as_new = node.step("risk when new", new, "the risk at age 0", uses=wear.weibull)
+            node.give(
+                "gain",
+                slope * (own[name].data - new),
+                "importance x (risk - risk when new)",
+                uses=[importance, own[name], as_new],
+            )
         elif wants_gain and name in own:
             node.give(
                 "gain", 0 * slope, "nothing, since its risk does not depend on its age", uses=[importance]

@@ -21,13 +21,15 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.evaluator.uncertainty import Uncertain, give_risk_bounds
 from phmeval_weibull.fitting.draws import Draws, Lattice
 from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
-from phmeval_weibull.records import COLUMNS, read_sample
+from phmeval_weibull.records import CALENDAR_HOURS, COLUMNS, Reading, is_in_calendar_hours, read_sample
 
 _NO_TABLE = LifeTable()
 _FROM_RISK = [metric.name for metric in METRICS if metric.only_with == "duration"]
 
 
 class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
+    """Weibull life models, mission risk and its bounds."""
+
     name = "life"
     node_table = LifeTable
     pack_table = LifeSettings
@@ -71,12 +73,17 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         recipe = Recipe(
             table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
         )
-        key = (node.records_identity("records"), recipe)
+        key = (node.records_identity("records"), table.as_of, table.hours_per_day, recipe)
         if key in self.sharing:
             fitted = self.fitted[self.sharing[key][0]]
         else:
             occasions = settings.occasions if context.settings_are_whole else None
-            sample = read_sample(node.records(COLUMNS, "records"), table.records.failed, occasions).in_order()
+            reading = Reading(table.records.failed, occasions, table.as_of, table.hours_per_day)
+            sample = read_sample(sheet := node.records(COLUMNS, "records"), reading).in_order()
+            if is_in_calendar_hours(sheet, reading):
+                node.warn(
+                    "calendar-hours", f"{sheet.name}: {CALENDAR_HOURS}; set hours_per_day in the life table"
+                )
             fitted = context.remembered((sample.digest, recipe), lambda: fit_sample(sample, recipe))
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted

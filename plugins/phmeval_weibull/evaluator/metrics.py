@@ -3,8 +3,34 @@
 from phmeval import Input, Metric, Range
 
 INPUTS = (
-    Input("age", "The hours that the part has run", unit="h", range=Range(0), inherited=False),
-    Input("duration", "The length of the mission", unit="h", range=Range(0)),
+    Input(
+        "age",
+        "The hours that the part has run",
+        unit="h",
+        range=Range(0),
+        inherited=False,
+        aliases=(
+            "hours",
+            "hours run",
+            "operating hours",
+            "part age",
+            "tsn",
+            "工作时间",
+            "工作时次",
+            "工作小时",
+            "使用时间",
+            "已用小时",
+            "运行时间",
+            "役龄",
+        ),
+    ),
+    Input(
+        "duration",
+        "The length of the mission",
+        unit="h",
+        range=Range(0),
+        aliases=("mission duration", "mission time", "mission hours", "任务时间", "任务时长", "任务小时"),
+    ),
 )
 
 
@@ -30,7 +56,7 @@ METRICS = (
     Metric("scale", "The Weibull scale", unit="h", scope="model"),
     Metric("scale_lower", "The lower bound on the scale", unit="h", scope="model"),
     Metric("scale_upper", "The upper bound on the scale", unit="h", scope="model"),
-    Metric("mean", "The mean life: scale x Gamma(1 + 1/shape)", unit="h", scope="model"),
+    Metric("mean", "The mean life, scale x Gamma(1 + 1/shape)", unit="h", scope="model"),
     Metric(
         "b10", "The age by which a tenth have failed: scale x (-ln 0.9)^(1/shape)", unit="h", scope="model"
     ),
@@ -63,7 +89,10 @@ METRICS = (
         "importance", "The root's risk with this part failed, minus with it perfect", only_with="duration"
     ),
     Metric(
-        "gain", "importance x (the part's risk - a new part's risk)", kind="probability", only_with="duration"
+        "gain",
+        "How far the root's risk falls if this part is replaced",
+        kind="probability",
+        only_with="duration",
     ),
     Metric("remaining", "The mean life that is left at this age", unit="h", better="higher", only_with="age"),
     Metric("expected_failures", "The sum of the risks over the fleet", scope="fleet", only_with="duration"),

@@ -57,4 +57,4 @@ def give_limits(node: LifeNode, risk: Value) -> None:
     unknown = np.isnan(risk.data)
     for metric, assumed in (("risk_at_least", 0), ("risk_at_most", 1)):
         data = np.where(unknown, assumed, risk.data) if unknown.any() else risk.data
-        node.give(metric, data, f"life.risk, or {assumed} where that is unknown", uses=[risk])
+        node.give(metric, data, f"the risk, or {assumed} where that is unknown", uses=[risk])

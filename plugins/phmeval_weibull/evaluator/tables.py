@@ -1,5 +1,6 @@
 """The keys of `life`, at a node and for the whole pack."""
 
+from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -72,6 +73,12 @@ class LifeTable(Table):
     bounds: BoundsMethod | None = Field(
         default=None, description="The kind of bounds on the fit; by default the pack's."
     )
+    as_of: float | datetime | date | None = Field(
+        default=None, description="The hours or date up to which units not yet removed have run."
+    )
+    hours_per_day: Annotated[float, Range(0, 24, open_low=True)] | None = Field(
+        default=None, description="For records of dates: the hours that a unit runs in a day."
+    )
     costs: Costs | None = Field(default=None, description="For advice, and for the best age of replacement.")
 
     @model_validator(mode="after")
@@ -84,7 +91,7 @@ class LifeTable(Table):
             raise Invalid("there is a scale but no shape", "add shape", "scale")
         if "shape" in given and not given & {"scale", "records"}:
             raise Invalid("there is a shape but no scale", "add scale, or records to fit it from", "shape")
-        for key in ("method", "shape_prior", "bounds"):
+        for key in ("method", "shape_prior", "bounds", "as_of", "hours_per_day"):
             if key in given and "records" not in given:
                 raise Invalid(
                     "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key

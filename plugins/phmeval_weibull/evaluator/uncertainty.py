@@ -41,7 +41,7 @@ def give_risk_bounds(
             risk = risks[node.id]
             if node.id not in bounds:
                 given[node.id] = node.give(
-                    f"risk_{name}", risk.data, "life.risk, as nothing here is fitted", uses=[risk]
+                    f"risk_{name}", risk.data, "the risk itself, as nothing here is fitted", uses=[risk]
                 )
                 continue
             part, terms = uncertain.get(node.id), [given[child] for child in node.part.children]

@@ -1,0 +1,61 @@
+"""phmeval explain"""
+
+from typing import Annotated
+
+import typer
+
+from phmeval.cli import terminal
+from phmeval.cli.answers import show_answer
+from phmeval.cli.options import AnswerFormat, FleetFile, Full, Pack, Settings, check_name, load_pack
+from phmeval.output.answer import Answer
+from phmeval.output.explanation_text import explain_on
+from phmeval.output.ranking import worst_first
+from phmeval.problems import Diagnostics, Location, refusal, suggest
+
+
+def explain(
+    context: typer.Context,
+    pack: Pack,
+    node: Annotated[str, typer.Argument(metavar="NODE", help="A node's id.")],
+    metric: Annotated[str, typer.Argument(metavar="METRIC", help="A metric, such as life.risk, or verdict.")],
+    asset: Annotated[str | None, typer.Option(metavar="ID", help="By default, the worst.")] = None,
+    depth: Annotated[int | None, typer.Option(min=0, help="Go only so many steps down.")] = None,
+    fleet: FleetFile = None,
+    settings: Settings = None,
+    format_name: AnswerFormat = "text",
+    full: Full = False,
+) -> None:
+    """Show how one result came about, down to each file and line."""
+    with terminal.showing_progress() as progress:
+        model, found = load_pack(context, pack, fleet, settings, progress), Diagnostics()
+        check_name("asset", asset, model._base.fleet.assets, found)
+        for noun, name, known in (
+            ("node", node, model.hierarchy.parts),
+            ("metric", metric, ["verdict", *model._base.catalogue.metrics]),
+        ):
+            if name not in known:
+                found.problem(Location(noun.upper()), f"there is no {noun} '{name}'", suggest(name, known))
+        found.raise_problems()
+        results = model.evaluate(metrics=[metric], progress=progress)
+    chosen = results.assets[worst_first(results._evaluation)[0]] if asset is None else asset
+    try:
+        explanation = results.explain(metric, node, chosen)
+    except KeyError:
+        there = [each for each in model.hierarchy.parts if results._evaluation.reported.find(metric, each)]
+        raise refusal(
+            Location("METRIC"),
+            f"{metric} is not computed at '{node}'",
+            suggest("", there, "add its knowledge"),
+        ) from None
+    if format_name == "json":
+        show_answer(
+            Answer([], {"asset": chosen, **explanation.to_dict()}, results.warnings), format_name, full
+        )
+    else:
+        page = terminal.new_page(full=full)
+        if len(results.assets) > 1:
+            page.heading(f"Asset {chosen}", (" (the worst; --asset shows another)" * (asset is None), "dim"))
+        explain_on(page, explanation, depth)
+        page.warnings(results.warnings)
+        page.show()
+    terminal.finish(results.crashes)

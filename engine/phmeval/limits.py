@@ -1,0 +1,16 @@
+"""The largest inputs that are taken. Each is far above real use, and is checked before the work begins."""
+
+MEGABYTE = 1 << 20
+
+TOML_BYTES = 20 * MEGABYTE
+TABLE_BYTES = 2000 * MEGABYTE
+UNPACKED_WORKBOOK_BYTES = 400 * MEGABYTE
+WORKBOOK_CELLS = 20_000_000
+ROWS = 50_000_000
+COLUMNS = 1000
+FLEET_CELLS = 500_000_000
+"""Assets x the nodes that are given an input, summed over the inputs."""
+NODES = 100_000
+DEPTH = 5000
+EXPRESSION_CHARACTERS = 4000
+EXPRESSION_DEPTH = 100

@@ -1,0 +1,1 @@
+"""Tools for changing knowledge safely: warnings, cases, differences and the schema."""

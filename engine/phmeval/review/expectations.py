@@ -1,0 +1,173 @@
+"""A case's inputs as a fleet, and its expected values against the results."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.evaluation.inputs import read_defaults
+from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.results import Results
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.layout import layout_of
+from phmeval.knowledge.schema import Table
+from phmeval.knowledge.validation import shown, validate
+from phmeval.numeric import Range, plain_number
+from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
+from phmeval.values import Plain
+
+UNKNOWN = "unknown"
+_DEFAULT_RELATIVE = 1e-6
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    absolute: float | None
+    relative: float | None
+
+    def allowed(self, expected: float) -> float:
+        relative = (
+            _DEFAULT_RELATIVE if self.absolute is None and self.relative is None else self.relative or 0
+        )
+        return max(self.absolute or 0, relative * abs(expected))
+
+
+@dataclass(frozen=True)
+class Failure:
+    location: Location
+    subject: str
+    expected: str
+    got: str
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.subject}: expected {self.expected}, got {self.got}"
+
+
+class _Expected(Table):
+    value: Any
+    tolerance: Annotated[float, Range(0)] | None = None
+    relative: Annotated[float, Range(0)] | None = None
+
+
+def case_fleet(inputs: Item, base: KnowledgeBase) -> CheckedFleet:
+    """One asset, or one for each item of the lists. An input outside a node's table is the root's."""
+    root, found = base.hierarchy.root, Diagnostics()
+    given = [(root, name, item) for name, item in inputs.entries.items() if not item.is_table]
+    for node, table in inputs.entries.items():
+        if table.is_table and node not in base.hierarchy.parts:
+            found.problem(table.location, f"there is no node '{node}'", suggest(node, base.hierarchy.parts))
+        given += [(node, name, item) for name, item in table.entries.items()]
+    count = max((len(item.value) for _, _, item in given if isinstance(item.value, list)), default=1) or 1
+    cells: dict[str, dict[str, Cells]] = {}
+    for node, name, item in given:
+        with found.gathering():
+            data, lines = np.full(count, np.nan), np.zeros(count, dtype=np.int32)
+            for index, each in enumerate(_one_for_each(item, count)):
+                read = (
+                    {}
+                    if each.value == UNKNOWN
+                    else read_defaults({node: inputs.holding({name: each})}, base.catalogue, found)
+                )
+                data[index], lines[index] = read[name][node].data if read else np.nan, each.location.line or 0
+            cells.setdefault(name, {})[node] = Cells(data, not np.isnan(data).any(), lines)
+    found.raise_problems()
+    return CheckedFleet(tuple(str(number + 1) for number in range(count)), cells, inputs.file.name)
+
+
+def _one_for_each(item: Item, count: int) -> list[Item]:
+    if not isinstance(item.value, list):
+        return [item] * count
+    if len(item.value) != count:
+        raise refusal(
+            item.location, f"the list has {len(item.value)} values for {count} assets", "give one for each"
+        )
+    return item.value
+
+
+def compare_all(
+    case: Item, results: Results, assets: list[int], tolerance: Tolerance
+) -> tuple[int, list[Failure]]:
+    """The number of checks, and those that failed. Raises InputError for a name that cannot be."""
+    base, found, failures, checks = results._evaluation.base, Diagnostics(), [], 0
+    expected = [
+        (node, *pair)
+        for node, table in case.table("expect").entries.items()
+        for pair in _flattened(table, "")
+    ]
+    expected += [
+        (base.hierarchy.root, "verdict", verdict) for verdict in filter(None, [case.find("verdict")])
+    ]
+    for node, metric, item in expected:
+        with found.gathering():
+            if node not in base.hierarchy.parts:
+                raise refusal(
+                    item.location, f"there is no node '{node}'", suggest(node, base.hierarchy.parts)
+                )
+            if metric != "verdict" and metric not in base.catalogue.metrics:
+                raise refusal(
+                    item.location, f"there is no metric '{metric}'", suggest(metric, base.catalogue.metrics)
+                )
+            values, own = _with_tolerance(item, tolerance)
+            for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):
+                checks += 1
+                if difference := _difference(results, metric, node, asset, each, own):
+                    subject = f"{metric} at {node}" + (
+                        f" of asset {results.assets[asset]}" if len(results.assets) > 1 else ""
+                    )
+                    failures.append(Failure(each.location, subject, *difference))
+    found.raise_problems()
+    return checks, failures
+
+
+def _flattened(table: Item, prefix: str) -> Iterator[tuple[str, Item]]:
+    for key, item in table.entries.items():
+        if item.entries and "value" not in item.entries:
+            yield from _flattened(item, f"{prefix}{key}.")
+        elif prefix or key not in ("source", "note"):
+            yield prefix + key, item
+
+
+def _with_tolerance(item: Item, default: Tolerance) -> tuple[Item, Tolerance]:
+    if not item.is_table:
+        return item, default
+    checked = validate(_Expected, item, layout_of(_Expected))
+    if checked.table is None or checked.problems:
+        raise InputError(checked.problems)
+    own = Tolerance(checked.table.tolerance, checked.table.relative)
+    return item.entries["value"], default if own == Tolerance(None, None) else own
+
+
+def _difference(
+    results: Results, metric: str, node: str, asset: int, expected: Item, tolerance: Tolerance
+) -> tuple[str, str] | None:
+    """What was expected and what was got, in words, if they differ."""
+    words, wanted = shown(expected), expected.value
+    if not isinstance(wanted, bool | int | float | str) or (
+        isinstance(wanted, float) and not math.isfinite(wanted)
+    ):
+        raise refusal(
+            expected.location,
+            f"{words} cannot be a result",
+            f'write a number, true, false, text or "{UNKNOWN}"',
+        )
+    try:
+        step = results.explain(metric, node, results.assets[asset])
+    except KeyError:
+        return words, "nothing, as it is not computed there"
+    got: Plain = UNKNOWN if step.value is None else step.value
+    if type(got) in (int, float) and type(wanted) in (int, float):
+        allowed = 0 if step.kind == "count" else tolerance.allowed(float(wanted))
+        if abs(float(got or 0) - float(wanted)) <= allowed * (1 + 1e-9):
+            return None
+        return words + (f" within {allowed:.2g}" if allowed else ""), plain_number(float(got or 0))
+    if got == wanted and type(got) is type(wanted):
+        return None
+    why = step.reason or (
+        "; ".join(f.message for f in results.findings if f.asset == results.assets[asset])[:200]
+        if metric == "verdict"
+        else ""
+    )
+    return words, (str(got).lower() if isinstance(got, bool) else str(got)) + (f" ({why})" if why else "")

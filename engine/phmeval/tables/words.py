@@ -1,0 +1,63 @@
+"""A column as its distinct texts."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.decoding import NARROW, folded
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Codes = NDArray[np.int32]
+_UNTIDY = r"^\s|\s$|[\x{200b}\x{feff}\x{3000}\x{ff01}-\x{ff5e}]"
+
+
+def as_text(cells: "pl.Series") -> "pl.Series":
+    """A column as text. A whole number has no ".0", since it may be an id."""
+    import polars as pl
+
+    return cells.cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else cells.cast(pl.String)
+
+
+def tidy(text: str) -> str:
+    """Without outer spaces, and with full-width letters, digits and marks as the plain ones."""
+    return text.translate(NARROW).strip()
+
+
+def distinct_words(cells: "pl.Series") -> tuple[Codes, list[str]]:
+    """Each row's position among the tidied texts, and those. Unless categorical, they keep their order."""
+    import polars as pl
+
+    if isinstance(cells.dtype, pl.Categorical):
+        distinct = pl.concat([cells.dtype.categories.to_series(), pl.Series([""])])
+        codes = cells.to_physical().fill_null(len(distinct) - 1).to_numpy().view(np.int32)
+        if not cells.null_count():
+            distinct = distinct[:-1]
+    else:
+        cells = as_text(cells).fill_null("")
+        # Rows of one asset usually stand together, and comparing neighbours is far cheaper than hashing.
+        starts = cells.ne_missing(cells.shift(1))
+        codes, distinct = np.cumsum(starts.to_numpy(), dtype=np.int32) - 1, cells.filter(starts)
+        if (hashes := np.sort(distinct.hash().to_numpy())).size and (hashes[1:] == hashes[:-1]).any():
+            runs, distinct = distinct, distinct.unique(maintain_order=True)
+            codes = runs.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)[codes]
+    words: list[str] = distinct.to_list()
+    if distinct.str.contains(_UNTIDY).any() or (len(words) < 1000 and len(set(words)) < len(words)):
+        positions: dict[str, int] = {}
+        codes = np.array([positions.setdefault(tidy(word), len(positions)) for word in words], np.int32)[
+            codes
+        ]
+        words = list(positions)
+    return codes, words
+
+
+def is_same_value(cell: str, value: str | float | bool) -> bool:
+    """Whether a cell holds a value named in TOML. Text is compared as text, so that 007 is not 7."""
+    if isinstance(value, str | bool):
+        return folded(cell) == folded(str(value))
+    try:
+        return float(folded(cell).replace(",", ".")) == value
+    except ValueError:
+        return False
