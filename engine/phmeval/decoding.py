@@ -61,11 +61,12 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
 
 def as_utf8(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[bytes, str]:
     """The text in UTF-8, with a line feed at the end of every line, and the encoding that it was in."""
-    if b"\0" not in content and (b"\r" not in content or content.count(b"\r") == content.count(b"\r\n")):
+    start = content[:100_000].rstrip(b"\r")
+    if b"\0" not in start and start.count(b"\r") == start.count(b"\r\n"):
         try:
             if not content.isascii():
                 # Piece by piece, so that a large file is not held twice.
-                pieces = (content[start : start + (1 << 20)] for start in range(0, len(content), 1 << 20))
+                pieces = (content[at : at + (1 << 20)] for at in range(0, len(content), 1 << 20))
                 deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
             return content, "UTF-8"
         except UnicodeDecodeError:

@@ -1,7 +1,7 @@
 """A fleet from a table with one row for each asset and node."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,17 +121,45 @@ class _Rows:
         self._cells_left = limits.FLEET_CELLS
         sheet.refuse(self._nameless, "the row names no asset", "fill in the asset on every row")
 
+    @cached_property
+    def _pattern(self) -> list[str]:
+        """The nodes of each asset's rows, if all have the same ones in the same order, as in an export."""
+        if len(self._sheet) % len(self.assets) or self._nameless.any():
+            return []
+        assets, nodes = (each.reshape(len(self.assets), -1) for each in (self._asset_of, self._node_of))
+        pattern = [self._nodes[node] for node in nodes[0]]
+        is_regular = (nodes == nodes[0]).all() and (assets == assets[:, :1]).all()
+        return pattern if is_regular and len(set(pattern)) == len(pattern) else []
+
     def spread(self, name: str, values: Floats) -> dict[str, Cells]:
         """A column as one array over assets for each node that has any value."""
+        if not self._pattern:
+            return self._scattered(name, values)
+        self._spend(len(values))
+        cells, step = {}, len(self._pattern)
+        by_asset, by_node = values.reshape(-1, step), np.empty((step, len(self.assets)))
+        # Block by block, so that each is turned within the cache.
+        for first in range(0, len(by_asset), block := max(32_768 // step, 64)):
+            by_node[:, first : first + block] = by_asset[first : first + block].T
+        by_node.flags.writeable = False
+        for start, (node, row) in enumerate(zip(self._pattern, by_node, strict=True)):
+            if (complete := not np.isnan(row.min())) or not np.isnan(row).all():
+                cells[node] = Cells(row, complete, self._sheet.lines[start::step])
+        return cells
+
+    def _spend(self, cells: int) -> None:
+        self._cells_left -= cells
+        if self._cells_left < 0:
+            self._sheet.problem(f"assets x nodes x inputs is over {limits.FLEET_CELLS:,}", "split the fleet")
+            self._sheet.raise_problems()
+
+    def _scattered(self, name: str, values: Floats) -> dict[str, Cells]:
         given, assets = ~(np.isnan(values) | self._nameless), len(self.assets)
         rows: slice | NDArray[np.intp] = slice(None) if given.all() else np.flatnonzero(given)
         node_of, numbers = self._node_of[rows], values[rows]
         counts = np.bincount(node_of, minlength=len(self._nodes))
         used = np.flatnonzero(counts)
-        self._cells_left -= len(used) * assets
-        if self._cells_left < 0:
-            self._sheet.problem(f"assets x nodes x inputs is over {limits.FLEET_CELLS:,}", "split the fleet")
-            return {}
+        self._spend(len(used) * assets)
         slots = ((np.cumsum(counts > 0) - 1) * assets).take(node_of)
         slots += self._asset_of[rows]
         data, lines = np.full(len(used) * assets, np.nan), np.zeros(len(used) * assets, dtype=np.int32)

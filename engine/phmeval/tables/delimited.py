@@ -32,11 +32,14 @@ def read_delimited(content: bytes, name: str, wanted: Wanted, decimal: str | Non
     grid = Grid(
         name, headers, header_line, [], np.empty(0, np.int32), decimal=None if delimiter == ";" else "."
     )
-    grid.may_hold_commas = b'"' in content if delimiter == "," else b"," in content or "，" in sample
+    quoted = b'"' in content
+    grid.may_hold_commas = quoted if delimiter == "," else b"," in content or "，" in sample
     grid.notes.append(f"separated by {_DELIMITERS[delimiter]}")
     # Numbers can be parsed on the way in only if a point is surely their decimal mark.
     typed = delimiter != ";" and decimal != "," and (delimiter == "," or not grid.may_hold_commas)
-    if not any(_read_fast(content, delimiter, grid, each) for each in ([wanted, None] if typed else [None])):
+    if not any(
+        _read_fast(content, delimiter, quoted, grid, each) for each in ([wanted, None] if typed else [None])
+    ):
         _read_carefully(content, delimiter, grid)
     return grid
 
@@ -51,9 +54,9 @@ def _find_header(sample: str, wanted: Wanted) -> tuple[str, list[str], int]:
     return max(candidates, key=lambda candidate: candidate[:2])[2:]
 
 
-def _read_fast(content: bytes, delimiter: str, grid: Grid, wanted: Wanted | None) -> bool:
+def _read_fast(content: bytes, delimiter: str, quoted: bool, grid: Grid, wanted: Wanted | None) -> bool:
     """With polars, where each row is one line and there is only one way to split it."""
-    quoted, header_line = b'"' in content, grid.header_line or 1
+    header_line = grid.header_line or 1
     if not delimiter.isascii() or (
         quoted and (b' "' in content or b'" ' in content or content.count(b'"') % 2)
     ):
@@ -74,7 +77,7 @@ def _read_fast(content: bytes, delimiter: str, grid: Grid, wanted: Wanted | None
             schema_overrides=types,
             infer_schema=False,
         )
-    except (pl.exceptions.PolarsError, ValueError):
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, ValueError):
         return False
     grid.columns = frame.get_columns()
     grid.lines = np.arange(header_line + 1, header_line + 1 + frame.height, dtype=np.int32)

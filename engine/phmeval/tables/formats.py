@@ -4,11 +4,15 @@ import io
 import zipfile
 from collections.abc import Iterator
 
+import polars as pl
+
 import phmeval.limits as limits
 from phmeval.decoding import as_utf8
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, InputError, Location, refusal
+from phmeval.tables.delimited import read_delimited
 from phmeval.tables.excel import xls_pages, xlsx_pages
+from phmeval.tables.frames import read_frame
 from phmeval.tables.grid import Grid, Wanted, check_size
 from phmeval.tables.opendocument import ods_pages
 from phmeval.tables.pages import Page, grid_of
@@ -30,7 +34,7 @@ def read_grid(
         return grid_of(_pages(content, name), name, wanted, records.sheet, asked_at)
     except InputError:
         raise
-    except Exception as error:
+    except (Exception, pl.exceptions.PanicException) as error:
         # The libraries raise errors of many kinds for a damaged file.
         what = f"the file is damaged, has a password, or is no table ({type(error).__name__}: {error})"
         raise refusal(
@@ -39,8 +43,6 @@ def read_grid(
 
 
 def _text_grid(content: bytes, name: str, wanted: Wanted, records: Records, found: Diagnostics) -> Grid:
-    from phmeval.tables.delimited import read_delimited
-
     text, encoding = as_utf8(content, name, found)
     if (
         text[:1000]
@@ -71,10 +73,6 @@ def _pages(content: bytes, name: str) -> Iterator[Page]:
 
 
 def _parquet_grid(content: bytes, name: str) -> Grid:
-    import polars as pl
-
-    from phmeval.tables.frames import read_frame
-
     scan = pl.scan_parquet(content)
     rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
     check_size(name, rows, columns)

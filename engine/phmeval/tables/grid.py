@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import phmeval.limits as limits
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import Location, refusal
-from phmeval.tables.headers import Column, match_columns
+from phmeval.tables.headers import Column, header_key, match_columns
 
 if TYPE_CHECKING:
     import polars as pl
@@ -62,8 +62,11 @@ class Wanted:
 
     def header_row(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
         """The score and position of the likeliest header. With none, the first of the widest rows."""
+        names = (name for column in self.columns for name in (column.name, *column.aliases))
+        keys = set(map(header_key, (*names, *self.renamed.values())))
+        likely = (row if not keys.isdisjoint(map(header_key, row[: limits.COLUMNS])) else () for row in rows)
         scores = [
-            sum(1 + column.essential for column in self.found(row[: limits.COLUMNS]).values()) for row in rows
+            sum(1 + column.essential for column in self.found(row).values()) if row else 0 for row in likely
         ]
         if best := max(scores, default=0):
             return best, scores.index(best)

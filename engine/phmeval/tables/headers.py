@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from phmeval.decoding import folded
@@ -59,6 +60,7 @@ NODE = Column(
 )
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """A header without its unit, spaces and marks."""
     text = folded(header)

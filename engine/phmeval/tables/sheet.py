@@ -140,12 +140,13 @@ class Sheet:
 
         cells = self._cells(column)
         if cells.dtype.is_numeric():
-            values = np.array(cells.cast(pl.Float64).to_numpy(), dtype=np.float64)
-            unread = (
-                np.zeros(0, dtype=bool)
-                if cells.is_finite().all()
-                else ~(np.isfinite(values) | self.is_empty(column))
-            )
+            values = cells.cast(pl.Float64).to_numpy(writable=True)
+            if (
+                len(values)
+                and not (within.excludes(ends := [values.min(), values.max()]) | np.isnan(ends)).any()
+            ):
+                return values
+            unread = ~(np.isfinite(values) | self.is_empty(column))
         else:
             cells = as_text(cells)
             values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)

@@ -38,13 +38,17 @@ def distinct_words(cells: "pl.Series") -> tuple[Codes, list[str]]:
     else:
         cells = as_text(cells).fill_null("")
         # Rows of one asset usually stand together, and comparing neighbours is far cheaper than hashing.
-        starts = cells.ne_missing(cells.shift(1))
-        codes, distinct = np.cumsum(starts.to_numpy(), dtype=np.int32) - 1, cells.filter(starts)
+        cells = cells.rechunk()
+        starts = np.flatnonzero(np.concatenate([[bool(len(cells))], (cells[1:] != cells[:-1]).to_numpy()]))
+        codes = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(starts, append=len(cells)))
+        distinct = cells.gather(starts)
         if (hashes := np.sort(distinct.hash().to_numpy())).size and (hashes[1:] == hashes[:-1]).any():
             runs, distinct = distinct, distinct.unique(maintain_order=True)
             codes = runs.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)[codes]
     words: list[str] = distinct.to_list()
-    if distinct.str.contains(_UNTIDY).any() or (len(words) < 1000 and len(set(words)) < len(words)):
+    joined = distinct.str.join("\0")[0]
+    is_plain = joined.isascii() and not any(space in joined for space in " \t\r\n")
+    if (not is_plain and distinct.str.contains(_UNTIDY).any()) or words[-1:] == [""]:
         positions: dict[str, int] = {}
         codes = np.array([positions.setdefault(tidy(word), len(positions)) for word in words], np.int32)[
             codes
