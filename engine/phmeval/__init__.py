@@ -4,14 +4,17 @@ The names in `__all__` are the public API. Every module below this one is privat
 """
 
 from phmeval.advice.advice import Advice
+from phmeval.api.format import Format
 from phmeval.api.model import Model
+from phmeval.api.results import Results
 from phmeval.evaluation.binding import Crash
+from phmeval.evaluation.chunk import Finding, Unknown
 from phmeval.evaluation.context import Context, Node
-from phmeval.evaluation.declarations import Input, Metric, Remedies, View
+from phmeval.evaluation.declarations import Input, Metric, Remedies
 from phmeval.evaluation.evaluator import Evaluator
+from phmeval.evaluation.exhibits import Axis, Bar, Bars, Chart, Mark, Series, View, Worksheet
 from phmeval.evaluation.explanation import Explanation
 from phmeval.evaluation.fleet import Fleet
-from phmeval.evaluation.results import Finding, Results, Unknown
 from phmeval.evaluation.rollups import Rollup
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options
@@ -19,7 +22,6 @@ from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Who
 from phmeval.loading.load import load
 from phmeval.numeric import Range, compare
 from phmeval.output.answer import Answer
-from phmeval.output.formats import Format
 from phmeval.plugins import hookimpl
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.system.hierarchy import Hierarchy, Part
@@ -34,8 +36,12 @@ __all__ = [
     "NODE_COLUMN",
     "Advice",
     "Answer",
+    "Axis",
     "Band",
+    "Bar",
+    "Bars",
     "Chain",
+    "Chart",
     "Citation",
     "Column",
     "Context",
@@ -52,6 +58,7 @@ __all__ = [
     "Kind",
     "Limits",
     "Location",
+    "Mark",
     "Match",
     "Metric",
     "Model",
@@ -65,6 +72,7 @@ __all__ = [
     "Remedies",
     "Results",
     "Rollup",
+    "Series",
     "Sheet",
     "Structure",
     "Table",
@@ -72,6 +80,7 @@ __all__ = [
     "Value",
     "View",
     "Whole",
+    "Worksheet",
     "compare",
     "from_options",
     "hookimpl",

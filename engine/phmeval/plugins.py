@@ -8,12 +8,13 @@ from typing import Any
 
 import pluggy
 
+from phmeval.api.format import Format
 from phmeval.evaluation.binding import describe_error
 from phmeval.evaluation.evaluator import Evaluator
 from phmeval.evaluation.rollups import BUILT_IN, Rollup
 from phmeval.knowledge.schema import NodeTable
 from phmeval.output.answer import Answer
-from phmeval.output.formats import FORMATS, Format
+from phmeval.output.formats import EXTENSIONS
 from phmeval.problems import Diagnostics, Location, Notice
 
 GROUP = "phmeval"
@@ -78,7 +79,8 @@ class Plugins:
         self.clashes = Diagnostics()
         self.evaluators: dict[str, Offer] = {}
         self.rollups = {rollup.name: Offer(rollup, GROUP) for rollup in BUILT_IN}
-        self.formats = {each.name: Offer(each, GROUP) for each in FORMATS}
+        self.formats = {name: Offer(None, GROUP) for name in EXTENSIONS}
+        """The engine's own are listed so that their names are taken."""
         self.commands: dict[str, Offer] = {}
         points = metadata.entry_points(group=GROUP) if discover else ()
         for point in sorted(points, key=lambda point: (point.name, point.value)):

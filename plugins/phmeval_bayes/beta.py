@@ -74,6 +74,11 @@ class Beta:
     def updated(self, successes: float, trials: float) -> "Beta":
         return Beta(self.alpha + successes, self.beta + (trials - successes))
 
+    def density(self, rates: Floats) -> Floats:
+        """At rates strictly between 0 and 1."""
+        logs = (self.alpha - 1) * np.log(rates) + (self.beta - 1) * np.log1p(-rates)
+        return np.asarray(np.exp(logs - special().betaln(self.alpha, self.beta)))
+
     def below(self, rate: float) -> float:
         """The probability that the rate is at most `rate`."""
         return float(special().betainc(self.alpha, self.beta, rate))

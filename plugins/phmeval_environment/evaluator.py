@@ -1,11 +1,12 @@
 """The evaluator `environment`: experts' scores for the conditions of a mission."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 import phmeval
-from phmeval import Band, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
+from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
+from phmeval_environment.plot import score_plots
 from phmeval_environment.scoring import costliest, picked, weights_from_counts
 from phmeval_environment.tables import EnvironmentSettings, EnvironmentTable
 
@@ -109,6 +110,9 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
                 if name not in losses:
                     losses[name] = _mean_losses(node, context.hierarchy, losses)
                 self._give_driver(node, losses[name], score)
+
+    def plots(self, context: Nodes, asset: int | None) -> Iterable[Bars]:
+        return () if asset is None else score_plots(context, self.settings, self.used, asset)
 
     def _give_parts(self, node: EnvironmentNode, scores: dict[tuple[str, Value], Value]) -> dict[str, Value]:
         """Give the node's parts and score. Returns the score that each factor costs."""

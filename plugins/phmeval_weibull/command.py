@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,6 +17,7 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
+from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records import CALENDAR_HOURS, COLUMNS, Reading, is_in_calendar_hours, read_sample
 
 # Remedies name a pack's keys. Without a pack, this command's options do the same.
@@ -131,20 +133,17 @@ def fit(
     def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
         return FitReport(fit_sample(sample.rows(rows).in_order(), recipe), confidence, bounds, mission)
 
-    if not by:
-        answer = report(np.arange(len(sheet))).answer(sheet.name)
-    else:
+    if by:
         group_of, groups = sheet.words("by")
         rows = np.split(np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of))[:-1])
-        answer = groups_answer(
-            sheet.name,
-            by,
-            {
-                name: report(each)
-                for name, each in sorted(zip(groups, rows, strict=False), key=lambda pair: pair[0])
-            },
-        )
-    return replace(answer, warnings=[*warnings, *answer.warnings])
+        members = dict(zip(groups, rows, strict=False))
+        reports = {name: report(members[name]) for name in sorted(members)}
+    else:
+        reports = {"": report(np.arange(len(sheet)))}
+    answer = groups_answer(sheet.name, by, reports) if by else reports[""].answer(sheet.name)
+    fits = {name: each.fitted for name, each in reports.items()}
+    plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
+    return replace(answer, warnings=[*warnings, *answer.warnings], plot=plot)
 
 
 def _with_options(problem: phmeval.Problem) -> phmeval.Problem:

@@ -75,5 +75,5 @@ def test_long_work_shows_progress(monkeypatch):
     monkeypatch.setattr(terminal, "_SECONDS_BETWEEN_LOG_LINES", 0.01)
     monkeypatch.setattr(terminal, "complain", lambda lines: "Evaluating life" in lines[0] and shown.set())
     with terminal.showing_progress() as progress:
-        progress("Evaluating life")
+        progress("Evaluating life", None)
         assert shown.wait(30)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import phmeval
-from phmeval.output.formats import replacing
+from phmeval.output.files import replacing
 
 PACK = '[fleet]\nrecords = "f.csv"\n[nodes."泵"]\nfailure_rate = 0.5'
 FLEET = {"f.csv": "asset,duration\n=1+1,0\nB,\n"}
@@ -15,7 +15,8 @@ def test_json_is_the_same_on_the_screen_in_a_file_and_from_python(write, cli):
     printed = json.loads(cli("run", write(PACK, FLEET), "--format", "json").out)
     assert cli("run", ".", "--out", "r.json").out == ""
     assert printed == json.loads(Path("r.json").read_bytes()) == phmeval.load(".").evaluate().to_dict()
-    assert list(printed) == ["format", "pack", "nodes", "types", "assets", "findings", "unknowns", "warnings"]
+    contract = ["format", "pack", "nodes", "types", "assets", "findings", "unknowns", "warnings"]
+    assert list(printed) == [*contract, "crashes", "outline", "metrics"]
 
 
 def test_csv_opens_in_excel_and_holds_no_formula(write, cli):

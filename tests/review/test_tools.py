@@ -40,10 +40,9 @@ def test_every_formula_of_plain_arithmetic_gives_its_value(examples):
     checked = 0
     for name in ("aircraft-power", "sensor-sizing", "sortie-effectiveness"):
         results = phmeval.load(examples / name).evaluate()
-        for node, metric, _ in (
-            *results._listed(results._evaluation.reported.by_asset),
-            *results._listed(results._evaluation.reported.common),
-        ):
+        document = results.to_dict()
+        holders = [*document["assets"][results.assets[0]]["nodes"].items(), *document["nodes"].items()]
+        for node, metric in ((node, metric) for node, metrics in holders for metric in metrics):
             step = results.explain(metric, node, results.assets[0])
             for each in (step, *step.terms):
                 text = each.formula.replace(" x ", " * ").replace("^", "**").replace(") (", ") * (")

@@ -42,7 +42,9 @@ class Advice:
 
 
 class Adviser:
-    def __init__(self, evaluation: Evaluation) -> None:
+    def __init__(self, evaluation: Evaluation, *, quick: bool = False) -> None:
+        """`quick` gives up on a proof sooner."""
+        self._part_tries = _MOST_PART_TRIES >> 6 * quick
         self._evaluation = evaluation
         self._evaluator, self._remedies, self.rules = "", Remedies("", "", "", ""), list[Rule]()
         for name, binding in evaluation.base.bindings.items():
@@ -90,7 +92,7 @@ class Adviser:
         forced = np.isin(parts, [each[0] for each in behind if len(each) == 1])
         chosen, proven = None, True
         if all(behind):
-            tries = int(np.clip(_MOST_PART_TRIES // len(evaluation.base.hierarchy.parts), *_TRIES))
+            tries = int(np.clip(self._part_tries // len(evaluation.base.hierarchy.parts), *_TRIES))
             chosen, proven = cheapest_set(
                 trials.replacing, np.ones(len(parts)) if unpriced.any() else costs, forced, unknown, tries
             )

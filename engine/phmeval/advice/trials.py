@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phmeval.evaluation.agenda import agenda_for
 from phmeval.evaluation.declarations import Remedies
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.fleet import Cells, CheckedFleet
@@ -100,7 +101,8 @@ class Trials:
                 node: Cells(x, not np.isnan(x).any()) for node, x in by_node.items()
             }
         fleet = CheckedFleet((self._evaluation.assets[self._asset],) * count, cells)
-        return Evaluation(replace(self._evaluation.base, rules=rules), fleet, [self._risk], lambda _: None)
+        base = replace(self._evaluation.base, rules=rules)
+        return Evaluation(base, fleet, agenda_for(base, fleet, [self._risk]))
 
     def _tried(self, evaluation: Evaluation) -> Tried:
         root, count = evaluation.base.hierarchy.root, len(evaluation.assets)

@@ -1,16 +1,21 @@
 """A pack that has been loaded, ready to evaluate any fleet."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
 
 from phmeval.advice.advice import Advice, Adviser
-from phmeval.evaluation.evaluation import Evaluation, Progress
+from phmeval.api.results import Results
+from phmeval.evaluation.evaluated import Evaluated
 from phmeval.evaluation.fleet import CheckedFleet, Fleet, check_fleet
 from phmeval.evaluation.fleet_table import frame_fleet, read_fleet
+from phmeval.evaluation.inputs import with_mission
 from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.results import Results
+from phmeval.evaluation.run import Run, chunk_size_for
 from phmeval.knowledge.schema import Records
-from phmeval.problems import Diagnostics, Location, Notice
+from phmeval.problems import Diagnostics, Location, Notice, counted
+from phmeval.progress import Progress, silent
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.reading import Source
 
@@ -41,37 +46,62 @@ class Model:
         return self._base.warnings
 
     def evaluate(
-        self, fleet: object = None, metrics: Iterable[str] | None = None, *, progress: Progress | None = None
+        self,
+        fleet: object = None,
+        metrics: Iterable[str] | None = None,
+        *,
+        mission: Mapping[str, object] | None = None,
+        executor: Executor | None = None,
+        chunk_size: int | None = None,
+        progress: Progress | None = None,
     ) -> Results:
-        """Evaluate `fleet`: a path, a data frame or a Fleet; by default the pack's own.
+        """Evaluate `fleet`: a path, a data frame, a list of records or a Fleet; by default the pack's own.
 
-        `metrics` narrows the work to those named, and what they and the rules need. `progress` is
-        called with a few words at each step. Raises InputError.
+        `metrics` narrows the work to those named, and what they and the rules need. `mission` sets inputs
+        as [mission] does. `executor` shares out the chunks, of `chunk_size` assets each; neither changes a
+        result. `progress` is told each step, and the share that is done or None. Raises InputError.
         """
-        found, selected, checked = Diagnostics(), None, self._base.fleet
+        found, selected, checked, base = Diagnostics(), None, self._base.fleet, self._base
         with found.gathering():
             if metrics is not None:
                 names = [metrics] if isinstance(metrics, str) else metrics
-                selected = self._base.catalogue.select(names, Location("metrics"))
+                selected = base.catalogue.select(names, Location("metrics"))
         with found.gathering():
             if fleet is not None:
-                checked = checked_fleet(fleet, self._base)
+                checked = checked_fleet(fleet, base)
+        if mission:
+            defaults = with_mission(base.defaults, mission, base.catalogue, found)
+            base = replace(base, defaults=defaults, warnings=base.warnings + found.warnings)
+        if chunk_size is not None and chunk_size < 1:
+            found.problem(Location("chunk_size"), f"it is {chunk_size}", "make it 1 or more")
         found.raise_problems()
-        return Results(Evaluation(self._base, checked, selected, progress or (lambda _: None)))
+        workers = max(os.cpu_count() or 1, 2) if executor else 1
+        size = chunk_size or chunk_size_for(base, len(checked.assets), streamed=False, workers=workers)
+        run = Run(base, checked, selected, size)
+        return Results(Evaluated.of(run, run.chunks(executor, progress or silent)))
 
-    def advise(self, fleet: object = None, assets: Iterable[str] | None = None) -> list[Advice]:
+    def advise(
+        self,
+        fleet: object = None,
+        assets: Iterable[str] | None = None,
+        *,
+        mission: Mapping[str, object] | None = None,
+    ) -> list[Advice]:
         """For each asset that is not "go" on risk: what to replace, and the longest mission as it is.
 
         `assets` narrows it to these ids. Raises InputError, or KeyError for an unknown id.
         """
-        results = self.evaluate(fleet, metrics=[])
-        adviser = Adviser(results._evaluation)
+        results = self.evaluate(fleet, metrics=[], mission=mission)
+        adviser = Adviser(results._evaluated.live.whole())
         chosen = (
             range(len(results.assets))
             if assets is None
             else map(results._position, [assets] if isinstance(assets, str) else assets)
         )
         return [adviser.advise(asset) for asset in adviser.in_need(chosen)]
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {counted(len(self.hierarchy.parts), 'node')}, {self.fingerprint[:12]}>"
 
 
 def checked_fleet(fleet: object, base: KnowledgeBase) -> CheckedFleet:

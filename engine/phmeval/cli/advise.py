@@ -9,7 +9,7 @@ from phmeval.advice.advice import Advice, Adviser
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, FleetFile, Full, Pack, Settings, check_name, load_pack
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import View
 from phmeval.output.advice_view import advice_view
 from phmeval.output.answer import Answer
 from phmeval.output.ranking import worst_first
@@ -33,13 +33,13 @@ def advise(
         check_name("asset", asset, model._base.fleet.assets, found)
         found.raise_problems()
         results = model.evaluate(metrics=[], progress=progress)
-        adviser = Adviser(results._evaluation)
+        adviser = Adviser(results._evaluated.live.whole())
         needy = adviser.in_need(
-            worst_first(results._evaluation).tolist() if asset is None else [results.assets.index(asset)]
+            worst_first(results._evaluated).tolist() if asset is None else [results.assets.index(asset)]
         )
         advice: list[Advice] = []
         for position in needy if full or format_name == "json" else needy[:_MOST_ASSETS]:
-            progress(f"Advising on {results.assets[position]}, {len(advice) + 1:,} of {len(needy):,}")
+            progress(f"Advising on {results.assets[position]}, {len(advice) + 1:,} of {len(needy):,}", None)
             advice.append(adviser.advise(position))
     if advice:
         more = (

@@ -15,7 +15,7 @@ def run_tests(context: typer.Context, pack: Pack) -> None:
     with terminal.showing_progress() as progress:
         for outcome in run_cases(pack, Loader(plugins_of(context), pack)):
             outcomes.append(outcome)
-            progress(f"Case {len(outcomes) + 1:,}")
+            progress(f"Case {len(outcomes) + 1:,}", None)
     page, failed = terminal.new_page(full=True), sum(bool(outcome.failures) for outcome in outcomes)
     for outcome in outcomes:
         page.line(("FAILED  ", "bold red") if outcome.failures else ("ok      ", "green"), outcome.name)

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
+from phmeval.api.results import Results
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, FleetFile, Full, Settings, load_pack
-from phmeval.evaluation.results import Results
 from phmeval.output.answer import Answer
 from phmeval.problems import Diagnostics
 from phmeval.review.differences import (
@@ -39,7 +39,7 @@ def diff(
                 models.append(load_pack(context, pack, fleet, settings, progress))
         found.raise_problems()
         before, after = (model.evaluate(progress=progress) for model in models)
-        progress("Comparing")
+        progress("Comparing", None)
         keys, files = (
             knowledge_changes(*(m._base for m in models)),
             list(records_changes(*(m._base for m in models))),
@@ -78,7 +78,7 @@ def diff(
 
 def _by_interest(changes: list[ResultChange], results: Results) -> list[ResultChange]:
     """The root's headlines first, then each metric once, then the rest; each by the size of its change."""
-    base = results._evaluation.base
+    base = results._evaluated.live.base
     ruled = {name for rule in base.rules for name in rule.when.names}
     ruled |= {name for name, metric in base.catalogue.metrics.items() if metric.headline}
     changes.sort(key=lambda each: (each.node != base.hierarchy.root, -each.change))

@@ -37,11 +37,11 @@ def explain(
                 found.problem(Location(noun.upper()), f"there is no {noun} '{name}'", suggest(name, known))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
-    chosen = results.assets[worst_first(results._evaluation)[0]] if asset is None else asset
+    chosen = results.assets[worst_first(results._evaluated)[0]] if asset is None else asset
     try:
         explanation = results.explain(metric, node, chosen)
     except KeyError:
-        there = [each for each in model.hierarchy.parts if results._evaluation.reported.find(metric, each)]
+        there = [each for each in model.hierarchy.parts if results._evaluated.find(metric, each)]
         raise refusal(
             Location("METRIC"),
             f"{metric} is not computed at '{node}'",

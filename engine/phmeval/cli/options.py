@@ -9,11 +9,11 @@ import typer
 
 from phmeval.api.model import Model
 from phmeval.decoding import shown_path
-from phmeval.evaluation.evaluation import Progress
 from phmeval.knowledge.parsing import parse_setting
 from phmeval.loading.load import Loader
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, Location, suggest
+from phmeval.progress import Progress
 
 Pack = Annotated[
     Path, typer.Argument(metavar="PACK", help="A pack's folder, or one TOML file.", readable=False)

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -10,28 +11,34 @@ import typer
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, Full
+from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
 from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Offer
 from phmeval.problems import InputError
 
 
 def as_command(name: str, offer: Offer) -> Callable[..., None]:
-    def command(*, format_name: str, full: bool, **arguments: Any) -> None:
+    def command(*, format_name: str, full: bool, plot_file: Path | None, **arguments: Any) -> None:
+        check_plot_file(plot_file)
         try:
             with terminal.showing_progress() as progress:
-                progress(f"Running {name}")
+                progress(f"Running {name}", None)
                 answer = offer.thing(**arguments)
+                chart = answer.plot() if plot_file and answer.plot else None
         except (InputError, typer.Exit, typer.BadParameter):
             raise
         except Exception as error:
             terminal.complain([f"the command '{name}' of {offer.package} crashed: {describe_error(error)}"])
             raise typer.Exit(terminal.CRASHED) from None
+        if plot_file:
+            save_plot(chart, plot_file)
         show_answer(answer, format_name, full)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     parameters = [
         *inspect.signature(offer.thing, eval_str=True).parameters.values(),
         keyword("format_name", default="text", annotation=AnswerFormat),
+        keyword("plot_file", default=None, annotation=PlotFile),
         keyword("full", default=False, annotation=Full),
     ]
     command.__doc__ = offer.thing.__doc__

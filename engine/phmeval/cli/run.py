@@ -1,11 +1,15 @@
 """phmeval run"""
 
 import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, BinaryIO, Literal
 
 import typer
 
+from phmeval.api.results import Results
 from phmeval.cli import terminal
 from phmeval.cli.options import (
     FleetFile,
@@ -18,14 +22,18 @@ from phmeval.cli.options import (
     plugins_of,
     selected_metrics,
 )
+from phmeval.cli.workers import workers_for
 from phmeval.decoding import shown_path
 from phmeval.evaluation.binding import describe_error
-from phmeval.evaluation.results import Results
+from phmeval.evaluation.chunk import Chunk
+from phmeval.evaluation.evaluated import Evaluated
+from phmeval.evaluation.run import Run, chunk_size_for
 from phmeval.output.briefing import brief
-from phmeval.output.csv_text import csv_pieces
-from phmeval.output.formats import Format, replacing, write_text
+from phmeval.output.files import replacing
+from phmeval.output.formats import EXTENSIONS, STREAMED, SUMMARIES, write, write_chunks, write_text
 from phmeval.output.json_text import json_pieces
-from phmeval.plugins import GROUP, Offer, Plugins
+from phmeval.output.ranking import subsystems
+from phmeval.plugins import Offer, Plugins
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
 from phmeval.rules.rule import UNKNOWN, VERDICTS
 
@@ -43,7 +51,9 @@ def run(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write to a file; its extension picks the format.", readable=False),
+        typer.Option(
+            metavar="FILE", help="Write a .html, .xlsx, .csv, .parquet, .json or .txt file.", readable=False
+        ),
     ] = None,
     fail_on: Annotated[
         Literal["caution", "unknown", "no-go"] | None,
@@ -51,38 +61,56 @@ def run(
     ] = None,
     asset: Annotated[str | None, typer.Option(metavar="ID", help="In text, show this asset alone.")] = None,
     full: Full = False,
+    jobs: Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="Use this many cores.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    chunk_size: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Assets to evaluate at once. It changes no result.")
+    ] = None,
 ) -> None:
     """Say go or no-go for each asset of a fleet, and why."""
     found = Diagnostics()
-    with terminal.showing_progress() as progress:
+    with ExitStack() as stack:
+        progress = stack.enter_context(terminal.showing_progress())
         with found.gathering():
-            offer = _chosen_format(plugins_of(context), format_name, out)
+            name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
             model = load_pack(context, pack, fleet, settings, progress)
             check_name("asset", asset, model._base.fleet.assets, found)
             check_out(model, out, found)
             names = None if metrics is None else selected_metrics(model, metrics)
         found.raise_problems()
-        results = model.evaluate(metrics=names, progress=progress)
-        focus = None if asset is None else results.assets.index(asset)
-        if out:
-            progress(f"Writing {out}")
-            with replacing(out) as stream:
-                _write(offer, results, stream, focus, full)
+        base, offer = model._base, plugins_of(context).formats[name]
+        # Opened first, so that a file that cannot be written is refused before the long work.
+        stream = stack.enter_context(replacing(out)) if out else None
+        executor, workers = stack.enter_context(workers_for(jobs, scheduler))
+        streamed = name in (*STREAMED, *SUMMARIES)
+        size = chunk_size or chunk_size_for(base, len(base.fleet.assets), streamed=streamed, workers=workers)
+        job = Run(base, base.fleet, names, size)
+        chunks = job.chunks(executor, progress, worded=name not in SUMMARIES)
+        focus = None if asset is None else base.fleet.assets.index(asset)
+        if name in STREAMED:
+            results = _stream(name, job, chunks, stream)
+        else:
+            shown = (base.headlines, {base.hierarchy.root, *subsystems(base)})
+            results = Evaluated.of(job, (x.summarised(*shown) if streamed else x for x in chunks))
+            progress(f"Writing {out or 'the results'}", None)
+            if stream:
+                _write(name, offer, results, stream, focus, full)
     if out:
         terminal.complain([f"Wrote {shown_path(out)}"])
-    else:
-        _print(offer, results, focus, full)
-    if offer.thing.name != "json" and (out or offer.thing.name != "text"):
-        terminal.complain(
-            f"warning: {each.message}" for each in results.warnings if each.code != "plugin-crashed"
-        )
-    failing = VERDICTS[min(VERDICTS.index(fail_on), UNKNOWN) :] if fail_on else ()
-    terminal.finish(results.crashes, failed=not set(failing).isdisjoint(results.verdicts.values()))
+    elif name not in STREAMED:
+        _print(name, offer, results, focus, full)
+    if name != "json" and (out or name != "text"):
+        terminal.complain(f"warning: {x.message}" for x in results.warnings if x.code != "plugin-crashed")
+    worst = int(results.verdicts(results.root).max())
+    terminal.finish(results.crashes, failed=bool(fail_on and worst >= min(VERDICTS.index(fail_on), UNKNOWN)))
 
 
-def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> Offer:
-    by_extension = {offer.thing.extension: key for key, offer in plugins.formats.items()}
+def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
+    by_extension = {offer.thing.extension: key for key, offer in plugins.formats.items() if offer.thing}
+    by_extension = {extension: key for key, extension in EXTENSIONS.items()} | by_extension
     implied = by_extension.get(out.suffix.lower()) if out else "text"
     if name is not None and name not in plugins.formats:
         raise refusal(Location("--format"), f"there is no format '{name}'", suggest(name, plugins.formats))
@@ -90,34 +118,57 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> Offe
         raise refusal(
             Location("--format"), f"{out.name} is a name for {implied}, not {name}", "drop --format"
         )
+    if name in ("parquet", "xlsx") and not out:
+        raise refusal(Location("--format"), f"{name} cannot be printed", f"give --out results.{name}")
     if (chosen := name or implied) is None:
         remedy = f"end the name in one of {', '.join(by_extension)}"
         raise refusal(Location("--out"), f"no format is known for {out}", remedy)
-    return plugins.formats[chosen]
+    return chosen
 
 
-def _write(offer: Offer, results: Results, stream: BinaryIO, focus: int | None, full: bool) -> None:
-    chosen: Format = offer.thing
-    try:
-        if chosen.name == "text":
-            write_text(results, stream, focus, full)
-        else:
-            chosen.write(results, stream)
-    except Exception as error:
-        if offer.package == GROUP or isinstance(error, OSError | InputError):
-            raise
-        terminal.complain([f"the format '{chosen.name}' of {offer.package} crashed: {describe_error(error)}"])
-        raise typer.Exit(terminal.CRASHED) from None
+def _stream(name: str, job: Run, chunks: Iterable[Chunk], stream: BinaryIO | None) -> Evaluated:
+    """Write each chunk as it comes, and keep only what the exit status needs."""
+    from phmeval.output.tidy import csv_pieces
 
+    kept = []
 
-def _print(offer: Offer, results: Results, focus: int | None, full: bool) -> None:
-    if offer.thing.name == "text":
-        page = terminal.new_page(full=full)
-        brief(results._evaluation, page, focus)
-        page.show()
-    elif offer.thing.name == "json":
-        terminal.write_data(json_pieces(results, ascii_only=not terminal.stdout_is_utf8()))
-    elif offer.thing.name == "csv":
-        terminal.write_data(csv_pieces(results))
+    def passing() -> Iterator[Chunk]:
+        for chunk in chunks:
+            kept.append(chunk.summarised((), [job.base.hierarchy.root]))
+            yield chunk
+
+    if stream:
+        write_chunks(name, passing(), stream)
     else:
-        _write(offer, results, sys.stdout.buffer, focus, full)
+        terminal.write_data(csv_pieces(passing()))
+        # A reader that left early must not change the exit status.
+        deque(passing(), maxlen=0)
+    return Evaluated.of(job, kept)
+
+
+def _write(
+    name: str, offer: Offer, results: Evaluated, stream: BinaryIO, focus: int | None, full: bool
+) -> None:
+    if name == "text":
+        write_text(results, stream, focus, full)
+    elif name in EXTENSIONS:
+        write(name, results, stream)
+    else:
+        try:
+            offer.thing.write(Results(results), stream)
+        except (OSError, InputError):
+            raise
+        except Exception as error:
+            terminal.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
+            raise typer.Exit(terminal.CRASHED) from None
+
+
+def _print(name: str, offer: Offer, results: Evaluated, focus: int | None, full: bool) -> None:
+    if name == "text":
+        page = terminal.new_page(full=full)
+        brief(results, page, focus)
+        page.show()
+    elif name == "json":
+        terminal.write_data(json_pieces(results, ascii_only=not terminal.stdout_is_utf8()))
+    else:
+        _write(name, offer, results, sys.stdout.buffer, focus, full)

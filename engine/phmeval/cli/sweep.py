@@ -19,11 +19,13 @@ from phmeval.cli.options import (
     plugins_of,
     selected_metrics,
 )
+from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
 from phmeval.decoding import shown_path
 from phmeval.evaluation.sweep import Sweep, parse_axes
 from phmeval.loading.load import Loader
 from phmeval.output.answer import Answer
-from phmeval.output.formats import replacing
+from phmeval.output.files import replacing
+from phmeval.output.sweep_chart import sweep_chart
 from phmeval.output.sweep_tables import sweep_csv, sweep_document, sweep_view
 from phmeval.problems import Diagnostics, Location, Notice, listing
 
@@ -48,6 +50,7 @@ def sweep(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a .csv or .json file.", readable=False)
     ] = None,
+    plot: PlotFile = None,
     full: Full = False,
 ) -> None:
     """Show how metrics answer to one or two knowledge values."""
@@ -58,12 +61,14 @@ def sweep(
             Location("--out"), f"a sweep cannot be written as {out.name}", "end the name in .csv or .json"
         )
     with found.gathering():
+        check_plot_file(plot)
+    with found.gathering():
         swept = Sweep(parse_axes(keys), nodes or (), asset)
     found.raise_problems()
     loader, points = Loader(plugins_of(context), pack, fleet), list(swept.settings())
     with terminal.showing_progress() as progress:
         for number, point in enumerate(points, start=1):
-            progress(f"Point {number:,} of {len(points):,}")
+            progress(f"Point {number:,} of {len(points):,}", (number - 1) / len(points))
             model = loader.load({key: value for key, value in overrides.items() if key not in point} | point)
             check_name("asset", asset, model._base.fleet.assets, found)
             check_out(model, out, found)
@@ -72,7 +77,7 @@ def sweep(
             with found.gathering():
                 names = selected_metrics(model, metrics)
             found.raise_problems()
-            swept.add(point, model.evaluate(metrics=names), names)
+            swept.add(point, model.evaluate(metrics=names)._evaluated, names)
     if absent := swept.metrics.keys() - {metric for _, metric in swept.columns}:
         swept.warnings[
             Notice("not-computed", "", f"there is no {listing(sorted(absent))} at these nodes")
@@ -80,6 +85,8 @@ def sweep(
     elif swept.is_flat:
         message = "no result moves; check that a node or the fleet file does not override the key"
         swept.warnings[Notice("flat-sweep", "", message)] = None
+    if plot:
+        save_plot(sweep_chart(swept), plot)
     _show(swept, out.suffix.lower()[1:] if out else format_name, out, full)
     terminal.finish(list(swept.crashes))
 

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
-from rich.console import Console
+from rich.console import Console, RenderableType
 
-from phmeval.evaluation.evaluation import Progress
 from phmeval.output.page import Page, printable
+from phmeval.progress import Progress
 
 EVALUATED, FAILED, WRONG_INPUT, CRASHED = range(4)
 
@@ -42,15 +42,16 @@ def stdout_is_utf8() -> bool:
     return (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
 
 
-def write_data(pieces: Iterable[str]) -> None:
+def write_data(pieces: Iterable[str | bytes]) -> None:
     """Data for another program is UTF-8, whatever the locale. Only a screen gets its own encoding."""
     try:
         if sys.stdout.isatty():
             for piece in pieces:
-                lines = (printable(line, sys.stdout.encoding) for line in piece.split("\n"))
+                text = piece if isinstance(piece, str) else piece.decode()
+                lines = (printable(line, sys.stdout.encoding) for line in text.split("\n"))
                 sys.stdout.write("\n".join(lines))
         else:
-            sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+            sys.stdout.buffer.writelines(x.encode() if isinstance(x, str) else x for x in pieces)
         sys.stdout.flush()
     except BrokenPipeError:
         _discard_output()
@@ -70,11 +71,12 @@ def finish(crashes: Sequence[object], *, failed: bool = False) -> NoReturn:
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
-    """Once work has taken a second: a live line on a terminal, or a line now and then in a log."""
-    step, started, finished = ["Starting"], time.monotonic(), threading.Event()
+    """Once work has taken a second: a live bar on a terminal, or a line now and then in a log."""
+    latest: tuple[str, float | None] = ("Starting", None)
+    started, finished = time.monotonic(), threading.Event()
 
     def status() -> str:
-        return printable(f"{step[0]} ({time.monotonic() - started:.0f} s)", sys.stderr.encoding or "ascii")
+        return printable(f"{latest[0]} ({time.monotonic() - started:.0f} s)", sys.stderr.encoding or "ascii")
 
     def report() -> None:
         if finished.wait(_QUIET_SECONDS):
@@ -86,16 +88,15 @@ def showing_progress() -> Iterator[Progress]:
                 finished.wait(_SECONDS_BETWEEN_LOG_LINES)
             return
         from rich.live import Live
-        from rich.spinner import Spinner
-        from rich.text import Text
 
-        spinner = Spinner("line", Text(status()))
-        with Live(spinner, console=console, transient=True, redirect_stdout=False, redirect_stderr=False):
-            while not finished.wait(0.2):
-                spinner.update(text=Text(status()))
+        with Live(console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as live:
+            while not finished.is_set():
+                live.update(_bar(status(), latest[1]), refresh=True)
+                finished.wait(0.2)
 
-    def note(text: str) -> None:
-        step[0] = text
+    def note(step: str, done: float | None) -> None:
+        nonlocal latest
+        latest = step, done
 
     reporter = threading.Thread(target=report, daemon=True)
     reporter.start()
@@ -104,3 +105,13 @@ def showing_progress() -> Iterator[Progress]:
     finally:
         finished.set()
         reporter.join()
+
+
+def _bar(status: str, done: float | None) -> RenderableType:
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    row = Table.grid(padding=(0, 1))
+    row.add_row(ProgressBar(None if done is None else 1, done or 0, width=24), Text(status))
+    return row

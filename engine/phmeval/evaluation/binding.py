@@ -10,6 +10,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table
+from phmeval.problems import Notice
 from phmeval.rules.expression import Expression
 from phmeval.values import Value
 
@@ -26,6 +27,11 @@ class Crash:
     @classmethod
     def of(cls, evaluator: str, package: str, error: BaseException) -> "Crash":
         return cls(evaluator, package, describe_error(error), "".join(traceback.format_exception(error)))
+
+    @property
+    def warning(self) -> Notice:
+        """The warning that results carry for it."""
+        return Notice("plugin-crashed", "", f"{self}; report it to the plugin's authors")
 
     def __str__(self) -> str:
         return f"the evaluator '{self.evaluator}' of {self.package} crashed: {self.error}"

@@ -221,7 +221,8 @@ class Context(Generic[NodeT]):
 
     def give_type(self, part_type: str, value: Value) -> None:
         """Report a metric that was given at a node as also belonging to a part type."""
-        self._stage.store.types.setdefault(value.name, {})[part_type] = value
+        if not self._stage.is_settled(value.name):
+            self._stage.store.types.setdefault(value.name, {})[part_type] = value
 
     def give_for_type(self, part_type: str, metric: str, number: float, uses: Sequence[Value]) -> None:
         """Report a metric of the model or the whole fleet for a part type alone."""

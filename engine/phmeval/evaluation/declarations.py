@@ -1,6 +1,5 @@
 """What an evaluator declares: the inputs it reads, the metrics it gives and the views it shows."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -54,6 +53,8 @@ class Metric:
     """1 or more shows it for every asset. Lower numbers come first, and rank the assets by `better`."""
     label: str = ""
     """Its heading in a table; by default the last part of its name."""
+    bounds: tuple[str, str] | None = None
+    """The names of the metrics that are its lower and upper bound, for a report to show beside it."""
     only_with: str | None = None
     """An input without which the metric has no meaning: it is left out, or unknown where it is needed."""
 
@@ -78,15 +79,3 @@ class Remedies:
     """The input that a shorter mission lowers."""
     cost: str
     """The metric that holds the cost of replacing a part."""
-
-
-@dataclass(frozen=True)
-class View:
-    """A small table for people to read. Every cell is plain text."""
-
-    title: str
-    headers: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    notes: Sequence[str] = ()
-    detail: bool = False
-    """Whether it may be left out where room is short."""

@@ -1,13 +1,16 @@
 """One pass over a fleet: node results, roll-ups, rules and verdicts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import islice
+from typing import Any, TypeVar
 
 import numpy as np
 
-from phmeval.evaluation.binding import Binding, Crash
+from phmeval.evaluation.agenda import Agenda
+from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.context import Context
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import Bars, Chart, View, Worksheet
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.inputs import Inputs
 from phmeval.evaluation.knowledge_base import KnowledgeBase
@@ -16,16 +19,16 @@ from phmeval.evaluation.running import run_stage
 from phmeval.evaluation.stage import Scene, Stage
 from phmeval.evaluation.store import Store
 from phmeval.problems import Diagnostics
+from phmeval.progress import Progress, silent
 from phmeval.rules.rule import UNKNOWN, VERDICTS, Outcome, apply_rule, node_verdicts
 from phmeval.values import Value, of_asset
 
-Progress = Callable[[str], None]
-"""Told, in a few words, what is being worked on."""
+T = TypeVar("T")
 
 
 class Evaluation:
     def __init__(
-        self, base: KnowledgeBase, fleet: CheckedFleet, metrics: Sequence[str] | None, progress: Progress
+        self, base: KnowledgeBase, fleet: CheckedFleet, agenda: Agenda, progress: Progress = silent
     ) -> None:
         self.base = base
         self.fleet = fleet
@@ -34,26 +37,27 @@ class Evaluation:
         self.diagnostics = Diagnostics()
         self.diagnostics.extend((*base.warnings, *fleet.warnings))
         inputs = Inputs(base.catalogue.inputs, base.defaults, fleet, base.hierarchy)
-        wanted = _wanted(base, inputs, metrics)
-        self.scene = Scene(base, Store(), self.diagnostics, set(wanted), inputs, self.assets)
-        self.scene.store.add(base.store)
-        self.scene.lacking = _lacking(base, inputs, wanted)
-        for binding in base.bindings.values():
-            if binding.covered and any(metric in self.scene.wanted for metric in binding.metrics):
-                progress(f"Evaluating {binding.name}")
-                self._note(run_stage(self.scene, binding))
-        progress("Applying the rules")
+        self._running = [base.bindings[name] for name in agenda.evaluators]
+        self.scene = Scene(base, Store(), self.diagnostics, set(agenda.metrics), inputs, self.assets)
+        self.scene.lacking = _lacking(base, inputs, agenda.metrics)
+        self.scene.of_whole_fleet = agenda.of_whole_fleet
+        for known in filter(None, (base.store, agenda.of_whole_fleet)):
+            self.scene.store.add(known)
+        for binding in self._running:
+            progress(f"Evaluating {binding.name}", None)
+            self._note(run_stage(self.scene, binding))
+        progress("Applying the rules", None)
         self.outcomes = [
             apply_rule(rule, node, self.scene.look_up) for rule in base.rules for node in rule.nodes
         ]
         self.verdicts = node_verdicts(self.outcomes, base.hierarchy)
-        self.reported = self.scene.store.only(wanted)
+        self.reported = self.scene.store.only(agenda.metrics)
         self._report_what_rules_miss()
 
     def _note(self, crash: Crash | None) -> None:
         if crash and crash not in self.crashes:
             self.crashes.append(crash)
-            self.diagnostics.warn("plugin-crashed", f"{crash}; report it to the plugin's authors")
+            self.diagnostics.extend([crash.warning])
 
     def _report_what_rules_miss(self) -> None:
         """A metric that a rule reads where no evaluator gave it is reported as unknown."""
@@ -90,35 +94,35 @@ class Evaluation:
             )
         return values
 
+    def value(self, metric: str, node: str) -> Value:
+        """A result with its record. "verdict" works as a metric."""
+        if metric == "verdict":
+            return self.verdict_values[node]
+        return self.reported.find(metric, node) or self.scene.look_up(metric, node)
+
     def views(self, asset: int) -> list[View]:
-        return [view for binding in self.base.bindings.values() for view in self._views_of(binding, asset)]
+        return self._exhibits(lambda evaluator, context: evaluator.views(context, asset))
 
-    def _views_of(self, binding: Binding, asset: int) -> Sequence[View]:
-        crashed = any(crash.evaluator == binding.name for crash in self.crashes)
-        if crashed or not (
-            binding.covered and any(metric in self.scene.wanted for metric in binding.metrics)
-        ):
-            return ()
-        try:
-            return list(binding.evaluator.views(Context(Stage(self.scene, binding)), asset))
-        except Exception as error:
-            self._note(Crash.of(binding.name, binding.package, error))
-            return ()
+    def plots(self, asset: int | None, most: int, draw: Callable[[Chart | Bars], T]) -> list[T]:
+        """At most so many from each evaluator. One that cannot be drawn counts as its evaluator's crash."""
+        return self._exhibits(lambda giver, context: map(draw, islice(giver.plots(context, asset), most)))
 
+    def worksheets(self) -> list[Worksheet]:
+        return self._exhibits(lambda evaluator, context: evaluator.worksheets(context))
 
-def _wanted(base: KnowledgeBase, inputs: Inputs, named: Sequence[str] | None) -> list[str]:
-    """The metrics asked for, with those that they and the rules need, in the order of the catalogue."""
-    metrics = base.catalogue.metrics
-    if named is None:
-        named = [n for n, m in metrics.items() if not m.only_with or inputs.given_anywhere(m.only_with).any()]
-    wanted = {*named, *(name for rule in base.rules for name in rule.names)}
-    for binding in reversed(base.bindings.values()):
-        if binding.covered and not wanted.isdisjoint(binding.metrics):
-            wanted.update(binding.reads)
-    return [name for name in metrics if name in wanted]
+    def _exhibits(self, ask: Callable[[Any, Context[Any]], Iterable[T]]) -> list[T]:
+        exhibits: list[T] = []
+        for binding in self._running:
+            if all(crash.evaluator != binding.name for crash in self.crashes):
+                try:
+                    with np.errstate(all="ignore"):
+                        exhibits += list(ask(binding.evaluator, Context(Stage(self.scene, binding))))
+                except Exception as error:
+                    self._note(Crash.of(binding.name, binding.package, error))
+        return exhibits
 
 
-def _lacking(base: KnowledgeBase, inputs: Inputs, wanted: list[str]) -> dict[str, Value]:
+def _lacking(base: KnowledgeBase, inputs: Inputs, wanted: Sequence[str]) -> dict[str, Value]:
     needed = {name: each for name in wanted if (each := base.catalogue.metrics[name].only_with)}
     markers = {}
     for each in set(needed.values()):

@@ -1,10 +1,11 @@
 """The base class of evaluators."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import ClassVar, Generic
 
 from phmeval.evaluation.context import Context, Node, NodeT, SettingsT
-from phmeval.evaluation.declarations import Input, Metric, Remedies, View
+from phmeval.evaluation.declarations import Input, Metric, Remedies
+from phmeval.evaluation.exhibits import Bars, Chart, View, Worksheet
 from phmeval.knowledge.schema import Table
 from phmeval.system.hierarchy import Hierarchy
 
@@ -49,4 +50,12 @@ class Evaluator(Generic[NodeT, SettingsT]):
 
     def views(self, context: Context[NodeT], asset: int) -> Sequence[View]:
         """Tables to show beside the results. `asset` is the position of the asset in focus."""
+        return ()
+
+    def plots(self, context: Context[NodeT], asset: int | None) -> Iterable[Chart | Bars]:
+        """Plots for the report: those of the asset at this position, or with None those that hold for all."""
+        return ()
+
+    def worksheets(self, context: Context[NodeT]) -> Sequence[Worksheet]:
+        """Sheets to add to the workbook, with what holds for all assets."""
         return ()

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,17 @@ class CheckedFleet:
     warnings: tuple[Notice, ...] = ()
     notes: Sequence[str] = ()
     """How its file was read."""
+
+    def part(self, assets: slice | NDArray[np.intp]) -> "CheckedFleet":
+        ids = self.assets[assets] if isinstance(assets, slice) else tuple(self.assets[i] for i in assets)
+        cells = {
+            name: {
+                node: Cells(x.data[assets], x.complete, None if x.lines is None else x.lines[assets])
+                for node, x in by_node.items()
+            }
+            for name, by_node in self.cells.items()
+        }
+        return replace(self, assets=ids, cells=cells)
 
 
 class Fleet:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from phmeval.evaluation.catalogue import Catalogue
 from phmeval.evaluation.declarations import Input
 from phmeval.evaluation.fleet import CheckedFleet
-from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import Diagnostics, Location, closest, suggest
@@ -51,6 +52,15 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
                 value.origin = item
                 defaults.setdefault(name, {})[node] = value
     return defaults
+
+
+def with_mission(
+    defaults: Defaults, mission: Mapping[str, object], catalogue: Catalogue, diagnostics: Diagnostics
+) -> Defaults:
+    """With a caller's values over those of [mission]."""
+    table = Item.of(dict(mission), SourceFile("mission", Path()), ("mission",))
+    given = read_defaults({MISSION: table}, catalogue, diagnostics)
+    return {name: {**defaults.get(name, {}), **given.get(name, {})} for name in {*defaults, *given}}
 
 
 def _kind(declared: Input) -> Kind:

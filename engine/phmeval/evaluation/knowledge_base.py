@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from phmeval.evaluation.binding import Binding
 from phmeval.evaluation.catalogue import Catalogue
+from phmeval.evaluation.declarations import Metric
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.inputs import Defaults
 from phmeval.evaluation.rollups import Rollup
@@ -35,3 +36,19 @@ class KnowledgeBase:
     fleet_columns: dict[str, str] = field(default_factory=dict)
     fingerprint: str = ""
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def headlines(self) -> dict[str, Metric]:
+        """The metrics that lead a summary. For an evaluator that marks none, those that the rules read."""
+        metrics = self.catalogue.metrics
+        marked = sorted(
+            (name for name in metrics if metrics[name].headline), key=lambda n: metrics[n].headline
+        )
+        leading = {name.partition(".")[0] for name in marked}
+        ruled = (name for rule in self.rules for name in rule.when.names if name in metrics)
+        others = [n for n in ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
+        return {name: metrics[name] for name in marked + others}
+
+    def bounds_of(self, metric: str) -> list[str]:
+        """The full names of its lower and upper bound, if it has them."""
+        return [f"{metric.partition('.')[0]}.{name}" for name in self.catalogue.metrics[metric].bounds or ()]

@@ -63,11 +63,21 @@ class Reasons:
             texts[asset] = self.text(value, int(asset))
         return texts
 
+    def each(self, value: Value, asset: int = 0) -> list[str]:
+        """Every cause, in words."""
+        return [_worded(cause, asset) for cause in self._causes_for(value, asset)]
+
     def text(self, value: Value, asset: int = 0) -> str:
-        causes = [cause for cause, assets in self.causes(value).items() if of_asset(assets, asset)]
-        named = [
-            words.replace("{}", show(figure.plain(asset), figure.kind)) if figure else words
-            for words, figure in causes[:_MOST_NAMED]
-        ]
+        causes = self._causes_for(value, asset)
         more = [f"and {len(causes) - _MOST_NAMED:,} more"] if len(causes) > _MOST_NAMED else []
-        return "; ".join(named + more)
+        return "; ".join([_worded(cause, asset) for cause in causes[:_MOST_NAMED]] + more)
+
+    def _causes_for(self, value: Value, asset: int) -> list[Cause]:
+        # Sorted, since the order in which causes are met depends on which other assets there are.
+        causes = (cause for cause, assets in self.causes(value).items() if of_asset(assets, asset))
+        return sorted(causes, key=lambda cause: cause[0])
+
+
+def _worded(cause: Cause, asset: int) -> str:
+    words, figure = cause
+    return words.replace("{}", show(figure.plain(asset), figure.kind)) if figure else words

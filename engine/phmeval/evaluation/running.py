@@ -14,12 +14,12 @@ from phmeval.values import Value, unknown
 def run_stage(scene: Scene, binding: Binding) -> Crash | None:
     """`prepare` at load, or `evaluate` for a fleet. The results go into the scene's store."""
     at_load = scene.inputs is None
+    stage, crash = Stage(scene, binding), binding.crash
     metrics = [
         metric.name
         for name, metric in binding.metrics.items()
-        if name in scene.wanted and (metric.scope == "model") == at_load
+        if name in scene.wanted and (metric.scope == "model") == at_load and not stage.is_settled(name)
     ]
-    stage, crash = Stage(scene, binding), binding.crash
     if crash is None:
         try:
             # NaN stands for unknown, so numpy has nothing to warn of.

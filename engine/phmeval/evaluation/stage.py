@@ -34,6 +34,8 @@ class Scene:
     memory: dict[Hashable, Any] = field(default_factory=dict)
     lacking: dict[str, Value] = field(default_factory=dict)
     """For a metric that has an `only_with` input: NaN for the assets that lack it."""
+    of_whole_fleet: Store | None = None
+    """Where `assets` are only a part of the fleet: its metrics of the fleet's scope."""
 
     def look_up(self, name: str, node: str) -> Value:
         if "." in name:
@@ -111,12 +113,21 @@ class Stage:
         return self.store.find(name, node) or self.scene.look_up(name, node)
 
     def wants(self, metrics: Iterable[str]) -> bool:
-        return any(f"{self.binding.name}.{metric}" in self.scene.wanted for metric in metrics)
+        names = (f"{self.binding.name}.{metric}" for metric in metrics)
+        return any(name in self.scene.wanted and not self.is_settled(name) for name in names)
+
+    def is_settled(self, name: str) -> bool:
+        """Whether a metric was worked out beforehand, on more assets than this stage sees."""
+        return self.scene.of_whole_fleet is not None and self.binding.metrics[name].scope == "fleet"
 
     def give(self, value: Value) -> Value:
         value.name = name = f"{self.binding.name}.{value.name}"
         if (metric := self.binding.metrics.get(name)) is None:
             raise RuntimeError(f"{name} is given, but is not declared")
+        if self.is_settled(name):
+            if settled := self.scene.store.find(name, value.node):
+                return settled
+            raise RuntimeError(f"{name} is given for a part of the fleet, but was not for the whole")
         value.kind, value.labels, value.unit = metric.kind, metric.choices, metric.unit
         value.method = value.method or metric.meaning
         at_load = self.scene.inputs is None
@@ -140,6 +151,8 @@ class Stage:
     def roll_up(self, short_name: str) -> dict[str, Value]:
         name = f"{self.binding.name}.{short_name}"
         metric = self.binding.metrics[name]
+        if self.is_settled(name):
+            return self.scene.store.common.get(name, {})
         section = self.store.by_asset if self.scene.inputs and metric.scope == "asset" else self.store.common
         own = section.get(name, {})
         if name in self._rolled or not (own and metric.rollup):

@@ -1,5 +1,6 @@
 """The values computed so far, by metric and node."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from phmeval.values import Value
@@ -25,9 +26,17 @@ class Store:
             for metric, values in theirs.items():
                 mine[metric] = {**mine.get(metric, {}), **values}
 
-    def only(self, metrics: list[str]) -> "Store":
+    def only(self, metrics: Sequence[str]) -> "Store":
         """These metrics, in this order."""
         return Store(*({m: each[m] for m in metrics if m in each} for each in self._sections()))
+
+    def changed(self, change: Callable[[Value], Value]) -> "Store":
+        return Store(
+            *(
+                {metric: {node: change(x) for node, x in values.items()} for metric, values in each.items()}
+                for each in self._sections()
+            )
+        )
 
     def _sections(self) -> tuple[ByMetric, ...]:
         return self.common, self.by_asset, self.types

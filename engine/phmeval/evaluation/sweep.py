@@ -9,10 +9,11 @@ import numpy as np
 
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.declarations import Metric
-from phmeval.evaluation.results import Results
+from phmeval.evaluation.evaluated import Evaluated
 from phmeval.knowledge.parsing import parse_setting
 from phmeval.numeric import plain_number
 from phmeval.problems import Location, Notice, refusal
+from phmeval.rules.rule import VERDICTS
 from phmeval.values import Plain, Value
 
 MOST_POINTS = 10_000
@@ -77,15 +78,15 @@ class Sweep:
             dict(zip(self.axes, values, strict=True)) for values in itertools.product(*self.axes.values())
         )
 
-    def add(self, settings: dict[str, Plain], results: Results, metrics: Sequence[str]) -> None:
-        evaluation, base = results._evaluation, results._evaluation.base
+    def add(self, settings: dict[str, Plain], results: Evaluated, metrics: Sequence[str]) -> None:
+        evaluation, base = results.live.whole(), results.live.base
         chosen = slice(None) if self.asset is None else slice(at := results.assets.index(self.asset), at + 1)
         if self.points and results.assets[chosen] != self.assets:
             raise refusal(Location("sweep"), "the key changes which assets there are", "run each fleet apart")
         self.name, self.root, self.assets = base.name, base.hierarchy.root, results.assets[chosen]
         self.has_rules = bool(base.rules)
         self.metrics.update({metric: base.catalogue.metrics[metric] for metric in metrics})
-        point = Point(settings, list(results.verdicts.values())[chosen], {}, {})
+        point = Point(settings, [VERDICTS[code] for code in results.verdicts(self.root)[chosen]], {}, {})
         for node, metric in itertools.product(self.nodes or base.hierarchy.parts, metrics):
             if value := evaluation.reported.find(metric, node):
                 # A copy without the record, which would keep the whole evaluation in memory.

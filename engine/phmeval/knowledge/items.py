@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from phmeval.knowledge.positions import KeyPath, key_lines
 from phmeval.problems import Location
 
@@ -42,6 +44,8 @@ class Item:
             value = {key: cls.of(inner, file, (*path, key), source) for key, inner in value.items()}
         elif isinstance(value, list | tuple):
             value = [cls.of(inner, file, (*path, index), source) for index, inner in enumerate(value)]
+        elif isinstance(value, np.generic):
+            value = value.item()
         return cls(value, file, path, source)
 
     @property

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from phmeval.api.model import Model, checked_fleet
 from phmeval.evaluation.chains import find_links, in_running_order
-from phmeval.evaluation.evaluation import Progress
 from phmeval.evaluation.fleet_table import read_fleet
 from phmeval.evaluation.inputs import MISSION, read_defaults
 from phmeval.evaluation.knowledge_base import KnowledgeBase
@@ -22,6 +21,7 @@ from phmeval.loading.failure_modes import with_failure_modes
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, InputError, Location, Problem
+from phmeval.progress import Progress, silent
 from phmeval.rules.rule import compile_rule
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.reading import Source
@@ -54,7 +54,7 @@ class Loader:
         self._plugins = plugins
         self._pack = pack
         self._fleet = fleet
-        self._progress = progress or (lambda _: None)
+        self._progress = progress or silent
         self._layout = pack_layout(plugins.evaluators)
         self._reading = Diagnostics()
         self._earlier = Earlier()
@@ -83,7 +83,7 @@ class Loader:
     def _knowledge_base(
         self, overrides: Mapping[str, object], layers: list[Item], found: Diagnostics
     ) -> KnowledgeBase:
-        self._progress("Reading the pack")
+        self._progress("Reading the pack", None)
         files = RecordFiles()
         files.encodings = self._encodings
         document = with_failure_modes(merged(layers, overrides, self._layout, found), files, found)
@@ -99,7 +99,7 @@ class Loader:
         for table, item in tables.rules:
             if rule := compile_rule(table, item, base.hierarchy, base.catalogue.declared, coverage, found):
                 base.rules.append(rule)
-        self._progress("Reading the fleet")
+        self._progress("Reading the fleet", None)
         with found.gathering():
             self._add_fleet(base, tables)
         digests = sorted(filter(None, files.digests.values()))
@@ -123,7 +123,7 @@ class Loader:
             find_links(binding, base, found)
         base.bindings = in_running_order(base.bindings, found)
         for name, binding in base.bindings.items():
-            self._progress(f"Preparing {name}")
+            self._progress(f"Preparing {name}", None)
             if not self._earlier.restore(binding, base, found):
                 own = Diagnostics()
                 prepare(

@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 
 from phmeval.advice.advice import Advice
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import View
 from phmeval.problems import listing
 from phmeval.values import show
 
 
-def advice_view(advice: Sequence[Advice], title: str = "What to replace") -> View:
+def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_parts: int = 2) -> View:
     priced = any(each.cost is not None for each in advice)
     headers = ["Asset", "Now", "Risk", "Replace", *["Cost"] * priced, "Then", "Risk", "Search", "Or fly"]
     rows, notes = [], []
     for each in advice:
-        parts = "nothing helps" if each.replace is None else listing(each.replace, most=2)
+        parts = "nothing helps" if each.replace is None else listing(each.replace, most=most_parts)
         cost = "-" if each.cost is None else show(each.cost)
         after = (
             [each.verdict_after, show(each.risk_after, "probability")] if each.verdict_after else ["-", "-"]
@@ -34,7 +34,7 @@ def advice_view(advice: Sequence[Advice], title: str = "What to replace") -> Vie
         )
         notes += (
             [f"{each.asset}: replace {', '.join(each.replace)}"]
-            if each.replace and len(each.replace) > 2
+            if each.replace and len(each.replace) > most_parts
             else []
         )
         notes += [f"{each.asset}: {note}" for note in each.notes[:3]]

@@ -1,10 +1,10 @@
 """What a plugin's command gives back, for the engine to show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import Chart, View
 from phmeval.problems import Notice
 
 
@@ -15,3 +15,5 @@ class Answer:
     views: Sequence[View]
     data: Mapping[str, Any]
     warnings: Sequence[Notice] = ()
+    plot: Callable[[], Chart | None] | None = None
+    """Called for --plot, which every command has. None means that there is nothing to plot."""

@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from rich.cells import cell_len, set_cell_size
 
-from phmeval.evaluation.declarations import Metric, View
+from phmeval.evaluation.declarations import Metric
+from phmeval.evaluation.evaluated import Evaluated
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.evaluation.exhibits import View
 from phmeval.output.page import VERDICT_STYLES, Cell, Page, printable
 from phmeval.output.ranking import headlines, worst_first
 from phmeval.output.tree import Tree, metric_cells, verdict_cell
@@ -23,19 +25,25 @@ _USEFUL_VIEW_ROWS = 12
 _FEWEST_VIEW_ROWS = 3
 
 
-def brief(evaluation: Evaluation, page: Page, focus: int | None = None) -> None:
+def brief(results: Evaluated, page: Page, focus: int | None = None) -> None:
     """The fleet and its worst asset; or, with `focus`, only the asset at that position."""
-    metrics, ranked = headlines(evaluation), worst_first(evaluation).tolist()
-    _title(evaluation, page)
-    listed = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
+    metrics, ranked = headlines(results), worst_first(results).tolist()
+    _title(results, page)
+    chosen = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
+    evaluation, listed = results.live.detail(chosen)
     if len(listed) > 1:
-        _fleet(evaluation, page, metrics, listed, ranked[len(listed) :])
-    _findings(evaluation, page, listed)
+        _fleet(evaluation, page, metrics, listed)
+        if rest := ranked[len(listed) :]:
+            page.paragraph(f"... and {len(rest):,} more: ", *_tally(results, rest), " (--full shows all)")
+    if _findings(evaluation, page, listed, unnamed=results.assets == ["default"]) and 1 < len(listed) < len(
+        ranked
+    ):
+        page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(results))
     asset = listed[0]
     _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1)
     _unknowns(evaluation, page, metrics, asset)
-    _views(evaluation.views(asset), page, _MOST_LINES - min(len(evaluation.diagnostics.warnings) + 2, 8))
-    page.warnings(evaluation.diagnostics.warnings)
+    _views(evaluation.views(asset), page, _MOST_LINES - min(len(results.warnings) + 2, 8))
+    page.warnings(results.warnings)
 
 
 def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
@@ -57,25 +65,20 @@ def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
         page.heading((f"--full also shows: {'; '.join(hidden)}", "dim"))
 
 
-def _tally(evaluation: Evaluation, assets: Sequence[int] | slice) -> Sequence[Cell]:
-    verdicts = np.broadcast_to(evaluation.verdicts[evaluation.base.hierarchy.root], len(evaluation.assets))
+def _tally(results: Evaluated, assets: Sequence[int] | slice) -> Sequence[Cell]:
+    verdicts = results.verdicts(results.root)
     counts = zip(VERDICTS, np.bincount(verdicts[assets], minlength=len(VERDICTS)), strict=True)
     cells = [(f"{count:,} {verdict}", VERDICT_STYLES[verdict]) for verdict, count in counts if count]
     return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
 
 
-def _title(evaluation: Evaluation, page: Page) -> None:
-    page.heading(
-        f"{evaluation.base.name}: {counted(len(evaluation.assets), 'asset')}, ",
-        *_tally(evaluation, slice(None)),
-    )
-    if not evaluation.base.rules:
+def _title(results: Evaluated, page: Page) -> None:
+    page.heading(f"{results.name}: {counted(len(results.assets), 'asset')}, ", *_tally(results, slice(None)))
+    if not results.held:
         page.paragraph(('The pack has no rules, so "go" only means that nothing was checked.', "yellow"))
 
 
-def _fleet(
-    evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: list[int], rest: list[int]
-) -> None:
+def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: Sequence[int]) -> None:
     root = evaluation.base.hierarchy.root
     at_root = {name: metric for name, metric in metrics.items() if evaluation.reported.find(name, root)}
     page.heading("Fleet, worst first")
@@ -90,16 +93,14 @@ def _fleet(
             for asset in listed
         ],
     )
-    if rest:
-        page.paragraph(f"... and {len(rest):,} more: ", *_tally(evaluation, rest), " (--full shows all)")
 
 
-def _findings(evaluation: Evaluation, page: Page, listed: list[int]) -> None:
+def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed: bool) -> bool:
     """Every listed asset gets its worst finding; the room that is left goes to the worst assets."""
     found = {asset: _worst_outcomes(evaluation, asset) for asset in listed}
     found = {asset: outcomes for asset, outcomes in found.items() if outcomes}
     if not found:
-        return
+        return False
     page.heading('Why not "go"')
     names = {
         asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
@@ -117,13 +118,12 @@ def _findings(evaluation: Evaluation, page: Page, listed: list[int]) -> None:
                 f"{outcome.node}: {evaluation.message(outcome, asset)}",
                 (f" (+{hidden:,} more)" if hidden else "", "dim"),
                 lead=[
-                    "" if evaluation.assets == ("default",) else set_cell_size(name, width + 2),
+                    "" if unnamed else set_cell_size(name, width + 2),
                     (f"{verdict:<9}", style),
                 ],
                 most_lines=2 if len(found) > 1 else 4,
             )
-    if 1 < len(listed) < len(evaluation.assets):
-        page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(evaluation))
+    return True
 
 
 def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:
@@ -131,11 +131,8 @@ def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:
     return sorted(held, key=lambda outcome: -of_asset(outcome.verdicts, asset))
 
 
-def _assets_by_rule(evaluation: Evaluation) -> str:
-    touched = {rule.id: np.zeros(len(evaluation.assets), dtype=bool) for rule in evaluation.base.rules}
-    for outcome in evaluation.outcomes:
-        touched[outcome.rule.id] |= outcome.verdicts > 0
-    counts = Counter({rule: int(assets.sum()) for rule, assets in touched.items()})
+def _assets_by_rule(results: Evaluated) -> str:
+    counts = Counter({rule: np.count_nonzero(verdicts) for rule, verdicts in results.held.items()})
     return listing(f"{rule} {count:,}" for rule, count in counts.most_common() if count)
 
 

@@ -1,34 +1,31 @@
-"""The formats that results can be written in, and writing one to a file."""
+"""The formats that the engine itself writes. Each imports its libraries only when it is used."""
 
 import io
-import os
-import shutil
-import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from phmeval.decoding import shown_path
-from phmeval.evaluation.results import Results
-from phmeval.output.csv_text import write_csv
+from phmeval.evaluation.chunk import Chunk
+from phmeval.evaluation.evaluated import Evaluated
 from phmeval.output.json_text import write_json
 from phmeval.problems import Location, refusal
 
 FILE_WIDTH = 120
+EXTENSIONS = {
+    "text": ".txt",
+    "json": ".json",
+    "csv": ".csv",
+    "parquet": ".parquet",
+    "xlsx": ".xlsx",
+    "html": ".html",
+}
+STREAMED = ("csv", "parquet")
+"""Written chunk by chunk."""
+SUMMARIES = ("text", "html")
+"""Need only the headline metrics of most assets."""
 
 
-@dataclass(frozen=True)
-class Format:
-    """`--format` chooses it by `name`, and `--out` by `extension`, such as ".json"."""
-
-    name: str
-    extension: str
-    write: Callable[[Results, BinaryIO], None]
-
-
-def write_text(results: Results, stream: BinaryIO, focus: int | None = None, full: bool = False) -> None:
+def write_text(evaluated: Evaluated, stream: BinaryIO, focus: int | None = None, full: bool = False) -> None:
     from rich.console import Console
 
     from phmeval.output.briefing import brief
@@ -36,36 +33,35 @@ def write_text(results: Results, stream: BinaryIO, focus: int | None = None, ful
 
     text = io.StringIO()
     page = Page(Console(file=text, width=FILE_WIDTH, color_system=None, legacy_windows=False), full=full)
-    brief(results._evaluation, page, focus)
+    brief(evaluated, page, focus)
     page.show()
     stream.write(text.getvalue().encode())
 
 
-FORMATS = (
-    Format("text", ".txt", write_text),
-    Format("json", ".json", write_json),
-    Format("csv", ".csv", write_csv),
-)
+def write_chunks(name: str, chunks: Iterable[Chunk], stream: BinaryIO) -> None:
+    from phmeval.output import tidy
+
+    (tidy.write_csv if name == "csv" else tidy.write_parquet)(chunks, stream)
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose content takes the place of `path` only once it is complete."""
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as stream:
-            yield stream
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
-    except OSError as error:
-        remedy = "close it in other programs, or choose a file that you may write"
-        if not target.parent.is_dir():
-            remedy = "make its folder first"
-        raise refusal(
-            Location(shown_path(path)), f"cannot write the file ({error.strerror})", remedy
-        ) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+def write(name: str, evaluated: Evaluated, stream: BinaryIO) -> None:
+    if name in STREAMED:
+        write_chunks(name, evaluated.worded(), stream)
+    elif name == "html":
+        from phmeval.output.report.document import report_html
+
+        stream.write(report_html(evaluated).encode())
+    elif name == "xlsx":
+        from phmeval.output.workbook import write_workbook
+
+        write_workbook(evaluated, stream)
+    else:
+        (write_json if name == "json" else write_text)(evaluated, stream)
+
+
+def writer_for(path: Path) -> Callable[[Evaluated, BinaryIO], None]:
+    for name, extension in EXTENSIONS.items():
+        if path.suffix.lower() == extension:
+            return lambda evaluated, stream: write(name, evaluated, stream)
+    remedy = f"end the name in one of {', '.join(EXTENSIONS.values())}"
+    raise refusal(Location(str(path)), "no format is known for this file", remedy)

@@ -5,14 +5,63 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, BinaryIO
 
-from phmeval.evaluation.results import Results
+import numpy as np
+
+from phmeval.evaluation.chunk import Chunk, listed
+from phmeval.evaluation.evaluated import Evaluated
+from phmeval.knowledge.schema import FORMAT
+from phmeval.rules.rule import VERDICTS
+
+_VALUES_AT_ONCE = 1_000_000
 
 
-def write_json(results: Results, stream: BinaryIO) -> None:
+def sections(results: Evaluated) -> Iterator[tuple[str, Any]]:
+    """Each top-level key with its content. That of "assets" is an iterator over pairs."""
+    first = results.chunks[0]
+    yield "format", FORMAT
+    yield "pack", {"name": results.name, "fingerprint": results.fingerprint}
+    for key, section in (("nodes", first.reported.common), ("types", first.reported.types)):
+        holders: dict[str, dict[str, Any]] = {}
+        for holder, metric, value in listed(section, first.verdicts):
+            holders.setdefault(holder, {})[metric] = value.plain()
+        yield key, holders
+    yield "assets", (entry for chunk in results.chunks for entry in _asset_entries(chunk))
+    yield "findings", [dict(vars(entry)) for entry in results.findings()]
+    yield "unknowns", [dict(vars(entry)) for entry in results.unknowns()]
+    yield "warnings", [dict(vars(entry)) for entry in results.warnings]
+    yield "crashes", [vars(crash) | {"traceback": ""} for crash in results.crashes]
+    yield "outline", list(first.verdicts)
+    stores = (first.reported.by_asset, first.reported.common, first.reported.types)
+    samples = {metric: x for store in stores for metric, values in store.items() for x in values.values()}
+    yield "metrics", {metric: {"kind": x.kind, "unit": x.unit} for metric, x in samples.items()}
+
+
+def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
+    entries, count = listed(chunk.reported.by_asset, chunk.verdicts), len(chunk.assets)
+    root = next(iter(chunk.verdicts))
+    verdicts: list[dict[str, str]] = [{} for _ in chunk.assets]
+    for node, codes in chunk.verdicts.items():
+        if codes.any():
+            codes = np.broadcast_to(codes, count)
+            for position in np.flatnonzero(codes).tolist():
+                verdicts[position][node] = VERDICTS[codes[position]]
+    step = max(_VALUES_AT_ONCE // max(len(entries), 1), 1)
+    for span in (slice(start, start + step) for start in range(0, count, step)):
+        cells = np.empty((len(chunk.assets[span]), len(entries)), dtype=object)
+        for column, (_, _, value) in enumerate(entries):
+            cells[:, column] = value.objects(span) if value.data.ndim else value.plain()
+        for asset, row, not_go in zip(chunk.assets[span], cells.tolist(), verdicts[span], strict=True):
+            nodes: dict[str, dict[str, Any]] = {}
+            for (node, metric, _), cell in zip(entries, row, strict=True):
+                nodes.setdefault(node, {})[metric] = cell
+            yield asset, {"verdict": not_go.get(root, "go"), "nodes": nodes, "not_go": not_go}
+
+
+def write_json(results: Evaluated, stream: BinaryIO) -> None:
     stream.writelines(piece.encode() for piece in json_pieces(results, ascii_only=False))
 
 
-def json_pieces(results: Results, *, ascii_only: bool) -> Iterator[str]:
+def json_pieces(results: Evaluated, *, ascii_only: bool) -> Iterator[str]:
     encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
 
     def block(opening: str, entries: Iterable[str], closing: str) -> Iterator[str]:
@@ -23,12 +72,12 @@ def json_pieces(results: Results, *, ascii_only: bool) -> Iterator[str]:
             separator = ","
         yield f"\n {closing}" if separator else closing
 
-    for index, (key, part) in enumerate(results._sections()):
+    for index, (key, part) in enumerate(sections(results)):
         yield f"{',' if index else '{'}\n {encode(key)}: "
-        if isinstance(part, list):
-            yield from block("[", map(encode, part), "]")
-        elif key in ("format", "pack"):
+        if key in ("format", "pack", "outline"):
             yield encode(part)
+        elif isinstance(part, list):
+            yield from block("[", map(encode, part), "]")
         else:
             pairs = part.items() if isinstance(part, dict) else part
             yield from block("{", (f"{encode(name)}: {encode(entry)}" for name, entry in pairs), "}")

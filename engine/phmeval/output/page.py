@@ -1,13 +1,13 @@
 """Lines of text that line up with Chinese names, and that the target's encoding can hold."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import View
 from phmeval.problems import Notice, counted
 
 if TYPE_CHECKING:
@@ -27,6 +27,10 @@ _NARROWEST_CUT = 16
 def printable(text: str, encoding: str) -> str:
     """Users' text with no power over the terminal. What the encoding lacks is escaped, not lost."""
     return _CONTROLS.sub(" ", text).encode(encoding, "backslashreplace").decode(encoding)
+
+
+def is_numeric(cells: Iterable[str]) -> bool:
+    return all(_NUMBER.fullmatch(cell) for cell in cells)
 
 
 class Page:
@@ -73,10 +77,7 @@ class Page:
         heads = [[(header, "dim") for header in headers]] if any(headers) else []
         texts = [[self._text([cell]) for cell in row] for row in (*heads, *rows)]
         columns = list(zip(*texts, strict=True))
-        numeric = [
-            i > 0 and all(_NUMBER.fullmatch(c.plain) for c in col[len(heads) :])
-            for i, col in enumerate(columns)
-        ]
+        numeric = [i > 0 and is_numeric(c.plain for c in col[len(heads) :]) for i, col in enumerate(columns)]
         widths = [max(cell.cell_len for cell in column) for column in columns]
         while not self.full and (excess := sum(widths) + _GAP * (len(widths) - 1) - self.console.width) > 0:
             width, widest = max((width, i) for i, width in enumerate(widths) if not numeric[i])

@@ -4,31 +4,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.evaluation.declarations import Metric
-from phmeval.evaluation.evaluation import Evaluation
+from phmeval.evaluation.evaluated import Evaluated
+from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.numeric import Floats
 from phmeval.values import Value
 
+_MOST_SUBSYSTEMS = 16
 
-def headlines(evaluation: Evaluation) -> dict[str, Metric]:
-    """The headline metrics that are known somewhere, or that a rule asks for."""
-    reported, ruled = (
-        evaluation.reported,
-        {name for rule in evaluation.base.rules for name in rule.when.names},
-    )
 
-    def has_something_to_say(name: str) -> bool:
-        values = [*reported.by_asset.get(name, {}).values(), *reported.common.get(name, {}).values()]
-        return any(name in ruled or not np.isnan(value.data).all() for value in values)
-
-    metrics = sorted(evaluation.base.catalogue.metrics.items(), key=lambda pair: pair[1].headline)
-    shown = {name: metric for name, metric in metrics if metric.headline and has_something_to_say(name)}
-    # A bound that is everywhere the same as its estimate would only repeat a column.
-    for name, earlier in list(zip(list(shown)[1:], shown, strict=False)):
-        ours, theirs = reported.by_asset.get(name, {}), reported.by_asset.get(earlier, {})
-        if ours and all(node in theirs and value.data is theirs[node].data for node, value in ours.items()):
-            del shown[name]
+def headlines(evaluated: Evaluated) -> dict[str, Metric]:
+    worth_a_column = {name for chunk in evaluated.chunks for name in chunk.headlines}
+    shown = {name: each for name, each in evaluated.live.base.headlines.items() if name in worth_a_column}
     # What is the same for every asset has its own view, and leads only where nothing else does.
-    return {name: metric for name, metric in shown.items() if name in reported.by_asset} or shown
+    return {
+        name: each for name, each in shown.items() if name in evaluated.chunks[0].reported.by_asset
+    } or shown
+
+
+def subsystems(base: KnowledgeBase) -> list[str]:
+    """The root's children, and those of them in turn for as long as a glance can take them in."""
+    parts = base.hierarchy.parts
+    nodes = list(parts[base.hierarchy.root].children)
+    while True:
+        lower = list(dict.fromkeys(child for node in nodes for child in parts[node].children or [node]))
+        if lower == nodes or len(lower) > _MOST_SUBSYSTEMS or len(nodes) >= 4:
+            return nodes
+        nodes = lower
 
 
 def badness(value: Value | None, metric: Metric) -> Floats:
@@ -38,9 +39,8 @@ def badness(value: Value | None, metric: Metric) -> Floats:
     return np.where(np.isnan(value.data), np.inf, value.data if metric.better == "lower" else -value.data)
 
 
-def worst_first(evaluation: Evaluation) -> NDArray[np.intp]:
+def worst_first(evaluated: Evaluated) -> NDArray[np.intp]:
     """The positions of the assets, by verdict and then by the headline metrics at the root."""
-    root = evaluation.base.hierarchy.root
-    keys = [evaluation.verdicts[root].astype(np.float64)]
-    keys += [badness(evaluation.reported.find(name, root), m) for name, m in headlines(evaluation).items()]
-    return np.lexsort([-np.broadcast_to(key, len(evaluation.assets)) for key in reversed(keys)])
+    keys = [evaluated.verdicts(evaluated.root).astype(np.float64)]
+    keys += [badness(evaluated.find(name, evaluated.root), m) for name, m in headlines(evaluated).items()]
+    return np.lexsort([-np.broadcast_to(key, len(evaluated.assets)) for key in reversed(keys)])

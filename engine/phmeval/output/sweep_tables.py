@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from phmeval.evaluation.declarations import View
+from phmeval.evaluation.exhibits import View
 from phmeval.evaluation.sweep import Point, Sweep
 from phmeval.knowledge.schema import FORMAT
 from phmeval.numeric import plain_number
-from phmeval.output.csv_text import HEADERS, Row, csv_lines
+from phmeval.output.csv_cells import Row, csv_lines
 from phmeval.problems import counted, listing
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Plain, Value, show
@@ -93,7 +93,7 @@ def _rows(sweep: Sweep, point: Point) -> Iterator[Row]:
 
 
 def sweep_csv(sweep: Sweep) -> Iterator[str]:
-    yield csv_lines([(*sweep.axes, *HEADERS)])
+    yield csv_lines([(*sweep.axes, "asset", "node", "metric", "value", "reason")])
     for point in sweep.points:
         yield csv_lines((*point.settings.values(), *row) for row in _rows(sweep, point))
 

@@ -8,10 +8,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from phmeval.api.model import Model, checked_fleet
+from phmeval.api.results import Results
 from phmeval.decoding import shown_path
 from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.evaluation import Evaluation
-from phmeval.evaluation.results import Results
+from phmeval.evaluation.evaluated import Evaluated
+from phmeval.evaluation.run import Run
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.merging import combine
@@ -106,7 +107,8 @@ def _run(case: Case, item: Item, model: Model) -> CaseResult:
             f"there is no asset '{case.asset}'",
             suggest(case.asset, fleet.assets),
         )
-    results = Results(Evaluation(base, fleet, None, lambda _: None))
+    run = Run(base, fleet, None)
+    results = Results(Evaluated.of(run, run.chunks()))
     assets = range(len(fleet.assets)) if case.asset is None else [fleet.assets.index(case.asset)]
     checks, failures = compare_all(item, results, list(assets), Tolerance(case.tolerance, case.relative))
     return CaseResult(case.name, item.location, checks, failures, results.crashes)

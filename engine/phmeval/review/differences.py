@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from phmeval.api.results import Results
 from phmeval.decoding import decode
+from phmeval.evaluation.chunk import listed
 from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.results import Results
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.positions import KeyPath
@@ -152,10 +153,10 @@ def result_changes(old: Results, new: Results) -> Iterator[ResultChange]:
     before, after = (
         {
             (node, metric): value
-            for part in (r._evaluation.reported.common, r._evaluation.reported.by_asset)
-            for node, metric, value in r._listed(part)
+            for part in (whole.reported.common, whole.reported.by_asset)
+            for node, metric, value in listed(part, whole.verdicts)
         }
-        for r in (old, new)
+        for whole in (old._evaluated.live.whole(), new._evaluated.live.whole())
     )
     for (node, metric), value in {**after, **before}.items() if len(ours) else ():
         a, b = before.get((node, metric)), after.get((node, metric))

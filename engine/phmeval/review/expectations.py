@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from phmeval.api.results import Results
 from phmeval.evaluation.fleet import Cells, CheckedFleet
 from phmeval.evaluation.inputs import read_defaults
 from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.results import Results
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import Table
@@ -91,7 +91,7 @@ def compare_all(
     case: Item, results: Results, assets: list[int], tolerance: Tolerance
 ) -> tuple[int, list[Failure]]:
     """The number of checks, and those that failed. Raises InputError for a name that cannot be."""
-    base, found, failures, checks = results._evaluation.base, Diagnostics(), [], 0
+    base, found, failures, checks = results._evaluated.live.base, Diagnostics(), [], 0
     expected = [
         (node, *pair)
         for node, table in case.table("expect").entries.items()

@@ -4,8 +4,7 @@ import math
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from types import MappingProxyType
-from typing import Literal
+from typing import Any, Literal, NoReturn, TypeVar
 
 import networkx as nx
 
@@ -15,6 +14,19 @@ from phmeval.knowledge.schema import NodeTable
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
 
 Level = Literal["system", "subsystem", "component"]
+T = TypeVar("T")
+
+
+class _ReadOnly(dict[str, T]):
+    """Unlike MappingProxyType, it can be sent to another process."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a Model cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class Hierarchy:
                     (top_down if step == "forward" else bottom_up).append(node)
         self.bottom_up = tuple(dict.fromkeys(bottom_up))
         """Every node after all its children."""
-        self.parts: Mapping[str, Part] = MappingProxyType(
+        self.parts: Mapping[str, Part] = _ReadOnly(
             {node: self._part(node, tables[node], tuple(parents[node])) for node in top_down}
         )
         """By id, in the order of an outline: depth first, a shared part under its first parent."""
@@ -70,7 +82,7 @@ class Hierarchy:
             weight=table.weight,
             failure_rate=table.failure_rate,
             duty=table.duty,
-            failure_modes=MappingProxyType(table.failure_modes),
+            failure_modes=_ReadOnly(table.failure_modes),
         )
 
     def below(self, node: str) -> list[str]:
@@ -132,7 +144,7 @@ class Hierarchy:
         for part in self.parts.values():
             if part.type is not None:
                 nodes.setdefault(part.type, []).append(part.id)
-        return MappingProxyType({name: tuple(ids) for name, ids in nodes.items()})
+        return _ReadOnly({name: tuple(ids) for name, ids in nodes.items()})
 
     @cached_property
     def entangled(self) -> frozenset[str]:

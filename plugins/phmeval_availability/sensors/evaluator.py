@@ -1,12 +1,13 @@
 """The evaluator `sensors`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 
 import numpy as np
 
-from phmeval import Chain, Context, Hierarchy, Metric, Node, Value, View, compare, listing, show
-from phmeval_availability.keys import OnceIfConstant, numbers, of_asset, read_keys
+from phmeval import Chain, Chart, Context, Hierarchy, Metric, Node, Value, View, compare, listing
+from phmeval_availability.keys import OnceIfConstant, numbers, of_assets, read_keys
+from phmeval_availability.sensors.exhibits import count_plot, sensors_view
 from phmeval_availability.sensors.model import Equipment
 from phmeval_availability.sensors.search import best_count
 from phmeval_availability.sensors.tables import NEEDED, SensorsTable
@@ -140,27 +141,13 @@ class Sensors(OnceIfConstant[SensorsTable]):
             )
 
     def views(self, context: Nodes, asset: int) -> Sequence[View]:
-        rows = []
-        for node in context.nodes:
-            names = ("count", "coverage", "evaluation_rate", "availability", "baseline")
-            cells = [node.metric(f"sensors.{name}").plain(asset) for name in names]
-            least = (
-                show(node.metric("sensors.count_for_target").plain(asset))
-                if node.table.target is not None
-                else "-"
-            )
-            rows.append([node.id, node.table.objective, *map(show, cells), least])
-        headers = [
-            "Node",
-            "Objective",
-            "Best count",
-            "Coverage",
-            "Evaluated",
-            "Availability",
-            "Without PHM",
-            "For target",
-        ]
-        return [View("Sensors" + of_asset(context, asset), headers, rows)]
+        return sensors_view(context, asset)
+
+    def plots(self, context: Nodes, asset: int | None) -> Iterator[Chart]:
+        for node in (node for node in context.nodes if node.varies == (asset is not None)):
+            equipment = Equipment(objective=node.table.objective, **numbers(self.keys(node)))
+            if chart := count_plot(node, of_assets(equipment, asset or 0), asset or 0):
+                yield chart
 
 
 def _from_parts(node: SensorsNode, context: Nodes) -> dict[str, Value]:

@@ -1,13 +1,14 @@
 """The evaluator `sortie`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from phmeval import Context, Metric, Node, Value, View, show
-from phmeval_availability.keys import OnceIfConstant, fitting, numbers, of_asset, read_keys
+from phmeval import Bars, Context, Metric, Node, Value, View, show
+from phmeval_availability.keys import OnceIfConstant, fitting, numbers, of_asset, of_assets, read_keys
 from phmeval_availability.sortie.allocation import allocate
 from phmeval_availability.sortie.model import PHM_KEYS, Sortie
+from phmeval_availability.sortie.plots import sortie_plots
 from phmeval_availability.sortie.tables import SortieTable
 
 SortieNode = Node[SortieTable]
@@ -113,6 +114,10 @@ class Sorties(OnceIfConstant[SortieTable]):
             headers = ["PHM key", "Now", "Gradient", "For target"]
             views.append(View(f"What to improve first in {node.id}", headers, rows, notes, detail=True))
         return views
+
+    def plots(self, context: Nodes, asset: int | None) -> Iterator[Bars]:
+        for node in (node for node in context.nodes if node.varies == (asset is not None)):
+            yield from sortie_plots(node, of_assets(Sortie(**numbers(_keys(node))), asset or 0), asset or 0)
 
 
 def _keys(node: SortieNode) -> dict[str, Value]:

@@ -1,10 +1,11 @@
 """The evaluator `network`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import phmeval
-from phmeval import Context, Metric, Node, Value, View, show
+from phmeval import Chart, Context, Mark, Metric, Node, Value, View, show
 from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
+from phmeval_bayes.density_plot import density_plot
 from phmeval_bayes.network.inheritance import MOST_LINKED, TooLinked, inherited_moments
 from phmeval_bayes.network.links import read_links
 from phmeval_bayes.network.moments import fuse
@@ -111,6 +112,19 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         )
         self.inherited[node.id] = inherited
         return inherited, give_beta(node, "inherited_", inherited, method, terms, reason)
+
+    def plots(self, context: Context[NetworkTable], asset: int | None) -> Iterator[Chart]:
+        """Of the nodes that are no other node's parent."""
+        parents = {parent for link in self.links.values() for parent in link.parents}
+        for node, posterior in self.posteriors.items():
+            if asset is None and node not in parents and posterior.is_known:
+                lower = float(context.node(node).metric("network.lower").data)
+                betas = {"Posterior": posterior, "Prior": self.priors[node]}
+                title, marks = (
+                    f"Detection rate of {node}, by the network",
+                    [Mark(f"lower bound {lower:.4f}", lower)],
+                )
+                yield density_plot(title, "Detection rate", betas, marks)
 
     def views(self, context: Context[NetworkTable], asset: int) -> Sequence[View]:
         rows = []

@@ -1,12 +1,14 @@
 """phmeval plan"""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import phmeval
 from phmeval import Answer, Notice
+from phmeval_bayes.planning.plots import acceptance_plot
 from phmeval_bayes.planning.search import NO_PLAN, find_plan
 from phmeval_bayes.planning.tables import PlanTable
 from phmeval_bayes.planning.view import plan_view, prior_decides
@@ -57,4 +59,5 @@ def plan(
         **(asdict(chosen) if chosen else {"n": None, "c": None, "reason": NO_PLAN}),
         **{f"classical_{key}": getattr(classical, key, None) for key in "nc"},
     }
-    return Answer([plan_view("Test plan", table, plans)], data, warnings)
+    plot = partial(acceptance_plot, "Acceptance curve", table, plans)
+    return Answer([plan_view("Test plan", table, plans)], data, warnings, plot)

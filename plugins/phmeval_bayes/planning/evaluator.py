@@ -1,16 +1,17 @@
 """The evaluator `test_plan`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import phmeval
-from phmeval import Context, Hierarchy, Metric, Node, Table, Value, View, listing
+from phmeval import Bars, Chart, Context, Hierarchy, Metric, Node, Table, Value, View, Worksheet, listing
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.planning.allocation import Allocation, Allocator
+from phmeval_bayes.planning.plots import acceptance_plot, allocation_plot
 from phmeval_bayes.planning.search import NO_PLAN, Plan, Search
 from phmeval_bayes.planning.tables import PlanTable
-from phmeval_bayes.planning.view import allocation_view, plan_view, prior_decides
+from phmeval_bayes.planning.view import allocation_view, plan_sheets, plan_view, prior_decides
 from phmeval_bayes.priors import prior_terms
 
 PlanNode = Node[PlanTable]
@@ -123,6 +124,19 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
             if planned.allocation and planned.allocation.modes != {node: {}}:
                 views.append(allocation_view(node, planned.allocation))
         return views
+
+    def plots(self, context: Context[PlanTable], asset: int | None) -> Iterator[Chart | Bars]:
+        for node, planned in self.planned.items() if asset is None else ():
+            if chart := acceptance_plot(
+                f"Acceptance curve of the plan for {node}", planned.table, planned.plans
+            ):
+                yield chart
+            if planned.allocation and len(planned.allocation.modes) > 1:
+                yield allocation_plot(node, planned.allocation)
+
+    def worksheets(self, context: Context[PlanTable]) -> Sequence[Worksheet]:
+        plans = {node: each.plans for node, each in self.planned.items()}
+        return plan_sheets(plans, {node: x.allocation for node, x in self.planned.items() if x.allocation})
 
 
 def _distribution(node: PlanNode) -> tuple[Beta, list[Value]]:

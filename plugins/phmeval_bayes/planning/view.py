@@ -1,8 +1,9 @@
 """A plan and its allocation, as a test engineer reports them."""
 
+import math
 from collections.abc import Mapping
 
-from phmeval import View, show
+from phmeval import View, Worksheet, show
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.planning.allocation import Allocation
 from phmeval_bayes.planning.search import NO_PLAN, Plan
@@ -37,6 +38,29 @@ def allocation_view(node: str, allocation: Allocation) -> View:
     return View(
         f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows, detail=True
     )
+
+
+def plan_sheets(
+    plans: Mapping[str, Mapping[str, Plan | None]], allocations: Mapping[str, Allocation]
+) -> list[Worksheet]:
+    """Both by the node that is planned for."""
+    keys = ("n", "c", "producer_risk", "consumer_risk", "accept_at_p1")
+    rows = [
+        [node, name, *(getattr(plan, key, math.nan) for key in keys)]
+        for node, named in plans.items()
+        for name, plan in named.items()
+    ]
+    faults = [
+        (node, part, mode, samples)
+        for node, allocation in allocations.items()
+        for part, modes in allocation.modes.items()
+        for mode, samples in modes.items() or [("", allocation.samples[part])]
+    ]
+    sheets = [
+        Worksheet("Test plan", ["node", "plan", *keys], rows),
+        Worksheet("Test plan faults", ["node", "part", "failure mode", "faults"], faults),
+    ]
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def prior_decides(prior: Beta, table: PlanTable) -> str:

@@ -1,11 +1,11 @@
 """The evaluator `verification`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import phmeval
-from phmeval import Context, Hierarchy, Metric, Node, Value, View, listing
+from phmeval import Chart, Context, Hierarchy, Metric, Node, Value, View, listing
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 from phmeval_bayes.verification.evidence import Evidence, Tally
@@ -19,7 +19,7 @@ from phmeval_bayes.verification.inference import (
     tail_probability,
 )
 from phmeval_bayes.verification.tables import BUILT_IN, Measure, VerificationSettings, VerificationTable
-from phmeval_bayes.verification.view import Verified, verification_view
+from phmeval_bayes.verification.view import Verified, verification_plots, verification_view
 
 CONFLICT_TAIL = 0.05
 _NO_TABLE = VerificationTable()
@@ -130,6 +130,9 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
 
     def views(self, context: Nodes, asset: int) -> Sequence[View]:
         return verification_view(self.verified, context.hierarchy.root)
+
+    def plots(self, context: Nodes, asset: int | None) -> Iterable[Chart]:
+        return verification_plots(self.verified, context.hierarchy.root) if asset is None else ()
 
     def _verify(self, case: _Case, context: Nodes) -> None:
         node, name, better, level = case.node, case.name, case.measure.better, float(case.confidence.data)

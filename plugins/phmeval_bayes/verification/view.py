@@ -1,10 +1,11 @@
-"""The table that a test engineer puts in a report."""
+"""The table and the plots that a test engineer puts in a report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from phmeval import View
+from phmeval import Chart, Mark, View
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.density_plot import density_plot
 from phmeval_bayes.verification.inference import Better, bound, meets
 
 LEVELS = (0.8, 0.9, 0.95)
@@ -35,9 +36,22 @@ class Verified:
         return f"{value:.{digits}f}{'*' if self.passes(value) else ' '}"
 
 
+def _of_interest(verified: Sequence[Verified], root: str) -> list[Verified]:
+    required = [each for each in verified if each.required is not None]
+    return required or [each for each in verified if each.node == root] or list(verified)
+
+
+def verification_plots(verified: Sequence[Verified], root: str) -> Iterator[Chart]:
+    for each in (each for each in _of_interest(verified, root) if each.posterior.is_known):
+        limit = bound(each.posterior, each.confidence, each.better)
+        marks = [Mark(f"{each.confidence * 100:g}% bound {limit:.4f}", limit)]
+        marks += [] if each.required is None else [Mark(f"required {each.required:g}", each.required)]
+        name, betas = each.measure.upper(), {"Posterior": each.posterior, "Prior": each.prior}
+        yield density_plot(f"{name} of {each.node}", name, betas, marks)
+
+
 def verification_view(verified: Sequence[Verified], root: str) -> list[View]:
-    shown = [each for each in verified if each.required is not None]
-    shown = shown or [each for each in verified if each.node == root] or list(verified)
+    shown = _of_interest(verified, root)
     levels = sorted({*LEVELS, *(each.confidence for each in shown)})
     headers = ["Node", "Measure", "Field", "Required", *(f"At {level * 100:g}%" for level in levels)]
     note = "* meets the requirement. Classical uses the field alone. More tests must all succeed."

@@ -1,12 +1,12 @@
 """The evaluator `life`: a life model for each part, its risk on the mission, and what to do about it."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import phmeval
-from phmeval import Chain, Remedies, Value, View, show
+from phmeval import Bars, Chain, Chart, Remedies, Value, View
 from phmeval_weibull.evaluator.decisions import give_importance, give_remaining, give_spares
+from phmeval_weibull.evaluator.exhibits import Fits, driver_plots, fit_plots, fits_view, subject, whole_types
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS
 from phmeval_weibull.evaluator.models import (
     LifeNode,
@@ -101,8 +101,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         """Warn of a shared fit once, and report what is alike for each type whose nodes all have it."""
         first = context.node(nodes[0])
         for code, message in self.fitted[first.id].warnings.items() if first.id in self.fitted else ():
-            first.warn(code, f"{_subject(context, nodes)}: {message}")
-        for part_type in _whole_types(context, nodes):
+            first.warn(code, f"{subject(context, nodes)}: {message}")
+        for part_type in whole_types(context, nodes):
             members = [context.node(node) for node in context.hierarchy.by_type[part_type]]
             for name in (f"life.{metric.name}" for metric in METRICS if metric.scope == "model"):
                 if all(
@@ -153,59 +153,25 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             for node, fitted in self.fitted.items()
         }
 
+    def _fits(self) -> Fits:
+        fits: dict[Fitted, list[str]] = {}
+        for node, fitted in self.fitted.items():
+            fits.setdefault(fitted, []).append(node)
+        return fits
+
     def views(self, context: Nodes, asset: int) -> Sequence[View]:
-        rows = []
-        for nodes in (nodes for nodes in self.sharing.values() if nodes[0] in self.fitted):
-            node = context.node(nodes[0])
-            cells = {
-                name: show(node.metric(f"life.{name}").plain())
-                for name in (
-                    "failures",
-                    "shape",
-                    "scale",
-                    "shape_lower",
-                    "shape_upper",
-                    "scale_lower",
-                    "scale_upper",
-                )
-            }
-            spans = [f"{cells[f'{name}_lower']} to {cells[f'{name}_upper']}" for name in ("shape", "scale")]
-            rows.append(
-                [
-                    _subject(context, nodes),
-                    cells["failures"],
-                    cells["shape"],
-                    spans[0],
-                    cells["scale"],
-                    spans[1],
-                    self.fitted[node.id].method,
-                ]
-            )
-        title = f"Weibull fits (every bound is one-sided, at {self.settings.confidence * 100:g}%)"
-        return (
-            [View(title, ["Part", "Failures", "Shape", "Bounds", "Scale", "Bounds", "Method"], rows)]
-            if rows
-            else []
-        )
+        return fits_view(context, self._fits(), self.settings.confidence)
+
+    def plots(self, context: Nodes, asset: int | None) -> Iterable[Chart | Bars]:
+        if asset is None:
+            return fit_plots(context, self._fits(), self.settings.confidence)
+        return driver_plots(context, asset)
 
 
 def _is_chained(table: LifeTable) -> bool:
     """Whether a key that the best replacement depends on is."""
     keys = (table.shape, table.scale, *((table.costs.planned, table.costs.failure) if table.costs else ()))
     return any(isinstance(key, Chain) for key in keys)
-
-
-def _whole_types(context: Nodes, nodes: list[str]) -> list[str]:
-    hierarchy = context.hierarchy
-    counts = Counter(hierarchy.parts[node].type for node in nodes)
-    return [name for name, count in counts.items() if name and count == len(hierarchy.by_type[name])]
-
-
-def _subject(context: Nodes, nodes: list[str]) -> str:
-    types = _whole_types(context, nodes)
-    return phmeval.listing(
-        types + [node for node in nodes if context.hierarchy.parts[node].type not in types], most=3
-    )
 
 
 def _check_inner_nodes(context: Nodes) -> None:

@@ -1,5 +1,7 @@
 """What `life` reads and gives."""
 
+from functools import partial
+
 from phmeval import Input, Metric, Range
 
 INPUTS = (
@@ -34,19 +36,7 @@ INPUTS = (
 )
 
 
-def _risk(
-    name: str, meaning: str, *, rollup: str | None = None, headline: int = 0, label: str = ""
-) -> Metric:
-    return Metric(
-        name,
-        meaning,
-        kind="probability",
-        rollup=rollup,
-        better="lower",
-        headline=headline,
-        label=label,
-        only_with="duration",
-    )
+_risk = partial(Metric, kind="probability", better="lower", only_with="duration")
 
 
 METRICS = (
@@ -74,6 +64,7 @@ METRICS = (
         "The probability of failing during the mission, given that it works now",
         rollup="structure",
         headline=1,
+        bounds=("risk_lower", "risk_upper"),
     ),
     _risk("risk_lower", "The lower bound on the risk, from the uncertainty of the fits"),
     _risk(

@@ -38,6 +38,7 @@ class Fitted:
     """1 or 0 for a rank regression that has an estimate; otherwise NaN."""
     warnings: dict[str, str]
     """By code."""
+    ranks: Ranks
 
     @property
     def why_unknown(self) -> str:
@@ -95,7 +96,7 @@ def fit_sample(sample: Sample, recipe: Recipe) -> Fitted:
         warnings["few-failures"] = (
             f"{what}; {'give a shape, or ' if shape is None else ''}gather more records"
         )
-    return Fitted(sample, fit, words, usable, warnings)
+    return Fitted(sample, fit, words, usable, warnings, ranks)
 
 
 def _ignored_by_regression(sample: Sample) -> str:

@@ -1,0 +1,36 @@
+"""The option --plot."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phmeval.cli import terminal
+from phmeval.decoding import shown_path
+from phmeval.evaluation.exhibits import Chart
+from phmeval.output.files import replacing
+from phmeval.problems import Location, refusal
+
+PlotFile = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Save the plot, as .svg or .png.", readable=False),
+]
+
+
+def check_plot_file(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".svg", ".png"):
+        raise refusal(
+            Location("--plot"), f"a plot cannot be saved as {path.name}", "end the name in .svg or .png"
+        )
+
+
+def save_plot(chart: Chart | None, path: Path) -> None:
+    from phmeval.output.charts import draw
+
+    if chart is None:
+        raise refusal(Location("--plot"), "there is nothing to plot", "run it without --plot to see why")
+    image, has_every_character = draw(chart, path.suffix.lower()[1:])
+    with replacing(path) as stream:
+        stream.write(image)
+    lacking = "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
+    terminal.complain([f"Wrote {shown_path(path)}", *([] if has_every_character else [lacking])])

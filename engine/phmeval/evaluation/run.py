@@ -1,0 +1,128 @@
+"""One model on one fleet, in chunks of assets. An asset's results are the same in any chunk."""
+
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from phmeval.evaluation.agenda import Agenda, agenda_for, fleet_wide_part
+from phmeval.evaluation.binding import Crash
+from phmeval.evaluation.chunk import Chunk, bare
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.evaluation.fleet import CheckedFleet
+from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.reasons import Reasons
+from phmeval.progress import Progress, silent
+from phmeval.values import Value, unknown
+
+_CELLS_IN_A_CHUNK = 1 << 17
+_FEWEST_KEPT = 1 << 14
+"""Assets in a chunk whose numbers are all kept: smaller chunks would save no memory, and cost time."""
+_FEWEST_STREAMED = 1 << 9
+_CELLS_UNDER_WAY = 1 << 22
+
+
+def chunk_size_for(base: KnowledgeBase, assets: int, *, streamed: bool, workers: int = 1) -> int:
+    size = max(_CELLS_IN_A_CHUNK // len(base.hierarchy.parts), _FEWEST_STREAMED if streamed else _FEWEST_KEPT)
+    return min(size, -(-assets // workers))
+
+
+class Run:
+    def __init__(
+        self,
+        base: KnowledgeBase,
+        fleet: CheckedFleet,
+        metrics: Iterable[str] | None,
+        chunk_size: int | None = None,
+    ) -> None:
+        self.base = base
+        self.fleet = fleet
+        self._agenda = agenda_for(base, fleet, metrics)
+        self._size = chunk_size or len(fleet.assets)
+        self._whole: Evaluation | None = None
+        self._crash_lists: list[list[Crash]] = []
+        self.is_chunked = self._size < len(fleet.assets)
+
+    def whole(self, progress: Progress = silent) -> Evaluation:
+        """The evaluation of all assets at once, with its records."""
+        if self._whole is None:
+            self._whole = Evaluation(self.base, self.fleet, self._agenda, progress)
+            self._crash_lists.append(self._whole.crashes)
+        return self._whole
+
+    def fleet_wide(self) -> Evaluation:
+        """An evaluation that has the records of the metrics of the fleet's scope."""
+        if not self.is_chunked:
+            return self.whole()
+        return Evaluation(replace(self.base, rules=[]), self.fleet, fleet_wide_part(self.base, self._agenda))
+
+    def detail(self, assets: Sequence[int]) -> tuple[Evaluation, Sequence[int]]:
+        """An evaluation that has the records of these assets, and their positions in it."""
+        if not self.is_chunked or len(assets) == len(self.fleet.assets):
+            return self.whole(), assets
+        evaluation = Evaluation(self.base, self.fleet.part(np.array(assets)), self._shared)
+        self._crash_lists.append(evaluation.crashes)
+        return evaluation, range(len(assets))
+
+    @property
+    def late_crashes(self) -> list[Crash]:
+        """Includes those of a view or a plot, which are asked for after the numbers."""
+        return [crash for crashes in self._crash_lists for crash in crashes]
+
+    def chunks(
+        self, executor: Executor | None = None, progress: Progress = silent, *, worded: bool = False
+    ) -> Iterator[Chunk]:
+        """In the fleet's order. Few are under way at once, so a reader that drops each saves memory."""
+        if not self.is_chunked:
+            yield Chunk.of(self.whole(progress), worded=worded)
+            return
+        progress("Evaluating the fleet as a whole", None)
+        agenda, count, done = self._shared, len(self.fleet.assets), 0
+        base = replace(self.base, fleet=CheckedFleet())
+        parts = (self.fleet.part(slice(start, start + self._size)) for start in range(0, count, self._size))
+        if executor is None:
+            chunks: Iterator[Chunk] = (_evaluated(base, part, agenda, worded) for part in parts)
+        else:
+            most = max(_CELLS_UNDER_WAY // (self._size * len(base.hierarchy.parts)), os.cpu_count() or 1)
+            chunks = _in_order((executor.submit(_evaluated, base, x, agenda, worded) for x in parts), most)
+        for chunk in chunks:
+            done += len(chunk.assets)
+            progress(f"Evaluated {done:,} of {count:,} assets", done / count)
+            yield chunk
+
+    @cached_property
+    def _shared(self) -> Agenda:
+        evaluation, metrics = self.fleet_wide(), self.base.catalogue.metrics
+        of_fleet = evaluation.scene.store.only([n for n, m in metrics.items() if m.scope == "fleet"])
+        settled = of_fleet.changed(lambda value: _settled(value, evaluation.reasons))
+        self._crash_lists.append(evaluation.crashes)
+        return replace(self._agenda, of_whole_fleet=settled)
+
+
+def _evaluated(base: KnowledgeBase, fleet: CheckedFleet, agenda: Agenda, worded: bool) -> Chunk:
+    return Chunk.of(Evaluation(base, fleet, agenda), worded=worded).without_records()
+
+
+def _in_order(futures: Iterator[Future[Chunk]], most: int) -> Iterator[Chunk]:
+    """Executor.map would submit all at once, and hold every result that a slow reader has yet to take."""
+    waiting = deque[Future[Chunk]]()
+    try:
+        for future in futures:
+            waiting.append(future)
+            if len(waiting) > most:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def _settled(value: Value, reasons: Reasons) -> Value:
+    """Without the arrays over the whole fleet that it came from, but with why it is unknown."""
+    causes = [unknown("a term", "", words) for words in reasons.each(value)]
+    return replace(bare(value), method=value.method, terms=causes)

@@ -1,0 +1,61 @@
+"""Put the report together."""
+
+import base64
+import hashlib
+import json
+
+import numpy as np
+from markupsafe import Markup
+
+from phmeval.evaluation.evaluated import Evaluated
+from phmeval.output.ranking import headlines, worst_first
+from phmeval.output.report import summary
+from phmeval.output.report.details import MOST_PLOTS, Details
+from phmeval.output.report.fleet import fleet_data
+from phmeval.output.report.rendering import figure, source_of, templates
+from phmeval.rules.rule import VERDICTS
+
+MOST_LISTED = 10_000
+_MOST_DETAILED = 200
+_SCRIPTS = ("elements.js", "explanation.js", "asset.js", "fleet.js")
+
+
+def report_html(results: Evaluated) -> str:
+    base, metrics, ranked = results.live.base, headlines(results), worst_first(results)
+    evaluation, candidates = results.live.detail(ranked[:_MOST_DETAILED].tolist())
+    details = Details(evaluation, metrics, candidates)
+    plots = evaluation.plots(None, MOST_PLOTS, figure)
+    data = {"fleet": fleet_data(results, metrics, ranked[:MOST_LISTED]), "detail": details.data()}
+    counts = np.bincount(results.verdicts(results.root), minlength=len(VERDICTS)).tolist()
+    unknowns = summary.unknowns(evaluation, candidates)
+    script = "\n".join(['"use strict";', *map(source_of, _SCRIPTS)])
+    page = templates().get_template("report.html")
+    return page.render(
+        name=results.name,
+        fingerprint=results.fingerprint,
+        total=len(ranked),
+        listed=min(len(ranked), MOST_LISTED),
+        examined=len(candidates),
+        counts=dict(zip(VERDICTS, counts, strict=True)),
+        has_rules=bool(base.rules),
+        causes=summary.causes(results, ranked),
+        replacements=summary.replacements(results, ranked, evaluation),
+        data=data,
+        details=details,
+        plots=plots,
+        most_plots=MOST_PLOTS,
+        unknowns=unknowns,
+        basis=[
+            summary.methods(evaluation),
+            summary.rules(base),
+            summary.sources(base),
+            summary.versions(base),
+        ],
+        warnings=results.warnings,
+        crashes=results.crashes,
+        style=Markup(source_of("report.css")),
+        # No < is left, so that no name can end the element.
+        json=Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,104 @@
+import json
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import phmeval
+
+STOCK = """
+[mission]
+duration = 50
+[types.pump]
+life = { records = "lives.csv" }
+[nodes.top]
+children = ["a", "b", "c"]
+needs = 2
+[nodes.a]
+type = "pump"
+[nodes.b]
+type = "pump"
+[nodes.c]
+life = { shape = 2, scale = 700 }
+[[rules]]
+id = "stock"
+level = "component"
+when = "life.spares > 2 and life.risk > 0.05"
+verdict = "caution"
+message = "{life.spares} spares for {life.expected_failures:.3f} failures"
+[fleet]
+records = "fleet.csv"
+"""
+
+
+@pytest.fixture
+def stock(write):
+    chance = np.random.default_rng(3)
+    rows = [
+        f"T{asset},{node},{'' if node == 'b' and chance.random() < 0.3 else chance.integers(900)}\n"
+        for asset in range(41)
+        for node in "abc"
+    ]
+    return write(
+        STOCK, {"fleet.csv": "asset,node,age\n" + "".join(rows), "lives.csv": "time\n300\n500\n650\n900\n"}
+    )
+
+
+@pytest.mark.parametrize("size", [1, 5, 11])
+def test_results_do_not_depend_on_the_chunking(size, stock, examples):
+    for pack in (stock, examples / "aircraft-power"):
+        model = phmeval.load(pack)
+        whole, chunked = model.evaluate(), model.evaluate(chunk_size=size)
+        assert json.dumps(chunked.to_dict()) == json.dumps(whole.to_dict())
+        assert chunked.to_frame().equals(whole.to_frame())
+        for metric in ("verdict", "life.risk_upper", "life.spares"):
+            question = (metric, model.hierarchy.root, whole.assets[6])
+            assert (
+                chunked.explain(*question).to_dict()["steps"][0]
+                == whole.explain(*question).to_dict()["steps"][0]
+            )
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.json", "r.txt"])
+def test_files_are_the_same_bytes_in_chunks_and_on_two_cores(name, stock, cli):
+    assert cli("run", stock, "--out", name, "--fail-on", "caution").status == 1
+    whole = Path(name).read_bytes()
+    assert (
+        cli("run", stock, "--out", name, "--chunk-size", "4", "--jobs", "2", "--fail-on", "caution").status
+        == 1
+    )
+    assert Path(name).read_bytes() == whole
+
+
+def test_any_executor_gives_the_same_results(stock, examples):
+    spawned = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn"))
+    models = [phmeval.load(pack) for pack in (stock, *sorted(examples.iterdir()))]
+    for executor in (ThreadPoolExecutor(3), spawned):
+        with executor:
+            for model in models:
+                assert model.evaluate(executor=executor).to_dict() == model.evaluate().to_dict()
+
+
+def test_progress_rises_to_one(stock):
+    shares = []
+    phmeval.load(stock).evaluate(chunk_size=20, progress=lambda step, done: shares.append(done))
+    assert shares == [None, 20 / 41, 40 / 41, 1]
+
+
+class Relative(phmeval.Evaluator):
+    name = "relative"
+    inputs = (phmeval.Input("wear"),)
+    metrics = (phmeval.Metric("mean", "Over the fleet", scope="fleet"), phmeval.Metric("excess", "Above it"))
+
+    def evaluate_node(self, node):
+        wear = node.input("wear").data
+        node.give("excess", wear - node.give("mean", wear.mean()).data)
+
+
+def test_a_metric_that_builds_on_the_whole_fleet_sees_the_whole_fleet(load, plugin):
+    model = load("[nodes.a]\nrelative = {}", plugins=[plugin(Relative)])
+    fleet = phmeval.Fleet.from_arrays("wxyz", ["a"], {"wear": [[1, 2, 3, 10]]})
+    results = model.evaluate(fleet, ["relative.excess"], chunk_size=2)
+    assert results.values("relative.excess", "a").tolist() == [-3, -2, -1, 6]
