@@ -72,14 +72,26 @@ def plain_number(value: float) -> str:
     return f"{value:.{COMPARED_DIGITS}g}"
 
 
+def has_nan(data: Floats) -> bool:
+    # For one asset, numpy's overhead would be most of a request's time.
+    return math.isnan(data.item() if data.size == 1 else data.min())
+
+
+def has_infinity(data: Floats) -> bool:
+    return math.isinf(data.item()) if data.size == 1 else bool(np.isinf(data).any())
+
+
 def compare(test: Callable[[Floats, Floats], Flags], left: ArrayLike, right: ArrayLike) -> Flags:
     """`test` of both sides rounded to 12 significant digits, so that float noise cannot cross an edge."""
-    a, b = np.broadcast_arrays(np.asarray(left, np.float64), np.asarray(right, np.float64))
-    outcome = np.array(test(a, b))
+    a, b = np.asarray(left, np.float64), np.asarray(right, np.float64)
+    outcome = np.asarray(test(a, b))
+    if outcome.size == 1 and not 0 < abs(a.item() - b.item()) <= 1e-10 * abs(b.item()):
+        return outcome
     # Rounding can only change a near tie, so only those pay for exact decimal rounding.
     with np.errstate(invalid="ignore", over="ignore"):
         near = (np.abs(a - b) <= 1e-10 * np.abs(b)) & (a != b)
     if near.any():
+        a, b = np.broadcast_arrays(a, b)
         outcome[near] = test(_rounded(a[near]), _rounded(b[near]))
     return outcome
 

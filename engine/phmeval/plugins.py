@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from typing import Any
 
@@ -76,6 +77,8 @@ class Plugins:
         self._manager.add_hookspecs(Hooks)
         self.failures: dict[str, str] = {}
         """Why each skipped plugin could not be loaded."""
+        self.versions: dict[str, str] = {}
+        """Of each plugin that loaded, by its own name and by its package's; "" if it states none."""
         self.clashes = Diagnostics()
         self.evaluators: dict[str, Offer] = {}
         self.rollups = {rollup.name: Offer(rollup, GROUP) for rollup in BUILT_IN}
@@ -85,9 +88,12 @@ class Plugins:
         points = metadata.entry_points(group=GROUP) if discover else ()
         for point in sorted(points, key=lambda point: (point.name, point.value)):
             package = f"{point.dist.name} {point.dist.version}" if point.dist else point.module
-            self._add(f"{point.name} ({package})", point.load)
+            if self._add(f"{point.name} ({package})", point.load) and point.dist:
+                self.versions |= dict.fromkeys((point.name, point.dist.name), point.dist.version)
         for plugin in extra:
-            self._add(getattr(plugin, "__name__", type(plugin).__name__), lambda plugin=plugin: plugin)  # type: ignore[misc]
+            name = getattr(plugin, "__name__", type(plugin).__name__)
+            if self._add(name, partial(_with_hooks, plugin)):
+                self.versions.setdefault(name, str(getattr(plugin, "__version__", "")))
 
     @property
     def warnings(self) -> list[Notice]:
@@ -96,12 +102,12 @@ class Plugins:
             for package, error in self.failures.items()
         ]
 
-    def _add(self, package: str, load: Callable[[], object]) -> None:
+    def _add(self, package: str, load: Callable[[], object]) -> bool:
         plugin = None
         try:
             plugin = load()
             if self._manager.is_registered(plugin):
-                return
+                return True
             self._manager.register(plugin, name=f"{package} {id(plugin)}")
             self._manager.check_pending()
             evaluators = [(_checked(each).name, each) for each in self._call("evaluators", plugin)]
@@ -112,11 +118,12 @@ class Plugins:
             self.failures[package] = describe_error(error)
             if plugin is not None and self._manager.is_registered(plugin):
                 self._manager.unregister(plugin)
-            return
+            return False
         self._offer("evaluator", evaluators, self.evaluators, package)
         self._offer("roll-up", rollups, self.rollups, package)
         self._offer("format", formats, self.formats, package)
         self._offer("command", commands, self.commands, package)
+        return True
 
     def _call(self, hook: str, plugin: object) -> list[Any]:
         # One plugin at a time, so that each offer and each failure has its package.
@@ -128,17 +135,34 @@ class Plugins:
         self, noun: str, things: Iterable[tuple[str, Any]], offers: dict[str, Offer], package: str
     ) -> None:
         for name, thing in things:
-            if name in offers:
+            if name in offers and offers[name].thing is not thing:
                 what = f"the {noun} '{name}' is offered by both {offers[name].package} and {package}"
                 self.clashes.problem(Location("plugins"), what, "uninstall one of them")
             else:
-                offers[name] = Offer(thing, package)
+                offers.setdefault(name, Offer(thing, package))
+
+
+def _with_hooks(plugin: object) -> object:
+    """A bare evaluator stands for a plugin that offers it."""
+    if not (isinstance(plugin, type) and issubclass(plugin, Evaluator)):
+        return plugin
+
+    class Offering:
+        @hookimpl
+        def phmeval_evaluators(self) -> list[object]:
+            return [plugin]
+
+    return Offering()
+
+
+def is_evaluator_name(name: str) -> bool:
+    taken = (*TOP_LEVEL_KEYS, *NodeTable.model_fields, "unset", "verdict")
+    return name not in taken and bool(re.fullmatch(r"[a-z][a-z0-9_]*", name))
 
 
 def _checked(evaluator: type[Evaluator[Any, Any]]) -> type[Evaluator[Any, Any]]:
     if not (isinstance(evaluator, type) and issubclass(evaluator, Evaluator)):
         raise TypeError(f"{evaluator!r} is not a subclass of phmeval.Evaluator")
-    taken = (*TOP_LEVEL_KEYS, *NodeTable.model_fields, "unset", "verdict")
-    if evaluator.name in taken or not re.fullmatch(r"[a-z][a-z0-9_]*", evaluator.name):
+    if not is_evaluator_name(evaluator.name):
         raise ValueError(f"an evaluator cannot be called {evaluator.name!r}")
     return evaluator

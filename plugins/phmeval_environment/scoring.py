@@ -24,12 +24,12 @@ def costliest(losses: Sequence[ArrayLike]) -> Floats:
 
     The first wins a tie. With no loss at all it is len(losses), and with an unknown one NaN.
     """
-    position, largest = np.array(float(len(losses))), np.array(0.0)
+    rows = np.empty((len(losses), *max(map(np.shape, losses), default=())))
     for index, loss in enumerate(losses):
-        # Rounded, so that float noise cannot break a tie.
-        rounded = np.round(np.asarray(loss, dtype=np.float64), 12)
-        position, largest = np.where(rounded > largest, index, position), np.maximum(largest, rounded)
-    return np.where(np.isnan(largest), np.nan, position)
+        rows[index] = loss
+    # Rounded, so that float noise cannot break a tie.
+    largest = rows.round(12, out=rows).max(axis=0)
+    return np.asarray(np.where(largest > 0, rows.argmax(axis=0), len(losses) + 0 * largest))
 
 
 def picked(options: Sequence[float], position: Floats) -> Floats:

@@ -19,7 +19,7 @@ def added_hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: A
     with np.errstate(all="ignore"):
         share = -np.expm1(np.log1p(np.abs(np.divide(duration, age))) * np.negative(shape))
         added = hazard(shape, scale, np.add(age, duration)) * share
-        if not np.all(duration):
+        if np.count_nonzero(duration) < np.size(duration):
             added = np.where(np.equal(duration, 0), np.multiply(shape, 0) * scale * np.abs(age), added)
     return np.asarray(added)
 

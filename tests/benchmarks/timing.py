@@ -6,6 +6,8 @@ from pathlib import Path
 
 import phmeval
 
+ROOT = Path(__file__).parents[2]
+
 
 def load_text(text):
     with tempfile.TemporaryDirectory() as folder:

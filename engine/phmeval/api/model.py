@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from phmeval.advice.advice import Advice, Adviser
 from phmeval.api.results import Results
+from phmeval.decoding import folded
 from phmeval.evaluation.evaluated import Evaluated
 from phmeval.evaluation.fleet import CheckedFleet, Fleet, check_fleet
 from phmeval.evaluation.fleet_table import frame_fleet, read_fleet
 from phmeval.evaluation.inputs import with_mission
 from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.plain_records import plain_fleet
 from phmeval.evaluation.run import Run, chunk_size_for
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, Location, Notice, counted
@@ -106,13 +108,16 @@ class Model:
 
 def checked_fleet(fleet: object, base: KnowledgeBase) -> CheckedFleet:
     declared = base.catalogue.inputs
+    if isinstance(fleet, CheckedFleet):
+        return fleet
     if isinstance(fleet, Fleet):
         return check_fleet(fleet, declared, base.hierarchy)
     # Another export of the same fleet is likely to have the same headers as the pack's own.
     if isinstance(fleet, str | os.PathLike):
         source = Source(Records(file=os.fspath(fleet), columns=base.fleet_columns), lenient=True)
         return read_fleet(source, source.content(), declared, base.hierarchy)
-    return frame_fleet(
+    is_renamed = any(folded(header) in ("asset", "node", *declared) for header in base.fleet_columns.values())
+    return (None if is_renamed else plain_fleet(fleet, declared, base.hierarchy)) or frame_fleet(
         fleet,
         Source(Records(file="fleet", columns=base.fleet_columns), lenient=True),
         declared,

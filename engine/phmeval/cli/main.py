@@ -14,9 +14,12 @@ from phmeval.cli.check import check
 from phmeval.cli.diff import diff
 from phmeval.cli.explain import explain
 from phmeval.cli.init import init
+from phmeval.cli.installed import installed
+from phmeval.cli.new_plugin import new_plugin
 from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
 from phmeval.cli.schema import schema
+from phmeval.cli.serve import serve
 from phmeval.cli.sweep import sweep
 from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
@@ -32,6 +35,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "diff": diff,
     "init": init,
     "schema": schema,
+    "serve": serve,
+    "plugins": installed,
+    "new-plugin": new_plugin,
 }
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.store import ByMetric, Store
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, has_nan
 from phmeval.problems import Notice
 from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.values import Value
@@ -49,7 +49,7 @@ class Words:
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Words":
         words, assets, reasons = cls(), evaluation.assets, evaluation.reasons
-        for outcome in evaluation.outcomes:
+        for outcome in (outcome for outcome in evaluation.outcomes if np.count_nonzero(outcome.verdicts)):
             verdicts = np.broadcast_to(outcome.verdicts, len(assets))
             for asset in np.flatnonzero(verdicts).tolist():
                 verdict, message = VERDICTS[verdicts[asset]], evaluation.message(outcome, asset)
@@ -61,7 +61,7 @@ class Words:
             if value.plain() is None:
                 words.common.append(Unknown("", node, metric, reasons.text(value)))
         for node, metric, value in listed(reported.by_asset, nodes):
-            if np.isnan(value.data).any():
+            if has_nan(value.data):
                 words.reasons[node, metric] = reasons.texts(value)
         return words
 

@@ -55,6 +55,8 @@ class Metric:
     """Its heading in a table; by default the last part of its name."""
     bounds: tuple[str, str] | None = None
     """The names of the metrics that are its lower and upper bound, for a report to show beside it."""
+    despite_unknown: bool = False
+    """Whether it is meant to have a value where its inputs are unknown, as a worst case is."""
     only_with: str | None = None
     """An input without which the metric has no meaning: it is left out, or unknown where it is needed."""
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.chunk import Chunk, Finding, Unknown
 from phmeval.evaluation.run import Run
-from phmeval.problems import Notice
+from phmeval.problems import Location, Notice, refusal
 from phmeval.rules.rule import Verdicts
 from phmeval.values import Value
 
@@ -31,7 +31,8 @@ class Evaluated:
     @property
     def live(self) -> Run:
         if self.run is None:
-            raise LookupError("saved results hold no record of how they came about; evaluate the pack again")
+            what = "saved results hold no record of how they came about"
+            raise refusal(Location("results"), what, "evaluate the pack again")
         return self.run
 
     @cached_property

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, has_nan
 from phmeval.values import Value, of_asset, show
 
 _MOST_NAMED = 3
@@ -26,7 +26,7 @@ class Reasons:
             each = pending[-1]
             if each in self._causes:
                 pending.pop()
-            elif not np.isnan(each.data).any():
+            elif not has_nan(each.data):
                 self._causes[each] = {}
             elif waiting := [term for term in each.terms if term not in self._causes]:
                 pending += waiting
@@ -55,6 +55,8 @@ class Reasons:
         causes = self.causes(value)
         if not causes:
             return np.full(self._assets, "", dtype=object)
+        if self._assets == 1:
+            return np.array([self.text(value)], dtype=object)
         applies = np.array([np.broadcast_to(assets, self._assets) for assets in causes.values()])
         packed = np.ascontiguousarray(np.packbits(applies, axis=0).T).view(f"V{(len(causes) + 7) // 8}")
         _, first, group = np.unique(packed, return_index=True, return_inverse=True)

@@ -1,5 +1,6 @@
 """One evaluator's turn, at load or for a fleet: it looks values up, and takes in what is given."""
 
+import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from phmeval.evaluation.store import Store
 from phmeval.knowledge.items import dotted
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import value_at
+from phmeval.numeric import has_infinity
 from phmeval.problems import Diagnostics, Location
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.tables.headers import Column
@@ -136,12 +138,13 @@ class Stage:
         by_asset = not at_load and metric.scope != "fleet"
         if value.data.ndim and not (by_asset and value.data.shape == (len(self.scene.assets),)):
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
-        if np.isinf(value.data).any():
+        if has_infinity(value.data):
             value.data = np.where(np.isinf(value.data), np.nan, value.data)
             value.reason = value.reason or f"{name} is too large to compute"
         if metric.kind in ("text", "flag"):
-            count, known = len(metric.choices) or 2, value.data[~np.isnan(value.data)]
-            if ((known < 0) | (known >= count) | (known != np.floor(known))).any():
+            count = len(metric.choices) or 2
+            distinct = np.unique(value.data).tolist() if value.data.size > 1 else [value.data.item()]
+            if not all(math.isnan(x) or x in range(count) for x in distinct):
                 raise RuntimeError(f"{name} is given a value that is not a position from 0 to {count - 1}")
         if by_asset and (lacking := self.scene.lacking.get(name)):
             value.data, value.terms = value.data + lacking.data, [*value.terms, lacking]

@@ -10,16 +10,20 @@ from phmeval.decoding import shown_path
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
-from phmeval.knowledge.parsing import parse_file, parse_key
+from phmeval.knowledge.parsing import parse_file, parse_key, parse_mapping
 from phmeval.knowledge.schema import FORMAT
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
 
 
-def read_layers(path: Path, diagnostics: Diagnostics) -> list[Item]:
-    """The pack and its bases, each once, with the one that wins last."""
-    layers: dict[Path, Item] = {}
-    _read_with_bases(path, Location(shown_path(path)), (), layers, diagnostics)
-    return list(layers.values())
+def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> dict[Path | None, Item]:
+    """The pack and its bases by their real paths, each once, with the one that wins last."""
+    layers: dict[Path | None, Item] = {}
+    if isinstance(pack, Path):
+        _read_with_bases(pack, Location(shown_path(pack)), (), layers, diagnostics)
+    else:
+        _read_bases(layer := _readable(parse_mapping(pack)), (), layers, diagnostics)
+        layers[None] = layer
+    return layers
 
 
 def merged(
@@ -40,7 +44,11 @@ def merged(
 
 
 def _read_with_bases(
-    path: Path, named_at: Location, via: tuple[Path, ...], layers: dict[Path, Item], diagnostics: Diagnostics
+    path: Path,
+    named_at: Location,
+    via: tuple[Path, ...],
+    layers: dict[Path | None, Item],
+    diagnostics: Diagnostics,
 ) -> None:
     identity = Path(os.path.realpath(path))
     if identity in via:
@@ -49,13 +57,17 @@ def _read_with_bases(
     if identity in layers:
         return
     layer = _read_layer(path, named_at, diagnostics)
+    _read_bases(layer, (*via, identity), layers, diagnostics)
+    layers[identity] = layer
+
+
+def _read_bases(
+    layer: Item, via: tuple[Path, ...], layers: dict[Path | None, Item], diagnostics: Diagnostics
+) -> None:
     extends = layer.find("pack", "extends")
     for base in [] if extends is None else extends.value if isinstance(extends.value, list) else [extends]:
         if isinstance(base.value, str):
-            _read_with_bases(
-                base.file.folder / base.value, base.location, (*via, identity), layers, diagnostics
-            )
-    layers[identity] = layer
+            _read_with_bases(base.file.folder / base.value, base.location, via, layers, diagnostics)
 
 
 def _stop(diagnostics: Diagnostics, error: InputError) -> None:
@@ -66,7 +78,7 @@ def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Ite
     if not os.path.exists(path):
         remedy = "name a pack's folder or its .toml file"
         _stop(diagnostics, refusal(named_at, f"there is no pack at {shown_path(path)}", remedy))
-    paths = _toml_files(path, diagnostics) if path.is_dir() else [path]
+    paths = toml_files(path, diagnostics) if path.is_dir() else [path]
     if not paths:
         remedy = "name a pack's folder, or make one with 'phmeval init'"
         _stop(diagnostics, refusal(named_at, f"{shown_path(path)} holds no .toml file", remedy))
@@ -78,7 +90,10 @@ def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Ite
         # With a file unread, every other complaint might be false.
         diagnostics.raise_problems()
     files.sort(key=lambda file: "pack" not in file.entries)
-    layer = reduce(lambda first, second: combine(first, second, diagnostics), files)
+    return _readable(reduce(lambda first, second: combine(first, second, diagnostics), files))
+
+
+def _readable(layer: Item) -> Item:
     version = layer.find("pack", "format")
     if version and type(version.value) is int and version.value > FORMAT:
         what = f"the pack has format {version.value}, but this phmeval reads format {FORMAT}"
@@ -86,7 +101,7 @@ def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Ite
     return layer
 
 
-def _toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
+def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
     def refuse(error: OSError) -> None:
         what = f"cannot read the folder ({error.strerror})"
         diagnostics.problem(Location(str(error.filename)), what, "check its permissions")

@@ -1,14 +1,20 @@
 """One TOML file, or one KEY=VALUE option, as items."""
 
+import os
 import re
+from collections.abc import Mapping
+from datetime import date, time
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import tomli
 
 import phmeval.limits as limits
 from phmeval.decoding import decode, narrowed, read_bytes, shown_path
-from phmeval.knowledge.items import Item, SourceFile
+from phmeval.knowledge.items import Item, SourceFile, dotted
+from phmeval.knowledge.positions import KeyPath
 from phmeval.problems import Diagnostics, Location, refusal
 
 _MOST_NESTING = 30
@@ -44,6 +50,28 @@ def parse_file(path: Path, diagnostics: Diagnostics) -> Item:
     if data is None or _too_deep(data, _MOST_NESTING):
         raise refusal(Location(name, 1), "a value is nested too deeply or is too long", "simplify it")
     return Item.of(data, SourceFile(name, path.parent, text, encoding))
+
+
+def parse_mapping(document: Mapping[str, object]) -> Item:
+    """A document that a host built. None counts as a key that is not set, since TOML has no null."""
+
+    def plain(value: Any, path: KeyPath) -> Any:
+        place = Location("pack")
+        if len(path) > _MOST_NESTING:
+            raise refusal(place, f"{dotted(path[:3])} is nested too deeply", "simplify it")
+        if isinstance(value, Mapping):
+            return {str(key): plain(x, (*path, str(key))) for key, x in value.items() if x is not None}
+        if isinstance(value, np.ndarray | np.generic):
+            return plain(value.tolist(), path)
+        if isinstance(value, list | tuple):
+            return [plain(inner, (*path, index)) for index, inner in enumerate(value)]
+        if isinstance(value, str | int | float | date | time):
+            return value
+        if isinstance(value, Decimal | os.PathLike):
+            return float(value) if isinstance(value, Decimal) else os.fspath(value)
+        raise refusal(place, f"{dotted(path)} is a {type(value).__name__}", "use only values that TOML has")
+
+    return Item.of(plain(document, ()), SourceFile("pack", Path()))
 
 
 def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:

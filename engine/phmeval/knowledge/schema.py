@@ -112,6 +112,9 @@ class PackTable(Table):
     extends: Annotated[list[str], BeforeValidator(_listed)] = Field(
         default_factory=list, description="Base packs, whose values this pack overrides."
     )
+    requires: Annotated[list[str], BeforeValidator(_listed)] = Field(
+        default_factory=list, description="Plugins that the pack needs, as in phmeval-corrosion>=1.2."
+    )
 
 
 class RecordsTable(Table):

@@ -18,6 +18,7 @@ from phmeval.knowledge.pack import merged, read_layers
 from phmeval.loading.earlier import Earlier
 from phmeval.loading.evaluators import bind, prepare
 from phmeval.loading.failure_modes import with_failure_modes
+from phmeval.loading.requirements import check_requirements
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, InputError, Location, Problem
@@ -28,18 +29,21 @@ from phmeval.tables.reading import Source
 
 
 def load(
-    pack: str | os.PathLike[str],
+    pack: str | os.PathLike[str] | Mapping[str, object],
     *,
     overrides: Mapping[str, object] | None = None,
     plugins: Iterable[object] = (),
+    discover: bool = True,
     progress: Progress | None = None,
 ) -> Model:
-    """Read, validate and prepare a pack: a folder, or one TOML file.
+    """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
-    `overrides` sets values by dotted key, as in {"mission.duration": 80}. `plugins` are modules or
-    objects with hooks, to use beside the installed ones. Raises InputError, with every problem found.
+    A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
+    {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
+    used beside the installed ones, or alone without `discover`. Raises InputError, with every problem.
     """
-    return Loader(Plugins(plugins), Path(pack), progress=progress).load(overrides or {})
+    source = pack if isinstance(pack, Mapping) else Path(pack)
+    return Loader(Plugins(plugins, discover=discover), source, progress=progress).load(overrides or {})
 
 
 class Loader:
@@ -49,7 +53,11 @@ class Loader:
     """
 
     def __init__(
-        self, plugins: Plugins, pack: Path, fleet: Path | None = None, progress: Progress | None = None
+        self,
+        plugins: Plugins,
+        pack: Path | Mapping[str, object],
+        fleet: Path | None = None,
+        progress: Progress | None = None,
     ) -> None:
         self._plugins = plugins
         self._pack = pack
@@ -60,12 +68,20 @@ class Loader:
         self._earlier = Earlier()
 
     @cached_property
-    def _layers(self) -> list[Item]:
-        return read_layers(self._pack, self._reading)
+    def _layers(self) -> dict[Path | None, Item]:
+        layers = read_layers(self._pack, self._reading)
+        check_requirements(layers.values(), self._plugins.versions, self._plugins.failures)
+        return layers
+
+    @property
+    def roots(self) -> list[Path]:
+        """The pack as it was named, which may be a link that moves, and its bases."""
+        named = [self._pack] if isinstance(self._pack, Path) else []
+        return [*named, *filter(None, list(self._layers)[:-1])]
 
     @cached_property
     def _encodings(self) -> dict[str, str]:
-        return {file.name: file.encoding for layer in self._layers for file in layer.files()}
+        return {file.name: file.encoding for layer in self._layers.values() for file in layer.files()}
 
     def load(self, overrides: Mapping[str, object], layer: Item | None = None) -> Model:
         """`layer` lies over the pack as a pack does over its base."""
@@ -73,7 +89,7 @@ class Loader:
         found = Diagnostics()
         found.extend(self._plugins.warnings)
         try:
-            base = self._knowledge_base(overrides, [*self._layers, *filter(None, [layer])], found)
+            base = self._knowledge_base(overrides, [*self._layers.values(), *filter(None, [layer])], found)
             found.raise_problems()
         except InputError as error:
             raise InputError([*error.problems, *_skipped_plugins(self._plugins, error)]) from None
@@ -91,7 +107,8 @@ class Loader:
         tables = PackTables(document, self._layout, self._plugins.evaluators, found)
         if not tables.nodes:
             found.raise_problems()
-        name = (tables.pack and tables.pack.name) or self._pack.resolve().stem
+        unnamed = self._pack.resolve().stem if isinstance(self._pack, Path) else "pack"
+        name = (tables.pack and tables.pack.name) or unnamed
         base = KnowledgeBase(name, document, self._earlier.hierarchy(tables.nodes, document, found), files)
         self._declare(base, tables, found)
         self._prepare(base, found)

@@ -41,7 +41,7 @@ def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
     root = next(iter(chunk.verdicts))
     verdicts: list[dict[str, str]] = [{} for _ in chunk.assets]
     for node, codes in chunk.verdicts.items():
-        if codes.any():
+        if np.count_nonzero(codes):
             codes = np.broadcast_to(codes, count)
             for position in np.flatnonzero(codes).tolist():
                 verdicts[position][node] = VERDICTS[codes[position]]
@@ -49,7 +49,7 @@ def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
     for span in (slice(start, start + step) for start in range(0, count, step)):
         cells = np.empty((len(chunk.assets[span]), len(entries)), dtype=object)
         for column, (_, _, value) in enumerate(entries):
-            cells[:, column] = value.objects(span) if value.data.ndim else value.plain()
+            cells[:, column] = value.objects(span) if value.data.size > 1 else value.plain()
         for asset, row, not_go in zip(chunk.assets[span], cells.tolist(), verdicts[span], strict=True):
             nodes: dict[str, dict[str, Any]] = {}
             for (node, metric, _), cell in zip(entries, row, strict=True):

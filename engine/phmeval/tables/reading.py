@@ -16,7 +16,7 @@ from phmeval.tables.headers import Column, find_header, header_key, match_column
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.words import as_text, distinct_words, is_same_value
 
-_TOTALS = ("total", "totals", "grand total", "sum", "subtotal", "average", "合计", "总计", "小计", "平均")
+TOTALS = ("total", "totals", "grand total", "sum", "subtotal", "average", "合计", "总计", "小计", "平均")
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _refuse_totals(grid: Grid, found: Diagnostics) -> None:
         for line, cell in zip(grid.lines[-3:], text, strict=True):
             if (
                 cell
-                and folded(cell).rstrip(":") in _TOTALS
+                and folded(cell).rstrip(":") in TOTALS
                 and (as_text(cells) == cell).sum() == 1
                 and (as_text(cells).null_count() > len(cells) // 2 or cells is grid.columns[0])
             ):

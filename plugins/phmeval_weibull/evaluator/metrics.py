@@ -74,8 +74,18 @@ METRICS = (
         label="Bound",
     ),
     _risk("risk_unconditional", "The probability that a new part fails in just this span of its life"),
-    _risk("risk_at_least", "The risk, with unknown parts taken as perfect", rollup="structure"),
-    _risk("risk_at_most", "The risk, with unknown parts taken as failed", rollup="structure"),
+    _risk(
+        "risk_at_least",
+        "The risk, with unknown parts taken as perfect",
+        rollup="structure",
+        despite_unknown=True,
+    ),
+    _risk(
+        "risk_at_most",
+        "The risk, with unknown parts taken as failed",
+        rollup="structure",
+        despite_unknown=True,
+    ),
     Metric(
         "importance", "The root's risk with this part failed, minus with it perfect", only_with="duration"
     ),

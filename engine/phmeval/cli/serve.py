@@ -1,0 +1,62 @@
+"""phmeval serve"""
+
+import os
+import socket
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from phmeval.cli import terminal
+from phmeval.cli.options import Pack, Settings, overrides_of, plugins_of
+from phmeval.loading.load import Loader
+from phmeval.problems import Diagnostics, Location, refusal
+
+TOKEN_VARIABLE = "PHMEVAL_TOKEN"
+
+
+def serve(
+    context: typer.Context,
+    pack: Pack,
+    host: Annotated[
+        str, typer.Option(help=f"Beyond loopback, {TOKEN_VARIABLE} must hold a token.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
+    settings: Settings = None,
+) -> None:
+    """Answer over HTTP, and follow edits to the pack."""
+    try:
+        import uvicorn
+
+        from phmeval.service.app import make_app
+        from phmeval.service.guard import is_loopback
+        from phmeval.service.watching import WatchedPack
+    except ModuleNotFoundError as error:
+        raise refusal(
+            Location("serve"), f"{error.name} is not installed", 'pip install "phmeval[serve]"'
+        ) from None
+    found, token, plugins = Diagnostics(), os.environ.get(TOKEN_VARIABLE, "").strip(), plugins_of(context)
+    overrides = overrides_of(settings, found)
+    if not (token or is_loopback(host)):
+        remedy = f"put a bearer token for the clients in the environment variable {TOKEN_VARIABLE}"
+        found.problem(Location("--host"), f"'{host}' can be reached from other machines", remedy)
+    found.raise_problems()
+    watched = WatchedPack(lambda: Loader(plugins, pack), overrides)
+    app = make_app(watched, on_loopback=is_loopback(host), token=token)
+    with _listening(host, port) as listener, suppress(KeyboardInterrupt):
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        terminal.complain([f"Serving {watched.current().model.name} at {address}"])
+        uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none")).run([listener])
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        what = f"cannot listen at {host}, port {port} ({error.strerror})"
+        raise refusal(Location("serve"), what, "choose another --port or --host") from None
+    # asyncio sets this only on sockets of its own. Without it, each answer is held back for 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,104 @@
+"""The routes."""
+
+import json
+from collections.abc import Callable
+from functools import lru_cache
+from importlib import metadata
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
+
+from phmeval.api.model import Model
+from phmeval.output.report.document import report_html
+from phmeval.output.saved import ResultsDocument
+from phmeval.problems import InputError, Location, Problem
+from phmeval.service import answers, messages
+from phmeval.service.guard import Guard
+from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion
+from phmeval.service.watching import WatchedPack
+
+FINGERPRINT = "Phmeval-Fingerprint"
+_MOST_PROBLEMS = 100
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    413: {"model": messages.Refusal, "description": "The body is over the limit that /model states."},
+    422: {"model": messages.Refusal, "description": "The input is wrong."},
+}
+
+
+def _json(model: Model, body: answers.Json, status: int = 200) -> Response:
+    content = json.dumps(body, allow_nan=False, separators=(",", ":"))
+    return Response(content, status, {FINGERPRINT: model.fingerprint}, "application/json")
+
+
+def _refused(model: Model, problems: list[Problem]) -> Response:
+    entries = answers.problem_entries(problems[:_MOST_PROBLEMS])
+    return _json(model, answers.identity(model) | {"problems": entries}, 422)
+
+
+def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
+    # FastAPI's own pages would load scripts from the network.
+    app = FastAPI(title="phmeval", version=metadata.version("phmeval"), docs_url=None, redoc_url=None)
+    app.add_middleware(Guard, on_loopback=on_loopback, token=token)
+
+    def answer(work: Callable[[Model], answers.Json]) -> Response:
+        model = pack.current().model
+        try:
+            return _json(model, work(model))
+        except InputError as error:
+            return _refused(model, list(error.problems))
+
+    @app.post("/evaluate", response_model=ResultsDocument, responses=_REFUSALS)
+    def evaluate(question: EvaluateQuestion | None = None) -> Response:
+        """The results, as `phmeval run --format json` gives them."""
+        return answer(lambda model: answers.evaluated(model, question or EvaluateQuestion()))
+
+    @app.post("/explain", response_model=messages.Explained, responses=_REFUSALS)
+    def explain(question: ExplainQuestion) -> Response:
+        """How one result came about."""
+        return answer(lambda model: answers.explained(model, question))
+
+    @app.post("/advise", response_model=messages.Advised, responses=_REFUSALS)
+    def advise(question: AdviseQuestion | None = None) -> Response:
+        """What to replace in each asset that is not go on risk."""
+        return answer(lambda model: answers.advised(model, question or AdviseQuestion()))
+
+    @app.get("/model", response_model=messages.ModelDescription)
+    def model() -> Response:
+        """The nodes, inputs, metrics and rules, and the limits on a request."""
+        return answer(answers.described)
+
+    @app.get("/health", response_model=messages.Health)
+    def health() -> Response:
+        """Whether the model that serves is that of the files as they are now."""
+        served = pack.current()
+        state = {
+            "status": "stale" if served.problems else "ok",
+            "problems": answers.problem_entries(served.problems),
+        }
+        return _json(served.model, state | answers.identity(served.model))
+
+    @lru_cache(maxsize=1)
+    def page(model: Model) -> str:
+        return report_html(model.evaluate()._evaluated)
+
+    @app.get("/", response_class=HTMLResponse)
+    def report() -> Response:
+        """The report on the pack's own fleet."""
+        model = pack.current().model
+        return HTMLResponse(page(model), headers={FINGERPRINT: model.fingerprint})
+
+    @app.exception_handler(RequestValidationError)
+    def malformed(_: Request, error: RequestValidationError) -> Response:
+        remedy = "send JSON, as application/json, in the form that /openapi.json gives"
+        problems = [Problem(Location(".".join(map(str, x["loc"]))), x["msg"], remedy) for x in error.errors()]
+        return _refused(pack.current().model, problems)
+
+    @app.exception_handler(400)
+    def unreadable(_: Request, __: Exception) -> Response:
+        return _refused(
+            pack.current().model, [Problem(Location("body"), "it cannot be read", "send JSON in UTF-8")]
+        )
+
+    return app

@@ -1,0 +1,99 @@
+"""The model of a pack whose files may be edited at any time."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from phmeval.api.model import Model
+from phmeval.evaluation.binding import describe_error
+from phmeval.knowledge.pack import toml_files
+from phmeval.loading.load import Loader
+from phmeval.problems import Diagnostics, InputError, Location, Problem
+
+_SECONDS_TO_SETTLE = 0.1
+_SECONDS_BETWEEN_RETRIES = 2.0
+
+Stamps = dict[str, tuple[int, int, int, int] | None]
+
+
+@dataclass(frozen=True)
+class Served:
+    """A request takes one of these and keeps to it, so that no answer mixes two versions."""
+
+    model: Model
+    problems: tuple[Problem, ...] = ()
+    """What is wrong with the files as they are now, which the model is therefore not."""
+
+
+class WatchedPack:
+    """Looks at the files whenever the model is asked for. Wrong files raise InputError only at first."""
+
+    def __init__(self, new_loader: Callable[[], Loader], overrides: Mapping[str, object]) -> None:
+        self._new_loader = new_loader
+        self._overrides = overrides
+        self._reloading = threading.Lock()
+        loader = new_loader()
+        self._served = Served(loader.load(overrides))
+        self._roots, self._records = loader.roots, list(self._served.model._base.files.digests)
+        # With no stamps, this reads it again, now that it knows which files to watch while it does.
+        self._stamps: Stamps = {}
+        self._retry_at = 0.0
+        self.current()
+
+    def current(self) -> Served:
+        # Others go on with the last good model while one request reads the new one.
+        if self._is_stale() and self._reloading.acquire(blocking=False):
+            try:
+                self._reload()
+            finally:
+                self._reloading.release()
+        return self._served
+
+    def _is_stale(self) -> bool:
+        # A faulty pack may name a file that is not watched yet.
+        return self._look() != self._stamps or bool(
+            self._served.problems and time.monotonic() > self._retry_at
+        )
+
+    def _look(self) -> Stamps:
+        paths: list[str | Path] = list(self._records)
+        for root in self._roots:
+            paths += toml_files(root, Diagnostics()) if root.is_dir() else [root]
+        return {str(path): _stamp(path) for path in paths}
+
+    def _reload(self) -> None:
+        """Only files that stand still, from a moment before they are read until after, are taken."""
+        before = self._look()
+        time.sleep(_SECONDS_TO_SETTLE)
+        if self._look() != before:
+            return
+        loader = self._new_loader()
+        try:
+            served = Served(model := loader.load(self._overrides))
+            if crashed := [each.crash for each in model._base.bindings.values() if each.crash]:
+                served = self._refused(str(crashed[0]))
+        except InputError as error:
+            served = replace(self._served, problems=tuple(error.problems))
+        except Exception as error:
+            served = self._refused(describe_error(error))
+        if self._look() == before:
+            self._served, self._stamps = served, before
+            self._retry_at = time.monotonic() + _SECONDS_BETWEEN_RETRIES
+            if not served.problems:
+                self._roots, self._records = loader.roots, list(served.model._base.files.digests)
+
+    def _refused(self, what: str) -> Served:
+        return replace(
+            self._served, problems=(Problem(Location("pack"), what, "undo the last edit, and report it"),)
+        )
+
+
+def _stamp(path: str | Path) -> tuple[int, int, int, int] | None:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino

@@ -1,0 +1,66 @@
+"""A pack from a string, and a fleet for it."""
+
+import math
+import re
+import tempfile
+import textwrap
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from phmeval.api.model import Model
+from phmeval.evaluation.declarations import Input
+from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.knowledge.schema import FORMAT
+from phmeval.loading.load import load
+from phmeval.numeric import Floats
+
+_ASSETS = 12
+
+
+def load_text(
+    text: str,
+    files: Mapping[str, str] | None = None,
+    *,
+    plugins: Iterable[object] = (),
+    discover: bool = True,
+) -> Model:
+    """Load TOML text as a pack. It needs no [pack] table. `files` holds the text of its records, by name."""
+    text = textwrap.dedent(text).lstrip("\n")
+    if not re.search(r"^\s*(\[pack\]|pack\s*[.=])", text, re.MULTILINE):
+        text += f'\n[pack]\nformat = {FORMAT}\nname = "test"\n'
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in {"pack.toml": text, **(files or {})}.items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_text(textwrap.dedent(content), encoding="utf-8")
+        return load(folder, plugins=plugins, discover=discover)
+
+
+def invented_fleet(base: KnowledgeBase) -> CheckedFleet:
+    """Every input, within its range: at the root if it is inherited, or else at every node."""
+    chance, cells = np.random.default_rng(0), {}
+    for name, declared in base.catalogue.inputs.items():
+        given = [x.data for by in (base.fleet.cells, base.defaults) for x in by.get(name, {}).values()]
+        known = np.concatenate([np.empty(0), *(x[np.isfinite(x)] for x in given)])
+        nodes = [base.hierarchy.root] if declared.inherited else base.hierarchy.parts
+        cells[name] = {node: Cells(_sample(declared, known, chance), complete=True) for node in nodes}
+    return CheckedFleet(tuple(f"asset {number + 1}" for number in range(_ASSETS)), cells)
+
+
+def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floats:
+    low, high = declared.range.low, declared.range.high
+    if declared.choices:
+        data = chance.integers(len(declared.choices), size=_ASSETS).astype(np.float64)
+    elif math.isfinite(low) and math.isfinite(high):
+        data = chance.uniform(low, high, _ASSETS)
+    else:
+        # Around what the pack gives; or else over several powers of ten, as the scale is not known.
+        typical = float(np.abs(known).mean()) if known.any() else 0
+        spread = (
+            typical * chance.uniform(0.3, 2, _ASSETS) if typical else 10 ** chance.uniform(-1, 3, _ASSETS)
+        )
+        data = low + spread if math.isfinite(low) else high - spread if math.isfinite(high) else spread
+    data.flags.writeable = False
+    return data
