@@ -1,6 +1,5 @@
 """A clean fleet CSV of a million rows, loaded and checked, beside polars reading it as text."""
 
-import sys
 import tempfile
 from pathlib import Path
 
@@ -35,5 +34,5 @@ def compare(parts):
     )
 
 
-if __name__ == "__main__":
-    sys.exit(not all([compare(100), compare(4)]))
+def main():
+    return all([compare(100), compare(4)])

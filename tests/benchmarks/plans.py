@@ -56,7 +56,3 @@ def main():
         size = f" of n = {answer.n:,}" if hasattr(answer, "n") else ""
         met.append(report(name + size, time, start, "start-up", at_most=1))
     return all(met)
-
-
-if __name__ == "__main__":
-    sys.exit(not main())

@@ -63,7 +63,3 @@ def main():
     )
     medians = map(statistics.median, zip(*times, strict=True))
     return report("One aircraft, served", *medians, "/health", at_most=5) & (memory[1] < 1.02 * memory[0])
-
-
-if __name__ == "__main__":
-    sys.exit(not main())

@@ -1,7 +1,5 @@
 """`sortie` with its gradient for 100,000 assets, beside one bare numpy evaluation of its formulas."""
 
-import sys
-
 import numpy as np
 from timing import best_times, load_text, report
 
@@ -49,5 +47,5 @@ def compare(varying):
     return report(f"sortie, with {len(varying)} of its keys by asset", *times, "bare numpy", at_most=20)
 
 
-if __name__ == "__main__":
-    sys.exit(not all([compare(["failure_rate"]), compare(list(KEYS))]))
+def main():
+    return all([compare(["failure_rate"]), compare(list(KEYS))])

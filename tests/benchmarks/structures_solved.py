@@ -1,7 +1,6 @@
 """The Aralia fault trees of ../shared beside relibmss, the choice of a library, and the cost of importance."""
 
 import multiprocessing
-import sys
 import time
 from pathlib import Path
 
@@ -163,7 +162,3 @@ def main():
         )
     libraries()
     return all([*met, trees()])
-
-
-if __name__ == "__main__":
-    sys.exit(not main())

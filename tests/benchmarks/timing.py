@@ -31,10 +31,14 @@ def best_times(*works, rounds=7, repeats=1):
     return times, answers
 
 
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+
+
 def report(name, ours, theirs, rival, at_most):
     """Print one row, and say whether the ratio is met."""
     met = ours / theirs <= at_most
     verdict = "met" if met else "MISSED"
-    times = f"{ours * 1e3:.4g} ms; {rival} {theirs * 1e3:.4g} ms"
+    times = f"{duration(ours)}; {rival} {duration(theirs)}"
     print(f"{name}: {times}; ratio {ours / theirs:.3g} (at most {at_most:.3g}: {verdict})")
     return met

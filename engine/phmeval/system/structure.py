@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -110,10 +111,13 @@ def at_least(count: int, probabilities: Sequence[Floats]) -> Floats:
     if count == len(probabilities):
         return np.asarray(reduce(np.multiply, probabilities))
     # reached[k] is P(at least k so far). No term is negative, so tiny results keep their digits.
-    reached = [_ONE] + [_ZERO] * count
+    # Python's own numbers, as they leave the precision of the arrays as it is.
+    reached: list[Any] = [1.0] + [0.0] * count
     for seen, p in enumerate(probabilities, start=1):
         for k in range(min(seen, count), max(count - (len(probabilities) - seen), 1) - 1, -1):
-            reached[k] = reached[k] + p * (reached[k - 1] - reached[k])
+            step = (reached[k - 1] - reached[k]) * p
+            step += reached[k]
+            reached[k] = step
     return np.asarray(reached[count])
 
 

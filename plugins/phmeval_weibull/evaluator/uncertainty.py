@@ -12,7 +12,7 @@ from phmeval_weibull.evaluator.models import Nodes
 from phmeval_weibull.evaluator.risks import Wear
 from phmeval_weibull.fitting.draws import Draws, Lattice, recentred
 
-_CELLS_IN_CACHE = 1 << 15
+_CELLS_AT_ONCE = 1 << 17
 _CELLS_IN_MEMORY = 1 << 24
 _SIDES = ("lower", "upper")
 
@@ -68,15 +68,17 @@ def _propagated(
     shape = np.broadcast_shapes(*(value.data.shape for value in own.values()))
     assets = shape[0] if shape else 1
     bounds = {node: np.empty((2, assets)) for node in affected}
+    precision = np.result_type(*(part.sides[0].precision for part in uncertain.values()))
+    certain = {node: x.data.astype(precision) for node, x in own.items() if node not in uncertain}
     one_pass = all(part.sides[0] is part.sides[1] for part in uncertain.values())
     for sides in (
         [(0, 1)] if one_pass else [(side,) for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
     ):
         quantiles = {node: np.empty((3, assets)) for node in affected}
         medians = {node: np.empty(assets) for node in uncertain}
-        step = max(min(_CELLS_IN_CACHE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
+        step = max(min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
         for chunk in (slice(start, start + step) for start in range(0, assets, step)):
-            chances = {node: x.data[chunk, None] if x.data.ndim else x.data for node, x in own.items()}
+            chances = {node: x[chunk, None] if x.ndim else x for node, x in certain.items()}
             for node, part in uncertain.items():
                 conditions = (part.wear.age, part.wear.running, np.asarray(part.wear.factor))
                 chances[node] = part.sides[sides[0]].risks(*(x[chunk] if x.ndim else x for x in conditions))

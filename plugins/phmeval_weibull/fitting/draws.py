@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from phmeval_weibull.distribution import Floats
 
 _PRIMES = (251, 509, 1021, 2039, 4093, 8191, 16381, 32749)
 _DRAWS_IN_THE_TAIL = 25
 _FITS_ON_ONE_LATTICE = 4
+_LARGEST_EXPONENT = 80
 _BEND_WEIGHT = 1.05
 """Set by the coverage benchmark."""
 
@@ -45,19 +46,32 @@ class Draws:
     log_scale: Floats
     bend: Bend | None = None
 
+    @cached_property
+    def precision(self) -> type[np.floating]:
+        """Single where both parameters are drawn: it is faster, and the draws err by far more."""
+        return np.float32 if np.ptp(self.shape) > 0 else np.float64
+
+    @cached_property
+    def _centred(self) -> tuple[float, NDArray[np.floating], NDArray[np.floating]]:
+        centre = float(np.nan_to_num(np.median(self.log_scale)))
+        return centre, (self.log_scale - centre).astype(self.precision), self.shape.astype(self.precision)
+
     def risks(self, age: ArrayLike, duration: ArrayLike, hazard_factor: ArrayLike = 1) -> Floats:
         """`mission_risk` with a last axis for the draws."""
+        centre, log_scale, shape = self._centred
         with np.errstate(all="ignore"):
             end, growth = np.add(age, duration), np.log1p(np.abs(np.divide(duration, age)))
-            growth = np.where(end == 0, 0, growth)
-            # In place, as this is where the time of a large fleet goes.
-            risk = np.subtract.outer(log_end := np.log(end), self.log_scale)
-            risk *= self.shape
-            np.exp(np.minimum(risk, 700, out=risk), out=risk)
-            share = np.multiply.outer(growth, -self.shape)
-            risk *= np.expm1(share, out=share)
+            log_end, growth = np.log(end), np.where(end == 0, 0, growth)
             factor = np.multiply(hazard_factor, self.bend.factor(log_end, growth) if self.bend else 1)
-            risk = risk * factor[..., None]
+            rows = np.broadcast_arrays(log_end - centre, growth, factor)
+            log_end, growth, factor = (row.astype(self.precision)[..., None] for row in rows)
+            # In place, as this is where the time of a large fleet goes.
+            risk = log_end - log_scale
+            risk *= shape
+            np.exp(np.minimum(risk, _LARGEST_EXPONENT, out=risk), out=risk)
+            share = growth * -shape
+            risk *= np.expm1(share, out=share)
+            risk *= factor
             return np.asarray(np.negative(np.expm1(risk, out=risk), out=risk))
 
 
@@ -86,7 +100,7 @@ class Lattice:
         """The lower bound, the upper bound and the median, of values with the draws along their last axis."""
         ordered = np.sort(draws, axis=-1)
         chosen = ordered[..., [self._lower, self._upper, self.size // 2]] + 0 * ordered[..., -1:]
-        return np.moveaxis(chosen, -1, 0)
+        return np.moveaxis(chosen, -1, 0).astype(np.float64)
 
 
 def recentred(bound: Floats, median: Floats, of_medians: Floats) -> Floats:
