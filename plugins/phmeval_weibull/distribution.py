@@ -17,8 +17,12 @@ def added_hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: A
     """H(age + duration) - H(age)."""
     # As H(end) x (1 - (age / end) ** shape): the plain difference cancels for a short mission of an old part.
     with np.errstate(all="ignore"):
-        share = -np.expm1(np.log1p(np.abs(np.divide(duration, age))) * np.negative(shape))
-        added = hazard(shape, scale, np.add(age, duration)) * share
+        # In place, as this is where the time of a large fleet goes.
+        added, share = (np.empty(np.broadcast(shape, scale, age, duration).shape) for _ in range(2))
+        np.log1p(np.abs(np.divide(duration, age, out=share), out=share), out=share)
+        np.expm1(np.multiply(share, np.negative(shape), out=share), out=share)
+        np.power(np.divide(np.add(age, duration, out=added), scale, out=added), shape, out=added)
+        added *= np.negative(share, out=share)
         if np.count_nonzero(duration) < np.size(duration):
             added = np.where(np.equal(duration, 0), np.multiply(shape, 0) * scale * np.abs(age), added)
     return np.asarray(added)
@@ -38,7 +42,9 @@ def mission_risk(
 
 def risk_of_hazard(added: ArrayLike, hazard_factor: ArrayLike = 1) -> Floats:
     with np.errstate(all="ignore"):
-        return np.asarray(-np.expm1(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64))))
+        risk = np.asarray(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64)))
+        np.negative(np.expm1(risk, out=risk), out=risk)
+    return risk
 
 
 def unconditional_risk(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: ArrayLike) -> Floats:

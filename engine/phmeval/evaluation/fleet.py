@@ -125,16 +125,16 @@ def _as_floats(array: NDArray[Any], declared: Input, found: Diagnostics) -> Floa
 
 
 def _checked_rows(data: Floats, fleet: Fleet, declared: Input, found: Diagnostics) -> dict[str, Cells]:
-    rows = {}
-    for node, row in zip(fleet._nodes, data, strict=True):
-        # The ends settle the whole row. They are NaN if a cell is missing, and then each cell is looked at.
-        ends = np.array([row.min(), row.max()])
-        complete = not np.isnan(ends[0])
-        if declared.range.excludes(ends if complete else row).any():
-            for asset in np.flatnonzero(declared.range.excludes(row))[: 1 + 20 // len(data)]:
-                what = f"{declared.name} of {fleet.assets[asset]} at {node} is {plain_number(row[asset])}"
-                found.problem(_ARRAYS, f"{what}, but must be {declared.range}", "correct it")
-        view = row.view()
-        view.flags.writeable = False
-        rows[node] = Cells(view, complete)
-    return rows
+    # The ends settle a whole row. They are NaN if a cell is missing, and then each cell is looked at.
+    lowest, highest = data.min(axis=1), data.max(axis=1)
+    gapped = np.isnan(lowest)
+    for row in np.flatnonzero(gapped | declared.range.excludes(lowest) | declared.range.excludes(highest)):
+        for asset in np.flatnonzero(declared.range.excludes(data[row]))[: 1 + 20 // len(data)]:
+            what = f"{declared.name} of {fleet.assets[asset]} at {fleet._nodes[row]}"
+            what += f" is {plain_number(data[row, asset])}, but must be {declared.range}"
+            found.problem(_ARRAYS, what, "correct it")
+    view = data.view()
+    view.flags.writeable = False
+    return {
+        node: Cells(row, not gap) for node, row, gap in zip(fleet._nodes, view, gapped.tolist(), strict=True)
+    }

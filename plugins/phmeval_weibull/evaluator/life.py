@@ -16,7 +16,14 @@ from phmeval_weibull.evaluator.models import (
     give_replacement,
     give_stated,
 )
-from phmeval_weibull.evaluator.risks import Wear, give_limits, give_risk
+from phmeval_weibull.evaluator.risks import (
+    Wear,
+    give_ageless_risk,
+    give_limits,
+    give_unconditional,
+    give_wear_risks,
+    wear_of,
+)
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.evaluator.uncertainty import Uncertain, give_risk_bounds
 from phmeval_weibull.fitting.draws import Draws, Lattice
@@ -113,10 +120,6 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
 
     def evaluate(self, context: Nodes) -> None:
         wants_risk, wants_remaining = context.wants(*_FROM_RISK), context.wants("remaining")
-        wants_limits, wants_unconditional = (
-            context.wants("risk_at_least", "risk_at_most"),
-            context.wants("risk_unconditional"),
-        )
         own: dict[str, Value] = {}
         wears: dict[str, Wear] = {}
         for node in map(context.node, context.hierarchy.parts):
@@ -128,13 +131,16 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
                 give_replacement(node, weibull, context)
             if wants_remaining:
                 give_remaining(node, table, weibull)
-            if wants_risk:
-                own[node.id], wear = give_risk(
-                    node, table, weibull, wants_unconditional and not node.part.children
-                )
-                wears.update({node.id: wear} if wear else {})
-                if wants_limits:
-                    give_limits(node, own[node.id])
+            if wants_risk and weibull and table.probability is None:
+                wears[node.id] = wear_of(node, table, weibull)
+            elif wants_risk:
+                own[node.id] = give_ageless_risk(node, table)
+        own |= give_wear_risks(wears.values(), len(context.assets))
+        for wear in wears.values() if context.wants("risk_unconditional") else ():
+            if not wear.node.part.children:
+                give_unconditional(wear)
+        for name, risk in own.items() if context.wants("risk_at_least", "risk_at_most") else ():
+            give_limits(context.node(name), risk)
         if context.wants("risk_lower", "risk_upper"):
             give_risk_bounds(context, own, self._uncertain(context, wears), self.lattice)
         if context.wants("importance", "gain"):

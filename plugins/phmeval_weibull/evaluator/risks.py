@@ -1,56 +1,92 @@
 """A part's own risk on the mission."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from phmeval import Value
-from phmeval_weibull.distribution import Floats, added_hazard, hazard, risk_of_hazard
+from phmeval_weibull.distribution import Floats, mission_risk, risk_of_hazard, unconditional_risk
 from phmeval_weibull.evaluator.models import LifeNode, Weibull
 from phmeval_weibull.evaluator.tables import LifeTable
+
+_CELLS_IN_A_BLOCK = 1 << 16
+_ONE = np.array(1.0)
 
 
 @dataclass(frozen=True)
 class Wear:
     """What a Weibull part's risk comes from."""
 
+    node: LifeNode
     weibull: Weibull
     age: Floats
     running: Floats
-    factor: Floats | float
+    factor: Floats
     conditions: list[Value]
     """The terms of the risk, but for the shape and the scale."""
+    method: str
+
+    @property
+    def arguments(self) -> tuple[Floats, ...]:
+        """Those of `mission_risk`."""
+        return self.weibull[0].data, self.weibull[1].data, self.age, self.running, self.factor
 
 
-def give_risk(
-    node: LifeNode, table: LifeTable, weibull: Weibull | None, unconditional: bool
-) -> tuple[Value, Wear | None]:
-    factor = [node.key("hazard_factor")] if "hazard_factor" in table.model_fields_set else []
-    k, times = (factor[0].data, "hazard_factor x ") if factor else (1.0, "")
+def _factor(node: LifeNode, table: LifeTable) -> tuple[list[Value], Floats, str]:
+    """The hazard factor as a term, as a number, and as the start of a formula."""
+    if "hazard_factor" not in table.model_fields_set:
+        return [], _ONE, ""
+    factor = node.key("hazard_factor")
+    return [factor], factor.data, "hazard_factor x "
+
+
+def _running(node: LifeNode) -> tuple[Floats, list[Value]]:
+    duration, duty = node.input("duration"), node.attribute("duty")
+    return duration.data if node.part.duty == 1 else duration.data * duty.data, [duration, duty]
+
+
+def give_ageless_risk(node: LifeNode, table: LifeTable) -> Value:
+    factor, k, times = _factor(node, table)
     if table.probability is not None:
         p = node.key("probability")
         if not factor:
-            return node.give("risk", p.data, "the given probability", uses=[p]), None
+            return node.give("risk", p.data, "the given probability", uses=[p])
         risk = np.where(k == 0, 0 * p.data, risk_of_hazard(-np.log1p(-p.data), k))
-        return node.give("risk", risk, "1 - (1 - probability)^hazard_factor", uses=[p, *factor]), None
-    if weibull is None and node.part.failure_rate is None:
-        return node.unknown("risk", "it has no life model, probability or failure_rate"), None
-    duration, duty = node.input("duration"), node.attribute("duty")
-    running = duration.data if node.part.duty == 1 else duration.data * duty.data
-    if weibull is None:
-        rate = node.attribute("failure_rate")
-        method = f"1 - exp(-{times}failure_rate x duration x duty)"
-        return node.give(
-            "risk", risk_of_hazard(rate.data * running, k), method, uses=[rate, duration, duty, *factor]
-        ), None
-    (shape, scale), age = weibull, node.input("age")
-    added, uses = added_hazard(shape.data, scale.data, age.data, running), [shape, scale, age, duration, duty]
-    if unconditional:
-        chance = np.exp(-hazard(shape.data, scale.data, age.data)) * risk_of_hazard(added)
-        node.give("risk_unconditional", chance, "F(age + duration x duty) - F(age)", uses=uses)
+        return node.give("risk", risk, "1 - (1 - probability)^hazard_factor", uses=[p, *factor])
+    if node.part.failure_rate is None:
+        return node.unknown("risk", "it has no life model, probability or failure_rate")
+    rate, (running, terms) = node.attribute("failure_rate"), _running(node)
+    method = f"1 - exp(-{times}failure_rate x duration x duty)"
+    return node.give("risk", risk_of_hazard(rate.data * running, k), method, uses=[rate, *terms, *factor])
+
+
+def wear_of(node: LifeNode, table: LifeTable, weibull: Weibull) -> Wear:
+    (factor, k, times), (running, terms), age = _factor(node, table), _running(node), node.input("age")
     method = f"1 - exp(-{times}(H(age + duration x duty) - H(age))), where H(t) = (t / scale)^shape"
-    given = node.give("risk", risk_of_hazard(added, k), method, uses=uses + factor)
-    return given, Wear(weibull, age.data, running, k, uses[2:] + factor)
+    return Wear(node, weibull, age.data, running, k, [age, *terms, *factor], method)
+
+
+def give_wear_risks(wears: Iterable[Wear], assets: int) -> dict[str, Value]:
+    """Many parts at once: fewer and longer steps in numpy cost less, and let threads run side by side."""
+    alike: dict[tuple[int, ...], list[Wear]] = {}
+    for wear in wears:
+        alike.setdefault(tuple(x.ndim for x in wear.arguments), []).append(wear)
+    given, step = {}, max(_CELLS_IN_A_BLOCK // assets, 1)
+    for dimensions, group in alike.items():
+        for block in (group[start : start + step] for start in range(0, len(group), step)):
+            columns = zip(*(wear.arguments for wear in block), strict=True)
+            risks = mission_risk(*(np.array(column).reshape(len(block), -1) for column in columns))
+            for wear, risk in zip(block, risks if any(dimensions) else risks[:, 0], strict=True):
+                given[wear.node.id] = wear.node.give(
+                    "risk", risk, wear.method, uses=[*wear.weibull, *wear.conditions]
+                )
+    return given
+
+
+def give_unconditional(wear: Wear) -> None:
+    chance, uses = unconditional_risk(*wear.arguments[:4]), [*wear.weibull, *wear.conditions[:3]]
+    wear.node.give("risk_unconditional", chance, "F(age + duration x duty) - F(age)", uses=uses)
 
 
 def give_limits(node: LifeNode, risk: Value) -> None:

@@ -80,7 +80,7 @@ def _propagated(
         for chunk in (slice(start, start + step) for start in range(0, assets, step)):
             chances = {node: x[chunk, None] if x.ndim else x for node, x in certain.items()}
             for node, part in uncertain.items():
-                conditions = (part.wear.age, part.wear.running, np.asarray(part.wear.factor))
+                conditions = (part.wear.age, part.wear.running, part.wear.factor)
                 chances[node] = part.sides[sides[0]].risks(*(x[chunk] if x.ndim else x for x in conditions))
             rolled = context.structure.failure(chances)
             for node in affected:
