@@ -108,6 +108,7 @@ def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> 
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
+    """The names with commas between them, and a count of those beyond the first `most`."""
     every = list(names)
     shown = ", ".join(every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"

@@ -102,3 +102,16 @@ def test_a_metric_that_builds_on_the_whole_fleet_sees_the_whole_fleet(load, plug
     fleet = phmeval.Fleet.from_arrays("wxyz", ["a"], {"wear": [[1, 2, 3, 10]]})
     results = model.evaluate(fleet, ["relative.excess"], chunk_size=2)
     assert results.values("relative.excess", "a").tolist() == [-3, -2, -1, 6]
+
+
+def test_a_chunk_that_the_executor_loses_is_sent_again(stock):
+    class Lossy(ThreadPoolExecutor):
+        submitted = 0
+
+        def submit(self, task):
+            self.submitted += 1
+            return super().submit((lambda: 1 / 0) if self.submitted == 2 else task)
+
+    model = phmeval.load(stock)
+    with Lossy(1) as executor:
+        assert model.evaluate(executor=executor, chunk_size=10).to_dict() == model.evaluate().to_dict()

@@ -2,10 +2,10 @@
 
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -84,11 +84,9 @@ class Run:
         agenda, count, done = self._shared, len(self.fleet.assets), 0
         base = replace(self.base, fleet=CheckedFleet())
         parts = (self.fleet.part(slice(start, start + self._size)) for start in range(0, count, self._size))
-        if executor is None:
-            chunks: Iterator[Chunk] = (_evaluated(base, part, agenda, worded) for part in parts)
-        else:
-            most = max(_CELLS_UNDER_WAY // (self._size * len(base.hierarchy.parts)), os.cpu_count() or 1)
-            chunks = _in_order((executor.submit(_evaluated, base, x, agenda, worded) for x in parts), most)
+        tasks = (partial(_evaluated, base, part, agenda, worded) for part in parts)
+        most = max(_CELLS_UNDER_WAY // (self._size * len(base.hierarchy.parts)), os.cpu_count() or 1)
+        chunks = _in_order(executor, tasks, most) if executor else (task() for task in tasks)
         for chunk in chunks:
             done += len(chunk.assets)
             progress(f"Evaluated {done:,} of {count:,} assets", done / count)
@@ -107,18 +105,27 @@ def _evaluated(base: KnowledgeBase, fleet: CheckedFleet, agenda: Agenda, worded:
     return Chunk.of(Evaluation(base, fleet, agenda), worded=worded).without_records()
 
 
-def _in_order(futures: Iterator[Future[Chunk]], most: int) -> Iterator[Chunk]:
+def _in_order(executor: Executor, tasks: Iterable[Callable[[], Chunk]], most: int) -> Iterator[Chunk]:
     """Executor.map would submit all at once, and hold every result that a slow reader has yet to take."""
-    waiting = deque[Future[Chunk]]()
+    waiting = deque[tuple[Callable[[], Chunk], Future[Chunk]]]()
+
+    def oldest() -> Chunk:
+        task, future = waiting.popleft()
+        try:
+            return future.result()
+        except Exception:
+            # Dask's executor fails a task whose worker dies just as it hands over the result.
+            return executor.submit(task).result()
+
     try:
-        for future in futures:
-            waiting.append(future)
+        for task in tasks:
+            waiting.append((task, executor.submit(task)))
             if len(waiting) > most:
-                yield waiting.popleft().result()
+                yield oldest()
         while waiting:
-            yield waiting.popleft().result()
+            yield oldest()
     finally:
-        for future in waiting:
+        for _, future in waiting:
             future.cancel()
 
 

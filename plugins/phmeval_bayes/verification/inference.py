@@ -16,6 +16,8 @@ MOST_MORE_TESTS = 10**9
 
 @dataclass(frozen=True)
 class LabPrior:
+    """The mean and variance of the lab ratios, and the prior that they give."""
+
     mean: float
     variance: float
     prior: Beta

@@ -1,6 +1,6 @@
 """A part's own risk on the mission."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,6 +67,12 @@ def wear_of(node: LifeNode, table: LifeTable, weibull: Weibull) -> Wear:
     return Wear(node, weibull, age.data, running, k, [age, *terms, *factor], method)
 
 
+def stacked(wears: Sequence[Wear]) -> list[Floats]:
+    """Each of their `arguments` by part and asset. It must vary by asset in all of them, or in none."""
+    columns = zip(*(wear.arguments for wear in wears), strict=True)
+    return [np.array(column).reshape(len(wears), -1) for column in columns]
+
+
 def give_wear_risks(wears: Iterable[Wear], assets: int) -> dict[str, Value]:
     """Many parts at once: fewer and longer steps in numpy cost less, and let threads run side by side."""
     alike: dict[tuple[int, ...], list[Wear]] = {}
@@ -75,8 +81,7 @@ def give_wear_risks(wears: Iterable[Wear], assets: int) -> dict[str, Value]:
     given, step = {}, max(_CELLS_IN_A_BLOCK // assets, 1)
     for dimensions, group in alike.items():
         for block in (group[start : start + step] for start in range(0, len(group), step)):
-            columns = zip(*(wear.arguments for wear in block), strict=True)
-            risks = mission_risk(*(np.array(column).reshape(len(block), -1) for column in columns))
+            risks = mission_risk(*stacked(block))
             for wear, risk in zip(block, risks if any(dimensions) else risks[:, 0], strict=True):
                 given[wear.node.id] = wear.node.give(
                     "risk", risk, wear.method, uses=[*wear.weibull, *wear.conditions]

@@ -9,11 +9,11 @@ import numpy as np
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import Nodes
-from phmeval_weibull.evaluator.risks import Wear
+from phmeval_weibull.evaluator.risks import Wear, stacked
 from phmeval_weibull.fitting.draws import Draws, Lattice, recentred
 
 _CELLS_AT_ONCE = 1 << 17
-_CELLS_IN_MEMORY = 1 << 24
+_CELLS_IN_MEMORY = 1 << 26
 _SIDES = ("lower", "upper")
 
 
@@ -65,30 +65,59 @@ def _propagated(
     affected = context.hierarchy.at_or_above(uncertain)
     if not affected:
         return {}
-    shape = np.broadcast_shapes(*(value.data.shape for value in own.values()))
+    shape = max((value.data.shape for value in own.values()), key=len)
     assets = shape[0] if shape else 1
     bounds = {node: np.empty((2, assets)) for node in affected}
-    precision = np.result_type(*(part.sides[0].precision for part in uncertain.values()))
-    certain = {node: x.data.astype(precision) for node, x in own.items() if node not in uncertain}
     one_pass = all(part.sides[0] is part.sides[1] for part in uncertain.values())
-    for sides in (
-        [(0, 1)] if one_pass else [(side,) for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
-    ):
-        quantiles = {node: np.empty((3, assets)) for node in affected}
-        medians = {node: np.empty(assets) for node in uncertain}
-        step = max(min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // len(affected)) // lattice.size, 1)
-        for chunk in (slice(start, start + step) for start in range(0, assets, step)):
-            chances = {node: x[chunk, None] if x.ndim else x for node, x in certain.items()}
-            for node, part in uncertain.items():
-                conditions = (part.wear.age, part.wear.running, part.wear.factor)
-                chances[node] = part.sides[sides[0]].risks(*(x[chunk] if x.ndim else x for x in conditions))
-            rolled = context.structure.failure(chances)
-            for node in affected:
-                quantiles[node][:, chunk] = lattice.quantiles(rolled[node]).reshape(3, -1)
-            for node, median in medians.items():
-                is_leaf = rolled[node] is chances[node]
-                median[chunk] = quantiles[node][2, chunk] if is_leaf else lattice.quantiles(chances[node])[2]
+    wanted = [side for side in (0, 1) if context.wants(f"risk_{_SIDES[side]}")]
+    for sides in [[0, 1]] if one_pass else [[side] for side in wanted]:
+        draws = {node: part.sides[sides[0]] for node, part in uncertain.items()}
+        wears = {node: part.wear for node, part in uncertain.items()}
+        of_parts, of_inner = _quantiles(context, own, draws, wears, lattice, assets)
+        medians = {node: quantiles[2] for node, quantiles in of_parts.items()}
         of_medians = context.structure.failure({node: x.data for node, x in own.items()} | medians)
-        for node, side in product(affected, sides):
-            bounds[node][side] = recentred(quantiles[node][side], quantiles[node][2], of_medians[node])
+        for (node, quantiles), side in product((of_parts | of_inner).items(), sides):
+            bounds[node][side] = recentred(quantiles[side], quantiles[2], of_medians[node])
     return {node: ends.reshape(2, *shape) for node, ends in bounds.items()}
+
+
+def _quantiles(
+    context: Nodes,
+    own: Mapping[str, Value],
+    draws: Mapping[str, Draws],
+    wears: Mapping[str, Wear],
+    lattice: Lattice,
+    assets: int,
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The two bounds and the median: of each fitted part's own risk, and of the nodes that have children."""
+    hierarchy, precision = context.hierarchy, np.result_type(*{each.precision for each in draws.values()})
+    certain = {node: x.data.astype(precision) for node, x in own.items() if node not in draws}
+    inner = {
+        node: np.empty((3, assets)) for node in hierarchy.at_or_above(draws) if hierarchy.parts[node].children
+    }
+    cells = min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // (len(draws) + len(inner)))
+    step = min(max(cells // lattice.size, 1), assets)
+    blocks = _blocks(draws, wears, max(_CELLS_AT_ONCE // (step * lattice.size), 1))
+    outer = [np.empty((3, len(nodes), assets)) for nodes, _ in blocks]
+    for chunk in (slice(start, start + step) for start in range(0, assets, step)):
+        chances = {node: x[chunk, None] if x.ndim else x for node, x in certain.items()}
+        for (nodes, conditions), quantiles in zip(blocks, outer, strict=True):
+            drawn = draws[nodes[0]].risks(*(x[:, chunk] if x.shape[1] > 1 else x for x in conditions))
+            quantiles[..., chunk] = lattice.quantiles(drawn)
+            chances.update(zip(nodes, drawn, strict=True))
+        chances = context.structure.failure(chances)
+        for node, of_node in inner.items():
+            of_node[:, chunk] = lattice.quantiles(chances[node])
+    pairs = zip(blocks, outer, strict=True)
+    return {node: x[:, row] for (nodes, _), x in pairs for row, node in enumerate(nodes)}, inner
+
+
+def _blocks(
+    draws: Mapping[str, Draws], wears: Mapping[str, Wear], size: int
+) -> list[tuple[list[str], list[Floats]]]:
+    """Parts that share their draws, with their ages, running times and hazard factors by part and asset."""
+    alike: dict[tuple[int, ...], list[str]] = {}
+    for node, each in draws.items():
+        alike.setdefault((id(each), *(x.ndim for x in wears[node].arguments)), []).append(node)
+    blocks = [group[start : start + size] for group in alike.values() for start in range(0, len(group), size)]
+    return [(nodes, stacked([wears[node] for node in nodes])[2:]) for nodes in blocks]
