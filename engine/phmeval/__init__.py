@@ -9,12 +9,13 @@ from phmeval.api.model import Model
 from phmeval.api.results import Results
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.chunk import Finding, Unknown
-from phmeval.evaluation.context import Context, Node
+from phmeval.evaluation.context import Context
 from phmeval.evaluation.declarations import Input, Metric, Remedies
 from phmeval.evaluation.evaluator import Evaluator
 from phmeval.evaluation.exhibits import Axis, Bar, Bars, Chart, Mark, Series, View, Worksheet
 from phmeval.evaluation.explanation import Explanation
 from phmeval.evaluation.fleet import Fleet
+from phmeval.evaluation.node import Node
 from phmeval.evaluation.rollups import Rollup
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options

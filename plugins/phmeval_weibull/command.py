@@ -13,12 +13,13 @@ import typer
 
 import phmeval
 from phmeval import Answer, Column, Notice
+from phmeval_weibull.columns import COLUMNS
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
 from phmeval_weibull.probability_plot import probability_plot
-from phmeval_weibull.records import CALENDAR_HOURS, COLUMNS, Reading, is_in_calendar_hours, read_sample
+from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
 # Remedies name a pack's keys. Without a pack, this command's options do the same.
 _KEYS_AS_OPTIONS = (

@@ -7,101 +7,10 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from phmeval import Column, Range, Sheet, suggest
+from phmeval import Range, Sheet, suggest
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags, Sample, order_faults
-from phmeval_weibull.status import STATUS_HEADERS, check_no_hidden_status, failed_rows
-
-_TIME = (
-    "hours",
-    "hrs",
-    "age",
-    "life",
-    "lifetime",
-    "life hours",
-    "ttf",
-    "time to failure",
-    "failure time",
-    "time in service",
-    "tsn",
-    "operating hours",
-    "operating time",
-    "running hours",
-    "run time",
-    "flight hours",
-    "service hours",
-    "hours run",
-    "duration",
-    "工作时间",
-    "工作时次",
-    "工作小时",
-    "工作时长",
-    "使用时间",
-    "使用小时",
-    "运行时间",
-    "运行小时",
-    "飞行小时",
-    "飞行时间",
-    "故障时间",
-    "失效时间",
-    "寿命",
-    "时间",
-    "小时",
-)
-_INSTALLED = (
-    "install",
-    "installed at",
-    "installed on",
-    "installed hours",
-    "install hours",
-    "install date",
-    "installed date",
-    "installation date",
-    "date installed",
-    "hours at install",
-    "hours installed",
-    "装机时间",
-    "装机小时",
-    "装机时次",
-    "装机日期",
-    "安装时间",
-    "安装日期",
-)
-_REMOVED = (
-    "removal",
-    "removed at",
-    "removed on",
-    "removed hours",
-    "removal hours",
-    "removal date",
-    "removed date",
-    "date removed",
-    "hours at removal",
-    "hours removed",
-    "拆下时间",
-    "拆下小时",
-    "拆下时次",
-    "拆下日期",
-    "拆卸时间",
-    "拆卸日期",
-    "拆除日期",
-)
-COLUMNS = (
-    Column("lower", ("left", "lower bound", "下限"), "h", essential=True, holds="numbers"),
-    Column("upper", ("right", "upper bound", "上限"), "h", holds="numbers"),
-    Column("time", _TIME, "h", essential=True, holds="numbers"),
-    Column("installed", _INSTALLED, essential=True),
-    Column("removed", _REMOVED),
-    Column("current", ("current hours", "hours now", "now", "as of", "当前时间", "当前小时", "当前日期")),
-    Column("status", STATUS_HEADERS),
-    Column("found", ("occasion", "found at", "found by", "how found", "发现时机")),
-    Column(
-        "count",
-        ("quantity", "qty", "frequency", "number of units", "units", "数量", "台数", "件数"),
-        holds="numbers",
-    ),
-    Column("entry", ("entry age", "entry time", "起始时间"), "h", holds="numbers"),
-)
+from phmeval_weibull.status import check_no_hidden_status, failed_rows
 
 CALENDAR_HOURS = "dates became ages at 24 h a day, which is right only if the units never stop"
 _AGE = Range(0)

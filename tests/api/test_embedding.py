@@ -65,6 +65,9 @@ def from_sqlite(rows):
         lambda rows: [namedtuple("Row", row)(**row) for row in rows],
         lambda rows: [rows[0] | {"age": Decimal(45)}, rows[1] | {"age": np.nan}],
         lambda rows: [rows[0] | {"age": timedelta(hours=45)}, {"asset": "B"}],
+        lambda rows: [rows[0] | {"age": np.timedelta64(45, "h")}, rows[1] | {"age": pd.NaT}],
+        lambda rows: pd.DataFrame(rows).convert_dtypes().itertuples(index=False),
+        lambda rows: pd.DataFrame(rows).to_records(index=False),
         lambda rows: [rows[0] | {"age": "45"}, rows[1] | {"age": ""}],
     ],
 )
@@ -79,6 +82,10 @@ def test_every_form_of_fleet_gives_the_closed_form(form, load):
 def test_long_numeric_ids_stay_apart(load):
     rows = [{"asset": asset, "age": 1} for asset in (7, 2**60, 2**60 + 1)]
     assert load(PACK).evaluate(rows).assets == ["7", str(2**60), str(2**60 + 1)]
+    results = load(PACK).evaluate([{"asset": 7, "node": "b", "age": 0}], mission={"duration": Decimal(100)})
+    assert results.explain("life.risk", "b", 7).value == pytest.approx(1 - np.exp(-1))
+    with pytest.raises(phmeval.InputError, match="names no asset"):
+        load(PACK).evaluate([{"asset": pd.NA, "age": 1}])
 
 
 def test_a_list_is_read_exactly_as_the_table_reader_reads_it(load):

@@ -1,5 +1,6 @@
 """The Aralia fault trees of ../shared beside relibmss, the choice of a library, and the cost of importance."""
 
+import importlib.util
 import multiprocessing
 import time
 from pathlib import Path
@@ -155,10 +156,14 @@ def main():
             "1,000 parts in gates of 3 of 5 x 10,000 assets", load_text("\n".join(lines)), parts, 10_000
         )
     ]
+    if not TREES.is_dir():
+        print("The fault trees are left out, as ../shared is not here")
+        return all(met)
     for tree in ("baobab3", "jbd9601"):
         model = phmeval.load(TREES / tree, overrides={"types.event.life": {"shape": 2, "scale": 200}})
         met.append(
             importance(f"{tree} x 1,000 assets", model, model.hierarchy.leaves(model.hierarchy.root), 1000)
         )
-    libraries()
+    if importlib.util.find_spec("dd"):
+        libraries()
     return all([*met, trees()])

@@ -152,3 +152,12 @@ def test_fit_sweep_and_plan_save_their_plots(examples, cli, write):
     labels = " ".join(ElementTree.parse("fit.svg").getroot().itertext())
     assert "甲$x$: shape" in labels
     assert "<乙>: shape" in labels
+
+
+def test_a_sweep_plots_only_what_is_known_and_on_one_scale(write, cli):
+    pack = write("[mission]\nduration = 1\n[nodes.a]\nlife = { shape = 2, scale = 900 }")
+    sweep = ["sweep", pack, "mission.duration=1,9", "--plot", "p.svg", "--metrics"]
+    assert "no known value to plot" in cli(*sweep, "life.risk").err
+    assert not Path("p.svg").exists()
+    assert cli(*sweep, "life.risk,life.b10", "--set", "nodes.a.inputs.age=5").status == 0
+    assert "without life.b10" in Path("p.svg").read_text()

@@ -80,6 +80,7 @@ def test_every_answer_carries_the_fingerprint(client):
     [
         ("/evaluate", b'{"fleet": "data/fleet.csv"}', "valid list"),
         ("/evaluate", b'{"fleet": []}', "no rows"),
+        ("/evaluate", b'{"fleet": [{}]}', "no rows"),
         ("/evaluate", b'{"fleet": [{"asset": "A", "node": "alternatr1", "age": 1}]}', "did you mean"),
         ("/evaluate", b'{"fleet": [{"asset": "A", "age": -1}]}', "at least 0"),
         ("/evaluate", b'{"fleet": [{"asset": "A", "age": Infinity}]}', "age"),
@@ -90,7 +91,7 @@ def test_every_answer_carries_the_fingerprint(client):
         ("/evaluate", b'{"mission": {"duration": {"from": "x"}}}', "a number"),
         ("/evaluate", b'{"mission": {"records": "pack.toml"}}', "unknown input"),
         ("/evaluate", b'{"metrics": ["life.rsk"]}', "life.risk"),
-        ("/evaluate", b'{"overrides": {}}', "Extra"),
+        ("/evaluate", b'{"metric": []}', "did you mean 'metrics'"),
         ("/evaluate", b"{", "JSON"),
         ("/evaluate", b"\xff\xfe\xfd", "cannot be read"),
         ("/explain", b'{"node": "x", "metric": "life.risk"}', "no node"),

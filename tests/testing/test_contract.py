@@ -63,7 +63,8 @@ def mine(formula, kind="number", more=()):
             mine(lambda wear: wear + next(CALLS)),
             "differs when it is evaluated again",
         ),
-        (mine(lambda wear: wear.__imul__(2)), "crashed: ValueError"),
+        (mine(lambda wear: wear.__imul__(2)), r"crashed: ValueError.*test_contract\.py"),
+        (mine(lambda wear: "hot"), r"given as words.*test_contract\.py"),
     ],
 )
 def test_each_kind_of_breach_is_found(evaluator, said):

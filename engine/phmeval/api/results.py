@@ -121,7 +121,7 @@ class Results:
         return notebook_html(self._evaluated)
 
     def _position(self, asset: str) -> int:
-        assets = self._evaluated.assets
+        assets, asset = self._evaluated.assets, str(asset)
         if asset not in assets:
             raise KeyError(f"there is no asset '{asset}'; {suggest(asset, assets)}")
         return assets.index(asset)

@@ -32,7 +32,7 @@ def advise(
         model, found = load_pack(context, pack, fleet, settings, progress), Diagnostics()
         check_name("asset", asset, model._base.fleet.assets, found)
         found.raise_problems()
-        results = model.evaluate(metrics=[], progress=progress)
+        results = model.evaluate(metrics=[], chunk_size=len(model._base.fleet.assets), progress=progress)
         adviser = Adviser(results._evaluated.live.whole())
         needy = adviser.in_need(
             worst_first(results._evaluated).tolist() if asset is None else [results.assets.index(asset)]

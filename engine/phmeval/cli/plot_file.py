@@ -28,7 +28,9 @@ def save_plot(chart: Chart | None, path: Path) -> None:
     from phmeval.output.charts import draw
 
     if chart is None:
-        raise refusal(Location("--plot"), "there is nothing to plot", "run it without --plot to see why")
+        raise refusal(
+            Location("--plot"), "the results hold no known value to plot", "see them above, or drop --plot"
+        )
     image, has_every_character = draw(chart, path.suffix.lower()[1:])
     with replacing(path) as stream:
         stream.write(image)

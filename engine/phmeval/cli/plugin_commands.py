@@ -30,9 +30,9 @@ def as_command(name: str, offer: Offer) -> Callable[..., None]:
         except Exception as error:
             terminal.complain([f"the command '{name}' of {offer.package} crashed: {describe_error(error)}"])
             raise typer.Exit(terminal.CRASHED) from None
+        show_answer(answer, format_name, full)
         if plot_file:
             save_plot(chart, plot_file)
-        show_answer(answer, format_name, full)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     parameters = [

@@ -77,7 +77,8 @@ def sweep(
             with found.gathering():
                 names = selected_metrics(model, metrics)
             found.raise_problems()
-            swept.add(point, model.evaluate(metrics=names)._evaluated, names)
+            results = model.evaluate(metrics=names, chunk_size=len(model._base.fleet.assets))
+            swept.add(point, results._evaluated, names)
     if absent := swept.metrics.keys() - {metric for _, metric in swept.columns}:
         swept.warnings[
             Notice("not-computed", "", f"there is no {listing(sorted(absent))} at these nodes")
@@ -85,9 +86,9 @@ def sweep(
     elif swept.is_flat:
         message = "no result moves; check that a node or the fleet file does not override the key"
         swept.warnings[Notice("flat-sweep", "", message)] = None
+    _show(swept, out.suffix.lower()[1:] if out else format_name, out, full)
     if plot:
         save_plot(sweep_chart(swept), plot)
-    _show(swept, out.suffix.lower()[1:] if out else format_name, out, full)
     terminal.finish(list(swept.crashes))
 
 

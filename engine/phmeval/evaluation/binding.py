@@ -14,6 +14,8 @@ from phmeval.problems import Notice
 from phmeval.rules.expression import Expression
 from phmeval.values import Value
 
+_ENGINE = Path(__file__).parents[1]
+
 
 @dataclass(frozen=True)
 class Crash:
@@ -38,8 +40,14 @@ class Crash:
 
 
 def describe_error(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    """With the line at which it left the plugin's own code, if there is one."""
+    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    machinery = ("pluggy", "importlib", "<frozen")
+    outside = [
+        x for x in frames if not (x[0].is_relative_to(_ENGINE) or any(m in str(x[0]) for m in machinery))
+    ]
+    own = [frame for frame in outside if frame[0].is_relative_to(outside[0][0].parent)] or frames
+    place = f" ({own[-1][0].name}, line {own[-1][1]})" if own else ""
     return f"{type(error).__name__}: {error}{place}"
 
 

@@ -1,13 +1,16 @@
 """The base class of evaluators."""
 
 from collections.abc import Iterable, Sequence
-from typing import ClassVar, Generic
+from typing import ClassVar, Generic, TypeVar
 
-from phmeval.evaluation.context import Context, Node, NodeT, SettingsT
+from phmeval.evaluation.context import Context
 from phmeval.evaluation.declarations import Input, Metric, Remedies
 from phmeval.evaluation.exhibits import Bars, Chart, View, Worksheet
+from phmeval.evaluation.node import Node, NodeT
 from phmeval.knowledge.schema import Table
 from phmeval.system.hierarchy import Hierarchy
+
+SettingsT = TypeVar("SettingsT", bound=Table)
 
 
 class Evaluator(Generic[NodeT, SettingsT]):

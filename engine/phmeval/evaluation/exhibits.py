@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from phmeval.values import Kind, Plain
@@ -65,6 +66,10 @@ class Series:
     group: str = ""
     """Series of one group share a colour. A band takes that of the series before it."""
 
+    def __post_init__(self) -> None:
+        if len({np.shape(each) for each in (self.x, self.y, self.upper) if each is not None}) > 1:
+            raise ValueError(f"the x and y of the series '{self.label}' differ in length")
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -75,6 +80,10 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     note: str = ""
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(axis, Axis) for axis in (self.x, self.y)):
+            raise TypeError(f"the x and y of the chart '{self.title}' must each be an Axis")
 
 
 @dataclass(frozen=True)

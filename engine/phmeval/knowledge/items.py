@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,8 @@ class Item:
             value = {key: cls.of(inner, file, (*path, key), source) for key, inner in value.items()}
         elif isinstance(value, list | tuple):
             value = [cls.of(inner, file, (*path, index), source) for index, inner in enumerate(value)]
-        elif isinstance(value, np.generic):
-            value = value.item()
+        elif isinstance(value, np.generic | Decimal):
+            value = float(value) if isinstance(value, Decimal) else value.item()
         return cls(value, file, path, source)
 
     @property

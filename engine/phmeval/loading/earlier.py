@@ -10,7 +10,8 @@ from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable
 from phmeval.problems import Diagnostics
-from phmeval.system.hierarchy import Hierarchy, build_hierarchy
+from phmeval.system.building import build_hierarchy
+from phmeval.system.hierarchy import Hierarchy
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,14 @@ def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_p
     headers = ["Asset", "Now", "Risk", "Replace", *["Cost"] * priced, "Then", "Risk", "Search", "Or fly"]
     rows, notes = [], []
     for each in advice:
-        parts = "nothing helps" if each.replace is None else listing(each.replace, most=most_parts)
+        is_open = each.replace is None and each.verdict == "unknown"
+        none = "unknown" if is_open else "nothing helps"
+        parts = none if each.replace is None else listing(each.replace, most=most_parts)
         cost = "-" if each.cost is None else show(each.cost)
         after = (
             [each.verdict_after, show(each.risk_after, "probability")] if each.verdict_after else ["-", "-"]
         )
-        search = "proven" if each.proven else "best found"
+        search = "-" if is_open else "proven" if each.proven else "best found"
         rows.append(
             [
                 each.asset,
@@ -40,6 +42,10 @@ def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_p
         notes += [f"{each.asset}: {note}" for note in each.notes[:3]]
     goal = "cheapest" if priced else "smallest"
     legend = f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.'
+    if any(each.replace is None for each in advice):
+        notes.append(
+            "Replacing only sets a part's age to 0. Its other inputs, such as wear, stay as they are."
+        )
     return View(title, headers, rows, [*notes, legend])
 
 

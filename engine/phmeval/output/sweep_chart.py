@@ -1,19 +1,27 @@
-"""A sweep as a plot of its first metric against its first key."""
+"""A sweep as a plot of its metrics against its first key."""
 
 import numpy as np
 
 from phmeval.evaluation.exhibits import Axis, Chart, Series
 from phmeval.evaluation.sweep import Point, Sweep
 from phmeval.numeric import Floats
+from phmeval.problems import listing
 
 _MOST_LINES = 8
 
 
 def sweep_chart(sweep: Sweep) -> Chart | None:
     """A line for each metric and value of the second key. A fleet's is its median, within its range."""
-    numeric = [column for column in sweep.columns if sweep.metrics[column[1]].kind != "text"]
-    if not numeric:
+    known = [
+        (node, metric)
+        for node, metric in sweep.columns
+        if sweep.metrics[metric].kind != "text"
+        and any(np.isfinite(_spread(point, node, metric)[0]) for point in sweep.points)
+    ]
+    if not known:
         return None
+    scales = [(sweep.metrics[metric].kind, sweep.metrics[metric].unit) for _, metric in known]
+    numeric = [column for column, scale in zip(known, scales, strict=True) if scale == scales[0]]
     (key, values), *others = sweep.axes.items()
     second, across = others[0] if others else ("", [None])
     is_number = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
@@ -34,6 +42,8 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
     title = f"{sweep.name}{f', asset {sweep.asset}' if sweep.asset else ''}"
     title += ": median and range of the known assets" * any(each.upper is not None for each in series)
     title += f" ({_MOST_LINES} of {len(lines)} lines)" * (len(lines) > _MOST_LINES)
+    if others_left := [metric for node, metric in known if (node, metric) not in numeric]:
+        title += f" (without {listing(dict.fromkeys(others_left), most=2)}, on another scale)"
     return Chart(
         title,
         Axis(key, ticks=None if is_number else dict(enumerate(map(str, values)))),

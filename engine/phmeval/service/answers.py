@@ -44,7 +44,9 @@ def evaluated(model: Model, question: EvaluateQuestion) -> Json:
 
 def explained(model: Model, question: ExplainQuestion) -> Json:
     results = _results(model, question, [question.metric])
-    asset = results.assets[worst_first(results._evaluated)[0]] if question.asset is None else question.asset
+    asset = (
+        results.assets[worst_first(results._evaluated)[0]] if question.asset is None else str(question.asset)
+    )
     try:
         steps = results.explain(question.metric, question.node, asset).to_dict()
     except KeyError as error:
@@ -58,7 +60,7 @@ def advised(model: Model, question: AdviseQuestion) -> Json:
         named = (
             None
             if question.assets is None
-            else [results._position(x) for x in dict.fromkeys(question.assets)]
+            else [results._position(x) for x in dict.fromkeys(map(str, question.assets))]
         )
     except KeyError as error:
         raise _not_found(error) from None

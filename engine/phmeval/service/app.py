@@ -9,14 +9,15 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse
+from starlette.exceptions import HTTPException
 
 from phmeval.api.model import Model
 from phmeval.output.report.document import report_html
 from phmeval.output.saved import ResultsDocument
-from phmeval.problems import InputError, Location, Problem
+from phmeval.problems import InputError, Location, Problem, suggest
 from phmeval.service import answers, messages
 from phmeval.service.guard import Guard
-from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion
+from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
 from phmeval.service.watching import WatchedPack
 
 FINGERPRINT = "Phmeval-Fingerprint"
@@ -32,9 +33,19 @@ def _json(model: Model, body: answers.Json, status: int = 200) -> Response:
     return Response(content, status, {FINGERPRINT: model.fingerprint}, "application/json")
 
 
-def _refused(model: Model, problems: list[Problem]) -> Response:
+def _refused(model: Model, problems: list[Problem], status: int = 422) -> Response:
     entries = answers.problem_entries(problems[:_MOST_PROBLEMS])
-    return _json(model, answers.identity(model) | {"problems": entries}, 422)
+    return _json(model, answers.identity(model) | {"problems": entries}, status)
+
+
+def _problem(error: Any) -> Problem:
+    place = Location("body" if error["type"] == "json_invalid" else ".".join(map(str, error["loc"])))
+    if error["type"] == "extra_forbidden":
+        keys = {key for each in Question.__subclasses__() for key in each.model_fields} - {error["loc"][-1]}
+        return Problem(place, "this route takes no such key", suggest(str(error["loc"][-1]), sorted(keys)))
+    return Problem(
+        place, error["msg"], "send JSON, as application/json, in the form that /openapi.json gives"
+    )
 
 
 def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
@@ -91,9 +102,16 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
 
     @app.exception_handler(RequestValidationError)
     def malformed(_: Request, error: RequestValidationError) -> Response:
-        remedy = "send JSON, as application/json, in the form that /openapi.json gives"
-        problems = [Problem(Location(".".join(map(str, x["loc"]))), x["msg"], remedy) for x in error.errors()]
-        return _refused(pack.current().model, problems)
+        return _refused(pack.current().model, list(map(_problem, error.errors())))
+
+    @app.exception_handler(404)
+    @app.exception_handler(405)
+    def no_route(request: Request, error: HTTPException) -> Response:
+        what = f"there is no route {request.method} {request.url.path}"
+        problem = Problem(Location("request"), what, "see /openapi.json")
+        response = _refused(pack.current().model, [problem], error.status_code)
+        response.headers.update(error.headers or {})
+        return response
 
     @app.exception_handler(400)
     def unreadable(_: Request, __: Exception) -> Response:

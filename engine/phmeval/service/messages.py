@@ -33,11 +33,11 @@ class EvaluateQuestion(Question):
 class ExplainQuestion(Question):
     node: str
     metric: str = Field(description="A metric, or verdict.")
-    asset: str | None = Field(default=None, description="By default, the worst.")
+    asset: str | int | None = Field(default=None, description="By default, the worst.")
 
 
 class AdviseQuestion(Question):
-    assets: list[str] | None = Field(default=None, description="Only these.")
+    assets: list[str | int] | None = Field(default=None, description="Only these.")
 
 
 class Answer(BaseModel):

@@ -28,7 +28,7 @@ def read_frame(frame: Any, name: str) -> Grid:
         headers, columns = table.columns, table.get_columns()
     elif isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         records = [_as_mapping(record, Location(name, row)) for row, record in enumerate(frame, start=1)]
-        keys = list(dict.fromkeys(key for record in records for key in record)) if records else ["asset"]
+        keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
         if len(keys) > limits.COLUMNS:
             raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
         headers, columns = (
@@ -45,11 +45,13 @@ def read_frame(frame: Any, name: str) -> Grid:
 
 
 def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
-    """A dict, a named tuple, a dataclass, or a row of sqlite3 or SQLAlchemy."""
+    """A dict, a named tuple, a dataclass, or a row of numpy, sqlite3 or SQLAlchemy."""
     if hasattr(record, "_asdict"):
         return dict(record._asdict())
     if hasattr(record, "keys"):
         return record if isinstance(record, dict) else dict(record)
+    if isinstance(record, np.void) and record.dtype.names:
+        return {name: record[name] for name in record.dtype.names}
     if is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in fields(record)}
     raise refusal(place, f"a {type(record).__name__} is not a record", "give each row as a dict")
@@ -72,8 +74,10 @@ def _from_cells(cells: list[Any]) -> pl.Series:
 
 def _plain_cell(cell: Any) -> Any:
     """None for what is not given, and a float for a number, unless that would change a long id."""
-    if isinstance(cell, timedelta):
-        return cell.total_seconds() / 3600
+    if type(cell).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(cell, timedelta | np.timedelta64):
+        cell = cell.total_seconds() / 3600 if isinstance(cell, timedelta) else cell / np.timedelta64(1, "h")
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         if cell != cell:
             return None

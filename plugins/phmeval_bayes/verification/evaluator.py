@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import phmeval
-from phmeval import Chart, Context, Hierarchy, Metric, Node, Value, View, listing
+from phmeval import Chart, Context, Hierarchy, Node, Value, View, listing
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 from phmeval_bayes.verification.evidence import Evidence, Tally
@@ -18,6 +18,7 @@ from phmeval_bayes.verification.inference import (
     more_tests,
     tail_probability,
 )
+from phmeval_bayes.verification.metrics import metrics_of
 from phmeval_bayes.verification.tables import BUILT_IN, Measure, VerificationSettings, VerificationTable
 from phmeval_bayes.verification.view import Verified, verification_plots, verification_view
 
@@ -25,36 +26,6 @@ CONFLICT_TAIL = 0.05
 _NO_TABLE = VerificationTable()
 
 Nodes = Context[VerificationTable]
-
-
-def _metrics(name: str, measure: Measure, headline: int) -> list[Metric]:
-    def metric(key: str, meaning: str, kind: phmeval.Kind = "number") -> Metric:
-        return Metric(f"{name}.{key}", meaning, kind=kind, scope="model")
-
-    side = "lower" if measure.better == "higher" else "upper"
-    return [
-        metric("lab_mean", "The mean of the leaves' lab ratios, weighted by the rate of their trials"),
-        metric("lab_variance", "The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1"),
-        metric("prior_alpha", "The prior's alpha"),
-        metric("prior_beta", "The prior's beta"),
-        metric("alpha", "The posterior's alpha"),
-        metric("beta", "The posterior's beta"),
-        metric("mean", "alpha / (alpha + beta)"),
-        metric("variance", "The variance of Beta(alpha, beta)"),
-        Metric(
-            f"{name}.bound",
-            f"The {side} bound of Beta(alpha, beta) at the confidence",
-            scope="model",
-            better=measure.better,
-            headline=headline,
-            label=f"{name.upper()} bound",
-        ),
-        metric("passed", "Whether the bound meets the requirement", "flag"),
-        metric("probability", "The posterior probability that the requirement is met", "probability"),
-        metric("more_tests", "The further good results in a row that would pass", "count"),
-        metric("pooled_bound", "The bound if all lab trials are taken as one sample"),
-        metric("classical_bound", "The Clopper-Pearson bound from the field counts alone"),
-    ]
 
 
 @dataclass
@@ -86,7 +57,7 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
         super().__init__(settings, hierarchy)
         self.measures = BUILT_IN | settings.measures
         self.metrics = [
-            m for name, each in self.measures.items() for m in _metrics(name, each, 40 * (name in BUILT_IN))
+            m for name, each in self.measures.items() for m in metrics_of(name, each, 40 * (name in BUILT_IN))
         ]
 
     def prepare(self, context: Nodes) -> None:

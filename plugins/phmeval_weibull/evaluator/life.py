@@ -5,6 +5,7 @@ from functools import partial
 
 import phmeval
 from phmeval import Bars, Chain, Chart, Remedies, Value, View
+from phmeval_weibull.columns import COLUMNS
 from phmeval_weibull.evaluator.decisions import give_importance, give_remaining, give_spares
 from phmeval_weibull.evaluator.exhibits import Fits, driver_plots, fit_plots, fits_view, subject, whole_types
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS
@@ -28,7 +29,7 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.evaluator.uncertainty import Uncertain, give_risk_bounds
 from phmeval_weibull.fitting.draws import Draws, Lattice
 from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
-from phmeval_weibull.records import CALENDAR_HOURS, COLUMNS, Reading, is_in_calendar_hours, read_sample
+from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
 _NO_TABLE = LifeTable()
 _FROM_RISK = [metric.name for metric in METRICS if metric.only_with == "duration"]

@@ -1,0 +1,80 @@
+"""From a pack's nodes to a Hierarchy, with each faulty link reported."""
+
+from collections.abc import Mapping
+
+import networkx as nx
+
+import phmeval.limits as limits
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import NodeTable
+from phmeval.problems import Diagnostics, closest, counted, listing, suggest
+from phmeval.system.hierarchy import Hierarchy
+
+
+def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics) -> Hierarchy:
+    """Faulty links are reported and left out, so that the rest of the pack can still be checked."""
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(tables)
+    excused: set[str | None] = set()
+    for node, table in tables.items():
+        written = nodes.find(node, "children")
+        if written and written.value and not table.children:
+            excused.update(tables)
+        for index, child in enumerate(table.children):
+            location_of = nodes.nearest(node, "children", index)
+            if child not in tables:
+                excused.add(closest(child, tables))
+                what = f"'{node}' has the child '{child}', but there is no such node"
+                close = closest(child, set(tables) - {node})
+                remedy = f"did you mean '{close}'?" if close else "add it under [nodes], or correct the name"
+                diagnostics.problem(location_of.location, what, remedy)
+            elif graph.has_edge(node, child):
+                remedy = "give each part a node of its own"
+                diagnostics.problem(location_of.location, f"'{node}' lists '{child}' twice", remedy)
+            else:
+                graph.add_edge(node, child)
+        if isinstance(table.needs, int) and table.needs > len(table.children) and not excused >= set(tables):
+            what = (
+                f"'{node}' needs {table.needs} to work, but has {counted(len(table.children), 'child node')}"
+            )
+            diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
+    _break_cycles(graph, tables, nodes, diagnostics)
+    hierarchy, depth = Hierarchy(graph, tables, _roots(graph, excused, nodes, diagnostics)), dict[str, int]()
+    for node in hierarchy.bottom_up:
+        depth[node] = 1 + max((depth[child] for child in hierarchy.parts[node].children), default=0)
+        if depth[node] > limits.DEPTH:
+            diagnostics.problem(
+                nodes.nearest(node).location,
+                f"the hierarchy is over {limits.DEPTH:,} levels deep",
+                "flatten it",
+            )
+            diagnostics.raise_problems()
+    return hierarchy
+
+
+def _break_cycles(
+    graph: "nx.DiGraph[str]", tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics
+) -> None:
+    while not nx.is_directed_acyclic_graph(graph):
+        cycle = [edge[0] for edge in nx.find_cycle(graph)]
+        parent, child = cycle[-1], cycle[0]
+        item = nodes.nearest(parent, "children", tables[parent].children.index(child))
+        what = f"a node is its own part: {' -> '.join([*cycle, child])}"
+        diagnostics.problem(item.location, what, "remove one of these links from children")
+        graph.remove_edge(parent, child)
+
+
+def _roots(
+    graph: "nx.DiGraph[str]", excused: set[str | None], nodes: Item, diagnostics: Diagnostics
+) -> list[str]:
+    roots = [node for node, parents in graph.in_degree() if not parents]
+    if len(roots) > 1:
+        roots.sort(key=lambda node: -len(nx.descendants(graph, node)))
+    for stray in roots[1:]:
+        if stray not in excused:
+            what = f"'{stray}' is no node's child, but only one node can be the root ({listing(roots, 4)})"
+            remedy = "add it to the children of a node"
+            if closest(stray, set(graph) - set(roots), cutoff=0.75):
+                remedy += f", or {suggest(stray, set(graph) - set(roots))}"
+            diagnostics.problem(nodes.nearest(stray).location, what, remedy)
+    return roots
