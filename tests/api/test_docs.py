@@ -44,6 +44,7 @@ def test_the_python_examples_run(page):
     "page", [x for x in PAGES if commands(x) and x.stem not in ("plugins", "service")], ids=lambda x: x.name
 )
 def test_the_commands_run(page, cli):
+    Path("records.csv").write_text("time,status\n900,F\n1500,F\n2100,S\n")
     Path("export.csv").write_text("Life,Event,Site\n10,1,E\n25,1,E\n31,0,E\n9,1,W\n")
     for command in commands(page):
         outcome = cli(*command)
