@@ -67,6 +67,8 @@ def read_saved(path: Path) -> Evaluated:
         problem = refusal(Location(name), f"cannot read the file ({error.strerror})", remedy)
     except json.JSONDecodeError as error:
         problem = refusal(Location(name, error.lineno), f"this is not valid JSON ({error.msg})", remedy)
+    except UnicodeDecodeError:
+        problem = refusal(Location(name), "the text is not in UTF-8", "save it as UTF-8")
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "the document"
