@@ -59,8 +59,11 @@ class Structure:
 
         It is given for the nodes of `own`, and for the other inner nodes that share no part with the rest.
         """
-        chances = self._forward(own)
-        weights: dict[Event, Floats] = {self._root: np.asarray(0 * chances[self._root] + 1)}
+        # The root's own probability is the costliest, and all that matters of it here is where it is unknown.
+        top = self._steps.get(self._root)
+        chances = self._forward(own, without=self._root if isinstance(top, _Tangle) else None)
+        known = [chances[each] for each in (top.inputs if isinstance(top, _Tangle) else [self._root])]
+        weights: dict[Event, Floats] = {self._root: np.asarray(0 * reduce(np.add, known) + 1)}
         for name, step in reversed(self._steps.items()):
             inputs = [chances[each] for each in step.inputs]
             if isinstance(step, Gate):
@@ -72,12 +75,12 @@ class Structure:
         weights.update({node: weights[node, OWN] for node in self._with_own if node in own})
         return {event: weight for event, weight in weights.items() if isinstance(event, str)}
 
-    def _forward(self, own: Mapping[str, Floats]) -> dict[Event, Floats]:
+    def _forward(self, own: Mapping[str, Floats], without: Event | None = None) -> dict[Event, Floats]:
         chances: dict[Event, Floats] = {(node, OWN): own.get(node, _ZERO) for node in self._with_own}
         if strays := self._without_own.intersection(own):
             raise ValueError(f"{min(strays)} has children, and no table that lets it fail by itself")
         chances.update(own.items())
-        for name, step in self._steps.items():
+        for name, step in (pair for pair in self._steps.items() if pair[0] != without):
             inputs = [chances[each] for each in step.inputs]
             if isinstance(step, Gate):
                 chances[name] = at_least(step.failures, inputs)
