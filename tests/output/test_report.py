@@ -161,3 +161,13 @@ def test_a_sweep_plots_only_what_is_known_and_on_one_scale(write, cli):
     assert not Path("p.svg").exists()
     assert cli(*sweep, "life.risk,life.b10", "--set", "nodes.a.inputs.age=5").status == 0
     assert "without life.b10" in Path("p.svg").read_text()
+
+
+def test_a_huge_hierarchy_leaves_the_search_for_replacements_to_advise(evaluate):
+    parts = [f"p{i}" for i in range(1001)]
+    text = f"[mission]\nduration = 5\n[nodes]\ntop.children = {parts}\n"
+    text += "".join(f"{part}.failure_rate = 0.001\n" for part in parts)
+    evaluate(text + '[[rules]]\nid = "r"\nnode = "top"\nwhen = "life.risk > 0"\nverdict = "no-go"').save(
+        "r.html"
+    )
+    assert "too large to search here" in Path("r.html").read_text(encoding="utf-8")

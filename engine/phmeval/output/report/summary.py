@@ -19,6 +19,7 @@ from phmeval.rules.rule import VERDICTS
 from phmeval.values import of_asset
 
 _MOST_ADVISED = 10
+_NODES_ADVISED = 1000
 _MOST_NAMED = 5
 _MOST_REASONS = 60
 
@@ -55,12 +56,17 @@ def replacements(results: Evaluated, ranked: NDArray[np.intp], any_evaluation: E
     needy = ranked[np.any([results.held[rule.id][ranked] for rule in rules], axis=0)].tolist()
     if not needy:
         return View("What to replace", [], [], ['Nothing: every asset is "go" on risk.'])
-    evaluation, assets = results.live.detail(needy[:_MOST_ADVISED])
+    # The search grows faster than the hierarchy, and must not hold up the report.
+    most = min(_MOST_ADVISED, _NODES_ADVISED // len(results.live.base.hierarchy.parts))
+    if not most:
+        note = "The hierarchy is too large to search here. Run phmeval advise with --asset."
+        return View("What to replace", [], [], [note])
+    evaluation, assets = results.live.detail(needy[:most])
     adviser = Adviser(evaluation, quick=True)
     more = f" (the worst {len(assets)} of {len(needy):,}; phmeval advise gives all)" * (
         len(assets) < len(needy)
     )
-    return advice_view([adviser.advise(asset) for asset in assets], f"What to replace{more}", most_parts=8)
+    return advice_view([adviser.advise(asset) for asset in assets], f"What to replace{more}", most_parts=60)
 
 
 def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
