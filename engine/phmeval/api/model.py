@@ -1,6 +1,7 @@
 """A pack that has been loaded, ready to evaluate any fleet."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -93,7 +94,8 @@ class Model:
 
         `assets` narrows it to these ids. Raises InputError, or KeyError for an unknown id.
         """
-        results = self.evaluate(fleet, metrics=[], mission=mission)
+        # In one chunk, since the adviser needs the records of the whole fleet.
+        results = self.evaluate(fleet, metrics=[], mission=mission, chunk_size=sys.maxsize)
         adviser = Adviser(results._evaluated.live.whole())
         chosen = (
             range(len(results.assets))

@@ -111,9 +111,12 @@ class Results:
             write(self._evaluated, stream)
 
     def __repr__(self) -> str:
-        counts = np.bincount(self._evaluated.verdicts(self._evaluated.root), minlength=len(VERDICTS))
-        tally = [f"{n:,} {verdict}" for verdict, n in zip(VERDICTS, counts, strict=True) if n]
-        return f"<Results of {self._evaluated.name}: {counted(counts.sum(), 'asset')}, {', '.join(tally)}>"
+        tally = ", ".join(
+            f"{count:,} {verdict}" for verdict, count in self._evaluated.tally().items() if count
+        )
+        return (
+            f"<Results of {self._evaluated.name}: {counted(len(self._evaluated.assets), 'asset')}, {tally}>"
+        )
 
     def _repr_html_(self) -> str:
         from phmeval.output.report.notebook import notebook_html

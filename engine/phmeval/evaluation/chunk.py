@@ -135,7 +135,7 @@ def listed(section: ByMetric, nodes: Collection[str]) -> list[tuple[str, str, Va
 def _headlines(evaluation: Evaluation) -> list[str]:
     """Those that are known somewhere, or that a rule asks for."""
     reported, base, shown = evaluation.reported, evaluation.base, []
-    ruled = {name for rule in base.rules for name in rule.when.names}
+    ruled = base.ruled
     for name in (headlines := base.headlines):
         ours = reported.by_asset.get(name, {})
         theirs = [reported.by_asset.get(other, {}) for other in headlines if name in base.bounds_of(other)]

@@ -12,7 +12,7 @@ from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.chunk import Chunk, Finding, Unknown
 from phmeval.evaluation.run import Run
 from phmeval.problems import Location, Notice, refusal
-from phmeval.rules.rule import Verdicts
+from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.values import Value
 
 
@@ -67,6 +67,11 @@ class Evaluated:
     def verdicts(self, node: str) -> Verdicts:
         return self._joined([chunk.verdicts[node] for chunk in self.chunks])
 
+    def tally(self, assets: Sequence[int] | slice = slice(None)) -> dict[str, int]:
+        """How many of these assets have each verdict, from the best to the worst."""
+        counts = np.bincount(self.verdicts(self.root)[assets], minlength=len(VERDICTS))
+        return dict(zip(VERDICTS, counts.tolist(), strict=True))
+
     @cached_property
     def held(self) -> Mapping[str, Verdicts]:
         """By rule: the worst verdict that it gives each asset."""
@@ -75,10 +80,8 @@ class Evaluated:
     def worded(self) -> Sequence[Chunk]:
         """The chunks with their words, for which they may have to be evaluated again."""
         if self.chunks[0].words is None:
-            self.chunks = [
-                replace(chunk, words=again.words)
-                for chunk, again in zip(self.chunks, self.live.chunks(worded=True), strict=True)
-            ]
+            pairs = zip(self.chunks, self.live.words(), strict=True)
+            self.chunks = [replace(chunk, words=words) for chunk, words in pairs]
         return self.chunks
 
     def findings(self) -> Iterator[Finding]:

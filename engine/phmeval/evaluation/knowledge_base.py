@@ -38,6 +38,12 @@ class KnowledgeBase:
     warnings: tuple[Notice, ...] = ()
 
     @property
+    def ruled(self) -> list[str]:
+        """The metrics that the rules' conditions read, each once."""
+        names = (name for rule in self.rules for name in rule.when.names)
+        return [name for name in dict.fromkeys(names) if name in self.catalogue.metrics]
+
+    @property
     def headlines(self) -> dict[str, Metric]:
         """The metrics that lead a summary. For an evaluator that marks none, those that the rules read."""
         metrics = self.catalogue.metrics
@@ -45,8 +51,7 @@ class KnowledgeBase:
             (name for name in metrics if metrics[name].headline), key=lambda n: metrics[n].headline
         )
         leading = {name.partition(".")[0] for name in marked}
-        ruled = (name for rule in self.rules for name in rule.when.names if name in metrics)
-        others = [n for n in ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
+        others = [n for n in self.ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
         return {name: metrics[name] for name in marked + others}
 
     def bounds_of(self, metric: str) -> list[str]:

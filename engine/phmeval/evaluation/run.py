@@ -11,7 +11,7 @@ import numpy as np
 
 from phmeval.evaluation.agenda import Agenda, agenda_for, fleet_wide_part
 from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.chunk import Chunk, bare
+from phmeval.evaluation.chunk import Chunk, Words, bare
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.knowledge_base import KnowledgeBase
@@ -91,6 +91,12 @@ class Run:
             done += len(chunk.assets)
             progress(f"Evaluated {done:,} of {count:,} assets", done / count)
             yield chunk
+
+    def words(self) -> list[Words | None]:
+        """Those of each chunk. Only a run in one chunk still has the records that they come from."""
+        if self.is_chunked:
+            return [chunk.words for chunk in self.chunks(worded=True)]
+        return [Words.of(self.whole())]
 
     @cached_property
     def _shared(self) -> Agenda:

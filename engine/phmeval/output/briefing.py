@@ -14,7 +14,7 @@ from phmeval.output.page import VERDICT_STYLES, Cell, Page, printable
 from phmeval.output.ranking import headlines, worst_first
 from phmeval.output.tree import Tree, metric_cells, verdict_cell
 from phmeval.problems import counted, listing
-from phmeval.rules.rule import VERDICTS, Outcome
+from phmeval.rules.rule import Outcome
 from phmeval.values import of_asset
 
 _MOST_ASSETS = 12
@@ -66,8 +66,7 @@ def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
 
 
 def _tally(results: Evaluated, assets: Sequence[int] | slice) -> Sequence[Cell]:
-    verdicts = results.verdicts(results.root)
-    counts = zip(VERDICTS, np.bincount(verdicts[assets], minlength=len(VERDICTS)), strict=True)
+    counts = results.tally(assets).items()
     cells = [(f"{count:,} {verdict}", VERDICT_STYLES[verdict]) for verdict, count in counts if count]
     return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
 
@@ -161,7 +160,7 @@ def _tree(
 
 def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int) -> None:
     """With no rule to say why a headline is unknown, the page itself does."""
-    ruled = {name for rule in evaluation.base.rules for name in rule.when.names}
+    ruled = evaluation.base.ruled
     for name in metrics:
         value = evaluation.reported.find(name, evaluation.base.hierarchy.root)
         if value and value.plain(asset) is None and name not in ruled:

@@ -27,7 +27,7 @@ Rows = Iterable[Sequence[Plain]]
 
 
 def write_workbook(results: Evaluated, stream: BinaryIO) -> None:
-    first, run = results.worded()[0], results.run
+    first, run = results.chunks[0], results.run
     by_asset = first.reported.by_asset
     nodes = [node for node in first.verdicts if any(node in values for values in by_asset.values())]
     rows = len(results.assets) * len(nodes)

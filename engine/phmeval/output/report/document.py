@@ -4,7 +4,6 @@ import base64
 import hashlib
 import json
 
-import numpy as np
 from markupsafe import Markup
 
 from phmeval.evaluation.evaluated import Evaluated
@@ -13,7 +12,6 @@ from phmeval.output.report import summary
 from phmeval.output.report.details import MOST_PLOTS, Details
 from phmeval.output.report.fleet import fleet_data
 from phmeval.output.report.rendering import figure, source_of, templates
-from phmeval.rules.rule import VERDICTS
 
 MOST_LISTED = 10_000
 _MOST_DETAILED = 200
@@ -26,7 +24,6 @@ def report_html(results: Evaluated) -> str:
     details = Details(evaluation, metrics, candidates)
     plots = evaluation.plots(None, MOST_PLOTS, figure)
     data = {"fleet": fleet_data(results, metrics, ranked[:MOST_LISTED]), "detail": details.data()}
-    counts = np.bincount(results.verdicts(results.root), minlength=len(VERDICTS)).tolist()
     unknowns = summary.unknowns(evaluation, candidates)
     script = "\n".join(['"use strict";', *map(source_of, _SCRIPTS)])
     page = templates().get_template("report.html")
@@ -36,7 +33,7 @@ def report_html(results: Evaluated) -> str:
         total=len(ranked),
         listed=min(len(ranked), MOST_LISTED),
         examined=len(candidates),
-        counts=dict(zip(VERDICTS, counts, strict=True)),
+        counts=results.tally(),
         has_rules=bool(base.rules),
         causes=summary.causes(results, ranked),
         replacements=summary.replacements(results, ranked, evaluation),

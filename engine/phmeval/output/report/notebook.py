@@ -22,7 +22,7 @@ def notebook_html(results: Evaluated) -> str:
         [results.assets[at], VERDICTS[codes[at]], *(show(x.plain(at), x.kind) for x in values.values())]
         for at in ranked[:_MOST_ASSETS].tolist()
     ]
-    tally = ", ".join(f"{n:,} {VERDICTS[code]}" for code, n in enumerate(np.bincount(codes)) if n)
+    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in results.tally().items() if count)
     notes = [f"The worst {len(rows)} are shown."] * (len(rows) < len(codes))
     notes += [f"Warning: {each.message}" for each in results.warnings[:5]]
     title = f"{results.name}: {counted(len(codes), 'asset')}, {tally}"

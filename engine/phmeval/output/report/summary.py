@@ -41,11 +41,10 @@ def causes(results: Evaluated, ranked: NDArray[np.intp]) -> list[dict[str, objec
         outcomes = (
             x for x in evaluation.outcomes if x.rule.id == rule and of_asset(x.verdicts, example) == code
         )
-        names = [results.assets[asset] for asset in assets[:_MOST_NAMED]]
-        more = f" and {len(assets) - len(names):,} more" if len(assets) > len(names) else ""
+        names = [results.assets[asset] for asset in assets.tolist()]
         message = next((f"{x.node}: {evaluation.message(x, example)}" for x in outcomes), "")
         row = {"verdict": VERDICTS[code], "rule": rule, "count": len(assets), "message": message}
-        rows.append(row | {"example": names[0], "assets": ", ".join(names) + more})
+        rows.append(row | {"example": names[0], "assets": listing(names, most=_MOST_NAMED)})
     return rows
 
 
@@ -93,8 +92,7 @@ def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
 def methods(evaluation: Evaluation) -> View:
     """For each metric that has a column or decides a rule: what it means, and how it was found."""
     base, rows = evaluation.base, []
-    ruled = (name for rule in base.rules for name in rule.when.names if name in base.catalogue.metrics)
-    for name in dict.fromkeys([*base.headlines, *ruled]):
+    for name in dict.fromkeys([*base.headlines, *base.ruled]):
         values = (evaluation.reported.by_asset.get(name) or evaluation.reported.common.get(name, {})).values()
         meaning = base.catalogue.metrics[name].meaning
         used = Counter(value.method for value in values if value.method != meaning)
