@@ -154,3 +154,13 @@ def test_a_strong_prior_keeps_its_digits_where_weights_underflow():
         weights=np.exp(log_weights - log_weights[0]),
     )
     assert PosteriorRisks(0.93, 0.9, prior).producer(n, 300) == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_node_that_only_wraps_another_makes_no_level(evaluate):
+    modes = ", ".join(f"m{i} = 10" for i in range(10))
+    part = f"{{ failure_rate = 0.001, failure_modes = {{ {modes} }} }}"
+    pack = f"[nodes]\ntop = {{ children = ['a', 'b'], test_plan = {PLAN} }}\na = {part}\n"
+    # The 20 modes need 20 faults, of which the part that fails three times as often gets 15.
+    often = part.replace("0.001", "0.003")
+    for rest in (f"b = {often}", f"b.children = ['c']\nc = {often}"):
+        assert evaluate(pack + rest).values("test_plan.n", "top")[0] == 10 + 15

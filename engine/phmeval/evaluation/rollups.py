@@ -1,5 +1,7 @@
 """Named ways to carry a metric up the hierarchy."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping
 from functools import reduce
 from typing import ClassVar
@@ -103,7 +105,7 @@ class WeightedMean(Rollup):
 
 class RateWeightedMean(Rollup):
     name = "rate_weighted_mean"
-    reason = "a part below it has no failure_rate, or all their rates are 0"
+    reason = "a node below it has no failure_rate, or all their rates are 0"
     own_replaces = True
 
     def combine(
@@ -113,10 +115,20 @@ class RateWeightedMean(Rollup):
         # A shared part may be reached directly, and also be counted within another of them.
         within = {lower for upper in nearest for lower in self.hierarchy.below(upper)[1:]}
         nearest = [node for node in nearest if node not in within]
-        return _mean([self.hierarchy.failure_rate(node) for node in nearest], [own[node] for node in nearest])
+        if len(nearest) == 1:
+            return own[nearest[0]]
+        return _mean(self._weights(nearest), [own[node] for node in nearest])
+
+    def _weights(self, nodes: list[str]) -> list[float]:
+        """How often each node fails. Those that share a part divide its rate equally."""
+        rates = self.hierarchy.failure_sources(*nodes)
+        held = [rates.keys() & self.hierarchy.failure_sources(node) for node in nodes]
+        holders = Counter(source for sources in held for source in sources)
+        return [math.fsum(rates[source] / holders[source] for source in sources) for sources in held]
 
     def describe(self, part: Part) -> str:
-        return "the mean of the nearest values below, by failure rate x duty, with a shared part counted once"
+        text = "the mean of the nearest values below, by failure rate x duty, with a shared part counted once"
+        return "; ".join([text, *self.hierarchy.rate_doubts(*part.children)])
 
 
 class Structural(Rollup):

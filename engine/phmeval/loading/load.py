@@ -24,6 +24,8 @@ from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, InputError, Location, Problem
 from phmeval.progress import Progress, silent
 from phmeval.rules.rule import compile_rule
+from phmeval.system.building import nodes_with_life
+from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.reading import Source
 
@@ -66,6 +68,7 @@ class Loader:
         self._layout = pack_layout(plugins.evaluators)
         self._reading = Diagnostics()
         self._earlier = Earlier()
+        self._with_life: frozenset[str] = frozenset()
 
     @cached_property
     def _layers(self) -> dict[Path | None, Item]:
@@ -109,7 +112,7 @@ class Loader:
             found.raise_problems()
         unnamed = self._pack.resolve().stem if isinstance(self._pack, Path) else "pack"
         name = (tables.pack and tables.pack.name) or unnamed
-        base = KnowledgeBase(name, document, self._earlier.hierarchy(tables.nodes, document, found), files)
+        base = KnowledgeBase(name, document, self._hierarchy(tables, document, found), files)
         self._declare(base, tables, found)
         self._prepare(base, found)
         coverage = {name: binding.covered for name, binding in base.bindings.items()}
@@ -124,6 +127,14 @@ class Loader:
             json.dumps([document.plain(), digests], default=str).encode()
         ).hexdigest()
         return base
+
+    def _hierarchy(self, tables: PackTables, document: Item, found: Diagnostics) -> Hierarchy:
+        with_life = nodes_with_life(document.table("nodes"))
+        if with_life != self._with_life:
+            # A life table changes how often a node fails, and so the results of other evaluators.
+            self._earlier = Earlier()
+            self._with_life = with_life
+        return self._earlier.hierarchy(tables.nodes, document, found)
 
     def _declare(self, base: KnowledgeBase, tables: PackTables, found: Diagnostics) -> None:
         document = base.document

@@ -10,6 +10,14 @@ from phmeval.knowledge.schema import NodeTable
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
 from phmeval.system.hierarchy import Hierarchy
 
+LIFE = "life"
+"""In the pack format, this table marks an inner node that can fail by itself. Only its presence is read."""
+
+
+def nodes_with_life(nodes: Item) -> frozenset[str]:
+    """`nodes` is the pack's table of nodes, merged with their types."""
+    return frozenset(node for node, item in nodes.entries.items() if LIFE in item.entries)
+
 
 def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics) -> Hierarchy:
     """Faulty links are reported and left out, so that the rest of the pack can still be checked."""
@@ -39,7 +47,9 @@ def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: D
             )
             diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
     _break_cycles(graph, tables, nodes, diagnostics)
-    hierarchy, depth = Hierarchy(graph, tables, _roots(graph, excused, nodes, diagnostics)), dict[str, int]()
+    roots = _roots(graph, excused, nodes, diagnostics)
+    hierarchy = Hierarchy(graph, tables, roots, nodes_with_life(nodes))
+    depth: dict[str, int] = {}
     for node in hierarchy.bottom_up:
         depth[node] = 1 + max((depth[child] for child in hierarchy.parts[node].children), default=0)
         if depth[node] > limits.DEPTH:

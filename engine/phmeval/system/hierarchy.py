@@ -9,6 +9,7 @@ from typing import Any, Literal, NoReturn, TypeVar
 import networkx as nx
 
 from phmeval.knowledge.schema import NodeTable
+from phmeval.system.failure_rates import FailureRates
 
 Level = Literal["system", "subsystem", "component"]
 T = TypeVar("T")
@@ -43,10 +44,20 @@ class Part:
     failure_modes: Mapping[str, float]
 
 
+def _own_rate(part: Part) -> float:
+    return math.nan if part.failure_rate is None else part.failure_rate * part.duty
+
+
 class Hierarchy:
     """The parts, and their order. `graph` is a frozen networkx.DiGraph from parent to child."""
 
-    def __init__(self, graph: "nx.DiGraph[str]", tables: Mapping[str, NodeTable], roots: list[str]) -> None:
+    def __init__(
+        self,
+        graph: "nx.DiGraph[str]",
+        tables: Mapping[str, NodeTable],
+        roots: list[str],
+        with_life: frozenset[str] = frozenset(),
+    ) -> None:
         self.graph: nx.DiGraph[str] = nx.freeze(graph)
         self.root = roots[0]
         top_down: list[str] = []
@@ -64,6 +75,8 @@ class Hierarchy:
             {node: self._part(node, tables[node], tuple(parents[node])) for node in top_down}
         )
         """By id, in the order of an outline: depth first, a shared part under its first parent."""
+        own_rates = {node: _own_rate(self.parts[node]) for node in self.bottom_up}
+        self._rates = FailureRates(self.graph, own_rates, with_life)
 
     def _part(self, node: str, table: NodeTable, parents: tuple[str, ...]) -> Part:
         children = tuple(self.graph.successors(node))
@@ -103,28 +116,32 @@ class Hierarchy:
                     pending.extend(reversed(self.parts[each].children))
         return list(found)
 
-    def shares(self, node: str) -> dict[str, tuple[float, list[str]]]:
-        """For `node` and each node under it: its failure rate x duty, and the children that this counts.
+    def fails_by_itself(self, node: str) -> bool:
+        """Whether it has failures that are none of a part's: it is a leaf, or it has a `life` table."""
+        return self._rates.fails_by_itself(node)
 
-        An inner node's rate is the sum of its parts', and a shared part goes with its first parent. If a
-        part has no rate, the node's own stands in, with no children; if it has none either, it is NaN.
+    def failure_sources(self, *nodes: str) -> dict[str, float]:
+        """Where the failures of `nodes` arise: each distinct node at or under them, with its rate x duty.
+
+        These are the nodes that fail by themselves, with NaN for one that has no `failure_rate`. But an
+        inner node that has a rate, while a part of it has none, stands in for all that is under it.
         """
-        children: dict[str, list[str]] = {node: []}
-        for parent, child in nx.dfs_edges(self.graph, node):
-            children[parent].append(child)
-            children[child] = []
-        shares: dict[str, tuple[float, list[str]]] = {}
-        for each in reversed(children):
-            part, counted_parts = self.parts[each], children[each]
-            rate = math.fsum(shares[child][0] for child in counted_parts) if part.children else math.nan
-            if math.isnan(rate) and part.failure_rate is not None:
-                rate, counted_parts = part.failure_rate, []
-            shares[each] = (rate * part.duty, counted_parts)
-        return dict(reversed(shares.items()))
+        return self._rates.sources(nodes)
 
     def failure_rate(self, node: str) -> float:
-        """The node's failure rate x duty, as in `shares`."""
-        return self.shares(node)[node][0]
+        """How often the node fails, per hour: the sum over its `failure_sources`. NaN if unknown."""
+        return math.fsum(self.failure_sources(node).values())
+
+    def rate_doubts(self, *nodes: str) -> list[str]:
+        """Warnings for whoever uses the rates of `nodes`: where a rate that stands in cannot be right."""
+        return self._rates.doubts(nodes)
+
+    def shares(self, node: str) -> dict[str, tuple[float, list[str]]]:
+        """For `node` and each node under it: its share of the `failure_rate`, and the children this counts.
+
+        A shared part goes with its first parent. A node whose rate stands in counts no children.
+        """
+        return self._rates.shares(node)
 
     def at_or_above(self, nodes: Container[str]) -> list[str]:
         """`nodes` and all their ancestors, children first."""

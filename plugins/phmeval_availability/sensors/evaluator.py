@@ -5,10 +5,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from phmeval import Chain, Chart, Context, Hierarchy, Metric, Node, Value, View, compare, listing
+from phmeval import Chain, Chart, Context, Metric, Node, Value, View, compare
 from phmeval_availability.keys import OnceIfConstant, numbers, of_assets, read_keys
 from phmeval_availability.sensors.exhibits import count_plot, sensors_view
 from phmeval_availability.sensors.model import Equipment
+from phmeval_availability.sensors.parts import keys_from_parts
 from phmeval_availability.sensors.search import best_count
 from phmeval_availability.sensors.tables import NEEDED, SensorsTable
 
@@ -65,7 +66,7 @@ class Sensors(OnceIfConstant[SensorsTable]):
     )
 
     def prepare(self, context: Nodes) -> None:
-        self.from_parts = {node.id: _from_parts(node, context) for node in context.nodes}
+        self.from_parts = {node.id: keys_from_parts(node, context) for node in context.nodes}
         for node in context.nodes:
             needed = ("mtbf", "repair_time", *NEEDED[node.table.objective], *_OF_THE_YEAR)
             if node.table.objective in ("operational", "achieved") and not any(
@@ -148,39 +149,6 @@ class Sensors(OnceIfConstant[SensorsTable]):
             equipment = Equipment(objective=node.table.objective, **numbers(self.keys(node)))
             if chart := count_plot(node, of_assets(equipment, asset or 0), asset or 0):
                 yield chart
-
-
-def _from_parts(node: SensorsNode, context: Nodes) -> dict[str, Value]:
-    """The keys that the table leaves to the node's parts."""
-    hierarchy: Hierarchy = context.hierarchy
-    leaves, found = [context.node(leaf) for leaf in hierarchy.leaves(node.id)], {}
-    if node.table.mtbf is None:
-        rate = hierarchy.failure_rate(node.id)
-        if not rate > 0:
-            lacking = listing(leaf.id for leaf in leaves if not leaf.part.failure_rate)
-            node.problem(f"there is no mtbf, and no failure_rate for {lacking}", "give one or the other")
-        uses = [
-            leaf.attribute(key)
-            for leaf in leaves
-            if leaf.part.failure_rate
-            for key in ("failure_rate", "duty")
-        ]
-        found["mtbf"] = node.step(
-            "mtbf", np.divide(1, rate or np.nan), "1 / the sum of the parts' failure_rate x duty", uses=uses
-        )
-    if node.table.fault_modes is None:
-        modes = sum(len(leaf.part.failure_modes) for leaf in leaves)
-        if modes and (bare := [leaf.id for leaf in leaves if not leaf.part.failure_modes]):
-            node.warn(
-                "modes-left-out",
-                f"{node.id}: fault_modes counts none for {listing(bare)}; list their failure_modes",
-            )
-        if not (modes := modes or len(node.part.failure_modes)):
-            node.problem("there is no fault_modes, and no part has failure_modes", "give one or the other")
-        found["fault_modes"] = node.step(
-            "fault_modes", modes or np.nan, "the number of the parts' failure modes", uses=()
-        )
-    return found
 
 
 def _check_year(node: SensorsNode, keys: dict[str, Value]) -> None:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import phmeval
-from phmeval import Chart, Context, Mark, Metric, Node, Value, View, show
+from phmeval import Chart, Context, Hierarchy, Mark, Metric, Node, Value, View, show
 from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
 from phmeval_bayes.density_plot import density_plot
-from phmeval_bayes.network.inheritance import MOST_LINKED, TooLinked, inherited_moments
-from phmeval_bayes.network.links import read_links
+from phmeval_bayes.network.inheritance import MOST_LINKED, Inheritance, Link, TooLinked, inherit
+from phmeval_bayes.network.links import divisible_nodes, read_links
 from phmeval_bayes.network.moments import fuse
+from phmeval_bayes.network.rate_means import rate_mean, reweighted_posterior
 from phmeval_bayes.network.tables import NetworkSettings, NetworkTable
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 
@@ -43,12 +44,15 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
 
     def prepare(self, context: Context[NetworkTable]) -> None:
         self.links, order = read_links(context)
+        self._divisible = divisible_nodes(context, self.links)
+        self._weighted_links: dict[str, Link] = {}
+        """As inference needs them: each mean has its weights, and may reach past the parents as written."""
         self.priors: dict[str, Beta] = {}
         self.inherited: dict[str, Beta] = {}
         self.posteriors: dict[str, Beta] = {}
         for node in map(context.node, order):
             table = node.table if node.has_table else NetworkTable()
-            prior, terms = self._give_prior(node, table)
+            prior, terms = self._give_prior(node, table, context)
             method = "the prior, as there are no trials"
             if table.trials:
                 method, terms = (
@@ -64,10 +68,12 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             node.give("lower", posterior.lower_bound(float(confidence.data)), uses=[*parameters, confidence])
             node.give("upper", posterior.upper_bound(float(confidence.data)), uses=[*parameters, confidence])
 
-    def _give_prior(self, node: NetworkNode, table: NetworkTable) -> tuple[Beta, list[Value]]:
+    def _give_prior(
+        self, node: NetworkNode, table: NetworkTable, context: Context[NetworkTable]
+    ) -> tuple[Beta, list[Value]]:
         own = prior_terms(node, table.prior, "prior") if table.prior else []
         if node.id in self.links:
-            prior, terms = self._give_inherited(node)
+            prior, terms = self._give_inherited(node, context)
             method = "the inherited prior, as it has none of its own"
             if table.prior:
                 prior = fuse(table.prior.distribution, prior, table.self_weight, table.fusion)
@@ -85,41 +91,55 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             )
         return prior, give_beta(node, "prior_", prior, method, terms, _NO_KNOWLEDGE)
 
-    def _give_inherited(self, node: NetworkNode) -> tuple[Beta, list[Value]]:
-        link, inherited = self.links[node.id], UNKNOWN
-        rule = (
-            "the parents' mean by failure rate" if link.table is None else "the sum over rows of cpt x P(row)"
-        )
-        method, reason = f"the Beta with the moments of {rule}", "its cpt does not vary with its parents"
-        if all(self.posteriors[parent].is_known for parent in link.parents):
-            try:
-                mean, variance, draws = inherited_moments(
-                    node.id, self.links, self.posteriors, self.settings.seed
-                )
-                inherited = Beta.from_moments(mean, variance) if variance > 1e-24 else UNKNOWN
-                method += (
-                    f", from {draws:,} seeded draws, as the parents depend on each other" if draws else ""
-                )
-            except TooLinked:
-                reason = f"its parents depend on each other through over {MOST_LINKED} nodes at once"
+    def _give_inherited(self, node: NetworkNode, context: Context[NetworkTable]) -> tuple[Beta, list[Value]]:
+        link = self.links[node.id]
         terms = [
             node.metric(f"network.{name}", parent) for parent in link.parents for name in ("alpha", "beta")
         ]
-        terms.append(
-            node.step(
-                "cpt", len(link.parents), f"{rule}, for this many parents", uses=(), origin=node.origin("cpt")
+        if link.table is None:
+            rule = "the parents' mean by failure rate x duty, with a shared part counted once"
+            terms += _rate_terms(link, context)
+        else:
+            rule = "the sum over rows of cpt x P(row)"
+        cpt = f"{rule}, for this many parents"
+        terms.append(node.step("cpt", len(link.parents), cpt, uses=(), origin=node.origin("cpt")))
+        method = f"the Beta with the moments of {rule}"
+        reason = "its cpt does not vary with its parents"
+        try:
+            self._add_link(node.id, context.hierarchy)
+            inheritance = self._inherit(node.id)
+        except TooLinked:
+            inheritance = Inheritance(UNKNOWN)
+            reason = f"its parents depend on each other through over {MOST_LINKED} nodes at once"
+        if inheritance.draws:
+            method += f", from {inheritance.draws:,} seeded draws, as the parents depend on each other"
+        self.inherited[node.id] = inheritance.prior
+        return inheritance.prior, give_beta(node, "inherited_", inheritance.prior, method, terms, reason)
+
+    def _add_link(self, node: str, hierarchy: Hierarchy) -> None:
+        link = self.links[node]
+        if link.table is not None:
+            self._weighted_links[node] = link
+            return
+        mean = rate_mean(node, link, hierarchy, self._divisible)
+        for extra in mean.reweighted:
+            self._weighted_links[extra.name] = extra.link
+            self.posteriors[extra.name] = reweighted_posterior(
+                self.posteriors[extra.parent], self.inherited[extra.parent], self._inherit(extra.name).prior
             )
-        )
-        self.inherited[node.id] = inherited
-        return inherited, give_beta(node, "inherited_", inherited, method, terms, reason)
+        self._weighted_links[node] = mean.link
+
+    def _inherit(self, node: str) -> Inheritance:
+        return inherit(node, self._weighted_links, self.posteriors, self.settings.seed)
 
     def plots(self, context: Context[NetworkTable], asset: int | None) -> Iterator[Chart]:
         """Of the nodes that are no other node's parent."""
         parents = {parent for link in self.links.values() for parent in link.parents}
-        for node, posterior in self.posteriors.items():
+        for node, prior in self.priors.items():
+            posterior = self.posteriors[node]
             if asset is None and node not in parents and posterior.is_known:
                 lower = float(context.node(node).metric("network.lower").data)
-                betas = {"Posterior": posterior, "Prior": self.priors[node]}
+                betas = {"Posterior": posterior, "Prior": prior}
                 title, marks = (
                     f"Detection rate of {node}, by the network",
                     [Mark(f"lower bound {lower:.4f}", lower)],
@@ -134,3 +154,17 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             rows.append([node.id, *map(str, betas), *numbers])
         headers = ["Node", "Inherited prior", "Prior", "Posterior", "Mean", "Lower", "Upper"]
         return [View("Detection rates from the network", headers, rows)] if rows else []
+
+
+def _rate_terms(link: Link, context: Context[NetworkTable]) -> list[Value]:
+    """One for each parent of a mean. A single parent needs no rate."""
+    if len(link.parents) == 1:
+        return []
+    hierarchy = context.hierarchy
+    terms = []
+    for parent in link.parents:
+        sources = map(context.node, hierarchy.failure_sources(parent))
+        uses = [source.attribute(key) for source in sources for key in ("failure_rate", "duty")]
+        method = "the sum of failure_rate x duty"
+        terms.append(context.node(parent).step("rate", hierarchy.failure_rate(parent), method, uses=uses))
+    return terms

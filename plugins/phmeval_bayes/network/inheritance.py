@@ -1,14 +1,16 @@
 """The prior that a node inherits from its parents, whether they are independent or not."""
 
+import math
 import zlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import networkx as nx
 import numpy as np
 
-from phmeval_bayes.beta import Beta, Floats, special
+from phmeval_bayes.beta import UNKNOWN, Beta, Floats, special
 from phmeval_bayes.network.elimination import Factor, elimination_order, summed
 from phmeval_bayes.network.moments import mean_moments, table_moments
 
@@ -37,18 +39,47 @@ class Link:
         return np.asarray(reduce(np.add.outer, (np.array([0, weight]) for weight in self.weights)))
 
 
-def inherited_moments(
-    node: str, links: Mapping[str, Link], posteriors: Mapping[str, Beta], seed: int
-) -> tuple[float, float, int]:
-    """The mean and variance of the node's rate, and the number of draws they took: 0 for the closed form."""
-    link, linked = links[node], _linked_ancestors(node, links)
-    if not linked:
-        parents = [posteriors[parent] for parent in link.parents]
-        moments = (
-            mean_moments(link.weights, parents) if link.table is None else table_moments(link.table, parents)
-        )
-        return (*moments, 0)
-    inner = {name: links[name] for name in linked} | {node: Link(link.parents, link.table, link.weights)}
+@dataclass(frozen=True)
+class Inheritance:
+    prior: Beta
+    draws: int = 0
+    """How many its moments took; 0 for a closed form."""
+
+
+def inherit(node: str, links: Mapping[str, Link], posteriors: Mapping[str, Beta], seed: int) -> Inheritance:
+    """The Beta with the mean and variance of the node's rate, as its parents' rates vary."""
+    link = links[node]
+    if any(map(math.isnan, link.weights)) or not all(posteriors[parent].is_known for parent in link.parents):
+        return Inheritance(UNKNOWN)
+    linked = {name: links[name] for name in _linked_ancestors(node, links)}
+    if link.table is not None and not linked:
+        return _matching(*table_moments(link.table, [posteriors[parent] for parent in link.parents]))
+    if weights := _independent_weights(link, linked):
+        return _matching(*mean_moments(list(weights.values()), [posteriors[name] for name in weights]))
+    return _sampled(node, linked | {node: replace(link, has_evidence=False)}, posteriors, seed)
+
+
+def _matching(mean: float, variance: float, draws: int = 0) -> Inheritance:
+    return Inheritance(Beta.from_moments(mean, variance) if variance > 1e-24 else UNKNOWN, draws)
+
+
+def _independent_weights(link: Link, linked: Mapping[str, Link]) -> dict[str, float] | None:
+    """A mean of means as one mean of rates that vary independently. None if a table is in the way."""
+    if link.table is not None:
+        return None
+    weights = defaultdict(float, zip(link.parents, link.weights, strict=True))
+    for name, inner in linked.items():
+        if name not in weights or inner.has_evidence:
+            continue
+        if inner.table is not None:
+            return None
+        weight = weights.pop(name)
+        for parent, share in zip(inner.parents, inner.weights, strict=True):
+            weights[parent] += weight * share
+    return weights
+
+
+def _sampled(node: str, inner: Mapping[str, Link], posteriors: Mapping[str, Beta], seed: int) -> Inheritance:
     drawn = sorted(
         {p for each in inner.values() for p in each.parents if p not in inner or inner[p].has_evidence}
     )
@@ -65,15 +96,16 @@ def inherited_moments(
     draws = _Network(inner, rates).rate(node)
     # Without a shifted table the rate is linear in each draw, so its value at the means is its exact mean.
     mean = float(draws.mean()) if planned.has_shifts else at_means
-    return mean, float(draws.var()), len(draws)
+    return _matching(mean, float(draws.var()), len(draws))
 
 
 def _linked_ancestors(node: str, links: Mapping[str, Link]) -> list[str]:
-    """The ancestors whose own parents matter. Any other stands apart, and its posterior says all."""
+    """The ancestors whose own parents matter, each before those. Of any other, its posterior says all."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     pending = [node]
     while pending:
-        for parent in links[each].parents if (each := pending.pop()) in links else ():
+        each = pending.pop()
+        for parent in links[each].parents if each in links else ():
             if parent not in graph:
                 pending.append(parent)
             graph.add_edge(each, parent)
@@ -87,7 +119,8 @@ def _linked_ancestors(node: str, links: Mapping[str, Link]) -> list[str]:
     if graph.number_of_edges() < len(graph):
         return []
     linked = {ancestor for ancestor in graph if is_linked(ancestor)} | {node}
-    return sorted(nx.descendants(graph.subgraph(linked), node))
+    reached = nx.descendants(graph.subgraph(linked), node)
+    return list(nx.lexicographical_topological_sort(graph.subgraph(reached)))
 
 
 class _Network:

@@ -1,6 +1,7 @@
 """The links of a network, checked against the hierarchy."""
 
 import math
+from collections.abc import Mapping
 
 import networkx as nx
 import numpy as np
@@ -12,7 +13,10 @@ from phmeval_bayes.network.tables import NetworkTable
 
 
 def read_links(context: Context[NetworkTable]) -> tuple[dict[str, Link], list[str]]:
-    """Each linked node's Link, and all nodes of the network with parents first. Faulty links are left out."""
+    """Each linked node's Link, and all nodes of the network with parents first. Faulty links are left out.
+
+    A mean by failure rate has no weights yet, since they depend on the other links.
+    """
     graph: nx.DiGraph[str] = nx.DiGraph()
     links = {}
     for node in context.nodes:
@@ -28,6 +32,17 @@ def read_links(context: Context[NetworkTable]) -> tuple[dict[str, Link], list[st
     return links, list(nx.topological_sort(graph))
 
 
+def divisible_nodes(context: Context[NetworkTable], links: Mapping[str, Link]) -> dict[str, bool]:
+    """The nodes that inherit the mean of their children by failure rate, and whether each has evidence."""
+    divisible = {}
+    for name, link in links.items():
+        node = context.node(name)
+        ignores_parents = node.table.prior and node.table.self_weight == 1
+        if link.table is None and set(link.parents) == set(node.part.children) and not ignores_parents:
+            divisible[name] = link.has_evidence
+    return divisible
+
+
 def _link(node: Node[NetworkTable], hierarchy: Hierarchy) -> Link | None:
     table, parents = node.table, node.table.parents or list(node.part.children)
     if not _parents_are_near(node, parents, hierarchy):
@@ -41,16 +56,33 @@ def _link(node: Node[NetworkTable], hierarchy: Hierarchy) -> Link | None:
         return Link(
             ordered, np.ascontiguousarray(table.table_array().transpose(order)), has_evidence=has_evidence
         )
-    rates = [hierarchy.failure_rate(parent) if len(ordered) > 1 else 1.0 for parent in ordered]
-    if not math.fsum(rates) > 0:
-        lacking = [parent for parent, rate in zip(ordered, rates, strict=True) if math.isnan(rate)]
-        what = (
-            f"there is no failure rate for {phmeval.listing(lacking)}" if lacking else "all the rates are 0"
-        )
-        node.problem(what, "give each part a failure_rate, or write a table", "cpt")
+    if len(ordered) > 1 and not _has_rates(node, ordered, hierarchy):
         return None
-    total = math.fsum(rates)
-    return Link(ordered, weights=tuple(rate / total for rate in rates), has_evidence=has_evidence)
+    _warn_of_own_failures(node, parents, hierarchy)
+    return Link(ordered, has_evidence=has_evidence)
+
+
+def _has_rates(node: Node[NetworkTable], parents: tuple[str, ...], hierarchy: Hierarchy) -> bool:
+    for doubt in hierarchy.rate_doubts(*parents):
+        node.warn("rate-stands-in", f"{node.id}: {doubt}")
+    rates = hierarchy.failure_sources(*parents)
+    unrated = [source for source, rate in rates.items() if math.isnan(rate)]
+    # Where only inner nodes lack a rate, the results are unknown, and the terms say why.
+    if any(not hierarchy.parts[source].children for source in unrated):
+        what = f"there is no failure rate for {phmeval.listing(unrated)}"
+    elif math.fsum(rates.values()) == 0:
+        what = "all the rates are 0"
+    else:
+        return True
+    node.problem(what, "give each part a failure_rate, or write a table", "cpt")
+    return False
+
+
+def _warn_of_own_failures(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> None:
+    if hierarchy.fails_by_itself(node.id) and not set(parents).isdisjoint(node.part.children):
+        what = "the mean of its parts leaves out the failures that are none of a part's"
+        remedy = "move its life and failure_rate to a new leaf, and give that a prior or trials"
+        node.warn("own-failures-left-out", f"{node.id}: {what}; {remedy}")
 
 
 def _parents_are_near(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> bool:

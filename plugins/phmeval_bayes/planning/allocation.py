@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from phmeval import Hierarchy
@@ -28,52 +28,98 @@ def largest_remainder(total: int, weights: Sequence[float]) -> list[int]:
 @dataclass(frozen=True)
 class Allocation:
     samples: dict[str, int]
-    """By node, in outline order."""
+    """By node, in outline order: the faults at and below it."""
+    own_samples: dict[str, int]
+    """For each source of failures, the faults to inject in it and in none of its parts."""
     modes: dict[str, dict[str, int]]
-    """For each node that is not divided further, its samples by failure mode."""
+    """For each source of failures, its own samples by failure mode."""
+
+
+@dataclass(frozen=True)
+class _Split:
+    """How a node's faults are divided."""
+
+    children: list[str]
+    rates: list[float]
+    """Those of the children, and last the node's own if it is a source of failures."""
+
+    def shares(self, faults: int) -> list[int]:
+        # Where there is no choice, no rate is needed.
+        return [faults] if len(self.rates) == 1 else largest_remainder(faults, self.rates)
+
+    @property
+    def is_unknown(self) -> bool:
+        return len(self.rates) > 1 and any(map(math.isnan, self.rates))
 
 
 class Allocator:
     def __init__(self, hierarchy: Hierarchy, node: str) -> None:
         self._parts = hierarchy.parts
         self._node = node
-        every = hierarchy.shares(node)
-        self._shares, depth = {}, {node: 0}
-        for each, (rate, children) in every.items():
-            if each in depth:
-                self._shares[each] = (rate, children)
-                depth.update(dict.fromkeys(children, depth[each] + 1))
-        modes = Counter[int]()
-        for each, level in depth.items():
-            modes[level] += len(self._parts[each].failure_modes) if level else 0
-        self.most_modes = max(modes.values())
+        self._sources = hierarchy.failure_sources(node)
+        shares = hierarchy.shares(node)
+        self._levels = self._levels_below(shares)
+        self._splits: dict[str, _Split] = {}
+        for each in reversed(self._levels):
+            # A child whose parts all went with other parents has nothing left to test.
+            children = [child for child in shares[each][1] if self._splits[child].rates]
+            rates = [shares[child][0] for child in children]
+            if each in self._sources:
+                rates.append(self._sources[each])
+            self._splits[each] = _Split(children, rates)
+
+    def _levels_below(self, shares: Mapping[str, tuple[float, list[str]]]) -> dict[str, int]:
+        """The nodes that the plan reaches, in outline order, each with its level."""
+        levels = {self._node: 0}
+        for node, (_, children) in shares.items():
+            if node in levels:
+                step = 0 if self._only_wraps(node) else 1
+                levels.update(dict.fromkeys(children, levels[node] + step))
+        return {node: levels[node] for node in shares if node in levels}
+
+    def _only_wraps(self, node: str) -> bool:
+        """Such a node is another name for its one child, and so makes no level."""
+        part = self._parts[node]
+        if node == self._node or node in self._sources:
+            return False
+        return len(part.children) == 1 and not part.failure_modes
+
+    @property
+    def most_modes(self) -> int:
         """The most failure modes on one level below the node."""
-        rivals = [child for _, children in self._shares.values() if len(children) > 1 for child in children]
-        self.unrated = [child for child in rivals if math.isnan(every[child][0])]
-        """The nodes whose share cannot be known."""
+        modes = Counter[int]()
+        for node, level in self._levels.items():
+            if level:
+                modes[level] += len(self._parts[node].failure_modes)
+        return max(modes.values(), default=0)
+
+    @property
+    def unrated(self) -> list[str]:
+        """The nodes that lack a rate, if the allocation needs one."""
+        if not any(split.is_unknown for split in self._splits.values()):
+            return []
+        return [source for source, rate in self._sources.items() if math.isnan(rate)]
 
     def allocate(self, n: int) -> Allocation:
-        samples, modes = {self._node: n}, {}
-        for node, (_, children) in self._shares.items():
-            part = self._parts[node]
-            if children:
-                weights = [self._shares[child][0] for child in children] if len(children) > 1 else [1.0]
-                samples.update(zip(children, largest_remainder(samples[node], weights), strict=True))
-            elif self._is_tested(node):
-                shares = largest_remainder(samples[node], list(part.failure_modes.values()))
-                modes[node] = {
-                    mode: max(share, 1) for mode, share in zip(part.failure_modes, shares, strict=True)
-                }
-        for node, (_, children) in reversed(self._shares.items()):
-            if node in modes:
-                samples[node] = sum(modes[node].values()) or max(samples[node], 1)
-            else:
-                samples[node] = sum(samples[child] for child in children)
-        return Allocation({node: samples[node] for node in self._shares}, modes)
+        quotas = {self._node: n}
+        own_samples: dict[str, int] = {}
+        modes: dict[str, dict[str, int]] = {}
+        for node in self._levels:
+            split = self._splits[node]
+            shares = split.shares(quotas.get(node, 0))
+            quotas.update(zip(split.children, shares, strict=False))
+            if node in self._sources:
+                modes[node] = self._by_mode(node, shares[-1])
+                own_samples[node] = sum(modes[node].values()) or max(shares[-1], 1)
+        samples: dict[str, int] = {}
+        for node, split in self._splits.items():
+            samples[node] = own_samples.get(node, 0) + sum(samples[child] for child in split.children)
+        return Allocation({node: samples[node] for node in self._levels}, own_samples, modes)
 
-    def _is_tested(self, node: str) -> bool:
-        """Not so a node whose parts all went with other parents."""
-        return not self._parts[node].children or self._shares[node][0] > 0 or node == self._node
+    def _by_mode(self, node: str, faults: int) -> dict[str, int]:
+        percents = self._parts[node].failure_modes
+        shares = largest_remainder(faults, list(percents.values()))
+        return {mode: max(share, 1) for mode, share in zip(percents, shares, strict=True)}
 
     def covering_plan(self, search: Search, start: int) -> tuple[Plan, Allocation] | None:
         """The first plan from `start` faults on that still has a c once every part and mode has a fault."""

@@ -101,9 +101,11 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
                 what = (
                     f"no faults are allocated, as there is no failure rate for {listing(allocator.unrated)}"
                 )
-                node.warn("not-allocated", f"{node.id}: {what}; give each part a failure_rate")
+                node.warn("not-allocated", f"{node.id}: {what}; give each a failure_rate")
             else:
                 plan, planned.allocation = allocator.covering_plan(search, start) or (None, None)
+                for doubt in context.hierarchy.rate_doubts(node.id):
+                    node.warn("rate-stands-in", f"{node.id}: {doubt}")
         pair = _give_pair(node, "", plan, terms)
         for name in ("producer_risk", "consumer_risk", "accept_at_p1"):
             node.give(name, getattr(plan, name, math.nan), uses=[*pair, *terms])
@@ -160,7 +162,12 @@ def _give_samples(
         return
     for name, samples in allocation.samples.items():
         lower = context.node(name)
-        rate = [lower.attribute(key) for key in ("failure_rate", "duty")] if lower.part.failure_rate else []
-        total = lower.give("samples", samples, uses=[n, *rate])
+        terms = [n]
+        if name in allocation.own_samples and lower.part.failure_rate is not None:
+            terms += [lower.attribute("failure_rate"), lower.attribute("duty")]
+        own = lower.give("samples", samples, uses=terms)
+        if allocation.own_samples.get(name, samples) != samples:
+            method = "the samples that are in none of its parts"
+            own = lower.step("own samples", allocation.own_samples[name], method, uses=[own])
         for mode, share in allocation.modes.get(name, {}).items():
-            lower.give(f"samples.{mode}", share, uses=[total, lower.attribute("failure_modes", mode)])
+            lower.give(f"samples.{mode}", share, uses=[own, lower.attribute("failure_modes", mode)])

@@ -29,7 +29,7 @@ def acceptance_plot(title: str, table: PlanTable, plans: Mapping[str, Plan | Non
 
 def allocation_plot(node: str, allocation: Allocation, most: int = 10) -> Bars:
     bars = sorted(
-        (Bar(part, allocation.samples[part]) for part in allocation.modes), key=lambda bar: -bar.value
+        (Bar(part, allocation.own_samples[part]) for part in allocation.modes), key=lambda bar: -bar.value
     )
     rest = sum(bar.value for bar in bars[most:])
     note = f"The other parts, {len(bars) - most:,} in all, get {rest:,} faults." if rest else ""

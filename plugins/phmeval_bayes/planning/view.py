@@ -32,8 +32,8 @@ def _cells(plan: Plan | None) -> list[str]:
 def allocation_view(node: str, allocation: Allocation) -> View:
     rows = []
     for part, modes in allocation.modes.items():
-        first = [part, f"{allocation.samples[part]:,}"]
-        for index, (mode, samples) in enumerate(modes.items() or [("-", allocation.samples[part])]):
+        first = [part, f"{allocation.own_samples[part]:,}"]
+        for index, (mode, samples) in enumerate(modes.items() or [("-", allocation.own_samples[part])]):
             rows.append([*(["", ""] if index else first), mode, f"{samples:,}"])
     return View(
         f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows, detail=True
@@ -54,7 +54,7 @@ def plan_sheets(
         (node, part, mode, samples)
         for node, allocation in allocations.items()
         for part, modes in allocation.modes.items()
-        for mode, samples in modes.items() or [("", allocation.samples[part])]
+        for mode, samples in modes.items() or [("", allocation.own_samples[part])]
     ]
     sheets = [
         Worksheet("Test plan", ["node", "plan", *keys], rows),
