@@ -23,9 +23,10 @@ def test_the_papers_verdict_flips_when_its_slip_is_corrected(examples):
     corrected = phmeval.load(examples / "field-verification").evaluate()
     printed = phmeval.load(examples / "field-verification", overrides=PAPERS_PRIORS).evaluate()
     assert (at(corrected, "fdr.bound", "system"), at(corrected, "fdr.passed", "system")) == (
-        pytest.approx(0.857, abs=5e-4),
+        pytest.approx(0.853, abs=5e-4),
         False,
     )
+    assert at(corrected, "fdr.moment_bound", "system") == pytest.approx(0.857, abs=5e-4)
     assert (at(printed, "fdr.bound", "system"), at(printed, "fdr.passed", "system")) == (
         pytest.approx(0.9040, abs=1e-4),
         True,
@@ -94,7 +95,9 @@ def test_a_prior_from_an_interval_has_that_probability_inside(low, high, credibi
 def test_no_prior_outweighs_its_trials_and_equal_ratios_are_pooled():
     narrow = lab_prior([90, 91], [100, 100], [1, 1]).prior
     assert narrow.alpha + narrow.beta == pytest.approx(200)
-    assert lab_prior([2, 4], [3, 6], [0.1, 0.7]).prior == Beta(6.5, 3.5)
+    # Trials in proportion to the weights count in full.
+    pooled = lab_prior([2, 4], [3, 6], [0.1, 0.2]).prior
+    assert (pooled.alpha, pooled.beta) == pytest.approx((6.5, 3.5))
 
 
 def test_counts_from_toml_a_table_and_a_log_agree(evaluate):

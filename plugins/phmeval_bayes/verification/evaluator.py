@@ -5,21 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import phmeval
-from phmeval import Chart, Context, Hierarchy, Node, Value, View, listing
+from phmeval import Chart, Context, Hierarchy, Value, View
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
-from phmeval_bayes.verification.evidence import Evidence, Tally
-from phmeval_bayes.verification.inference import (
-    LabPrior,
-    bound,
-    classical_bound,
-    lab_prior,
-    meets,
-    more_tests,
-    tail_probability,
-)
+from phmeval_bayes.verification.case import Case
+from phmeval_bayes.verification.evidence import Evidence
+from phmeval_bayes.verification.gaps import warn_of_field_gaps, warn_of_lab_gaps
+from phmeval_bayes.verification.inference import Posteriors, bound, classical_bound, meets, tail_probability
+from phmeval_bayes.verification.lab import LabLeaf, LabResult, give_lab, lab_leaves
 from phmeval_bayes.verification.metrics import metrics_of
-from phmeval_bayes.verification.tables import BUILT_IN, Measure, VerificationSettings, VerificationTable
+from phmeval_bayes.verification.tables import BUILT_IN, VerificationSettings, VerificationTable
 from phmeval_bayes.verification.view import Verified, verification_plots, verification_view
 
 CONFLICT_TAIL = 0.05
@@ -28,22 +23,17 @@ _NO_TABLE = VerificationTable()
 Nodes = Context[VerificationTable]
 
 
-@dataclass
-class _Case:
-    """One measure at one node."""
+@dataclass(frozen=True)
+class _Prior:
+    distribution: Beta
+    parameters: list[Value]
 
-    node: Node[VerificationTable]
-    name: str
-    measure: Measure
-    table: VerificationTable
-    confidence: Value
-    lab: dict[str, Tally]
-    field: dict[str, Tally]
 
-    def warn(self, code: str, message: str) -> None:
-        # Every level has results, but only those that someone decides on are worth a warning.
-        if self.name in (self.table.require.model_extra or ()) or self.node.part.level == "system":
-            self.node.warn(code, f"{self.node.id}, {self.name}: {message}")
+@dataclass(frozen=True)
+class _Bounds:
+    moment: Value
+    pooled: Value
+    deciding: Value
 
 
 class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
@@ -61,43 +51,40 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
         ]
 
     def prepare(self, context: Nodes) -> None:
-        for node in context.nodes:
-            for key, names in (
-                ("require", node.table.require.model_extra or {}),
-                ("prior", node.table.prior),
-            ):
-                for name in names.keys() - self.measures.keys():
-                    node.problem(
-                        f"there is no measure '{name}'", phmeval.suggest(name, self.measures), key, name
-                    )
-        self.tallies = Evidence(context, self.settings, self.measures).tallies
-        self.verified: list[Verified] = []
-        self._ratios: dict[tuple[str, str, str], Value] = {}
+        self._check_names(context)
         hierarchy = context.hierarchy
-        with_counts = {
-            name: set(hierarchy.at_or_above(self.tallies["lab", name] | self.tallies["field", name]))
-            for name in self.measures
-        }
-        for node in map(context.node, hierarchy.parts):
-            table = node.table if node.has_table else _NO_TABLE
-            for name, measure in self.measures.items():
-                if (
-                    node.id in with_counts[name]
-                    or name in table.prior
-                    or name in (table.require.model_extra or ())
-                ):
-                    lab, field = self.tallies["lab", name], self.tallies["field", name]
-                    leaves = {
-                        leaf: lab[leaf]
-                        for leaf in hierarchy.leaves(node.id)
-                        if leaf in lab and lab[leaf].trials
-                    }
-                    nearest = [node.id] if node.id in field else hierarchy.nearest_below(node.id, field)
-                    confidence = confidence_of(node, context.setting("confidence"))
-                    self._verify(
-                        _Case(node, name, measure, table, confidence, leaves, {n: field[n] for n in nearest}),
-                        context,
-                    )
+        tallies = Evidence(context, self.settings, self.measures).tallies
+        lab_tallies = {name: tallies["lab", name] for name in self.measures}
+        self.verified: list[Verified] = []
+        for name, measure in self.measures.items():
+            lab = lab_leaves(context, name, self.measures, lab_tallies)
+            field = tallies["field", name]
+            field_terms = {
+                at: tally.as_term(context.node(at), "field", measure) for at, tally in field.items()
+            }
+            with_counts = set(hierarchy.at_or_above(lab_tallies[name] | field))
+            for node in map(context.node, hierarchy.parts):
+                table = node.table if node.has_table else _NO_TABLE
+                is_named = name in table.prior or name in (table.require.model_extra or ())
+                if not (is_named or node.id in with_counts):
+                    continue
+                nearest = [node.id] if node.id in field else hierarchy.nearest_below(node.id, field)
+                confidence = confidence_of(node, context.setting("confidence"))
+                case = Case(node, name, measure, table, confidence, {at: field[at] for at in nearest})
+                leaves = {leaf: lab[leaf] for leaf in hierarchy.leaves(node.id) if leaf in lab}
+                self.verified.append(_verify(case, leaves, [field_terms[at] for at in nearest]))
+                warn_of_lab_gaps(case, leaves, hierarchy)
+                warn_of_field_gaps(case, field, hierarchy)
+        outline = {node: position for position, node in enumerate(hierarchy.parts)}
+        self.verified.sort(key=lambda each: outline[each.node])
+
+    def _check_names(self, context: Nodes) -> None:
+        for node in context.nodes:
+            named = {"require": node.table.require.model_extra or {}, "prior": node.table.prior}
+            for key, names in named.items():
+                for name in names.keys() - self.measures.keys():
+                    remedy = phmeval.suggest(name, self.measures)
+                    node.problem(f"there is no measure '{name}'", remedy, key, name)
 
     def views(self, context: Nodes, asset: int) -> Sequence[View]:
         return verification_view(self.verified, context.hierarchy.root)
@@ -105,125 +92,115 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
     def plots(self, context: Nodes, asset: int | None) -> Iterable[Chart]:
         return verification_plots(self.verified, context.hierarchy.root) if asset is None else ()
 
-    def _verify(self, case: _Case, context: Nodes) -> None:
-        node, name, better, level = case.node, case.name, case.measure.better, float(case.confidence.data)
-        lab, lab_terms = self._lab(case, context)
-        prior, prior_values = _give_prior(case, lab, lab_terms)
-        count, trials = sum(t.count for t in case.field.values()), sum(t.trials for t in case.field.values())
-        field = self._ratio_terms("field", case, case.field, context)
-        posterior, method = (
-            prior.updated(count, trials),
-            f"the prior plus the field's {count} {case.measure.count} of {trials}",
-        )
-        parameters = give_beta(node, f"{name}.", posterior, method, prior_values + field)
-        node.give(f"{name}.mean", posterior.mean, uses=parameters)
-        node.give(f"{name}.variance", posterior.variance, uses=parameters)
-        limit = node.give(
-            f"{name}.bound", bound(posterior, level, better), uses=[*parameters, case.confidence]
-        )
-        pooled = bound(lab.pooled.updated(count, trials), level, better)
-        node.give(f"{name}.pooled_bound", pooled, uses=[*lab_terms, *field, case.confidence])
-        classical = classical_bound(count, trials, level, better)
-        if trials:
-            node.give(f"{name}.classical_bound", classical, uses=[*field, case.confidence])
-        required, more = (case.table.require.model_extra or {}).get(name), None
-        if required is not None:
-            more = _give_verdict(case, posterior, limit, parameters, pooled)
-            if trials and prior.is_known and tail_probability(prior, count, trials) < CONFLICT_TAIL:
-                what = f"the field's {count} of {trials} is in the outer 5% of what the prior predicts"
-                case.warn("prior-conflict", f"{what}; check whether the prior still describes this equipment")
-        _warn_of_gaps(case, context.hierarchy)
-        self.verified.append(
-            Verified(node.id, name, better, count, trials, prior, posterior, level, classical, required, more)
-        )
 
-    def _ratio_terms(
-        self, kind: str, case: _Case, tallies: Mapping[str, Tally], context: Nodes
-    ) -> list[Value]:
-        for node, tally in tallies.items():
-            if (kind, case.name, node) not in self._ratios:
-                method = f"{kind}: {tally.count} {case.measure.count} of {tally.trials} {case.measure.of}"
-                step = context.node(node).step(
-                    f"{kind} {case.measure.count}", tally.count, method, origin=tally.place
-                )
-                self._ratios[kind, case.name, node] = step
-        return [self._ratios[kind, case.name, node] for node in tallies]
-
-    def _lab(self, case: _Case, context: Nodes) -> tuple[LabPrior, list[Value]]:
-        rates = [context.node(leaf).attribute("failure_rate") for leaf in case.lab]
-        weights = [
-            float(rate.data) * self._share(case.measure, leaf)
-            for leaf, rate in zip(case.lab, rates, strict=True)
-        ]
-        lab = lab_prior([t.count for t in case.lab.values()], [t.trials for t in case.lab.values()], weights)
-        if not case.lab:
-            return lab, []
-        terms, reason = (
-            self._ratio_terms("lab", case, case.lab, context) + rates,
-            "all its leaves' failure rates are 0",
-        )
-        mean = case.node.give(f"{case.name}.lab_mean", lab.mean, uses=terms, reason=reason)
-        return lab, [mean, case.node.give(f"{case.name}.lab_variance", lab.variance, uses=[mean])]
-
-    def _share(self, measure: Measure, leaf: str) -> float:
-        """The share of a leaf's failures that become trials: only a detected fault can be isolated."""
-        share, unused = 1.0, dict(self.measures)
-        while earlier := next((name for name, each in unused.items() if each.count == measure.of), None):
-            measure, tally = unused.pop(earlier), self.tallies["lab", earlier].get(leaf)
-            share *= tally.count / tally.trials if tally and tally.trials else 1
-        return share
+def _verify(case: Case, leaves: Mapping[str, LabLeaf], field: list[Value]) -> Verified:
+    count = case.field_count
+    trials = case.field_trials
+    confidence = float(case.confidence.data)
+    lab = give_lab(case, leaves)
+    prior = _give_prior(case, lab)
+    posteriors = Posteriors(
+        moment=prior.distribution.updated(count, trials),
+        pooled=lab.priors.pooled.updated(count, trials),
+        better=case.measure.better,
+        prior_is_given=case.has_given_prior,
+    )
+    bounds = _give_bounds(case, posteriors, prior, lab, field)
+    classical = classical_bound(count, trials, confidence, case.measure.better)
+    if trials:
+        case.give("classical_bound", classical, [*field, case.confidence])
+    more_tests = None
+    if case.required is not None:
+        more_tests = posteriors.more_tests(case.required, confidence)
+        _give_verdict(case, posteriors, bounds, more_tests)
+        _warn_of_conflict(case, prior.distribution)
+    return Verified(
+        node=case.node.id,
+        measure=case.name,
+        count=count,
+        trials=trials,
+        prior=prior.distribution,
+        pooled_prior=lab.priors.pooled,
+        posteriors=posteriors,
+        confidence=confidence,
+        classical=classical,
+        required=case.required,
+        more_tests=more_tests,
+    )
 
 
-def _give_prior(case: _Case, lab: LabPrior, terms: list[Value]) -> tuple[Beta, list[Value]]:
-    prior, method = lab.prior, "the Beta with the lab's mean and variance, and at most its number of trials"
+def _give_prior(case: Case, lab: LabResult) -> _Prior:
+    prior = lab.priors.prior
+    terms = lab.moment_terms
     if given := case.table.prior.get(case.name):
-        prior, method, terms = (
-            given.distribution,
-            "the given prior",
-            prior_terms(case.node, given, "prior", case.name),
-        )
-    elif not case.lab:
+        prior = given.distribution
+        terms = prior_terms(case.node, given, "prior", case.name)
+        method = "the given prior"
+    elif not terms:
         method = "Beta(1/2, 1/2), as there are no lab counts and no prior"
-    elif lab.is_pooled and prior.is_known:
-        method = "all lab trials as one sample, on top of Beta(1/2, 1/2)"
+    elif lab.priors.is_pooled and prior.is_known:
+        method = "effective_trials at lab_mean, on top of Beta(1/2, 1/2)"
         case.warn("prior-pooled", "the spread of the lab ratios fits no Beta, so the lab trials are pooled")
-    return prior, give_beta(case.node, f"{case.name}.prior_", prior, method, terms)
+    else:
+        method = "the Beta with the lab's mean and variance, and at most its number of trials"
+    return _Prior(prior, give_beta(case.node, f"{case.name}.prior_", prior, method, terms))
 
 
-def _give_verdict(
-    case: _Case, posterior: Beta, limit: Value, parameters: list[Value], pooled: float
-) -> int | None:
-    node, name, better = case.node, case.name, case.measure.better
-    requirement = node.key("require", name)
-    required, uses = float(requirement.data), [*parameters, requirement]
-    passed = meets(float(limit.data), required, better)
-    node.give(f"{name}.passed", passed, uses=[limit, requirement])
-    node.give(
-        f"{name}.probability",
-        posterior.above(required) if better == "higher" else posterior.below(required),
-        uses=uses,
+def _give_bounds(
+    case: Case, posteriors: Posteriors, prior: _Prior, lab: LabResult, field: list[Value]
+) -> _Bounds:
+    confidence = float(case.confidence.data)
+    better = case.measure.better
+    method = f"the prior plus the field's {case.field_count} {case.measure.count} of {case.field_trials}"
+    parameters = give_beta(case.node, f"{case.name}.", posteriors.moment, method, prior.parameters + field)
+    case.give("mean", posteriors.moment.mean, parameters)
+    case.give("variance", posteriors.moment.variance, parameters)
+    moment = case.give(
+        "moment_bound", bound(posteriors.moment, confidence, better), [*parameters, case.confidence]
     )
-    more = more_tests(posterior, required, float(case.confidence.data), better)
+    pooled = case.give(
+        "pooled_bound",
+        bound(posteriors.pooled, confidence, better),
+        [*lab.pooled_terms, *field, case.confidence],
+        method=f"the bound of {posteriors.pooled}, from the field and the pooled prior {lab.priors.pooled}",
+    )
+    if case.has_given_prior:
+        terms = [moment]
+        method = "moment_bound, as a given prior decides alone"
+    else:
+        terms = [moment, pooled]
+        method = f"the {'lower' if better == 'higher' else 'higher'} of moment_bound and pooled_bound"
+    return _Bounds(moment, pooled, case.give("bound", posteriors.bound(confidence), terms, method=method))
+
+
+def _give_verdict(case: Case, posteriors: Posteriors, bounds: _Bounds, more_tests: int | None) -> None:
+    requirement = case.node.key("require", case.name)
+    required = float(requirement.data)
+    better = case.measure.better
+    terms = [bounds.deciding, requirement]
+    case.give("passed", meets(float(bounds.deciding.data), required, better), terms)
+    case.give("probability", posteriors.probability(required), terms)
     reason = "no number of tests can prove that requirement"
-    node.give(
-        f"{name}.more_tests", math.nan if more is None else more, uses=[*uses, case.confidence], reason=reason
-    )
-    if passed + meets(pooled, required, better) == 1:
-        what = f"with the pooled prior the bound is {pooled:.4f}, which {'fails' if passed else 'passes'}"
-        case.warn("prior-decides", f"the verdict rests on the prior: {what}; test more, or justify the prior")
-    return more
+    case.give("more_tests", math.nan if more_tests is None else more_tests, terms, reason)
+
+    moment = float(bounds.moment.data)
+    pooled = float(bounds.pooled.data)
+    moment_passes = meets(moment, required, better)
+    pooled_passes = meets(pooled, required, better)
+    if {moment_passes, pooled_passes} != {0, 1}:
+        return
+    what = f"with the pooled prior the bound is {pooled:.4f}, which {'passes' if pooled_passes else 'fails'}"
+    if case.has_given_prior:
+        remedy = "test more, or justify the prior"
+    else:
+        what += f", but with the moment prior {moment:.4f}, and both must pass"
+        remedy = "test more"
+    case.warn("prior-decides", f"the verdict rests on the prior: {what}; {remedy}")
 
 
-def _warn_of_gaps(case: _Case, hierarchy: Hierarchy) -> None:
-    if case.lab and case.name not in case.table.prior:
-        if left_out := [leaf for leaf in hierarchy.leaves(case.node.id) if leaf not in case.lab]:
-            case.warn("leaves-left-out", f"the prior leaves out {listing(left_out)}, for lack of lab trials")
-    elif not (case.lab or case.field or case.name in case.table.prior):
-        case.warn(
-            "no-counts", "there are no counts and no prior, so the bound says only that nothing is known"
-        )
-    within = [lower for upper in case.field for lower in hierarchy.below(upper)[1:] if lower in case.field]
-    if within:
-        case.warn(
-            "counts-overlap", f"the field counts of {listing(within)} may also be within those of a parent"
-        )
+def _warn_of_conflict(case: Case, prior: Beta) -> None:
+    count = case.field_count
+    trials = case.field_trials
+    if trials and prior.is_known and tail_probability(prior, count, trials) < CONFLICT_TAIL:
+        what = f"the field's {count} of {trials} is in the outer 5% of what the prior predicts"
+        case.warn("prior-conflict", f"{what}; check whether the prior still describes this equipment")

@@ -6,7 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 import phmeval
-from phmeval import NODE_COLUMN, Column, Context, InputError, Location, Node, Place, Problem, Range, Sheet
+from phmeval import (
+    NODE_COLUMN,
+    Column,
+    Context,
+    InputError,
+    Location,
+    Node,
+    Place,
+    Problem,
+    Range,
+    Sheet,
+    Value,
+)
 from phmeval_bayes.beta import Floats
 from phmeval_bayes.priors import MOST_TRIALS
 from phmeval_bayes.verification.tables import Measure, VerificationSettings, VerificationTable
@@ -26,6 +38,11 @@ class Tally:
     count: int
     trials: int
     place: Place
+
+    def as_term(self, node: Node[VerificationTable], kind: str, measure: Measure) -> Value:
+        """For explanations. `kind` is "lab" or "field"."""
+        method = f"{kind}: {self.count} {measure.count} of {self.trials} {measure.of}"
+        return node.step(f"{kind} {measure.count}", self.count, method, uses=(), origin=self.place)
 
 
 class Evidence:
@@ -62,7 +79,10 @@ class Evidence:
             self._problems.append(Problem(tally.place.location, what, "keep only one"))
         elif kind == "lab" and self._hierarchy.parts[node].children:
             what = f"'{node}' has lab counts, but only a leaf can"
-            self._problems.append(Problem(tally.place.location, what, "give them by part, or set its prior"))
+            remedy = "give them by part, or set its prior"
+            if self._hierarchy.fails_by_itself(node):
+                remedy += "; for its own failures, move its life and failure_rate to a new leaf"
+            self._problems.append(Problem(tally.place.location, what, remedy))
 
     def _from_table(self, node: Node[VerificationTable], kind: str, check_names: bool) -> None:
         counts: dict[str, int] = getattr(node.table, kind).model_extra

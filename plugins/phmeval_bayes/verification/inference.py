@@ -22,7 +22,7 @@ class LabPrior:
     variance: float
     prior: Beta
     pooled: Beta
-    """All lab trials taken as one sample at `mean`, on top of Beta(1/2, 1/2)."""
+    """The effective number of lab trials, taken as one sample at `mean`, on top of Beta(1/2, 1/2)."""
 
     @property
     def is_pooled(self) -> bool:
@@ -30,25 +30,44 @@ class LabPrior:
 
 
 def lab_prior(successes: Sequence[float], trials: Sequence[float], weights: Sequence[float]) -> LabPrior:
-    """The prior that the units' lab results give. `weights` are the rates at which each unit has trials.
+    """The priors that the units' lab results give. `weights` are the rates at which each unit has trials.
 
-    With one unit the weight does not matter. Unknown weights, or all 0, give NaN.
+    With one unit the weight does not matter. Unknown weights, or all 0, give unknown priors.
     """
-    ratios, total = [s / n for s, n in zip(successes, trials, strict=True)], math.fsum(trials)
+    ratios = [count / total for count, total in zip(successes, trials, strict=True)]
     if not ratios:
         return LabPrior(math.nan, math.nan, JEFFREYS, JEFFREYS)
+    all_trials = math.fsum(trials)
     if len(set(ratios)) == 1:
-        mean, variance = ratios[0], 0.0
+        mean = ratios[0]
+        variance = 0.0
     elif math.fsum(weights) > 0:
         mean = math.fsum(w * q for w, q in zip(weights, ratios, strict=True)) / math.fsum(weights)
-        variance = math.fsum((q - mean) ** 2 for q in ratios) / (total - 1)
+        variance = math.fsum((q - mean) ** 2 for q in ratios) / (all_trials - 1)
     else:
         return LabPrior(math.nan, math.nan, UNKNOWN, UNKNOWN)
-    pooled = JEFFREYS.updated(mean * total, total)
+    effective = effective_trials(trials, weights)
+    pooled = JEFFREYS.updated(mean * effective, effective)
     # No prior may outweigh the trials behind it.
-    strength = min(mean * (1 - mean) / variance - 1, total) if variance else 0
+    strength = min(mean * (1 - mean) / variance - 1, all_trials) if variance else 0
     matched = Beta(mean * strength, (1 - mean) * strength)
     return LabPrior(mean, variance, matched if strength > 1e-12 else pooled, pooled)
+
+
+def effective_trials(trials: Sequence[float], weights: Sequence[float]) -> float:
+    """The size of the plain sample that is as precise as the weighted mean: 1 / sum(w^2 / n).
+
+    It is the sum of the trials only if they were shared out in proportion to the weights.
+
+    >>> round(effective_trials([2, 100], [9, 1]), 2)
+    2.47
+    """
+    if len(trials) == 1:
+        return trials[0]
+    total = math.fsum(weights)
+    if not total > 0:
+        return math.nan
+    return 1 / math.fsum((w / total) ** 2 / n for w, n in zip(weights, trials, strict=True))
 
 
 def bound(distribution: Beta, confidence: float, better: Better) -> float:
@@ -88,6 +107,51 @@ def more_tests(
 
     reachable = required < 1 if better == "higher" else required > 0
     return first_true(passes, 0, MOST_MORE_TESTS) if reachable else None
+
+
+@dataclass(frozen=True)
+class Posteriors:
+    """The two posteriors of a measure. A requirement must be met by both, unless the prior is given.
+
+    The moment prior takes the spread between parts for the uncertainty of their mean, so alone it can be
+    far too sure.
+    """
+
+    moment: Beta
+    """From the moment prior, or from the one given."""
+    pooled: Beta
+    better: Better
+    prior_is_given: bool
+
+    @property
+    def _deciding(self) -> list[Beta]:
+        if self.prior_is_given:
+            return [self.moment]
+        return [self.moment, self.pooled] if self.moment.is_known and self.pooled.is_known else [UNKNOWN]
+
+    def more_cautious(self, confidence: float) -> Beta:
+        """The posterior that sets the bound at this confidence."""
+        if self.better == "higher":
+            return min(self._deciding, key=lambda posterior: posterior.lower_bound(confidence))
+        return max(self._deciding, key=lambda posterior: posterior.upper_bound(confidence))
+
+    def bound(self, confidence: float) -> float:
+        return bound(self.more_cautious(confidence), confidence, self.better)
+
+    def probability(self, required: float) -> float:
+        """That the requirement is met, by the posterior that doubts it more."""
+        if self.better == "higher":
+            return min(posterior.above(required) for posterior in self._deciding)
+        return min(posterior.below(required) for posterior in self._deciding)
+
+    def more_tests(self, required: float, confidence: float) -> int | None:
+        most = 0
+        for posterior in self._deciding:
+            needed = more_tests(posterior, required, confidence, self.better)
+            if needed is None:
+                return None
+            most = max(most, needed)
+        return most
 
 
 def tail_probability(prior: Beta, count: int, trials: int) -> float:

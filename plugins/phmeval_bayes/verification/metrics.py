@@ -13,23 +13,31 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
     return [
         metric("lab_mean", "The mean of the leaves' lab ratios, weighted by the rate of their trials"),
         metric("lab_variance", "The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1"),
-        metric("prior_alpha", "The prior's alpha"),
-        metric("prior_beta", "The prior's beta"),
-        metric("alpha", "The posterior's alpha"),
-        metric("beta", "The posterior's beta"),
+        metric(
+            "effective_trials", "1 / the sum of w^2 / trials over the leaves, for weights w that add up to 1"
+        ),
+        metric("prior_alpha", "The alpha of the moment prior, or of the one given"),
+        metric("prior_beta", "The beta of the moment prior, or of the one given"),
+        metric("alpha", "The alpha of that prior's posterior"),
+        metric("beta", "The beta of that prior's posterior"),
         metric("mean", "alpha / (alpha + beta)"),
         metric("variance", "The variance of Beta(alpha, beta)"),
         Metric(
             f"{name}.bound",
-            f"The {side} bound of Beta(alpha, beta) at the confidence",
+            f"The {side} bound: the more cautious of moment_bound and pooled_bound, or that of a given prior",
             scope="model",
             better=measure.better,
             headline=headline,
             label=f"{name.upper()} bound",
         ),
         metric("passed", "Whether the bound meets the requirement", "flag"),
-        metric("probability", "The posterior probability that the requirement is met", "probability"),
+        metric(
+            "probability",
+            "The probability that the requirement is met, by the deciding posterior that doubts it most",
+            "probability",
+        ),
         metric("more_tests", "The further good results in a row that would pass", "count"),
-        metric("pooled_bound", "The bound if all lab trials are taken as one sample"),
+        metric("moment_bound", f"The {side} bound of Beta(alpha, beta) at the confidence"),
+        metric("pooled_bound", "The bound if the lab counts as one sample of effective_trials at lab_mean"),
         metric("classical_bound", "The Clopper-Pearson bound from the field counts alone"),
     ]
