@@ -62,7 +62,7 @@ class Evaluation:
     def _report_what_rules_miss(self) -> None:
         """A metric that a rule reads where no evaluator gave it is reported as unknown."""
         for outcome in self.outcomes:
-            for name in outcome.rule.when.names:
+            for name in outcome.rule.names_read_at(outcome.node):
                 if "." in name and not self.reported.find(name, outcome.node):
                     by_asset = self.base.catalogue.metrics[name].scope == "asset"
                     section = self.reported.by_asset if by_asset else self.reported.common

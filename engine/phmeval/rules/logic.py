@@ -35,29 +35,43 @@ _OF_MANY: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 def evaluate(expression: Expression, values: Mapping[str, Value]) -> Floats:
     with np.errstate(all="ignore"):
-        return _data(expression.term, values)
+        return evaluate_term(expression.term, values)
 
 
-def _data(term: Term, values: Mapping[str, Value]) -> Floats:
+def evaluate_term(term: Term, values: Mapping[str, Value]) -> Floats:
     operation = term.operation
     if operation == "name":
         return values[str(term.atom)].data
     if operation == "constant":
         return np.array(0.0 if term.sort == "text" else term.atom, dtype=np.float64)
-    operands = [_data(operand, values) for operand in term.operands]
+    operands = [evaluate_term(operand, values) for operand in term.operands]
     if operation == "not":
         return np.asarray(1 - operands[0])
     if operation == "and":
-        return reduce(lambda a, b: np.where((a == 0) | (b == 0), 0.0, a * b), operands)
+        return reduce(both, operands)
     if operation == "or":
-        return reduce(lambda a, b: np.where((a == 1) | (b == 1), 1.0, a + b), operands)
+        return reduce(either, operands)
     if operation in _TESTS:
         left, right = operands
         if term.operands[0].sort == "text":
             right = _recoded(right, term.operands[1].choices, term.operands[0].choices)
-        return np.where(np.isnan(left) | np.isnan(right), np.nan, compare(_TESTS[operation], left, right))
+        return compared(operation, left, right)
     result = _OF_ONE[operation](*operands) if operation in _OF_ONE else reduce(_OF_MANY[operation], operands)
     return np.where(np.isinf(result), np.nan, result)
+
+
+def both(left: Floats, right: Floats) -> Floats:
+    """False and unknown is false."""
+    return np.where((left == 0) | (right == 0), 0.0, left * right)
+
+
+def either(left: Floats, right: Floats) -> Floats:
+    """True or unknown is true."""
+    return np.where((left == 1) | (right == 1), 1.0, left + right)
+
+
+def compared(operation: str, left: Floats, right: Floats) -> Floats:
+    return np.where(np.isnan(left) | np.isnan(right), np.nan, compare(_TESTS[operation], left, right))
 
 
 def _recoded(codes: Floats, labels: tuple[str, ...], onto: tuple[str, ...]) -> Floats:

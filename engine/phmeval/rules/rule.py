@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import RuleTable
-from phmeval.problems import Diagnostics, listing, suggest
+from phmeval.problems import Diagnostics, suggest
+from phmeval.rules.coverage import Coverage, evaluators_of
 from phmeval.rules.expression import Expression, ExpressionError, Named, parse
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.rules.message import Message, parse_message
+from phmeval.rules.partial import evaluate_without
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.values import Value
+from phmeval.values import Kind, Value
 
 VERDICTS = ("go", "caution", "unknown", "no-go")
 GO, CAUTION, UNKNOWN, NO_GO = range(4)
@@ -30,10 +32,18 @@ class Rule:
     verdict: int
     message: Message
     item: Item
+    absent: Mapping[str, Mapping[str, Kind]]
+    """For each node that only some of its evaluators cover: the others' metrics, with their kinds."""
 
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys([*self.when.names, *self.message.names]))
+
+    def names_read_at(self, node: str) -> Sequence[str]:
+        """The metrics and inputs that decide it at this node."""
+        if node not in self.absent:
+            return self.when.names
+        return [name for name in self.when.names if name not in self.absent[node]]
 
 
 @dataclass(frozen=True)
@@ -70,20 +80,15 @@ def compile_rule(
     nodes = _selected(table, item, hierarchy, diagnostics)
     if not (when and message and nodes):
         return None
-    for evaluator in dict.fromkeys(name.partition(".")[0] for name in when.names if "." in name):
-        skipped = [node for node in nodes if node not in coverage[evaluator]]
-        nodes = [node for node in nodes if node in coverage[evaluator]]
-        if not nodes:
-            what = (
-                f"rule '{table.id}' applies to no node, since {evaluator} does not cover {listing(skipped)}"
-            )
-            remedy = f"give them a table '{evaluator}', or choose other nodes"
-            diagnostics.problem(item.nearest("when").location, what, remedy)
-            return None
-        if skipped:
-            text = f"rule '{table.id}' skips the nodes that {evaluator} does not cover: {', '.join(skipped)}"
-            diagnostics.warn("rule-skips-nodes", text)
-    return Rule(table.id, tuple(nodes), when, VERDICTS.index(table.verdict), message, item)
+    covered = Coverage(when, nodes, coverage)
+    if not covered.check(table, item, diagnostics):
+        return None
+    absent = {node: {name: _kind(declared(name)) for name in names} for node, names in covered.absent.items()}
+    return Rule(table.id, covered.nodes, when, VERDICTS.index(table.verdict), message, item, absent)
+
+
+def _kind(metric: Named) -> Kind:
+    return getattr(metric, "kind", "number")
 
 
 def report(error: ExpressionError, item: Item, subject: str, diagnostics: Diagnostics) -> None:
@@ -108,14 +113,20 @@ def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: D
 
 def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> Outcome:
     values = {name: look_up(name, node) for name in rule.names}
-    data = evaluate(rule.when, values)
+    if absent := rule.absent.get(node):
+        data = evaluate_without(rule.when, values, absent)
+        lacking = " and ".join(evaluators_of(absent))
+        method = f"{rule.when.text}; skipped unless it holds without {lacking}, which has no knowledge here"
+    else:
+        data = evaluate(rule.when, values)
+        method = rule.when.text
     condition = Value(
         f"rule {rule.id} ({VERDICTS[rule.verdict]})",
         node,
         data,
         "flag",
-        method=rule.when.text,
-        terms=[values[name] for name in rule.when.names],
+        method=method,
+        terms=[values[name] for name in rule.names_read_at(node)],
         origin=rule.item.nearest("when"),
         reason=f"the condition {NO_FINITE_RESULT}",
     )
