@@ -110,5 +110,6 @@ def test_the_command(cli, examples, write):
         for each in json.loads(cli("advise", examples / "aircraft-power", "--format", "json").out)["advice"]
     ] == ["A-05", "A-07", "A-04"]
     assert 'A-01 is "go" on risk' in cli("advise", examples / "aircraft-power", "--asset", "A-01").out
-    hopeless = write("[mission]\nduration = 1\n[nodes.a.life]\nprobability = 0.5\n" + RULE.format("a", 0.1))
+    too_short_lived = RULE.replace("life.risk >", "life.remaining <").format("a", 99)
+    hopeless = write("[nodes.a]\nlife = { shape = 2, scale = 9 }\ninputs.age = 5\n" + too_short_lived)
     assert "nothing helps" in cli("advise", hopeless).out

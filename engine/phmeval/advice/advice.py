@@ -2,22 +2,34 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from phmeval.advice.search import cheapest_set
+from phmeval.advice.fleet_effects import needing_the_fleet
+from phmeval.advice.goals import Goals
+from phmeval.advice.mission import Durations, Mission, longest_mission
+from phmeval.advice.obstacles import obstacles
+from phmeval.advice.replacement import Candidates, best_replacement
+from phmeval.advice.search import Effort
 from phmeval.advice.trials import Trials
-from phmeval.evaluation.declarations import Remedies
+from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.numeric import Flags, plain_number
 from phmeval.problems import listing
-from phmeval.rules.rule import VERDICTS, Rule
-from phmeval.values import of_asset
+from phmeval.rules.rule import GO
 
 _TRIES = (256, 1 << 16)
 """The fewest and the most sets to try in order of cost; between them, fewer for more nodes."""
 _MOST_PART_TRIES = 1 << 22
-_SHORTEST_SHARE = 1e-9
+_TRIES_IN_THE_FLEET = (32, 1024)
+"""The same, where each set takes an evaluation of the real fleet."""
+_QUICKER = 64
+
+STILL = "still, "
+STILL_ON_THE_MISSION = "on the longest mission still, "
+"""How the notes begin that give a rule which advice leaves holding."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Advice:
     replace: tuple[str, ...] | None
     """The parts to renew; None if no set was found."""
     proven: bool
-    """Whether no cheaper set can exist, or with None that no set at all can."""
+    """Whether no cheaper set can exist, or with None that no set at all can. False with `no_remedy`."""
     cost: float | None
     """None where costs are not given for all the parts, and the set is the smallest."""
     risk: float | None
@@ -37,103 +49,169 @@ class Advice:
     verdict_after: str | None
     """By all the rules, since those that are not on risk may still hold."""
     longest_mission: float | None
-    """As it is, with nothing replaced; None if no mission is short enough."""
+    """The duration at `mission_node`, with nothing replaced; None if no mission was found short enough."""
     notes: tuple[str, ...]
+    no_remedy: tuple[str, ...] = ()
+    """Why replacing parts does not meet a rule on risk, where the cause is one that advice cannot act on."""
+    mission_node: str | None = None
+    """The root, or where no part flies the root's duration, the node that is given the longest."""
+    mission_durations: dict[str, float] = field(default_factory=dict, hash=False)
+    """The longest mission as it is flown: each duration given for the asset, by node, rounded down."""
+    mission_verdict: str | None = None
+    """By all the rules, with `mission_durations`."""
 
 
 class Adviser:
+    """Advises on the assets of one evaluation. If a rule needs the whole fleet, it must be of that."""
+
     def __init__(self, evaluation: Evaluation, *, quick: bool = False) -> None:
         """`quick` gives up on a proof sooner."""
-        self._part_tries = _MOST_PART_TRIES >> 6 * quick
         self._evaluation = evaluation
-        self._evaluator, self._remedies, self.rules = "", Remedies("", "", "", ""), list[Rule]()
-        for name, binding in evaluation.base.bindings.items():
-            if binding.evaluator.remedies and not self.rules:
-                self._evaluator, self._remedies = name, binding.evaluator.remedies
-                on_risk = {metric for metric, each in binding.metrics.items() if each.scope == "asset"} | {
-                    self._remedies.age
-                }
-                of_fleet = {
-                    metric
-                    for metric, each in evaluation.base.catalogue.metrics.items()
-                    if each.scope == "fleet"
-                }
-                self.rules = [
-                    r
-                    for r in evaluation.base.rules
-                    if on_risk & set(r.when.names) and of_fleet.isdisjoint(r.names)
-                ]
+        self._most_part_tries = _MOST_PART_TRIES // _QUICKER if quick else _MOST_PART_TRIES
+        offered = (
+            Goals(evaluation, name, binding.evaluator.remedies)
+            for name, binding in evaluation.base.bindings.items()
+            if binding.evaluator.remedies
+        )
+        self._goals = next((goals for goals in offered if goals.rules), None)
+        self.rules = self._goals.rules if self._goals else []
+        """The rules on risk: those that a replacement or a shorter mission could change."""
+
+    @cached_property
+    def _needing_the_fleet(self) -> set[str]:
+        base = self._evaluation.base
+        store = self._evaluation.scene.store
+        has_risk = self._goals is not None and self._goals.risk in store.by_asset
+        if has_risk and all(base.catalogue.metrics[name].scope != "fleet" for name in store.common):
+            # All that advice needs has just been worked out without any metric of the fleet.
+            return set()
+        return needing_the_fleet(base, self._evaluation.fleet)
 
     def in_need(self, assets: Iterable[int]) -> list[int]:
         """Those of `assets` for which a rule on risk holds, or cannot be decided."""
+        return [asset for asset in assets if self._is_needy[asset]]
+
+    def beyond_advice(self, assets: Iterable[int]) -> list[str]:
+        """The ids of those that are not "go" by other rules alone."""
+        evaluation = self._evaluation
+        is_beyond = (evaluation.verdicts[evaluation.base.hierarchy.root] > GO) & ~self._is_needy
+        return [evaluation.assets[asset] for asset in assets if is_beyond[asset]]
+
+    @cached_property
+    def _is_needy(self) -> Flags:
         needy = np.zeros(len(self._evaluation.assets), dtype=bool)
         for outcome in self._evaluation.outcomes:
-            needy |= outcome.rule in self.rules and outcome.verdicts > 0
-        return [asset for asset in assets if needy[asset]]
+            if outcome.rule in self.rules:
+                needy |= outcome.verdicts > GO
+        return needy
 
     def advise(self, asset: int) -> Advice:
-        evaluation, root = self._evaluation, self._evaluation.base.hierarchy.root
-        trials = Trials(evaluation, asset, self._evaluator, self._remedies, self.rules)
-        parts, unknown = list(trials.ages), np.isnan(list(trials.ages.values()))
-        costs = np.array(
-            [
-                of_asset(
-                    evaluation.scene.look_up(f"{self._evaluator}.{self._remedies.cost}", part).data, asset
-                )
-                for part in parts
-            ]
-        )
-        notes = []
-        if (unpriced := np.isnan(costs)).any() and not unpriced.all():
-            notes.append(
-                f"the set is the smallest, as no cost is given for {listing(np.array(parts)[unpriced])}"
-            )
-        behind = [trials.parts_behind(outcome) for outcome in trials.failing]
-        forced = np.isin(parts, [each[0] for each in behind if len(each) == 1])
-        chosen, proven = None, True
-        if all(behind):
-            tries = int(np.clip(self._part_tries // len(evaluation.base.hierarchy.parts), *_TRIES))
-            chosen, proven = cheapest_set(
-                trials.replacing, np.ones(len(parts)) if unpriced.any() else costs, forced, unknown, tries
-            )
-        after = None if chosen is None else trials.after(chosen)
-        if chosen is not None and (chosen & unknown).any():
-            notes.append(f"finding the age of {listing(np.array(parts)[chosen & unknown])} may do instead")
-        last, position = (after, 0) if after else (evaluation, asset)
-        for outcome in after.outcomes if after else trials.failing:
-            if of_asset(outcome.verdicts, position):
-                notes.append(f"still, at {outcome.node}: {last.message(outcome, position)}")
-        risk = f"{self._evaluator}.{self._remedies.risk}"
+        """For an asset that is in need."""
+        goals = self._goals
+        assert goals
+        what_if = WhatIf(AssetState(self._evaluation, asset), goals.risk, self._needing_the_fleet)
+        advice = self._with_replacement(self._as_it_is(what_if, goals), what_if, goals)
+        trials = Trials(what_if, goals.of_mission)
+        if not trials.unmet:
+            return advice
+        mission = longest_mission(trials, what_if, Durations(what_if, goals.remedies.duration))
+        return _with_mission(advice, mission) if mission else advice
+
+    def _as_it_is(self, what_if: WhatIf, goals: Goals) -> Advice:
+        now = what_if.now
+        root = self._evaluation.base.hierarchy.root
+        unchanged = Changes(goals.remedies.age, {}, 1)
+        has_risk = self._evaluation.scene.store.find(goals.risk, root) is not None
+        with_risk = now if has_risk else what_if.carried_out(unchanged)
         return Advice(
-            asset=evaluation.assets[asset],
-            verdict=VERDICTS[int(of_asset(evaluation.verdicts[root], asset))],
-            replace=None
-            if chosen is None
-            else tuple(part for part, new in zip(parts, chosen, strict=True) if new),
-            proven=bool(proven),
-            cost=None if chosen is None or unpriced.any() else float(costs[chosen].sum()),
-            risk=_known(float(trials.replacing(np.zeros((1, len(parts)), dtype=bool)).risk[0])),
-            risk_after=_known(of_asset(after.scene.look_up(risk, root).data, 0)) if after else None,
-            verdict_after=VERDICTS[int(of_asset(after.verdicts[root], 0))] if after else None,
-            longest_mission=_known(
-                _longest_share(trials)
-                * of_asset(evaluation.scene.look_up(self._remedies.duration, root).data, asset)
-            ),
-            notes=tuple(notes),
+            asset=now.id,
+            verdict=now.verdict,
+            replace=None,
+            proven=False,
+            cost=None,
+            risk=_known(with_risk.number(goals.risk, root)),
+            risk_after=None,
+            verdict_after=None,
+            longest_mission=None,
+            notes=(),
         )
+
+    def _with_replacement(self, advice: Advice, what_if: WhatIf, goals: Goals) -> Advice:
+        now = what_if.now
+        trials = Trials(what_if, goals.of_replacing)
+        if not trials.unmet:
+            held = dict.fromkeys(x.rule.id for x in now.holding() if x.rule in self.rules)
+            unchanging = tuple(f"no replacement changes the rule '{rule}'" for rule in held)
+            return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
+        aged = goals.dependence.aged_parts(*(goal.outcome.condition for goal in trials.goals))
+        candidates = Candidates(what_if, aged, goals.remedies.age, goals.cost)
+        found = best_replacement(trials, candidates, goals.dependence, self._effort(trials))
+        no_remedy: tuple[str, ...] = ()
+        if found.missed:
+            renewed = what_if.carried_out(candidates.all_replaced())
+            missed = [goal.outcome for goal in found.missed]
+            if found.chosen is None:
+                # A rule that only new parts break stands in the way too.
+                missed += [outcome for outcome in renewed.holding() if outcome.rule in self.rules]
+            no_remedy = tuple(obstacles(missed, renewed, goals.evaluator, goals.remedies))
+        is_proven = found.proven and not no_remedy and not what_if.crashed
+        advice = replace(advice, no_remedy=no_remedy, proven=is_proven)
+        if found.chosen is None:
+            return replace(advice, notes=(*no_remedy, *_still(now)))
+        after = what_if.carried_out(candidates.replaced(found.chosen[None]))
+        return replace(
+            advice,
+            replace=candidates.named(found.chosen),
+            cost=None if candidates.unpriced.any() else float(candidates.costs[found.chosen].sum()),
+            risk_after=_known(after.number(goals.risk, self._evaluation.base.hierarchy.root)),
+            verdict_after=after.verdict,
+            notes=(*_notes_on_set(candidates, found.chosen), *_still(after), *no_remedy),
+        )
+
+    def _effort(self, trials: Trials) -> Effort:
+        nodes = len(self._evaluation.base.hierarchy.parts)
+        if not trials.needs_the_fleet:
+            return Effort(int(np.clip(self._most_part_tries // nodes, *_TRIES)))
+        # Even in a small fleet, an evaluation takes as long as so many assets do in a large one.
+        assets = len(self._evaluation.assets) + 256
+        tries = int(np.clip(self._most_part_tries // (nodes * assets), *_TRIES_IN_THE_FLEET))
+        return Effort(tries, most_greedy=tries, first_batch=1, largest_batch=4)
 
 
 def _known(number: float) -> float | None:
     return None if math.isnan(number) else number
 
 
-def _longest_share(trials: Trials) -> float:
-    """The share of its mission up to which the asset passes at every length that was tried."""
-    shares = np.geomspace(_SHORTEST_SHARE, 1, 64)
-    for _ in range(5):
-        passes = trials.shortened(shares).passes
-        if not passes[0]:
-            return math.nan
-        end = len(shares) - 1 if passes.all() else int(passes.argmin())
-        shares = np.linspace(shares[end - 1], shares[end], 64)
-    return float(shares[0])
+def _still(state: AssetState) -> list[str]:
+    return [STILL + finding for finding in state.findings()]
+
+
+def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
+    notes = []
+    if candidates.unpriced.any() and not candidates.unpriced.all():
+        unpriced = listing(candidates.named(candidates.unpriced))
+        notes.append(f"the set is the smallest, as no cost is given for {unpriced}")
+    if of_unknown_age := candidates.named(chosen & candidates.of_unknown_age):
+        notes.append(f"finding the age of {listing(of_unknown_age)} may do instead")
+    return notes
+
+
+def _with_mission(advice: Advice, mission: Mission) -> Advice:
+    notes = []
+    if list(mission.durations) != [mission.flown.evaluation.base.hierarchy.root]:
+        each = [f"{plain_number(hours)} h at {node}" for node, hours in mission.durations.items()]
+        notes.append(
+            f"the longest mission is the duration at {mission.node}, "
+            f"with every duration cut in proportion: {listing(each)}"
+        )
+    if mission.has_minimum:
+        notes.append("some missions that are shorter than the longest do not pass")
+    notes += [STILL_ON_THE_MISSION + finding for finding in mission.flown.findings()]
+    return replace(
+        advice,
+        longest_mission=mission.hours,
+        mission_node=mission.node,
+        mission_durations=dict(mission.durations),
+        mission_verdict=mission.flown.verdict,
+        notes=(*advice.notes, *notes),
+    )

@@ -1,98 +1,165 @@
 """The cheapest set of replacements that passes. It assumes nothing of the rules, and only tries sets."""
 
 import heapq
+import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phmeval.advice.trials import Tried
 from phmeval.numeric import Flags, Floats
 
-Try = Callable[[Flags], Tried]
+Attempt = Callable[[Flags], Tried]
+"""Takes one row for each set, which says of each part whether it is replaced."""
 
-_LARGEST_BATCH = 4096
 _GREEDY_ROUNDS = 16
 _SAME_COST = 1 + 1e-12
 
 
-def cheapest_set(
-    attempt: Try, costs: Floats, forced: Flags, unknown: Flags, most_tries: int
-) -> tuple[Flags | None, bool]:
-    """The set, or None if none was found; and whether that answer is proven.
+@dataclass(frozen=True)
+class Effort:
+    most_in_order: int
+    """How many sets to try in order of cost, before the greedy search takes over."""
+    most_greedy: float = math.inf
+    first_batch: int = 32
+    largest_batch: int = 4096
 
-    Sets are tried in order of cost, so the first that passes is the cheapest. Of equally cheap ones, it
-    gives that with the lowest risk. After `most_tries`, a greedy search takes over.
+
+@dataclass(frozen=True)
+class Found:
+    chosen: Flags | None
+    """None if no set was found."""
+    proven: bool
+    """Whether no cheaper set passes, or with None that no set at all does."""
+
+
+@dataclass(frozen=True)
+class _Priced:
+    cost: float
+    chosen: Flags
+
+
+def cheapest_set(attempt: Attempt, costs: Floats, forced: Flags, unknown: Flags, effort: Effort) -> Found:
+    """Sets are tried in order of cost, so the first that passes is the cheapest.
+
+    Of equally cheap ones, it gives that with the lowest risk. Every set has the `forced` parts, and the
+    greedy search starts with those of `unknown` age too.
     """
-    sets, tried, size = _by_rising_cost(costs, forced), 0, 32
-    best: tuple[float, float, Flags] | None = None
-    while tried < most_tries:
-        batch = list(islice(sets, min(size, most_tries - tried)))
-        batch = [(cost, chosen) for cost, chosen in batch if best is None or cost <= best[0] * _SAME_COST]
+    sets = _by_rising_cost(costs, forced)
+    best: _Priced | None = None
+    lowest_risk = math.inf
+    left = effort.most_in_order
+    size = effort.first_batch
+    while left > 0:
+        batch = [each for each in islice(sets, min(size, left)) if _is_as_cheap(each, best)]
         if not batch:
-            return best and best[2], True
-        outcome = attempt(np.array([chosen for _, chosen in batch]))
-        for index in np.flatnonzero(outcome.passes):
-            cost, chosen = batch[index]
-            if best is None or (cost <= best[0] * _SAME_COST and outcome.risk[index] < best[1]):
-                best = (cost, outcome.risk[index], chosen)
-        tried, size = tried + len(batch), min(size * 4, _LARGEST_BATCH)
+            return Found(best.chosen if best else None, proven=True)
+        tried = attempt(np.array([each.chosen for each in batch]))
+        for index in np.flatnonzero(tried.passes):
+            if best is None or (_is_as_cheap(batch[index], best) and tried.risk[index] < lowest_risk):
+                best = batch[index]
+                lowest_risk = tried.risk[index]
+        left -= len(batch)
+        size = min(size * 4, effort.largest_batch)
     if best:
-        return best[2], True
-    if (upcoming := next(sets, None)) is None:
-        return None, True
-    found = _greedy(attempt, costs, forced | unknown)
-    return found, found is not None and costs[found].sum() <= upcoming[0] * _SAME_COST
+        return Found(best.chosen, proven=True)
+    cheapest_untried = next(sets, None)
+    if cheapest_untried is None:
+        return Found(None, proven=True)
+    chosen = _Greedy(attempt, costs, effort).search(forced | unknown)
+    if chosen is None:
+        return Found(None, proven=False)
+    return Found(chosen, proven=bool(costs[chosen].sum() <= cheapest_untried.cost * _SAME_COST))
 
 
-def _by_rising_cost(costs: Floats, forced: Flags) -> Iterator[tuple[float, Flags]]:
+def _is_as_cheap(candidate: _Priced, best: _Priced | None) -> bool:
+    return best is None or candidate.cost <= best.cost * _SAME_COST
+
+
+def _by_rising_cost(costs: Floats, forced: Flags) -> Iterator[_Priced]:
     free = [int(index) for index in np.argsort(costs, kind="stable") if not forced[index]]
+    prices = costs[free].tolist()
+    # A heap of the cost, the size and the members of each set; members are positions in `free`.
     waiting: list[tuple[float, int, tuple[int, ...]]] = [(float(costs[forced].sum()), 0, ())]
     while waiting:
         cost, size, members = heapq.heappop(waiting)
         chosen = forced.copy()
         chosen[[free[member] for member in members]] = True
-        yield cost, chosen
+        yield _Priced(cost, chosen)
         # Each set has two successors: with the next part added, or with its last part swapped for that one.
-        if (following := members[-1] + 1 if members else 0) < len(free):
-            more = float(costs[free[following]])
-            heapq.heappush(waiting, (cost + more, size + 1, (*members, following)))
-            if members:
-                heapq.heappush(
-                    waiting, (cost + more - float(costs[free[members[-1]]]), size, (*members[:-1], following))
-                )
+        following = members[-1] + 1 if members else 0
+        if following == len(free):
+            continue
+        with_following = cost + prices[following]
+        heapq.heappush(waiting, (with_following, size + 1, (*members, following)))
+        if members:
+            heapq.heappush(waiting, (with_following - prices[members[-1]], size, (*members[:-1], following)))
 
 
-def _toggled(chosen: Flags, parts: np.typing.NDArray[np.intp]) -> Flags:
+def _toggled(chosen: Flags, parts: NDArray[np.intp]) -> Flags:
+    """One set for each of `parts`, in which that part is added to `chosen` or taken out of it."""
     sets = np.tile(chosen, (len(parts), 1))
     sets[np.arange(len(parts)), parts] ^= True
     return sets
 
 
-def _greedy(attempt: Try, costs: Floats, chosen: Flags) -> Flags | None:
-    """Add what helps most for its cost until it passes, then drop or swap whatever can be spared."""
-    stride = -(-len(costs) // _GREEDY_ROUNDS) if len(costs) > 4 * _GREEDY_ROUNDS else 1
-    while not (now := attempt(chosen[None])).passes[0]:
+class _Greedy:
+    """Add what helps most for its cost until the set passes, then drop or swap whatever can be spared."""
+
+    def __init__(self, attempt: Attempt, costs: Floats, effort: Effort) -> None:
+        self._attempt = attempt
+        self._costs = costs
+        self._largest_batch = effort.largest_batch
+        self._left = effort.most_greedy
+
+    def search(self, start: Flags) -> Flags | None:
+        chosen = self._grown(start)
+        while chosen is not None and (cheaper := self._cheaper(chosen)) is not None:
+            chosen = cheaper
+        return chosen
+
+    def _try(self, sets: Flags) -> Tried:
+        self._left -= len(sets)
+        return self._attempt(sets)
+
+    def _grown(self, chosen: Flags) -> Flags | None:
+        count = len(self._costs)
+        added_at_once = math.ceil(count / _GREEDY_ROUNDS) if count > 4 * _GREEDY_ROUNDS else 1
+        while not (now := self._try(chosen[None])).passes[0]:
+            others = np.flatnonzero(~chosen)
+            if not others.size:
+                return None
+            if len(others) > self._left:
+                chosen = np.ones(count, dtype=bool)
+                continue
+            relief = now.distress[0] - self._try(_toggled(chosen, others)).distress
+            worth = relief / self._costs[others]
+            best_first = np.argsort(-worth, kind="stable")
+            helpful = others[best_first[worth[best_first] >= 0]]
+            if not helpful.size:
+                return None
+            chosen = chosen.copy()
+            chosen[helpful[:added_at_once]] = True
+        return chosen
+
+    def _cheaper(self, chosen: Flags) -> Flags | None:
+        """The best set that passes with one part dropped, or swapped for a cheaper one."""
+        members = np.flatnonzero(chosen)
         others = np.flatnonzero(~chosen)
-        worth = (
-            (now.distress[0] - attempt(_toggled(chosen, others)).distress) / costs[others]
-            if others.size
-            else costs[:0]
-        )
-        if not (helpful := others[np.argsort(-worth, kind="stable")[: min(stride, (worth >= 0).sum())]]).size:
+        dropped = _toggled(chosen, members)
+        swapped = []
+        if len(members) * len(others) <= self._largest_batch:
+            for member, without in zip(members, dropped, strict=True):
+                swapped.append(_toggled(without, others[self._costs[others] < self._costs[member]]))
+        sets = np.concatenate([dropped, *swapped])
+        if not 0 < len(sets) <= self._left:
             return None
-        chosen = chosen | np.isin(np.arange(len(costs)), helpful)
-    while True:
-        members, others = np.flatnonzero(chosen), np.flatnonzero(~chosen)
-        changes = list(_toggled(chosen, members))
-        if len(members) * len(others) <= _LARGEST_BATCH:
-            swaps = zip(list(changes), members, strict=True)
-            changes += [
-                swap
-                for less, member in swaps
-                for swap in _toggled(less, others[costs[others] < costs[member]])
-            ]
-        if not changes or not (outcome := attempt(np.array(changes))).passes.any():
-            return chosen
-        passing = np.flatnonzero(outcome.passes)
-        chosen = changes[passing[np.lexsort((outcome.risk[passing], np.array(changes)[passing] @ costs))[0]]]
+        tried = self._try(sets)
+        passing = sets[tried.passes]
+        if not len(passing):
+            return None
+        by_cost_then_risk = np.lexsort((tried.risk[tried.passes], passing @ self._costs))
+        return np.asarray(passing[by_cost_then_risk[0]])

@@ -1,113 +1,88 @@
-"""What-ifs for one asset. Each is evaluated as an asset of a made-up fleet, by the pack's own rules."""
+"""Judge what-ifs by whether they meet the goals of advice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phmeval.evaluation.agenda import agenda_for
-from phmeval.evaluation.declarations import Remedies
-from phmeval.evaluation.evaluation import Evaluation
-from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.advice.goals import Goal
+from phmeval.advice.what_if import AssetState, Batch, Changes, WhatIf
 from phmeval.numeric import Flags, Floats
-from phmeval.rules.rule import Outcome, Rule
-from phmeval.values import Value, of_asset
+
+_LEAST_RISK = 1e-300
 
 
 @dataclass(frozen=True)
 class Tried:
+    """One entry for each what-if."""
+
     passes: Flags
     risk: Floats
     """At the root."""
     distress: Floats
-    """Falls as the rules that do not hold come nearer to holding."""
+    """Falls as the goals that are not met come nearer to being met."""
 
 
 class Trials:
-    def __init__(
-        self, evaluation: Evaluation, asset: int, evaluator: str, remedies: Remedies, rules: Sequence[Rule]
-    ) -> None:
-        self._evaluation = evaluation
-        self._asset = asset
-        self._remedies = remedies
-        self._rules = list(rules)
-        self._risk = f"{evaluator}.{remedies.risk}"
-        self._cells = {
-            name: {
-                node: Cells(np.array(x), True)
-                for node, each in cells.items()
-                if not np.isnan(x := of_asset(each.data, asset))
-            }
-            for name, cells in evaluation.fleet.cells.items()
-        }
-        outcomes = [outcome for outcome in evaluation.outcomes if outcome.rule in rules]
-        self.failing = [outcome for outcome in outcomes if of_asset(outcome.verdicts, asset)]
-        self.ages = self._ages_behind([outcome.condition for outcome in outcomes])
-        """The age of each part whose replacement could change a rule; NaN if it is not known."""
+    def __init__(self, what_if: WhatIf, goals: Sequence[Goal]) -> None:
+        self.goals = goals
+        self._what_if = what_if
+        self._rules = list(dict.fromkeys(goal.outcome.rule for goal in goals))
+        self.needs_the_fleet = what_if.needs_the_fleet(self._rules)
+        self.unmet = [goal for goal in goals if what_if.now.verdict_of(goal.outcome) > goal.allowed]
+        """As things are."""
+        self._ever_met: set[Goal] = set()
 
-    def parts_behind(self, outcome: Outcome) -> list[str]:
-        return list(self._ages_behind([outcome.condition]))
+    @property
+    def never_met(self) -> list[Goal]:
+        """The unmet goals that no what-if has met so far."""
+        return [goal for goal in self.unmet if goal not in self._ever_met]
 
-    def _ages_behind(self, values: list[Value]) -> dict[str, float]:
-        ages, seen = {}, set(values)
-        while values:
-            value = values.pop()
-            if value.name == self._remedies.age and value.node:
-                # Its own terms are the other places where an age was looked for.
-                ages[value.node] = of_asset(value.data, self._asset)
-                continue
-            values += [term for term in value.terms if term not in seen]
-            seen.update(value.terms)
-        return {node: ages[node] for node in self._evaluation.base.hierarchy.parts if ages.get(node, 0) != 0}
+    @property
+    def in_the_way(self) -> list[Goal]:
+        """After a search that failed: the goals that were never met, or if each was, all the unmet."""
+        return self.never_met or self.unmet
 
-    def replacing(self, sets: Flags) -> Tried:
-        """Each row of `sets` says which of `ages` are new."""
-        return self._tried(self.evaluate(self._new_ages(sets), len(sets), self._rules))
+    def to_set_aside(self) -> list[Goal]:
+        """After a search that failed: the goals to do without, if that leaves any to meet.
 
-    def after(self, chosen: Flags) -> Evaluation:
-        """With all of the pack's rules but those on the fleet as a whole."""
-        metrics = self._evaluation.base.catalogue.metrics
-        rules = [
-            r
-            for r in self._evaluation.base.rules
-            if all(n not in metrics or metrics[n].scope != "fleet" for n in r.names)
-        ]
-        return self.evaluate(self._new_ages(chosen[None]), 1, rules)
+        A rule on the fleet's spares, say, must not cost the asset the advice on its own risk.
+        """
+        goals = [goal for goal in self.in_the_way if not goal.is_own_risk]
+        return goals if len(goals) < len(self.unmet) else []
 
-    def shortened(self, shares: Floats) -> Tried:
-        """With every duration that is given for the asset cut to each of `shares`."""
-        name, base = self._remedies.duration, self._evaluation.base
-        nodes = {base.hierarchy.root, *self._cells.get(name, ()), *filter(None, base.defaults.get(name, ()))}
-        durations = {
-            node: of_asset(self._evaluation.scene.look_up(name, node).data, self._asset) * shares
-            for node in nodes
-        }
-        return self._tried(self.evaluate({name: durations}, len(shares), self._rules))
+    def setting_aside(self, goals: Sequence[Goal]) -> "Trials":
+        """Trials in which these goals only must not get worse."""
+        now = self._what_if.now
+        eased = {goal: replace(goal, allowed=now.verdict_of(goal.outcome)) for goal in goals}
+        return Trials(self._what_if, [eased.get(goal, goal) for goal in self.goals])
 
-    def _new_ages(self, sets: Flags) -> dict[str, dict[str, Floats]]:
-        return {
-            self._remedies.age: {
-                node: np.where(new, 0, age)
-                for (node, age), new in zip(self.ages.items(), sets.T, strict=True)
-            }
-        }
+    def are_met_by(self, state: AssetState) -> bool:
+        return bool(self._judge(Batch(state.evaluation, slice(state.position, state.position + 1))).passes[0])
 
-    def evaluate(
-        self, changes: Mapping[str, Mapping[str, Floats]], count: int, rules: list[Rule]
-    ) -> Evaluation:
-        cells = dict(self._cells)
-        for name, by_node in changes.items():
-            cells[name] = cells.get(name, {}) | {
-                node: Cells(x, not np.isnan(x).any()) for node, x in by_node.items()
-            }
-        fleet = CheckedFleet((self._evaluation.assets[self._asset],) * count, cells)
-        base = replace(self._evaluation.base, rules=rules)
-        return Evaluation(base, fleet, agenda_for(base, fleet, [self._risk]))
+    def attempt(self, changes: Changes) -> Tried:
+        judged = [self._judge(batch) for batch in self._what_if.batches(changes, self._rules)]
+        return Tried(
+            passes=np.concatenate([each.passes for each in judged]),
+            risk=np.concatenate([each.risk for each in judged]),
+            distress=np.concatenate([each.distress for each in judged]),
+        )
 
-    def _tried(self, evaluation: Evaluation) -> Tried:
-        root, count = evaluation.base.hierarchy.root, len(evaluation.assets)
-        distress = np.zeros(count)
-        for node in dict.fromkeys(outcome.node for outcome in self.failing):
-            distress += np.log(np.nan_to_num(evaluation.scene.look_up(self._risk, node).data, nan=1) + 1e-300)
-        risk = np.broadcast_to(evaluation.scene.look_up(self._risk, root).data, count)
-        return Tried(np.broadcast_to(evaluation.verdicts[root] == 0, count), risk, distress)
+    def _judge(self, batch: Batch) -> Tried:
+        evaluation = batch.evaluation
+
+        def risk_at(node: str) -> Floats:
+            return batch.take(evaluation.scene.look_up(self._what_if.risk, node).data)
+
+        verdicts = {(outcome.rule.id, outcome.node): outcome.verdicts for outcome in evaluation.outcomes}
+        risk = risk_at(evaluation.base.hierarchy.root)
+        passes = np.ones(len(risk), dtype=bool)
+        for goal in self.goals:
+            is_met = batch.take(verdicts[goal.outcome.rule.id, goal.outcome.node]) <= goal.allowed
+            passes &= is_met
+            if is_met.any():
+                self._ever_met.add(goal)
+        distress = np.zeros(len(risk))
+        for node in dict.fromkeys(goal.outcome.node for goal in self.unmet):
+            distress += np.log(np.nan_to_num(risk_at(node), nan=1) + _LEAST_RISK)
+        return Tried(passes, risk, distress)

@@ -107,6 +107,13 @@ class _FirstFound(Value):
         return self if found is self else found.for_asset(asset)
 
 
+def is_input(value: Value, defaults: Defaults) -> bool:
+    """Its name alone does not tell, since a plugin's key or step may be called as an input is."""
+    return (
+        isinstance(value, _FromFleet | _FirstFound) or defaults.get(value.name, {}).get(value.node) is value
+    )
+
+
 class Inputs:
     """The inputs of one fleet. A node that adds nothing shares its parent's value."""
 

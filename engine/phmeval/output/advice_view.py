@@ -1,57 +1,85 @@
 """Advice as a table."""
 
-import math
 from collections.abc import Sequence
 
-from phmeval.advice.advice import Advice
+from phmeval.advice.advice import STILL, STILL_ON_THE_MISSION, Advice
 from phmeval.evaluation.exhibits import View
-from phmeval.problems import listing
+from phmeval.numeric import plain_number
+from phmeval.problems import counted, listing
 from phmeval.values import show
+
+_MOST_FINDINGS = 3
 
 
 def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_parts: int = 2) -> View:
-    priced = any(each.cost is not None for each in advice)
-    headers = ["Asset", "Now", "Risk", "Replace", *["Cost"] * priced, "Then", "Risk", "Search", "Or fly"]
-    rows, notes = [], []
-    for each in advice:
-        is_open = each.replace is None and each.verdict == "unknown"
-        none = "unknown" if is_open else "nothing helps"
-        parts = none if each.replace is None else listing(each.replace, most=most_parts)
-        cost = "-" if each.cost is None else show(each.cost)
-        after = (
-            [each.verdict_after, show(each.risk_after, "probability")] if each.verdict_after else ["-", "-"]
-        )
-        search = "-" if is_open else "proven" if each.proven else "best found"
-        rows.append(
-            [
-                each.asset,
-                each.verdict,
-                show(each.risk, "probability"),
-                parts,
-                *[cost] * priced,
-                *after,
-                search,
-                _hours(each.longest_mission),
-            ]
-        )
-        notes += (
-            [f"{each.asset}: replace {', '.join(each.replace)}"]
-            if each.replace and len(each.replace) > most_parts
-            else []
-        )
-        notes += [f"{each.asset}: {note}" for note in each.notes[:3]]
-    goal = "cheapest" if priced else "smallest"
-    legend = f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.'
+    is_priced = any(each.cost is not None for each in advice)
+    cost = ["Cost"] if is_priced else []
+    headers = ["Asset", "Now", "Risk", "Replace", *cost, "Then", "Risk", "Search", "Or fly"]
+    rows = [_row(each, is_priced, most_parts) for each in advice]
+    notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, most_parts)]
     if any(each.replace is None for each in advice):
         notes.append(
             "Replacing only sets a part's age to 0. Its other inputs, such as wear, stay as they are."
         )
-    return View(title, headers, rows, [*notes, legend])
+    goal = "cheapest" if is_priced else "smallest"
+    notes.append(f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.')
+    return View(title, headers, rows, notes)
 
 
-def _hours(length: float | None) -> str:
-    """Rounded down, so that the figure as shown still passes."""
-    if not length:
+def beyond_advice_note(assets: Sequence[str]) -> str:
+    """For the assets that get no advice, though they are not "go"."""
+    return (
+        f'Advice has no remedy for {counted(len(assets), "asset")} not "go" by other rules: '
+        f"{listing(assets, most=5)}. 'phmeval run' says why."
+    )
+
+
+def _row(advice: Advice, is_priced: bool, most_parts: int) -> list[str]:
+    row = [advice.asset, advice.verdict, show(advice.risk, "probability"), _parts(advice, most_parts)]
+    if is_priced:
+        row.append("-" if advice.cost is None else show(advice.cost))
+    if advice.verdict_after:
+        row += [advice.verdict_after, show(advice.risk_after, "probability")]
+    else:
+        row += ["-", "-"]
+    return [*row, _search(advice), _mission(advice)]
+
+
+def _parts(advice: Advice, most: int) -> str:
+    if advice.replace is not None:
+        return listing(advice.replace, most=most)
+    if advice.proven:
+        return "no set helps" if advice.longest_mission else "nothing helps"
+    if advice.verdict == "unknown":
+        return "unknown"
+    return "see below" if advice.no_remedy else "none found"
+
+
+def _search(advice: Advice) -> str:
+    if advice.proven:
+        return "proven"
+    if advice.replace is None:
         return "-"
-    unit = 10.0 ** (math.floor(math.log10(length)) - 2)
-    return f"{show(math.floor(length / unit) * unit)} h"
+    return "partial" if advice.no_remedy else "best found"
+
+
+def _mission(advice: Advice) -> str:
+    """The figure that was evaluated, with its verdict unless that is "go"."""
+    if advice.mission_node is None:
+        return "-"
+    hours = f"{plain_number(advice.mission_durations[advice.mission_node])} h"
+    return hours if advice.mission_verdict == "go" else f"{hours}, {advice.mission_verdict}"
+
+
+def _notes(advice: Advice, most_parts: int) -> list[str]:
+    notes = []
+    if advice.replace and len(advice.replace) > most_parts:
+        notes.append(f"replace {', '.join(advice.replace)}")
+    hidden: set[str] = set()
+    for start in (STILL, STILL_ON_THE_MISSION):
+        findings = [note for note in advice.notes if note.startswith(start)]
+        hidden.update(findings[_MOST_FINDINGS:])
+    notes += [note for note in advice.notes if note not in hidden]
+    if hidden:
+        notes.append(f"and {counted(len(hidden), 'more finding')}")
+    return notes

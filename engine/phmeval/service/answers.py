@@ -65,12 +65,17 @@ def advised(model: Model, question: AdviseQuestion) -> Json:
     except KeyError as error:
         raise _not_found(error) from None
     adviser = Adviser(results._evaluated.live.whole())
-    needy = adviser.in_need(worst_first(results._evaluated).tolist() if named is None else named)
+    asked = worst_first(results._evaluated).tolist() if named is None else named
+    needy = adviser.in_need(asked)
     if len(needy) > limits.SERVED_ADVICE:
         what = f"{len(needy):,} assets need advice, but one request gets it for {limits.SERVED_ADVICE}"
         raise refusal(Location("assets"), what, "name them in parts")
     advice = [asdict(adviser.advise(asset)) for asset in needy]
-    return identity(model) | {"advice": advice, "warnings": list(map(vars, results.warnings))}
+    return identity(model) | {
+        "advice": advice,
+        "beyond_advice": adviser.beyond_advice(asked),
+        "warnings": list(map(vars, results.warnings)),
+    }
 
 
 def _not_found(error: KeyError) -> Exception:

@@ -85,6 +85,7 @@ class Explained(Answer):
 
 class Advised(Answer):
     advice: list[Advice]
+    beyond_advice: list[str] = Field(description="The assets that are not go by other rules alone.")
     warnings: list[Notice]
 
 

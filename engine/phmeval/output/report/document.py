@@ -12,6 +12,7 @@ from phmeval.output.report import summary
 from phmeval.output.report.details import MOST_PLOTS, Details
 from phmeval.output.report.fleet import fleet_data
 from phmeval.output.report.rendering import figure, source_of, templates
+from phmeval.output.report.replacements import replacements
 
 MOST_LISTED = 10_000
 _MOST_DETAILED = 200
@@ -36,7 +37,7 @@ def report_html(results: Evaluated) -> str:
         counts=results.tally(),
         has_rules=bool(base.rules),
         causes=summary.causes(results, ranked),
-        replacements=summary.replacements(results, ranked, evaluation),
+        replacements=replacements(results, ranked),
         data=data,
         details=details,
         plots=plots,

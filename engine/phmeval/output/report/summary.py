@@ -7,19 +7,15 @@ from importlib import metadata
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.advice.advice import Adviser
 from phmeval.evaluation.evaluated import Evaluated
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.exhibits import View
 from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.knowledge.items import dotted
-from phmeval.output.advice_view import advice_view
 from phmeval.problems import counted, listing
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import of_asset
 
-_MOST_ADVISED = 10
-_NODES_ADVISED = 1000
 _MOST_NAMED = 5
 _MOST_REASONS = 60
 
@@ -46,26 +42,6 @@ def causes(results: Evaluated, ranked: NDArray[np.intp]) -> list[dict[str, objec
         row = {"verdict": VERDICTS[code], "rule": rule, "count": len(assets), "message": message}
         rows.append(row | {"example": names[0], "assets": listing(names, most=_MOST_NAMED)})
     return rows
-
-
-def replacements(results: Evaluated, ranked: NDArray[np.intp], any_evaluation: Evaluation) -> View | None:
-    rules = Adviser(any_evaluation).rules
-    if not rules:
-        return None
-    needy = ranked[np.any([results.held[rule.id][ranked] for rule in rules], axis=0)].tolist()
-    if not needy:
-        return View("What to replace", [], [], ['Nothing: every asset is "go" on risk.'])
-    # The search grows faster than the hierarchy, and must not hold up the report.
-    most = min(_MOST_ADVISED, _NODES_ADVISED // len(results.live.base.hierarchy.parts))
-    if not most:
-        note = "The hierarchy is too large to search here. Run phmeval advise with --asset."
-        return View("What to replace", [], [], [note])
-    evaluation, assets = results.live.detail(needy[:most])
-    adviser = Adviser(evaluation, quick=True)
-    more = f" (the worst {len(assets)} of {len(needy):,}; phmeval advise gives all)" * (
-        len(assets) < len(needy)
-    )
-    return advice_view([adviser.advise(asset) for asset in assets], f"What to replace{more}", most_parts=60)
 
 
 def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
@@ -103,7 +79,13 @@ def methods(evaluation: Evaluation) -> View:
 
 def rules(base: KnowledgeBase) -> View:
     rows = [[x.id, listing(x.nodes, most=3), x.when.text, VERDICTS[x.verdict]] for x in base.rules]
-    return View("Rules", ["Rule", "At", "When", "Verdict"], rows, [] if rows else ["None."])
+    notes = [
+        f"Only some of the evaluators in '{rule.id}' cover {listing(rule.absent)}. "
+        "There it is skipped, unless their metrics make it true or are unknown."
+        for rule in base.rules
+        if rule.absent
+    ]
+    return View("Rules", ["Rule", "At", "When", "Verdict"], rows, notes if rows else ["None."])
 
 
 def sources(base: KnowledgeBase) -> View:

@@ -1,0 +1,101 @@
+"""Which parts of one asset to replace."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phmeval.advice.dependence import Dependence
+from phmeval.advice.goals import Goal
+from phmeval.advice.search import Effort, Found, cheapest_set
+from phmeval.advice.trials import Trials
+from phmeval.advice.what_if import Changes, WhatIf
+from phmeval.numeric import Flags
+
+_LESS_EFFORT = 32
+_LEAST_EFFORT = 32
+
+
+@dataclass(frozen=True)
+class Replacement:
+    chosen: Flags | None
+    """For each candidate, whether to replace it. None if no set was found."""
+    proven: bool
+    missed: Sequence[Goal] = ()
+    """The goals that were set aside, or with no set those that stood in the way."""
+
+
+class Candidates:
+    """The parts whose replacement could change a goal. One that is new already cannot."""
+
+    def __init__(self, what_if: WhatIf, aged: Sequence[str], age: str, cost: str) -> None:
+        """`age` names the input that a replacement sets to 0, and `cost` the metric of its price."""
+        now = what_if.now
+        self._age = age
+        self._cells = what_if.cells(age)
+        self.parts = [part for part in aged if now.number(age, part) != 0]
+        self.of_unknown_age = np.isnan([now.number(age, part) for part in self.parts])
+        prices = np.array([now.number(cost, part) for part in self.parts])
+        self.unpriced = np.isnan(prices)
+        self.costs = np.ones(len(prices)) if self.unpriced.any() else prices
+        """With any price missing, each part counts as 1."""
+
+    def named(self, chosen: Flags) -> tuple[str, ...]:
+        return tuple(part for part, is_chosen in zip(self.parts, chosen, strict=True) if is_chosen)
+
+    def replaced(self, sets: Flags) -> Changes:
+        """One what-if for each row of `sets`."""
+        ages = {
+            part: np.where(is_new, 0.0, self._cells.get(part, np.nan))
+            for part, is_new in zip(self.parts, sets.T, strict=True)
+        }
+        return Changes(self._age, ages, len(sets))
+
+    def all_replaced(self) -> Changes:
+        return self.replaced(np.ones((1, len(self.parts)), dtype=bool))
+
+
+def best_replacement(
+    trials: Trials, candidates: Candidates, dependence: Dependence, effort: Effort
+) -> Replacement:
+    """The cheapest set that meets every goal; or else that which meets all but those beyond its reach."""
+    found = _search(trials, candidates, dependence, _fitting_effort(trials, candidates, effort))
+    if found.chosen is not None:
+        return Replacement(found.chosen, found.proven)
+    beyond_reach = trials.to_set_aside()
+    if beyond_reach:
+        partial = _search(trials.setting_aside(beyond_reach), candidates, dependence, effort)
+        if partial.chosen is not None:
+            return Replacement(partial.chosen, proven=False, missed=beyond_reach)
+    return Replacement(None, found.proven, trials.in_the_way)
+
+
+def _fitting_effort(trials: Trials, candidates: Candidates, effort: Effort) -> Effort:
+    """Less, if a goal that may be set aside is not met even with all parts new."""
+    if all(goal.is_own_risk for goal in trials.unmet):
+        return effort
+    trials.attempt(candidates.all_replaced())
+    if all(goal.is_own_risk for goal in trials.never_met):
+        return effort
+    fewer = max(effort.most_in_order // _LESS_EFFORT, _LEAST_EFFORT)
+    return replace(effort, most_in_order=min(fewer, effort.most_in_order))
+
+
+def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effort: Effort) -> Found:
+    replaceable = set(candidates.parts)
+    forced = []
+    for goal in trials.unmet:
+        behind = [part for part in dependence.aged_parts(goal.outcome.condition) if part in replaceable]
+        if not behind:
+            # So that the goals which new parts do meet are not blamed.
+            trials.attempt(candidates.all_replaced())
+            return Found(None, proven=True)
+        if len(behind) == 1:
+            forced += behind
+    return cheapest_set(
+        lambda sets: trials.attempt(candidates.replaced(sets)),
+        candidates.costs,
+        np.isin(candidates.parts, forced),
+        candidates.of_unknown_age,
+        effort,
+    )

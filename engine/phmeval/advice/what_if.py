@@ -1,0 +1,149 @@
+"""Evaluate one asset again with some of its inputs changed."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phmeval.evaluation.agenda import agenda_for
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.numeric import Floats, has_nan
+from phmeval.rules.message import Message
+from phmeval.rules.rule import VERDICTS, Outcome, Rule
+from phmeval.values import of_asset
+
+_NO_MESSAGE = Message(())
+
+
+@dataclass(frozen=True)
+class Changes:
+    """New values of one input, for each of `count` what-ifs."""
+
+    name: str
+    by_node: Mapping[str, Floats]
+    """NaN leaves the asset's cell empty."""
+    count: int
+
+    def only(self, position: int) -> "Changes":
+        by_node = {node: data[position : position + 1] for node, data in self.by_node.items()}
+        return Changes(self.name, by_node, 1)
+
+
+@dataclass(frozen=True)
+class AssetState:
+    """One asset of an evaluation."""
+
+    evaluation: Evaluation
+    position: int
+
+    @property
+    def id(self) -> str:
+        return self.evaluation.assets[self.position]
+
+    @property
+    def verdict(self) -> str:
+        root = self.evaluation.base.hierarchy.root
+        return VERDICTS[int(of_asset(self.evaluation.verdicts[root], self.position))]
+
+    def number(self, name: str, node: str) -> float:
+        """A metric or an input; NaN if it is unknown."""
+        return of_asset(self.evaluation.scene.look_up(name, node).data, self.position)
+
+    def verdict_of(self, outcome: Outcome) -> int:
+        return int(of_asset(outcome.verdicts, self.position))
+
+    def holding(self) -> list[Outcome]:
+        """The rules that hold or cannot be decided, the worst first."""
+        held = [outcome for outcome in self.evaluation.outcomes if self.verdict_of(outcome)]
+        return sorted(held, key=lambda outcome: -self.verdict_of(outcome))
+
+    def findings(self) -> list[str]:
+        return [f"at {x.node}: {self.evaluation.message(x, self.position)}" for x in self.holding()]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """An evaluation in which the assets at `positions` are what-ifs."""
+
+    evaluation: Evaluation
+    positions: slice
+
+    def take(self, data: np.typing.NDArray[np.generic]) -> Floats:
+        """One number for each what-if."""
+        over_assets = np.broadcast_to(data, len(self.evaluation.assets))
+        return np.asarray(over_assets[self.positions], dtype=np.float64)
+
+
+class WhatIf:
+    """Most rules see one asset alone, and then many what-ifs are evaluated at once, as a made-up fleet.
+
+    That would corrupt a metric of the fleet. A rule that needs one gets the real fleet, once for each.
+    """
+
+    def __init__(self, now: AssetState, risk: str, needing_the_fleet: Collection[str]) -> None:
+        self.now = now
+        self.risk = risk
+        """The full name of the metric that every what-if gives."""
+        self.crashed = False
+        """Whether a plugin crashed in a what-if, which may then have failed for that reason alone."""
+        self._base = now.evaluation.base
+        self._fleet = now.evaluation.fleet
+        self._needing_the_fleet = set(needing_the_fleet)
+        self._own_cells = {name: self._cells_of(by_node) for name, by_node in self._fleet.cells.items()}
+
+    def _cells_of(self, by_node: Mapping[str, Cells]) -> dict[str, Cells]:
+        numbers = {node: of_asset(cells.data, self.now.position) for node, cells in by_node.items()}
+        return {node: Cells(np.array(x), True) for node, x in numbers.items() if not np.isnan(x)}
+
+    def cells(self, name: str) -> dict[str, float]:
+        """The asset's own values of an input in the fleet, by node."""
+        return {node: float(cells.data) for node, cells in self._own_cells.get(name, {}).items()}
+
+    def needs_the_fleet(self, rules: Iterable[Rule]) -> bool:
+        """Whether these rules can only be decided in the real fleet."""
+        # Another asset's inputs may be what makes a plugin crash, and it would again.
+        if self.now.evaluation.crashes:
+            return True
+        names = [self.risk, *(name for rule in rules for name in rule.when.names)]
+        return not self._needing_the_fleet.isdisjoint(names)
+
+    def carried_out(self, change: Changes) -> AssetState:
+        """The asset after one what-if, by all the rules, as the next run would show it."""
+        rules = self._base.rules
+        if not self.needs_the_fleet(rules):
+            alone = AssetState(self._evaluate(self._made_up_fleet(change), rules), 0)
+            quoted = (name for outcome in alone.holding() for name in outcome.rule.message.names)
+            if self._needing_the_fleet.isdisjoint(quoted):
+                return alone
+        return AssetState(self._evaluate(self._real_fleet(change), rules), self.now.position)
+
+    def batches(self, changes: Changes, rules: Sequence[Rule]) -> Iterator[Batch]:
+        """All the what-ifs in their order, by the conditions of these rules."""
+        conditions = [replace(rule, message=_NO_MESSAGE) for rule in rules]
+        if not self.needs_the_fleet(rules):
+            yield Batch(self._evaluate(self._made_up_fleet(changes), conditions), slice(None))
+            return
+        asset = slice(self.now.position, self.now.position + 1)
+        for position in range(changes.count):
+            yield Batch(self._evaluate(self._real_fleet(changes.only(position)), conditions), asset)
+
+    def _made_up_fleet(self, changes: Changes) -> CheckedFleet:
+        changed = {node: Cells(data, not has_nan(data)) for node, data in changes.by_node.items()}
+        cells = self._own_cells | {changes.name: self._own_cells.get(changes.name, {}) | changed}
+        return CheckedFleet((self.now.id,) * changes.count, cells)
+
+    def _real_fleet(self, change: Changes) -> CheckedFleet:
+        by_node = dict(self._fleet.cells.get(change.name, {}))
+        for node, new in change.by_node.items():
+            data = by_node[node].data.copy() if node in by_node else np.full(len(self._fleet.assets), np.nan)
+            data[self.now.position] = new[0]
+            by_node[node] = Cells(data, not has_nan(data))
+        return replace(self._fleet, cells={**self._fleet.cells, change.name: by_node})
+
+    def _evaluate(self, fleet: CheckedFleet, rules: list[Rule]) -> Evaluation:
+        base = replace(self._base, rules=rules)
+        evaluation = Evaluation(base, fleet, agenda_for(base, fleet, [self.risk]))
+        if evaluation.crashes:
+            self.crashed = True
+        return evaluation
