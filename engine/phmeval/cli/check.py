@@ -4,6 +4,7 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import FleetFile, Pack, Settings, load_pack
+from phmeval.evaluation.part_rows import part_row_warnings
 from phmeval.problems import Diagnostics, counted
 from phmeval.review.unused import review
 
@@ -12,7 +13,7 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
     """Validate a pack, and show how each of its files was read."""
     with terminal.showing_progress() as progress:
         base, found = load_pack(context, pack, fleet, settings, progress)._base, Diagnostics()
-        found.extend((*base.warnings, *base.fleet.warnings))
+        found.extend((*base.warnings, *base.fleet.warnings, *part_row_warnings(base, base.fleet)))
         crashes = review(base, found)
     counts = (
         (len(base.hierarchy.parts), "node"),

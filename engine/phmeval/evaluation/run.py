@@ -15,6 +15,7 @@ from phmeval.evaluation.chunk import Chunk, Words, bare
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.part_rows import part_row_warnings
 from phmeval.evaluation.reasons import Reasons
 from phmeval.progress import Progress, silent
 from phmeval.values import Value, unknown
@@ -40,7 +41,7 @@ class Run:
         chunk_size: int | None = None,
     ) -> None:
         self.base = base
-        self.fleet = fleet
+        self.fleet = replace(fleet, warnings=(*fleet.warnings, *part_row_warnings(base, fleet)))
         self._agenda = agenda_for(base, fleet, metrics)
         self._size = chunk_size or len(fleet.assets)
         self._whole: Evaluation | None = None

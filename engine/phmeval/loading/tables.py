@@ -8,6 +8,7 @@ from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.schema import FORMAT, InputTable, NodeTable, PackTable, RecordsTable, RuleTable, Table
 from phmeval.knowledge.validation import shown, unknown_key, validate
+from phmeval.loading.rates import warn_of_implausible_rates
 from phmeval.plugins import TOP_LEVEL_KEYS, Offer
 from phmeval.problems import Diagnostics, suggest
 
@@ -46,6 +47,7 @@ class PackTables:
         self.nodes = {name: self._node("nodes", name) for name in document.table("nodes").entries}
         for name in document.table("types").entries:
             self._node("types", name)
+        warn_of_implausible_rates(self.nodes, document, found)
         self.rules = self._rules()
 
     def _valid(self, model: type[TableT], *path: str | int) -> TableT | None:

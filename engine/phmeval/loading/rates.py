@@ -1,0 +1,33 @@
+"""The warning `implausible-rate`: a failure rate so high that it is probably another quantity."""
+
+from collections.abc import Mapping
+
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.schema import NodeTable
+from phmeval.numeric import plain_number
+from phmeval.problems import Diagnostics, counted, listing
+
+_HIGHEST_PLAUSIBLE = 1.0
+"""Failures per hour."""
+_MOST_WARNINGS = 4
+
+
+def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> None:
+    """Once for each place where such a rate is written, so once for a type."""
+    first_node: dict[Item, str] = {}
+    for node, table in nodes.items():
+        if table.failure_rate is not None and table.failure_rate > _HIGHEST_PLAUSIBLE:
+            first_node.setdefault(document.nearest("nodes", node, "failure_rate"), node)
+    items = list(first_node)
+    for item in items[:_MOST_WARNINGS]:
+        rate = float(item.value)
+        message = (
+            f"{item.location}: {dotted(item.path)} is {plain_number(rate)} failures an hour; "
+            f"if that is an MTBF in hours, write {1 / rate:.6g}; "
+            f"if it is per million hours, write {plain_number(rate / 1e6)}"
+        )
+        found.warn("implausible-rate", message, first_node[item])
+    if rest := items[_MOST_WARNINGS:]:
+        places = listing(f"{dotted(item.path)} ({item.location})" for item in rest)
+        message = f"the rate is also over 1 failure an hour in {counted(len(rest), 'more place')}: {places}"
+        found.warn("implausible-rate", message)

@@ -1,0 +1,123 @@
+"""The warning `never-fails`: a zero that makes a member of a redundant group perfect.
+
+It is the obvious way to write a standby, and it can give the whole group a risk of 0.
+"""
+
+from phmeval import Chain, Hierarchy, Value
+from phmeval_weibull.evaluator.models import LifeNode, Nodes
+
+_MOST_NAMED = 5
+_REMEDIES = {
+    "duty": "give a standby the duty that it has once it is called on, or 1 if in doubt",
+    "duration": "give a standby the hours that it runs once it is called on, or the whole mission",
+    "failure_rate": "give the rate that it has when it runs",
+    "probability": "give its probability of failing when it is needed",
+    "hazard_factor": "give the factor that it has when it runs",
+}
+
+
+def warn_of_parts_that_never_fail(context: Nodes) -> None:
+    """One warning for each key that is 0, however many parts have it.
+
+    `prepare` calls it for the keys, and `evaluate` for a duration of 0, since only then are there inputs.
+    """
+    hierarchy = context.hierarchy
+    if not any(_is_redundant(node, hierarchy) for node in hierarchy.parts):
+        return
+    idle = _given_no_duration(context) if context.assets else {}
+    if context.assets and not idle:
+        return
+    zeros = {node: zero for node in hierarchy.parts if (zero := _zero_of(context.node(node), idle.get(node)))}
+    groups = _groups_relying_on(_perfect_nodes(context, zeros), hierarchy)
+    by_key: dict[str, list[str]] = {}
+    for node, zero in zeros.items():
+        if node in groups and not hierarchy.parts[node].children:
+            by_key.setdefault(zero.name, []).append(node)
+    for key, parts in by_key.items():
+        origin = zeros[parts[0]].origin
+        place = f"{origin.location}: " if origin else ""
+        affected = list(dict.fromkeys(groups[part] for part in parts))
+        message = (
+            f"{place}with {key} = 0, {_named(parts)} can never fail, "
+            f"so the risk of {_named(affected)} counts on a perfect spare; {_REMEDIES[key]}"
+        )
+        context.node(parts[0]).warn("never-fails", message)
+
+
+def _is_redundant(node: str, hierarchy: Hierarchy) -> bool:
+    part = hierarchy.parts[node]
+    return part.needs < len(part.children)
+
+
+def _given_no_duration(context: Nodes) -> dict[str, Value]:
+    """The nodes to which the pack gives a duration of 0 that is not the whole mission's."""
+    mission = context.node(context.hierarchy.root).input("duration")
+    durations = {node: context.node(node).input("duration") for node in context.hierarchy.parts}
+    return {
+        node: duration
+        for node, duration in durations.items()
+        if duration is not mission and duration.origin and duration.plain() == 0
+    }
+
+
+def _zero_of(node: LifeNode, duration: Value | None) -> Value | None:
+    """The value that makes the node's own risk 0 in every asset, if there is one."""
+    for factor in _factors_of_risk(node, duration):
+        if factor.plain() == 0:
+            return factor
+    return None
+
+
+def _factors_of_risk(node: LifeNode, duration: Value | None) -> list[Value]:
+    """The values that scale the node's own risk, and are the same for all assets."""
+    table = node.table if node.has_table else None
+    if table and table.probability is not None:
+        # A given probability is for the mission as it is, so the running time does not scale it.
+        return _settled_keys(node, "probability", "hazard_factor")
+    factors = [node.attribute("duty")]
+    has_life_model = table and (table.scale or table.records)
+    if not has_life_model:
+        if node.part.failure_rate is None:
+            return []
+        factors.append(node.attribute("failure_rate"))
+    if table:
+        factors += _settled_keys(node, "hazard_factor")
+    if duration:
+        factors.append(duration)
+    return factors
+
+
+def _settled_keys(node: LifeNode, *names: str) -> list[Value]:
+    return [
+        node.key(name) for name in names if not (node.varies and isinstance(getattr(node.table, name), Chain))
+    ]
+
+
+def _perfect_nodes(context: Nodes, zeros: dict[str, Value]) -> set[str]:
+    """The nodes that still work when all that can fail has failed."""
+    perfect: set[str] = set()
+    for node in context.hierarchy.bottom_up:
+        part = context.hierarchy.parts[node]
+        has_own_risk = not part.children or context.node(node).has_table
+        if has_own_risk and node not in zeros:
+            continue
+        # A subsystem's duty does not apply to its parts, so a zero there is not enough.
+        if sum(child in perfect for child in part.children) >= part.needs:
+            perfect.add(node)
+    return perfect
+
+
+def _groups_relying_on(perfect: set[str], hierarchy: Hierarchy) -> dict[str, str]:
+    """For each perfect node in a perfect member of a redundant group: the nearest such group."""
+    groups: dict[str, str] = {}
+    for node in reversed(hierarchy.bottom_up):
+        group = node if _is_redundant(node, hierarchy) else groups.get(node)
+        for child in hierarchy.parts[node].children:
+            if group and child in perfect:
+                groups.setdefault(child, group)
+    return groups
+
+
+def _named(nodes: list[str]) -> str:
+    shown = ", ".join(nodes[:_MOST_NAMED])
+    return shown if len(nodes) <= _MOST_NAMED else f"{shown} and {len(nodes) - _MOST_NAMED:,} more"
