@@ -18,6 +18,7 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
+from phmeval_weibull.occasions import since_new_warning
 from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
@@ -33,9 +34,10 @@ _KEYS_AS_OPTIONS = (
     ),
     (r"set decimal = .* in the records table", "give --decimal . or --decimal ,"),
     (
-        r'list it in \[life.occasions\], as (".*") = .*"unscheduled"',
-        r"give --scheduled \1 or --unscheduled \1",
+        r'list it in \[life.occasions\], as "(.*)" = "unscheduled", or as .* for an inspection',
+        r'give --unscheduled "\1", or --every "\1=HOURS" for an inspection',
     ),
+    (r'write "(.*)" = \{ every = HOURS \} in \[life.occasions\]', r'give --every "\1=HOURS"'),
 )
 
 
@@ -71,7 +73,10 @@ def fit(
     where: Annotated[list[str] | None, _many("HEADER=VALUE", "Keep only these rows.")] = None,
     failed: Annotated[list[str] | None, _many("VALUE", "A status that means a failure.")] = None,
     scheduled: Annotated[
-        list[str] | None, _many("VALUE", "A value of 'found' that is an inspection.")
+        list[str] | None, _many("VALUE", "A value of 'found' that is a unit's first inspection.")
+    ] = None,
+    every: Annotated[
+        list[str] | None, _many("VALUE=HOURS", "A value of 'found' that is an inspection at this interval.")
     ] = None,
     unscheduled: Annotated[
         list[str] | None, _many("VALUE", "A value of 'found' that showed at once.")
@@ -111,24 +116,26 @@ def fit(
         "hours_per_day": hours_per_day,
     }
     table = phmeval.from_options(LifeTable, {key: value for key, value in keys.items() if value is not None})
-    settings = phmeval.from_options(LifeSettings, {"confidence": confidence})
+    occasions = _occasions(scheduled, unscheduled, every)
+    settings = phmeval.from_options(LifeSettings, {"confidence": confidence, "occasions": occasions})
     mission = (
         None
         if age is None and duration is None
         else phmeval.from_options(Mission, {"age": age, "duration": duration})
     )
-    occasions = dict.fromkeys(scheduled or (), "scheduled") | dict.fromkeys(unscheduled or (), "unscheduled")
     try:
         assert table.records
         sheet, warnings = phmeval.read_table(table.records, [*COLUMNS, *([Column("by")] if by else [])])
         if by:
             sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-        reading = Reading(failed, occasions, table.as_of, hours_per_day)
+        reading = Reading(failed, settings.plain_occasions, table.as_of, hours_per_day)
         sample = read_sample(sheet, reading)
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
     if is_in_calendar_hours(sheet, reading):
         warnings = (*warnings, Notice("calendar-hours", "", f"{CALENDAR_HOURS}; give --hours-per-day"))
+    if message := since_new_warning(sheet, sample, reading.occasions):
+        warnings = (*warnings, Notice("since-new", "", _in_options(message)))
     recipe = Recipe(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
 
     def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
@@ -148,10 +155,22 @@ def fit(
 
 
 def _with_options(problem: phmeval.Problem) -> phmeval.Problem:
-    remedy = problem.remedy
+    return replace(problem, remedy=_in_options(problem.remedy))
+
+
+def _in_options(remedy: str) -> str:
     for key, option in _KEYS_AS_OPTIONS:
         remedy = re.sub(key, option, remedy)
-    return replace(problem, remedy=remedy)
+    return remedy
+
+
+def _occasions(
+    scheduled: list[str] | None, unscheduled: list[str] | None, every: list[str] | None
+) -> dict[str, object]:
+    """As a pack would write them."""
+    occasions: dict[str, object] = dict.fromkeys(scheduled or (), "scheduled")
+    occasions |= dict.fromkeys(unscheduled or (), "unscheduled")
+    return occasions | {word: {"every": _moment(hours)} for word, hours in _pairs("--every", every).items()}
 
 
 def _moment(text: str | None) -> object:
@@ -164,7 +183,7 @@ def _moment(text: str | None) -> object:
 def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
     for pair in given or ():
         if "=" not in pair:
-            remedy = "write it as --column time=Hours or --where Site=A"
+            remedy = "write it as --column time=Hours, --where Site=A or --every check=5"
             raise phmeval.InputError(
                 [phmeval.Problem(phmeval.Location(option), f"'{pair}' has no =", remedy)]
             )

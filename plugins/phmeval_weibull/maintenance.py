@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from phmeval_weibull.distribution import Floats, hazard, mean_life
 
 _SERIES_FROM = 200
+_NEGLIGIBLE_HAZARD = 1e-18
 _LEAST_SAVING = 1e-9
 
 
@@ -18,8 +19,12 @@ def remaining_life(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats
     from scipy import special
 
     with np.errstate(all="ignore"):
-        worn, power = hazard(shape, scale, age), np.divide(1, shape)
-        remaining = mean_life(shape, scale) * special.gammaincc(power, worn) * np.exp(worn)
+        worn = hazard(shape, scale, age)
+        power = np.divide(1, shape)
+        mean = mean_life(shape, scale)
+        remaining = mean * special.gammaincc(power, worn) * np.exp(worn)
+        # No unit fails so young, and a hazard that has underflowed no longer tells the age.
+        remaining = np.where(worn < _NEGLIGIBLE_HAZARD, np.subtract(mean, age), remaining)
         if (worn > _SERIES_FROM).any():
             # There the survival underflows, and the incomplete gamma function's asymptotic series is exact.
             series = np.ones_like(worn)

@@ -1,15 +1,16 @@
 """Life records from a table: `lower, upper`, or `time` or `installed, removed` with `status` and `found`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from phmeval import Range, Sheet, suggest
+from phmeval import Range, Sheet
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.sample import Flags, Sample, order_faults
+from phmeval_weibull.fitting.sample import Sample, order_faults
+from phmeval_weibull.occasions import Occasions, last_seen_working
 from phmeval_weibull.status import check_no_hidden_status, failed_rows
 
 CALENDAR_HOURS = "dates became ages at 24 h a day, which is right only if the units never stop"
@@ -22,7 +23,7 @@ class Reading:
     """What the pack says of how to read the records. `occasions` is None where they cannot be checked."""
 
     failed: Sequence[str | int | bool] | None
-    occasions: Mapping[str, str] | None
+    occasions: Occasions | None
     as_of: float | date | None = None
     hours_per_day: float | None = None
 
@@ -31,8 +32,9 @@ def read_sample(sheet: Sheet, reading: Reading) -> Sample:
     """One row for each of the sheet's. Raises InputError."""
     _check_form(sheet, reading.failed)
     sheet.raise_problems()
-    lower, upper = _from_ends(sheet) if "lower" in sheet else _from_times(sheet, reading)
-    count, entry = _optional(sheet, "count", 1), _optional(sheet, "entry", 0)
+    count = _optional(sheet, "count", 1)
+    entry = _optional(sheet, "entry", 0)
+    lower, upper = _from_ends(sheet) if "lower" in sheet else _from_times(sheet, reading, entry)
     sheet.refuse(
         count % 1 > 0, lambda row: f"count is {sheet.text('count', row)}", "give a whole number of units"
     )
@@ -83,7 +85,7 @@ def _from_ends(sheet: Sheet) -> tuple[Floats, Floats]:
     return _ages(sheet, "lower"), np.where(np.isnan(upper), np.inf, upper)
 
 
-def _from_times(sheet: Sheet, reading: Reading) -> tuple[Floats, Floats]:
+def _from_times(sheet: Sheet, reading: Reading, entry: Floats) -> tuple[Floats, Floats]:
     time = _ages(sheet, "time") if "time" in sheet else _time_installed(sheet, reading)
     installed = sheet.is_empty("removed") if "removed" in sheet else np.zeros(len(sheet), dtype=bool)
     if "status" in sheet:
@@ -94,8 +96,11 @@ def _from_times(sheet: Sheet, reading: Reading) -> tuple[Floats, Floats]:
         sheet.note(f"with no status, every {'removal' if 'removed' in sheet else 'row'} is a failure")
     if "time" not in sheet:
         sheet.refuse(failed & installed, "the unit failed, but removed is empty", "say when it was removed")
-    earlier = failed & _scheduled(sheet, failed, reading.occasions) if "found" in sheet else False
-    return np.where(earlier, 0, time), np.where(failed, time, np.inf)
+    lower = time
+    if "found" in sheet:
+        # The unit worked when observation began, even if that is after the inspection before.
+        lower = np.clip(entry, last_seen_working(sheet, time, failed, reading.occasions), time)
+    return lower, np.where(failed, time, np.inf)
 
 
 def _time_installed(sheet: Sheet, reading: Reading) -> Floats:
@@ -135,26 +140,3 @@ def _time_installed(sheet: Sheet, reading: Reading) -> Floats:
         "correct one of the two",
     )
     return np.where(removed < installed, np.nan, (removed - installed) * per_hour)
-
-
-def _scheduled(sheet: Sheet, failed: Flags, occasions: Mapping[str, str] | None) -> Flags:
-    known = {"scheduled": "scheduled", "unscheduled": "unscheduled"} | dict(occasions or {})
-    if occasions is not None:
-        # A running unit was not found failed, so it may leave the cell empty.
-        sheet.refuse(
-            failed & sheet.is_empty("found"), "found is empty", "say on what occasion the failure was found"
-        )
-
-        def remedy(row: int) -> str:
-            word, close = sheet.text("found", row), suggest(sheet.text("found", row), occasions)
-            listed = f'list it in [life.occasions], as "{word}" = "scheduled" or "unscheduled"'
-            return f"{listed}; or {close}" if close.endswith("?") else listed
-
-        # One entry in the list mends every row with that word, so only its first row is named.
-        unlisted = np.zeros(len(sheet), dtype=bool)
-        unlisted[np.unique(sheet.words("found")[0], return_index=True)[1]] = True
-        unlisted &= ~(sheet.is_among("found", known) | sheet.is_empty("found"))
-        sheet.refuse(
-            unlisted, lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion", remedy
-        )
-    return sheet.is_among("found", [word for word, kind in known.items() if kind == "scheduled"])

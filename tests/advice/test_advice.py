@@ -98,7 +98,7 @@ def test_one_assets_missing_age_is_not_anothers(examples):
 
 
 def test_it_follows_a_rule_on_the_bound_and_says_what_else_still_holds(examples):
-    overrides = {"rules.power-risk.when": "life.risk_upper > 0.005"}
+    overrides = {"rules.power-risk.when": "life.risk_upper > 0.0035"}
     [found] = phmeval.load(examples / "aircraft-power", overrides=overrides).advise(assets=["A-09"])
     assert (len(found.replace), found.verdict_after) == (1, "no-go")
     assert found.notes[0].startswith("still, at power: A part's environment")

@@ -1,80 +1,105 @@
-"""How often a 90% upper bound on mission risk covers the truth. Prints the tables of docs/methods/bounds.md."""
+"""How often the bounds on mission risk cover the truth. Prints the tables of docs/methods/bounds.md.
+
+python tests/benchmarks/coverage_of_bounds.py [SAMPLES [CONFIDENCE]]
+"""
 
 import math
 import sys
+from collections import deque
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
-from designs import DESIGNS
+from designs import HELD_OUT, TUNED_ON
 
-from phmeval_weibull import fit, mission_risk
-from phmeval_weibull.distribution import added_hazard
-from phmeval_weibull.fitting.draws import Lattice, recentred
+from phmeval.system.structure import at_least
+from phmeval_weibull import mission_risk
+from phmeval_weibull.fitting.lattice import SIDES, Lattice
 
-SHAPES, AGES, Z = (0.8, 2, 4), np.array([0.2, 0.8, 2]), 1.2815515655446004
-LATTICE = Lattice(0.9)
-SYSTEMS = {
-    "One type in series, at the three ages": lambda a, b, c: 1 - (1 - a[0]) * (1 - a[1]) * (1 - a[2]),
-    "One type in parallel, at 0.8 and 2": lambda a, b, c: a[1] * a[2],
-    "Two types in series, at 0.8": lambda a, b, c: 1 - (1 - a[1]) * (1 - b[1]),
-    "Two types in parallel, at 0.8": lambda a, b, c: a[1] * b[1],
-    "Three types, 2 of 3, at the three ages": lambda a, b, c: (
-        a[0] * b[1] + a[0] * c[2] + b[1] * c[2] - 2 * a[0] * b[1] * c[2]
+MOST_FITS = 4
+YOUNG, MIDDLE, OLD = 1, 3, 5
+"""Positions among a study's ages."""
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    designs: list
+    shapes: tuple
+    ages: tuple
+    """As shares of the span of the data."""
+    duration: float
+    """The same; it is shortened where the risk would otherwise be higher than about this."""
+
+
+@dataclass(frozen=True)
+class System:
+    kind: str
+    needs: int
+    ages: tuple
+    shares_a_fit: bool = False
+
+
+STUDIES = (
+    Study(
+        "The designs that the method was chosen on", TUNED_ON, (0.8, 2, 4), (0, 0.2, 0.5, 0.8, 1.2, 2), 0.02
     ),
-}
+    Study(
+        "Designs that it was not chosen on", HELD_OUT, (0.6, 1.3, 3), (0.02, 0.1, 0.35, 0.65, 1, 1.6), 0.05
+    ),
+)
+SYSTEMS = (
+    *(System("One part", 1, (age,)) for age in range(6)),
+    System("Parts that share a fit", 3, (YOUNG, MIDDLE, OLD), shares_a_fit=True),
+    System("Parts that share a fit", 1, (MIDDLE, OLD), shares_a_fit=True),
+    System("2 to 4 fits in parallel", 1, (MIDDLE, MIDDLE)),
+    System("2 to 4 fits in parallel", 1, (YOUNG, MIDDLE, OLD)),
+    System("2 to 4 fits in parallel", 1, (YOUNG,) * 4),
+    System("2 to 4 fits in parallel", 1, (MIDDLE,) * 4),
+    System("2 to 4 fits in series", 2, (MIDDLE, MIDDLE)),
+    System("2 to 4 fits in series", 3, (YOUNG, MIDDLE, OLD)),
+    System("2 to 4 fits in series", 4, (YOUNG,) * 4),
+    System("2 of 3, 2 of 4 and 3 of 4 fits", 2, (YOUNG, MIDDLE, OLD)),
+    System("2 of 3, 2 of 4 and 3 of 4 fits", 2, (YOUNG,) * 4),
+    System("2 of 3, 2 of 4 and 3 of 4 fits", 3, (MIDDLE,) * 4),
+)
 
 
-def textbook(result, ages, durations, truth):
-    """Whether the Wald bound on the log of the hazard, and the likelihood-ratio bound, cover `truth`."""
-    profile, top, peak = result._bounds._profile, result._bounds._top, result._bounds._point
-
-    def needed_s(at):
-        return (
-            np.log(truth / added_hazard(at.shape, math.exp(profile.log_reference), ages, durations))
-            + at.log_total
-        )
-
-    gap, by_k = (
-        needed_s(top) - peak.s,
-        (needed_s(profile.at(top.shape * 1.0001)) - needed_s(top)) / (top.shape * 1e-4),
-    )
-    variance = -((by_k + peak.by_ks / peak.by_ss) ** 2) / peak.curvature - 1 / peak.by_ss
-    reach = 1.8 * Z / math.sqrt(-peak.curvature * top.shape**2)
-    slices = map(profile.at, top.shape * np.exp(np.linspace(-1, 1, 41) * min(reach, 3)))
-    best = np.nanmax([[at.point(s).value for s in needed_s(at)] for at in slices], axis=0)
-    return gap <= Z * np.sqrt(variance), (gap <= 0) | (2 * (peak.value - best) <= Z**2)
+def risk_of(system, by_fit):
+    """`by_fit` holds each fit's risks, by age."""
+    parts = [by_fit[0 if system.shares_a_fit else part][age] for part, age in enumerate(system.ages)]
+    return at_least(len(parts) - system.needs + 1, parts)
 
 
-def upper_bound(system, draws):
-    _, upper, median = LATTICE.quantiles(system(*draws))
-    return recentred(upper, median, system(*(LATTICE.quantiles(each)[2] for each in draws)))
-
-
-def cell(case):
-    """The coverage of ours, Wald and likelihood ratio at each age, and then of ours for each system."""
-    design, shape, samples = case
-    chance, span = np.random.default_rng([7, design.units, int(shape * 10)]), design.span(shape)
-    ages = span * AGES
-    durations = np.minimum(0.02 * span, 0.02 / (shape * ages ** (shape - 1)))
-    truth, hits, draws = mission_risk(shape, 1, ages, durations), [], []
+def coverage(study, samples, confidence, case):
+    """By side and system, with the steps that `life` takes from the draws to a bound."""
+    design, shape = case
+    chance = np.random.default_rng([7, design.units, design.failures, int(shape * 10)])
+    lattice = Lattice(confidence)
+    span = design.span(shape)
+    ages = span * np.array(study.ages)
+    hazard_rates = shape * np.maximum(ages, study.duration * span) ** (shape - 1)
+    durations = study.duration * np.minimum(span, 1 / hazard_rates)
+    truth = [risk_of(system, [mission_risk(shape, 1, ages, durations)] * MOST_FITS) for system in SYSTEMS]
+    estimates = deque(maxlen=MOST_FITS)
+    draws = {side: deque(maxlen=MOST_FITS) for side in SIDES}
+    hits = []
     while len(hits) < samples:
-        result = fit(*design.sample(shape, span, chance))
-        if result.reason:
-            continue
-        draws = [
-            *draws[-2:],
-            result._draws(LATTICE.points(len(hits) % 3 if len(draws) > 1 else len(draws) + 1))[1].risks(
-                ages, durations
-            ),
-        ]
-        if len(draws) == 3:
-            with np.errstate(all="ignore"):
-                others = textbook(result, ages, durations, -np.log1p(-truth))
-            systems = [
-                upper_bound(system, draws[::-1]) >= system(truth, truth, truth) for system in SYSTEMS.values()
-            ]
-            hits.append([*(LATTICE.quantiles(draws[-1])[1] >= truth), *others[0], *others[1], *systems])
+        result = design.fitted(shape, span, chance)
+        estimates.appendleft(mission_risk(result.shape, result.scale, ages, durations))
+        drawn = result._uncertainty(lattice).risks(ages, durations, dict.fromkeys(SIDES, 1))
+        order = lattice.shuffled(int(chance.integers(2**60)))
+        for side in SIDES:
+            draws[side].appendleft(drawn[side][:, order])
+        if len(estimates) == MOST_FITS:
+            estimate = np.array([risk_of(system, estimates) for system in SYSTEMS])
+            lower, upper = (
+                lattice.bound(side, np.array([risk_of(system, draws[side]) for system in SYSTEMS]))
+                for side in SIDES
+            )
+            hits.append([np.minimum(lower, estimate) <= truth, np.maximum(upper, estimate) >= truth])
     return np.mean(hits, axis=0)
 
 
@@ -82,27 +107,40 @@ def summary(cells):
     return f"{cells.min():.1%} / {cells.mean():.1%}"
 
 
-def main(samples=1000):
-    with ProcessPoolExecutor() as pool:
-        cells = np.array(list(pool.map(cell, product(DESIGNS, SHAPES, [samples])))).reshape(
-            len(DESIGNS), len(SHAPES), -1
-        )
-    single, systems = (cells[..., :3], cells[..., 3:6], cells[..., 6:9]), cells[..., 9:]
-    print("| Data | phmeval | Wald | Likelihood ratio |\n|---|---|---|---|")
-    for kind in dict.fromkeys(design.kind for design in DESIGNS):
-        rows = [design.kind == kind for design in DESIGNS]
-        print(f"| {kind.capitalize()} | {' | '.join(summary(each[rows]) for each in single)} |")
-    print(f"| All | {' | '.join(map(summary, single))} |\n\n| System | phmeval |\n|---|---|")
-    for index, name in enumerate(SYSTEMS):
-        print(f"| {name} | {summary(systems[..., index])} |")
-    ours, noise = np.concatenate([single[0], systems], axis=-1), math.sqrt(0.87 * 0.13 / samples)
-    print(f"\nAll {ours.size} cells: {summary(ours)}. One standard error is {noise:.1%}.")
-    for design, shape, column in np.argwhere(ours < 0.87):
-        print(
-            f"Below 87%: {DESIGNS[design]}, shape {SHAPES[shape]}, {[*AGES, *SYSTEMS][column]}: {ours[design, shape, column]:.1%}"
-        )
-    return ours.min() >= 0.87 - 2 * noise and ours.mean() <= 0.93
+def report(study, cells, least):
+    """`cells` is by design, shape, side and system."""
+    lower, upper = cells[:, :, 0], cells[:, :, 1]
+    alone = np.array([len(system.ages) == 1 for system in SYSTEMS])
+    print(f"\n{study.title}\n\n| Records | One part | Systems |\n|---|---|---|")
+    for kind in dict.fromkeys(design.kind for design in study.designs):
+        rows = upper[[design.kind == kind for design in study.designs]]
+        print(f"| {kind.capitalize()} | {summary(rows[..., alone])} | {summary(rows[..., ~alone])} |")
+    print("\n| System | Upper bound | Lower bound |\n|---|---|---|")
+    for kind in dict.fromkeys(system.kind for system in SYSTEMS):
+        columns = [system.kind == kind for system in SYSTEMS]
+        print(f"| {kind} | {summary(upper[..., columns])} | {summary(lower[..., columns])} |")
+    print(f"| All {upper.size:,} cells | {summary(upper)} | {summary(lower)} |\n")
+    for design, shape, side, system in np.argwhere(cells < least):
+        where = f"{study.designs[design]}, shape {study.shapes[shape]}, {SYSTEMS[system]}"
+        print(f"Below {least:.0%}, {SIDES[side]}: {where}: {cells[design, shape, side, system]:.1%}")
+
+
+def main(samples=2000, confidence=0.9):
+    samples = int(samples)
+    least = 1 - 1.5 * (1 - confidence)
+    is_met = True
+    for study in STUDIES:
+        with ProcessPoolExecutor() as pool:
+            cases = product(study.designs, study.shapes)
+            cells = np.array(list(pool.map(partial(coverage, study, samples, confidence), cases)))
+        cells = cells.reshape(len(study.designs), len(study.shapes), len(SIDES), len(SYSTEMS))
+        report(study, cells, least)
+        upper = cells[:, :, 1]
+        is_met &= upper.min() >= least and upper.mean() <= 1 - 0.4 * (1 - confidence)
+    noise = math.sqrt(confidence * (1 - confidence) / samples)
+    print(f"\nOne standard error is {noise:.1%} for one part, and up to twice that for a system.")
+    return is_met
 
 
 if __name__ == "__main__":
-    sys.exit(not main(*map(int, sys.argv[1:])))
+    sys.exit(not main(*map(float, sys.argv[1:])))

@@ -26,7 +26,7 @@ def test_the_example_shows_every_verdict_and_the_papers_score(model):
     results = model.evaluate()
     assert set(results.verdicts.values()) == {"go", "caution", "unknown", "no-go"}
     assert results.values("environment.score", "alternator1")[0] == pytest.approx(0.804)
-    assert results.to_dict()["types"]["alternator"]["life.shape"] == pytest.approx(1.524, abs=5e-4)
+    assert results.to_dict()["types"]["alternator"]["life.shape"] == pytest.approx(1.867, abs=5e-4)
 
 
 def test_values_are_floats_or_objects_with_unknowns_marked(model):

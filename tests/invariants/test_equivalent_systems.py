@@ -118,7 +118,12 @@ def reordered(original):
 
 def test_the_order_of_children_changes_no_result_of_life(reordered, expected):
     others = [f"{name}." for name in EVALUATORS - {"life"}]
-    assert without(reordered, *others) == same(without(expected, *others))
+    bounds = ("life.risk_lower", "life.risk_upper")
+    assert without(reordered, *others, *bounds) == same(without(expected, *others, *bounds))
+    # The draws are in single precision, and another order of sums rounds them otherwise.
+    assert [reordered[name] for name in bounds] == pytest.approx(
+        [expected[name] for name in bounds], rel=1e-6
+    )
 
 
 def test_elsewhere_it_changes_only_the_allocation_of_faults(reordered, expected):

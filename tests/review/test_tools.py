@@ -12,7 +12,7 @@ import phmeval
 
 def test_explain_shows_the_formula_with_its_numbers_and_each_place(cli, examples):
     text = cli("explain", examples / "aircraft-power", "alternator1", "life.risk", "--asset", "A-04").out
-    assert "= 1 - exp(-(H(1650 + 50 x 1) - H(1650))), where H(t) = (t / 757.379)^1.52447" in text
+    assert "= 1 - exp(-(H(1650 + 50 x 1) - H(1650))), where H(t) = (t / 841.858)^1.86696" in text
     assert "fleet.csv:18" in text
     assert "[The paper, table 6: 15 real failures]" in text
 

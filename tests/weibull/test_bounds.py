@@ -165,3 +165,46 @@ def test_thin_samples_give_ordered_bounds_or_none():
 def test_an_impossible_confidence_is_refused():
     with pytest.raises(phmeval.InputError):
         fit([1, 2], [1, 2]).shape_bounds(90)
+
+
+def stopped_at_the_third_failure(chance):
+    lives = np.sort(chance.weibull(2, 50))
+    return [*lives[:3], lives[2]], [*lives[:3], np.inf], [1, 1, 1, 47]
+
+
+@pytest.mark.parametrize("method", [fit, rank_regression])
+def test_a_young_parts_bound_keeps_its_confidence_on_tests_stopped_at_a_failure(method):
+    chance = np.random.default_rng(3)
+    bounds = [method(*stopped_at_the_third_failure(chance)).risk_bounds(0.02, 0.005)[1] for _ in range(400)]
+    assert 0.86 <= np.mean(np.array(bounds) >= mission_risk(2, 1, 0.02, 0.005)) <= 0.95
+
+
+def test_four_separate_fits_in_parallel_keep_their_confidence(evaluate):
+    chance = np.random.default_rng(4)
+    files = {}
+    pack = "[mission]\nduration = 0.005\n[nodes]\n"
+    for number in range(60):
+        rows = zip(*stopped_at_the_third_failure(chance), strict=True)
+        files[f"{number}.csv"] = "lower,upper,count\n" + "".join(f"{a},{b},{n}\n" for a, b, n in rows)
+    groups = [f"g{number}" for number in range(120)]
+    for group in groups:
+        pack += f"{group} = {{ children = {[f'{group}_{x}' for x in range(4)]}, needs = 1 }}\n"
+        for part, number in enumerate(chance.choice(len(files), 4, replace=False)):
+            pack += f"{group}_{part} = {{ life.records = '{number}.csv', inputs.age = 0.02 }}\n"
+    results = evaluate(pack + f"top.children = {groups}\n", files)
+    bounds = np.array([results.values("life.risk_upper", group)[0] for group in groups])
+    assert np.mean(bounds >= mission_risk(2, 1, 0.02, 0.005) ** 4) >= 0.8
+
+
+def test_a_part_with_no_estimate_does_not_take_the_system_below_another_part(evaluate):
+    pack = PAIR.replace('"any"', '"all"') + '    b.life = { shape = 2, records = "s.csv" }'
+    results = evaluate(pack, RECORDS | {"s.csv": "time,status\n1e9,S\n"})
+    assert math.isnan(results.values("life.risk", "top")[0])
+    assert results.values("life.risk_upper", "top") == pytest.approx(results.values("life.risk_upper", "a"))
+
+
+def test_the_way_that_records_are_written_does_not_move_a_systems_bound(evaluate):
+    pack = PAIR + '    b.life.records = "s.csv"'
+    forms = ("time\n100.1\n300\n300\n450\n", "time,count\n450,1\n300:00,2\n100:06,1\n")
+    first, second = (evaluate(pack, RECORDS | {"s.csv": x}).values("life.risk_upper", "top") for x in forms)
+    assert first == pytest.approx(second, rel=1e-6)

@@ -119,3 +119,45 @@ def test_fit_by_group_says_where_the_weibull_is_clearly_not_best(write, cli):
     }
     assert [warning["node"] for warning in answer["warnings"] if warning["code"] == "better-model"] == ["l"]
     assert answer["groups"]["w"]["shape"] == pytest.approx(2, abs=0.25)
+
+
+@pytest.mark.parametrize(("shape", "age"), [(500, 100), (500, 230), (500, 990), (60, 1), (3, 1e-8), (500, 0)])
+def test_the_remaining_life_keeps_the_age_where_the_hazard_underflows(shape, age):
+    def survival(t):
+        return math.exp((age / 1000) ** shape - (t / 1000) ** shape)
+
+    end = 1000 * 50 ** (1 / shape)
+    expected = integrate.quad(survival, age, end, points=[max(age, 980), 1000], epsabs=0, epsrel=1e-11)[0]
+    assert remaining_life(shape, 1000, age) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("own", ["life = { shape = 2, scale = 1e5 }", "life = {}, failure_rate = 1e-5"])
+def test_a_subsystem_has_no_remaining_or_mean_life_of_its_own(evaluate, own):
+    results = evaluate(f"""
+        [nodes]
+        box = {{ children = ["bearing"], inputs.age = 900, {own} }}
+        bearing = {{ life = {{ shape = 3, scale = 1000 }}, inputs.age = 900 }}
+    """)
+    reasons = {each.metric: each.reason for each in results.unknowns if each.node == "box"}
+    assert reasons.keys() == {"life.remaining", *(["life.mean", "life.b10"] if "shape" in own else [])}
+    assert all("says nothing of theirs" in reason for reason in reasons.values())
+
+
+@pytest.mark.parametrize(
+    ("part", "assets", "age", "is_short"),
+    [
+        # With constant hazards, all failures are Poisson: 30 of them, 0.7, 0.3 and 1.
+        ("failure_rate = 0.03", 10, 0, True),
+        ("failure_rate = 0.007", 1, 0, True),
+        ("failure_rate = 0.003", 1, 0, False),
+        ("failure_rate = 0.0001", 100, 0, False),
+        # Every worn part fails, but its replacement lasts ten missions, or a third of one.
+        ("life = { shape = 4, scale = 1000 }", 10, 3000, False),
+        ("life = { shape = 4, scale = 30 }", 10, 0, True),
+    ],
+)
+@pytest.mark.parametrize("chunk_size", [None, 3])
+def test_spares_that_replacements_would_use_up_get_a_warning(load, part, assets, age, is_short, chunk_size):
+    fleet = [{"asset": str(number), "age": age, "duration": 100} for number in range(assets)]
+    results = load(f"[nodes.pump]\n{part}").evaluate(fleet, chunk_size=chunk_size)
+    assert [warning.code for warning in results.warnings] == ["repeat-failures"] * is_short

@@ -86,7 +86,7 @@ def test_a_part_without_an_estimate_does_not_stop_the_rest(evaluate):
 def test_the_fit_command_gives_the_papers_records_their_fit(cli, examples):
     file = examples / "aircraft-power" / "data" / "alternator.csv"
     refused = cli("fit", file)
-    assert (refused.status, '--scheduled "飞行前检查"' in refused.err) == (2, True)
+    assert (refused.status, '--every "飞行前检查=HOURS"' in refused.err) == (2, True)
     occasions = [
         "--unscheduled=BIT报故",
         *(f"--scheduled={word}" for word in ("飞行前检查", "飞行后检查", "周期性维修")),

@@ -7,6 +7,7 @@ from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.inputs import Inputs
 from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.evaluation.store import Store
+from phmeval.problems import Notice
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Agenda:
     """In the order in which they run."""
     of_whole_fleet: Store | None = None
     """For a part of a fleet: the metrics of the fleet's scope, which it cannot work out alone."""
+    warnings: Sequence[Notice] = ()
+    """Those that came with `of_whole_fleet`."""
 
 
 def agenda_for(base: KnowledgeBase, fleet: CheckedFleet, named: Iterable[str] | None) -> Agenda:

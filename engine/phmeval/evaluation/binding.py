@@ -1,6 +1,7 @@
 """One evaluator bound to one pack."""
 
 import traceback
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,8 @@ class Link:
     target: str
     item: Item
     layout: Layout
+    bounds: Mapping[str, Sequence[str]]
+    """For each metric in the expression that declares bounds, their full names."""
 
 
 @dataclass
@@ -90,7 +93,10 @@ class Binding:
     @property
     def reads(self) -> list[str]:
         """The metrics that must be computed before this evaluator's."""
-        chained = (
-            name for links in self.links.values() for x in links.values() for name in x.expression.names
-        )
-        return list(dict.fromkeys([*self.evaluator.needs, *(name for name in chained if "." in name)]))
+        names = list(self.evaluator.needs)
+        for links in self.links.values():
+            for link in links.values():
+                names += [name for name in link.expression.names if "." in name]
+                if self.evaluator.reads_bounds:
+                    names += [name for bounds in link.bounds.values() for name in bounds]
+        return list(dict.fromkeys(names))

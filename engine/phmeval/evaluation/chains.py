@@ -50,7 +50,11 @@ def _link(
     except ExpressionError as error:
         report(error, item.nearest("from"), dotted(item.path), diagnostics)
         return None
-    return Link(expression, target, item, layout) if target in base.hierarchy.parts else None
+    if target not in base.hierarchy.parts:
+        return None
+    metrics = [name for name in expression.names if name in base.catalogue.metrics]
+    bounds = {name: base.bounds_of(name) for name in metrics if base.bounds_of(name)}
+    return Link(expression, target, item, layout, bounds)
 
 
 def in_running_order(bindings: Mapping[str, Binding], diagnostics: Diagnostics) -> dict[str, Binding]:

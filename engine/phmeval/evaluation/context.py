@@ -7,6 +7,7 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 
 from phmeval.evaluation.node import Key, Node, NodeT
+from phmeval.evaluation.ranges import check_whole, in_range
 from phmeval.evaluation.rollups import Structural
 from phmeval.evaluation.stage import Stage
 from phmeval.knowledge.items import dotted
@@ -95,9 +96,8 @@ class Context(Generic[NodeT]):
         """Report a metric of the model or the whole fleet for a part type alone."""
         name = f"{self._stage.binding.name}.{metric}"
         declared = self._stage.binding.metrics[name]
-        value = Value(
-            name, part_type, np.array(float(number)), declared.kind, (), declared.unit, declared.meaning, uses
-        )
+        data = check_whole(name, declared, in_range(name, declared, np.array(float(number))))
+        value = Value(name, part_type, data, declared.kind, (), declared.unit, declared.meaning, uses)
         self.give_type(part_type, value)
 
     def problem(self, what: str, remedy: str, *path: Key) -> None:

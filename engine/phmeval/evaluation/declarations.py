@@ -54,11 +54,16 @@ class Metric:
     label: str = ""
     """Its heading in a table; by default the last part of its name."""
     bounds: tuple[str, str] | None = None
-    """The names of the metrics that are its lower and upper bound, for a report to show beside it."""
+    """The names of the metrics that are its lower and upper bound; its own name for a side without one.
+
+    A report shows them beside it, and the bounds on `life.risk` respect them where it is chained in.
+    """
     despite_unknown: bool = False
     """Whether it is meant to have a value where its inputs are unknown, as a worst case is."""
     only_with: str | None = None
     """An input without which the metric has no meaning: it is left out, or unknown where it is needed."""
+    range: Range | None = None
+    """The numbers that it can be; by default 0 to 1 for a probability, and 0 or more for a count."""
 
     @property
     def sort(self) -> Sort:

@@ -35,7 +35,7 @@ class Evaluation:
         self.assets = fleet.assets
         self.crashes: list[Crash] = []
         self.diagnostics = Diagnostics()
-        self.diagnostics.extend((*base.warnings, *fleet.warnings))
+        self.diagnostics.extend((*base.warnings, *fleet.warnings, *agenda.warnings))
         inputs = Inputs(base.catalogue.inputs, base.defaults, fleet, base.hierarchy)
         self._running = [base.bindings[name] for name in agenda.evaluators]
         self.scene = Scene(base, Store(), self.diagnostics, set(agenda.metrics), inputs, self.assets)

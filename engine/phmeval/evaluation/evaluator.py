@@ -27,6 +27,8 @@ class Evaluator(Generic[NodeT, SettingsT]):
     """The model of the top-level table of this name."""
     covers_every_node: ClassVar[bool] = False
     """Whether a node with no knowledge is unknown to a rule, rather than skipped."""
+    reads_bounds: ClassVar[bool] = False
+    """Whether it calls `Node.key_bounds`, so that the bounds of chained metrics are computed for it."""
     remedies: ClassVar[Remedies | None] = None
     inputs: Sequence[Input] = ()
     metrics: Sequence[Metric] = ()

@@ -47,6 +47,10 @@ class Node(Generic[NodeT]):
         """A number of the node's table. One that is chained may differ by asset."""
         return self._noted(self._stage.key(self.id, path))
 
+    def key_bounds(self, *path: Key) -> tuple[Value, Value] | None:
+        """The lower and the upper bound of a key that is chained to metrics with `bounds`; otherwise None."""
+        return self._stage.key_bounds(self.id, path)
+
     def setting(self, *path: Key) -> Value:
         """A number of the pack-wide table."""
         return self._noted(self._stage.key(None, path))

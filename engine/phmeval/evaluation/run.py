@@ -105,7 +105,7 @@ class Run:
         of_fleet = evaluation.scene.store.only([n for n, m in metrics.items() if m.scope == "fleet"])
         settled = of_fleet.changed(lambda value: _settled(value, evaluation.reasons))
         self._crash_lists.append(evaluation.crashes)
-        return replace(self._agenda, of_whole_fleet=settled)
+        return replace(self._agenda, of_whole_fleet=settled, warnings=evaluation.diagnostics.warnings)
 
 
 def _evaluated(base: KnowledgeBase, fleet: CheckedFleet, agenda: Agenda, worded: bool) -> Chunk:

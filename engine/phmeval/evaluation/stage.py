@@ -1,6 +1,5 @@
 """One evaluator's turn, at load or for a fleet: it looks values up, and takes in what is given."""
 
-import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +8,9 @@ import numpy as np
 
 from phmeval.evaluation.binding import Binding, Link
 from phmeval.evaluation.inputs import Inputs
+from phmeval.evaluation.key_bounds import chained_bounds
 from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.evaluation.ranges import check_whole, in_range
 from phmeval.evaluation.store import Store
 from phmeval.knowledge.items import dotted
 from phmeval.knowledge.positions import KeyPath
@@ -96,6 +97,14 @@ class Stage:
         )
         return self._knowledge(name, node or "", number, item)
 
+    def key_bounds(self, node: str, path: KeyPath) -> tuple[Value, Value] | None:
+        if not self.binding.evaluator.reads_bounds:
+            raise RuntimeError("the bounds of a key are read, but the evaluator does not set reads_bounds")
+        link = self.binding.links.get(node, {}).get(path)
+        if link is None or not link.bounds:
+            return None
+        return chained_bounds(self.key(node, path), link, self.scene.look_up)
+
     def attribute(self, node: str, path: tuple[str, ...]) -> Value:
         number = getattr(self.hierarchy.parts[node], path[0])
         number = number[path[1]] if len(path) > 1 else number
@@ -138,14 +147,10 @@ class Stage:
         by_asset = not at_load and metric.scope != "fleet"
         if value.data.ndim and not (by_asset and value.data.shape == (len(self.scene.assets),)):
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
+        value.data = check_whole(name, metric, in_range(name, metric, value.data))
         if has_infinity(value.data):
             value.data = np.where(np.isinf(value.data), np.nan, value.data)
             value.reason = value.reason or f"{name} is too large to compute"
-        if metric.kind in ("text", "flag"):
-            count = len(metric.choices) or 2
-            distinct = np.unique(value.data).tolist() if value.data.size > 1 else [value.data.item()]
-            if not all(math.isnan(x) or x in range(count) for x in distinct):
-                raise RuntimeError(f"{name} is given a value that is not a position from 0 to {count - 1}")
         if by_asset and (lacking := self.scene.lacking.get(name)):
             value.data, value.terms = value.data + lacking.data, [*value.terms, lacking]
         (self.store.by_asset if by_asset else self.store.common).setdefault(name, {})[value.node] = value
@@ -165,6 +170,9 @@ class Stage:
             bare = (node for node, part in parts.items() if not (part.children or node in own))
             own = own | {node: self.scene.absent(name, node) for node in bare}
         data = rollup.apply({node: value.data for node, value in own.items()}, metric)
+        if metric.rollup != "structure":
+            # A sum, or a plugin's own roll-up, can leave the range that all its terms are in.
+            data = {node: in_range(name, metric, np.asarray(x, dtype=np.float64)) for node, x in data.items()}
         rolled: dict[str, Value] = {}
         for node in self.hierarchy.bottom_up:
             terms = [rolled[child] for child in parts[node].children if child in rolled]

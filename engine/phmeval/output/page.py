@@ -20,6 +20,7 @@ Cell = str | tuple[str, str]
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+| to [-+\d.,e%]+|[ *])?|unknown|-|")
+_FILE_AND_LINE = re.compile(r"\S:\d")
 _GAP = 2
 _NARROWEST_CUT = 16
 
@@ -105,7 +106,11 @@ class Page:
         first = {warning.code: warning for warning in reversed(warnings)}
         ordered = sorted(warnings, key=lambda warning: first[warning.code] is not warning)
         for warning in ordered[: self.limit(most)]:
-            self.line(self.shortened(warning.message, 400), (f" [{warning.code}]", "dim"))
+            cells = (self.shortened(warning.message, 400), (f" [{warning.code}]", "dim"))
+            if _FILE_AND_LINE.search(warning.message):
+                self.line(*cells)
+            else:
+                self.paragraph(*cells, most_lines=400)
         self.more(len(warnings) - self.limit(most), "warning")
 
     def more(self, count: int, noun: str) -> None:

@@ -73,7 +73,6 @@ class _Trial:
 
     def breaches(self, loaded_again: KnowledgeBase) -> Iterator[str]:
         base, fleet = self._base, self._fleet
-        yield from self._out_of_kind()
         for again in (base, loaded_again):
             yield from self._differing(self._evaluate(again, fleet), "differs when it is evaluated again")
         yield from self._differing(self._evaluate(base, fleet, alone=True), "differs when an asset is alone")
@@ -111,14 +110,6 @@ class _Trial:
             (name, node, results.find(name, node)) for name in self._metrics for node in base.hierarchy.parts
         )
         return {(name, node): np.broadcast_to(x.data, len(fleet.assets)) for name, node, x in found if x}
-
-    def _out_of_kind(self) -> Iterator[str]:
-        for (name, node), data in self.numbers.items():
-            kind = self._metrics[name].kind
-            if kind == "probability" and ((data < 0) | (data > 1 + _TOLERANCE)).any():
-                yield f"{name} is declared a probability, but is outside 0 to 1 at {node}"
-            elif kind == "count" and (data % 1 > 0).any():
-                yield f"{name} is declared a count, but is not whole at {node}"
 
     def _differing(self, other: Numbers, how: str, metrics: Iterable[str] | None = None) -> Iterator[str]:
         for (name, node), data in self.numbers.items():

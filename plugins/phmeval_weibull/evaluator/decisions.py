@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from phmeval import Value
-from phmeval_weibull.distribution import Floats, hazard, risk_of_hazard
-from phmeval_weibull.evaluator.models import LifeNode, Nodes, Weibull
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.models import HAS_PARTS, LifeNode, Nodes, Weibull
 from phmeval_weibull.evaluator.risks import Wear
 from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.maintenance import remaining_life
@@ -14,7 +14,9 @@ from phmeval_weibull.stock import spares
 
 
 def give_remaining(node: LifeNode, table: LifeTable, weibull: Weibull | None) -> None:
-    if weibull:
+    if node.part.children:
+        node.unknown("remaining", HAS_PARTS)
+    elif weibull:
         age = node.input("age")
         node.give(
             "remaining", remaining_life(weibull[0].data, weibull[1].data, age.data), uses=[*weibull, age]
@@ -30,9 +32,7 @@ def give_importance(context: Nodes, own: Mapping[str, Value], wears: Mapping[str
         node = context.node(name)
         importance = node.give("importance", slope, uses=[total])
         if wants_gain and (wear := wears.get(name)):
-            new = risk_of_hazard(
-                hazard(wear.weibull[0].data, wear.weibull[1].data, wear.running), wear.factor
-            )
+            new = wear.risk_when_new(wear.running)
             as_new = node.step("risk when new", new, "the risk at age 0", uses=wear.weibull)
             node.give(
                 "gain",

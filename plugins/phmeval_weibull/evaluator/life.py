@@ -17,6 +17,10 @@ from phmeval_weibull.evaluator.models import (
     give_replacement,
     give_stated,
 )
+from phmeval_weibull.evaluator.never_fails import warn_of_parts_that_never_fail
+from phmeval_weibull.evaluator.propagation import DrawnPart
+from phmeval_weibull.evaluator.repeats import warn_of_repeat_failures
+from phmeval_weibull.evaluator.risk_bounds import give_risk_bounds
 from phmeval_weibull.evaluator.risks import (
     Wear,
     give_ageless_risk,
@@ -26,9 +30,10 @@ from phmeval_weibull.evaluator.risks import (
     wear_of,
 )
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
-from phmeval_weibull.evaluator.uncertainty import Uncertain, give_risk_bounds
-from phmeval_weibull.fitting.draws import Draws, Lattice
+from phmeval_weibull.fitting.draws import Uncertainty
+from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
+from phmeval_weibull.occasions import since_new_warning
 from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
 _NO_TABLE = LifeTable()
@@ -42,6 +47,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
     node_table = LifeTable
     pack_table = LifeSettings
     covers_every_node = True
+    reads_bounds = True
     inputs = INPUTS
     metrics = METRICS
     remedies = Remedies(risk="risk", age="age", duration="duration", cost="replacement_cost")
@@ -69,6 +75,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         for nodes in self.sharing.values():
             self._describe_once(context, nodes)
         _check_inner_nodes(context)
+        warn_of_parts_that_never_fail(context)
         if problems:
             raise phmeval.InputError(problems)
         self._draw(context)
@@ -85,25 +92,28 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         if key in self.sharing:
             fitted = self.fitted[self.sharing[key][0]]
         else:
-            occasions = settings.occasions if context.settings_are_whole else None
+            occasions = settings.plain_occasions if context.settings_are_whole else None
             reading = Reading(table.records.failed, occasions, table.as_of, table.hours_per_day)
-            sample = read_sample(sheet := node.records(COLUMNS, "records"), reading).in_order()
+            sheet = node.records(COLUMNS, "records")
+            sample = read_sample(sheet, reading)
             if is_in_calendar_hours(sheet, reading):
                 node.warn(
                     "calendar-hours", f"{sheet.name}: {CALENDAR_HOURS}; set hours_per_day in the life table"
                 )
+            if message := since_new_warning(sheet, sample, occasions):
+                node.warn("since-new", message)
+            sample = sample.in_order()
             fitted = context.remembered((sample.digest, recipe), lambda: fit_sample(sample, recipe))
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted
         self.weibulls[node.id] = give_fitted(node, fitted, table.bounds or settings.bounds, context)
 
     def _draw(self, context: Nodes) -> None:
-        confidence, seed = self.settings.confidence, self.settings.seed
-        self.lattice = Lattice(confidence, seed)
-        self.draws: dict[Fitted, tuple[Draws, Draws]] = {}
-        for number, fitted in enumerate(dict.fromkeys(self.fitted.values())):
-            work = partial(fitted.fit._draws, self.lattice.points(number))
-            self.draws[fitted] = context.remembered((fitted, number, confidence, seed), work)
+        self.lattice = Lattice(self.settings.confidence, self.settings.seed)
+        self.uncertainties: dict[Fitted, Uncertainty] = {}
+        for fitted in dict.fromkeys(self.fitted.values()):
+            key = (fitted, self.settings.confidence)
+            self.uncertainties[fitted] = context.remembered(key, partial(fitted.uncertainty, self.lattice))
 
     def _describe_once(self, context: Nodes, nodes: list[str]) -> None:
         """Warn of a shared fit once, and report what is alike for each type whose nodes all have it."""
@@ -120,7 +130,9 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
                     context.give_type(part_type, members[0].metric(name))
 
     def evaluate(self, context: Nodes) -> None:
-        wants_risk, wants_remaining = context.wants(*_FROM_RISK), context.wants("remaining")
+        warn_of_parts_that_never_fail(context)
+        wants_risk = context.wants(*_FROM_RISK)
+        wants_remaining = context.wants("remaining")
         own: dict[str, Value] = {}
         wears: dict[str, Wear] = {}
         for node in map(context.node, context.hierarchy.parts):
@@ -143,22 +155,16 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         for name, risk in own.items() if context.wants("risk_at_least", "risk_at_most") else ():
             give_limits(context.node(name), risk)
         if context.wants("risk_lower", "risk_upper"):
-            give_risk_bounds(context, own, self._uncertain(context, wears), self.lattice)
+            drawn = {
+                node: DrawnPart(fitted, self.uncertainties[fitted], wears[node])
+                for node, fitted in self.fitted.items()
+            }
+            give_risk_bounds(context, own, wears, drawn, self.lattice)
         if context.wants("importance", "gain"):
             give_importance(context, own, wears)
         if context.wants("expected_failures", "spares"):
             give_spares(context)
-
-    def _uncertain(self, context: Nodes, wears: dict[str, Wear]) -> dict[str, Uncertain]:
-        return {
-            node: Uncertain(
-                self.draws[fitted],
-                wears[node],
-                context.node(node).metric("life.failures"),
-                fitted.why_unknown,
-            )
-            for node, fitted in self.fitted.items()
-        }
+            warn_of_repeat_failures(context, own, wears)
 
     def _fits(self) -> Fits:
         fits: dict[Fitted, list[str]] = {}
@@ -185,10 +191,8 @@ def _check_inner_nodes(context: Nodes) -> None:
     for node in (context.node(name) for name, part in context.hierarchy.parts.items() if part.children):
         table = node.table if node.has_table else None
         if table is None and node.part.failure_rate:
-            remedy = "add life = {} if the node can also fail by itself"
-            node.warn(
-                "rate-ignored", f"{node.id}: its risk comes from its children, not its failure_rate; {remedy}"
-            )
+            what = f"{node.id}: its risk comes from its children, not its failure_rate"
+            node.warn("rate-ignored", f"{what}; add life = {{}} if the node can also fail by itself")
         elif table and (table.shape, table.records, table.probability, node.part.failure_rate) == (None,) * 4:
             remedy = "give it a life of its own, or move these keys to its parts"
             node.problem("this applies to the node itself, not to its children", remedy)

@@ -93,6 +93,7 @@ METRICS = (
         "gain",
         "How far the root's risk falls if this part is replaced",
         kind="probability",
+        range=Range(-1, 1),
         only_with="duration",
     ),
     Metric("remaining", "The mean life that is left at this age", unit="h", better="higher", only_with="age"),

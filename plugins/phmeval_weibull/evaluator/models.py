@@ -14,6 +14,8 @@ Nodes = Context[LifeTable]
 Weibull = tuple[Value, Value]
 """The shape and the scale."""
 
+HAS_PARTS = "the node has parts, and its own life says nothing of theirs"
+
 
 def give_stated(node: LifeNode) -> Weibull:
     shape, scale = (
@@ -23,8 +25,12 @@ def give_stated(node: LifeNode) -> Weibull:
 
 
 def _give_summary(node: LifeNode, shape: Value, scale: Value) -> Weibull:
-    node.give("mean", mean_life(shape.data, scale.data), uses=[shape, scale])
-    node.give("b10", quantile(shape.data, scale.data, 0.1), uses=[shape, scale])
+    if node.part.children:
+        node.unknown("mean", HAS_PARTS)
+        node.unknown("b10", HAS_PARTS)
+    else:
+        node.give("mean", mean_life(shape.data, scale.data), uses=[shape, scale])
+        node.give("b10", quantile(shape.data, scale.data, 0.1), uses=[shape, scale])
     return shape, scale
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phmeval import Value
-from phmeval_weibull.distribution import Floats, mission_risk, risk_of_hazard, unconditional_risk
+from phmeval_weibull.distribution import Floats, hazard, mission_risk, risk_of_hazard, unconditional_risk
 from phmeval_weibull.evaluator.models import LifeNode, Weibull
 from phmeval_weibull.evaluator.tables import LifeTable
 
@@ -32,6 +32,10 @@ class Wear:
         """Those of `mission_risk`."""
         return self.weibull[0].data, self.weibull[1].data, self.age, self.running, self.factor
 
+    def risk_when_new(self, running: Floats) -> Floats:
+        shape, scale = self.weibull
+        return risk_of_hazard(hazard(shape.data, scale.data, running), self.factor)
+
 
 def _factor(node: LifeNode, table: LifeTable) -> tuple[list[Value], Floats, str]:
     """The hazard factor as a term, as a number, and as the start of a formula."""
@@ -41,9 +45,13 @@ def _factor(node: LifeNode, table: LifeTable) -> tuple[list[Value], Floats, str]
     return [factor], factor.data, "hazard_factor x "
 
 
-def _running(node: LifeNode) -> tuple[Floats, list[Value]]:
+def running_time(node: LifeNode) -> tuple[Floats, list[Value]]:
     duration, duty = node.input("duration"), node.attribute("duty")
     return duration.data if node.part.duty == 1 else duration.data * duty.data, [duration, duty]
+
+
+def risk_of_probability(probability: Floats, factor: Floats) -> Floats:
+    return np.where(factor == 0, 0 * probability, risk_of_hazard(-np.log1p(-probability), factor))
 
 
 def give_ageless_risk(node: LifeNode, table: LifeTable) -> Value:
@@ -52,22 +60,25 @@ def give_ageless_risk(node: LifeNode, table: LifeTable) -> Value:
         p = node.key("probability")
         if not factor:
             return node.give("risk", p.data, "the given probability", uses=[p])
-        risk = np.where(k == 0, 0 * p.data, risk_of_hazard(-np.log1p(-p.data), k))
+        risk = risk_of_probability(p.data, k)
         return node.give("risk", risk, "1 - (1 - probability)^hazard_factor", uses=[p, *factor])
     if node.part.failure_rate is None:
         return node.unknown("risk", "it has no life model, probability or failure_rate")
-    rate, (running, terms) = node.attribute("failure_rate"), _running(node)
+    rate = node.attribute("failure_rate")
+    running, terms = running_time(node)
     method = f"1 - exp(-{times}failure_rate x duration x duty)"
     return node.give("risk", risk_of_hazard(rate.data * running, k), method, uses=[rate, *terms, *factor])
 
 
 def wear_of(node: LifeNode, table: LifeTable, weibull: Weibull) -> Wear:
-    (factor, k, times), (running, terms), age = _factor(node, table), _running(node), node.input("age")
+    factor, k, times = _factor(node, table)
+    running, terms = running_time(node)
+    age = node.input("age")
     method = f"1 - exp(-{times}(H(age + duration x duty) - H(age))), where H(t) = (t / scale)^shape"
     return Wear(node, weibull, age.data, running, k, [age, *terms, *factor], method)
 
 
-def stacked(wears: Sequence[Wear]) -> list[Floats]:
+def _stacked(wears: Sequence[Wear]) -> list[Floats]:
     """Each of their `arguments` by part and asset. It must vary by asset in all of them, or in none."""
     columns = zip(*(wear.arguments for wear in wears), strict=True)
     return [np.array(column).reshape(len(wears), -1) for column in columns]
@@ -81,7 +92,7 @@ def give_wear_risks(wears: Iterable[Wear], assets: int) -> dict[str, Value]:
     given, step = {}, max(_CELLS_IN_A_BLOCK // assets, 1)
     for dimensions, group in alike.items():
         for block in (group[start : start + step] for start in range(0, len(group), step)):
-            risks = mission_risk(*stacked(block))
+            risks = mission_risk(*_stacked(block))
             for wear, risk in zip(block, risks if any(dimensions) else risks[:, 0], strict=True):
                 given[wear.node.id] = wear.node.give(
                     "risk", risk, wear.method, uses=[*wear.weibull, *wear.conditions]

@@ -11,7 +11,6 @@ from phmeval_weibull.fitting.regression import Ranks, are_ranks
 from phmeval_weibull.fitting.summary import Method
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
-Occasion = Literal["unscheduled", "scheduled"]
 
 _MIXES = (
     ("shape", "shape_prior"),
@@ -44,6 +43,15 @@ class ShapeInterval(Table):
         if self.low >= self.high:
             raise Invalid("low is not below high", "swap them, or give shape if you are sure of it", "low")
         return self
+
+
+class Inspection(Table):
+    every: Annotated[float, Range(0, open_low=True)] = Field(
+        description="The longest time between two such inspections, in the unit of the part's age."
+    )
+
+
+Occasion = Literal["unscheduled", "scheduled"] | Annotated[Inspection, Whole()]
 
 
 class Costs(Table):
@@ -122,8 +130,13 @@ class LifeSettings(Table):
     seed: Annotated[int, Range(0)] = Field(default=0, description="For the draws behind bounds.")
     occasions: dict[str, Occasion] = Field(
         default_factory=dict,
-        description="Whether each value of the column `found` is a scheduled inspection.",
+        description="For each value of the column `found`: whether it is an inspection, and how often.",
     )
     min_correlation: Annotated[float, Range(0, 1)] = Field(
         default=0.9, description="A rank regression is usable if its correlation is above this."
     )
+
+    @property
+    def plain_occasions(self) -> dict[str, str | float]:
+        """With its interval in place of each inspection that has one."""
+        return {word: x if isinstance(x, str) else x.every for word, x in self.occasions.items()}

@@ -2,15 +2,25 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.draws import Draws
+from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.sample import Sample
 
 _SAMPLES = (500, 8000)
 _CELLS = 20_000_000
+_CELLS_AT_ONCE = 1 << 20
+
+
+class _Resampled(NamedTuple):
+    shape: Floats
+    log_scale: Floats
 
 
 class BootstrapBounds:
@@ -19,7 +29,10 @@ class BootstrapBounds:
     So it has the same y, and its errors in shape and scale do not depend on the true values.
     """
 
-    def __init__(self, shape: float, scale: float, y: Floats, at_risk: Floats, seed: int) -> None:
+    def __init__(
+        self, sample: Sample, shape: float, scale: float, y: Floats, at_risk: Floats, seed: int
+    ) -> None:
+        self._sample = sample
         self._shape = shape
         self._log_scale = math.log(scale)
         self._y = y
@@ -30,30 +43,30 @@ class BootstrapBounds:
         return "bootstrap bound"
 
     def shape(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
-        low, high = np.quantile(self._plausible.shape, [1 - confidence, confidence])
+        low, high = np.quantile(self._resampled.shape, [1 - confidence, confidence])
         return float(low), float(high)
 
     def scale(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
-        low, high = np.exp(np.quantile(self._plausible.log_scale, [1 - confidence, confidence]))
+        low, high = np.exp(np.quantile(self._resampled.log_scale, [1 - confidence, confidence]))
         return float(low), float(high)
 
-    def draws(self, points: Floats) -> tuple[Draws, Draws]:
-        # By shape, and within a band of shapes by scale, so that the even spread of the points carries over.
-        plausible, bands = self._plausible, 20
-        by_shape = np.argsort(plausible.shape)[: len(plausible.shape) // bands * bands].reshape(bands, -1)
-        table = np.take_along_axis(by_shape, np.argsort(plausible.log_scale[by_shape], axis=1), axis=1)
-        chosen = table[(points[1] * bands).astype(np.intp), (points[0] * table.shape[1]).astype(np.intp)]
-        return (Draws(plausible.shape[chosen], plausible.log_scale[chosen]),) * 2
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        """That of the likelihood: the bootstrap knows nothing of inspections, entries or a random count."""
+        return maximise(self._sample)._uncertainty(lattice)
 
     @cached_property
-    def _plausible(self) -> Draws:
-        y, chance = self._y, np.random.default_rng(self._seed)
+    def _resampled(self) -> _Resampled:
+        y = self._y
+        chance = np.random.default_rng(self._seed)
         samples = int(np.clip(_CELLS // len(y), *_SAMPLES)) // 20 * 20
-        slopes, offsets = np.empty(samples), np.empty(samples)
-        for start in range(0, samples, step := max(2**20 // len(y), 1)):
+        slopes = np.empty(samples)
+        offsets = np.empty(samples)
+        step = max(_CELLS_AT_ONCE // len(y), 1)
+        for start in range(0, samples, step):
             gaps = chance.standard_exponential((min(step, samples - start), len(y))) / self._at_risk
             x = np.log(np.cumsum(gaps, axis=1))
             dx = x - x.mean(axis=1, keepdims=True)
-            slopes[start : start + step] = slope = (dx * y).sum(axis=1) / (dx * dx).sum(axis=1)
+            slope = (dx * y).sum(axis=1) / (dx * dx).sum(axis=1)
+            slopes[start : start + step] = slope
             offsets[start : start + step] = x.mean(axis=1) * slope - y.mean()
-        return Draws(self._shape / slopes, self._log_scale - offsets / self._shape)
+        return _Resampled(self._shape / slopes, self._log_scale - offsets / self._shape)

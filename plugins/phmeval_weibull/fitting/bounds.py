@@ -7,9 +7,10 @@ from statistics import NormalDist
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.draws import Draws
+from phmeval_weibull.fitting.draws import Draws, Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod
-from phmeval_weibull.fitting.posterior import posterior_draws, s_quantiles
+from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.posterior import Prior, log_gamma_quantiles, posterior_uncertainty
 from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, Point, Profile, Slice, falling_root
 from phmeval_weibull.fitting.sample import Sample
 
@@ -44,8 +45,13 @@ class LikelihoodBounds:
             self._at_scale, log_scale, variance, (-LARGEST_LOG, LARGEST_LOG), confidence, method
         )
 
-    def draws(self, points: Floats) -> tuple[Draws, Draws]:
-        return (posterior_draws(self._sample, self._profile, self._top, points),) * 2
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        priors: list[Prior] = ["fixed count", "fixed time"]
+        if self._profile.prior:
+            priors = ["given"]
+        elif self._sample.ends_at_a_failure:
+            priors = ["fixed count"]
+        return posterior_uncertainty(self._profile, self._top, priors, lattice)
 
     def _at_scale(self, log_scale: float) -> tuple[float, float]:
         def slope(log_shape: float) -> tuple[float, float]:
@@ -99,17 +105,18 @@ class GivenShapeBounds:
         return self._shape, self._shape
 
     def scale(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
-        hopeful, wary = self.draws(np.array([[1 - confidence, confidence]]))
-        return float(np.exp(wary.log_scale[1])), float(np.exp(hopeful.log_scale[0]))
+        lower = self._draws(np.array([confidence]), added_failures=1).log_scale
+        upper = self._draws(np.array([1 - confidence]), added_failures=0).log_scale
+        return float(np.exp(lower[0])), float(np.exp(upper[0]))
 
-    def draws(self, points: Floats) -> tuple[Draws, Draws]:
-        at = self._profile.at(self._shape)
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        return Uncertainty([self._draws(lattice.points[0], added_failures) for added_failures in (0, 1)])
 
-        def side(tilt: int) -> Draws:
-            shapes = np.full(len(points[0]), self._shape)
-            if not self._profile.failures + tilt:
-                return Draws(shapes, shapes * np.nan)
-            mode = at.best(tilt)
-            return Draws(shapes, at.log_scale(0) - s_quantiles(mode.s, -mode.by_ss, points[0]) / self._shape)
-
-        return side(0), side(1)
+    def _draws(self, levels: Floats, added_failures: int) -> Draws:
+        shapes = np.full(len(levels), self._shape)
+        log_hazards = np.full(len(levels), np.nan)
+        if self._profile.failures + added_failures:
+            at = self._profile.at(self._shape)
+            mode = at.best(added_failures)
+            log_hazards = log_gamma_quantiles(mode.s - at.log_total, -mode.by_ss, levels)
+        return Draws(shapes, log_hazards, self._profile.log_reference)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 import phmeval
 from phmeval_weibull.distribution import Floats, mission_risk
-from phmeval_weibull.fitting.draws import Draws, Lattice
+from phmeval_weibull.fitting.draws import Uncertainty
+from phmeval_weibull.fitting.lattice import SIDES, Lattice
 
 BoundsMethod = Literal["likelihood-ratio", "wald"]
 CONFIDENCES = phmeval.Range(0.5, 0.999, open_low=True)
@@ -29,8 +30,8 @@ class Bounds(Protocol):
 
     def scale(self, confidence: float, method: BoundsMethod) -> tuple[float, float]: ...
 
-    def draws(self, points: Floats) -> tuple[Draws, Draws]:
-        """Plausible parameters, one for each point of the unit square: for the lower risk, and the upper."""
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        """Plausible parameters, one pair for each point of the lattice."""
 
 
 @dataclass(frozen=True)
@@ -65,19 +66,16 @@ class Fit:
     ) -> tuple[Floats, Floats]:
         """One-sided bounds on `mission_risk`, as the evaluator gives them for a single part."""
         lattice = Lattice(_checked(confidence))
-        low, high = (each.risks(age, duration) for each in self._draws(lattice.points(0)))
-        risk, lower, upper = (
-            mission_risk(self.shape, self.scale, age, duration),
-            lattice.quantiles(low)[0],
-            lattice.quantiles(high)[1],
-        )
+        drawn = self._uncertainty(lattice).risks(age, duration, dict.fromkeys(SIDES, 1))
+        lower, upper = (lattice.bound(side, drawn[side]) for side in SIDES)
+        risk = mission_risk(self.shape, self.scale, age, duration)
         return np.minimum(lower, risk), np.where(risk > upper, risk, upper)
 
-    def _draws(self, points: Floats) -> tuple[Draws, Draws]:
+    def _uncertainty(self, lattice: Lattice) -> Uncertainty:
         if self._bounds is None:
-            return (Draws(*np.full((2, len(points[0])), np.nan)),) * 2
+            return Uncertainty.unknown(lattice)
         with np.errstate(all="ignore"):
-            return self._bounds.draws(points)
+            return self._bounds.uncertainty(lattice)
 
     @classmethod
     def impossible(cls, reason: str, failures: float, shape: float = math.nan) -> "Fit":

@@ -51,8 +51,8 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
         )
     profile = Profile(sample, prior)
     if not failures:
-        bounds = None if shape is None else GivenShapeBounds(profile, shape)
-        return Fit(given, math.nan, failures, reason=NO_FAILURE, _bounds=bounds)
+        one_sided = None if shape is None else GivenShapeBounds(profile, shape)
+        return Fit(given, math.nan, failures, reason=NO_FAILURE, _bounds=one_sided)
     # Then a step at that age explains every record, and the likelihood rises with the shape for ever.
     if shape is None and prior is None and oldest_survival <= sample.upper.min():
         return Fit.impossible(NO_SPREAD, failures)
@@ -70,7 +70,7 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
     if not abs(log_scale := top.log_scale(point.s)) < LARGEST_LOG:
         return Fit.impossible(TOO_EXTREME, failures, given)
     log_likelihood = point.value - (prior.terms(top.shape)[0] if prior else 0)
-    spread = (
+    bounds = (
         LikelihoodBounds(sample, profile, top, point) if shape is None else GivenShapeBounds(profile, shape)
     )
-    return Fit(top.shape, math.exp(log_scale), failures, log_likelihood, _bounds=spread)
+    return Fit(top.shape, math.exp(log_scale), failures, log_likelihood, _bounds=bounds)

@@ -60,7 +60,8 @@ def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> Fit:
     if not abs(log_scale) < LARGEST_LOG:
         return Fit.impossible(TOO_EXTREME, failures)
     scale = math.exp(log_scale)
-    correlation, bounds = min(xy / math.sqrt(xx * yy), 1), BootstrapBounds(shape, scale, y, at_risk, seed)
+    correlation = min(xy / math.sqrt(xx * yy), 1)
+    bounds = BootstrapBounds(sample, shape, scale, y, at_risk, seed)
     return Fit(shape, scale, failures, sample.log_likelihood(shape, scale), correlation, _bounds=bounds)
 
 

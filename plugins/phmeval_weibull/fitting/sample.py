@@ -79,6 +79,14 @@ class Sample:
         return hashlib.sha256(np.stack([self.lower, self.upper, self.count, self.entry]).tobytes()).digest()
 
     @cached_property
+    def signature(self) -> int:
+        """Tells samples apart. Unlike `digest`, it is blind to rounding noise and to how rows are grouped."""
+        ages = (self.lower, np.where(self.failed, self.upper, 0), self.entry)
+        sums = [self.count.sum(), *((self.count * np.sqrt(each)).sum() for each in ages)]
+        text = " ".join(f"{each:.7e}" for each in sums)
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
+
+    @cached_property
     def failed(self) -> Flags:
         return self.upper < np.inf
 
@@ -94,6 +102,14 @@ class Sample:
     @cached_property
     def failures(self) -> float:
         return float((self.count * self.failed).sum())
+
+    @property
+    def ends_at_a_failure(self) -> bool:
+        """Whether all units were watched from new until they failed, or until the last failure."""
+        if self.interval.any() or self.entry.any():
+            return False
+        last_failure = self.lower.max(where=self.failed, initial=0)
+        return bool((self.failed | (self.lower == last_failure) | (self.lower == 0)).all())
 
     def log_likelihood(self, shape: float, scale: float) -> float:
         exact, interval = self.rows(self.exact), self.rows(self.interval)

@@ -6,7 +6,9 @@ from typing import Literal
 import numpy as np
 
 from phmeval import Band
+from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod, Fit
+from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.profile import ShapePrior
 from phmeval_weibull.fitting.regression import Ranks, regress
@@ -47,6 +49,9 @@ class Fitted:
     def bounds(self, confidence: float, method: BoundsMethod) -> dict[str, float]:
         ends = (*self.fit.shape_bounds(confidence, method), *self.fit.scale_bounds(confidence, method))
         return dict(zip(("shape_lower", "shape_upper", "scale_lower", "scale_upper"), ends, strict=True))
+
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        return self.fit._uncertainty(lattice)
 
     def describe_bounds(self, method: BoundsMethod) -> str:
         return self.fit._bounds.describe(method) if self.fit._bounds else "bound"

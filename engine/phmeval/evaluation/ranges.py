@@ -1,0 +1,59 @@
+"""The numbers that a metric may have. Any other is the fault of the plugin that gives it."""
+
+import math
+
+import numpy as np
+
+from phmeval.evaluation.declarations import Metric
+from phmeval.numeric import Floats, Range, plain_number
+
+_ROUNDING = 1e-9
+_PROBABILITY = Range(0, 1)
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
+
+
+def allowed_range(metric: Metric) -> Range | None:
+    if metric.rollup == "structure":
+        return _PROBABILITY
+    if metric.range is not None:
+        return metric.range
+    if metric.kind == "probability":
+        return _PROBABILITY
+    return Range(0) if metric.kind == "count" else None
+
+
+def in_range(name: str, metric: Metric, data: Floats) -> Floats:
+    """`data`, with what rounding has pushed over an edge put back. Raises ValueError for more than that."""
+    allowed = allowed_range(metric)
+    if allowed is None or (allowed is _PROBABILITY and _are_known_probabilities(data)):
+        return data
+    clipped = np.asarray(np.clip(data, allowed.low, allowed.high))
+    # An infinity that the range allows is a number too large to compute, and becomes unknown later.
+    outside = (np.abs(clipped - data) > _ROUNDING) | (allowed.excludes(clipped) & np.isfinite(clipped))
+    if outside.any():
+        limits = "0 to 1" if allowed is _PROBABILITY else f"its range: it must be {allowed}"
+        raise ValueError(f"{name} is {plain_number(data[outside][0])}, which is outside {limits}")
+    return clipped
+
+
+def check_whole(name: str, metric: Metric, data: Floats) -> Floats:
+    """`data`, without rounding noise if it is a count. Raises ValueError where it cannot be of its kind."""
+    if metric.kind == "count":
+        whole = np.asarray(np.round(data))
+        fractional = np.abs(data - whole) > _ROUNDING
+        if fractional.any():
+            raise ValueError(f"{name} is {plain_number(data[fractional][0])}, a count that is not whole")
+        return whole
+    if metric.kind in ("text", "flag"):
+        count = len(metric.choices) or 2
+        distinct = np.unique(data).tolist() if data.size > 1 else [data.item()]
+        if not all(math.isnan(x) or x in range(count) for x in distinct):
+            raise ValueError(f"{name} is given a value that is not a position from 0 to {count - 1}")
+    return data
+
+
+def _are_known_probabilities(data: Floats) -> bool:
+    if data.size == 1:
+        return 0 <= data.item() <= 1
+    # One pass in place of two: as integers, negative numbers and NaN are above 1 too.
+    return bool(data.view(np.uint64).max() <= _BITS_OF_ONE)

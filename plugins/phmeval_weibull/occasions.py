@@ -1,0 +1,72 @@
+"""The column `found`: what the occasion on which a failure came to light says of when it happened."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from phmeval import Sheet, listing, suggest
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.fitting.sample import Flags, Sample
+
+Occasions = Mapping[str, str | float]
+"""By word: "unscheduled", "scheduled", or the interval of an inspection."""
+
+_HIDDEN_FOR = {"unscheduled": 0, "scheduled": math.inf}
+
+
+def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occasions | None) -> Floats:
+    """For each row, the last age at which the unit is known to have worked."""
+    if occasions is not None:
+        _check_words(sheet, failed, occasions)
+    return np.where(failed, np.maximum(time - _hidden_for(sheet, occasions), 0), time)
+
+
+def since_new_warning(sheet: Sheet, sample: Sample, occasions: Occasions | None) -> str:
+    """`sample` has the sheet's rows. "" if every inspection that found a failure has an interval."""
+    if "found" not in sheet:
+        return ""
+    rows = np.flatnonzero(sample.failed & (sample.count > 0) & np.isinf(_hidden_for(sheet, occasions)))
+    if not len(rows):
+        return ""
+    word_of, words = sheet.words("found")
+    found = [words[word] for word in np.unique(word_of[rows])]
+    what = f"a failure found at {listing(found)} is taken to have happened at any time since new"
+    consequence = "that is right only for a first inspection, and otherwise pulls the shape down"
+    remedy = f'write "{found[0]}" = {{ every = HOURS }} in [life.occasions]'
+    return f"{sheet.name}: {what}; {consequence}; {remedy}"
+
+
+def _hidden_for(sheet: Sheet, occasions: Occasions | None) -> Floats:
+    """For each row, the longest that a failure can have gone unseen."""
+    hidden = np.zeros(len(sheet))
+    for word, occasion in _with_own_names(occasions).items():
+        hidden[sheet.is_among("found", [word])] = (
+            _HIDDEN_FOR[occasion] if isinstance(occasion, str) else occasion
+        )
+    return hidden
+
+
+def _with_own_names(occasions: Occasions | None) -> Occasions:
+    return {word: word for word in _HIDDEN_FOR} | dict(occasions or {})
+
+
+def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
+    # A running unit was not found failed, so it may leave the cell empty.
+    is_empty = sheet.is_empty("found")
+    sheet.refuse(failed & is_empty, "found is empty", "say on what occasion the failure was found")
+
+    def remedy(row: int) -> str:
+        word = sheet.text("found", row)
+        listed = f'list it in [life.occasions], as "{word}" = "unscheduled"'
+        listed += ", or as { every = HOURS } for an inspection"
+        close = suggest(word, occasions)
+        return f"{listed}; or {close}" if close.endswith("?") else listed
+
+    # One entry in the list mends every row with that word, so only its first row is named.
+    unlisted = np.zeros(len(sheet), dtype=bool)
+    unlisted[np.unique(sheet.words("found")[0], return_index=True)[1]] = True
+    unlisted &= ~(sheet.is_among("found", _with_own_names(occasions)) | is_empty)
+    sheet.refuse(
+        unlisted, lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion", remedy
+    )
