@@ -8,7 +8,7 @@ import phmeval
 from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
 from phmeval_environment.plot import score_plots
 from phmeval_environment.scoring import costliest, picked, weights_from_counts
-from phmeval_environment.tables import EnvironmentSettings, EnvironmentTable
+from phmeval_environment.tables import SCORES, EnvironmentSettings, EnvironmentTable
 
 NO_DRIVER = "none"
 
@@ -49,14 +49,23 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
                 better="higher",
                 headline=20,
                 label="Environment",
+                range=SCORES,
             ),
-            Metric("worst", "The lowest score at or below the node", rollup="worst", better="higher"),
+            Metric(
+                "worst",
+                "The lowest score at or below the node",
+                rollup="worst",
+                better="higher",
+                range=SCORES,
+            ),
             *([grade] if self.grades else []),
             Metric(
                 "driver", "The factor that costs the most score", kind="text", choices=(*factors, NO_DRIVER)
             ),
             *(
-                Metric(f"part.{name}", f"The weight x the score of {name}", rollup="weighted_mean")
+                Metric(
+                    f"part.{name}", f"The weight x the score of {name}", rollup="weighted_mean", range=SCORES
+                )
                 for name in factors
             ),
         ]

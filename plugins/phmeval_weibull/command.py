@@ -17,8 +17,9 @@ from phmeval_weibull.columns import COLUMNS
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
-from phmeval_weibull.occasions import since_new_warning
+from phmeval_weibull.occasions import NO_COLUMN_FOUND, occasion_warnings
 from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
@@ -134,8 +135,8 @@ def fit(
         raise phmeval.InputError(map(_with_options, error.problems)) from None
     if is_in_calendar_hours(sheet, reading):
         warnings = (*warnings, Notice("calendar-hours", "", f"{CALENDAR_HOURS}; give --hours-per-day"))
-    if message := since_new_warning(sheet, sample, reading.occasions):
-        warnings = (*warnings, Notice("since-new", "", _in_options(message)))
+    if occasions and "found" not in sheet:
+        warnings = (*warnings, Notice("occasions-unused", "", _in_options(NO_COLUMN_FOUND)))
     recipe = Recipe(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
 
     def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
@@ -148,6 +149,9 @@ def fit(
         reports = {name: report(members[name]) for name in sorted(members)}
     else:
         reports = {"": report(np.arange(len(sheet)))}
+    if "found" in sheet:
+        doubts = occasion_warnings(sheet, sample, reading.occasions, maximise(sample, shape))
+        warnings = (*warnings, *(Notice(code, "", _in_options(text)) for code, text in doubts.items()))
     answer = groups_answer(sheet.name, by, reports) if by else reports[""].answer(sheet.name)
     fits = {name: each.fitted for name, each in reports.items()}
     plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)

@@ -6,13 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from phmeval import Sheet, listing, suggest
-from phmeval_weibull.distribution import Floats
+from phmeval_weibull.distribution import Floats, added_hazard
+from phmeval_weibull.fitting.estimate import Fit
 from phmeval_weibull.fitting.sample import Flags, Sample
 
 Occasions = Mapping[str, str | float]
 """By word: "unscheduled", "scheduled", or the interval of an inspection."""
 
+NO_COLUMN_FOUND = (
+    "occasions are given, but no records have a column 'found', so every failure is taken as exact; "
+    'add it, or name yours with columns = { found = "HEADER" }'
+)
 _HIDDEN_FOR = {"unscheduled": 0, "scheduled": math.inf}
+_NEGLIGIBLE_SHARE = 0.02
 
 
 def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occasions | None) -> Floats:
@@ -22,19 +28,46 @@ def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occa
     return np.where(failed, np.maximum(time - _hidden_for(sheet, occasions), 0), time)
 
 
-def since_new_warning(sheet: Sheet, sample: Sample, occasions: Occasions | None) -> str:
-    """`sample` has the sheet's rows. "" if every inspection that found a failure has an interval."""
+def occasion_warnings(sheet: Sheet, sample: Sample, occasions: Occasions | None, fit: Fit) -> dict[str, str]:
+    """By code. `sample` has the sheet's rows."""
     if "found" not in sheet:
-        return ""
-    rows = np.flatnonzero(sample.failed & (sample.count > 0) & np.isinf(_hidden_for(sheet, occasions)))
-    if not len(rows):
+        return {}
+    hidden_for = _hidden_for(sheet, occasions)
+    warnings = {
+        "since-new": _since_new(sheet, sample, hidden_for),
+        "unchecked-survivors": _unchecked_survivors(sample, hidden_for, fit),
+    }
+    return {code: f"{sheet.name}: {message}" for code, message in warnings.items() if message}
+
+
+def _since_new(sheet: Sheet, sample: Sample, hidden_for: Floats) -> str:
+    rows = sample.failed & (sample.count > 0) & np.isinf(hidden_for)
+    if not rows.any():
         return ""
     word_of, words = sheet.words("found")
     found = [words[word] for word in np.unique(word_of[rows])]
     what = f"a failure found at {listing(found)} is taken to have happened at any time since new"
     consequence = "that is right only for a first inspection, and otherwise pulls the shape down"
-    remedy = f'write "{found[0]}" = {{ every = HOURS }} in [life.occasions]'
-    return f"{sheet.name}: {what}; {consequence}; {remedy}"
+    return f'{what}; {consequence}; write "{found[0]}" = {{ every = HOURS }} in [life.occasions]'
+
+
+def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Fit) -> str:
+    """A unit that has not been inspected lately may have failed unseen, yet it counts as working."""
+    inspected = sample.failed & (hidden_for > 0) & np.isfinite(hidden_for)
+    unchecked = sample.rows(~sample.failed & (hidden_for == 0))
+    if fit.reason or not inspected.any():
+        return ""
+    # On average, half an interval has passed since the last inspection that could find a failure.
+    unseen_for = float((sample.count[inspected] * hidden_for[inspected]).sum()) / sample.failures / 2
+    since = np.maximum(unchecked.lower - unseen_for, unchecked.entry)
+    unseen = float(
+        (unchecked.count * added_hazard(fit.shape, fit.scale, since, unchecked.lower - since)).sum()
+    )
+    if not unseen > _NEGLIGIBLE_SHARE * sample.failures:
+        return ""
+    what = f"about {unseen:.2g} of the running units may have failed unseen since their last inspection"
+    remedy = "give each its age at that inspection, and name the inspection in its column found"
+    return f"{what}, so the risk is too low; {remedy}"
 
 
 def _hidden_for(sheet: Sheet, occasions: Occasions | None) -> Floats:

@@ -136,15 +136,28 @@ def test_leaves_that_never_run_give_no_bound(evaluate):
     )
 
 
-def test_false_alarms_that_get_no_weight_are_warned_of(evaluate):
+def test_a_part_that_detects_nothing_keeps_the_weight_of_its_false_alarms(evaluate):
+    results = evaluate(
+        pack_of(
+            "require.far = 0.05",
+            a=("failure_rate = 0.001", "faults = 10, detected = 0, alarms = 50, false_alarms = 50"),
+            b=("failure_rate = 0.001", "faults = 100, detected = 99, alarms = 100, false_alarms = 1"),
+        )
+    )
+    weights = [0.5 / 11 / (0.5 / 51), 0.99 / 0.99]
+    assert at(results, "far.lab_mean") == pytest.approx(np.average([1, 0.01], weights=weights))
+    assert not at(results, "far.passed")
+
+
+def test_lab_trials_that_get_no_weight_are_warned_of(evaluate):
     results = evaluate(
         pack_of(
             "",
-            a=("failure_rate = 0.001", "faults = 2, detected = 0, alarms = 9, false_alarms = 9"),
-            b=("failure_rate = 0.001", "faults = 9, detected = 9, alarms = 9, false_alarms = 0"),
+            a=("failure_rate = 0.001, duty = 0", "faults = 20, detected = 2"),
+            b=("failure_rate = 0.001", "faults = 9, detected = 9"),
         )
     )
-    assert any("far: the lab mean gives no weight to a" in warning.message for warning in results.warnings)
+    assert any("fdr: the lab mean gives no weight to a" in warning.message for warning in results.warnings)
 
 
 @pytest.mark.parametrize(

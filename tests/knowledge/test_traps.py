@@ -53,6 +53,21 @@ def test_never_fails_is_given_just_where_the_group_has_no_risk(evaluate, spare, 
     assert [f"with {key} = 0" in text for text in messages(results, "never-fails")] == ([True] if key else [])
 
 
+@pytest.mark.parametrize(
+    ("row", "key"),
+    [
+        ({"node": "spare", "duration": 0}, "duration"),
+        ({"node": "spare", "load": 0}, "hazard_factor"),
+        ({"duration": 0}, None),
+    ],
+)
+def test_a_zero_in_the_fleet_is_a_trap_unless_the_whole_asset_stays_down(load, row, key):
+    spare = 'spare = { failure_rate = 0.1, life.hazard_factor = { from = "load" }, inputs.load = 1 }'
+    model = load(f"{GROUP}{spare}\n[inputs.load]")
+    results = model.evaluate([{"asset": "A", "duration": 3}, {"asset": "B", **row}])
+    assert [f"with {key} = 0" in text for text in messages(results, "never-fails")] == ([True] if key else [])
+
+
 def test_a_part_in_series_may_never_fail(load):
     assert not load(GROUP.replace('"any"', '"all"') + f"spare = {IDLE}").warnings
 

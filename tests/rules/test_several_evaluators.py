@@ -112,3 +112,11 @@ def test_chunks_change_nothing(model):
     assert list(results.verdicts.values()) == ["go", "no-go", "unknown"]
     assert results.findings[0].message.endswith("and unknown")
     assert results.to_dict() == loaded.evaluate(fleet).to_dict()
+
+
+@pytest.mark.parametrize(
+    "when", ["life.risk > 0.1 * environment.score", "life.risk + 1 - environment.score > 0.4"]
+)
+def test_a_missing_metric_stays_within_its_range(model, when):
+    assert model(when, HIGH).evaluate().verdicts == {"default": "no-go"}
+    assert model(when, LOW).evaluate().verdicts == {"default": "go"}

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import phmeval
 from phmeval import Metric
@@ -87,3 +88,15 @@ def test_an_unknown_bound_is_not_replaced_by_the_estimate(bounds):
 
 def test_a_bound_below_its_estimate_does_not_lower_the_risk(bounds):
     assert bounds('life.probability = { from = "wear.p" }', worst=0.01)[2] == pytest.approx(0.1)
+
+
+def test_an_extreme_between_the_bounds_is_found(bounds):
+    assert bounds('life.probability = { from = "wear.p * (1 - wear.p)" }', worst=0.95)[2] == pytest.approx(
+        0.25
+    )
+
+
+def test_a_detection_rate_brings_its_bound(bounds):
+    keys = """verification.field = { faults = 3, detected = 3 }
+    life.probability = { from = "1 - verification.fdr.mean" }"""
+    assert bounds(keys) == pytest.approx([0.125, 0.125, stats.beta.isf(0.1, 0.5, 3.5)])

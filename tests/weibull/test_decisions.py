@@ -151,13 +151,15 @@ def test_a_subsystem_has_no_remaining_or_mean_life_of_its_own(evaluate, own):
         ("failure_rate = 0.007", 1, 0, True),
         ("failure_rate = 0.003", 1, 0, False),
         ("failure_rate = 0.0001", 100, 0, False),
+        # 180 failures, of which the stock of 188 would cover 74%.
+        ("failure_rate = 0.0009", 2000, 0, True),
         # Every worn part fails, but its replacement lasts ten missions, or a third of one.
         ("life = { shape = 4, scale = 1000 }", 10, 3000, False),
         ("life = { shape = 4, scale = 30 }", 10, 0, True),
     ],
 )
-@pytest.mark.parametrize("chunk_size", [None, 3])
-def test_spares_that_replacements_would_use_up_get_a_warning(load, part, assets, age, is_short, chunk_size):
+@pytest.mark.parametrize("chunks", [1, 3])
+def test_spares_that_replacements_would_use_up_get_a_warning(load, part, assets, age, is_short, chunks):
     fleet = [{"asset": str(number), "age": age, "duration": 100} for number in range(assets)]
-    results = load(f"[nodes.pump]\n{part}").evaluate(fleet, chunk_size=chunk_size)
+    results = load(f"[nodes.pump]\n{part}").evaluate(fleet, chunk_size=-(-assets // chunks))
     assert [warning.code for warning in results.warnings] == ["repeat-failures"] * is_short

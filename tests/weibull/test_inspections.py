@@ -65,3 +65,26 @@ def test_the_fit_command_takes_an_interval_and_names_it_in_the_warning(evaluate,
         '--every "check=HOURS"' in cli("fit", "r.csv", "--unscheduled", "flight", "--scheduled", "check").out
     )
     assert '--every "check=HOURS"' in cli("fit", "r.csv", "--unscheduled", "flight").err
+
+
+@pytest.mark.parametrize("is_cut_back", [False, True])
+def test_running_units_that_may_hide_failures_are_warned_of_and_the_remedy_is_right(evaluate, is_cut_back):
+    chance = np.random.default_rng(0)
+    lives = 1000 * chance.weibull(3, 4000)
+    ages = chance.uniform(1, 1000, 4000)
+    last_checks = ages // 250 * 250
+    rows = ["time,status,found"]
+    for life, age, last_check in zip(lives, ages, last_checks, strict=True):
+        if life <= last_check:
+            rows.append(f"{np.ceil(life / 250) * 250},F,check")
+        else:
+            rows.append(f"{last_check},S,check" if is_cut_back else f"{age},S,")
+    results = evaluate(PACK.format(occasion="{ every = 250 }"), {"r.csv": "\n".join(rows)})
+    assert codes(results) == ([] if is_cut_back else ["unchecked-survivors"])
+    assert (fitted(results) == pytest.approx([3, 1000], rel=0.07)) == is_cut_back
+
+
+def test_occasions_without_their_column_are_not_dropped_in_silence(evaluate, cli):
+    results = evaluate(PACK.format(occasion="{ every = 5 }"), {"r.csv": "time\n1\n2\n3\n4\n6\n"})
+    assert codes(results) == ["occasions-unused"]
+    assert "occasions-unused" in cli("fit", "r.csv", "--every", "check=5").out

@@ -138,7 +138,8 @@ def _headlines(evaluation: Evaluation) -> list[str]:
     ruled = base.ruled
     for name in (headlines := base.headlines):
         ours = reported.by_asset.get(name, {})
-        theirs = [reported.by_asset.get(other, {}) for other in headlines if name in base.bounds_of(other)]
+        estimates = [other for other in headlines if other != name and name in base.bounds_of(other)]
+        theirs = [reported.by_asset.get(other, {}) for other in estimates]
         # A bound that is everywhere its estimate would only repeat a column.
         if any(ours and all(n in x and v.data is x[n].data for n, v in ours.items()) for x in theirs):
             continue

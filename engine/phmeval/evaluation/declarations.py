@@ -1,6 +1,7 @@
 """What an evaluator declares: the inputs it reads, the metrics it gives and the views it shows."""
 
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from phmeval.decoding import NO, YES, folded
@@ -68,6 +69,15 @@ class Metric:
     @property
     def sort(self) -> Sort:
         return "text" if self.kind == "text" else "flag" if self.kind == "flag" else "number"
+
+    @cached_property
+    def allowed(self) -> Range:
+        """The numbers that it can be."""
+        if self.range is not None and self.rollup != "structure":
+            return self.range
+        if self.kind in ("probability", "flag") or self.rollup == "structure":
+            return Range(0, 1)
+        return Range(0) if self.kind == "count" else Range()
 
     @property
     def heading(self) -> str:

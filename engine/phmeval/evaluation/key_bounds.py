@@ -10,13 +10,19 @@ from phmeval.evaluation.binding import Link
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.values import Value
 
+_STEPS = 17
+_MOST_OUTCOMES = 300
+
 
 def chained_bounds(key: Value, link: Link, look_up: Callable[[str, str], Value]) -> tuple[Value, Value]:
-    """The lowest and the highest that the key is, with each such metric at its estimate or at a bound."""
+    """The lowest and the highest that the key is, as each such metric goes from one bound to the other."""
     names = link.expression.names
     choices = [[look_up(each, link.target) for each in (name, *link.bounds.get(name, ()))] for name in names]
-    outcomes = [evaluate(link.expression, dict(zip(names, x, strict=True))) for x in product(*choices)]
     terms = [term for choice in choices for term in choice]
+    # A metric that stands in the expression twice can give its extreme between the bounds.
+    if _STEPS ** len(link.bounds) <= _MOST_OUTCOMES:
+        choices = [[*choice, *_between(*choice[1:])] if len(choice) > 1 else choice for choice in choices]
+    outcomes = [evaluate(link.expression, dict(zip(names, x, strict=True))) for x in product(*choices)]
     allowed = link.layout.range
 
     def bound(side: str, extreme: np.ufunc) -> Value:
@@ -29,3 +35,8 @@ def chained_bounds(key: Value, link: Link, look_up: Callable[[str, str], Value])
         return value
 
     return bound("lower", np.minimum), bound("upper", np.maximum)
+
+
+def _between(lower: Value, upper: Value) -> list[Value]:
+    shares = np.linspace(0, 1, _STEPS)[1:-1]
+    return [Value(lower.name, lower.node, lower.data + share * (upper.data - lower.data)) for share in shares]

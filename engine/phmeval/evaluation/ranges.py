@@ -7,31 +7,24 @@ import numpy as np
 from phmeval.evaluation.declarations import Metric
 from phmeval.numeric import Floats, Range, plain_number
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-8
+_ANY_NUMBER = Range()
 _PROBABILITY = Range(0, 1)
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 
-def allowed_range(metric: Metric) -> Range | None:
-    if metric.rollup == "structure":
-        return _PROBABILITY
-    if metric.range is not None:
-        return metric.range
-    if metric.kind == "probability":
-        return _PROBABILITY
-    return Range(0) if metric.kind == "count" else None
-
-
 def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     """`data`, with what rounding has pushed over an edge put back. Raises ValueError for more than that."""
-    allowed = allowed_range(metric)
-    if allowed is None or (allowed is _PROBABILITY and _are_known_probabilities(data)):
+    allowed = metric.allowed
+    if metric.sort != "number" or allowed == _ANY_NUMBER:
+        return data
+    if allowed == _PROBABILITY and _are_known_probabilities(data):
         return data
     clipped = np.asarray(np.clip(data, allowed.low, allowed.high))
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.
     outside = (np.abs(clipped - data) > _ROUNDING) | (allowed.excludes(clipped) & np.isfinite(clipped))
     if outside.any():
-        limits = "0 to 1" if allowed is _PROBABILITY else f"its range: it must be {allowed}"
+        limits = "0 to 1" if allowed == _PROBABILITY else f"its range: it must be {allowed}"
         raise ValueError(f"{name} is {plain_number(data[outside][0])}, which is outside {limits}")
     return clipped
 

@@ -1,6 +1,6 @@
 """Decide a condition at a node that only some of its evaluators cover.
 
-Each metric that is absent stands for any value of its kind. The condition holds where it is true for all
+Each metric that is absent stands for any value in its range. The condition holds where it is true for all
 of those values, as `max(life.risk, trend.risk) > 0.05` is once the first risk is 0.46.
 """
 
@@ -10,10 +10,10 @@ from functools import reduce
 
 import numpy as np
 
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Range
 from phmeval.rules.expression import Expression, Term
 from phmeval.rules.logic import both, compared, either, evaluate_term
-from phmeval.values import Kind, Value
+from phmeval.values import Value
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,6 @@ class _Interval:
 
 _ANY_NUMBER = _Interval(np.array(-np.inf), np.array(np.inf))
 _ZERO_TO_ONE = _Interval(np.array(0.0), np.array(1.0))
-_OF_KIND: dict[Kind, _Interval] = {
-    "probability": _ZERO_TO_ONE,
-    "flag": _ZERO_TO_ONE,
-    "count": _Interval(np.array(0.0), np.array(np.inf)),
-}
 _RISING: dict[str, Callable[[Floats, Floats], Floats]] = {
     "and": both,
     "or": either,
@@ -46,7 +41,7 @@ _RISING: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 
 def evaluate_without(
-    expression: Expression, values: Mapping[str, Value], absent: Mapping[str, Kind]
+    expression: Expression, values: Mapping[str, Value], absent: Mapping[str, Range]
 ) -> Floats:
     """1 where `values` alone make it true, NaN where one of them is unknown and may matter, or else 0."""
     with np.errstate(all="ignore"):
@@ -81,12 +76,13 @@ def _names(term: Term) -> set[str]:
     return {name for operand in term.operands for name in _names(operand)}
 
 
-def _interval(term: Term, values: Mapping[str, Value], absent: Mapping[str, Kind]) -> _Interval:
+def _interval(term: Term, values: Mapping[str, Value], absent: Mapping[str, Range]) -> _Interval:
     if _names(term).isdisjoint(absent):
         exact = evaluate_term(term, values)
         return _Interval(exact, exact)
     if term.operation == "name":
-        return _OF_KIND.get(absent[str(term.atom)], _ANY_NUMBER)
+        allowed = absent[str(term.atom)]
+        return _Interval(np.array(allowed.low), np.array(allowed.high))
     operands = [_interval(operand, values, absent) for operand in term.operands]
     if term.operation in _RISING:
         low = reduce(_RISING[term.operation], [operand.low for operand in operands])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import RuleTable
+from phmeval.numeric import Range
 from phmeval.problems import Diagnostics, suggest
 from phmeval.rules.coverage import Coverage, evaluators_of
 from phmeval.rules.expression import Expression, ExpressionError, Named, parse
@@ -15,7 +16,7 @@ from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.rules.message import Message, parse_message
 from phmeval.rules.partial import evaluate_without
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.values import Kind, Value
+from phmeval.values import Value
 
 VERDICTS = ("go", "caution", "unknown", "no-go")
 GO, CAUTION, UNKNOWN, NO_GO = range(4)
@@ -32,7 +33,7 @@ class Rule:
     verdict: int
     message: Message
     item: Item
-    absent: Mapping[str, Mapping[str, Kind]]
+    absent: Mapping[str, Mapping[str, Range]]
     """For each node that only some of its evaluators cover: the others' metrics, with their kinds."""
 
     @property
@@ -83,12 +84,14 @@ def compile_rule(
     covered = Coverage(when, nodes, coverage)
     if not covered.check(table, item, diagnostics):
         return None
-    absent = {node: {name: _kind(declared(name)) for name in names} for node, names in covered.absent.items()}
+    absent = {
+        node: {name: _range(declared(name)) for name in names} for node, names in covered.absent.items()
+    }
     return Rule(table.id, covered.nodes, when, VERDICTS.index(table.verdict), message, item, absent)
 
 
-def _kind(metric: Named) -> Kind:
-    return getattr(metric, "kind", "number")
+def _range(metric: Named) -> Range:
+    return getattr(metric, "allowed", Range())
 
 
 def report(error: ExpressionError, item: Item, subject: str, diagnostics: Diagnostics) -> None:

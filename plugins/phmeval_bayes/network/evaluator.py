@@ -37,6 +37,7 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             better="higher",
             headline=41,
             label="Detection rate",
+            bounds=("lower", "upper"),
         ),
         Metric("lower", "The lower bound of Beta(alpha, beta) at the confidence", scope="model"),
         Metric("upper", "The upper bound of Beta(alpha, beta) at the confidence", scope="model"),

@@ -18,11 +18,10 @@ def warn_of_lab_gaps(case: Case, lab: Mapping[str, LabLeaf], hierarchy: Hierarch
         return
     if untried := [leaf for leaf in hierarchy.leaves(case.node.id) if leaf not in lab]:
         case.warn("leaves-left-out", f"the prior leaves out {listing(untried)}, for lack of lab trials")
-    weightless = [leaf for leaf in lab if lab[leaf].weight.data == 0 and hierarchy.failure_rate(leaf) > 0]
+    weightless = [leaf for leaf in lab if lab[leaf].weight.data == 0]
     if weightless and len(lab) > 1:
-        what = f"the lab mean gives no weight to {listing(weightless)}"
-        why = f"their other lab counts predict no {case.measure.of} in service"
-        case.warn("leaves-left-out", f"{what}, since {why}; inject more faults there, or set a prior")
+        what = f"the lab mean gives no weight to {listing(weightless)}, with a failure_rate or duty of 0"
+        case.warn("leaves-left-out", f"{what}; give the values that hold in service")
     inner = [node for node in hierarchy.below(case.node.id) if hierarchy.parts[node].children]
     if failing := [node for node in inner if hierarchy.fails_by_itself(node)]:
         what = f"the prior leaves out the failures of {listing(failing)} that are none of a part's"

@@ -10,6 +10,7 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
         return Metric(f"{name}.{key}", meaning, kind=kind, scope="model")
 
     side = "lower" if measure.better == "higher" else "upper"
+    bounds = (f"{name}.bound", f"{name}.mean") if side == "lower" else (f"{name}.mean", f"{name}.bound")
     return [
         metric("lab_mean", "The mean of the leaves' lab ratios, weighted by the rate of their trials"),
         metric("lab_variance", "The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1"),
@@ -20,7 +21,7 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
         metric("prior_beta", "The beta of the moment prior, or of the one given"),
         metric("alpha", "The alpha of that prior's posterior"),
         metric("beta", "The beta of that prior's posterior"),
-        metric("mean", "alpha / (alpha + beta)"),
+        Metric(f"{name}.mean", "alpha / (alpha + beta)", scope="model", bounds=bounds),
         metric("variance", "The variance of Beta(alpha, beta)"),
         Metric(
             f"{name}.bound",

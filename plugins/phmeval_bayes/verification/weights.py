@@ -38,10 +38,17 @@ def trials_per_failure(
             return factors
         counted = unused.pop(name).of
         if name in lab:
-            tally = lab[name]
-            factors.append(
-                Factor(tally.count / tally.trials, f"x its lab {name} of {tally.count}/{tally.trials}")
-            )
+            factors.append(_lab_ratio(name, lab[name]))
+
+
+def _lab_ratio(name: str, tally: Tally) -> Factor:
+    count: float = tally.count
+    trials = tally.trials
+    if count == 0:
+        # Taken as it is, a ratio of 0 would give no weight to a leaf that has been seen to have trials.
+        count += 0.5
+        trials += 1
+    return Factor(count / trials, f"x its lab {name} of {count:.10g}/{trials}")
 
 
 def _measure_that_counts(count: str, measures: Mapping[str, Measure]) -> str:

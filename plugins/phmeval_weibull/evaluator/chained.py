@@ -13,6 +13,7 @@ from phmeval_weibull.evaluator.risks import Wear, risk_of_probability, running_t
 from phmeval_weibull.fitting.lattice import SIDES, Side
 
 _KEYS = ("probability", "hazard_factor", "shape", "scale")
+_SHAPES_TRIED = 33
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ def _one_side(
     else:
         shapes = [wear.weibull[0].data]
         if "shape" in bounded:
-            # Which end is worse depends on the age.
-            shapes += [end("shape", highest=False), end("shape", highest=True)]
+            # Which shape is worst depends on the age, and it may lie between the bounds.
+            ends = np.broadcast_arrays(end("shape", highest=False), end("shape", highest=True))
+            shapes += list(np.geomspace(ends[0], ends[1], _SHAPES_TRIED))
         scale = end("scale", highest=not is_upper) if "scale" in bounded else wear.weibull[1].data
         risks = [mission_risk(shape, scale, wear.age, wear.running, factor) for shape in shapes]
         risk = reduce(np.maximum if is_upper else np.minimum, risks)

@@ -33,7 +33,7 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
-from phmeval_weibull.occasions import since_new_warning
+from phmeval_weibull.occasions import NO_COLUMN_FOUND, occasion_warnings
 from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
 
 _NO_TABLE = LifeTable()
@@ -57,6 +57,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         self.weibulls: dict[str, Weibull] = {}
         self.sharing: dict[object, list[str]] = {}
         """The nodes that have one and the same Weibull model."""
+        self._has_occasions = False
         problems: list[phmeval.Problem] = []
         for node in context.nodes:
             table = node.table
@@ -78,6 +79,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         warn_of_parts_that_never_fail(context)
         if problems:
             raise phmeval.InputError(problems)
+        if self.settings.occasions and self.fitted and not self._has_occasions:
+            context.warn("occasions-unused", NO_COLUMN_FOUND)
         self._draw(context)
 
     def _fit(self, node: LifeNode, context: Nodes) -> None:
@@ -100,10 +103,11 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
                 node.warn(
                     "calendar-hours", f"{sheet.name}: {CALENDAR_HOURS}; set hours_per_day in the life table"
                 )
-            if message := since_new_warning(sheet, sample, occasions):
-                node.warn("since-new", message)
-            sample = sample.in_order()
-            fitted = context.remembered((sample.digest, recipe), lambda: fit_sample(sample, recipe))
+            ordered = sample.in_order()
+            fitted = context.remembered((ordered.digest, recipe), lambda: fit_sample(ordered, recipe))
+            for code, message in occasion_warnings(sheet, sample, occasions, fitted.fit).items():
+                node.warn(code, message)
+            self._has_occasions |= "found" in sheet
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted
         self.weibulls[node.id] = give_fitted(node, fitted, table.bounds or settings.bounds, context)

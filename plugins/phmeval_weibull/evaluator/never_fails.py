@@ -3,6 +3,10 @@
 It is the obvious way to write a standby, and it can give the whole group a risk of 0.
 """
 
+from functools import reduce
+
+import numpy as np
+
 from phmeval import Chain, Hierarchy, Value
 from phmeval_weibull.evaluator.models import LifeNode, Nodes
 
@@ -19,15 +23,15 @@ _REMEDIES = {
 def warn_of_parts_that_never_fail(context: Nodes) -> None:
     """One warning for each key that is 0, however many parts have it.
 
-    `prepare` calls it for the keys, and `evaluate` for a duration of 0, since only then are there inputs.
+    `prepare` calls it for the pack's numbers, and `evaluate` for those that come with the fleet.
     """
     hierarchy = context.hierarchy
     if not any(_is_redundant(node, hierarchy) for node in hierarchy.parts):
         return
-    idle = _given_no_duration(context) if context.assets else {}
-    if context.assets and not idle:
+    of_fleet = _zeros_of_the_fleet(context) if context.assets else {}
+    if context.assets and not of_fleet:
         return
-    zeros = {node: zero for node in hierarchy.parts if (zero := _zero_of(context.node(node), idle.get(node)))}
+    zeros = {n: zero for n in hierarchy.parts if (zero := _zero_of(context.node(n), of_fleet.get(n)))}
     groups = _groups_relying_on(_perfect_nodes(context, zeros), hierarchy)
     by_key: dict[str, list[str]] = {}
     for node, zero in zeros.items():
@@ -49,42 +53,37 @@ def _is_redundant(node: str, hierarchy: Hierarchy) -> bool:
     return part.needs < len(part.children)
 
 
-def _given_no_duration(context: Nodes) -> dict[str, Value]:
-    """The nodes to which the pack gives a duration of 0 that is not the whole mission's."""
-    mission = context.node(context.hierarchy.root).input("duration")
+def _zeros_of_the_fleet(context: Nodes) -> dict[str, Value]:
+    """By node: a duration or a chained hazard factor that is 0 for an asset whose other parts do run."""
     durations = {node: context.node(node).input("duration") for node in context.hierarchy.parts}
-    return {
-        node: duration
-        for node, duration in durations.items()
-        if duration is not mission and duration.origin and duration.plain() == 0
-    }
+    distinct = set(durations.values())
+    zeros = {}
+    if len(distinct) > 1:
+        flies = reduce(np.logical_or, (duration.data > 0 for duration in distinct))
+        idle = {duration for duration in distinct if ((duration.data == 0) & flies).any()}
+        zeros = {node: duration for node, duration in durations.items() if duration in idle}
+    for node in context.nodes:
+        is_chained = node.varies and isinstance(node.table.hazard_factor, Chain)
+        if is_chained and ((factor := node.key("hazard_factor")).data == 0).any():
+            zeros[node.id] = factor
+    return zeros
 
 
-def _zero_of(node: LifeNode, duration: Value | None) -> Value | None:
-    """The value that makes the node's own risk 0 in every asset, if there is one."""
-    for factor in _factors_of_risk(node, duration):
-        if factor.plain() == 0:
-            return factor
-    return None
-
-
-def _factors_of_risk(node: LifeNode, duration: Value | None) -> list[Value]:
-    """The values that scale the node's own risk, and are the same for all assets."""
+def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
+    """The value that makes the node's own risk 0, if there is one."""
     table = node.table if node.has_table else None
     if table and table.probability is not None:
-        # A given probability is for the mission as it is, so the running time does not scale it.
-        return _settled_keys(node, "probability", "hazard_factor")
-    factors = [node.attribute("duty")]
-    has_life_model = table and (table.scale or table.records)
-    if not has_life_model:
-        if node.part.failure_rate is None:
-            return []
-        factors.append(node.attribute("failure_rate"))
-    if table:
-        factors += _settled_keys(node, "hazard_factor")
-    if duration:
-        factors.append(duration)
-    return factors
+        factors = _settled_keys(node, "probability", "hazard_factor")
+        if of_fleet and of_fleet.name == "duration":
+            # A given probability is for the mission as it is, so the running time does not scale it.
+            of_fleet = None
+    else:
+        factors = [node.attribute("duty"), *(_settled_keys(node, "hazard_factor") if table else ())]
+        if not (table and (table.scale or table.records)):
+            if node.part.failure_rate is None:
+                return None
+            factors.append(node.attribute("failure_rate"))
+    return next((factor for factor in factors if factor.plain() == 0), of_fleet)
 
 
 def _settled_keys(node: LifeNode, *names: str) -> list[Value]:

@@ -1,5 +1,6 @@
 """The warning that `spares`, which counts first failures, is too low as replacements would fail too."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,8 +12,9 @@ from phmeval_weibull.evaluator.models import Nodes
 from phmeval_weibull.evaluator.risks import Wear
 from phmeval_weibull.stock import spares
 
-_OFTEN = 0.05
-"""Repeated failures for each first one."""
+_NEGLIGIBLE = 0.2
+"""Repeated failures, in standard deviations of the number of first ones."""
+_LEAST_SPREAD = 0.5
 _HIGHEST_RISK = 1 - 1e-9
 
 
@@ -24,7 +26,7 @@ def warn_of_repeat_failures(context: Nodes, own: Mapping[str, Value], wears: Map
             stocks.setdefault((node.part.type, "" if node.part.type else node.id), []).append(node.id)
     short = [node for nodes in stocks.values() if _is_short(context, nodes, own, wears) for node in nodes]
     if short:
-        what = f"{subject(context, short)}: replacements would often fail too, on so long a mission"
+        what = f"{subject(context, short)}: some replacements would fail too, enough to use up the stock"
         consequence = "life.spares and life.expected_failures count only first failures, and are too low"
         context.warn("repeat-failures", f"{what}; {consequence}; do not size the stock by them")
 
@@ -38,7 +40,8 @@ def _is_short(
     total = sum(
         float(_failures(risk, wears.get(node)).sum()) for node, risk in zip(nodes, risks, strict=True)
     )
-    if not total > first * (1 + _OFTEN):
+    spread = math.sqrt(sum(float((risk * (1 - risk)).sum()) for risk in risks))
+    if not total - first > _NEGLIGIBLE * max(spread, _LEAST_SPREAD):
         return False
     from scipy import special
 

@@ -44,7 +44,7 @@ class Details:
         bounds = {name: base.bounds_of(name) for name in metrics}
         columns = []
         for name, metric in metrics.items():
-            if not any(name in pair for pair in bounds.values()):
+            if not any(name in pair for other, pair in bounds.items() if other != name):
                 columns.append({"heading": metric.heading, "metrics": [name], "meaning": metric.meaning})
             if any(each in metrics and each in reported.by_asset for each in bounds[name]):
                 columns.append({"heading": "Bounds", "metrics": bounds[name], "meaning": "Lower and upper"})
