@@ -30,6 +30,8 @@ class Grid:
     decimal: str | None = "."
     """The decimal mark to assume where no cell shows it; None if it could be either."""
     source: str = ""
+    sheet: str = ""
+    """Its name in a workbook."""
     may_hold_commas: bool = True
     notes: list[str] = field(default_factory=list)
     """How the file was read."""
