@@ -92,6 +92,12 @@ def refusal(location: Location, what: str, remedy: str) -> InputError:
     return InputError([Problem(location, what, remedy)])
 
 
+def no_temporary_file(error: OSError) -> InputError:
+    what = f"cannot write the file ({error.strerror or error})"
+    remedy = "make room on its disk, or name another folder in the environment variable TMPDIR"
+    return refusal(Location("a temporary file"), what, remedy)
+
+
 def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The option that `word` is most likely a misspelling of."""
     by_folded = {option.casefold(): option for option in options}
@@ -100,11 +106,20 @@ def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
 
 
 def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
-    """A remedy for an unknown name: the likely one, or else those allowed."""
+    """A remedy for an unknown name: the likely one, or else the first of those allowed."""
+    return _suggestion(word, list(options), otherwise, most=15)
+
+
+def suggest_key(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
+    """As `suggest`, but the list is whole: unlike their own nodes, users cannot see these in their files."""
     allowed = list(options)
+    return _suggestion(word, allowed, otherwise, most=len(allowed))
+
+
+def _suggestion(word: str, allowed: list[str], otherwise: str, most: int) -> str:
     if match := closest(word, allowed):
         return f"did you mean '{match}'?"
-    return f"use one of {listing(allowed, most=15)}" if allowed else otherwise
+    return f"use one of {listing(allowed, most)}" if allowed else otherwise
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

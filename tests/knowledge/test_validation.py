@@ -152,3 +152,11 @@ def test_a_mutated_pack_gives_results_or_problems_and_nothing_else(examples, wri
             assert not results.crashes
             outcomes.add(results.to_dict()["format"])
     assert outcomes == {"refused", 1}
+
+
+@pytest.mark.parametrize("line", ["zzzz = 1", 'unset = ["zzzz"]'])
+def test_a_list_of_allowed_keys_is_whole(problems, line):
+    [problem] = problems(f"[nodes.a]\n{line}")
+    listed = problem.partition("use one of ")[2].split(", ")
+    assert len(listed) > 15
+    assert " more" not in problem

@@ -2,7 +2,7 @@
 
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout
-from phmeval.problems import Diagnostics, suggest
+from phmeval.problems import Diagnostics, suggest_key
 
 RULES = ("rules",)
 
@@ -65,7 +65,7 @@ class Overrides:
             names = _unset_names(item)
             for name in names:
                 if name not in self._dropped and name.value not in layout.keys:
-                    remedy = suggest(name.value, layout.keys, "correct the name or remove it")
+                    remedy = suggest_key(name.value, layout.keys, "correct the name or remove it")
                     diagnostics.problem(name.location, f"there is no '{name.value}' to unset", remedy)
             seen[item] = item.holding(
                 {

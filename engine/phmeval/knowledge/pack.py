@@ -10,6 +10,7 @@ from phmeval.decoding import shown_path
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
+from phmeval.knowledge.other_files import mistaken_for_pack
 from phmeval.knowledge.parsing import parse_file, parse_key, parse_mapping
 from phmeval.knowledge.schema import FORMAT
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
@@ -85,12 +86,21 @@ def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Ite
     files = []
     for each in paths:
         with diagnostics.gathering():
-            files.append(parse_file(each, diagnostics))
+            files.append(_parsed(each, diagnostics))
     if len(files) < len(paths):
         # With a file unread, every other complaint might be false.
         diagnostics.raise_problems()
     files.sort(key=lambda file: "pack" not in file.entries)
     return _readable(reduce(lambda first, second: combine(first, second, diagnostics), files))
+
+
+def _parsed(path: Path, diagnostics: Diagnostics) -> Item:
+    try:
+        return parse_file(path, diagnostics)
+    except InputError:
+        if problem := mistaken_for_pack(path):
+            raise InputError([problem]) from None
+        raise
 
 
 def _readable(layer: Item) -> Item:

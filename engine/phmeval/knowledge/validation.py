@@ -13,7 +13,7 @@ from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Invalid
 from phmeval.numeric import plain_number
-from phmeval.problems import Problem, closest, suggest
+from phmeval.problems import Problem, closest, suggest_key
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -123,7 +123,7 @@ def unknown_key(item: Item, allowed: list[str]) -> Problem:
     where = f" in {dotted(tuple(parent))}" if parent else ""
     if key == "unset":
         return Problem(item.location, f"unset{where} is not a list of keys", 'write unset = ["shape"]')
-    return Problem(item.location, f"unknown key '{key}'{where}", suggest(str(key), allowed))
+    return Problem(item.location, f"unknown key '{key}'{where}", suggest_key(str(key), allowed))
 
 
 def _name(item: Item) -> str:

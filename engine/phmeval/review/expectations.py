@@ -16,7 +16,7 @@ from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import shown, validate
 from phmeval.numeric import Range, plain_number
-from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
+from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest, suggest_key
 from phmeval.values import Plain
 
 UNKNOWN = "unknown"
@@ -108,7 +108,9 @@ def compare_all(
                 )
             if metric != "verdict" and metric not in base.catalogue.metrics:
                 raise refusal(
-                    item.location, f"there is no metric '{metric}'", suggest(metric, base.catalogue.metrics)
+                    item.location,
+                    f"there is no metric '{metric}'",
+                    suggest_key(metric, base.catalogue.metrics),
                 )
             values, own = _with_tolerance(item, tolerance)
             for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):

@@ -1,0 +1,63 @@
+"""Recognise a file that was given as the pack, but is something else."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from phmeval.decoding import shown_path
+from phmeval.problems import Location, Problem
+
+_WORKBOOK = "a workbook"
+_PARQUET = "a Parquet table"
+_CSV = "a CSV table"
+_RESULTS = "a file of saved results"
+_JSON = "a JSON file"
+_PAGE = "a report or other web page"
+
+_BY_SUFFIX = {
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _WORKBOOK),
+    ".parquet": _PARQUET,
+    ".csv": _CSV,
+    ".tsv": _CSV,
+    ".json": _JSON,
+    ".html": _PAGE,
+}
+_BYTES_READ = 4096
+_NAME_THE_PACK = "name a pack's folder or its .toml file"
+_TABLE_REMEDY = (
+    f"{_NAME_THE_PACK}, and give a fleet with --fleet; "
+    "'phmeval fit' takes life records without a pack, and 'phmeval init' starts one"
+)
+_REMEDIES = {
+    _RESULTS: f"{_NAME_THE_PACK}; in Python, phmeval.Results.load reads saved results",
+    _JSON: _NAME_THE_PACK,
+    _PAGE: _NAME_THE_PACK,
+}
+
+
+def mistaken_for_pack(path: Path) -> Problem | None:
+    """What `path` is, where its start or its name tells. It is asked only of a file that is not TOML."""
+    kind = _kind_by_content(_start_of(path)) or _BY_SUFFIX.get(path.suffix.lower())
+    if kind is None:
+        return None
+    return Problem(
+        Location(shown_path(path)), f"this is {kind}, not a pack", _REMEDIES.get(kind, _TABLE_REMEDY)
+    )
+
+
+def _start_of(path: Path) -> bytes:
+    # A pipe has been read already, and to open it again would wait for ever.
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_BYTES_READ)
+    return b""
+
+
+def _kind_by_content(start: bytes) -> str | None:
+    if start.startswith(b"PAR1"):
+        return _PARQUET
+    if start.startswith(b"PK\x03\x04") and (b"xl/" in start or b"opendocument.spreadsheet" in start):
+        return _WORKBOOK
+    if start.lstrip().startswith(b"{") and b'"fingerprint"' in start:
+        return _RESULTS
+    return None
