@@ -1,6 +1,8 @@
 import random
+from pathlib import Path
 
 import tomli
+from packaging.requirements import Requirement
 
 from phmeval.knowledge.positions import key_lines
 
@@ -65,3 +67,18 @@ def test_each_value_is_found_on_the_line_that_it_states():
     walk(tomli.loads(text), ())
     assert len(seen) > 100
     assert all(line == stated for line, stated in seen)
+
+
+def test_lines_survive_the_syntax_of_toml_1_1():
+    text = 'a = {\n  b = 07:30, # }\n  "\\x41\\e" = {\n    c = 1979-05-27 07:32Z,\n  },\n}\nd = "\\e"\n'
+    tomli.loads(text)
+    expected = {(): 1, ("a",): 1, ("a", "b"): 2, ("a", "A\x1b"): 3, ("a", "A\x1b", "c"): 4, ("d",): 7}
+    assert key_lines(text) == expected
+
+
+def test_every_tomli_that_is_allowed_reads_toml_1_1():
+    project = tomli.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))
+    requirements = map(Requirement, project["project"]["dependencies"])
+    [allowed] = [each.specifier for each in requirements if each.name == "tomli"]
+    # tomli's README names 2.4.0 as the first that does.
+    assert "2.3.99" not in allowed

@@ -1,6 +1,9 @@
 """Build a module's decision diagram with oxidd, in the best of several orders, under a cap on memory."""
 
+import errno
+import os
 import tempfile
+import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -8,6 +11,7 @@ import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
+from phmeval.problems import no_temporary_file
 from phmeval.system.diagram import Diagram, TooLarge
 from phmeval.system.gates import Event, Gate
 from phmeval.system.ordering import candidate_orders
@@ -16,6 +20,10 @@ BUDGETS = (2_000, 250_000, 4_000_000)
 """Vertices. Every order gets a small budget before any gets a large one."""
 MOST_VARIABLES = 5000
 """oxidd recurses once for each, on a stack that is only 1 MB on Windows."""
+
+_STACK_VARIABLE = "OXIDD_STACK_SIZE"
+_STACK_BYTES = 8 << 20
+_SETTING_STACK = threading.Lock()
 
 
 def compile_module(gates: Mapping[Event, Gate], roots: Sequence[Event]) -> tuple[list[Event], Diagram]:
@@ -40,11 +48,25 @@ def compile_module(gates: Mapping[Event, Gate], roots: Sequence[Event]) -> tuple
     raise TooLarge(f"a decision diagram of more than {BUDGETS[-1]:,} vertices")
 
 
+def _new_manager(vertices: int, cache_entries: int) -> BDDManager:
+    """By default, oxidd reserves a stack of 1 GiB for each manager. Only the environment can say less."""
+    with _SETTING_STACK:
+        # Not through os.environ, so that a host program never sees its own copy change.
+        os.putenv(_STACK_VARIABLE, str(_STACK_BYTES))
+        try:
+            return BDDManager(vertices, cache_entries, 1)
+        finally:
+            if _STACK_VARIABLE in os.environ:
+                os.putenv(_STACK_VARIABLE, os.environ[_STACK_VARIABLE])
+            else:
+                os.unsetenv(_STACK_VARIABLE)
+
+
 class _Attempt:
     def __init__(self, gates: Mapping[Event, Gate], order: list[Event], budget: int) -> None:
         self.order = order
         # Room to spare, and every function kept, so that success never depends on garbage collection.
-        self._manager = BDDManager(budget * 5 // 4 + 2 * len(order) + 100, budget // 4 + 100, 1)
+        self._manager = _new_manager(budget * 5 // 4 + 2 * len(order) + 100, budget // 4 + 100)
         self._manager.add_vars(len(order))
         self._functions = {event: self._manager.var(number) for number, event in enumerate(order)}
         self._kept: list[BDDFunction] = []
@@ -70,12 +92,22 @@ class _Attempt:
                 self._kept.append(reached[k])
         return reached[count]
 
+    def _exported(self, roots: Sequence[Event]) -> str:
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "diagram")
+                self._manager.export_dddmp(path, [self._functions[root] for root in roots], ascii=True)
+                text = path.read_text(encoding="ascii")
+        except OSError as error:
+            raise no_temporary_file(error) from None
+        if not text.rstrip().endswith(".end"):
+            # oxidd does not report a failure of its last write.
+            raise no_temporary_file(OSError(errno.ENOSPC, "it was cut short"))
+        return text
+
     def diagram(self, roots: Sequence[Event]) -> Diagram:
         """Through oxidd's DDDMP text, which is many times faster than walking its vertices from Python."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "diagram")
-            self._manager.export_dddmp(path, [self._functions[root] for root in roots], ascii=True)
-            header, _, body = path.read_text(encoding="ascii").partition(".nodes\n")
+        header, _, body = self._exported(roots).partition(".nodes\n")
         fields = {key: rest for key, *rest in map(str.split, header.splitlines())}
         text = body.replace("F", "-1").replace("T", "-2").partition(".end")[0]
         _, level, if_fails, if_works = np.fromstring(text, dtype=np.intp, sep=" ").reshape(-1, 4).T
