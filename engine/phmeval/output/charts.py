@@ -13,9 +13,12 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
 
 from phmeval.evaluation.exhibits import Axis, Chart
 from phmeval.output.page import printable
+from phmeval.output.unicode_text import encodable
 from phmeval.values import show
 
 _COLOURS = ("#1f5fa8", "#b35900", "#2a7a4b", "#7a3e9d", "#555555", "#b02a37")
@@ -26,6 +29,8 @@ _CHINESE_FONTS = (
     *("Noto Sans SC", "Source Han Sans SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Arial Unicode MS"),
 )
 _LONGEST_LABEL = 60
+_TITLE_SHARE = 0.95
+_POINTS_PER_INCH = 72
 _STYLE = {
     # Text stays text: the viewer's own fonts draw it, and a $ is not mathematics.
     "svg.fonttype": "none",
@@ -44,13 +49,14 @@ _DRAWING = threading.Lock()
 
 def draw(chart: Chart, file_format: str, *, titled: bool = True) -> tuple[bytes, bool]:
     """The image, and whether a font was found for every character."""
-    style: Any = _STYLE | {"font.family": _fonts(), "svg.hashsalt": chart.title}
+    style: Any = _STYLE | {"font.family": _fonts(), "svg.hashsalt": encodable(chart.title)}
     with _DRAWING, mpl.rc_context(style), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure = Figure(figsize=(6.4, 4.6) if titled else (5.2, 3.7), layout="constrained")
         _plot(figure, figure.add_subplot(), chart)
         if titled:
-            figure.suptitle(_plain(chart.title, 2 * _LONGEST_LABEL), wrap=True)
+            title = figure.suptitle(_plain(chart.title, 2 * _LONGEST_LABEL))
+            _wrap(title, _TITLE_SHARE * figure.get_figwidth() * _POINTS_PER_INCH)
         image = io.BytesIO()
         figure.savefig(
             image, format=file_format, dpi=200, metadata={"Date": None} if file_format == "svg" else {}
@@ -74,7 +80,21 @@ def _fonts() -> list[str]:
 
 
 def _plain(text: str, most: int = _LONGEST_LABEL) -> str:
-    return printable(text if len(text) <= most else text[: most - 1] + "…", "utf-8")
+    return printable(encodable(text if len(text) <= most else text[: most - 1] + "…"), "utf-8")
+
+
+def _wrap(text: Text, most_points: float) -> None:
+    """matplotlib's own wrapping reads what is between two $ as mathematics, whatever its settings say."""
+    font = text.get_fontproperties()
+    lines: list[str] = []
+    for word in text.get_text().split():
+        longer = " ".join([*lines[-1:], word])
+        width, _, _ = text_to_path.get_text_width_height_descent(longer, font, ismath=False)
+        if lines and width <= most_points:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    text.set_text("\n".join(lines))
 
 
 def _plot(figure: Figure, axes: Axes, chart: Chart) -> None:

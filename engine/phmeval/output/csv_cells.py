@@ -1,27 +1,40 @@
 """Cells of a CSV file that a spreadsheet will show, and not run."""
 
-import csv
-import io
+import re
 from collections.abc import Iterable
 
+from phmeval.output.unicode_text import encodable
 from phmeval.values import Plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A spreadsheet that splits at ; or tabs does not see a quote that follows a comma. For it, a new cell
+# begins after each of these, and after each line break, even inside our quotes.
+_INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=[" ]*=|"*[-+@])')
+_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
 
 Row = tuple[Plain, ...]
 
 
-def inert(text: str) -> str:
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+def text_cell(text: str) -> str:
+    """As it stands in the file: an apostrophe wherever a formula could begin, and quotes where needed."""
+    text = encodable(text)
+    if text.startswith(_FORMULA_STARTS):
+        text = f"'{text}"
+    if not _NEEDS_QUOTES.search(text):
+        return text
+    text = _INNER_FORMULA.sub("'", text)
+    return '"' + text.replace('"', '""') + '"'
 
 
 def csv_lines(rows: Iterable[Row]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
+    return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
 
 
-def _cell(value: Plain) -> Plain:
+def _cell(value: Plain) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return str(value).lower()
-    return inert(value) if isinstance(value, str) else value
+    if isinstance(value, int | float):
+        return str(value)
+    return text_cell(str(value))

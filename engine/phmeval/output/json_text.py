@@ -10,6 +10,7 @@ import numpy as np
 from phmeval.evaluation.chunk import Chunk, listed
 from phmeval.evaluation.evaluated import Evaluated
 from phmeval.knowledge.schema import FORMAT
+from phmeval.output.unicode_text import encodable_json
 from phmeval.rules.rule import VERDICTS
 
 _VALUES_AT_ONCE = 1_000_000
@@ -62,7 +63,10 @@ def write_json(results: Evaluated, stream: BinaryIO) -> None:
 
 
 def json_pieces(results: Evaluated, *, ascii_only: bool) -> Iterator[str]:
-    encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+    def encode(data: Any) -> str:
+        return encodable_json(encoder.encode(data), ascii_only=ascii_only)
 
     def block(opening: str, entries: Iterable[str], closing: str) -> Iterator[str]:
         separator = ""

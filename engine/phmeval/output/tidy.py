@@ -4,7 +4,7 @@ import codecs
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from phmeval.evaluation.chunk import Chunk, Words, listed
 from phmeval.evaluation.store import ByMetric
-from phmeval.output.csv_cells import inert
+from phmeval.output.csv_cells import text_cell
+from phmeval.output.unicode_text import encodable
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Value
 
@@ -32,24 +33,45 @@ Entry = tuple[str, str, Value]
 
 
 def tidy_frame(chunks: Iterable[Chunk]) -> pl.DataFrame:
-    return pl.concat(frame.drop("whole") for frame in _frames(chunks, str))
+    return pl.concat(frame.drop("whole") for frame in _frames(chunks, encodable))
+
+
+class _Sink(io.RawIOBase):
+    """Keeps each failure for the caller, since polars would hand it back as text, or panic."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.failures: list[BaseException] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        if not self.failures:
+            try:
+                self._stream.write(data)
+            except OSError as error:
+                self.failures.append(error)
+        return len(data)
 
 
 def write_parquet(chunks: Iterable[Chunk], stream: BinaryIO) -> None:
     from polars.io.plugins import register_io_source
 
-    failures: list[BaseException] = []
+    sink = _Sink(stream)
 
     def source(*_: Any) -> Iterator[pl.DataFrame]:
         try:
-            yield from (frame.drop("whole") for frame in _frames(chunks, str))
+            for frame in _frames(chunks, encodable):
+                if sink.failures:
+                    return
+                yield frame.drop("whole")
         except BaseException as error:
-            # polars would hand it back as text.
-            failures.append(error)
+            sink.failures.append(error)
 
-    register_io_source(source, schema=SCHEMA).sink_parquet(stream, statistics=False)
-    if failures:
-        raise failures[0]
+    register_io_source(source, schema=SCHEMA).sink_parquet(cast(BinaryIO, sink), statistics=False)
+    if sink.failures:
+        raise sink.failures[0]
 
 
 def write_csv(chunks: Iterable[Chunk], stream: BinaryIO) -> None:
@@ -62,9 +84,11 @@ def csv_pieces(chunks: Iterable[Chunk]) -> Iterator[bytes]:
     """A spreadsheet's cell can hold a number or a word, so `value` and `text` are one column here."""
     whole = pl.when("whole").then("value").cast(pl.Int64).cast(pl.String)
     value = pl.coalesce("text", whole, pl.col("value").cast(pl.String)).alias("value")
-    for index, frame in enumerate(_frames(chunks, inert)):
+    for index, frame in enumerate(_frames(chunks, text_cell)):
         piece = io.BytesIO()
-        frame.select("asset", "node", "metric", value, "reason").write_csv(piece, include_header=not index)
+        cells = frame.select("asset", "node", "metric", value, "reason")
+        # The cells have their quotes already: polars would put none around a semicolon or a tab.
+        cells.write_csv(piece, include_header=not index, quote_style="never")
         yield piece.getvalue()
 
 

@@ -1,8 +1,12 @@
 """Results as an Excel workbook, with real numbers and frozen headers."""
 
+import io
 import math
 import re
+import tempfile
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import Any, BinaryIO
 
@@ -13,7 +17,8 @@ from phmeval.evaluation.chunk import Chunk, listed
 from phmeval.evaluation.evaluated import Evaluated
 from phmeval.evaluation.store import ByMetric
 from phmeval.output.ranking import headlines
-from phmeval.problems import Location, refusal
+from phmeval.output.unicode_text import encodable
+from phmeval.problems import Location, no_temporary_file, refusal
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Plain, Value
 
@@ -36,8 +41,7 @@ def write_workbook(results: Evaluated, stream: BinaryIO) -> None:
     leading = {
         name: x for name in (headlines(results) if run else ()) if (x := results.find(name, results.root))
     }
-    book = _Book(stream)
-    try:
+    with _new_book(stream) as book:
         book.add("Verdicts", ["asset", "verdict", *leading], _verdicts(results, list(leading.values())))
         book.add("Findings", ["asset", "node", "rule", "verdict", "message"], _fields(results.findings()))
         metrics = (row for chunk in results.chunks for row in _metrics(chunk, nodes, list(by_asset)))
@@ -53,8 +57,6 @@ def write_workbook(results: Evaluated, stream: BinaryIO) -> None:
         book.add(
             "About", ["item", "text"], [*about, *((f"warning {x.code}", x.message) for x in results.warnings)]
         )
-    finally:
-        book.close()
 
 
 def _too_large() -> Exception:
@@ -93,9 +95,28 @@ def _common(holder: str, section: ByMetric, chunk: Chunk) -> Rows:
     return ([holder, name, metric, _cell(x), x.unit] for name, metric, x in listed(section, chunk.verdicts))
 
 
+@contextmanager
+def _new_book(stream: BinaryIO) -> Iterator["_Book"]:
+    """XlsxWriter builds each sheet in a temporary file, and leaves them all behind if it fails."""
+    # Packed in memory, since a zip file whose stream has failed prints a traceback when it is collected.
+    packed = io.BytesIO()
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            book = _Book(packed, folder)
+            try:
+                yield book
+                book.pack()
+            finally:
+                book.close_sheets()
+    except OSError as error:
+        raise no_temporary_file(error) from None
+    stream.write(packed.getvalue())
+
+
 class _Book:
-    def __init__(self, stream: BinaryIO) -> None:
-        self._book = xlsxwriter.Workbook(stream, {"constant_memory": True, "use_zip64": True})
+    def __init__(self, stream: BinaryIO, folder: str) -> None:
+        options = {"constant_memory": True, "use_zip64": True, "tmpdir": folder}
+        self._book = xlsxwriter.Workbook(stream, options)
         self._heading = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF1F5"})
         self._titles: set[str] = set()
 
@@ -115,21 +136,32 @@ class _Book:
         sheet.autofilter(0, 0, number, len(headers) - 1)
 
     def _free_title(self, wanted: str) -> str:
-        title = stem = re.sub(r"[\[\]:*?/\\']", " ", wanted).strip()[:27] or "Sheet"
+        title = stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or "Sheet"
         while title.lower() in self._titles:
             title = f"{stem} {len(self._titles)}"
         self._titles.add(title.lower())
         return title
 
-    def close(self) -> None:
+    def pack(self) -> None:
         try:
             self._book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
+            cause = error.args[0]
+            # This lets go of the unfinished zip file while its stream is still open.
+            traceback.clear_frames(cause.__traceback__)
+            raise cause from None
+
+    def close_sheets(self) -> None:
+        for sheet in self._book.worksheets():
+            for file in filter(None, (sheet.fh, sheet.row_data_fh)):
+                with suppress(OSError):
+                    file.close()
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Plain, *style: Any) -> None:
     """By type, since XlsxWriter's own `write` turns some text into formulas and links."""
+    if isinstance(cell, str):
+        cell = encodable(cell)
     if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
         # XlsxWriter would take it for its own markup.
         sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], *style)

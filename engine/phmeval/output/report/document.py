@@ -13,6 +13,7 @@ from phmeval.output.report.details import MOST_PLOTS, Details
 from phmeval.output.report.fleet import fleet_data
 from phmeval.output.report.rendering import figure, source_of, templates
 from phmeval.output.report.replacements import replacements
+from phmeval.output.unicode_text import encodable
 
 MOST_LISTED = 10_000
 _MOST_DETAILED = 200
@@ -28,7 +29,7 @@ def report_html(results: Evaluated) -> str:
     unknowns = summary.unknowns(evaluation, candidates)
     script = "\n".join(['"use strict";', *map(source_of, _SCRIPTS)])
     page = templates().get_template("report.html")
-    return page.render(
+    html = page.render(
         name=results.name,
         fingerprint=results.fingerprint,
         total=len(ranked),
@@ -57,3 +58,4 @@ def report_html(results: Evaluated) -> str:
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+    return encodable(html)

@@ -2,6 +2,7 @@
 
 from phmeval.evaluation.explanation import Explanation
 from phmeval.evaluation.reasons import Reasons
+from phmeval.output.unicode_text import encodable
 from phmeval.values import Value, show
 
 _BYTES_OF_A_NUMBER = 5
@@ -59,7 +60,7 @@ class Steps:
 
     def text(self, text: str) -> int:
         if text not in self._texts:
-            self.size += len(text.encode()) + 3
+            self.size += len(encodable(text).encode()) + 3
         return self._texts.setdefault(text, len(self._texts))
 
     def data(self) -> dict[str, object]:
