@@ -2,6 +2,7 @@ import logging
 import os
 import signal
 import socket
+import threading
 from pathlib import Path
 
 import distributed
@@ -65,3 +66,23 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(cli, write, monkeypat
         )
     assert (outcome.status, "no Dask scheduler answers" in outcome.err) == (2, True)
     assert not Path("r.csv").exists()
+
+
+def test_a_scheduler_without_workers_is_named_and_the_run_goes_on_when_one_comes(cli, write, monkeypatch):
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
+    said = []
+    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", **local) as cluster:
+
+        def start_a_worker_when_told(lines):
+            said.extend(lines)
+            if any("has no workers" in line for line in said):
+                cluster.scale(1)
+
+        monkeypatch.setattr("phmeval.cli.terminal.complain", start_a_worker_when_told)
+        # Without the warning, the test must fail, and not wait for ever.
+        rescue = threading.Timer(60, cluster.scale, [1])
+        rescue.start()
+        outcome = cli("run", write("[nodes.a]"), "--scheduler", cluster.scheduler_address)
+        rescue.cancel()
+    assert outcome.status == 0
+    assert sum("has no workers" in line for line in said) == 1

@@ -1,6 +1,8 @@
+import asyncio
 import http.client
 import json
 import shutil
+import socket
 import subprocess
 import sys
 import threading
@@ -13,6 +15,7 @@ import httpx
 import pytest
 
 from phmeval import limits
+from phmeval.service import guard
 from serving import serving
 
 EXAMPLE = Path(__file__).parents[2] / "knowledge/aircraft-power"
@@ -196,3 +199,40 @@ def test_schemathesis_finds_no_server_error(client, tmp_path):
     outcome = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
     assert "Tested: 6" in outcome.stdout
+
+
+@pytest.mark.parametrize("route", ["/", "/health", "/model", "/openapi.json"])
+def test_head_is_answered_as_get_without_the_body(client, route):
+    head = client.head(route)
+    assert head.status_code == 200
+    assert head.content == b""
+    assert int(head.headers["Content-Length"]) == len(client.get(route).content)
+    assert "HEAD" in client.post(route).headers["Allow"]
+
+
+def test_a_stalled_upload_does_not_keep_the_service_from_stopping(write):
+    request = (
+        b"POST /evaluate HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n"
+    )
+    with serving(write(PACK.format(1000))) as (address, process):
+        with socket.create_connection(("127.0.0.1", httpx.URL(address).port), timeout=60) as upload:
+            upload.sendall(request)
+            assert b"100 Continue" in upload.recv(1000)
+            process.terminate()
+            process.wait(60)
+            # Windows ends a process without asking it.
+            if sys.platform != "win32":
+                assert b" 503 " in upload.recv(1000)
+        assert "Traceback" not in process.stderr.read()
+
+
+def test_an_upload_that_stands_still_is_refused(monkeypatch):
+    monkeypatch.setattr(guard, "_SECONDS_OF_SILENCE", 0.01)
+    sent = []
+
+    async def send(message):
+        sent.append(message)
+
+    guarded = guard.Guard(None, on_loopback=False, token="", is_stopping=lambda: False)
+    asyncio.run(guarded({"type": "http", "headers": []}, asyncio.Event().wait, send))
+    assert sent[0]["status"] == 408

@@ -5,13 +5,14 @@ import json
 from phmeval.cli import terminal
 from phmeval.output.answer import Answer
 from phmeval.output.json_text import with_nulls
+from phmeval.output.unicode_text import encodable_json
 
 _MOST_ROWS = 60
 
 
 def answer_json(answer: Answer, *, ascii_only: bool) -> str:
     data = {**with_nulls(answer.data), "warnings": [vars(warning) for warning in answer.warnings]}
-    return json.dumps(data, indent=1, ensure_ascii=ascii_only) + "\n"
+    return encodable_json(json.dumps(data, indent=1, ensure_ascii=False), ascii_only=ascii_only) + "\n"
 
 
 def show_answer(answer: Answer, format_name: str, full: bool) -> None:

@@ -10,7 +10,7 @@ from phmeval.cli.options import AnswerFormat, FleetFile, Full, Pack, Settings, c
 from phmeval.output.answer import Answer
 from phmeval.output.explanation_text import explain_on
 from phmeval.output.ranking import worst_first
-from phmeval.problems import Diagnostics, Location, refusal, suggest
+from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_key
 
 
 def explain(
@@ -29,12 +29,13 @@ def explain(
     with terminal.showing_progress() as progress:
         model, found = load_pack(context, pack, fleet, settings, progress), Diagnostics()
         check_name("asset", asset, model._base.fleet.assets, found)
-        for noun, name, known in (
-            ("node", node, model.hierarchy.parts),
-            ("metric", metric, ["verdict", *model._base.catalogue.metrics]),
-        ):
-            if name not in known:
-                found.problem(Location(noun.upper()), f"there is no {noun} '{name}'", suggest(name, known))
+        if node not in model.hierarchy.parts:
+            found.problem(
+                Location("NODE"), f"there is no node '{node}'", suggest(node, model.hierarchy.parts)
+            )
+        metrics = ["verdict", *model._base.catalogue.metrics]
+        if metric not in metrics:
+            found.problem(Location("METRIC"), f"there is no metric '{metric}'", suggest_key(metric, metrics))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
     chosen = results.assets[worst_first(results._evaluated)[0]] if asset is None else asset

@@ -12,6 +12,7 @@ from phmeval.cli import terminal
 from phmeval.cli.options import plugins_of
 from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
+from phmeval.output.files import write_remedy
 from phmeval.problems import Location, refusal, suggest
 
 
@@ -66,4 +67,5 @@ def filling(folder: Path) -> Iterator[None]:
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
             raise
     except OSError as error:
-        raise refusal(location, f"cannot write here ({error.strerror})", "choose another folder") from None
+        remedy = write_remedy(error, otherwise="choose another folder")
+        raise refusal(location, f"cannot write here ({error.strerror})", remedy) from None

@@ -15,7 +15,7 @@ from phmeval.knowledge.schema import FORMAT, Table
 from phmeval.loading.load import Loader
 from phmeval.output.answer import Answer
 from phmeval.plugins import Offer, Plugins
-from phmeval.problems import InputError, Location, refusal, suggest
+from phmeval.problems import InputError, Location, refusal, suggest_key
 
 
 def installed(
@@ -28,7 +28,7 @@ def installed(
     """List the installed plugins, with each evaluator's keys, inputs and metrics."""
     plugins = plugins_of(context)
     if name is not None and name not in plugins.evaluators:
-        raise refusal(Location("EVALUATOR"), f"there is no '{name}'", suggest(name, plugins.evaluators))
+        raise refusal(Location("EVALUATOR"), f"there is no '{name}'", suggest_key(name, plugins.evaluators))
     started = _started(plugins)
     evaluators = {
         each: _described(each, offer, started.get(each, offer.thing))

@@ -1,11 +1,14 @@
 """The phmeval command."""
 
 import sys
+import traceback
 from collections.abc import Callable, Sequence
 from importlib import metadata
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from phmeval.cli import terminal
 from phmeval.cli.advise import advise
@@ -20,6 +23,7 @@ from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
 from phmeval.cli.schema import schema
 from phmeval.cli.serve import serve
+from phmeval.cli.streams import guarded_stderr, guarded_stdout
 from phmeval.cli.sweep import sweep
 from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
@@ -54,13 +58,37 @@ def _about(
 ) -> None:
     """Evaluate equipment with prognostics and health management (PHM).
 
-    Exit status: 0 evaluated, 1 --fail-on reached, 2 wrong input, 3 a plugin crashed.
+    Exit status: 0 evaluated, 1 --fail-on reached, 2 wrong input or an output that cannot be written,
+    3 a plugin crashed, 4 an unforeseen error.
     """
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (EOFError, BrokenPipeError, typer.Abort) as error:
+            # Typer would exit with 1 for these, which is the status of --fail-on.
+            _report_unforeseen(error)
+            raise typer.Exit(terminal.UNFORESEEN) from None
+
+
+def _report_unforeseen(error: BaseException) -> None:
+    remedy = "do not use this run's output, and report the error"
+    if isinstance(error, MemoryError):
+        remedy = "give phmeval more memory, or lower --chunk-size"
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    what = f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+    terminal.complain([f"phmeval stopped on an unforeseen error: {what}; {remedy}"])
 
 
 def _new_app() -> typer.Typer:
     return typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        cls=_Commands,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
     )
 
 
@@ -88,15 +116,26 @@ def _app(plugins: Plugins) -> typer.Typer:
     return app
 
 
-def main(arguments: Sequence[str] | None = None, plugins: Plugins | None = None) -> None:
-    plugins = plugins or Plugins()
+def _run_command(arguments: Sequence[str] | None, plugins: Plugins) -> None:
     terminal.complain(f"warning: {warning.message}" for warning in plugins.warnings)
-    try:
-        app = _app(plugins)
-        plugins.clashes.raise_problems()
-        app(args=arguments, prog_name="phmeval", obj=plugins)
-    except InputError as error:
-        terminal.complain(error.problems)
-        if len(error.problems) > 1:
-            terminal.complain([counted(len(error.problems), "problem")])
-        sys.exit(terminal.WRONG_INPUT)
+    app = _app(plugins)
+    plugins.clashes.raise_problems()
+    app(args=arguments, prog_name="phmeval", obj=plugins)
+
+
+def main(arguments: Sequence[str] | None = None, plugins: Plugins | None = None) -> None:
+    with guarded_stderr():
+        try:
+            with guarded_stdout():
+                _run_command(arguments, plugins or Plugins())
+        except InputError as error:
+            terminal.complain(error.problems)
+            if len(error.problems) > 1:
+                terminal.complain([counted(len(error.problems), "problem")])
+            sys.exit(terminal.WRONG_INPUT)
+        except (SystemExit, KeyboardInterrupt):
+            raise
+        # A panic in a library that is written in Rust is no Exception.
+        except BaseException as error:
+            _report_unforeseen(error)
+            sys.exit(terminal.UNFORESEEN)

@@ -1,7 +1,6 @@
 """phmeval run"""
 
 import sys
-from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -34,7 +33,7 @@ from phmeval.output.formats import EXTENSIONS, STREAMED, SUMMARIES, write, write
 from phmeval.output.json_text import json_pieces
 from phmeval.output.ranking import subsystems
 from phmeval.plugins import Offer, Plugins
-from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
+from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest_key
 from phmeval.rules.rule import UNKNOWN, VERDICTS
 
 
@@ -113,7 +112,9 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     by_extension = {extension: key for key, extension in EXTENSIONS.items()} | by_extension
     implied = by_extension.get(out.suffix.lower()) if out else "text"
     if name is not None and name not in plugins.formats:
-        raise refusal(Location("--format"), f"there is no format '{name}'", suggest(name, plugins.formats))
+        raise refusal(
+            Location("--format"), f"there is no format '{name}'", suggest_key(name, plugins.formats)
+        )
     if out and name and implied and name != implied:
         raise refusal(
             Location("--format"), f"{out.name} is a name for {implied}, not {name}", "drop --format"
@@ -141,8 +142,6 @@ def _stream(name: str, job: Run, chunks: Iterable[Chunk], stream: BinaryIO | Non
         write_chunks(name, passing(), stream)
     else:
         terminal.write_data(csv_pieces(passing()))
-        # A reader that left early must not change the exit status.
-        deque(passing(), maxlen=0)
     return Evaluated.of(job, kept)
 
 

@@ -13,6 +13,7 @@ from phmeval.loading.load import Loader
 from phmeval.problems import Diagnostics, Location, refusal
 
 TOKEN_VARIABLE = "PHMEVAL_TOKEN"
+_SECONDS_TO_STOP = 20
 
 
 def serve(
@@ -42,11 +43,17 @@ def serve(
         found.problem(Location("--host"), f"'{host}' can be reached from other machines", remedy)
     found.raise_problems()
     watched = WatchedPack(lambda: Loader(plugins, pack), overrides)
-    app = make_app(watched, on_loopback=is_loopback(host), token=token)
+    app = make_app(
+        watched, on_loopback=is_loopback(host), token=token, is_stopping=lambda: server.should_exit
+    )
+    config = uvicorn.Config(
+        app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=_SECONDS_TO_STOP
+    )
+    server: uvicorn.Server = uvicorn.Server(config)
     with _listening(host, port) as listener, suppress(KeyboardInterrupt):
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         terminal.complain([f"Serving {watched.current().model.name} at {address}"])
-        uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none")).run([listener])
+        server.run([listener])
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -1,6 +1,5 @@
 """Standard output for results, and standard error for problems and progress."""
 
-import os
 import sys
 import threading
 import time
@@ -14,25 +13,19 @@ from rich.console import Console, RenderableType
 from phmeval.output.page import Page, printable
 from phmeval.progress import Progress
 
-EVALUATED, FAILED, WRONG_INPUT, CRASHED = range(4)
+EVALUATED = 0
+FAILED = 1
+WRONG_INPUT = 2
+CRASHED = 3
+UNFORESEEN = 4
 
 _PIPE_WIDTH = 100
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        _discard_output()
-
-
-def _discard_output() -> None:
-    """The reader has left, as `head` does. The exit status must still be that of the evaluation."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def new_page(*, full: bool = False) -> Page:
-    console = _Console(highlight=False)
+    console = Console(highlight=False)
     if not sys.stdout.isatty():
         console.width = _PIPE_WIDTH
     return Page(console, full=full)
@@ -44,17 +37,14 @@ def stdout_is_utf8() -> bool:
 
 def write_data(pieces: Iterable[str | bytes]) -> None:
     """Data for another program is UTF-8, whatever the locale. Only a screen gets its own encoding."""
-    try:
-        if sys.stdout.isatty():
-            for piece in pieces:
-                text = piece if isinstance(piece, str) else piece.decode()
-                lines = (printable(line, sys.stdout.encoding) for line in text.split("\n"))
-                sys.stdout.write("\n".join(lines))
-        else:
-            sys.stdout.buffer.writelines(x.encode() if isinstance(x, str) else x for x in pieces)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        _discard_output()
+    if sys.stdout.isatty():
+        for piece in pieces:
+            text = piece if isinstance(piece, str) else piece.decode()
+            lines = (printable(line, sys.stdout.encoding) for line in text.split("\n"))
+            sys.stdout.write("\n".join(lines))
+    else:
+        sys.stdout.buffer.writelines(x.encode() if isinstance(x, str) else x for x in pieces)
+    sys.stdout.flush()
 
 
 def complain(lines: Iterable[object]) -> None:

@@ -14,7 +14,8 @@ from starlette.exceptions import HTTPException
 from phmeval.api.model import Model
 from phmeval.output.report.document import report_html
 from phmeval.output.saved import ResultsDocument
-from phmeval.problems import InputError, Location, Problem, suggest
+from phmeval.output.unicode_text import encodable_json
+from phmeval.problems import InputError, Location, Problem, suggest_key
 from phmeval.service import answers, messages
 from phmeval.service.guard import Guard
 from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
@@ -29,7 +30,8 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 
 
 def _json(model: Model, body: answers.Json, status: int = 200) -> Response:
-    content = json.dumps(body, allow_nan=False, separators=(",", ":"))
+    text = json.dumps(body, allow_nan=False, ensure_ascii=False, separators=(",", ":"))
+    content = encodable_json(text, ascii_only=True)
     return Response(content, status, {FINGERPRINT: model.fingerprint}, "application/json")
 
 
@@ -42,16 +44,18 @@ def _problem(error: Any) -> Problem:
     place = Location("body" if error["type"] == "json_invalid" else ".".join(map(str, error["loc"])))
     if error["type"] == "extra_forbidden":
         keys = {key for each in Question.__subclasses__() for key in each.model_fields} - {error["loc"][-1]}
-        return Problem(place, "this route takes no such key", suggest(str(error["loc"][-1]), sorted(keys)))
+        return Problem(
+            place, "this route takes no such key", suggest_key(str(error["loc"][-1]), sorted(keys))
+        )
     return Problem(
         place, error["msg"], "send JSON, as application/json, in the form that /openapi.json gives"
     )
 
 
-def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
+def make_app(pack: WatchedPack, *, on_loopback: bool, token: str, is_stopping: Callable[[], bool]) -> FastAPI:
     # FastAPI's own pages would load scripts from the network.
     app = FastAPI(title="phmeval", version=metadata.version("phmeval"), docs_url=None, redoc_url=None)
-    app.add_middleware(Guard, on_loopback=on_loopback, token=token)
+    app.add_middleware(Guard, on_loopback=on_loopback, token=token, is_stopping=is_stopping)
 
     def answer(work: Callable[[Model], answers.Json]) -> Response:
         model = pack.current().model
@@ -75,11 +79,13 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
         """What to replace in each asset that is not go on risk."""
         return answer(lambda model: answers.advised(model, question or AdviseQuestion()))
 
+    @app.head("/model", include_in_schema=False)
     @app.get("/model", response_model=messages.ModelDescription)
     def model() -> Response:
         """The nodes, inputs, metrics and rules, and the limits on a request."""
         return answer(answers.described)
 
+    @app.head("/health", include_in_schema=False)
     @app.get("/health", response_model=messages.Health)
     def health() -> Response:
         """Whether the model that serves is that of the files as they are now."""
@@ -94,6 +100,7 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
     def page(model: Model) -> str:
         return report_html(model.evaluate()._evaluated)
 
+    @app.head("/", include_in_schema=False)
     @app.get("/", response_class=HTMLResponse)
     def report() -> Response:
         """The report on the pack's own fleet."""
@@ -111,6 +118,9 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str) -> FastAPI:
         problem = Problem(Location("request"), what, "see /openapi.json")
         response = _refused(pack.current().model, [problem], error.status_code)
         response.headers.update(error.headers or {})
+        if response.headers.get("Allow") == "GET":
+            # The router names only the first route that has the path.
+            response.headers["Allow"] = "GET, HEAD"
         return response
 
     @app.exception_handler(400)

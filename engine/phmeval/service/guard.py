@@ -1,15 +1,21 @@
-"""What a request must pass before it is read: its Host, its token and its size."""
+"""What a request must pass before it is read: its Host, its token, and a body that arrives and fits."""
 
+import asyncio
 import hmac
 import ipaddress
 import re
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 import phmeval.limits as limits
+
+_SECONDS_OF_SILENCE = 60
+_SECONDS_BETWEEN_LOOKS = 0.5
 
 
 def is_loopback(host: str) -> bool:
@@ -29,10 +35,13 @@ def _too_large() -> JSONResponse:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, *, on_loopback: bool, token: str) -> None:
+    def __init__(
+        self, app: ASGIApp, *, on_loopback: bool, token: str, is_stopping: Callable[[], bool]
+    ) -> None:
         self._app = app
         self._on_loopback = on_loopback
         self._token = token.encode()
+        self._is_stopping = is_stopping
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -40,9 +49,12 @@ class Guard:
         if refusal := self._refusal(Headers(scope=scope)):
             return await refusal(scope, receive, send)
         # A body that comes in chunks states no length, so it is counted as it comes.
-        body, more = bytearray(), True
+        body = bytearray()
+        more = True
         while more:
-            message = await receive()
+            message = await self._next_piece(receive)
+            if message is None:
+                return await self._stalled()(scope, receive, send)
             if message["type"] == "http.disconnect":
                 return None
             body += message.get("body", b"")
@@ -55,6 +67,22 @@ class Guard:
             return unread.pop() if unread else await receive()
 
         return await self._app(scope, again, send)
+
+    async def _next_piece(self, receive: Receive) -> Message | None:
+        """None if the client has stalled. The server waits for every open request before it stops."""
+        deadline = time.monotonic() + _SECONDS_OF_SILENCE
+        while time.monotonic() < deadline:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_SECONDS_BETWEEN_LOOKS):
+                    return await receive()
+            if self._is_stopping():
+                break
+        return None
+
+    def _stalled(self) -> JSONResponse:
+        if self._is_stopping():
+            return _refusal(503, "the service is stopping", "send the request again later")
+        return _refusal(408, f"no more of the body came for {_SECONDS_OF_SILENCE} s", "send it again")
 
     def _refusal(self, headers: Headers) -> JSONResponse | None:
         # A web page can point a name of its own at 127.0.0.1, but the browser then sends that name.
