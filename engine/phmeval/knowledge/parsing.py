@@ -18,8 +18,17 @@ from phmeval.knowledge.positions import KeyPath
 from phmeval.problems import Diagnostics, Location, refusal
 
 _MOST_NESTING = 30
-_STRINGS_AND_COMMENTS = (
-    r"""\"{3}[\s\S]*?\"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|[A-Za-z0-9_ =.,-]+"""
+_STRINGS_AND_COMMENTS = "|".join(
+    (
+        # A string of several lines may hold escaped quotes, and may end in one or two quotes of its own.
+        r'"{3}(?:[^\\]|\\[\s\S])*?"{3,5}',
+        r"'{3}[\s\S]*?'{3,5}",
+        r'"(?:[^"\\\n]|\\.)*"',
+        r"'[^'\n]*'",
+        r"#.*",
+        # Plain text is kept in runs only because that is quicker.
+        r"[A-Za-z0-9_ =.,-]+",
+    )
 )
 _QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|\'[^\']*\'|#.*')
 # Checked in order against the faulty line, without its quoted text and comment.
@@ -76,20 +85,23 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
 
 def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
     """A Chinese input method types full-width marks and digits. Outside quotes they mean the plain ones."""
-    if text.isascii() or (mended := narrowed(text, keep=_STRINGS_AND_COMMENTS)) == text:
+    if text.isascii():
         return text
-    line = next(
-        number
-        for number, (a, b) in enumerate(zip(text.split("\n"), mended.split("\n"), strict=False), 1)
-        if a != b
-    )
+    mended = narrowed(text, keep=_STRINGS_AND_COMMENTS)
+    if mended == text:
+        return text
+    pairs = zip(text.split("\n"), mended.split("\n"), strict=False)
+    line = next(number for number, (typed, plain) in enumerate(pairs, start=1) if typed != plain)
     diagnostics.warn("full-width", f"{name}:{line}: full-width or curly characters were read as plain ones")
     return mended
 
 
 def _too_deep(data: Any, allowed: int) -> bool:
-    inner = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
-    return allowed < 0 or any(_too_deep(value, allowed - 1) for value in inner)
+    if allowed < 0:
+        return True
+    if isinstance(data, dict):
+        data = list(data.values())
+    return isinstance(data, list) and any(_too_deep(value, allowed - 1) for value in data)
 
 
 def _syntax_remedy(message: str, line: str) -> str:

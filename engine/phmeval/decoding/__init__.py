@@ -7,6 +7,7 @@ import unicodedata
 from collections import deque
 from pathlib import Path
 
+from phmeval.decoding.codepages import UTF8, guess_for_invalid_utf8, guess_for_valid_utf8
 from phmeval.problems import Diagnostics, Location, refusal, suggest
 
 _MARKS = (
@@ -26,7 +27,10 @@ NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
 }
 """For str.translate: full-width letters, digits, marks and spaces as the plain ones."""
 _SYMBOLS = {"【": "[", "】": "]", "。": ".", "≤": "<=", "≥": ">=", "≠": "!=", "×": "*", "−": "-"}
+_CURLY_QUOTED = "[“＂]([^“”＂\"\n]*)[”＂]|[‘＇]([^‘’＇'\n]*)[’＇]"
 _SAVE_AS_UTF8 = "save it as UTF-8"
+_PIECE = 1 << 20
+_MOST_FROM_A_PIPE = 1 << 28
 
 
 def folded(text: str) -> str:
@@ -44,8 +48,12 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            # A pipe or a device has no size to go by.
-            content = b"" if size > most else file.read() if size else file.read(min(most, 1 << 28) + 1)
+            if size == 0:
+                # A pipe or a device has no size to go by.
+                most = min(most, _MOST_FROM_A_PIPE)
+                content = file.read(most + 1)
+            else:
+                content = file.read() if size <= most else b""
     except (FileNotFoundError, NotADirectoryError, ValueError):
         beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []
         remedy = suggest(path.name, beside, "correct the path")
@@ -54,52 +62,45 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
         what = f"cannot read {shown_path(path)} ({error.strerror})"
         remedy = "name a file, not a folder" if path.is_dir() else "close it elsewhere, or check permissions"
         raise refusal(location, what, remedy) from None
-    if max(size, len(content)) > (most if size else min(most, 1 << 28)):
+    if max(size, len(content)) > most:
         raise refusal(location, f"{shown_path(path)} is larger than {most >> 20:,} MB", "split it")
     return content
 
 
 def as_utf8(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[bytes, str]:
     """The text in UTF-8, with a line feed at the end of every line, and the encoding that it was in."""
-    start = content[:100_000].rstrip(b"\r")
-    if b"\0" not in start and start.count(b"\r") == start.count(b"\r\n"):
-        try:
-            if not content.isascii():
-                # Piece by piece, so that a large file is not held twice.
-                pieces = (content[at : at + (1 << 20)] for at in range(0, len(content), 1 << 20))
-                deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
-            return content, "UTF-8"
-        except UnicodeDecodeError:
-            pass
+    if _is_plain_utf8(content):
+        return content, UTF8.name
     text, encoding = decode(content, name, diagnostics)
     return text.encode(), encoding
 
 
 def decode(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[str, str]:
     """The text of a file, with every line ending in a line feed, and the encoding that it was in."""
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content) or "utf-8"
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    codec = marked or _unmarked_utf16(content) or UTF8.codec
+    encoding = codec.removesuffix("-sig").upper()
     try:
-        text, encoding = content.decode(encoding), encoding.removesuffix("-sig").upper()
+        text = content.decode(codec)
+        guess = guess_for_valid_utf8(content) if codec == UTF8.codec else None
     except UnicodeDecodeError as error:
-        location = Location(name, content.count(b"\n", 0, error.start) + 1)
-        legacy = None if marked else _legacy_text(content)
-        if legacy is None:
+        guess = None if marked else guess_for_invalid_utf8(content)
+        if guess is None:
+            location = Location(name, content.count(b"\n", 0, error.start) + 1)
             raise refusal(location, "the text is in no encoding that can be read", _SAVE_AS_UTF8) from None
-        encoding, text = legacy
-        diagnostics.warn(
-            "encoding-guessed", f"{name} was read as {encoding}; if its words look wrong, {_SAVE_AS_UTF8}"
-        )
+    if guess is not None:
+        text = content.decode(guess.codec)
+        encoding = guess.name
+        diagnostics.warn("encoding-guessed", _guess_message(name, encoding, text))
     if "\0" in text:
-        raise refusal(
-            Location(name, text.count("\n", 0, text.index("\0")) + 1), "this is not text", _SAVE_AS_UTF8
-        )
+        location = Location(name, text.count("\n", 0, text.index("\0")) + 1)
+        raise refusal(location, "this is not text", _SAVE_AS_UTF8)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
 def narrowed(text: str, keep: str) -> str:
     """With plain quotes, and plain forms of full-width characters, but for what `keep` matches."""
-    return re.sub(f"({keep})|[“＂]([^“”＂\"\n]*)[”＂]|[‘＇]([^‘’＇'\n]*)[’＇]|.", _narrowed_piece, text)
+    return re.sub(f"({keep})|{_CURLY_QUOTED}|.", _narrowed_piece, text)
 
 
 def _narrowed_piece(found: re.Match[str]) -> str:
@@ -111,28 +112,33 @@ def _narrowed_piece(found: re.Match[str]) -> str:
     return _SYMBOLS.get(found[0]) or found[0].translate(NARROW)
 
 
+def _is_plain_utf8(content: bytes) -> bool:
+    """Whether it can be used as it is, with no copy made."""
+    start = content[:100_000].rstrip(b"\r")
+    if b"\0" in start or start.count(b"\r") != start.count(b"\r\n"):
+        return False
+    if content.isascii():
+        return True
+    # Piece by piece, so that a large file is not held twice.
+    pieces = (content[at : at + _PIECE] for at in range(0, len(content), _PIECE))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return content.startswith(codecs.BOM_UTF8) or guess_for_valid_utf8(content) is None
+
+
 def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
-    if max(even, odd) * 8 <= min(len(content), 4096):
+    even_zeros = content[:4096:2].count(0)
+    odd_zeros = content[1:4096:2].count(0)
+    if max(even_zeros, odd_zeros) * 8 <= min(len(content), 4096):
         return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
 
 
-def _legacy_text(content: bytes) -> tuple[str, str] | None:
-    # One stray byte in UTF-8 is damage, not another encoding.
-    lenient = content[:1_000_000].decode("utf-8", "replace")
-    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 3 * lenient.count("\ufffd"):
-        return None
-    # An accented Latin letter and its neighbour often form a valid but rare GBK character.
-    # Real Chinese text is mostly of the common characters, which GB2312 holds.
-    try:
-        text = content.decode("gb18030")
-        wide = "".join(re.findall(r"[^\x00-\x7f]", text[:1_000_000]))
-        if len(wide.encode("gb2312", "ignore")) >= len(wide):
-            return "GB18030 (Chinese)", text
-    except UnicodeDecodeError:
-        pass
-    try:
-        return "Windows-1252 (Western)", content.decode("cp1252")
-    except UnicodeDecodeError:
-        return None
+def _guess_message(name: str, encoding: str, text: str) -> str:
+    """With a word of the file, so that the reader can judge the guess."""
+    found = re.search(r"[A-Za-z]{0,10}[^\x00-\x7f][\w-]{0,10}", text)
+    example = f", as in '{found[0]}'" if found else ""
+    remedy = f'{_SAVE_AS_UTF8} with a byte-order mark ("CSV UTF-8" in Excel)'
+    return f"{name} was read as {encoding}{example}; if its words look wrong, {remedy}"
