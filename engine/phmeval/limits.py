@@ -5,6 +5,8 @@ MEGABYTE = 1 << 20
 TOML_BYTES = 20 * MEGABYTE
 TABLE_BYTES = 2000 * MEGABYTE
 UNPACKED_WORKBOOK_BYTES = 400 * MEGABYTE
+WORKBOOK_COMPRESSION = 500
+"""Unpacked size over packed size. That of a long, regular ods file is well over 100."""
 WORKBOOK_CELLS = 20_000_000
 ROWS = 50_000_000
 COLUMNS = 1000

@@ -167,7 +167,9 @@ def test_several_sheets_that_fit_need_the_key_sheet(tmp_path):
     assert read(tmp_path, content, sheet="two") == [("Two", 1)]
 
 
-@pytest.mark.parametrize(("value", "expected"), [("#DIV/0!", "'#DIV/0!'"), ("", "'#NOT CALCULATED'")])
+@pytest.mark.parametrize(
+    ("value", "expected"), [("#DIV/0!", "'#DIV/0!'"), ("", "a formula that was never calculated")]
+)
 def test_a_formula_without_a_number_is_not_an_empty_cell(tmp_path, value, expected):
     with pytest.raises(phmeval.InputError, match=f":2: time is {expected}"):
         read(tmp_path, workbook(lambda sheet: sheet.write_formula(1, 1, "=1/0", None, value)))

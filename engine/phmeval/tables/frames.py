@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,33 +15,72 @@ from phmeval.problems import Location, refusal
 from phmeval.tables.grid import Grid
 
 _EXACT = 10**15
+"""A float holds every whole number below this."""
+
+
+class _Column(NamedTuple):
+    header: str
+    cells: pl.Series
 
 
 def read_frame(frame: Any, name: str) -> Grid:
+    columns = _columns(frame, name)
+    rows = len(columns[0].cells) if columns else 0
+    headers = [column.header for column in columns]
+    cells = [_typed(column.cells) for column in columns]
+    return Grid(name, headers, None, cells, np.arange(1, rows + 1, dtype=np.int32))
+
+
+def _columns(frame: Any, name: str) -> list[_Column]:
     if hasattr(frame, "iloc"):
-        if any(level is not None and level not in frame.columns for level in frame.index.names):
-            frame = frame.reset_index()
-        headers = [str(header) for header in frame.columns]
-        columns = [_from_pandas(frame.iloc[:, index]) for index in range(len(headers))]
-    elif hasattr(frame, "__arrow_c_stream__"):
+        return _pandas_columns(frame)
+    if hasattr(frame, "itercolumns"):
+        pairs = zip(frame.column_names, frame.itercolumns(), strict=True)
+        return [_Column(header, _from_arrow(cells)) for header, cells in pairs]
+    if hasattr(frame, "__arrow_c_stream__"):
         table = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
-        headers, columns = table.columns, table.get_columns()
-    elif isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
-        records = [_as_mapping(record, Location(name, row)) for row, record in enumerate(frame, start=1)]
-        keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
-        if len(keys) > limits.COLUMNS:
-            raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
-        headers, columns = (
-            [_text(key) for key in keys],
-            [_from_cells([x.get(key) for x in records]) for key in keys],
-        )
-    else:
-        what = f"a {type(frame).__name__} is not a table"
-        raise refusal(Location(name), what, "pass a path, a data frame, a list of records or a phmeval.Fleet")
-    rows = len(columns[0]) if columns else 0
-    return Grid(
-        name, headers, None, [_typed(column) for column in columns], np.arange(1, rows + 1, dtype=np.int32)
-    )
+        return [_Column(cells.name, cells) for cells in table.get_columns()]
+    if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
+        return _record_columns(frame, name)
+    what = f"a {type(frame).__name__} is not a table"
+    raise refusal(Location(name), what, "pass a path, a data frame, a list of records or a phmeval.Fleet")
+
+
+def _pandas_columns(frame: Any) -> list[_Column]:
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index()
+    return [
+        _Column(_text(header), _from_pandas(frame.iloc[:, position]))
+        for position, header in enumerate(frame.columns)
+    ]
+
+
+def _from_pandas(column: Any) -> pl.Series:
+    # Through numpy, since polars' own conversion needs pyarrow.
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiubm":
+        return pl.Series(column.to_numpy())
+    if getattr(column.dtype, "numpy_dtype", None) == np.float32:
+        return pl.Series(column.to_numpy(dtype=np.float32, na_value=np.nan))
+    return _as_texts(column.astype(object).where(column.notna(), None).tolist())
+
+
+def _from_arrow(column: Any) -> pl.Series:
+    """Column by column, so that a type that polars lacks does not stop the others."""
+    # At a wide decimal polars panics, and prints to the terminal as it does.
+    if "decimal256" not in str(column.type):
+        try:
+            return pl.Series(column)
+        except pl.exceptions.PolarsError:
+            pass
+    return _from_cells(column.to_pylist())
+
+
+def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
+    records = [_as_mapping(record, Location(name, row)) for row, record in enumerate(rows, start=1)]
+    keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
+    if len(keys) > limits.COLUMNS:
+        raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
+    return [_Column(_text(key), _from_cells([record.get(key) for record in records])) for key in keys]
 
 
 def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
@@ -57,57 +96,78 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
     raise refusal(place, f"a {type(record).__name__} is not a record", "give each row as a dict")
 
 
-def _text(cell: object) -> str:
-    # polars takes no lone surrogate, which JSON can hold.
-    return str(cell).encode(errors="backslashreplace").decode()
-
-
 def _from_cells(cells: list[Any]) -> pl.Series:
     cells = [_plain_cell(cell) for cell in cells]
     if all(cell is None or isinstance(cell, float) for cell in cells):
         return pl.Series(cells, dtype=pl.Float64)
-    texts = (
-        x if x is None else _text(x).removesuffix(".0") if isinstance(x, float) else _text(x) for x in cells
-    )
-    return pl.Series(list(texts), dtype=pl.String)
+    return _as_texts(str(cell).removesuffix(".0") if isinstance(cell, float) else cell for cell in cells)
 
 
 def _plain_cell(cell: Any) -> Any:
     """None for what is not given, and a float for a number, unless that would change a long id."""
     if type(cell).__name__ in ("NAType", "NaTType"):
         return None
-    if isinstance(cell, timedelta | np.timedelta64):
-        cell = cell.total_seconds() / 3600 if isinstance(cell, timedelta) else cell / np.timedelta64(1, "h")
+    if isinstance(cell, timedelta):
+        cell = cell.total_seconds() / 3600
+    elif isinstance(cell, np.timedelta64):
+        cell = cell / np.timedelta64(1, "h")
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         if cell != cell:
             return None
         # Through text, so that a float32's 0.8 stays 0.8.
-        number: Any = float(str(cell)) if isinstance(cell, np.float32) else cell
+        number: Any = float(str(cell)) if isinstance(cell, np.float32 | np.float16) else cell
         return float(number) if abs(number) < _EXACT else cell
     return cell
 
 
-def _from_pandas(column: Any) -> pl.Series:
-    # Through numpy, since polars' own conversion needs pyarrow.
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiubm":
-        return pl.Series(column.to_numpy())
-    cells = column.astype(object).where(column.notna(), None).tolist()
-    return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
+def _as_texts(cells: Iterable[object]) -> pl.Series:
+    return pl.Series([None if cell is None else _text(cell) for cell in cells], dtype=pl.String)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, str) and cell.isascii():
+        return str(cell)
+    if isinstance(cell, bytes | bytearray | memoryview):
+        return _binary_text(bytes(cell))
+    # polars takes no lone surrogate, which JSON can hold.
+    return str(cell).encode(errors="backslashreplace").decode()
+
+
+def _binary_text(cell: bytes) -> str:
+    """Databases often give text as bytes. Other bytes, such as those of a UUID, are shown in hexadecimal."""
+    text = cell.decode(errors="surrogateescape")
+    return text if "".join(text.split()).isprintable() else f"0x{cell.hex()}"
 
 
 def _typed(column: pl.Series) -> pl.Series:
     """Numbers stay numbers, a duration becomes hours, and all else becomes text."""
-    if column.dtype == pl.Duration:
+    dtype = column.dtype
+    if isinstance(dtype, pl.BaseExtension):
+        return _from_extension(column.ext.storage(), dtype.ext_name())
+    if dtype == pl.Duration:
         return column.dt.total_microseconds() / 3.6e9
-    if column.dtype == pl.Time:
+    if dtype == pl.Time:
         return column.cast(pl.Int64) / 3.6e12
-    if column.dtype == pl.Float32:
-        # Through text, so that 0.8 stays 0.8 and does not cross a band's edge.
-        column = column.cast(pl.String).cast(pl.Float64)
-    if column.dtype.is_float():
+    # Short floats go through text, so that 0.8 stays 0.8 and does not cross a band's edge.
+    if dtype == pl.Float16:
+        return pl.Series(column.to_numpy().astype(str).astype(np.float64)).fill_nan(None)
+    if dtype == pl.Float32:
+        return column.cast(pl.String).cast(pl.Float64).fill_nan(None)
+    if dtype.is_float():
         return column.fill_nan(None)
-    if column.dtype.is_numeric():
+    if dtype.is_numeric():
         return column
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
-        return pl.Series([None if cell is None else str(cell) for cell in column.to_list()], dtype=pl.String)
+    if dtype.is_nested():
+        # Without its dates as Python's, which cannot hold them all.
+        return _as_texts(column.to_physical().to_list())
+    if dtype in (pl.Object, pl.Binary):
+        return _as_texts(column.to_list())
+    # A moment with a zone becomes ISO text that ends in its offset.
     return column.cast(pl.String)
+
+
+def _from_extension(storage: pl.Series, type_name: str) -> pl.Series:
+    if storage.dtype in (pl.String, pl.Binary) or type_name == "arrow.bool8":
+        return _typed(storage)
+    # What is stored is not the value: a period of pandas is a count of months or days since 1970.
+    return f"{type_name} " + _typed(storage).cast(pl.String)
