@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import phmeval
+from phmeval.cli import terminal
 from phmeval.cli.main import main
 from phmeval.plugins import Plugins
 
@@ -69,7 +70,10 @@ class Outcome:
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
+    # On a slow machine, progress would otherwise show among the messages.
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 3600)
+
     def cli(*arguments, plugins=()):
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments], Plugins(plugins))

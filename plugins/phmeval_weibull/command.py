@@ -1,6 +1,5 @@
 """phmeval fit"""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -12,34 +11,18 @@ import numpy as np
 import typer
 
 import phmeval
-from phmeval import Answer, Column, Notice
-from phmeval_weibull.columns import COLUMNS
+from phmeval import Answer, Column
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
-from phmeval_weibull.occasions import NO_COLUMN_FOUND, occasion_warnings
+from phmeval_weibull.options import in_options
 from phmeval_weibull.probability_plot import probability_plot
-from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
-
-# Remedies name a pack's keys. Without a pack, this command's options do the same.
-_KEYS_AS_OPTIONS = (
-    (r"set sheet = (.*) in the records table", r"give --sheet \1"),
-    (r"set day_first = .*", "give --day-first or --month-first"),
-    (r"set as_of in the life table", "give --as-of"),
-    (r'columns = \{ (\w+) = "(.*?)" \}( in the records table)?', r'--column "\1=\2"'),
-    (
-        r"set failed = \[...\] in the records table to the values that mean",
-        "give --failed for each value that means",
-    ),
-    (r"set decimal = .* in the records table", "give --decimal . or --decimal ,"),
-    (
-        r'list it in \[life.occasions\], as "(.*)" = "unscheduled", or as .* for an inspection',
-        r'give --unscheduled "\1", or --every "\1=HOURS" for an inspection',
-    ),
-    (r'write "(.*)" = \{ every = HOURS \} in \[life.occasions\]', r'give --every "\1=HOURS"'),
-)
+from phmeval_weibull.records.columns import COLUMNS
+from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
+from phmeval_weibull.records.reading import Reading, read_records
+from phmeval_weibull.records.stays import Clock
 
 
 def _many(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -73,6 +56,7 @@ def fit(
     ] = None,
     where: Annotated[list[str] | None, _many("HEADER=VALUE", "Keep only these rows.")] = None,
     failed: Annotated[list[str] | None, _many("VALUE", "A status that means a failure.")] = None,
+    ignore: Annotated[list[str] | None, _many("HEADER", "A column that is not needed.")] = None,
     scheduled: Annotated[
         list[str] | None, _many("VALUE", "A value of 'found' that is a unit's first inspection.")
     ] = None,
@@ -102,6 +86,7 @@ def fit(
         "file": str(file),
         "columns": columns,
         "where": _pairs("--where", where),
+        "ignore": ignore or [],
         "decimal": decimal,
         "sheet": sheet_name,
         "day_first": day_first,
@@ -126,17 +111,18 @@ def fit(
     )
     try:
         assert table.records
-        sheet, warnings = phmeval.read_table(table.records, [*COLUMNS, *([Column("by")] if by else [])])
+        sheet, _ = phmeval.read_table(table.records, [*COLUMNS, *([Column("by")] if by else [])])
         if by:
             sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-        reading = Reading(failed, settings.plain_occasions, table.as_of, hours_per_day)
-        sample = read_sample(sheet, reading)
+        reading = Reading(failed, settings.plain_occasions, Clock(table.as_of, hours_per_day))
+        life = read_records(sheet, reading)
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
-    if is_in_calendar_hours(sheet, reading):
-        warnings = (*warnings, Notice("calendar-hours", "", f"{CALENDAR_HOURS}; give --hours-per-day"))
-    if occasions and "found" not in sheet:
-        warnings = (*warnings, Notice("occasions-unused", "", _in_options(NO_COLUMN_FOUND)))
+    sample = life.sample
+    if "found" in sheet:
+        warn_of_occasions(sheet, sample, life.rows, reading.occasions, maximise(sample, shape))
+    elif occasions:
+        sheet.warn("occasions-unused", NO_COLUMN_FOUND)
     recipe = Recipe(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
 
     def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
@@ -144,28 +130,25 @@ def fit(
 
     if by:
         group_of, groups = sheet.words("by")
-        rows = np.split(np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of))[:-1])
+        group_of = group_of[life.rows]
+        rows = np.split(
+            np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of, minlength=len(groups)))[:-1]
+        )
         members = dict(zip(groups, rows, strict=False))
         reports = {name: report(members[name]) for name in sorted(members)}
     else:
-        reports = {"": report(np.arange(len(sheet)))}
-    if "found" in sheet:
-        doubts = occasion_warnings(sheet, sample, reading.occasions, maximise(sample, shape))
-        warnings = (*warnings, *(Notice(code, "", _in_options(text)) for code, text in doubts.items()))
+        reports = {"": report(np.arange(len(life.rows)))}
     answer = groups_answer(sheet.name, by, reports) if by else reports[""].answer(sheet.name)
     fits = {name: each.fitted for name, each in reports.items()}
     plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
-    return replace(answer, warnings=[*warnings, *answer.warnings], plot=plot)
+    warnings = [replace(warning, message=in_options(warning.message)) for warning in sheet.warnings]
+    first, *others = answer.views
+    views = [replace(first, notes=[f"Read {sheet.name}: {sheet.summary}", *first.notes]), *others]
+    return Answer(views, {**answer.data, "read": sheet.summary}, [*warnings, *answer.warnings], plot)
 
 
 def _with_options(problem: phmeval.Problem) -> phmeval.Problem:
-    return replace(problem, remedy=_in_options(problem.remedy))
-
-
-def _in_options(remedy: str) -> str:
-    for key, option in _KEYS_AS_OPTIONS:
-        remedy = re.sub(key, option, remedy)
-    return remedy
+    return replace(problem, remedy=in_options(problem.remedy))
 
 
 def _occasions(

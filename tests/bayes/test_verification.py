@@ -176,3 +176,12 @@ def test_faulty_keys_name_their_line(problems, line, expected):
 def test_faulty_records_name_their_row(problems, records, expected):
     [problem] = problems(UNITS + '[verification.field]\nrecords = "r.csv"', {"r.csv": records})
     assert problem.startswith(expected)
+
+
+def test_a_row_of_a_log_may_stand_for_several_faults_but_never_by_a_guess(evaluate, problems):
+    pack = '[nodes.top.verification.field.records]\nfile = "log.csv"\n'
+    files = {"log.csv": "detected,qty\nyes,40\nno,9\n"}
+    [problem] = problems(pack, files)
+    assert 'columns = { count = "qty" }' in problem
+    results = evaluate(pack + 'columns = { count = "qty" }', files)
+    assert [results.values(f"verification.fdr.{x}", "top")[0] for x in ("alpha", "beta")] == [40.5, 9.5]

@@ -1,3 +1,4 @@
+import html
 import json
 import subprocess
 import sys
@@ -77,3 +78,22 @@ def test_long_work_shows_progress(monkeypatch):
     with terminal.showing_progress() as progress:
         progress("Evaluating life", None)
         assert shown.wait(30)
+
+
+def test_fit_run_and_the_report_say_how_each_table_was_read(write, cli):
+    records = "S/N,Hours,status,count\nP1,100,F,2\nP2,200,F,3\nP3,300,S,60\n"
+    pack = write('[nodes.a]\nlife.records = "r.csv"', {"r.csv": records})
+    line = "3 rows; 5 failed and 60 running units; used 'Hours' as time, status, count; not used 'S/N'"
+    for arguments in (("fit", "r.csv"), ("run", pack), ("check", pack)):
+        assert line in " ".join(cli(*arguments).out.split())
+    cli("run", pack, "--out", "r.html")
+    assert line in html.unescape(Path("r.html").read_text(encoding="utf-8"))
+
+
+def test_the_fit_command_words_its_remedies_as_options(write, cli):
+    write("", {"r.csv": "time,status,n,site\n100,F,2,x\n200,F,3,y\n300,S,60,x\n"})
+    assert '--column "count=n"; otherwise give --ignore "n"' in " ".join(cli("fit", "r.csv").err.split())
+    answer = json.loads(
+        cli("fit", "r.csv", "--column", "count=n", "--ignore", "site", "--format", "json").out
+    )
+    assert (answer["failures"], answer["warnings"]) == (5, [])

@@ -58,9 +58,9 @@ def test_age_is_not_inherited_and_never_becomes_zero(evaluate):
         ("asset,x\nA,6\n", "fleet.csv:2: x is 6, but must be between 0 and 1"),
         (
             "asset,x\nA,0.1\nB,1\nA,0.2\n",
-            "fleet.csv:4: x of A at top is 0.2 here, but differs at fleet.csv:2",
+            "fleet.csv:4: x at top is 0.2 here, but differs at fleet.csv:2 (asset A)",
         ),
-        ("asset,node\nA,lfet\n", "fleet.csv:2: there is no node 'lfet'; did you mean 'left'?"),
+        ("asset,node\nA,lfet\n", "fleet.csv:2: there is no node 'lfet' (asset A); did you mean 'left'?"),
         ("asset,x\nA,1\n,1\n", "fleet.csv:3: the row names no asset"),
         ("asset,x\nA,n/a\n", "fleet.csv:2: x is 'n/a', which is not a number"),
         ("name,x\nA,1\n", "fleet.csv:1: there is no column 'asset'"),
@@ -72,9 +72,10 @@ def test_a_faulty_fleet_names_the_row(problems, fleet, expected):
     assert problem.startswith(expected)
 
 
-def test_a_misspelt_column_is_warned_of_and_others_are_not(evaluate):
-    [warning] = evaluate(PACK, {"fleet.csv": "asset,duraton,pilot\nA,1,Li\n"}).warnings
-    assert "'duraton' is ignored; did you mean 'duration'?" in warning.message
+def test_a_misspelt_column_gets_a_suggestion_and_others_do_not(evaluate):
+    misspelt, unused = evaluate(PACK, {"fleet.csv": "asset,duraton,pilot\nA,1,Li\n"}).warnings
+    assert "'duraton' is ignored; did you mean 'duration'?" in misspelt.message
+    assert "nothing reads the columns 'duraton', 'pilot'" in unused.message
 
 
 def test_paths_frames_and_arrays_give_the_same_results(load):

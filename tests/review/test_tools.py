@@ -145,6 +145,6 @@ def test_check_warns_of_what_is_unused_and_shows_how_files_were_read(write, cli)
         "GB18030",
         "semicolons",
         "'Hours' as time",
-        "failed: 2 ('0')",
+        "failed: '0'",
     ):
         assert expected in text

@@ -236,3 +236,10 @@ def test_an_upload_that_stands_still_is_refused(monkeypatch):
     guarded = guard.Guard(None, on_loopback=False, token="", is_stopping=lambda: False)
     asyncio.run(guarded({"type": "http", "headers": []}, asyncio.Event().wait, send))
     assert sent[0]["status"] == 408
+
+
+def test_a_request_can_go_on_past_a_faulty_row(client):
+    question = {"fleet": [{"asset": "A", "open_defects": -1}, {"asset": "B", "open_defects": 9}]}
+    assert client.post("/evaluate", json=question).status_code == 422
+    assets = client.post("/evaluate", json=question | {"keep_going": True}).json()["assets"]
+    assert [each["verdict"] for each in assets.values()] == ["unknown", "no-go"]

@@ -88,3 +88,8 @@ def test_a_header_in_another_unit_is_not_taken_in_silence(read):
 
 def test_an_empty_cell_is_not_zero(read):
     assert np.isnan(read("id,time\na,\n")[1][0])
+
+
+def test_where_matches_numbers_as_numbers_and_a_table_with_no_rows_is_named(read):
+    assert read("Site,time\n1.0,5\n2.0,6\n", where={"Site": "1"})[1] == [5]
+    assert read("id,time\n")[2] == ["no-rows"]

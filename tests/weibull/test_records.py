@@ -49,7 +49,7 @@ def test_the_order_of_rows_changes_no_digit(evaluate):
         ("time,entry\n5,6\n", "r.csv:2: entry is not before"),
         ("lower,upper\n5,4\n", "r.csv:2: upper is below lower"),
         ("lower,upper\n5,x\n", "r.csv:2: upper is 'x'"),
-        ("lower,upper,status\n5,5,S\n", "r.csv:1: the columns 'lower' and 'status' do not go together"),
+        ("lower,upper,status\n5,6,S\n", "r.csv:2: lower and upper do not fit the status 'S'"),
         ("t,x\n5,4\n", "r.csv:1: there is no column 'time'"),
     ],
 )
@@ -110,7 +110,7 @@ def test_the_fit_command_gives_the_papers_records_their_fit(cli, examples):
         ("installed,removed,current\n100,148,\n0,120,\n60,,300\n", ""),
         ("installed,removed,status\n100,148,F\n0,120,F\n60,300,S\n", ""),
         (
-            "装机日期,拆下日期\n2024年2月28日,2024/3/1\n20240101,6 Jan 2024\n2024-01-01,\n",
+            "装机日期,拆下日期\n2020年2月28日,2020/3/1\n20240101,6 Jan 2024\n2024-01-01,\n",
             "as_of = 2024-01-11\nhours_per_day = 24",
         ),
         (
@@ -130,7 +130,7 @@ def test_every_way_of_keeping_records_gives_the_same_fit(evaluate, records, keys
         ("installed,removed\n1,\n", "add a column current, or set as_of"),
         ("installed,removed\n5,3\n", "before it was installed"),
         ("installed,removed\n01/02/2024,2024-05-06\n", "set day_first = true or false"),
-        ("install date,removal date\n45000,45100\n", "is not a date"),
+        ("install date,removal date\n450,451\n", "is not a date"),
     ],
 )
 def test_unclear_installations_name_the_key_that_settles_them(problems, records, expected):

@@ -103,7 +103,9 @@ class Adviser:
         for outcome in self._evaluation.outcomes:
             if outcome.rule in self.rules:
                 needy |= outcome.verdicts > GO
-        return needy
+        faults = self._evaluation.fleet.faults
+        # Nothing is known of an asset with a faulty row, so nothing can be promised for it.
+        return needy if faults is None else np.asarray(needy & (faults == ""))
 
     def advise(self, asset: int) -> Advice:
         """For an asset that is in need."""

@@ -10,7 +10,8 @@ from phmeval.advice.advice import Advice, Adviser
 from phmeval.api.results import Results
 from phmeval.decoding import folded
 from phmeval.evaluation.evaluated import Evaluated
-from phmeval.evaluation.fleet import CheckedFleet, Fleet, check_fleet
+from phmeval.evaluation.fleet import CheckedFleet, Fleet
+from phmeval.evaluation.fleet_arrays import check_fleet
 from phmeval.evaluation.fleet_table import frame_fleet, read_fleet
 from phmeval.evaluation.inputs import with_mission
 from phmeval.evaluation.knowledge_base import KnowledgeBase
@@ -57,12 +58,14 @@ class Model:
         executor: Executor | None = None,
         chunk_size: int | None = None,
         progress: Progress | None = None,
+        keep_going: bool = False,
     ) -> Results:
         """Evaluate `fleet`: a path, a data frame, a list of records or a Fleet; by default the pack's own.
 
         `metrics` narrows the work to those named, and what they and the rules need. `mission` sets inputs
         as [mission] does. `executor` shares out the chunks, of `chunk_size` assets each; neither changes a
-        result. `progress` is told each step, and the share that is done or None. Raises InputError.
+        result. `progress` is told each step, and the share that is done or None. With `keep_going`, a
+        faulty row of `fleet` makes its asset unknown, and the rest is evaluated. Raises InputError.
         """
         found, selected, checked, base = Diagnostics(), None, self._base.fleet, self._base
         with found.gathering():
@@ -71,7 +74,7 @@ class Model:
                 selected = base.catalogue.select(names, Location("metrics"))
         with found.gathering():
             if fleet is not None:
-                checked = checked_fleet(fleet, base)
+                checked = checked_fleet(fleet, base, keep_going=keep_going)
         if mission:
             defaults = with_mission(base.defaults, mission, base.catalogue, found)
             base = replace(base, defaults=defaults, warnings=base.warnings + found.warnings)
@@ -108,20 +111,19 @@ class Model:
         return f"<Model {self.name}: {counted(len(self.hierarchy.parts), 'node')}, {self.fingerprint[:12]}>"
 
 
-def checked_fleet(fleet: object, base: KnowledgeBase) -> CheckedFleet:
+def checked_fleet(fleet: object, base: KnowledgeBase, *, keep_going: bool = False) -> CheckedFleet:
     declared = base.catalogue.inputs
     if isinstance(fleet, CheckedFleet):
         return fleet
     if isinstance(fleet, Fleet):
-        return check_fleet(fleet, declared, base.hierarchy)
+        return check_fleet(fleet, declared, base.hierarchy, keep_going=keep_going)
     # Another export of the same fleet is likely to have the same headers as the pack's own.
-    if isinstance(fleet, str | os.PathLike):
-        source = Source(Records(file=os.fspath(fleet), columns=base.fleet_columns), lenient=True)
-        return read_fleet(source, source.content(), declared, base.hierarchy)
-    is_renamed = any(folded(header) in ("asset", "node", *declared) for header in base.fleet_columns.values())
-    return (None if is_renamed else plain_fleet(fleet, declared, base.hierarchy)) or frame_fleet(
-        fleet,
-        Source(Records(file="fleet", columns=base.fleet_columns), lenient=True),
-        declared,
-        base.hierarchy,
-    )
+    is_path = isinstance(fleet, str | os.PathLike)
+    file = os.fspath(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
+    source = Source(Records(file=file, columns=base.fleet_columns, ignore=base.fleet_ignore), lenient=True)
+    if is_path:
+        return read_fleet(source, source.content(), declared, base.hierarchy, keep_going)
+    named = (*base.fleet_columns.values(), *base.fleet_ignore)
+    is_renamed = any(folded(header) in ("asset", "node", *declared) for header in named)
+    plain = None if is_renamed else plain_fleet(fleet, declared, base.hierarchy)
+    return plain or frame_fleet(fleet, source, declared, base.hierarchy, keep_going)

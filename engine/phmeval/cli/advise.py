@@ -8,7 +8,16 @@ import typer
 from phmeval.advice.advice import Advice, Adviser
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
-from phmeval.cli.options import AnswerFormat, FleetFile, Full, Pack, Settings, check_name, load_pack
+from phmeval.cli.options import (
+    AnswerFormat,
+    FleetFile,
+    Full,
+    KeepGoing,
+    Pack,
+    Settings,
+    check_name,
+    load_pack,
+)
 from phmeval.evaluation.exhibits import View
 from phmeval.output.advice_view import advice_view, beyond_advice_note
 from phmeval.output.answer import Answer
@@ -26,11 +35,12 @@ def advise(
     asset: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset.")] = None,
     format_name: AnswerFormat = "text",
     full: Full = False,
+    keep_going: KeepGoing = False,
 ) -> None:
     """Say what to replace in each asset that is not "go" on risk."""
     found = Diagnostics()
     with terminal.showing_progress() as progress:
-        model = load_pack(context, pack, fleet, settings, progress)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going)
         check_name("asset", asset, model._base.fleet.assets, found)
         found.raise_problems()
         results = model.evaluate(metrics=[], chunk_size=len(model._base.fleet.assets), progress=progress)

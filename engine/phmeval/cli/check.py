@@ -27,10 +27,9 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
     page.heading("How each file was read")
     for name, encoding in base.files.encodings.items():
         page.line(name, (f"  TOML in {encoding}", "dim"))
-    readings = [*base.files.readings, *([(base.fleet.name, base.fleet.notes)] if base.fleet.notes else [])]
-    for name, notes in dict.fromkeys((name, tuple(notes)) for name, notes in readings):
-        page.line(name)
-        for note in notes:
+    for reading in base.readings(base.fleet):
+        page.line(reading.name)
+        for note in (reading.summary, *reading.notes):
             page.paragraph((note, "dim"), lead=["  "])
     page.warnings(found.warnings)
     page.show()

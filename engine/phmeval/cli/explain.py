@@ -6,7 +6,16 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
-from phmeval.cli.options import AnswerFormat, FleetFile, Full, Pack, Settings, check_name, load_pack
+from phmeval.cli.options import (
+    AnswerFormat,
+    FleetFile,
+    Full,
+    KeepGoing,
+    Pack,
+    Settings,
+    check_name,
+    load_pack,
+)
 from phmeval.output.answer import Answer
 from phmeval.output.explanation_text import explain_on
 from phmeval.output.ranking import worst_first
@@ -24,10 +33,11 @@ def explain(
     settings: Settings = None,
     format_name: AnswerFormat = "text",
     full: Full = False,
+    keep_going: KeepGoing = False,
 ) -> None:
     """Show how one result came about, down to each file and line."""
     with terminal.showing_progress() as progress:
-        model, found = load_pack(context, pack, fleet, settings, progress), Diagnostics()
+        model, found = load_pack(context, pack, fleet, settings, progress, keep_going), Diagnostics()
         check_name("asset", asset, model._base.fleet.assets, found)
         if node not in model.hierarchy.parts:
             found.problem(

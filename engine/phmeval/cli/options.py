@@ -30,6 +30,9 @@ Settings = Annotated[
         "--set", metavar="KEY=VALUE", help="Override a value, as in mission.duration=80. Repeatable."
     ),
 ]
+KeepGoing = Annotated[
+    bool, typer.Option("--keep-going", help="Make an asset with a faulty fleet row unknown, and go on.")
+]
 AnswerFormat = Annotated[Literal["text", "json"], typer.Option("--format", help="What to print.")]
 Full = Annotated[bool, typer.Option("--full", help="Show everything, however long it gets.")]
 
@@ -49,12 +52,17 @@ def overrides_of(settings: list[str] | None, found: Diagnostics) -> dict[str, ob
 
 
 def load_pack(
-    context: typer.Context, pack: Path, fleet: Path | None, settings: list[str] | None, progress: Progress
+    context: typer.Context,
+    pack: Path,
+    fleet: Path | None,
+    settings: list[str] | None,
+    progress: Progress,
+    keep_going: bool = False,
 ) -> Model:
     found = Diagnostics()
     overrides = overrides_of(settings, found)
     with found.gathering():
-        model = Loader(plugins_of(context), pack, fleet, progress).load(overrides)
+        model = Loader(plugins_of(context), pack, fleet, progress, keep_going).load(overrides)
     found.raise_problems()
     return model
 

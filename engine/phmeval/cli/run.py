@@ -13,6 +13,7 @@ from phmeval.cli import terminal
 from phmeval.cli.options import (
     FleetFile,
     Full,
+    KeepGoing,
     Pack,
     Settings,
     check_name,
@@ -67,6 +68,7 @@ def run(
     chunk_size: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Assets to evaluate at once. It changes no result.")
     ] = None,
+    keep_going: KeepGoing = False,
 ) -> None:
     """Say go or no-go for each asset of a fleet, and why."""
     found = Diagnostics()
@@ -75,7 +77,7 @@ def run(
         with found.gathering():
             name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
-            model = load_pack(context, pack, fleet, settings, progress)
+            model = load_pack(context, pack, fleet, settings, progress, keep_going)
             check_name("asset", asset, model._base.fleet.assets, found)
             check_out(model, out, found)
             names = None if metrics is None else selected_metrics(model, metrics)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import terminal
-from phmeval.cli.options import Pack, Settings, overrides_of, plugins_of
+from phmeval.cli.options import KeepGoing, Pack, Settings, overrides_of, plugins_of
 from phmeval.loading.load import Loader
 from phmeval.problems import Diagnostics, Location, refusal
 
@@ -24,6 +24,7 @@ def serve(
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
     settings: Settings = None,
+    keep_going: KeepGoing = False,
 ) -> None:
     """Answer over HTTP, and follow edits to the pack."""
     try:
@@ -42,7 +43,7 @@ def serve(
         remedy = f"put a bearer token for the clients in the environment variable {TOKEN_VARIABLE}"
         found.problem(Location("--host"), f"'{host}' can be reached from other machines", remedy)
     found.raise_problems()
-    watched = WatchedPack(lambda: Loader(plugins, pack), overrides)
+    watched = WatchedPack(lambda: Loader(plugins, pack, keep_going=keep_going), overrides)
     app = make_app(
         watched, on_loopback=is_loopback(host), token=token, is_stopping=lambda: server.should_exit
     )

@@ -8,7 +8,7 @@ from phmeval.evaluation.declarations import Input, Metric
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import InputTable
 from phmeval.numeric import Range
-from phmeval.problems import Diagnostics, Location, closest, suggest
+from phmeval.problems import Diagnostics, Location, closest, suggest_key
 from phmeval.rules.expression import ExpressionError
 
 RESERVED_INPUTS = ("asset", "node")
@@ -41,7 +41,7 @@ class Catalogue:
         for name in names:
             matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
             if not matches and name != "verdict":
-                found.problem(location, f"there is no metric '{name}'", suggest(name, self.metrics))
+                found.problem(location, f"there is no metric '{name}'", suggest_key(name, self.metrics))
             selected += [name] if name in self.metrics else matches
         found.raise_problems()
         return selected

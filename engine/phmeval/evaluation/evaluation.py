@@ -11,6 +11,7 @@ from phmeval.evaluation.agenda import Agenda
 from phmeval.evaluation.binding import Crash
 from phmeval.evaluation.context import Context
 from phmeval.evaluation.exhibits import Bars, Chart, View, Worksheet
+from phmeval.evaluation.faulty_assets import faulty_row_outcome
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.evaluation.inputs import Inputs
 from phmeval.evaluation.knowledge_base import KnowledgeBase
@@ -50,6 +51,9 @@ class Evaluation:
         self.outcomes = [
             apply_rule(rule, node, self.scene.look_up) for rule in base.rules for node in rule.nodes
         ]
+        if inputs.soundness:
+            self.outcomes.insert(0, faulty_row_outcome(inputs.soundness, base.hierarchy.root, base.document))
+        self._soundness = inputs.soundness
         self.verdicts = node_verdicts(self.outcomes, base.hierarchy)
         self.reported = self.scene.store.only(agenda.metrics)
         self._report_what_rules_miss()
@@ -73,6 +77,8 @@ class Evaluation:
         return Reasons(len(self.assets))
 
     def message(self, outcome: Outcome, asset: int) -> str:
+        if outcome.condition is self._soundness:
+            return self.reasons.text(outcome.condition, asset)
         if of_asset(outcome.verdicts, asset) == UNKNOWN:
             reason = self.reasons.text(outcome.condition, asset)
             return f"Cannot decide the rule '{outcome.rule.id}' ({reason})"

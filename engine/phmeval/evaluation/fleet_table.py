@@ -1,6 +1,6 @@
 """A fleet from a table with one row for each asset and node."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, reduce
 
 import numpy as np
@@ -8,87 +8,64 @@ from numpy.typing import NDArray
 
 import phmeval.limits as limits
 from phmeval.evaluation.declarations import Input
+from phmeval.evaluation.faulty_assets import with_faults
 from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.evaluation.fleet_columns import fleet_columns, refuse_meaningful_columns
 from phmeval.numeric import Flags, Floats
-from phmeval.problems import Diagnostics, listing, suggest
+from phmeval.problems import InputError, Notice, Problem, listing, suggest_key
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.headers import NODE, Column
 from phmeval.tables.reading import Source, read_sheet, sheet_of
 from phmeval.tables.sheet import Sheet
 
-_ASSET = Column(
-    "asset",
-    (
-        "asset id",
-        "asset no",
-        "tail",
-        "tail number",
-        "tail no",
-        "aircraft",
-        "aircraft id",
-        "registration",
-        "机号",
-        "飞机号",
-        "飞机编号",
-        "飞机",
-        "装备",
-        "装备编号",
-        "资产",
-        "资产编号",
-        "设备编号",
-    ),
-    essential=True,
-)
-
 
 def read_fleet(
-    source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy
+    source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
-    found = Diagnostics()
-    return _fleet_of(read_sheet(source, content, _columns(declared), found), declared, hierarchy, found)
+    sheet = read_sheet(source, content, fleet_columns(declared))
+    return _fleet_of(sheet, declared, hierarchy, keep_going)
 
 
 def frame_fleet(
-    frame: object, source: Source, declared: Mapping[str, Input], hierarchy: Hierarchy
+    frame: object, source: Source, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
     from phmeval.tables.frames import read_frame
 
-    found = Diagnostics()
-    sheet = sheet_of(read_frame(frame, "fleet"), source, _columns(declared), found)
-    return _fleet_of(sheet, declared, hierarchy, found)
-
-
-def _columns(declared: Mapping[str, Input]) -> list[Column]:
-    inputs = (
-        Column(x.name, x.aliases, x.unit, holds="few words" if x.choices else "numbers")
-        for x in declared.values()
-    )
-    return [_ASSET, NODE, *inputs]
+    sheet = sheet_of(read_frame(frame, "fleet"), source, fleet_columns(declared))
+    return _fleet_of(sheet, declared, hierarchy, keep_going)
 
 
 def _fleet_of(
-    sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, found: Diagnostics
+    sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
     sheet.require("asset")
     if not len(sheet):
         sheet.problem("the fleet has no rows", "add a row for each asset")
         sheet.raise_problems()
     rows = _Rows(sheet, hierarchy)
-    cells = {
-        name: rows.spread(name, _values(sheet, each)) for name, each in declared.items() if name in sheet
-    }
-    sheet.raise_problems()
+    cells = {name: rows.spread(name, _values(sheet, x)) for name, x in declared.items() if name in sheet}
+    refuse_meaningful_columns(sheet)
+    faults = rows.faults_by_asset() if keep_going else {}
+    if not faults:
+        sheet.raise_problems()
+    warnings = (*sheet.warnings, *_assets_without_inputs(sheet.name, rows.assets, cells, faults))
+    fleet = CheckedFleet(tuple(rows.assets), cells, sheet.name, warnings, sheet._account.reading())
+    return with_faults(fleet, faults)
+
+
+def _assets_without_inputs(
+    file: str, assets: Sequence[str], cells: Mapping[str, Mapping[str, Cells]], faulty: Iterable[int]
+) -> list[Notice]:
     given = [each for by_node in cells.values() for each in by_node.values()]
-    if cells and not any(each.complete for each in given):
-        bare = reduce(
-            np.logical_and, (np.isnan(each.data) for each in given), np.ones(len(rows.assets), dtype=bool)
-        )
-        if bare.any():
-            names = listing([rows.assets[asset] for asset in np.flatnonzero(bare)])
-            found.warn(
-                "asset-without-inputs", f"{sheet.name}: no row gives any input for {names}; is each an asset?"
-            )
-    return CheckedFleet(tuple(rows.assets), cells, sheet.name, found.warnings, sheet._grid.notes)
+    if not cells or any(each.complete for each in given):
+        return []
+    bare = reduce(np.logical_and, (np.isnan(each.data) for each in given), np.ones(len(assets), dtype=bool))
+    bare[list(faulty)] = False
+    if not bare.any():
+        return []
+    names = listing([assets[asset] for asset in np.flatnonzero(bare).tolist()])
+    return [
+        Notice("asset-without-inputs", "", f"{file}: no row gives any input for {names}; is each an asset?")
+    ]
 
 
 def _values(sheet: Sheet, declared: Input) -> Floats:
@@ -99,7 +76,8 @@ def _values(sheet: Sheet, declared: Input) -> Floats:
     sheet.refuse(
         np.isnan(values) & ~sheet.is_empty(declared.name),
         lambda row: f"{declared.name} is '{words[word_of[row]]}', which is not one of its choices",
-        lambda row: suggest(words[word_of[row]], declared.choices),
+        lambda row: suggest_key(words[word_of[row]], declared.choices),
+        by=declared.name,
     )
     return values
 
@@ -111,6 +89,7 @@ class _Rows:
         self._sheet = sheet
         self._asset_of, self.assets = sheet.words("asset")
         word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
+        self._known_nodes = hierarchy.parts
         self._nodes = list(dict.fromkeys(words))
         self._node_of = (
             word_of
@@ -131,10 +110,25 @@ class _Rows:
         is_regular = (nodes == nodes[0]).all() and (assets == assets[:, :1]).all()
         return pattern if is_regular and len(set(pattern)) == len(pattern) else []
 
+    def faults_by_asset(self) -> dict[int, Problem]:
+        """The first problem of each faulty asset. Raises InputError for those that are no one asset's."""
+        faults = self._sheet._faults
+        if faults.problems or self._nameless.any() or "asset" in faults.errors:
+            raise InputError(faults.all_problems())
+        by_asset: dict[int, Problem] = {}
+        for fault in faults.of_rows():
+            assets, first = np.unique(self._asset_of[fault.rows], return_index=True)
+            for asset, row in zip(assets.tolist(), fault.rows[first].tolist(), strict=True):
+                if asset not in by_asset:
+                    by_asset[asset] = fault.problem(row, self._sheet.location(row))
+        return by_asset
+
     def spread(self, name: str, values: Floats) -> dict[str, Cells]:
         """A column as one array over assets for each node that has any value."""
-        if not self._pattern:
-            return self._scattered(name, values)
+        cells = self._regular(values) if self._pattern else self._scattered(name, values)
+        return {node: each for node, each in cells.items() if node in self._known_nodes}
+
+    def _regular(self, values: Floats) -> dict[str, Cells]:
         self._spend(len(values))
         cells, step = {}, len(self._pattern)
         by_asset, by_node = values.reshape(-1, step), np.empty((step, len(self.assets)))
@@ -182,7 +176,7 @@ class _Rows:
         sheet.refuse(
             conflicts,
             lambda row: (
-                f"{name} of {sheet.text('asset', row)} at {self._nodes[self._node_of[row]]} "
+                f"{name} at {self._nodes[self._node_of[row]]} "
                 f"is {sheet.text(name, row)} here, "
                 f"but differs at {sheet.name}:{first_lines[np.searchsorted(rows, row)]}"
             ),

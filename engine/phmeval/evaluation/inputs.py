@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from phmeval.evaluation.catalogue import Catalogue
 from phmeval.evaluation.declarations import Input
+from phmeval.evaluation.faulty_assets import soundness
 from phmeval.evaluation.fleet import CheckedFleet
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
 from phmeval.numeric import Flags, Floats
-from phmeval.problems import Diagnostics, Location, closest, suggest
+from phmeval.problems import Diagnostics, Location, closest, suggest_key
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.values import Kind, Place, Value
 
@@ -73,7 +74,7 @@ def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | No
         if (choice := declared.choice(str(item.value))) is not None:
             return float(choice)
         diagnostics.problem(
-            item.location, f"{what} one of its choices", suggest(str(item.value), declared.choices)
+            item.location, f"{what} one of its choices", suggest_key(str(item.value), declared.choices)
         )
     elif type(item.value) not in (int, float) or not abs(item.value) < 1e308 or math.isnan(item.value):
         diagnostics.problem(item.location, f"{what} a number", "write a number, without quotes or unit")
@@ -125,12 +126,16 @@ class Inputs:
         self._fleet = fleet
         self._parts = hierarchy.parts
         self._found: dict[str, dict[str, Value]] = {name: {} for name in declared}
+        self.soundness = soundness(fleet)
 
     def given_anywhere(self, name: str) -> Flags:
         """For each asset, whether any node has the input."""
         given = np.array(name in self._defaults)
         for cells in () if given else self._fleet.cells.get(name, {}).values():
             given = given | ~np.isnan(cells.data)
+        if self.soundness and given.any():
+            # A faulty asset may well give it, and has its own reason for being unknown.
+            return np.asarray(given | np.isnan(self.soundness.data))
         return given
 
     def at(self, name: str, node: str) -> Value:
@@ -166,9 +171,10 @@ class Inputs:
     def _fallback(self, declared: Input, node: str, above: list[Value]) -> Value:
         defaults = self._defaults.get(declared.name, {})
         if node in defaults:
-            return defaults[node]
+            return self._unless_faulty(declared, defaults[node])
         if not above:
-            return defaults.get(MISSION) or _first_found(declared, node, np.array(np.nan), [])
+            default = defaults.get(MISSION) or _first_found(declared, node, np.array(np.nan), [])
+            return self._unless_faulty(declared, default)
         if all(value is above[0] for value in above):
             return above[0]
         data, disputed = above[0].data, _disputed(above[0])
@@ -177,11 +183,20 @@ class Inputs:
             data = np.where(np.isnan(data), value.data, data)
         agreed = _first_found(declared, node, np.where(disputed, np.nan, data), above)
         reason = f"its parents ({', '.join(self._parts[node].parents)}) do not agree on {declared.name}"
-        agreed.terms = [
-            Value("agreement of the parents", node, np.where(disputed, np.nan, 1), "flag", reason=reason)
-        ]
+        agreement = Value(
+            "agreement of the parents", node, np.where(disputed, np.nan, 1), "flag", reason=reason
+        )
+        agreed.terms = [agreement, self.soundness] if self.soundness else [agreement]
         agreed.disputed = disputed
         return agreed
+
+    def _unless_faulty(self, declared: Input, default: Value) -> Value:
+        """No default may stand in for a cell that could not be read."""
+        if self.soundness is None:
+            return default
+        value = _first_found(declared, default.node, default.data + self.soundness.data, [default])
+        value.terms = [self.soundness]
+        return value
 
 
 def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:

@@ -13,6 +13,7 @@ from phmeval.knowledge.items import Item
 from phmeval.problems import Notice
 from phmeval.rules.rule import Rule
 from phmeval.system.hierarchy import Hierarchy
+from phmeval.tables.accounting import FileReading
 from phmeval.tables.files import RecordFiles
 
 
@@ -34,6 +35,7 @@ class KnowledgeBase:
     rules: list[Rule] = field(default_factory=list)
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
     fleet_columns: dict[str, str] = field(default_factory=dict)
+    fleet_ignore: list[str] = field(default_factory=list)
     fingerprint: str = ""
     warnings: tuple[Notice, ...] = ()
 
@@ -53,6 +55,10 @@ class KnowledgeBase:
         leading = {name.partition(".")[0] for name in marked}
         others = [n for n in self.ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
         return {name: metrics[name] for name in marked + others}
+
+    def readings(self, fleet: CheckedFleet) -> list[FileReading]:
+        """How the pack's tables were read, and that of `fleet`."""
+        return [*self.files.readings, *([fleet.reading] if fleet.reading else [])]
 
     def bounds_of(self, metric: str) -> list[str]:
         """The full names of its lower and upper bound, if it has them."""

@@ -25,6 +25,8 @@ def run_stage(scene: Scene, binding: Binding) -> Crash | None:
             # NaN stands for unknown, so numpy has nothing to warn of.
             with np.errstate(all="ignore"):
                 (binding.evaluator.prepare if at_load else binding.evaluator.evaluate)(Context(stage))
+                for sheet in stage.sheets:
+                    scene.base.files.account_for(sheet, scene.diagnostics)
                 for metric in metrics:
                     stage.roll_up(metric)
                 # The evaluator did not see these nodes, so what it gave above them lacks their share.

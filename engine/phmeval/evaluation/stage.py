@@ -83,6 +83,8 @@ class Stage:
         self.diagnostics = scene.diagnostics
         self.store = Store()
         """Kept apart until the stage ends, so that a crash leaves no half of a result."""
+        self.sheets: list[Sheet] = []
+        """The tables that the evaluator has read."""
         self._rolled: set[str] = set()
 
     def key(self, node: str | None, path: KeyPath) -> Value:
@@ -193,7 +195,9 @@ class Stage:
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
         if self.scene.inputs is not None:
             raise RuntimeError("records are read outside prepare")
-        return self.scene.base.files.read(source, columns, self.diagnostics)
+        sheet = self.scene.base.files.read(source, columns)
+        self.sheets.append(sheet)
+        return sheet
 
     def problem(self, node: str | None, location: Location, what: str, remedy: str) -> None:
         # With faulty keys left out of a table, a complaint about what remains may be false.

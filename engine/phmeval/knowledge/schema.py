@@ -71,9 +71,10 @@ class Records(Table):
     where: dict[str, str | int | float | bool] = Field(
         default_factory=dict, description="Their header = the value of the rows to keep."
     )
-    failed: list[str | int | bool] | None = Field(
+    failed: list[str | int | float | bool] | None = Field(
         default=None, description="The status values that mean a failure."
     )
+    ignore: list[str] = Field(default_factory=list, description="The headers of columns that are not needed.")
     decimal: Literal[".", ","] | None = Field(
         default=None, description="The decimal mark, where the file leaves it unclear."
     )

@@ -50,6 +50,7 @@ class Earlier:
             {key: rollup for key, rollup in old.base.rollups.items() if key[0] == binding.name}
         )
         base.files.digests.update(old.base.files.digests)
+        base.files.readings += [x for x in old.base.files.readings if x not in base.files.readings]
         found.absorb(old.diagnostics)
         return True
 

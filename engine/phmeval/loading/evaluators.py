@@ -13,7 +13,7 @@ from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
 from phmeval.plugins import Offer, Plugins
-from phmeval.problems import Diagnostics, refusal
+from phmeval.problems import Diagnostics, InputError, refusal
 from phmeval.system.structure import TooEntangled
 
 
@@ -111,6 +111,8 @@ def _compile_rollups(binding: Binding, holders: frozenset[str], plugins: Plugins
         what = f"the parts under '{error.node}' are too entangled: an exact risk would take {error.need}"
         remedy = "group the parts that are shared together under one node"
         raise refusal(base.document.nearest("nodes", error.node).location, what, remedy) from None
+    except InputError:
+        raise
     except Exception as error:
         binding.crash = Crash.of(binding.name, binding.package, error)
 

@@ -53,7 +53,7 @@ def _read(
     checked = validate(RecordsTable, table, layout_of(RecordsTable))
     if checked.table is None or checked.problems:
         raise InputError(checked.problems)
-    sheet = files.read(Source(checked.table.records, table.nearest("records")), _COLUMNS, found)
+    sheet = files.read(Source(checked.table.records, table.nearest("records")), _COLUMNS)
     sheet.require("mode", "percent", *(["node"] if holder is None else []))
     (owner_of, owners), percents = sheet.nodes(nodes, holder), sheet.numbers("percent", Range(0, 100))
     for column in ("mode", "percent"):
@@ -66,7 +66,9 @@ def _read(
         repeated, lambda row: f"'{sheet.text('mode', row)}' is listed twice for its node", "keep one row"
     )
     sheet.raise_problems()
-    file, items = SourceFile(sheet.name, Path()), {}
+    files.account_for(sheet, found)
+    file = SourceFile(sheet.name, Path())
+    items = {}
     for node, modes in rows.items():
         path = ("nodes", node, KEY)
         file.lines.update({(*path, mode): int(sheet.lines[row]) for mode, row in modes.items()})

@@ -37,15 +37,18 @@ def load(
     plugins: Iterable[object] = (),
     discover: bool = True,
     progress: Progress | None = None,
+    keep_going: bool = False,
 ) -> Model:
     """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
     A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
     {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
-    used beside the installed ones, or alone without `discover`. Raises InputError, with every problem.
+    used beside the installed ones, or alone without `discover`. With `keep_going`, a faulty row of the
+    pack's own fleet makes its asset unknown. Raises InputError, with every problem.
     """
     source = pack if isinstance(pack, Mapping) else Path(pack)
-    return Loader(Plugins(plugins, discover=discover), source, progress=progress).load(overrides or {})
+    loader = Loader(Plugins(plugins, discover=discover), source, progress=progress, keep_going=keep_going)
+    return loader.load(overrides or {})
 
 
 class Loader:
@@ -60,7 +63,9 @@ class Loader:
         pack: Path | Mapping[str, object],
         fleet: Path | None = None,
         progress: Progress | None = None,
+        keep_going: bool = False,
     ) -> None:
+        self._keep_going = keep_going
         self._plugins = plugins
         self._pack = pack
         self._fleet = fleet
@@ -173,14 +178,15 @@ class Loader:
         if tables.fleet:
             source = Source(tables.fleet.records, base.document.nearest("fleet", "records"))
             base.fleet_columns = source.records.columns
+            base.fleet_ignore = source.records.ignore
             if self._fleet is None or os.path.isfile(source.path):
                 content = base.files.content(source)
             if self._fleet is None and key not in memory:
-                memory[key] = read_fleet(source, content, inputs, base.hierarchy)
+                memory[key] = read_fleet(source, content, inputs, base.hierarchy, self._keep_going)
         if self._fleet is not None:
             base.files.digests.setdefault(os.path.realpath(self._fleet), "")
             if key not in memory:
-                memory[key] = checked_fleet(self._fleet, base)
+                memory[key] = checked_fleet(self._fleet, base, keep_going=self._keep_going)
         base.fleet = memory.get(key, base.fleet)
 
 

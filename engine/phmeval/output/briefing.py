@@ -1,5 +1,6 @@
 """What an engineer reads before a mission. It stays short, whatever the size of the fleet."""
 
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -15,12 +16,14 @@ from phmeval.output.ranking import headlines, worst_first
 from phmeval.output.tree import Tree, metric_cells, verdict_cell
 from phmeval.problems import counted, listing
 from phmeval.rules.rule import Outcome
+from phmeval.tables.accounting import FileReading
 from phmeval.values import of_asset
 
 _MOST_ASSETS = 12
 _MOST_FINDINGS = 12
 _MOST_TREE_LINES = 18
 _MOST_LINES = 80
+_MOST_FILES = 5
 _USEFUL_VIEW_ROWS = 12
 _FEWEST_VIEW_ROWS = 3
 
@@ -40,10 +43,24 @@ def brief(results: Evaluated, page: Page, focus: int | None = None) -> None:
     ):
         page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(results))
     asset = listed[0]
-    _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1)
+    readings = results.live.base.readings(results.live.fleet)
+    room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
+    _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1, fewer_lines=room_for_files)
     _unknowns(evaluation, page, metrics, asset)
-    _views(evaluation.views(asset), page, _MOST_LINES - min(len(results.warnings) + 2, 8))
+    _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - min(len(results.warnings) + 2, 8))
+    _files(readings, page)
     page.warnings(results.warnings)
+
+
+def _files(readings: Sequence[FileReading], page: Page) -> None:
+    """By their names alone, where those tell them apart."""
+    names = [os.path.basename(reading.name) for reading in readings]
+    if len(set(names)) < len({reading.name for reading in readings}):
+        names = [reading.name for reading in readings]
+    for position, reading in enumerate(readings[: page.limit(_MOST_FILES)]):
+        add = page.paragraph if position else page.heading
+        add((f"Read {names[position]}: {reading.summary}", "dim"))
+    page.more(len(readings) - page.limit(_MOST_FILES), "table")
 
 
 def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
@@ -73,7 +90,7 @@ def _tally(results: Evaluated, assets: Sequence[int] | slice) -> Sequence[Cell]:
 
 def _title(results: Evaluated, page: Page) -> None:
     page.heading(f"{results.name}: {counted(len(results.assets), 'asset')}, ", *_tally(results, slice(None)))
-    if not results.held:
+    if not results.live.base.rules:
         page.paragraph(('The pack has no rules, so "go" only means that nothing was checked.', "yellow"))
 
 
@@ -136,7 +153,12 @@ def _assets_by_rule(results: Evaluated) -> str:
 
 
 def _tree(
-    evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int, is_worst: bool
+    evaluation: Evaluation,
+    page: Page,
+    metrics: Mapping[str, Metric],
+    asset: int,
+    is_worst: bool,
+    fewer_lines: int,
 ) -> None:
     found, hierarchy = evaluation.reported.find, evaluation.base.hierarchy
     # What only the root has would take a whole column from the names.
@@ -146,7 +168,7 @@ def _tree(
     if not (metrics or evaluation.base.rules) and evaluation.reported.common:
         return
     tree = Tree(evaluation, metrics, asset, page)
-    rows = tree.rows(_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES)
+    rows = tree.rows((_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES) - fewer_lines)
     hints = ["the worst; --asset shows another"] * is_worst + ["--full opens every node"] * (
         not tree.is_whole
     )

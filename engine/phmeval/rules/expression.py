@@ -8,7 +8,7 @@ from typing import Literal, Protocol
 
 import phmeval.limits as limits
 from phmeval.decoding import folded, narrowed
-from phmeval.problems import suggest
+from phmeval.problems import suggest_key
 
 Sort = Literal["number", "flag", "text"]
 _SORT_WORDS = {"number": "a number", "flag": "a condition", "text": "text"}
@@ -127,7 +127,9 @@ class _Reader:
                 return Term("and", "flag", tuple(self._comparison(a, op, b, depth) for a, op, b in pairs))
             case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
                 if function not in _FUNCTIONS:
-                    raise ExpressionError(f"there is no function '{function}'", suggest(function, _FUNCTIONS))
+                    raise ExpressionError(
+                        f"there is no function '{function}'", suggest_key(function, _FUNCTIONS)
+                    )
                 if not arguments or (len(arguments) > 1) != (function in ("min", "max")):
                     remedy = "give min and max two or more values, and abs, exp and log one"
                     raise ExpressionError(f"{function} has the wrong number of values", remedy)
@@ -174,5 +176,5 @@ def _check_words(sides: tuple[Term, Term], comparison: str, shown: str) -> None:
         known = map(folded, named.choices)
         if (named.operation, word.operation) == ("name", "constant") and folded(str(word.atom)) not in known:
             raise ExpressionError(
-                f"{named.atom} is never '{word.atom}'", suggest(str(word.atom), named.choices)
+                f"{named.atom} is never '{word.atom}'", suggest_key(str(word.atom), named.choices)
             )

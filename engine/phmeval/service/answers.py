@@ -34,7 +34,7 @@ def _results(model: Model, question: Question, metrics: list[str] | None) -> Res
         if assets * len(model.hierarchy.parts) > limits.SERVED_CELLS:
             what = f"assets x nodes is over {limits.SERVED_CELLS:,}"
             raise refusal(Location("fleet"), what, "send the fleet in parts, or use the command line")
-        fleet = checked_fleet(question.fleet, model._base)
+        fleet = checked_fleet(question.fleet, model._base, keep_going=question.keep_going)
     return model.evaluate(fleet, metrics, mission=question.mission)
 
 
@@ -93,7 +93,7 @@ def described(model: Model) -> Json:
         "nodes": {name: vars(part) for name, part in base.hierarchy.parts.items()},
         "inputs": {name: with_nulls(asdict(each)) for name, each in base.catalogue.inputs.items()},
         "metrics": {
-            name: asdict(metric)
+            name: with_nulls(asdict(metric))
             for each in base.bindings.values()
             if each.covered
             for name, metric in each.metrics.items()

@@ -22,6 +22,9 @@ class Question(BaseModel):
     mission: dict[str, Any] | None = Field(
         default=None, description="Inputs, in place of those of [mission].", examples=[{"duration": 50}]
     )
+    keep_going: bool = Field(
+        default=False, description="Whether a faulty row of `fleet` only makes its asset unknown."
+    )
 
 
 class EvaluateQuestion(Question):

@@ -8,6 +8,7 @@ from pathlib import Path
 from phmeval.decoding import shown_path
 from phmeval.knowledge.positions import KeyPath
 from phmeval.problems import Diagnostics
+from phmeval.tables.accounting import FileReading
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source, read_sheet
 from phmeval.tables.sheet import Sheet
@@ -21,8 +22,7 @@ class RecordFiles:
         """The name, path and digest of the file that each key names."""
         self.encodings: dict[str, str] = {}
         """Of each TOML file, by name."""
-        self.readings: list[tuple[str, Sequence[str]]] = []
-        """Each file's name, and how it was read."""
+        self.readings: list[FileReading] = []
 
     def content(self, source: Source) -> bytes:
         content = source.content()
@@ -31,7 +31,12 @@ class RecordFiles:
             self.by_key[source.item.path] = (shown_path(source.path), source.path, digest)
         return content
 
-    def read(self, source: Source, columns: Sequence[Column], diagnostics: Diagnostics) -> Sheet:
-        sheet = read_sheet(source, self.content(source), columns, diagnostics)
-        self.readings.append((sheet.name, sheet._grid.notes))
-        return sheet
+    def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
+        """Call `account_for` when its cells have been read."""
+        return read_sheet(source, self.content(source), columns)
+
+    def account_for(self, sheet: Sheet, diagnostics: Diagnostics) -> None:
+        diagnostics.extend(sheet.warnings)
+        reading = sheet._account.reading()
+        if reading not in self.readings:
+            self.readings.append(reading)

@@ -49,9 +49,14 @@ class Wanted:
 
     columns: Sequence[Column]
     renamed: Mapping[str, str]
+    ignored: Sequence[str] = ()
+    """The headers that no column may take by a guess."""
+
+    def candidates(self, headers: Sequence[str]) -> dict[str, list[int]]:
+        return match_columns(headers, self.columns, self.renamed, self.ignored)
 
     def found(self, headers: Sequence[str]) -> dict[int, Column]:
-        matched = match_columns(headers, self.columns, self.renamed)
+        matched = self.candidates(headers)
         return {matched[column.name][0]: column for column in self.columns if column.name in matched}
 
     def fits(self, headers: Sequence[str]) -> bool:

@@ -85,14 +85,15 @@ def find_header(header: str, headers: Sequence[str]) -> list[int]:
 
 
 def match_columns(
-    headers: Sequence[str], columns: Sequence[Column], renamed: Mapping[str, str]
+    headers: Sequence[str], columns: Sequence[Column], renamed: Mapping[str, str], ignored: Sequence[str]
 ) -> dict[str, list[int]]:
     """For each column found, the positions of its candidates. More than one is an ambiguity."""
     found = {name: find_header(header, headers) for name, header in renamed.items()}
     found = {name: positions for name, positions in found.items() if positions}
     keys = [header_key(header) for header in headers]
+    set_aside = {position for header in ignored for position in find_header(header, headers)}
     for by_alias in (False, True):
-        taken = {position for positions in found.values() for position in positions}
+        taken = set_aside | {position for positions in found.values() for position in positions}
         for column in columns:
             wanted = set(map(header_key, column.aliases if by_alias else [column.name]))
             positions = [index for index, key in enumerate(keys) if key in wanted and index not in taken]

@@ -1,7 +1,7 @@
 """The one reader behind every table: the fleet, failure modes, and any evaluator's records."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,12 @@ import phmeval.limits as limits
 from phmeval.decoding import folded, read_bytes, shown_path
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
-from phmeval.problems import Diagnostics, Location, closest, counted, listing, suggest
+from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
+from phmeval.tables.faults import spreadsheet_errors
 from phmeval.tables.grid import Grid, Wanted
-from phmeval.tables.headers import Column, find_header, header_key, match_columns, other_unit
+from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
+from phmeval.tables.vocabulary import names_a_remark, names_an_identifier
 from phmeval.tables.words import as_text, distinct_words, is_same_value
 
 TOTALS = ("total", "totals", "grand total", "sum", "subtotal", "average", "合计", "总计", "小计", "平均")
@@ -40,64 +42,64 @@ class Source:
         return read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
 
 
-def read_sheet(source: Source, content: bytes, columns: Sequence[Column], diagnostics: Diagnostics) -> Sheet:
+def read_sheet(source: Source, content: bytes, columns: Sequence[Column]) -> Sheet:
     from phmeval.tables.formats import read_grid
 
+    records = source.records
     # A column that `where` looks at stays text, so that 007 is not 7.
-    wanted = Wanted(
-        [Column(c.name, c.aliases, c.unit, c.essential) for c in columns]
-        if source.records.where
-        else columns,
-        source.records.columns,
-    )
-    grid = read_grid(
-        content, shown_path(source.path), wanted, source.records, source.location("sheet"), diagnostics
-    )
-    return sheet_of(grid, source, columns, diagnostics)
+    untyped = [replace(column, holds=None) for column in columns]
+    wanted = Wanted(untyped if records.where else columns, records.columns, records.ignore)
+    found = Diagnostics()
+    grid = read_grid(content, shown_path(source.path), wanted, records, source.location("sheet"), found)
+    return sheet_of(grid, source, columns, found.warnings)
 
 
-def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], diagnostics: Diagnostics) -> Sheet:
-    found, rows = Diagnostics(), len(grid.lines)
-    _check_headers(grid, source, columns, found)
-    _drop_blank_rows(grid)
-    filled = len(grid.lines)
-    _keep_rows_where(grid, source, found)
+def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: Iterable[Notice] = ()) -> Sheet:
+    """`warnings` are those of reading the grid."""
+    records = source.records
+    wanted = Wanted(columns, records.columns, records.ignore)
+    found = Diagnostics()
+    grid.headers = [
+        header if header.strip() else f"column {n}" for n, header in enumerate(grid.headers, start=1)
+    ]
+    grid.source = source.item.source if source.item else ""
+    _check_headers(grid, source, wanted, found)
+    _choose_rows(grid, source, found)
     _refuse_totals(grid, found)
     found.raise_problems()
-    grid.source = source.item.source if source.item else ""
-    mapped = Wanted(columns, source.records.columns).found(grid.headers)
-    _warn_of_headers(grid, mapped, source.records, columns, diagnostics)
-    sheet = Sheet(grid, mapped, source.records)
-    skipped = [
-        f"{count:,} {why}"
-        for count, why in ((rows - filled, "blank"), (filled - len(sheet), "left out by `where`"))
-        if count
-    ]
-    sheet.note(
-        counted(len(sheet), "row")
-        + (f" under the header on line {grid.header_line}" if grid.header_line else "")
-        + (f" (and {' and '.join(skipped)})" if skipped else "")
-    )
-    sheet.note(
-        "columns: "
-        + ", ".join(
-            name if header == name else f"'{header}' as {name}" for name, header in sheet.headers.items()
+    mapped = wanted.found(grid.headers)
+    sheet = Sheet(grid, mapped, records)
+    sheet._account.warnings += warnings
+    if not len(sheet):
+        sheet.warn(
+            "no-rows", "the table has a header but no rows; add them, or remove the records from the pack"
         )
-    )
-    if ignored := [f"'{header}'" for header in sheet.ignored() if header]:
-        sheet.note(f"ignored: {listing(ignored, most=20)}")
+    _warn_of_headers(sheet, wanted)
     return sheet
 
 
-def _check_headers(grid: Grid, source: Source, columns: Sequence[Column], found: Diagnostics) -> None:
-    names = [column.name for column in columns]
+def _choose_rows(grid: Grid, source: Source, found: Diagnostics) -> None:
+    rows = len(grid.lines)
+    _drop_blank_rows(grid)
+    filled = len(grid.lines)
+    _keep_rows_where(grid, source, found)
+    if grid.header_line:
+        grid.notes.append(f"the header is on line {grid.header_line}")
+    if rows > filled:
+        grid.notes.append(f"{counted(rows - filled, 'blank row')} left out")
+    if filled > len(grid.lines):
+        grid.notes.append(f"{counted(filled - len(grid.lines), 'row')} left out by `where`")
+
+
+def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostics) -> None:
+    names = [column.name for column in wanted.columns]
     for name, header in source.records.columns.items():
         if name not in names:
-            remedy = suggest(name, names) if header not in names else f'write {header} = "{name}"'
+            remedy = suggest_key(name, names) if header not in names else f'write {header} = "{name}"'
             found.problem(source.location("columns", name), f"there is no column to read as '{name}'", remedy)
         elif not (source.lenient or find_header(header, grid.headers)):
             _no_header(grid, header, source.location("columns", name), found)
-    for name, candidates in match_columns(grid.headers, columns, source.records.columns).items():
+    for name, candidates in wanted.candidates(grid.headers).items():
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
             remedy = f'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table'
@@ -131,7 +133,11 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
         if not (positions := find_header(header, grid.headers)):
             _no_header(grid, header, source.location("where", header), found)
             continue
-        word_of, words = distinct_words(grid.columns[positions[0]])
+        cells = grid.columns[positions[0]]
+        for error in spreadsheet_errors(cells, header):
+            row = int(error.rows[0])
+            found.problems.append(error.problem(row, Location(grid.name, int(grid.lines[row]))))
+        word_of, words = distinct_words(cells)
         grid.keep(np.array([is_same_value(word, wanted) for word in words], dtype=bool)[word_of])
         if words and not len(grid.lines):
             what = f"no row of {grid.name} is left with {header} = '{wanted}'"
@@ -156,21 +162,16 @@ def _refuse_totals(grid: Grid, found: Diagnostics) -> None:
                 )
 
 
-def _warn_of_headers(
-    grid: Grid, mapped: Mapping[int, Column], records: Records, columns: Sequence[Column], found: Diagnostics
-) -> None:
-    place = Location(grid.name, grid.header_line)
-    absent = {header_key(column.name): column.name for column in columns if column not in mapped.values()}
-    for position, header in enumerate(grid.headers):
-        if position not in mapped:
-            if header not in records.where and (
-                meant := closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
-            ):
-                found.warn(
-                    "misspelt-column", f"{place}: '{header}' is ignored; did you mean '{absent[meant]}'?"
-                )
-        elif mapped[position].name not in records.columns and (
-            unit := other_unit(header, mapped[position].unit)
-        ):
-            what = f"'{header}' is taken as {mapped[position].unit}, and not converted from {unit}"
-            found.warn("other-unit", f"{place}: {what}; name it under columns if that is right")
+def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
+    absent = {header_key(column.name): column.name for column in wanted.columns if column.name not in sheet}
+    for header in sheet.unused().headers:
+        meant = closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
+        # 'note' is close to 'node', and 'failure mode' to 'failures', and yet neither is a slip.
+        is_a_word = names_an_identifier(header) or names_a_remark(header)
+        if meant and len(header_key(header)) <= len(meant) + 2 and not is_a_word:
+            sheet.warn("misspelt-column", f"'{header}' is ignored; did you mean '{absent[meant]}'?")
+    for column in wanted.columns:
+        header = sheet.headers.get(column.name, "")
+        if not sheet.is_named(column.name) and (unit := other_unit(header, column.unit)):
+            what = f"'{header}' is taken as {column.unit}, and not converted from {unit}"
+            sheet.warn("other-unit", f"{what}; name it under columns if that is right")

@@ -1,6 +1,8 @@
 """Rows of data under known column names, read as numbers or words, with problems placed by line."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,25 +11,30 @@ import numpy as np
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats, Range
-from phmeval.problems import InputError, Location, Problem, listing, suggest
+from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
+from phmeval.tables.accounting import Account
+from phmeval.tables.date_columns import DateReader, now
 from phmeval.tables.dates import date_readings
+from phmeval.tables.faults import Faults, RowFault, Words, spreadsheet_errors
 from phmeval.tables.grid import Grid
 from phmeval.tables.headers import Column, header_key
-from phmeval.tables.notation import Notation, decimal_marks
+from phmeval.tables.notation import Notation
 from phmeval.tables.words import Codes, as_text, distinct_words, is_same_value, tidy
 
 if TYPE_CHECKING:
     import polars as pl
 
-_MOST_OF_A_KIND = 50
 _ANY_NUMBER = Range()
-
-Words = str | Callable[[int], str]
-"""A text, or one for each row."""
+_MAY_BE_HOURS = re.compile(r"\d{5}([.,]\d+)?")
+_IDS = ("asset", "node")
+_UNCLEAR_ORDER = "set day_first = true or false in the records table, or write the dates as 2024-03-29"
 
 
 class Sheet:
-    """A table that has been read. Faulty cells gather as problems, until `raise_problems`."""
+    """A table that has been read. Faulty cells gather as problems, until `raise_problems`.
+
+    A column counts as used once its cells are read. The others are accounted for in `warnings`.
+    """
 
     def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records) -> None:
         self._grid = grid
@@ -35,7 +42,8 @@ class Sheet:
         self._positions = {column.name: position for position, column in columns.items()}
         self._units = {column.name: column.unit for column in columns.values()}
         self._words: dict[str, tuple[Codes, list[str]]] = {}
-        self._problems: list[Problem] = []
+        self._account = Account(grid, self._positions, records)
+        self._faults = Faults(self.location, self._asset_at)
         self.name = grid.name
         self.source = grid.source
         """The `source` that the pack gives for these records."""
@@ -50,32 +58,50 @@ class Sheet:
     def __contains__(self, column: str) -> bool:
         return column in self._positions
 
+    # The columns
+
     def require(self, *columns: str) -> None:
         """Raise InputError unless the table has these columns."""
         for column in columns:
             if column not in self:
                 headers = listing([*self.headers.values(), *self.ignored()], most=15)
-                remedy = (
-                    f'add it, or name yours with columns = {{ {column} = "HEADER" }} in the records table'
+                naming = f'columns = {{ {column} = "HEADER" }} in the records table'
+                self.problem(
+                    f"there is no column '{column}' among {headers}", f"add it, or name yours with {naming}"
                 )
-                self.problem(f"there is no column '{column}' among {headers}", remedy)
         self.raise_problems()
 
     def header_is(self, column: str, names: Iterable[str]) -> bool:
         """Whether the column's header is one of `names`, whatever its case, spaces or unit."""
         return header_key(self.headers[column]) in map(header_key, names)
 
+    def is_named(self, column: str) -> bool:
+        """Whether the user chose the column under `columns`, so that it is no guess."""
+        return column in self and column in self._records.columns
+
     def ignored(self, most_words: int = 0) -> dict[str, list[str]]:
         """The headers that no column took, each with up to `most_words` of its distinct texts."""
         return {
-            header.strip(): [*filter(None, distinct_words(cells)[1][: most_words + 1])][:most_words]
-            if most_words
-            else []
-            for position, (header, cells) in enumerate(
-                zip(self._grid.headers, self._grid.columns, strict=True)
-            )
+            header.strip(): self._account.sample(position)[:most_words] if most_words else []
+            for position, header in enumerate(self._grid.headers)
             if position not in self._positions.values()
         }
+
+    def unused(self) -> "Sheet":
+        """The same rows under the headers that nothing has read, and that the user has not set aside.
+
+        Look at them for a column that would change the meaning. Reading them does not count as using them.
+        """
+        positions = self._account.unused()
+        columns = {position: Column(self._grid.headers[position].strip()) for position in positions}
+        # A copy of the grid, since how these columns would be read is not worth a note.
+        return Sheet(replace(self._grid, notes=[]), columns, self._records)
+
+    def unused_counts(self) -> list[str]:
+        """The unused headers that say that a row stands for several units, where some row does."""
+        return self._account.counts()
+
+    # The cells
 
     def text(self, column: str, row: int) -> str:
         """One cell."""
@@ -99,9 +125,8 @@ class Sheet:
         """Whether each cell holds one of `values`. Text matches in any case; a number matches 1 and 1.0."""
         word_of, words = self.words(column)
         wanted = list(values)
-        return np.array([any(is_same_value(word, value) for value in wanted) for word in words], bool)[
-            word_of
-        ]
+        matches = [any(is_same_value(word, value) for value in wanted) for word in words]
+        return np.array(matches, dtype=bool)[word_of]
 
     def nodes(self, known: Collection[str], default: str | None) -> tuple[Codes, list[str]]:
         """As `words`, for the column `node`. An empty cell is `default`, or a problem if there is none."""
@@ -109,57 +134,44 @@ class Sheet:
             return np.zeros(len(self), dtype=np.int32), [default or ""]
         word_of, words = self.words("node")
         nodes = [word or default or "" for word in words]
-        if strays := [index for index, node in enumerate(nodes) if node not in known]:
-            alike = {
-                index: [node for node in known if folded(node) == folded(nodes[index])]
-                for index in strays[:100]
-            }
-            nodes = [alike[i][0] if len(alike.get(i, ())) == 1 else node for i, node in enumerate(nodes)]
-            self.refuse(
-                np.array([node not in known for node in nodes])[word_of],
-                lambda row: (
-                    f"there is no node '{word}'" if (word := words[word_of[row]]) else "the row names no node"
-                ),
-                lambda row: (
-                    suggest(word, known) if (word := words[word_of[row]]) else "fill it in on every row"
-                ),
-            )
+        if all(node in known for node in nodes):
+            return word_of, nodes
+        alike: dict[str, list[str]] = {}
+        for node in known:
+            alike.setdefault(folded(node), []).append(node)
+        nodes = [x[0] if len(x := alike.get(folded(node), [])) == 1 else node for node in nodes]
+        strays = np.array([node not in known for node in nodes])[word_of]
+        self.refuse(strays & self.is_empty("node"), "the row names no node", "fill it in on every row")
+        self.refuse(
+            strays & ~self.is_empty("node"),
+            lambda row: f"there is no node '{words[word_of[row]]}'",
+            lambda row: suggest(words[word_of[row]], known),
+            by="node",
+        )
         return word_of, nodes
 
     def flags(self, column: str) -> Floats:
         """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
-        yes, no = self.is_among(column, (1, *YES)), self.is_among(column, (0, *NO))
-        self._refuse_cells(
-            column, ~(yes | no | self.is_empty(column)), "is neither yes nor no", "write yes or no, or 1 or 0"
-        )
+        yes = self.is_among(column, (1, *YES))
+        no = self.is_among(column, (0, *NO))
+        faulty = ~(yes | no | self.is_empty(column))
+        self._refuse_cells(column, faulty, "is neither yes nor no", "write yes or no, or 1 or 0")
         return np.where(yes | no, yes, np.nan)
 
     def numbers(self, column: str, within: Range = _ANY_NUMBER, *, empty: Iterable[str] = ()) -> Floats:
         """A column as floats, NaN where a cell is empty or faulty. `empty` are further texts for nothing."""
-        import polars as pl
+        from phmeval.tables.numbers import read_numbers
 
-        cells = self._cells(column)
-        if cells.dtype.is_numeric():
-            values = cells.cast(pl.Float64).to_numpy(writable=True)
-            if (
-                len(values)
-                and not (within.excludes(ends := [values.min(), values.max()]) | np.isnan(ends)).any()
-            ):
-                return values
-            unread = ~(np.isfinite(values) | self.is_empty(column))
-        else:
-            cells = as_text(cells)
-            values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
-            doubtful = (
-                cells.str.contains(".", literal=True).fill_null(False).to_numpy()
-                if self._decimal not in (".", "")
-                else False
-            )
-            unread = (~np.isfinite(values) | doubtful) & cells.is_not_null().to_numpy()
-            if (stored := self._grid.stored.get(self._positions[column])) is not None:
-                values, unread = np.where(np.isnan(stored), values, stored), unread & np.isnan(stored)
-        if unread.any():
-            self._read_by_notation(column, values, unread, {"", *map(folded, empty)})
+        self._cells(column)
+        notation = Notation(self._decimal, self._units[column])
+        numbers = read_numbers(self._grid, self._positions[column], notation, {"", *map(folded, empty)})
+        if numbers.unreadable is not None and numbers.ambiguous is not None:
+            hours = ", or hours as 1752:30" if notation.unit and notation.takes_hours else ""
+            remedy = f"write only a number{hours}; an unknown one is an empty cell"
+            self._refuse_cells(column, numbers.unreadable, "is not a number", remedy)
+            remedy = 'set decimal = "." or decimal = "," in the records table'
+            self._refuse_cells(column, numbers.ambiguous, "may have decimals or thousands", remedy)
+        values = numbers.values
         if len(values) and within.excludes([np.fmin.reduce(values), np.fmax.reduce(values)]).any():
             outside = within.excludes(values)
             self.refuse(
@@ -174,106 +186,108 @@ class Sheet:
         """Whether any cell is a date, other than one that stands for a duration."""
         return any(date_readings(word) and not word.startswith("190") for word in self.words(column)[1][:200])
 
-    def dates(self, *columns: str) -> list[Floats]:
-        """Columns of dates, as hours since 1970; NaN where a cell is empty or faulty."""
-        readings = [[date_readings(word) for word in self.words(column)[1]] for column in columns]
-        proven = {next(iter(each)) for column in readings for each in column if len(each) == 1} - {None}
-        day_first = (
-            self._records.day_first
-            if self._records.day_first is not None or len(proven) != 1
-            else proven.pop()
-        )
-        if day_first is not None:
-            self.note(f"dates have the {'day' if day_first else 'month'} first")
-        dates = []
-        for column, options in zip(columns, readings, strict=True):
-            word_of = self.words(column)[0]
-            dates.append(
-                np.array([each.get(None, each.get(day_first)) for each in options], dtype=np.float64)[word_of]
-            )
-            unread = np.isnan(dates[-1]) & ~self.is_empty(column)
-            unclear = np.array([bool(each) and day_first is None for each in options], dtype=bool)[word_of]
-            self._refuse_cells(column, unread & ~unclear, "is not a date", "write it as 2024-03-29")
-            self._refuse_cells(
-                column,
-                unread & unclear,
-                "may have the day or the month first",
-                "set day_first = true or false in the records table",
-            )
-        return dates
+    def is_no_date(self, column: str) -> Flags:
+        """Whether each cell holds a mark that stands for no date, such as 9999-12-31 or 1900-01-01."""
+        word_of, words = self.words(column)
+        reader = DateReader(words, self._records.day_first)
+        marks = [reader.read(word).is_mark and not _MAY_BE_HOURS.fullmatch(word) for word in words]
+        return np.array(marks, dtype=bool)[word_of]
+
+    def dates(self, *columns: str, open_ended: Collection[str] = ()) -> list[Floats]:
+        """Columns of dates, as hours since 1970; NaN where a cell is empty or faulty.
+
+        A mark for no date, such as 9999-12-31, is an empty cell in the `open_ended` columns.
+        Elsewhere it is a fault.
+        """
+        texts = [word for column in columns for word in self.words(column)[1]]
+        reader = DateReader(texts, self._records.day_first)
+        if reader.order:
+            self.note(f"dates have the {reader.order}")
+        if reader.has_serials:
+            self.note("numbers are taken as Excel's dates", in_summary=True)
+        return [self._dates(column, reader, column in open_ended) for column in columns]
+
+    def _dates(self, column: str, reader: DateReader, is_open_ended: bool) -> Floats:
+        word_of, words = self.words(column)
+        cells = [reader.read(word) for word in words]
+        hours = np.array([cell.hours for cell in cells], dtype=np.float64)[word_of]
+        marks = np.array([cell.is_mark for cell in cells], dtype=bool)[word_of]
+        unclear = np.array([cell.is_unclear for cell in cells], dtype=bool)[word_of]
+        unreadable = np.isnan(hours) & ~(marks | unclear | self.is_empty(column))
+        self._refuse_cells(column, unreadable, "is not a date", "write it as 2024-03-29")
+        if unclear.any():
+            row = int(unclear.argmax())
+            what = f"{column} is '{self.text(column, row)}', which may have the day or the month first"
+            self._faults.problems.append(Problem(self.location(row), what, _UNCLEAR_ORDER))
+        if not is_open_ended:
+            remedy = "give the real date, or leave out the row if it is not known"
+            self._refuse_cells(column, marks, "stands for no date", remedy)
+        elif marks.any():
+            self.note(f"{self.text(column, int(marks.argmax()))} under {column} is no date", in_summary=True)
+        if (future := hours > now()).any():
+            row = int(future.argmax())
+            self.warn("future-date", f"{column} is {self.text(column, row)}, which is still to come", row)
+        return hours
+
+    def _cells(self, column: str) -> "pl.Series":
+        cells = self._grid.columns[self._positions[column]]
+        if column not in self._account.used:
+            self._account.used.add(column)
+            self._faults.add_errors(column, spreadsheet_errors(cells, column))
+        return cells
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        from phmeval.tables.numbers import decimal_mark
+
+        positions = [position for name, position in self._positions.items() if name not in _IDS]
+        return self._records.decimal or decimal_mark(self._grid, positions)
+
+    # What is said of the table
 
     def location(self, row: int | None = None) -> Location:
         """Where a row is; with no row, where the header is."""
         return Location(self.name, self._grid.header_line if row is None else int(self.lines[row]))
 
-    def note(self, text: str) -> None:
-        """Say how something was read, for `phmeval check`."""
-        if text not in self._grid.notes:
-            self._grid.notes.append(text)
+    def note(self, text: str, *, in_summary: bool = False) -> None:
+        """Say how something was read, for `phmeval check`; with `in_summary`, also in every run."""
+        self._account.note(text, in_summary)
 
-    def refuse(self, rows: Flags, what: Words, remedy: Words) -> None:
-        """Record a problem for each of `rows`."""
-        faulty = np.flatnonzero(rows)
-        for shown, row in enumerate(faulty[:_MOST_OF_A_KIND].tolist(), start=1):
-            text = what if isinstance(what, str) else what(row)
-            if shown == _MOST_OF_A_KIND and len(faulty) > shown:
-                text += f" (and {len(faulty) - shown:,} later rows have the same fault)"
-            self._problems.append(
-                Problem(self.location(row), text, remedy if isinstance(remedy, str) else remedy(row))
-            )
+    @property
+    def summary(self) -> str:
+        """How it was read, in a line: the sheet, the rows, and the columns used and not used."""
+        return self._account.reading().summary
+
+    def warn(self, code: str, what: str, row: int | None = None) -> None:
+        """Add a warning, placed at a row or else at the header."""
+        self._account.warnings.append(Notice(code, "", f"{self.location(row)}: {what}"))
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """All of them, as of now. In a pack, the engine collects them when `prepare` has returned."""
+        return self._account.all_warnings()
+
+    def refuse(self, rows: Flags, what: Words, remedy: Words, *, by: str | None = None) -> None:
+        """Record a problem for each of `rows`; or with `by`, once for each of their texts in that column."""
+        if rows.any():
+            word_of = self.words(by)[0] if by else None
+            self._faults.rows.append(RowFault(np.flatnonzero(rows), what, remedy, word_of))
 
     def problem(self, what: str, remedy: str) -> None:
         """Record a problem of the table as a whole."""
-        self._problems.append(Problem(self.location(), what, remedy))
+        self._faults.problems.append(Problem(self.location(), what, remedy))
 
     def raise_problems(self) -> None:
         """Raise InputError if any was recorded."""
-        if self._problems:
-            raise InputError(self._problems)
-
-    def _cells(self, column: str) -> "pl.Series":
-        return self._grid.columns[self._positions[column]]
+        if problems := self._faults.all_problems():
+            raise InputError(problems)
 
     def _refuse_cells(self, column: str, rows: Flags, fault: str, remedy: str) -> None:
-        self.refuse(rows, lambda row: f"{column} is '{self.text(column, row)}', which {fault}", remedy)
-
-    @cached_property
-    def _decimal(self) -> str | None:
-        import polars as pl
-
-        grid, marked = self._grid, list[str]()
-        if self._records.decimal or (grid.decimal and not grid.may_hold_commas):
-            return self._records.decimal or grid.decimal
-        for position, cells in (
-            (p, grid.columns[p]) for name, p in self._positions.items() if name not in ("asset", "node")
-        ):
-            if cells.dtype == pl.String:
-                typed = cells.filter(np.isnan(grid.stored[position])) if position in grid.stored else cells
-                marked += typed.filter(typed.str.contains("[.,．，]")).unique().to_list()
-        if grid.decimal and not any("," in cell or "，" in cell for cell in marked):
-            return "."
-        if len(proven := decimal_marks(marked)) == 1:
-            self.note(f"the decimal mark is a {'point' if '.' in proven else 'comma'}")
-            return proven.pop()
-        return "" if grid.decimal and not proven else None
-
-    def _read_by_notation(self, column: str, values: Floats, unread: Flags, empty: set[str]) -> None:
-        rows, notation = np.flatnonzero(unread), Notation(self._decimal, self._units[column])
-        word_of, words = distinct_words(self._cells(column).gather(rows))
-        readings = [{np.nan} if folded(word) in empty else notation.readings(word) for word in words]
-        counts = np.ones(len(self), dtype=np.int8)
-        counts[rows] = np.array([len(each) for each in readings])[word_of]
-        values[rows] = np.array([min(each) if len(each) == 1 else np.nan for each in readings])[word_of]
-        hours = ", or hours as 1752:30" if notation.unit and notation.takes_hours else ""
-        self._refuse_cells(
-            column,
-            counts == 0,
-            "is not a number",
-            f"write only a number{hours}; an unknown one is an empty cell",
+        header = self.headers[column]
+        subject = column if folded(header) == folded(column) else f"{column} ('{header}')"
+        self.refuse(
+            rows, lambda row: f"{subject} is '{self.text(column, row)}', which {fault}", remedy, by=column
         )
-        self._refuse_cells(
-            column,
-            counts > 1,
-            "may have decimals or thousands",
-            'set decimal = "." or decimal = "," in the records table',
-        )
+
+    def _asset_at(self, row: int) -> str:
+        return self.text("asset", row) if "asset" in self else ""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from phmeval.knowledge.schema import Records
-from phmeval.problems import Diagnostics, Notice
+from phmeval.problems import Notice
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source, read_sheet
 from phmeval.tables.sheet import Sheet
@@ -13,7 +13,10 @@ from phmeval.tables.sheet import Sheet
 def read_table(
     records: Records | str | os.PathLike[str], columns: Sequence[Column]
 ) -> tuple[Sheet, tuple[Notice, ...]]:
-    """The rows of a file under the names of `columns`, and any warnings. Raises InputError."""
+    """The rows of a file under the names of `columns`, and the warnings so far. Raises InputError.
+
+    `Sheet.warnings` also has those that come of reading its cells.
+    """
     source = Source(records if isinstance(records, Records) else Records(file=os.fspath(records)))
-    found = Diagnostics()
-    return read_sheet(source, source.content(), columns, found), found.warnings
+    sheet = read_sheet(source, source.content(), columns)
+    return sheet, sheet.warnings

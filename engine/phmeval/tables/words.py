@@ -1,5 +1,7 @@
 """A column as its distinct texts."""
 
+import re
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +13,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 Codes = NDArray[np.int32]
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]\d{1,3})?", re.ASCII)
+_PADDED = re.compile(r"0\d")
 _UNTIDY = r"^\s|\s$|[\x{200b}\x{feff}\x{3000}\x{ff01}-\x{ff5e}]"
 
 
@@ -58,10 +62,13 @@ def distinct_words(cells: "pl.Series") -> tuple[Codes, list[str]]:
 
 
 def is_same_value(cell: str, value: str | float | bool) -> bool:
-    """Whether a cell holds a value named in TOML. Text is compared as text, so that 007 is not 7."""
-    if isinstance(value, str | bool):
-        return folded(cell) == folded(str(value))
-    try:
-        return float(folded(cell).replace(",", ".")) == value
-    except ValueError:
+    """Whether a cell holds a value named in TOML. "1" matches 1.0, but "007" is an id and is not 7."""
+    text = folded(cell)
+    wanted = folded(str(value))
+    if text == wanted:
+        return True
+    if not (_NUMBER.fullmatch(text) and _NUMBER.fullmatch(wanted)):
         return False
+    if isinstance(value, str) and (_PADDED.match(text) or _PADDED.match(wanted)):
+        return False
+    return Decimal(text.replace(",", ".")) == Decimal(wanted.replace(",", "."))

@@ -24,6 +24,8 @@ from phmeval_bayes.priors import MOST_TRIALS
 from phmeval_bayes.verification.tables import Measure, VerificationSettings, VerificationTable
 
 KINDS = {"lab": ("lab", "laboratory", "实验室", "内场", "试验"), "field": ("field", "外场", "现场")}
+_TIMES = "count"
+"""The column of a log that says how many trials a row stands for."""
 _ALIASES = {
     "faults": ("injected", "faults injected", "注入故障数", "故障数", "故障样本", "故障样本数", "样本数"),
     "detected": ("faults detected", "detections", "检测", "检测数", "检测成功", "检测成功次数", "是否检测"),
@@ -118,6 +120,8 @@ class Evidence:
     ) -> None:
         columns = [NODE_COLUMN, Column("kind", ("phase", "stage", "来源", "阶段"))]
         columns += [Column(name, _ALIASES.get(name, ()), essential=True) for name in self._names]
+        if _TIMES not in self._names:
+            columns.append(Column(_TIMES))
         for kind, records in (
             ("lab", table.lab.records),
             ("field", table.field.records),
@@ -197,7 +201,22 @@ class Evidence:
             empty = sheet.is_empty(measure.count)
             sheet.refuse(empty & (counts[measure.of] == 1), f"{measure.count} is empty", "write yes or no")
             counts[measure.count][empty] = 0
-        return counts, True
+        times = self._times_logged(sheet)
+        return {name: values * times for name, values in counts.items()}, True
+
+    def _times_logged(self, sheet: Sheet) -> Floats:
+        times = np.ones(len(sheet))
+        if _TIMES in sheet and _TIMES not in self._names:
+            times = sheet.numbers(_TIMES, Range(0, MOST_TRIALS))
+            sheet.refuse(times % 1 > 0, f"{_TIMES} is not a whole number", "give the number of trials")
+            return np.where(sheet.is_empty(_TIMES), 1, times)
+        for header in sheet.unused_counts():
+            naming = f'if a row stands for that many trials, set columns = {{ {_TIMES} = "{header}" }}'
+            ignoring = f'otherwise set ignore = ["{header}"] in the records table'
+            sheet.problem(
+                f"'{header}' looks like a count, but each row is taken as one trial", f"{naming}; {ignoring}"
+            )
+        return times
 
 
 def _all_outcomes(names: list[str], measures: Mapping[str, Measure]) -> bool:
@@ -216,5 +235,6 @@ def _kinds(sheet: Sheet, kind: str | None, is_log: bool) -> np.typing.NDArray[np
         ~(lab | field) | (kinds != (kind or kinds)),
         lambda row: f"kind is '{sheet.text('kind', row)}', but must be {kind or 'lab or field'}",
         "correct the cell, or choose rows with `where` in the records table",
+        by="kind",
     )
     return kinds

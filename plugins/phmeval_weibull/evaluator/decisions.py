@@ -33,7 +33,9 @@ def give_importance(context: Nodes, own: Mapping[str, Value], wears: Mapping[str
         importance = node.give("importance", slope, uses=[total])
         if wants_gain and (wear := wears.get(name)):
             new = wear.risk_when_new(wear.running)
-            as_new = node.step("risk when new", new, "the risk at age 0", uses=wear.weibull)
+            as_new = node.step(
+                "risk when new", new, "the risk at age 0", uses=[*wear.weibull, *wear.conditions[1:]]
+            )
             node.give(
                 "gain",
                 slope * (own[name].data - new),

@@ -5,7 +5,6 @@ from functools import partial
 
 import phmeval
 from phmeval import Bars, Chain, Chart, Remedies, Value, View
-from phmeval_weibull.columns import COLUMNS
 from phmeval_weibull.evaluator.decisions import give_importance, give_remaining, give_spares
 from phmeval_weibull.evaluator.exhibits import Fits, driver_plots, fit_plots, fits_view, subject, whole_types
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS
@@ -33,8 +32,10 @@ from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.summary import Fitted, Recipe, fit_sample
-from phmeval_weibull.occasions import NO_COLUMN_FOUND, occasion_warnings
-from phmeval_weibull.records import CALENDAR_HOURS, Reading, is_in_calendar_hours, read_sample
+from phmeval_weibull.records.columns import COLUMNS
+from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
+from phmeval_weibull.records.reading import Reading, read_records
+from phmeval_weibull.records.stays import Clock
 
 _NO_TABLE = LifeTable()
 _FROM_RISK = [metric.name for metric in METRICS if metric.only_with == "duration"]
@@ -96,17 +97,12 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             fitted = self.fitted[self.sharing[key][0]]
         else:
             occasions = settings.plain_occasions if context.settings_are_whole else None
-            reading = Reading(table.records.failed, occasions, table.as_of, table.hours_per_day)
+            reading = Reading(table.records.failed, occasions, Clock(table.as_of, table.hours_per_day))
             sheet = node.records(COLUMNS, "records")
-            sample = read_sample(sheet, reading)
-            if is_in_calendar_hours(sheet, reading):
-                node.warn(
-                    "calendar-hours", f"{sheet.name}: {CALENDAR_HOURS}; set hours_per_day in the life table"
-                )
-            ordered = sample.in_order()
-            fitted = context.remembered((ordered.digest, recipe), lambda: fit_sample(ordered, recipe))
-            for code, message in occasion_warnings(sheet, sample, occasions, fitted.fit).items():
-                node.warn(code, message)
+            records = read_records(sheet, reading)
+            sample = records.sample.in_order()
+            fitted = context.remembered((sample.digest, recipe), lambda: fit_sample(sample, recipe))
+            warn_of_occasions(sheet, records.sample, records.rows, occasions, fitted.fit)
             self._has_occasions |= "found" in sheet
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted

@@ -47,6 +47,7 @@ def report_html(results: Evaluated) -> str:
         basis=[
             summary.methods(evaluation),
             summary.rules(base),
+            summary.tables(base.readings(results.live.fleet)),
             summary.sources(base),
             summary.versions(base),
         ],

@@ -37,6 +37,8 @@ def replacements(results: Evaluated, ranked: NDArray[np.intp]) -> View | None:
     if not rules:
         return None
     is_needy = np.any([results.held[rule.id][ranked] for rule in rules], axis=0)
+    if run.fleet.faults is not None:
+        is_needy &= run.fleet.faults[ranked] == ""
     needy = ranked[is_needy]
     if not needy.size:
         view = View(_TITLE, [], [], ['Nothing: every asset is "go" on risk.'])

@@ -14,6 +14,7 @@ from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.knowledge.items import dotted
 from phmeval.problems import counted, listing
 from phmeval.rules.rule import VERDICTS
+from phmeval.tables.accounting import FileReading
 from phmeval.values import of_asset
 
 _MOST_NAMED = 5
@@ -102,6 +103,11 @@ def sources(base: KnowledgeBase) -> View:
     return View(
         "Sources", ["Source", "Given for"], rows, [f"Files: {listing(dict.fromkeys(files), most=60)}."]
     )
+
+
+def tables(readings: Sequence[FileReading]) -> View:
+    rows = [[reading.name, reading.summary] for reading in readings]
+    return View("How each table was read", ["File", "Read as"], rows, [] if rows else ["None."])
 
 
 def versions(base: KnowledgeBase) -> View:

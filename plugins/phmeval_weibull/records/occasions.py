@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phmeval import Sheet, listing, suggest
 from phmeval_weibull.distribution import Floats, added_hazard
@@ -28,22 +29,21 @@ def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occa
     return np.where(failed, np.maximum(time - _hidden_for(sheet, occasions), 0), time)
 
 
-def occasion_warnings(sheet: Sheet, sample: Sample, occasions: Occasions | None, fit: Fit) -> dict[str, str]:
-    """By code. `sample` has the sheet's rows."""
+def warn_of_occasions(
+    sheet: Sheet, sample: Sample, rows: NDArray[np.intp], occasions: Occasions | None, fit: Fit
+) -> None:
+    """`rows` holds the sheet's row for each of the sample's."""
     if "found" not in sheet:
-        return {}
-    hidden_for = _hidden_for(sheet, occasions)
-    warnings = {
-        "since-new": _since_new(sheet, sample, hidden_for),
-        "unchecked-survivors": _unchecked_survivors(sample, hidden_for, fit),
-    }
-    return {code: f"{sheet.name}: {message}" for code, message in warnings.items() if message}
+        return
+    hidden_for = _hidden_for(sheet, occasions)[rows]
+    since_new = rows[sample.failed & (sample.count > 0) & np.isinf(hidden_for)]
+    if len(since_new):
+        sheet.warn("since-new", _since_new(sheet, since_new), int(since_new[0]))
+    if message := _unchecked_survivors(sample, hidden_for, fit):
+        sheet.warn("unchecked-survivors", message)
 
 
-def _since_new(sheet: Sheet, sample: Sample, hidden_for: Floats) -> str:
-    rows = sample.failed & (sample.count > 0) & np.isinf(hidden_for)
-    if not rows.any():
-        return ""
+def _since_new(sheet: Sheet, rows: NDArray[np.intp]) -> str:
     word_of, words = sheet.words("found")
     found = [words[word] for word in np.unique(word_of[rows])]
     what = f"a failure found at {listing(found)} is taken to have happened at any time since new"
@@ -96,10 +96,10 @@ def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
         close = suggest(word, occasions)
         return f"{listed}; or {close}" if close.endswith("?") else listed
 
-    # One entry in the list mends every row with that word, so only its first row is named.
-    unlisted = np.zeros(len(sheet), dtype=bool)
-    unlisted[np.unique(sheet.words("found")[0], return_index=True)[1]] = True
-    unlisted &= ~(sheet.is_among("found", _with_own_names(occasions)) | is_empty)
+    unlisted = ~(sheet.is_among("found", _with_own_names(occasions)) | is_empty)
     sheet.refuse(
-        unlisted, lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion", remedy
+        unlisted,
+        lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion",
+        remedy,
+        by="found",
     )

@@ -1,0 +1,168 @@
+"""Account for the columns that nothing reads: each is plainly harmless, or is named in a warning.
+
+A header alone never makes a column harmless. Its cells must be what the header says.
+"""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from phmeval.decoding import NO, YES, folded
+from phmeval.knowledge.schema import Records
+from phmeval.problems import Location, Notice, counted
+from phmeval.tables.dates import date_readings
+from phmeval.tables.grid import Grid
+from phmeval.tables.headers import find_header
+from phmeval.tables.notation import Notation
+from phmeval.tables.vocabulary import is_nameless, names_a_count, names_a_remark, names_an_identifier
+from phmeval.tables.words import as_text, tidy
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_MOST_LOOKED_AT = 200
+_FEWEST_SERIAL_DIGITS = 4
+_STATES = re.compile(
+    r"[fsc]|fail(ed|ure)?|fault[y]?|broken|inop(erative)?|u/s|unserviceable|(still )?running|suspen(ded|sion)"
+    r"|(right[ -])?censored|survived|(un)?scheduled|已?故障|已?失效|损坏|在用|运行中?|右?截尾|右?删失"
+)
+_ANY_NOTATION = Notation(None, "")
+
+
+def _sample_of(cells: "pl.Series") -> list[str]:
+    """Some of a column's distinct texts, in their order, without the empty one."""
+    distinct = as_text(cells.unique(maintain_order=True).head(_MOST_LOOKED_AT + 1))
+    return [text for cell in distinct.to_list() if (text := tidy(cell or ""))]
+
+
+def _is_harmless(header: str, texts: Sequence[str], cells: "pl.Series") -> bool:
+    """Whether it is empty, or holds dates, serial numbers or remarks."""
+    if all(date_readings(text) for text in texts):
+        return True
+    if _are_states(texts):
+        return False
+    if not all(_ANY_NOTATION.readings(text) for text in texts):
+        are_codes = any(re.search(r"\d", text) for text in texts)
+        return names_a_remark(header) or (names_an_identifier(header) and are_codes)
+    return (names_an_identifier(header) or is_nameless(header)) and _are_serial_numbers(texts, cells)
+
+
+def _are_states(texts: Sequence[str]) -> bool:
+    words = [folded(text) for text in texts]
+    return any(_STATES.fullmatch(word) for word in words) or set(words) <= {*YES, *NO}
+
+
+def _are_serial_numbers(texts: Sequence[str], cells: "pl.Series") -> bool:
+    """Counts are short and come in no order. Serial numbers are long, or they number the rows."""
+    if not all(text.isascii() and text.isdigit() for text in texts):
+        return False
+    if all(len(text) >= _FEWEST_SERIAL_DIGITS or (text[0] == "0" and text != "0") for text in texts):
+        return True
+    numbers = [int(text) for text in texts]
+    return len(numbers) > 1 and cells.n_unique() == len(cells) and numbers == sorted(numbers)
+
+
+@dataclass(frozen=True)
+class FileReading:
+    """How one table was read."""
+
+    name: str
+    summary: str
+    """In a line."""
+    notes: tuple[str, ...]
+    """All the details."""
+
+
+class Account:
+    """What became of each column of one table."""
+
+    def __init__(self, grid: Grid, found: Mapping[str, int], records: Records) -> None:
+        """`found` holds the position of each column that the reader asked for."""
+        self._grid = grid
+        self._found = found
+        self._filters = {
+            position for header in records.where for position in find_header(header, grid.headers)
+        }
+        self._set_aside = {
+            position for header in records.ignore for position in find_header(header, grid.headers)
+        }
+        self._in_summary: list[str] = []
+        self._samples: dict[int, list[str]] = {}
+        self.used: set[str] = set()
+        self.warnings: list[Notice] = []
+
+    def note(self, text: str, in_summary: bool) -> None:
+        notes = self._in_summary if in_summary else self._grid.notes
+        if text not in notes:
+            notes.append(text)
+
+    def _used_columns(self) -> dict[str, int]:
+        # Until anything has been read, the reader is taken to use all that it asked for.
+        return {
+            name: position for name, position in self._found.items() if name in self.used or not self.used
+        }
+
+    def _not_used(self) -> list[int]:
+        used = {*self._used_columns().values(), *self._filters}
+        return [position for position in range(len(self._grid.headers)) if position not in used]
+
+    def unused(self) -> list[int]:
+        """The positions of the columns that hold something, which nothing reads or sets aside."""
+        return [x for x in self._not_used() if x not in self._set_aside and self.sample(x)]
+
+    def sample(self, position: int) -> list[str]:
+        if position not in self._samples:
+            self._samples[position] = _sample_of(self._grid.columns[position])
+        return self._samples[position]
+
+    def _doubtful(self) -> list[int]:
+        grid = self._grid
+        return [
+            x for x in self.unused() if not _is_harmless(grid.headers[x], self.sample(x), grid.columns[x])
+        ]
+
+    def counts(self) -> list[str]:
+        headers = []
+        for position in self._doubtful():
+            header = self._grid.headers[position].strip()
+            readings = [_ANY_NOTATION.readings(text) for text in self.sample(position)]
+            are_whole = all(any(number % 1 == 0 for number in each) for each in readings)
+            if names_a_count(header) and are_whole and any(each != {1} for each in readings):
+                headers.append(header)
+        return headers
+
+    def all_warnings(self) -> tuple[Notice, ...]:
+        headers = [self._grid.headers[position].strip() for position in self._doubtful()]
+        if not headers:
+            return tuple(self.warnings)
+        place = Location(self._grid.name, self._grid.header_line)
+        subject = "the column" if len(headers) == 1 else "the columns"
+        what = f"nothing reads {subject} {_quoted(headers)}"
+        naming = 'name it with columns = { NAME = "HEADER" }'
+        ignoring = f"set ignore = {json.dumps(headers, ensure_ascii=False)} in the records table"
+        message = f"{place}: {what}; if one matters, {naming}, and otherwise {ignoring}"
+        return (*self.warnings, Notice("column-unused", "", message))
+
+    def reading(self) -> FileReading:
+        grid = self._grid
+        headers = [header.strip() for header in grid.headers]
+        used = [
+            name if headers[position] == name else f"'{headers[position]}' as {name}"
+            for name, position in sorted(self._used_columns().items(), key=lambda each: each[1])
+        ]
+        used += [f"'{headers[position]}' to choose rows" for position in sorted(self._filters)]
+        facts = [f"sheet '{grid.sheet}'"] if grid.sheet else []
+        facts += [
+            counted(len(grid.lines), "row"),
+            *self._in_summary,
+            f"used {', '.join(used) or 'no column'}",
+        ]
+        if not_used := [headers[position] for position in self._not_used() if self.sample(position)]:
+            facts.append(f"not used {_quoted(not_used)}")
+        return FileReading(grid.name, "; ".join(facts), tuple(grid.notes))
+
+
+def _quoted(headers: Sequence[str]) -> str:
+    return ", ".join(f"'{header}'" for header in headers)

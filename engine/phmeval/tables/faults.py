@@ -1,0 +1,109 @@
+"""The faults found in a table, kept by row so that they can stop the load or cost only their own asset."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.problems import Location, Problem, counted
+from phmeval.tables.cells import NOT_CALCULATED
+from phmeval.tables.words import Codes, distinct_words
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Words = str | Callable[[int], str]
+"""A text, or one for each row."""
+
+_MOST_OF_A_KIND = 50
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR")
+
+
+@dataclass(frozen=True)
+class RowFault:
+    """One kind of fault, in each of `rows`."""
+
+    rows: NDArray[np.intp]
+    what: Words
+    remedy: Words
+    word_of: Codes | None = None
+    """Each row's word, where the fault lies in the word: it is then reported once for each."""
+
+    def problem(self, row: int, location: Location, addition: str = "") -> Problem:
+        what = self.what if isinstance(self.what, str) else self.what(row)
+        remedy = self.remedy if isinstance(self.remedy, str) else self.remedy(row)
+        return Problem(location, what + addition, remedy)
+
+    def reported(self) -> Iterator[tuple[int, str]]:
+        """The rows to name, each with what to say of the others that it stands for."""
+        rows = self.rows
+        alike = np.ones(len(rows), dtype=np.intp)
+        if self.word_of is not None:
+            _, first, alike = np.unique(self.word_of[rows], return_index=True, return_counts=True)
+            order = np.argsort(first)
+            rows = rows[first[order]]
+            alike = alike[order]
+        shown = min(len(rows), _MOST_OF_A_KIND)
+        for position in range(shown):
+            others = int(alike[position:].sum() if position == shown - 1 else alike[position]) - 1
+            verb = "has" if others == 1 else "have"
+            yield (
+                int(rows[position]),
+                f" (and {counted(others, 'later row')} {verb} the same fault)" * (others > 0),
+            )
+
+
+class Faults:
+    def __init__(self, location: Callable[[int], Location], asset_at: Callable[[int], str]) -> None:
+        self._location = location
+        self._asset_at = asset_at
+        self.problems: list[Problem] = []
+        """Of the table as a whole."""
+        self.rows: list[RowFault] = []
+        self.errors: dict[str, list[RowFault]] = {}
+        """By column: the cells in which a spreadsheet has no value. All else about their rows may follow."""
+
+    def add_errors(self, column: str, errors: list[RowFault]) -> None:
+        if errors:
+            self.errors[column] = errors
+
+    def of_rows(self) -> list[RowFault]:
+        errors = [fault for faults in self.errors.values() for fault in faults]
+        if not errors:
+            return self.rows
+        explained = np.concatenate([fault.rows for fault in errors])
+        return [*errors, *(replace(x, rows=x.rows[~np.isin(x.rows, explained)]) for x in self.rows)]
+
+    def problem_at(self, fault: RowFault, row: int, others: str = "") -> Problem:
+        asset = self._asset_at(row)
+        return fault.problem(row, self._location(row), (f" (asset {asset})" if asset else "") + others)
+
+    def all_problems(self) -> list[Problem]:
+        reported = ((fault, *each) for fault in self.of_rows() for each in fault.reported())
+        return [*self.problems, *(self.problem_at(*each) for each in reported)]
+
+
+def spreadsheet_errors(cells: "pl.Series", column: str) -> list[RowFault]:
+    """A formula that has no result, or whose result is an error, must not pass for a word."""
+    import polars as pl
+
+    if cells.dtype.is_numeric():
+        return []
+    texts = cells.dtype.categories.to_series() if isinstance(cells.dtype, pl.Categorical) else cells
+    if not texts.str.starts_with("#").any():
+        return []
+    word_of, words = distinct_words(cells)
+    faults = []
+    for position, word in enumerate(words):
+        if word == NOT_CALCULATED:
+            what = f"{column} is a formula that was never calculated"
+            remedy = "open the file in Excel, recalculate all with Ctrl+Alt+F9 and save it; or write values"
+        elif word in _ERRORS:
+            what = f"{column} is '{word}', which is the error of a formula"
+            remedy = "correct the formula, or write the value"
+        else:
+            continue
+        faults.append(RowFault(np.flatnonzero(word_of == position), what, remedy, word_of))
+    return faults

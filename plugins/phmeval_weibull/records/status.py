@@ -1,0 +1,119 @@
+"""Which rows are failures, from a column of statuses."""
+
+import json
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from phmeval import Sheet, listing, suggest
+from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.records.words import ANY_FAILURE, FAILED, NO, RUNNING, YES, YES_IS_FAILED, YES_IS_RUNNING
+
+Values = Sequence[str | float | bool]
+
+SET_FAILED = "set failed = [...] in the records table to the values that mean a failure"
+_YES = (1, *YES)
+_NO = (0, *NO)
+_MOST_WORDS = 30
+_LEGEND = re.compile(r"([01])\s*[=:＝：-]\s*([^\W\d][^,;，；/)）\]\d]*)")
+
+
+def failed_rows(sheet: Sheet, column: str, failed: Values | None) -> Flags:
+    """`failed` are the values that the user says mean a failure."""
+    rows = _by_usual_words(sheet, column) if failed is None else _by_named_values(sheet, column, failed)
+    for meaning, chosen in (("failed", rows), ("still running", ~rows)):
+        if chosen.any():
+            sheet.note(f"{meaning}: {listing(_quoted_words(sheet, column, chosen))}")
+    return rows
+
+
+def _quoted_words(sheet: Sheet, column: str, rows: Flags) -> list[str]:
+    word_of, words = sheet.words(column)
+    return [f"'{words[word]}'" for word in np.unique(word_of[rows])]
+
+
+def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
+    rows = sheet.is_among(column, failed)
+    words = sheet.words(column)[1]
+    names_true = any(str(value).casefold() in ("t", *YES) for value in failed)
+    is_false = sheet.is_among(column, ["f"]) if names_true else _is_false(sheet, column)
+    # A slip in `failed` would turn every failure into a survivor.
+    if not rows.any() and not (is_false | sheet.is_among(column, (*RUNNING, "", *_YES, *_NO))).all():
+        remedy = suggest(str(failed[0]) if failed else "", words)
+        sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
+    for value in failed if len(sheet) else ():
+        if not sheet.is_among(column, [value]).any():
+            what = f"no row has the status {json.dumps(value, ensure_ascii=False)} that `failed` names"
+            sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), words)}")
+    left_out = sheet.is_among(column, ANY_FAILURE) & ~rows & ~is_false
+    if left_out.any():
+        what = f"rows with {listing(_quoted_words(sheet, column, left_out))} count as still running"
+        sheet.warn(
+            "failed-left-out",
+            f"{what}, since `failed` leaves that out; list every value that means a failure",
+        )
+    return rows
+
+
+def _is_false(sheet: Sheet, column: str) -> Flags:
+    """An F beside a T."""
+    return sheet.is_among(column, ["f"]) & sheet.is_among(column, ["t", *YES]).any()
+
+
+def _by_usual_words(sheet: Sheet, column: str) -> Flags:
+    header = sheet.headers[column]
+    is_false = _is_false(sheet, column)
+    yes = sheet.is_among(column, (*_YES, "t"))
+    no = sheet.is_among(column, _NO) | is_false
+    failed = sheet.is_among(column, ANY_FAILURE) & ~is_false
+    running = sheet.is_among(column, RUNNING)
+    yes_is_failed = _meaning_of_yes(sheet, column)
+    if yes_is_failed is None:
+        if len(sheet) and (yes | no).all():
+            values = " and ".join(sorted(sheet.words(column)[1]))
+            sheet.problem(f"{values} under '{header}' could mean either failed or running", SET_FAILED)
+            return failed
+    elif yes_is_failed:
+        # Only a word for running beside it shows that F is short for failed.
+        if sheet.is_among(column, ["f"]).any() and not (running.any() or is_false.any()):
+            remedy = 'set failed = ["F"] in the records table if it means a failure, or failed = ["T"] if not'
+            sheet.problem(f"F under '{header}' could mean either failed or false", remedy)
+        failed = failed | yes
+        running = running | no
+    else:
+        failed = failed | no | sheet.is_among(column, ["none"])
+        running = running | yes
+    _refuse_unknown_words(sheet, column, ~(failed | running), failed)
+    return failed
+
+
+def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Flags) -> None:
+    """All in one problem, since one list mends them all."""
+    if not unknown.any():
+        return
+    words = _quoted_words(sheet, column, unknown)
+    header = sheet.headers[column]
+    subject = "status" if header == "status" else f"status ('{header}')"
+    what = f"{subject} is {listing(words, most=_MOST_WORDS)}, which {'is' if len(words) == 1 else 'are'}"
+    remedy = f"write F or S, or {SET_FAILED}"
+    if failed.any():
+        remedy += f", {listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS)} among them"
+    if column != "status" and all(word.strip("'").replace(".", "", 1).isdigit() for word in words):
+        remedy = "if these are counts, give the columns failures and suspensions, with 0 where there are none"
+    sheet.refuse(np.arange(len(sheet)) == unknown.argmax(), f"{what} neither failed nor running", remedy)
+
+
+def _meaning_of_yes(sheet: Sheet, column: str) -> bool | None:
+    """Whether 1 is a failure, if the header says: by its name, or by a legend such as (1 = failed)."""
+    header = sheet.headers[column]
+    for digit, word in _LEGEND.findall(header.casefold()):
+        if word.strip() in (*FAILED, *RUNNING):
+            return (word.strip() in FAILED) == bool(digit == "1")
+    if re.search("[01]", header.replace("0/1", "").replace("1/0", "")):
+        return None
+    if sheet.header_is(column, YES_IS_FAILED):
+        return True
+    if sheet.header_is(column, YES_IS_RUNNING):
+        return False
+    return None
