@@ -114,3 +114,9 @@ def test_the_packs_ignore_holds_for_another_export_and_for_records(load):
     model = load(PACK + '[fleet]\nrecords = { file = "f.csv", ignore = ["base"] }', files)
     for other in (None, "g.csv", [{"asset": "C", "base": "east"}]):
         assert model.evaluate(other).warnings == ()
+
+
+def test_a_row_with_too_many_cells_costs_its_asset_only_if_that_comes_first(fleet):
+    assert fleet("asset,defects\nA,0\nB,1,050\n", keep_going=True).verdicts == {"A": "go", "B": "unknown"}
+    with pytest.raises(phmeval.InputError, match="the row has 3 cells"):
+        fleet("defects,asset\n0,A\n1,050,B\n", keep_going=True)

@@ -21,7 +21,7 @@ from phmeval.tables.sheet import Sheet
 def read_fleet(
     source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
-    sheet = read_sheet(source, content, fleet_columns(declared))
+    sheet = read_sheet(source, content, fleet_columns(declared), owner="asset" if keep_going else None)
     return _fleet_of(sheet, declared, hierarchy, keep_going)
 
 

@@ -65,7 +65,9 @@ def read_delimited(
     else:
         parse_numbers = delimiter == "," or not grid.may_hold_commas
     if not _read_fast(content, delimiter, grid, wanted if parse_numbers else None):
-        _read_carefully(content, delimiter, grid)
+        # Extra cells shift all that follow them, so only a first column still says whose row it is.
+        starts_with_owner = 0 in (columns := wanted.found(headers)) and columns[0].name == wanted.owner
+        _read_carefully(content, delimiter, grid, keeps_long_rows=starts_with_owner)
     if delimiter == ";" or (mark_is_open and _point_needs_proof(grid, wanted)):
         grid.decimal = None
     check_layout(grid, header.above, wanted, found)
@@ -157,11 +159,12 @@ def _types_to_try(headers: list[str], wanted: Wanted | None) -> list[list[pl.Dat
     return [types, texts]
 
 
-def _read_carefully(content: bytes, delimiter: str, grid: Grid) -> None:
+def _read_carefully(content: bytes, delimiter: str, grid: Grid, *, keeps_long_rows: bool) -> None:
     header_line = grid.header_line or 1
     width = len(grid.headers)
     body = b"".join(content.split(b"\n", header_line)[header_line:])
-    split = Splitter(grid.name, delimiter, width, header_line + 1).split(body.decode())
+    split = Splitter(grid.name, delimiter, width, header_line + 1, keeps_long_rows).split(body.decode())
+    grid.faulty_lines = split.long_rows
     if split.has_backslash_quotes:
         grid.notes.append('\\" in quoted text is a double quote')
     # A first row of full width gives every column, even if no row reaches it.

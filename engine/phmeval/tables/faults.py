@@ -99,7 +99,10 @@ def spreadsheet_errors(cells: "pl.Series", column: str) -> list[RowFault]:
     for position, word in enumerate(words):
         if word == NOT_CALCULATED:
             what = f"{column} is a formula that was never calculated"
-            remedy = "open the file in Excel, recalculate all with Ctrl+Alt+F9 and save it; or write values"
+            remedy = (
+                "write values in its place, or recalculate everything and save the file: "
+                "Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice"
+            )
         elif word in _ERRORS:
             what = f"{column} is '{word}', which is the error of a formula"
             remedy = "correct the formula, or write the value"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import phmeval.limits as limits
 from phmeval.numeric import Flags, Floats
-from phmeval.problems import Location, refusal
+from phmeval.problems import Location, Problem, refusal
 from phmeval.tables.headers import Column, header_key, match_columns
 
 if TYPE_CHECKING:
@@ -35,6 +35,8 @@ class Grid:
     may_hold_commas: bool = True
     notes: list[str] = field(default_factory=list)
     """How the file was read."""
+    faulty_lines: list[Problem] = field(default_factory=list)
+    """Rows that are kept, though they could not be split soundly."""
 
     def keep(self, rows: Flags) -> None:
         if not rows.all():
@@ -51,6 +53,8 @@ class Wanted:
     renamed: Mapping[str, str]
     ignored: Sequence[str] = ()
     """The headers that no column may take by a guess."""
+    owner: str | None = None
+    """A column that says whose row it is, if a faulty row is to cost only its owner."""
 
     def candidates(self, headers: Sequence[str]) -> dict[str, list[int]]:
         return match_columns(headers, self.columns, self.renamed, self.ignored)

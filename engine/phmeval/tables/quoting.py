@@ -18,6 +18,8 @@ class Split:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    long_rows: list[Problem] = field(default_factory=list)
+    """Those with too many cells, where they are kept."""
     irregular_rows: int = 0
     """Those that have too few or too many cells, or take several lines."""
     has_backslash_quotes: bool = False
@@ -29,6 +31,7 @@ class Splitter:
     delimiter: str
     width: int
     first_line: int
+    keeps_long_rows: bool = False
 
     def split(self, body: str) -> Split:
         """Raise InputError unless there is a sound way."""
@@ -63,7 +66,12 @@ class Splitter:
                 next_line = self.first_line + reader.line_num
                 if row and (len(row) != self.width or next_line > line + 1):
                     split.irregular_rows += 1
-                    split.problems += self._problems_of(row, Location(self.file, line))
+                    place = Location(self.file, line)
+                    split.problems += self._stray_quotes(row, place)
+                    if self.keeps_long_rows:
+                        split.long_rows += self._extra_cells(row, place)
+                    elif not split.problems or split.problems[-1].location != place:
+                        split.problems += self._extra_cells(row, place)
                 split.rows.append(row[: self.width])
                 split.lines.append(line)
                 line = next_line
@@ -74,7 +82,7 @@ class Splitter:
             split.problems.append(Problem(Location(self.file, line), what, remedy))
         return split
 
-    def _problems_of(self, row: list[str], place: Location) -> list[Problem]:
+    def _stray_quotes(self, row: list[str], place: Location) -> list[Problem]:
         if any(self._is_between_dittos(cell) or self._holds_rows(row, at) for at, cell in enumerate(row)):
             what = "a double quote in this row pairs up with a later one, and makes one cell of all between"
             remedy = (
@@ -82,6 +90,9 @@ class Splitter:
                 "if it is one cell, remove its line breaks"
             )
             return [Problem(place, what, remedy)]
+        return []
+
+    def _extra_cells(self, row: list[str], place: Location) -> list[Problem]:
         if any(cell.strip() for cell in row[self.width :]):
             what = f"the row has {len(row)} cells, but the header has {self.width}"
             remedy = f'put a cell that holds "{self.delimiter}" in double quotes, or add the missing header'

@@ -42,13 +42,14 @@ class Source:
         return read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
 
 
-def read_sheet(source: Source, content: bytes, columns: Sequence[Column]) -> Sheet:
+def read_sheet(source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None) -> Sheet:
+    """`owner` is as in `Wanted`."""
     from phmeval.tables.formats import read_grid
 
     records = source.records
     # A column that `where` looks at stays text, so that 007 is not 7.
     untyped = [replace(column, holds=None) for column in columns]
-    wanted = Wanted(untyped if records.where else columns, records.columns, records.ignore)
+    wanted = Wanted(untyped if records.where else columns, records.columns, records.ignore, owner)
     found = Diagnostics()
     grid = read_grid(content, shown_path(source.path), wanted, records, source.location("sheet"), found)
     return sheet_of(grid, source, columns, found.warnings)
@@ -70,6 +71,8 @@ def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: It
     mapped = wanted.found(grid.headers)
     sheet = Sheet(grid, mapped, records)
     sheet._account.warnings += warnings
+    for problem in grid.faulty_lines:
+        sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
         sheet.warn(
             "no-rows", "the table has a header but no rows; add them, or remove the records from the pack"
