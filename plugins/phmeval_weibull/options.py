@@ -15,6 +15,7 @@ _KEYS_AS_OPTIONS = (
         "give --failed for each value that means",
     ),
     (rf'(set )?failed = \[("\w")\]{_IN_THE_TABLE}', r"give --failed \2"),
+    (r"and failed = \[1\]", "--failed 1"),
     (r"set decimal = .* in the records table", "give --decimal . or --decimal ,"),
     (
         r'list it in \[life.occasions\], as "(.*)" = "unscheduled", or as .* for an inspection',

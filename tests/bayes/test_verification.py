@@ -185,3 +185,20 @@ def test_a_row_of_a_log_may_stand_for_several_faults_but_never_by_a_guess(evalua
     assert 'columns = { count = "qty" }' in problem
     results = evaluate(pack + 'columns = { count = "qty" }', files)
     assert [results.values(f"verification.fdr.{x}", "top")[0] for x in ("alpha", "beta")] == [40.5, 9.5]
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("faults,detected (%)\n80,75", "holds percentages"),
+        ("faults,detected\n80,100%", "detected is a percentage"),
+        (
+            "Source,faults,detected\nlab,100,100\nfield,10,5",
+            "'Source' says that not all rows are from the field",
+        ),
+        ("ID,faults,detected\n1,10,9\n2,10,10\nSumme,20,19", "a row of totals"),
+    ],
+)
+def test_what_is_no_count_of_the_field_is_refused(problems, table, expected):
+    [problem] = problems('[nodes.top]\nverification.field.records = "t.csv"', {"t.csv": table})
+    assert expected in problem

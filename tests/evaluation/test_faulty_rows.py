@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import phmeval
@@ -120,3 +121,23 @@ def test_a_row_with_too_many_cells_costs_its_asset_only_if_that_comes_first(flee
     assert fleet("asset,defects\nA,0\nB,1,050\n", keep_going=True).verdicts == {"A": "go", "B": "unknown"}
     with pytest.raises(phmeval.InputError, match="the row has 3 cells"):
         fleet("defects,asset\n0,A\n1,050,B\n", keep_going=True)
+
+
+def test_a_long_row_among_part_rows_costs_only_its_asset(fleet):
+    results = fleet("asset,node,age,defects\nA,pump,1,800,10\nB,pump,5,\n", keep_going=True)
+    assert results.verdicts == {"A": "unknown", "B": "go"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "warnings"),
+    [("Remarks", "INOP per MEL 29-11", 1), ("备注", "故障待修", 1), ("Failure date", "2024-03-01", 1), ("Remarks", "no fault found", 0)],
+)  # fmt: skip
+def test_a_remark_that_tells_of_a_fault_is_not_harmless(fleet, header, cell, warnings):
+    results = fleet(f"asset,defects,{header}\nA,0,{cell}\nB,0,\n")
+    assert [f"'{header}'" in each.message for each in results.warnings] == [True] * warnings
+
+
+def test_durations_of_any_resolution_are_hours(load):
+    ages = pd.to_timedelta([100], unit="h").astype("timedelta64[s]")
+    results = load(PACK).evaluate(pd.DataFrame({"asset": ["A"], "node": ["pump"], "age": ages}))
+    assert results.values("life.risk", "pump") == pytest.approx(-np.expm1(0.1**2 - 0.11**2))

@@ -82,8 +82,9 @@ DATED = "as_of = 2024-01-31\nhours_per_day = 24"
         (with_status("status", "1.0", "0.0"), 'failed = ["1"]', ""),
         (with_status("status", "2", "1"), "failed = [2.0]", ""),
         ("time,status,Number in State|48,F,1|120,F,2|240,S,2|360,S,1", "", ""),
-        ("Failure time,Suspension time|48,240|120,|120,240|,360", "", ""),
-        ("failures,suspensions|48,240|120,240|120,360", "", ""),
+        ("Failure time,Suspension time|48,240|120,240|120,360", "", ""),
+        ("failures,suspensions|48,|,240|120,|120,|,240|,360", "", ""),
+        ("Lfd. Nr.,time,status|1,48,F|2,120,F|3,120,F|4,240,S|5,240,S|6,360,S", "", ""),
         ("time,failures,suspensions|48,1,0|120,2,|240,0,2|360,,1|0,0,0", "", ""),
         ("time,failed,censored,count|48,1,0,1|120,1,0,2|240,0,1,2|360,0,1,1", "", ""),
         ("时间,故障数,截尾数|48,1,0|120,2,0|240,0,2|360,0,1", "", ""),
@@ -157,6 +158,12 @@ def test_named_columns_win_over_a_guess(read):
         ("time,failed|48,1|120,2|240,0", "", "if these are counts"),
         ("time,failures|48,1|120,2", "", "no column counts the running units"),
         ("Laufzeit,failures,suspensions|48,1,2|120,2,3", "", "there is no column 'time'"),
+        ("S/N,Hours|A1,400|A2,500|A3,700|Summe,1600", "", "r.csv:5: 'Summe' looks like a row of totals"),
+        ("S/N,Hours|A1,400|A2,500|A3,700|,1600", "", "r.csv:5: the numbers in this row are the sums"),
+        ("Failure time,Suspension time|120,999|,999|560,999", "", "may be one unit or two"),
+        ("time,failures,survived|100,1,9|200,2,7|300,3,4|400,2,0", "", "the number of units left"),
+        ("hours,Failure date|120,2024-03-01|410,9999-12-31", "", "'Failure date' looks like one"),
+        ("installed,removed|1600000000,1700000000", "", "seconds since 1970"),
         ("time,status|48,F|99999,S", "", "r.csv:3: time is 99999, which looks like a mark"),
         ("time,status|48,F|120,interval", "", "r.csv:3: the failure lies in an interval"),
         ("time,status|48,F|120,#N/A", "", "r.csv:3: status is '#N/A', which is the error of a formula"),
@@ -246,3 +253,15 @@ def test_an_added_column_of_counts_or_statuses_is_read_or_named(read, seed):
             [name] if is_right(results, expected) else [warning.message for warning in results.warnings]
         )
     assert any(name in message for message in messages), records
+
+
+@pytest.mark.parametrize(
+    ("status", "is_doubtful"), [("Failed (seal)", True), ("", True), ("no fault found", False)]
+)
+def test_a_status_that_failed_may_have_missed_is_named(read, status, is_doubtful):
+    results = read(f"time,status|48,Failed|120,{status}|240,OK", 'failed = ["Failed"]')
+    assert codes(results) == ({"failed-left-out"} if is_doubtful else set())
+
+
+def test_an_unlabelled_sum_gets_a_warning(read):
+    assert codes(read("time|410|520|730|1660")) == {"row-of-totals"}

@@ -39,6 +39,10 @@ _YES_IS_FAILED = re.compile(
 _NO_IS_FAILED = re.compile(
     r"^(is )?(serviceable|working|operative|operational|airworthy)$|^(是否)?(完好|可用|正常)$"
 )
+_MENTIONS_A_FAULT = re.compile(
+    r"(?<!\bno )(?<!\bnot )\b(fail|fault|defe[ck]t|broken|inop|u/s|unserviceable|deferred|grounded)"
+    r"|\b(aog|mel)\b|(?<![无未])(故障|失效)|损坏|停飞|待修"
+)
 _MOST_WORDS = 200
 
 
@@ -55,12 +59,21 @@ def refuse_meaningful_columns(sheet: Sheet) -> None:
     for header in sheet.unused_counts():
         remedy = f"give each unit a row of its own; or if it does not matter, {_ignoring(header)}"
         sheet.problem(f"'{header}' looks like a count, but each row is one unit", remedy)
-    unused = sheet.unused().headers
-    for header, texts in sheet.ignored(_MOST_WORDS).items():
-        if header in unused and (word := _word_for_failed(header, texts)):
+    unused = sheet.unused()
+    named = " ".join(warning.message for warning in sheet.warnings)
+    for header in unused.headers:
+        texts = unused.words(header)[1]
+        remedy = (
+            f"declare it under [inputs] and give it a rule; or if it does not matter, {_ignoring(header)}"
+        )
+        if word := _word_for_failed(header, texts[:_MOST_WORDS]):
             what = f"'{header}' holds '{word}', but nothing reads it, so every part would count as working"
-            reading = "declare it under [inputs] and give it a rule"
-            sheet.problem(what, f"{reading}; or if it does not matter, {_ignoring(header)}")
+            sheet.problem(what, remedy)
+        elif f"'{header}'" not in named and _MENTIONS_A_FAULT.search(folded(" ".join([header, *texts]))):
+            # It looks like a remark or a date, and may tell of the past.
+            sheet.warn(
+                "column-unused", f"nothing reads the column '{header}', which tells of faults; {remedy}"
+            )
 
 
 def _word_for_failed(header: str, texts: list[str]) -> str:
@@ -73,7 +86,6 @@ def _word_for_failed(header: str, texts: list[str]) -> str:
     elif _STATUS_HEADER.search(words):
         marks = _FAILED_AS_A_STATUS
     elif names_a_remark(header):
-        # A remark may tell of the past. The warning column-unused names it.
         return ""
     return next((text for text in texts if folded(text) in marks or _FAILED.fullmatch(folded(text))), "")
 

@@ -37,7 +37,8 @@ def frame_fleet(
 def _fleet_of(
     sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
-    sheet.require("asset")
+    if "asset" not in sheet:
+        sheet.require("asset")
     if not len(sheet):
         sheet.problem("the fleet has no rows", "add a row for each asset")
         sheet.raise_problems()

@@ -13,7 +13,7 @@ import numpy as np
 from phmeval.evaluation.declarations import Input
 from phmeval.evaluation.fleet import Cells, CheckedFleet
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.reading import TOTALS
+from phmeval.tables.totals import TOTALS
 
 _MOST_RECORDS = 1000
 _PLAIN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_./-]*")

@@ -129,7 +129,8 @@ class Account:
             header = self._grid.headers[position].strip()
             readings = [_ANY_NOTATION.readings(text) for text in self.sample(position)]
             are_whole = all(any(number % 1 == 0 for number in each) for each in readings)
-            if names_a_count(header) and are_whole and any(each != {1} for each in readings):
+            numbers_the_rows = readings == [{row + 1} for row in range(len(readings))] and len(readings) > 3
+            if names_a_count(header) and are_whole and not (numbers_the_rows or readings == [{1}]):
                 headers.append(header)
         return headers
 

@@ -57,7 +57,9 @@ def _pandas_columns(frame: Any) -> list[_Column]:
 
 def _from_pandas(column: Any) -> pl.Series:
     # Through numpy, since polars' own conversion needs pyarrow.
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiubm":
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind == "m":
+        return pl.Series(column.to_numpy().astype("timedelta64[us]"))
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
         return pl.Series(column.to_numpy())
     if getattr(column.dtype, "numpy_dtype", None) == np.float32:
         return pl.Series(column.to_numpy(dtype=np.float32, na_value=np.nan))

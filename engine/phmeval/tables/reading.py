@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import phmeval.limits as limits
-from phmeval.decoding import folded, read_bytes, shown_path
+from phmeval.decoding import read_bytes, shown_path
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
@@ -15,10 +15,9 @@ from phmeval.tables.faults import spreadsheet_errors
 from phmeval.tables.grid import Grid, Wanted
 from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
+from phmeval.tables.totals import check_for_totals
 from phmeval.tables.vocabulary import names_a_remark, names_an_identifier
 from phmeval.tables.words import as_text, distinct_words, is_same_value
-
-TOTALS = ("total", "totals", "grand total", "sum", "subtotal", "average", "合计", "总计", "小计", "平均")
 
 
 @dataclass(frozen=True)
@@ -66,11 +65,11 @@ def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: It
     grid.source = source.item.source if source.item else ""
     _check_headers(grid, source, wanted, found)
     _choose_rows(grid, source, found)
-    _refuse_totals(grid, found)
-    found.raise_problems()
     mapped = wanted.found(grid.headers)
+    check_for_totals(grid, mapped, found)
+    found.raise_problems()
     sheet = Sheet(grid, mapped, records)
-    sheet._account.warnings += warnings
+    sheet._account.warnings += [*warnings, *found.warnings]
     for problem in grid.faulty_lines:
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
@@ -147,31 +146,13 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
             found.problem(source.location("where", header), what, suggest(str(wanted), words))
 
 
-def _refuse_totals(grid: Grid, found: Diagnostics) -> None:
-    """A sum under the data would pass for one more unit or asset."""
-    for cells in grid.columns:
-        text = as_text(cells.tail(3))
-        for line, cell in zip(grid.lines[-3:], text, strict=True):
-            if (
-                cell
-                and folded(cell).rstrip(":") in TOTALS
-                and (as_text(cells) == cell).sum() == 1
-                and (as_text(cells).null_count() > len(cells) // 2 or cells is grid.columns[0])
-            ):
-                found.problem(
-                    Location(grid.name, int(line)),
-                    f"'{cell}' looks like a row of totals, not of data",
-                    "remove the row",
-                )
-
-
 def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
     absent = {header_key(column.name): column.name for column in wanted.columns if column.name not in sheet}
     for header in sheet.unused().headers:
         meant = closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
         # 'note' is close to 'node', and 'failure mode' to 'failures', and yet neither is a slip.
         is_a_word = names_an_identifier(header) or names_a_remark(header)
-        if meant and len(header_key(header)) <= len(meant) + 2 and not is_a_word:
+        if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
             sheet.warn("misspelt-column", f"'{header}' is ignored; did you mean '{absent[meant]}'?")
     for column in wanted.columns:
         header = sheet.headers.get(column.name, "")

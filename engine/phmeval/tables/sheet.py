@@ -27,7 +27,10 @@ if TYPE_CHECKING:
 _ANY_NUMBER = Range()
 _MAY_BE_HOURS = re.compile(r"\d{5}([.,]\d+)?")
 _IDS = ("asset", "node")
-_UNCLEAR_ORDER = "set day_first = true or false in the records table, or write the dates as 2024-03-29"
+_UNCLEAR_ORDER = (
+    "set day_first = true or false in the records table; "
+    "if the year comes first, write the dates as 2024-03-29"
+)
 
 
 class Sheet:
@@ -152,8 +155,8 @@ class Sheet:
 
     def flags(self, column: str) -> Floats:
         """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
-        yes = self.is_among(column, (1, *YES))
-        no = self.is_among(column, (0, *NO))
+        yes = self.is_among(column, (1, "t", *YES))
+        no = self.is_among(column, (0, "f", *NO))
         faulty = ~(yes | no | self.is_empty(column))
         self._refuse_cells(column, faulty, "is neither yes nor no", "write yes or no, or 1 or 0")
         return np.where(yes | no, yes, np.nan)

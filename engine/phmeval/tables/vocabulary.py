@@ -12,12 +12,12 @@ _COUNT = re.compile(
 _IDENTIFIER = re.compile(
     r"\b(serials?|s n|sn|msn|esn|p n|pn|ids?|uuid|barcode|index|idx|row|line|ref|reference|ticket|wo"
     r"|(part|order|job|card|record|report|tail|unit|item|asset|drawing) (no|nr|num|number)|work order|seq"
-    r"|seriennummer|registration|tail)\b|^(no|nr|#|number|unit|item)$"
+    r"|seriennummer|lfd|registration|tail)\b|^(no|nr|#|number|unit|item)$"
     r"|序号|序列号|编号|件号|图号|单号|卡号|机号|串号|条码|行号"
 )
 _REMARK = re.compile(
     r"\b(remarks?|notes?|comments?|descriptions?|memo|names?|title|technician|mechanic|inspector|author"
-    r"|(recorded|entered|checked|signed|reported) by|bemerkung(en)?|kommentar|notiz|remarques?)\b|^source$"
+    r"|(recorded|entered|checked|signed|reported) by|bemerkung(en)?|kommentar|notiz|remarques?)\b"
     r"|备注|说明|描述|注释|名称|姓名|[记填][录写表]人|检查人|维修人"
 )
 

@@ -1,5 +1,6 @@
 """The lab and field counts of each node, from TOML and from records."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -193,6 +194,7 @@ class Evidence:
         if not implied:
             counts = {name: sheet.numbers(name, Range(0, MOST_TRIALS)) for name in given}
             for name, values in counts.items():
+                _refuse_percentages(sheet, name)
                 sheet.refuse(values % 1 > 0, f"{name} is not a whole number", "give a count")
             return counts, False
         counts = {implied[0]: np.ones(len(sheet))} | {name: sheet.flags(name) for name in given}
@@ -219,6 +221,26 @@ class Evidence:
         return times
 
 
+def _refuse_percentages(sheet: Sheet, name: str) -> None:
+    remedy = "give the number of trials, not their share"
+    if re.search("[%％]|percent", sheet.headers[name].casefold()):
+        sheet.problem(f"'{sheet.headers[name]}' holds percentages", remedy)
+    word_of, words = sheet.words(name)
+    is_percentage = np.array([word.endswith("%") for word in words], dtype=bool)
+    sheet.refuse(is_percentage[word_of], f"{name} is a percentage", remedy, by=name)
+
+
+def _refuse_unread_kinds(sheet: Sheet, kind: str) -> None:
+    others = sheet.unused()
+    other_kind = [word for each, words in KINDS.items() if each != kind for word in words]
+    for header in others.headers:
+        if others.is_among(header, other_kind).any():
+            naming = (
+                f'set columns = {{ kind = "{header}" }}, or choose rows with `where`, in the records table'
+            )
+            sheet.problem(f"'{header}' says that not all rows are from the {kind}", naming)
+
+
 def _all_outcomes(names: list[str], measures: Mapping[str, Measure]) -> bool:
     return set(names) <= {measure.count for measure in measures.values()}
 
@@ -228,6 +250,8 @@ def _kinds(sheet: Sheet, kind: str | None, is_log: bool) -> np.typing.NDArray[np
         if kind is None and not is_log:
             remedy = "add a column kind, or name the file as lab.records or field.records"
             sheet.problem("the table does not say whether its counts are from the lab or the field", remedy)
+        else:
+            _refuse_unread_kinds(sheet, kind or "field")
         return np.full(len(sheet), kind or "field")
     lab, field = (sheet.is_among("kind", words) for words in KINDS.values())
     kinds = np.where(lab, "lab", "field")

@@ -8,7 +8,7 @@ VAGUE_TIMES = ("time", "hours", "hrs", "duration", "时间", "小时")
 FAILURE_TIMES = ("ttf", "time to failure", "failure time", "failure times", "故障时间", "失效时间")
 SUSPENSION_TIMES = (
     *("suspension time", "suspension times", "suspended time", "suspension hours", "time to suspension"),
-    *("censored time", "censored times", "censoring time", "right censored time", "survival time"),
+    *("censored time", "censored times", "right censored time", "survival time"),
     *("截尾时间", "删失时间", "中止时间"),
 )
 _TIME = (
@@ -48,7 +48,7 @@ _FAILURES = (
 _SUSPENSIONS = (
     *YES_IS_RUNNING,
     *SUSPENSION_TIMES,
-    *("survivors", "number suspended", "number censored", "number of suspensions", "suspension count"),
+    *("number suspended", "number censored", "number of suspensions", "suspension count"),
     *("n censored", "截尾数", "删失数", "中止数"),
 )
 _COUNT = (

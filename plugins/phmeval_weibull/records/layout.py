@@ -65,7 +65,8 @@ def _status(sheet: Sheet) -> str:
         header = sheet.headers[status]
         if status == "failures":
             what = f"'{header}' counts failures, but no column counts the running units"
-            remedy = "add a column suspensions, with 0 where there are none"
+            naming = f'if each row is one unit, set columns = {{ status = "{header}" }} and failed = [1]'
+            remedy = f"{naming}; otherwise count the running units in a column suspensions"
         else:
             what = f"'{header}' is of running units, but no column is plainly that of the failures"
             remedy = 'name theirs with columns = { failures = "HEADER" } in the records table'

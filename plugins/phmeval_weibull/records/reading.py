@@ -16,6 +16,8 @@ from phmeval_weibull.records.occasions import Occasions, last_seen_working
 from phmeval_weibull.records.status import Values, failed_rows
 from phmeval_weibull.records.stays import Clock, check_time_against_stays, not_removed, read_stays
 
+_LEFT_OVER = ("running", "still running", "survived")
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -117,6 +119,7 @@ def _failed_and_running_counts(sheet: Sheet, reading: Reading) -> LifeRecords:
     sheet.refuse(
         sheet.is_empty("failures") & sheet.is_empty("suspensions"), what, "fill in one, or remove the row"
     )
+    _refuse_running_totals(sheet, time, failures, suspensions)
     if "count" in sheet:
         total = counts(sheet, "count", 1)
         is_flagged = failures + suspensions == 1
@@ -138,11 +141,30 @@ def _side_by_side(sheet: Sheet, layout: Layout) -> LifeRecords:
     running = optional_numbers(sheet, "suspensions", np.nan)
     what = "the row has the age of neither a failure nor a running unit"
     sheet.refuse(sheet.is_empty(layout.failure_times) & sheet.is_empty("suspensions"), what, "remove the row")
+    if (_has_a_gap(failed) or _has_a_gap(running)) and not np.isnan(failed + running).all():
+        what = "the two columns are no plain lists, so a row with both ages may be one unit or two"
+        sheet.problem(what, "give each unit a row of its own, with the columns time and status")
     from_new = np.zeros(len(sheet))
     never = np.full(len(sheet), np.inf)
     failures = _checked(sheet, Ends(failed, failed), 1.0 - np.isnan(failed), from_new)
     suspensions = _checked(sheet, Ends(running, never), 1.0 - np.isnan(running), from_new)
     return _joined(failures, suspensions, np.tile(np.arange(len(sheet)), 2))
+
+
+def _has_a_gap(ages: Floats) -> bool:
+    is_missing = np.isnan(ages)
+    return bool((is_missing[:-1] & ~is_missing[1:]).any())
+
+
+def _refuse_running_totals(sheet: Sheet, time: Floats, failures: Floats, suspensions: Floats) -> None:
+    """A life table gives how many units are left after each age. Those are the same units again."""
+    order = np.argsort(time)
+    left = suspensions[order]
+    withdrawn = left[:-1] - failures[order][1:] - left[1:]
+    says_left = sheet.header_is("suspensions", _LEFT_OVER) and not sheet.is_named("suspensions")
+    if len(left) > 2 and left.any() and (withdrawn >= 0 if says_left else withdrawn == 0).all():
+        what = f"'{sheet.headers['suspensions']}' looks like the number of units left after each age"
+        sheet.problem(what, "count each running unit once, at the last age at which it was seen")
 
 
 def _joined(failed: Sample, running: Sample, rows: NDArray[np.intp]) -> LifeRecords:

@@ -16,6 +16,9 @@ SET_FAILED = "set failed = [...] in the records table to the values that mean a 
 _YES = (1, *YES)
 _NO = (0, *NO)
 _MOST_WORDS = 30
+_SAYS_FAILED = re.compile(
+    r"(?<!\bno )(?<!\bnot )(?<!\bnon-)\b(fail|fault|broken|defect)|(?<![无未非])(故障|失效)"
+)
 _LEGEND = re.compile(r"([01])\s*[=:＝：-]\s*([^\W\d][^,;，；/)）\]\d]*)")
 
 
@@ -46,7 +49,11 @@ def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
         if not sheet.is_among(column, [value]).any():
             what = f"no row has the status {json.dumps(value, ensure_ascii=False)} that `failed` names"
             sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), words)}")
-    left_out = sheet.is_among(column, ANY_FAILURE) & ~rows & ~is_false
+    worded_as_failed = [word for word in words if _SAYS_FAILED.search(word.casefold())]
+    left_out = sheet.is_among(column, (*ANY_FAILURE, *worded_as_failed)) & ~rows & ~is_false
+    if sheet.is_among(column, RUNNING).any():
+        # Where running units have a word of their own, an empty cell is not one of them.
+        left_out |= sheet.is_empty(column) & ~rows
     if left_out.any():
         what = f"rows with {listing(_quoted_words(sheet, column, left_out))} count as still running"
         sheet.warn(
@@ -100,7 +107,9 @@ def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Fla
     if failed.any():
         remedy += f", {listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS)} among them"
     if column != "status" and all(word.strip("'").replace(".", "", 1).isdigit() for word in words):
-        remedy = "if these are counts, give the columns failures and suspensions, with 0 where there are none"
+        remedy = (
+            "if these are counts, call the column failures, and count the running units under suspensions"
+        )
     sheet.refuse(np.arange(len(sheet)) == unknown.argmax(), f"{what} neither failed nor running", remedy)
 
 

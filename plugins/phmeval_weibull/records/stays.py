@@ -17,6 +17,7 @@ _SERIAL = re.compile(r"(3[3-9]|4\d|50)\d{3}(\.\d+)?|2958465")
 """Excel's number for a date from 1990 to 2039, or for its last."""
 _SAYS_DATE = re.compile("date|日期")
 _SAYS_HOURS = re.compile(r"hour|hrs|\b(f?h|cycles?|km)\b|小时|时次")
+_UNIX_SECONDS_OF_1980 = 3.15e8
 _LEAST_HOURS_PER_DAY = 0.1
 _LEAST_CORRELATION = 0.5
 _FEWEST_TO_CORRELATE = 5
@@ -135,6 +136,11 @@ def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
         return sheet.dates(*columns, open_ended=("removed", "current"))
     moments = [sheet.numbers(x, AGE, empty=() if x == "installed" else OPEN_ENDS) for x in columns]
     refuse_nines(sheet, "removed", moments[1])
+    if len(sheet) and (moments[0] > _UNIX_SECONDS_OF_1980).all():
+        what = (
+            f"{sheet.text(columns[0], 0)} under '{sheet.headers[columns[0]]}' looks like seconds since 1970"
+        )
+        sheet.problem(what, "write the dates as 2024-03-29, or give each unit's age in a column time")
     return moments
 
 

@@ -28,6 +28,11 @@ _SAYS_OTHER_AGE = re.compile(
     r"|last (inspect|check|seen)|\b(start|begin|initial|end|stop)(ing)?\b|\bat install"
     r"|截尾|删失|中止|起始|初始|开始|结束|翻修后|修后|上次检查"
 )
+_AGES = (
+    "time for the unit's age; lower for the age at which it was last seen working, "
+    "with the other column as upper; entry for the age at which observation began; "
+    "or suspensions for a list of running units"
+)
 _MOST_KINDS = 3
 _TIME = next(column for column in COLUMNS if column.name == "time")
 _AMBIGUOUS_WORDS = ("c", "left", "right", "good", "interval")
@@ -81,8 +86,7 @@ def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
         if is_a_rival and (sheet.is_named("time") or _repeats_the_time(sheet, others, header)):
             continue
         if (is_a_rival or _SAYS_OTHER_AGE.search(_spaced(header))) and _holds_ages(others, header):
-            naming = f'if it matters, set columns = {{ NAME = "{header}" }}'
-            naming += " with time, entry or suspensions for NAME"
+            naming = f'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {_AGES}'
             sheet.problem(f"'{header}' looks like a second column of times", _either(naming, header))
 
 
@@ -105,7 +109,8 @@ def _looks_like_a_status(others: Sheet, header: str) -> bool:
     spaced = _spaced(header)
     if _SAYS_FAILURE.search(spaced) or (_SAYS_REMOVAL.search(spaced) and not _SAYS_STATUS.search(spaced)):
         # A mode or a date of failure in every row agrees that all have failed. Gaps are the running units.
-        return "" in words or (len(words) > 1 and words <= {"0", "1", "0.0", "1.0"})
+        has_gaps = "" in words or bool(others.is_no_date(header).any())
+        return has_gaps or (len(words) > 1 and words <= {"0", "1", "0.0", "1.0"})
     is_about_time = others.holds_dates(header) or re.search("time|hours|时间", spaced)
     return bool(_SAYS_STATUS.search(spaced)) and not is_about_time and not words <= set(ANY_FAILURE)
 
