@@ -4,27 +4,27 @@ The names in `__all__` are the public API. Every module below this one is privat
 """
 
 from phmeval.advice.advice import Advice
-from phmeval.api.format import Format
 from phmeval.api.model import Model
 from phmeval.api.results import Results
-from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.chunk import Finding, Unknown
-from phmeval.evaluation.context import Context
-from phmeval.evaluation.declarations import Input, Metric, Remedies
-from phmeval.evaluation.evaluator import Evaluator
-from phmeval.evaluation.exhibits import Axis, Bar, Bars, Chart, Mark, Series, View, Worksheet
-from phmeval.evaluation.explanation import Explanation
-from phmeval.evaluation.fleet import Fleet
-from phmeval.evaluation.node import Node
-from phmeval.evaluation.rollups import Rollup
+from phmeval.fleet.checked import Fleet
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
-from phmeval.loading.load import load
+from phmeval.loading.loader import load
 from phmeval.numeric import Range, compare
-from phmeval.output.answer import Answer
+from phmeval.plugin_api.answer import Answer
+from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.declarations import Input, Metric, Remedies
+from phmeval.plugin_api.evaluator import Evaluator
+from phmeval.plugin_api.exhibits import Axis, Bar, Bars, Chart, Mark, Series, View, Worksheet
+from phmeval.plugin_api.format import Format
+from phmeval.plugin_api.node import Node
+from phmeval.plugin_api.rollups import Rollup
 from phmeval.plugins import hookimpl
+from phmeval.prepared.evaluator import Crash
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
+from phmeval.results.explanation import Explanation
+from phmeval.scheduling.chunk import Finding, Unknown
 from phmeval.system.hierarchy import Hierarchy, Part
 from phmeval.system.structure import Structure
 from phmeval.tables.headers import NODE as NODE_COLUMN

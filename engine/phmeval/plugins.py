@@ -9,13 +9,13 @@ from typing import Any
 
 import pluggy
 
-from phmeval.api.format import Format
-from phmeval.evaluation.binding import describe_error
-from phmeval.evaluation.evaluator import Evaluator
-from phmeval.evaluation.rollups import BUILT_IN, Rollup
+from phmeval.export.formats import EXTENSIONS
 from phmeval.knowledge.schema import NodeTable
-from phmeval.output.answer import Answer
-from phmeval.output.formats import EXTENSIONS
+from phmeval.plugin_api.answer import Answer
+from phmeval.plugin_api.evaluator import Evaluator
+from phmeval.plugin_api.format import Format
+from phmeval.plugin_api.rollups import BUILT_IN, Rollup
+from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, Location, Notice
 
 GROUP = "phmeval"

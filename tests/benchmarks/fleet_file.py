@@ -26,7 +26,7 @@ def compare(parts):
     with tempfile.TemporaryDirectory() as folder:
         frame.with_columns(pl.format("A-{}", "asset")).write_csv(path := Path(folder, "fleet.csv"))
         times, (fleet, _) = best_times(
-            lambda: checked_fleet(path, model._base), lambda: pl.read_csv(path, infer_schema=False)
+            lambda: checked_fleet(path, model._pack), lambda: pl.read_csv(path, infer_schema=False)
         )
     np.testing.assert_array_equal(fleet.cells["age"][nodes[1]].data, frame["age"][1::parts])
     return report(

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import phmeval
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
 from phmeval.review.cases import run_cases
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from phmeval import Input, Value
-from phmeval.evaluation.catalogue import Catalogue
+from phmeval.prepared.catalogue import Catalogue
 from phmeval.rules.expression import ExpressionError, parse
 from phmeval.rules.logic import evaluate
 from phmeval.rules.message import parse_message

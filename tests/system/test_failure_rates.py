@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import phmeval
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
 from random_packs import ROOT, life_kind, random_pack
 

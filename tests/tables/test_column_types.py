@@ -10,9 +10,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from phmeval import Column, InputError
-from phmeval.tables.frames import read_frame
+from phmeval.tables.formats.frames import read_frame
+from phmeval.tables.formats.parquet import read_parquet
 from phmeval.tables.grid import Wanted
-from phmeval.tables.parquet import read_parquet
 
 MOMENT = datetime(2024, 1, 1, tzinfo=UTC)
 ODD_COLUMNS = {

@@ -9,7 +9,7 @@ from phmeval import Column, InputError, Records
 from phmeval.decoding import as_utf8
 from phmeval.knowledge.parsing import parse_file
 from phmeval.problems import Diagnostics, Location
-from phmeval.tables.formats import read_grid
+from phmeval.tables.formats.detecting import read_grid
 from phmeval.tables.grid import Wanted
 
 COLUMNS = [Column("id", essential=True), Column("time", unit="h", holds="numbers")]

@@ -16,8 +16,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from phmeval import Column, InputError, Records
 from phmeval.problems import Diagnostics, Location
-from phmeval.tables.cells import NOT_CALCULATED
-from phmeval.tables.formats import read_grid
+from phmeval.tables.formats.detecting import read_grid
+from phmeval.tables.formats.workbook_cells import NOT_CALCULATED
 from phmeval.tables.grid import Wanted
 
 WANTED = Wanted([Column("id", essential=True), Column("time", unit="h", holds="numbers")], {})

@@ -69,9 +69,9 @@ class Adviser:
         self._evaluation = evaluation
         self._most_part_tries = _MOST_PART_TRIES // _QUICKER if quick else _MOST_PART_TRIES
         offered = (
-            Goals(evaluation, name, binding.evaluator.remedies)
-            for name, binding in evaluation.base.bindings.items()
-            if binding.evaluator.remedies
+            Goals(evaluation, name, prepared.evaluator.remedies)
+            for name, prepared in evaluation.pack.evaluators.items()
+            if prepared.evaluator.remedies
         )
         self._goals = next((goals for goals in offered if goals.rules), None)
         self.rules = self._goals.rules if self._goals else []
@@ -79,13 +79,13 @@ class Adviser:
 
     @cached_property
     def _needing_the_fleet(self) -> set[str]:
-        base = self._evaluation.base
-        store = self._evaluation.scene.store
+        pack = self._evaluation.pack
+        store = self._evaluation.workspace.store
         has_risk = self._goals is not None and self._goals.risk in store.by_asset
-        if has_risk and all(base.catalogue.metrics[name].scope != "fleet" for name in store.common):
+        if has_risk and all(pack.catalogue.metrics[name].scope != "fleet" for name in store.common):
             # All that advice needs has just been worked out without any metric of the fleet.
             return set()
-        return needing_the_fleet(base, self._evaluation.fleet)
+        return needing_the_fleet(pack, self._evaluation.fleet)
 
     def in_need(self, assets: Iterable[int]) -> list[int]:
         """Those of `assets` for which a rule on risk holds, or cannot be decided."""
@@ -94,7 +94,7 @@ class Adviser:
     def beyond_advice(self, assets: Iterable[int]) -> list[str]:
         """The ids of those that are not "go" by other rules alone."""
         evaluation = self._evaluation
-        is_beyond = (evaluation.verdicts[evaluation.base.hierarchy.root] > GO) & ~self._is_needy
+        is_beyond = (evaluation.verdicts[evaluation.pack.hierarchy.root] > GO) & ~self._is_needy
         return [evaluation.assets[asset] for asset in assets if is_beyond[asset]]
 
     @cached_property
@@ -121,9 +121,9 @@ class Adviser:
 
     def _as_it_is(self, what_if: WhatIf, goals: Goals) -> Advice:
         now = what_if.now
-        root = self._evaluation.base.hierarchy.root
+        root = self._evaluation.pack.hierarchy.root
         unchanged = Changes(goals.remedies.age, {}, 1)
-        has_risk = self._evaluation.scene.store.find(goals.risk, root) is not None
+        has_risk = self._evaluation.workspace.store.find(goals.risk, root) is not None
         with_risk = now if has_risk else what_if.carried_out(unchanged)
         return Advice(
             asset=now.id,
@@ -165,13 +165,13 @@ class Adviser:
             advice,
             replace=candidates.named(found.chosen),
             cost=None if candidates.unpriced.any() else float(candidates.costs[found.chosen].sum()),
-            risk_after=_known(after.number(goals.risk, self._evaluation.base.hierarchy.root)),
+            risk_after=_known(after.number(goals.risk, self._evaluation.pack.hierarchy.root)),
             verdict_after=after.verdict,
             notes=(*_notes_on_set(candidates, found.chosen), *_still(after), *no_remedy),
         )
 
     def _effort(self, trials: Trials) -> Effort:
-        nodes = len(self._evaluation.base.hierarchy.parts)
+        nodes = len(self._evaluation.pack.hierarchy.parts)
         if not trials.needs_the_fleet:
             return Effort(int(np.clip(self._most_part_tries // nodes, *_TRIES)))
         # Even in a small fleet, an evaluation takes as long as so many assets do in a large one.
@@ -200,7 +200,7 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
 
 def _with_mission(advice: Advice, mission: Mission) -> Advice:
     notes = []
-    if list(mission.durations) != [mission.flown.evaluation.base.hierarchy.root]:
+    if list(mission.durations) != [mission.flown.evaluation.pack.hierarchy.root]:
         each = [f"{plain_number(hours)} h at {node}" for node, hours in mission.durations.items()]
         notes.append(
             f"the longest mission is the duration at {mission.node}, "

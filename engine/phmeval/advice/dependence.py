@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from phmeval.evaluation.declarations import Remedies
-from phmeval.evaluation.inputs import is_input
-from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.fleet.inputs import is_input
+from phmeval.plugin_api.declarations import Remedies
+from phmeval.prepared.pack import PreparedPack
 from phmeval.values import Value
 
 
@@ -28,11 +28,11 @@ _NOTHING = _Sources()
 class Dependence:
     """Remembers each value that it has been through. A record is the same for all assets."""
 
-    def __init__(self, base: KnowledgeBase, evaluator: str, remedies: Remedies) -> None:
-        self._base = base
+    def __init__(self, pack: PreparedPack, evaluator: str, remedies: Remedies) -> None:
+        self._pack = pack
         self._evaluator = evaluator
         self._remedies = remedies
-        self._nodes = list(base.hierarchy.parts)
+        self._nodes = list(pack.hierarchy.parts)
         self._positions = {node: position for position, node in enumerate(self._nodes)}
         self._sources: dict[Value, _Sources] = {}
 
@@ -54,7 +54,7 @@ class Dependence:
         return self._of(value).whole_fleet
 
     def is_input(self, value: Value) -> bool:
-        return is_input(value, self._base.defaults)
+        return is_input(value, self._pack.defaults)
 
     def record(self, value: Value) -> Iterator[Value]:
         """The value and all that it comes from, each once."""
@@ -95,7 +95,7 @@ class Dependence:
 
     def _holder(self, term: Value, reader: Value) -> str:
         """The node at which an input was read. An inherited value only tells where it was given."""
-        return reader.node if self._base.catalogue.inputs[term.name].inherited else term.node
+        return reader.node if self._pack.catalogue.inputs[term.name].inherited else term.node
 
     def _of_input(self, name: str, node: str) -> _Sources:
         if name == self._remedies.age and node in self._positions:
@@ -104,12 +104,12 @@ class Dependence:
 
     def _declared(self, value: Value) -> _Sources:
         """What a metric's declarations tell, for a plugin that leaves an input out of its record."""
-        metric = self._base.catalogue.metrics.get(value.name)
+        metric = self._pack.catalogue.metrics.get(value.name)
         if metric is None or metric.scope == "model":
             return _NOTHING
         sources = _Sources(whole_fleet=True) if metric.scope == "fleet" else _NOTHING
-        binding = self._base.bindings[value.name.partition(".")[0]]
-        if binding.name != self._evaluator and value.node in binding.tables:
-            for declared in binding.evaluator.inputs:
+        prepared = self._pack.evaluators[value.name.partition(".")[0]]
+        if prepared.name != self._evaluator and value.node in prepared.tables:
+            for declared in prepared.evaluator.inputs:
                 sources = sources.joined(self._of_input(declared.name, value.node))
         return sources

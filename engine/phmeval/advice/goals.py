@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from phmeval.advice.dependence import Dependence
-from phmeval.evaluation.declarations import Remedies
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.plugin_api.declarations import Remedies
 from phmeval.rules.rule import GO, Outcome, Rule
 
 
@@ -28,8 +28,8 @@ class Goals:
         self.remedies = remedies
         self.risk = f"{evaluator}.{remedies.risk}"
         self.cost = f"{evaluator}.{remedies.cost}"
-        self.dependence = Dependence(evaluation.base, evaluator, remedies)
-        metrics = evaluation.base.bindings[evaluator].metrics
+        self.dependence = Dependence(evaluation.pack, evaluator, remedies)
+        metrics = evaluation.pack.evaluators[evaluator].metrics
         of_risk = {remedies.age, *(name for name, metric in metrics.items() if metric.scope != "model")}
         self.of_replacing: list[Goal] = []
         self.of_mission: list[Goal] = []

@@ -41,18 +41,18 @@ class Durations:
 
     def __init__(self, what_if: WhatIf, name: str) -> None:
         now = what_if.now
-        base = now.evaluation.base
+        pack = now.evaluation.pack
         self._name = name
-        self._allowed = base.catalogue.inputs[name].range
-        places = {base.hierarchy.root, *what_if.cells(name), *base.defaults.get(name, ())}
-        found = {node: now.number(name, node) for node in base.hierarchy.parts if node in places}
+        self._allowed = pack.catalogue.inputs[name].range
+        places = {pack.hierarchy.root, *what_if.cells(name), *pack.defaults.get(name, ())}
+        found = {node: now.number(name, node) for node in pack.hierarchy.parts if node in places}
         self.given = {node: hours for node, hours in found.items() if not math.isnan(hours)}
         self.node = self._leading_node(now)
         """The one whose duration stands for the mission; None if no duration is given."""
 
     def _leading_node(self, now: AssetState) -> str | None:
         """The root, unless no part flies its duration. Then the node with the longest that a part flies."""
-        hierarchy = now.evaluation.base.hierarchy
+        hierarchy = now.evaluation.pack.hierarchy
         flown = {now.number(self._name, node) for node, part in hierarchy.parts.items() if not part.children}
         in_use = {node: hours for node, hours in self.given.items() if hours in flown and hours > 0}
         if hierarchy.root in in_use:

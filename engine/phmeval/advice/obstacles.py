@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from phmeval.advice.dependence import Dependence
 from phmeval.advice.what_if import AssetState
-from phmeval.evaluation.declarations import Remedies
+from phmeval.plugin_api.declarations import Remedies
 from phmeval.problems import listing
 from phmeval.rules.rule import UNKNOWN, Outcome
 from phmeval.values import Value, of_asset
@@ -20,7 +20,7 @@ def obstacles(
 
     `renewed` is the asset with every part new that could help, so what is unknown there is not an age.
     """
-    dependence = Dependence(renewed.evaluation.base, evaluator, remedies)
+    dependence = Dependence(renewed.evaluation.pack, evaluator, remedies)
     outcomes = {(outcome.rule.id, outcome.node): outcome for outcome in renewed.evaluation.outcomes}
     by_rule: dict[str, _Causes] = {}
     for each in missed:
@@ -38,7 +38,7 @@ class _Causes:
 
     def __init__(self, state: AssetState, dependence: Dependence, evaluator: str, remedies: Remedies) -> None:
         self._state = state
-        self._base = state.evaluation.base
+        self._pack = state.evaluation.pack
         self._dependence = dependence
         self._evaluator = evaluator
         self._remedies = remedies
@@ -58,7 +58,7 @@ class _Causes:
                 self._add_unknown(value)
             if self._dependence.is_input(value):
                 self._add_input(value)
-            elif value.name in self._base.catalogue.metrics:
+            elif value.name in self._pack.catalogue.metrics:
                 self._add_metric(value)
 
     def _add_unknown(self, value: Value) -> None:
@@ -70,7 +70,7 @@ class _Causes:
 
     def _add_metric(self, value: Value) -> None:
         evaluator = value.name.partition(".")[0]
-        scope = self._base.catalogue.metrics[value.name].scope
+        scope = self._pack.catalogue.metrics[value.name].scope
         if scope == "fleet" and len(self._state.evaluation.assets) > 1:
             self._fleet_metrics[value.name] = None
         if evaluator != self._evaluator:
@@ -80,7 +80,7 @@ class _Causes:
 
     def _is_own_value(self, value: Value) -> bool:
         """Whether it is the node's own, and not rolled up from its children's."""
-        children = self._base.hierarchy.parts[value.node].children
+        children = self._pack.hierarchy.parts[value.node].children
         return not any(term.name == value.name and term.node in children for term in value.terms)
 
     def phrases(self) -> list[str]:

@@ -72,10 +72,10 @@ class Trials:
         evaluation = batch.evaluation
 
         def risk_at(node: str) -> Floats:
-            return batch.take(evaluation.scene.look_up(self._what_if.risk, node).data)
+            return batch.take(evaluation.workspace.look_up(self._what_if.risk, node).data)
 
         verdicts = {(outcome.rule.id, outcome.node): outcome.verdicts for outcome in evaluation.outcomes}
-        risk = risk_at(evaluation.base.hierarchy.root)
+        risk = risk_at(evaluation.pack.hierarchy.root)
         passes = np.ones(len(risk), dtype=bool)
         for goal in self.goals:
             is_met = batch.take(verdicts[goal.outcome.rule.id, goal.outcome.node]) <= goal.allowed

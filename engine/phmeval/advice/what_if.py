@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phmeval.evaluation.agenda import agenda_for
 from phmeval.evaluation.evaluation import Evaluation
-from phmeval.evaluation.fleet import Cells, CheckedFleet
+from phmeval.evaluation.selection import select_metrics
+from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.numeric import Floats, has_nan
 from phmeval.rules.message import Message
 from phmeval.rules.rule import VERDICTS, Outcome, Rule
@@ -43,12 +43,12 @@ class AssetState:
 
     @property
     def verdict(self) -> str:
-        root = self.evaluation.base.hierarchy.root
+        root = self.evaluation.pack.hierarchy.root
         return VERDICTS[int(of_asset(self.evaluation.verdicts[root], self.position))]
 
     def number(self, name: str, node: str) -> float:
         """A metric or an input; NaN if it is unknown."""
-        return of_asset(self.evaluation.scene.look_up(name, node).data, self.position)
+        return of_asset(self.evaluation.workspace.look_up(name, node).data, self.position)
 
     def verdict_of(self, outcome: Outcome) -> int:
         return int(of_asset(outcome.verdicts, self.position))
@@ -87,7 +87,7 @@ class WhatIf:
         """The full name of the metric that every what-if gives."""
         self.crashed = False
         """Whether a plugin crashed in a what-if, which may then have failed for that reason alone."""
-        self._base = now.evaluation.base
+        self._pack = now.evaluation.pack
         self._fleet = now.evaluation.fleet
         self._needing_the_fleet = set(needing_the_fleet)
         self._own_cells = {name: self._cells_of(by_node) for name, by_node in self._fleet.cells.items()}
@@ -110,7 +110,7 @@ class WhatIf:
 
     def carried_out(self, change: Changes) -> AssetState:
         """The asset after one what-if, by all the rules, as the next run would show it."""
-        rules = self._base.rules
+        rules = self._pack.rules
         if not self.needs_the_fleet(rules):
             alone = AssetState(self._evaluate(self._made_up_fleet(change), rules), 0)
             quoted = (name for outcome in alone.holding() for name in outcome.rule.message.names)
@@ -142,8 +142,8 @@ class WhatIf:
         return replace(self._fleet, cells={**self._fleet.cells, change.name: by_node})
 
     def _evaluate(self, fleet: CheckedFleet, rules: list[Rule]) -> Evaluation:
-        base = replace(self._base, rules=rules)
-        evaluation = Evaluation(base, fleet, agenda_for(base, fleet, [self.risk]))
+        pack = replace(self._pack, rules=rules)
+        evaluation = Evaluation(pack, fleet, select_metrics(pack, fleet, [self.risk]))
         if evaluation.crashes:
             self.crashed = True
         return evaluation

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.chunk import Finding, Unknown
-from phmeval.evaluation.evaluated import Evaluated
-from phmeval.evaluation.explanation import Explanation
-from phmeval.output.files import replacing
-from phmeval.output.formats import writer_for
-from phmeval.output.json_text import sections
+from phmeval.export.formats import writer_for
+from phmeval.export.replacing import replacing
+from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Notice, counted, suggest
+from phmeval.results.explanation import Explanation
+from phmeval.results.fleet_results import FleetResults
 from phmeval.rules.rule import VERDICTS
+from phmeval.saved.writing import sections
+from phmeval.scheduling.chunk import Finding, Unknown
 from phmeval.values import Value
 
 if TYPE_CHECKING:
@@ -26,13 +26,13 @@ if TYPE_CHECKING:
 class Results:
     """Metrics, verdicts and their reasons, for every asset of a fleet."""
 
-    def __init__(self, evaluated: Evaluated) -> None:
+    def __init__(self, evaluated: FleetResults) -> None:
         self._evaluated = evaluated
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Results":
         """Read results that were saved as JSON. They cannot be explained. Raises InputError."""
-        from phmeval.output.saved import read_saved
+        from phmeval.saved.reading import read_saved
 
         return cls(read_saved(Path(path)))
 
@@ -58,11 +58,11 @@ class Results:
 
     def explain(self, metric: str, node: str, asset: str | None = None) -> Explanation:
         """How a result came about. `asset` may be left out where all assets share the value."""
-        data, run = self._find(metric, node).data, self._evaluated.live
+        data, run = self._find(metric, node).data, self._evaluated.live_job
         if asset is None and len(np.unique(data)) > 1:
             raise KeyError(f"{metric} differs by asset; name one")
         position = 0 if asset is None else self._position(asset)
-        if metric != "verdict" and run.base.catalogue.metrics[metric].scope == "fleet":
+        if metric != "verdict" and run.pack.catalogue.metrics[metric].scope == "fleet":
             evaluation = run.fleet_wide()
         else:
             evaluation, (position,) = run.detail([position])
@@ -100,9 +100,9 @@ class Results:
 
     def to_frame(self) -> "pl.DataFrame":
         """The tidy table, as a polars frame: asset, node, metric, value, text and reason."""
-        from phmeval.output.tidy import tidy_frame
+        from phmeval.export.tidy import tidy_frame
 
-        return tidy_frame(self._evaluated.worded())
+        return tidy_frame(self._evaluated.with_messages())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .json, .csv, .parquet, .xlsx, .html or .txt file, or nothing. Raises InputError."""
@@ -119,7 +119,7 @@ class Results:
         )
 
     def _repr_html_(self) -> str:
-        from phmeval.output.report.notebook import notebook_html
+        from phmeval.report.notebook import notebook_html
 
         return notebook_html(self._evaluated)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from phmeval.advice.advice import Advice, Adviser
+from phmeval.advice.table import advice_view, beyond_advice_note
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import (
@@ -18,11 +19,10 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
-from phmeval.evaluation.exhibits import View
-from phmeval.output.advice_view import advice_view, beyond_advice_note
-from phmeval.output.answer import Answer
-from phmeval.output.ranking import worst_first
+from phmeval.plugin_api.answer import Answer
+from phmeval.plugin_api.exhibits import View
 from phmeval.problems import Diagnostics, counted
+from phmeval.results.ranking import worst_first
 
 _MOST_ASSETS = 15
 
@@ -41,10 +41,10 @@ def advise(
     found = Diagnostics()
     with terminal.showing_progress() as progress:
         model = load_pack(context, pack, fleet, settings, progress, keep_going)
-        check_name("asset", asset, model._base.fleet.assets, found)
+        check_name("asset", asset, model._pack.fleet.assets, found)
         found.raise_problems()
-        results = model.evaluate(metrics=[], chunk_size=len(model._base.fleet.assets), progress=progress)
-        adviser = Adviser(results._evaluated.live.whole())
+        results = model.evaluate(metrics=[], chunk_size=len(model._pack.fleet.assets), progress=progress)
+        adviser = Adviser(results._evaluated.live_job.whole())
         asked = worst_first(results._evaluated).tolist() if asset is None else [results.assets.index(asset)]
         needy = adviser.in_need(asked)
         advice: list[Advice] = []

@@ -3,9 +3,9 @@
 import json
 
 from phmeval.cli import terminal
-from phmeval.output.answer import Answer
-from phmeval.output.json_text import with_nulls
-from phmeval.output.unicode_text import encodable_json
+from phmeval.plugin_api.answer import Answer
+from phmeval.saved.writing import with_nulls
+from phmeval.unicode_text import encodable_json
 
 _MOST_ROWS = 60
 

@@ -4,7 +4,7 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import Pack, plugins_of
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.problems import counted
 from phmeval.review.cases import CaseResult, run_cases
 

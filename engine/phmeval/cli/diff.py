@@ -10,7 +10,7 @@ from phmeval.api.results import Results
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, FleetFile, Full, Settings, load_pack
-from phmeval.output.answer import Answer
+from phmeval.plugin_api.answer import Answer
 from phmeval.problems import Diagnostics
 from phmeval.review.differences import (
     ResultChange,
@@ -19,7 +19,7 @@ from phmeval.review.differences import (
     result_changes,
     verdict_changes,
 )
-from phmeval.review.differences_text import knowledge_on, results_on, verdicts_on
+from phmeval.terminal.differences import knowledge_on, results_on, verdicts_on
 
 
 def diff(
@@ -41,8 +41,8 @@ def diff(
         before, after = (model.evaluate(progress=progress) for model in models)
         progress("Comparing", None)
         keys, files = (
-            knowledge_changes(*(m._base for m in models)),
-            list(records_changes(*(m._base for m in models))),
+            knowledge_changes(*(m._pack for m in models)),
+            list(records_changes(*(m._pack for m in models))),
         )
         verdicts, results = (
             list(verdict_changes(before, after)),
@@ -78,9 +78,9 @@ def diff(
 
 def _by_interest(changes: list[ResultChange], results: Results) -> list[ResultChange]:
     """The root's headlines first, then each metric once, then the rest; each by the size of its change."""
-    base = results._evaluated.live.base
-    ruled = {name for rule in base.rules for name in rule.when.names}
-    ruled |= {name for name, metric in base.catalogue.metrics.items() if metric.headline}
-    changes.sort(key=lambda each: (each.node != base.hierarchy.root, -each.change))
+    prepared_pack = results._evaluated.live_job.pack
+    ruled = {name for rule in prepared_pack.rules for name in rule.when.names}
+    ruled |= {name for name, metric in prepared_pack.catalogue.metrics.items() if metric.headline}
+    changes.sort(key=lambda each: (each.node != prepared_pack.hierarchy.root, -each.change))
     first = {each.metric: each for each in reversed(changes)}
     return sorted(changes, key=lambda each: (first[each.metric] is not each, each.metric not in ruled))

@@ -16,10 +16,10 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
-from phmeval.output.answer import Answer
-from phmeval.output.explanation_text import explain_on
-from phmeval.output.ranking import worst_first
+from phmeval.plugin_api.answer import Answer
 from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_key
+from phmeval.results.ranking import worst_first
+from phmeval.terminal.explanation import explain_on
 
 
 def explain(
@@ -38,12 +38,12 @@ def explain(
     """Show how one result came about, down to each file and line."""
     with terminal.showing_progress() as progress:
         model, found = load_pack(context, pack, fleet, settings, progress, keep_going), Diagnostics()
-        check_name("asset", asset, model._base.fleet.assets, found)
+        check_name("asset", asset, model._pack.fleet.assets, found)
         if node not in model.hierarchy.parts:
             found.problem(
                 Location("NODE"), f"there is no node '{node}'", suggest(node, model.hierarchy.parts)
             )
-        metrics = ["verdict", *model._base.catalogue.metrics]
+        metrics = ["verdict", *model._pack.catalogue.metrics]
         if metric not in metrics:
             found.problem(Location("METRIC"), f"there is no metric '{metric}'", suggest_key(metric, metrics))
         found.raise_problems()

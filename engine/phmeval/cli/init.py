@@ -12,7 +12,7 @@ from phmeval.cli import terminal
 from phmeval.cli.options import plugins_of
 from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
-from phmeval.output.files import write_remedy
+from phmeval.export.replacing import write_remedy
 from phmeval.problems import Location, refusal, suggest
 
 

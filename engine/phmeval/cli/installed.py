@@ -9,11 +9,11 @@ import typer
 
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, plugins_of
-from phmeval.evaluation.declarations import Input
-from phmeval.evaluation.exhibits import View
 from phmeval.knowledge.schema import FORMAT, Table
-from phmeval.loading.load import Loader
-from phmeval.output.answer import Answer
+from phmeval.loading.loader import Loader
+from phmeval.plugin_api.answer import Answer
+from phmeval.plugin_api.declarations import Input
+from phmeval.plugin_api.exhibits import View
 from phmeval.plugins import Offer, Plugins
 from phmeval.problems import InputError, Location, refusal, suggest_key
 
@@ -59,7 +59,7 @@ def _started(plugins: Plugins) -> dict[str, Any]:
     """The evaluators as an empty pack has them, since some declare their metrics only then."""
     with suppress(InputError):
         model = Loader(plugins, {"pack": {"format": FORMAT}, "nodes": {"system": {}}}).load({})
-        return {name: binding.evaluator for name, binding in model._base.bindings.items()}
+        return {name: prepared.evaluator for name, prepared in model._pack.evaluators.items()}
     return {}
 
 

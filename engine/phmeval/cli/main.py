@@ -25,8 +25,8 @@ from phmeval.cli.schema import schema
 from phmeval.cli.serve import serve
 from phmeval.cli.streams import guarded_stderr, guarded_stdout
 from phmeval.cli.sweep import sweep
-from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Plugins
+from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import InputError, Location, counted
 
 _COMMANDS: dict[str, Callable[..., None]] = {

@@ -10,7 +10,7 @@ import typer
 from phmeval.api.model import Model
 from phmeval.decoding import shown_path
 from phmeval.knowledge.parsing import parse_setting
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics, Location, suggest
 from phmeval.progress import Progress
@@ -68,7 +68,7 @@ def load_pack(
 
 
 def selected_metrics(model: Model, metrics: str) -> list[str]:
-    return model._base.catalogue.select(
+    return model._pack.catalogue.select(
         filter(None, map(str.strip, metrics.split(","))), Location("--metrics")
     )
 
@@ -80,5 +80,5 @@ def check_name(option: str, name: str | None, known: Collection[str], found: Dia
 
 
 def check_out(model: Model, out: Path | None, found: Diagnostics) -> None:
-    if out and os.path.realpath(out) in model._base.files.digests:
+    if out and os.path.realpath(out) in model._pack.files.digests:
         found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")

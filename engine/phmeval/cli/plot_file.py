@@ -7,8 +7,8 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.decoding import shown_path
-from phmeval.evaluation.exhibits import Chart
-from phmeval.output.files import replacing
+from phmeval.export.replacing import replacing
+from phmeval.plugin_api.exhibits import Chart
 from phmeval.problems import Location, refusal
 
 PlotFile = Annotated[
@@ -25,7 +25,7 @@ def check_plot_file(path: Path | None) -> None:
 
 
 def save_plot(chart: Chart | None, path: Path) -> None:
-    from phmeval.output.charts import draw
+    from phmeval.plots.drawing import draw
 
     if chart is None:
         raise refusal(

@@ -12,8 +12,8 @@ from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, Full
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
-from phmeval.evaluation.binding import describe_error
 from phmeval.plugins import Offer
+from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import InputError
 
 

@@ -24,18 +24,18 @@ from phmeval.cli.options import (
 )
 from phmeval.cli.workers import workers_for
 from phmeval.decoding import shown_path
-from phmeval.evaluation.binding import describe_error
-from phmeval.evaluation.chunk import Chunk
-from phmeval.evaluation.evaluated import Evaluated
-from phmeval.evaluation.run import Run, chunk_size_for
-from phmeval.output.briefing import brief
-from phmeval.output.files import replacing
-from phmeval.output.formats import EXTENSIONS, STREAMED, SUMMARIES, write, write_chunks, write_text
-from phmeval.output.json_text import json_pieces
-from phmeval.output.ranking import subsystems
+from phmeval.export.formats import EXTENSIONS, STREAMED, SUMMARIES, write, write_chunks, write_text
+from phmeval.export.replacing import replacing
 from phmeval.plugins import Offer, Plugins
+from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest_key
+from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import subsystems
 from phmeval.rules.rule import UNKNOWN, VERDICTS
+from phmeval.saved.writing import json_pieces
+from phmeval.scheduling.chunk import Chunk
+from phmeval.scheduling.job import FleetJob, chunk_size_for
+from phmeval.terminal.briefing import brief
 
 
 def run(
@@ -78,24 +78,26 @@ def run(
             name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
             model = load_pack(context, pack, fleet, settings, progress, keep_going)
-            check_name("asset", asset, model._base.fleet.assets, found)
+            check_name("asset", asset, model._pack.fleet.assets, found)
             check_out(model, out, found)
             names = None if metrics is None else selected_metrics(model, metrics)
         found.raise_problems()
-        base, offer = model._base, plugins_of(context).formats[name]
+        prepared_pack, offer = model._pack, plugins_of(context).formats[name]
         # Opened first, so that a file that cannot be written is refused before the long work.
         stream = stack.enter_context(replacing(out)) if out else None
         executor, workers = stack.enter_context(workers_for(jobs, scheduler))
         streamed = name in (*STREAMED, *SUMMARIES)
-        size = chunk_size or chunk_size_for(base, len(base.fleet.assets), streamed=streamed, workers=workers)
-        job = Run(base, base.fleet, names, size)
-        chunks = job.chunks(executor, progress, worded=name not in SUMMARIES)
-        focus = None if asset is None else base.fleet.assets.index(asset)
+        size = chunk_size or chunk_size_for(
+            prepared_pack, len(prepared_pack.fleet.assets), streamed=streamed, workers=workers
+        )
+        job = FleetJob(prepared_pack, prepared_pack.fleet, names, size)
+        chunks = job.chunks(executor, progress, with_messages=name not in SUMMARIES)
+        focus = None if asset is None else prepared_pack.fleet.assets.index(asset)
         if name in STREAMED:
             results = _stream(name, job, chunks, stream)
         else:
-            shown = (base.headlines, {base.hierarchy.root, *subsystems(base)})
-            results = Evaluated.of(job, (x.summarised(*shown) if streamed else x for x in chunks))
+            shown = (prepared_pack.headlines, {prepared_pack.hierarchy.root, *subsystems(prepared_pack)})
+            results = FleetResults.of(job, (x.summarised(*shown) if streamed else x for x in chunks))
             progress(f"Writing {out or 'the results'}", None)
             if stream:
                 _write(name, offer, results, stream, focus, full)
@@ -129,26 +131,26 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     return chosen
 
 
-def _stream(name: str, job: Run, chunks: Iterable[Chunk], stream: BinaryIO | None) -> Evaluated:
+def _stream(name: str, job: FleetJob, chunks: Iterable[Chunk], stream: BinaryIO | None) -> FleetResults:
     """Write each chunk as it comes, and keep only what the exit status needs."""
-    from phmeval.output.tidy import csv_pieces
+    from phmeval.export.tidy import csv_pieces
 
     kept = []
 
     def passing() -> Iterator[Chunk]:
         for chunk in chunks:
-            kept.append(chunk.summarised((), [job.base.hierarchy.root]))
+            kept.append(chunk.summarised((), [job.pack.hierarchy.root]))
             yield chunk
 
     if stream:
         write_chunks(name, passing(), stream)
     else:
         terminal.write_data(csv_pieces(passing()))
-    return Evaluated.of(job, kept)
+    return FleetResults.of(job, kept)
 
 
 def _write(
-    name: str, offer: Offer, results: Evaluated, stream: BinaryIO, focus: int | None, full: bool
+    name: str, offer: Offer, results: FleetResults, stream: BinaryIO, focus: int | None, full: bool
 ) -> None:
     if name == "text":
         write_text(results, stream, focus, full)
@@ -164,7 +166,7 @@ def _write(
             raise typer.Exit(terminal.CRASHED) from None
 
 
-def _print(name: str, offer: Offer, results: Evaluated, focus: int | None, full: bool) -> None:
+def _print(name: str, offer: Offer, results: FleetResults, focus: int | None, full: bool) -> None:
     if name == "text":
         page = terminal.new_page(full=full)
         brief(results, page, focus)

@@ -8,8 +8,8 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import load_pack, plugins_of
-from phmeval.evaluation.declarations import Input
-from phmeval.output.files import replacing
+from phmeval.export.replacing import replacing
+from phmeval.plugin_api.declarations import Input
 from phmeval.plugins import Plugins
 from phmeval.progress import silent
 from phmeval.review.schema import pack_schema
@@ -31,7 +31,7 @@ def schema(
     ] = None,
 ) -> None:
     """Print the JSON Schema that lets an editor check a pack."""
-    inputs = load_pack(context, pack, None, None, silent)._base.catalogue.inputs if pack else None
+    inputs = load_pack(context, pack, None, None, silent)._pack.catalogue.inputs if pack else None
     text = schema_text(plugins_of(context), inputs)
     if out is None:
         terminal.write_data([text])

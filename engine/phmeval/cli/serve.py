@@ -9,7 +9,7 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import KeepGoing, Pack, Settings, overrides_of, plugins_of
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.problems import Diagnostics, Location, refusal
 
 TOKEN_VARIABLE = "PHMEVAL_TOKEN"

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, BinaryIO, TextIO
 
-from phmeval.output.files import write_remedy
+from phmeval.export.replacing import write_remedy
 from phmeval.problems import Location, refusal
 
 

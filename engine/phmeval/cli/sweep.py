@@ -21,13 +21,13 @@ from phmeval.cli.options import (
 )
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
 from phmeval.decoding import shown_path
-from phmeval.evaluation.sweep import Sweep, parse_axes
-from phmeval.loading.load import Loader
-from phmeval.output.answer import Answer
-from phmeval.output.files import replacing
-from phmeval.output.sweep_chart import sweep_chart
-from phmeval.output.sweep_tables import sweep_csv, sweep_document, sweep_view
+from phmeval.export.replacing import replacing
+from phmeval.export.sweep import sweep_csv, sweep_document, sweep_view
+from phmeval.loading.loader import Loader
+from phmeval.plots.sweep import sweep_chart
+from phmeval.plugin_api.answer import Answer
 from phmeval.problems import Diagnostics, Location, Notice, listing
+from phmeval.review.sweep import Sweep, parse_axes
 
 
 def sweep(
@@ -70,14 +70,14 @@ def sweep(
         for number, point in enumerate(points, start=1):
             progress(f"Point {number:,} of {len(points):,}", (number - 1) / len(points))
             model = loader.load({key: value for key, value in overrides.items() if key not in point} | point)
-            check_name("asset", asset, model._base.fleet.assets, found)
+            check_name("asset", asset, model._pack.fleet.assets, found)
             check_out(model, out, found)
             for node in swept.nodes:
                 check_name("node", node, model.hierarchy.parts, found)
             with found.gathering():
                 names = selected_metrics(model, metrics)
             found.raise_problems()
-            results = model.evaluate(metrics=names, chunk_size=len(model._base.fleet.assets))
+            results = model.evaluate(metrics=names, chunk_size=len(model._pack.fleet.assets))
             swept.add(point, results._evaluated, names)
     if absent := swept.metrics.keys() - {metric for _, metric in swept.columns}:
         swept.warnings[

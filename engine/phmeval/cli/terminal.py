@@ -10,8 +10,8 @@ from typing import NoReturn
 import typer
 from rich.console import Console, RenderableType
 
-from phmeval.output.page import Page, printable
 from phmeval.progress import Progress
+from phmeval.terminal.page import Page, printable
 
 EVALUATED = 0
 FAILED = 1

@@ -1,1 +1,1 @@
-"""The evaluator API, fleets, scheduling, roll-ups and results."""
+"""One pass over some assets: each evaluator in turn, the roll-ups, and then the rules."""

@@ -7,18 +7,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from phmeval.evaluation.agenda import Agenda
-from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.context import Context
-from phmeval.evaluation.exhibits import Bars, Chart, View, Worksheet
-from phmeval.evaluation.faulty_assets import faulty_row_outcome
-from phmeval.evaluation.fleet import CheckedFleet
-from phmeval.evaluation.inputs import Inputs
-from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.evaluation.reasons import Reasons
-from phmeval.evaluation.running import run_stage
-from phmeval.evaluation.stage import Scene, Stage
-from phmeval.evaluation.store import Store
+from phmeval.evaluation.running import take_turn
+from phmeval.evaluation.selection import Selection
+from phmeval.evaluation.turn import Turn, Workspace
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.faulty_rows import faulty_row_outcome
+from phmeval.fleet.inputs import Inputs
+from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.exhibits import Bars, Chart, View, Worksheet
+from phmeval.prepared.evaluator import Crash
+from phmeval.prepared.pack import PreparedPack
+from phmeval.prepared.store import ValueStore
 from phmeval.problems import Diagnostics
 from phmeval.progress import Progress, silent
 from phmeval.rules.rule import UNKNOWN, VERDICTS, Outcome, apply_rule, node_verdicts
@@ -29,33 +29,35 @@ T = TypeVar("T")
 
 class Evaluation:
     def __init__(
-        self, base: KnowledgeBase, fleet: CheckedFleet, agenda: Agenda, progress: Progress = silent
+        self, pack: PreparedPack, fleet: CheckedFleet, selection: Selection, progress: Progress = silent
     ) -> None:
-        self.base = base
+        self.pack = pack
         self.fleet = fleet
         self.assets = fleet.assets
         self.crashes: list[Crash] = []
         self.diagnostics = Diagnostics()
-        self.diagnostics.extend((*base.warnings, *fleet.warnings, *agenda.warnings))
-        inputs = Inputs(base.catalogue.inputs, base.defaults, fleet, base.hierarchy)
-        self._running = [base.bindings[name] for name in agenda.evaluators]
-        self.scene = Scene(base, Store(), self.diagnostics, set(agenda.metrics), inputs, self.assets)
-        self.scene.lacking = _lacking(base, inputs, agenda.metrics)
-        self.scene.of_whole_fleet = agenda.of_whole_fleet
-        for known in filter(None, (base.store, agenda.of_whole_fleet)):
-            self.scene.store.add(known)
-        for binding in self._running:
-            progress(f"Evaluating {binding.name}", None)
-            self._note(run_stage(self.scene, binding))
+        self.diagnostics.extend((*pack.warnings, *fleet.warnings, *selection.warnings))
+        inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy)
+        self._running = [pack.evaluators[name] for name in selection.evaluators]
+        self.workspace = Workspace(
+            pack, ValueStore(), self.diagnostics, set(selection.metrics), inputs, self.assets
+        )
+        self.workspace.lacking = _lacking(pack, inputs, selection.metrics)
+        self.workspace.of_whole_fleet = selection.of_whole_fleet
+        for known in filter(None, (pack.store, selection.of_whole_fleet)):
+            self.workspace.store.add(known)
+        for prepared in self._running:
+            progress(f"Evaluating {prepared.name}", None)
+            self._note(take_turn(self.workspace, prepared))
         progress("Applying the rules", None)
         self.outcomes = [
-            apply_rule(rule, node, self.scene.look_up) for rule in base.rules for node in rule.nodes
+            apply_rule(rule, node, self.workspace.look_up) for rule in pack.rules for node in rule.nodes
         ]
         if inputs.soundness:
-            self.outcomes.insert(0, faulty_row_outcome(inputs.soundness, base.hierarchy.root, base.document))
+            self.outcomes.insert(0, faulty_row_outcome(inputs.soundness, pack.hierarchy.root, pack.document))
         self._soundness = inputs.soundness
-        self.verdicts = node_verdicts(self.outcomes, base.hierarchy)
-        self.reported = self.scene.store.only(agenda.metrics)
+        self.verdicts = node_verdicts(self.outcomes, pack.hierarchy)
+        self.reported = self.workspace.store.only(selection.metrics)
         self._report_what_rules_miss()
 
     def _note(self, crash: Crash | None) -> None:
@@ -68,7 +70,7 @@ class Evaluation:
         for outcome in self.outcomes:
             for name in outcome.rule.names_read_at(outcome.node):
                 if "." in name and not self.reported.find(name, outcome.node):
-                    by_asset = self.base.catalogue.metrics[name].scope == "asset"
+                    by_asset = self.pack.catalogue.metrics[name].scope == "asset"
                     section = self.reported.by_asset if by_asset else self.reported.common
                     section.setdefault(name, {})[outcome.node] = outcome.values[name]
 
@@ -91,8 +93,8 @@ class Evaluation:
         for outcome in self.outcomes:
             terms[outcome.node].append(outcome.condition)
         values: dict[str, Value] = {}
-        for node in self.base.hierarchy.bottom_up:
-            children = [values[child] for child in self.base.hierarchy.parts[node].children]
+        for node in self.pack.hierarchy.bottom_up:
+            children = [values[child] for child in self.pack.hierarchy.parts[node].children]
             values[node] = Value(
                 *("verdict", node, np.asarray(self.verdicts[node], dtype=np.float64), "text", VERDICTS),
                 method="the worst verdict of its rules and its children",
@@ -104,7 +106,7 @@ class Evaluation:
         """A result with its record. "verdict" works as a metric."""
         if metric == "verdict":
             return self.verdict_values[node]
-        return self.reported.find(metric, node) or self.scene.look_up(metric, node)
+        return self.reported.find(metric, node) or self.workspace.look_up(metric, node)
 
     def views(self, asset: int) -> list[View]:
         return self._exhibits(lambda evaluator, context: evaluator.views(context, asset))
@@ -118,21 +120,21 @@ class Evaluation:
 
     def _exhibits(self, ask: Callable[[Any, Context[Any]], Iterable[T]]) -> list[T]:
         exhibits: list[T] = []
-        for binding in self._running:
-            if all(crash.evaluator != binding.name for crash in self.crashes):
+        for prepared in self._running:
+            if all(crash.evaluator != prepared.name for crash in self.crashes):
                 try:
                     with np.errstate(all="ignore"):
-                        exhibits += list(ask(binding.evaluator, Context(Stage(self.scene, binding))))
+                        exhibits += list(ask(prepared.evaluator, Context(Turn(self.workspace, prepared))))
                 except Exception as error:
-                    self._note(Crash.of(binding.name, binding.package, error))
+                    self._note(Crash.of(prepared.name, prepared.package, error))
         return exhibits
 
 
-def _lacking(base: KnowledgeBase, inputs: Inputs, wanted: Sequence[str]) -> dict[str, Value]:
-    needed = {name: each for name in wanted if (each := base.catalogue.metrics[name].only_with)}
+def _lacking(pack: PreparedPack, inputs: Inputs, wanted: Sequence[str]) -> dict[str, Value]:
+    needed = {name: each for name in wanted if (each := pack.catalogue.metrics[name].only_with)}
     markers = {}
     for each in set(needed.values()):
         if not (given := inputs.given_anywhere(each)).all():
             reason = f"no {each} is given"
-            markers[each] = Value(each, base.hierarchy.root, np.where(given, 0.0, np.nan), reason=reason)
+            markers[each] = Value(each, pack.hierarchy.root, np.where(given, 0.0, np.nan), reason=reason)
     return {name: markers[each] for name, each in needed.items() if each in markers}

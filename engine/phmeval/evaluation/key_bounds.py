@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from phmeval.evaluation.binding import Link
+from phmeval.prepared.evaluator import ChainedKey
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.values import Value
 
@@ -14,7 +14,7 @@ _STEPS = 17
 _MOST_OUTCOMES = 300
 
 
-def chained_bounds(key: Value, link: Link, look_up: Callable[[str, str], Value]) -> tuple[Value, Value]:
+def chained_bounds(key: Value, link: ChainedKey, look_up: Callable[[str, str], Value]) -> tuple[Value, Value]:
     """The lowest and the highest that the key is, as each such metric goes from one bound to the other."""
     names = link.expression.names
     choices = [[look_up(each, link.target) for each in (name, *link.bounds.get(name, ()))] for name in names]

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from phmeval.evaluation.declarations import Metric
 from phmeval.numeric import Floats, Range, plain_number
+from phmeval.plugin_api.declarations import Metric
 
 _ROUNDING = 1e-8
 _ANY_NUMBER = Range()

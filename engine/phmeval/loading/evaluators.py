@@ -3,35 +3,35 @@
 from collections.abc import Mapping
 from typing import Any
 
-from phmeval.evaluation.binding import Binding, Crash, describe_error
-from phmeval.evaluation.chains import chained_keys, settle
-from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.running import run_stage
-from phmeval.evaluation.stage import Scene
+from phmeval.evaluation.running import take_turn
+from phmeval.evaluation.turn import Workspace
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
+from phmeval.loading.chains import chained_keys, settle
 from phmeval.plugins import Offer, Plugins
+from phmeval.prepared.evaluator import Crash, PreparedEvaluator, describe_error
+from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, refusal
 from phmeval.system.structure import TooEntangled
 
 
-def bind(name: str, plugins: Plugins, layout: Layout, base: KnowledgeBase, found: Diagnostics) -> None:
+def bind(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found: Diagnostics) -> None:
     """Make the evaluator, and add what it declares to the catalogue."""
-    offer, item = plugins.evaluators[name], base.document.table(name)
+    offer, item = plugins.evaluators[name], pack.document.table(name)
     users = [
-        node.entries[name] for node in base.document.table("nodes").entries.values() if name in node.entries
+        node.entries[name] for node in pack.document.table("nodes").entries.values() if name in node.entries
     ]
-    used = bool(users) or name in base.document.entries
+    used = bool(users) or name in pack.document.entries
     try:
         checked = validate(offer.thing.pack_table, item, layout.at(name))
         if used and checked.problems:
             found.problems += checked.problems
-            base.catalogue.incomplete.add(name)
+            pack.catalogue.incomplete.add(name)
         if checked.table is None:
             return
-        evaluator = offer.thing(checked.table, base.hierarchy)
+        evaluator = offer.thing(checked.table, pack.hierarchy)
         metrics = _declared_metrics(name, evaluator, plugins.rollups)
         inputs = list(evaluator.inputs)
     except Exception as error:
@@ -39,12 +39,12 @@ def bind(name: str, plugins: Plugins, layout: Layout, base: KnowledgeBase, found
         found.warn("plugin-skipped", what)
         if used:
             found.problem((users[0] if users else item).location, what, "repair or upgrade that plugin")
-            base.catalogue.incomplete.add(name)
+            pack.catalogue.incomplete.add(name)
         return
-    base.catalogue.metrics.update(metrics)
+    pack.catalogue.metrics.update(metrics)
     for each in inputs:
-        base.catalogue.add_input(each, item.location, found)
-    base.bindings[name] = Binding(
+        pack.catalogue.add_input(each, item.location, found)
+    pack.evaluators[name] = PreparedEvaluator(
         name,
         offer.package,
         evaluator,
@@ -67,79 +67,85 @@ def _declared_metrics(name: str, evaluator: Any, rollups: Mapping[str, Offer]) -
     return {f"{name}.{metric.name}": metric for metric in evaluator.metrics}
 
 
-def prepare(binding: Binding, plugins: Plugins, scene: Scene) -> None:
-    base, problems_before = scene.base, len(scene.diagnostics.problems)
-    items = base.document.table("nodes").entries
-    holders = {node: item for node in base.hierarchy.parts if (item := items[node].find(binding.name))}
-    if binding.evaluator.covers_every_node:
-        binding.covered = dict.fromkeys(base.hierarchy.parts)
-    elif any(metric.rollup for metric in binding.metrics.values()):
-        binding.covered = dict.fromkeys(base.hierarchy.at_or_above(holders))
+def prepare(prepared: PreparedEvaluator, plugins: Plugins, workspace: Workspace) -> None:
+    pack, problems_before = workspace.pack, len(workspace.diagnostics.problems)
+    items = pack.document.table("nodes").entries
+    holders = {node: item for node in pack.hierarchy.parts if (item := items[node].find(prepared.name))}
+    if prepared.evaluator.covers_every_node:
+        prepared.covered = dict.fromkeys(pack.hierarchy.parts)
+    elif any(metric.rollup for metric in prepared.metrics.values()):
+        prepared.covered = dict.fromkeys(pack.hierarchy.at_or_above(holders))
     else:
-        binding.covered = dict.fromkeys(holders)
+        prepared.covered = dict.fromkeys(holders)
     try:
-        _validate_tables(binding, holders, scene)
+        _validate_tables(prepared, holders, workspace)
     except Exception as error:
-        binding.crash = Crash.of(binding.name, binding.package, error)
-    if binding.covered or binding.name in base.document.entries:
-        with scene.diagnostics.gathering():
-            _check_needs(binding, next(iter(holders.values()), binding.settings_item), base)
-            _compile_rollups(binding, frozenset(holders), plugins, scene)
-            binding.crash = run_stage(scene, binding)
-    for metric in binding.metrics:
-        binding.covered.update(dict.fromkeys(base.store.common.get(metric, ())))
-    if len(scene.diagnostics.problems) > problems_before or binding.faulty or not binding.settings_are_whole:
+        prepared.crash = Crash.of(prepared.name, prepared.package, error)
+    if prepared.covered or prepared.name in pack.document.entries:
+        with workspace.diagnostics.gathering():
+            _check_needs(prepared, next(iter(holders.values()), prepared.settings_item), pack)
+            _compile_rollups(prepared, frozenset(holders), plugins, workspace)
+            prepared.crash = take_turn(workspace, prepared)
+    for metric in prepared.metrics:
+        prepared.covered.update(dict.fromkeys(pack.store.common.get(metric, ())))
+    if (
+        len(workspace.diagnostics.problems) > problems_before
+        or prepared.faulty
+        or not prepared.settings_are_whole
+    ):
         # So that no rule or chain is blamed for a gap that these problems left.
-        binding.covered = dict.fromkeys(base.hierarchy.parts)
+        prepared.covered = dict.fromkeys(pack.hierarchy.parts)
 
 
-def _check_needs(binding: Binding, user: Item, base: KnowledgeBase) -> None:
-    for need in binding.evaluator.needs:
-        if need not in base.catalogue.metrics and need.partition(".")[0] not in base.catalogue.incomplete:
-            what = f"{binding.name} needs the metric {need}"
+def _check_needs(prepared: PreparedEvaluator, user: Item, pack: PreparedPack) -> None:
+    for need in prepared.evaluator.needs:
+        if need not in pack.catalogue.metrics and need.partition(".")[0] not in pack.catalogue.incomplete:
+            what = f"{prepared.name} needs the metric {need}"
             raise refusal(user.location, what, "install the plugin that gives it")
 
 
-def _compile_rollups(binding: Binding, holders: frozenset[str], plugins: Plugins, scene: Scene) -> None:
-    base = scene.base
+def _compile_rollups(
+    prepared: PreparedEvaluator, holders: frozenset[str], plugins: Plugins, workspace: Workspace
+) -> None:
+    pack = workspace.pack
     try:
-        for name in dict.fromkeys(metric.rollup for metric in binding.metrics.values() if metric.rollup):
-            if (key := (name, base.hierarchy, holders)) not in scene.memory:
-                scene.memory[key] = plugins.rollups[name].thing(base.hierarchy, holders)
-            base.rollups[binding.name, name] = scene.memory[key]
+        for name in dict.fromkeys(metric.rollup for metric in prepared.metrics.values() if metric.rollup):
+            if (key := (name, pack.hierarchy, holders)) not in workspace.memory:
+                workspace.memory[key] = plugins.rollups[name].thing(pack.hierarchy, holders)
+            pack.rollups[prepared.name, name] = workspace.memory[key]
     except TooEntangled as error:
         what = f"the parts under '{error.node}' are too entangled: an exact risk would take {error.need}"
         remedy = "group the parts that are shared together under one node"
-        raise refusal(base.document.nearest("nodes", error.node).location, what, remedy) from None
+        raise refusal(pack.document.nearest("nodes", error.node).location, what, remedy) from None
     except InputError:
         raise
     except Exception as error:
-        binding.crash = Crash.of(binding.name, binding.package, error)
+        prepared.crash = Crash.of(prepared.name, prepared.package, error)
 
 
-def _validate_tables(binding: Binding, holders: Mapping[str, Item], scene: Scene) -> None:
-    model, found = binding.evaluator.node_table, scene.diagnostics
+def _validate_tables(prepared: PreparedEvaluator, holders: Mapping[str, Item], workspace: Workspace) -> None:
+    model, found = prepared.evaluator.node_table, workspace.diagnostics
     # Nodes that add nothing to their type's table share its item, and so one validated table.
     seen: dict[Item, Checked[Table]] = {}
     for node, item in holders.items():
-        table = None if node in binding.faulty else settle(binding, node, item, scene)
+        table = None if node in prepared.faulty else settle(prepared, node, item, workspace)
         if table is None:
-            _validate_partly(binding, item, found)
+            _validate_partly(prepared, item, found)
             continue
         if table not in seen:
-            seen[table] = validate(model, table, binding.layout)
+            seen[table] = validate(model, table, prepared.layout)
             found.problems += seen[table].problems
         if seen[table].problems:
-            binding.faulty.add(node)
+            prepared.faulty.add(node)
         if (valid := seen[table].table) is not None:
-            binding.tables[node] = valid
-    for part_type in scene.base.document.table("types").entries.values():
-        if binding.name in part_type.entries:
-            _validate_partly(binding, part_type.entries[binding.name], found)
+            prepared.tables[node] = valid
+    for part_type in workspace.pack.document.table("types").entries.values():
+        if prepared.name in part_type.entries:
+            _validate_partly(prepared, part_type.entries[prepared.name], found)
 
 
-def _validate_partly(binding: Binding, item: Item, found: Diagnostics) -> None:
+def _validate_partly(prepared: PreparedEvaluator, item: Item, found: Diagnostics) -> None:
     """Check the single keys of a table that is incomplete, or whose chains have no number."""
-    for path, _, _ in reversed(list(chained_keys(item, binding.layout))):
+    for path, _, _ in reversed(list(chained_keys(item, prepared.layout))):
         item = item.with_item(path, None)
-    found.problems += validate(binding.evaluator.node_table, item, binding.layout, partial=True).problems
+    found.problems += validate(prepared.evaluator.node_table, item, prepared.layout, partial=True).problems

@@ -10,19 +10,19 @@ from pydantic import Field
 from phmeval.api.model import Model, checked_fleet
 from phmeval.api.results import Results
 from phmeval.decoding import shown_path
-from phmeval.evaluation.binding import Crash
-from phmeval.evaluation.evaluated import Evaluated
-from phmeval.evaluation.run import Run
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.merging import combine
 from phmeval.knowledge.parsing import parse_file
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import validate
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
 from phmeval.numeric import Range
+from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Diagnostics, Location, refusal, suggest
+from phmeval.results.fleet_results import FleetResults
 from phmeval.review.expectations import Failure, Tolerance, case_fleet, compare_all
+from phmeval.scheduling.job import FleetJob
 
 _Tolerance = Annotated[float, Range(0)]
 _Verdict = Literal["go", "caution", "unknown", "no-go"]
@@ -92,23 +92,23 @@ def _layer(overrides: Item) -> Item:
 
 
 def _run(case: Case, item: Item, model: Model) -> CaseResult:
-    base, fleet = model._base, model._base.fleet
+    prepared_pack, fleet = model._pack, model._pack.fleet
     if case.inputs is not None and case.fleet is not None:
         raise refusal(item.nearest("fleet").location, "the case has both inputs and a fleet", "keep one")
     if case.verdict is None and not any(case.expect.values()):
         raise refusal(item.location, f"the case '{case.name}' expects nothing", "add expect or verdict")
     if case.fleet is not None:
-        fleet = checked_fleet(item.file.folder / case.fleet, base)
+        fleet = checked_fleet(item.file.folder / case.fleet, prepared_pack)
     elif case.inputs is not None:
-        fleet = case_fleet(item.entries["inputs"], base)
+        fleet = case_fleet(item.entries["inputs"], prepared_pack)
     if case.asset is not None and case.asset not in fleet.assets:
         raise refusal(
             item.nearest("asset").location,
             f"there is no asset '{case.asset}'",
             suggest(case.asset, fleet.assets),
         )
-    run = Run(base, fleet, None)
-    results = Results(Evaluated.of(run, run.chunks()))
+    run = FleetJob(prepared_pack, fleet, None)
+    results = Results(FleetResults.of(run, run.chunks()))
     assets = range(len(fleet.assets)) if case.asset is None else [fleet.assets.index(case.asset)]
     checks, failures = compare_all(item, results, list(assets), Tolerance(case.tolerance, case.relative))
     return CaseResult(case.name, item.location, checks, failures, results.crashes)

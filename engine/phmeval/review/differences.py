@@ -11,12 +11,12 @@ import numpy as np
 
 from phmeval.api.results import Results
 from phmeval.decoding import decode
-from phmeval.evaluation.chunk import listed
-from phmeval.evaluation.knowledge_base import KnowledgeBase
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.positions import KeyPath
+from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, counted
+from phmeval.scheduling.chunk import listed
 from phmeval.values import Kind, Plain, Value
 
 _NOISE = 1e-9
@@ -67,7 +67,7 @@ class ResultChange:
     status: str
 
 
-def knowledge_changes(old: KnowledgeBase, new: KnowledgeBase) -> list[KnowledgeChange]:
+def knowledge_changes(old: PreparedPack, new: PreparedPack) -> list[KnowledgeChange]:
     return list(_changes(old.document, new.document, ()))
 
 
@@ -96,7 +96,7 @@ def _changes(old: Item | None, new: Item | None, path: KeyPath) -> Iterator[Know
         yield KnowledgeChange(dotted(path), plain[0], plain[1], str(there[0].location))
 
 
-def records_changes(old: KnowledgeBase, new: KnowledgeBase) -> Iterator[RecordsChange]:
+def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsChange]:
     """Files are paired by the key that names them."""
     seen = set()
     for key, (name, path, digest) in new.files.by_key.items():
@@ -156,7 +156,7 @@ def result_changes(old: Results, new: Results) -> Iterator[ResultChange]:
             for part in (whole.reported.common, whole.reported.by_asset)
             for node, metric, value in listed(part, whole.verdicts)
         }
-        for whole in (old._evaluated.live.whole(), new._evaluated.live.whole())
+        for whole in (old._evaluated.live_job.whole(), new._evaluated.live_job.whole())
     )
     for (node, metric), value in {**after, **before}.items() if len(ours) else ():
         a, b = before.get((node, metric)), after.get((node, metric))

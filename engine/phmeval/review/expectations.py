@@ -8,14 +8,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from phmeval.api.results import Results
-from phmeval.evaluation.fleet import Cells, CheckedFleet
-from phmeval.evaluation.inputs import read_defaults
-from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import shown, validate
 from phmeval.numeric import Range, plain_number
+from phmeval.prepared.defaults import read_defaults
+from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest, suggest_key
 from phmeval.values import Plain
 
@@ -52,13 +52,13 @@ class _Expected(Table):
     relative: Annotated[float, Range(0)] | None = None
 
 
-def case_fleet(inputs: Item, base: KnowledgeBase) -> CheckedFleet:
+def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
     """One asset, or one for each item of the lists. An input outside a node's table is the root's."""
-    root, found = base.hierarchy.root, Diagnostics()
+    root, found = pack.hierarchy.root, Diagnostics()
     given = [(root, name, item) for name, item in inputs.entries.items() if not item.is_table]
     for node, table in inputs.entries.items():
-        if table.is_table and node not in base.hierarchy.parts:
-            found.problem(table.location, f"there is no node '{node}'", suggest(node, base.hierarchy.parts))
+        if table.is_table and node not in pack.hierarchy.parts:
+            found.problem(table.location, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts))
         given += [(node, name, item) for name, item in table.entries.items()]
     count = max((len(item.value) for _, _, item in given if isinstance(item.value, list)), default=1) or 1
     cells: dict[str, dict[str, Cells]] = {}
@@ -69,7 +69,7 @@ def case_fleet(inputs: Item, base: KnowledgeBase) -> CheckedFleet:
                 read = (
                     {}
                     if each.value == UNKNOWN
-                    else read_defaults({node: inputs.holding({name: each})}, base.catalogue, found)
+                    else read_defaults({node: inputs.holding({name: each})}, pack.catalogue, found)
                 )
                 data[index], lines[index] = read[name][node].data if read else np.nan, each.location.line or 0
             cells.setdefault(name, {})[node] = Cells(data, not np.isnan(data).any(), lines)
@@ -91,26 +91,26 @@ def compare_all(
     case: Item, results: Results, assets: list[int], tolerance: Tolerance
 ) -> tuple[int, list[Failure]]:
     """The number of checks, and those that failed. Raises InputError for a name that cannot be."""
-    base, found, failures, checks = results._evaluated.live.base, Diagnostics(), [], 0
+    pack, found, failures, checks = results._evaluated.live_job.pack, Diagnostics(), [], 0
     expected = [
         (node, *pair)
         for node, table in case.table("expect").entries.items()
         for pair in _flattened(table, "")
     ]
     expected += [
-        (base.hierarchy.root, "verdict", verdict) for verdict in filter(None, [case.find("verdict")])
+        (pack.hierarchy.root, "verdict", verdict) for verdict in filter(None, [case.find("verdict")])
     ]
     for node, metric, item in expected:
         with found.gathering():
-            if node not in base.hierarchy.parts:
+            if node not in pack.hierarchy.parts:
                 raise refusal(
-                    item.location, f"there is no node '{node}'", suggest(node, base.hierarchy.parts)
+                    item.location, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts)
                 )
-            if metric != "verdict" and metric not in base.catalogue.metrics:
+            if metric != "verdict" and metric not in pack.catalogue.metrics:
                 raise refusal(
                     item.location,
                     f"there is no metric '{metric}'",
-                    suggest_key(metric, base.catalogue.metrics),
+                    suggest_key(metric, pack.catalogue.metrics),
                 )
             values, own = _with_tolerance(item, tolerance)
             for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from phmeval.evaluation.declarations import Input
 from phmeval.knowledge.schema import Chain, InputTable, NodeTable, PackTable, Records, RecordsTable, RuleTable
+from phmeval.plugin_api.declarations import Input
 from phmeval.plugins import Plugins
 
 Schema = dict[str, Any]
@@ -113,7 +113,7 @@ def _relaxed(schema: Any, chain: Schema | None) -> Any:
     if relaxed.get("format") in ("date", "date-time"):
         return {}
     if chain and relaxed.get("type") in ("number", "integer"):
-        return {key: relaxed[key] for key in relaxed.keys() & {"description", "default"}} | {
+        return {key: relaxed[key] for key in ("description", "default") if key in relaxed} | {
             "anyOf": [relaxed, chain]
         }
     return relaxed

@@ -8,11 +8,11 @@ import phmeval.limits as limits
 from phmeval.advice.advice import Adviser
 from phmeval.api.model import Model, checked_fleet
 from phmeval.api.results import Results
-from phmeval.evaluation.fleet import CheckedFleet
-from phmeval.output.json_text import with_nulls
-from phmeval.output.ranking import worst_first
+from phmeval.fleet.checked import CheckedFleet
 from phmeval.problems import Location, Problem, refusal
+from phmeval.results.ranking import worst_first
 from phmeval.rules.rule import VERDICTS
+from phmeval.saved.writing import with_nulls
 from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
 
 Json = dict[str, Any]
@@ -34,7 +34,7 @@ def _results(model: Model, question: Question, metrics: list[str] | None) -> Res
         if assets * len(model.hierarchy.parts) > limits.SERVED_CELLS:
             what = f"assets x nodes is over {limits.SERVED_CELLS:,}"
             raise refusal(Location("fleet"), what, "send the fleet in parts, or use the command line")
-        fleet = checked_fleet(question.fleet, model._base, keep_going=question.keep_going)
+        fleet = checked_fleet(question.fleet, model._pack, keep_going=question.keep_going)
     return model.evaluate(fleet, metrics, mission=question.mission)
 
 
@@ -64,7 +64,7 @@ def advised(model: Model, question: AdviseQuestion) -> Json:
         )
     except KeyError as error:
         raise _not_found(error) from None
-    adviser = Adviser(results._evaluated.live.whole())
+    adviser = Adviser(results._evaluated.live_job.whole())
     asked = worst_first(results._evaluated).tolist() if named is None else named
     needy = adviser.in_need(asked)
     if len(needy) > limits.SERVED_ADVICE:
@@ -84,17 +84,17 @@ def _not_found(error: KeyError) -> Exception:
 
 
 def described(model: Model) -> Json:
-    base = model._base
+    pack = model._pack
     rules = {
-        x.id: {"nodes": x.nodes, "when": x.when.text, "verdict": VERDICTS[x.verdict]} for x in base.rules
+        x.id: {"nodes": x.nodes, "when": x.when.text, "verdict": VERDICTS[x.verdict]} for x in pack.rules
     }
     return identity(model) | {
-        "root": base.hierarchy.root,
-        "nodes": {name: vars(part) for name, part in base.hierarchy.parts.items()},
-        "inputs": {name: with_nulls(asdict(each)) for name, each in base.catalogue.inputs.items()},
+        "root": pack.hierarchy.root,
+        "nodes": {name: vars(part) for name, part in pack.hierarchy.parts.items()},
+        "inputs": {name: with_nulls(asdict(each)) for name, each in pack.catalogue.inputs.items()},
         "metrics": {
             name: with_nulls(asdict(metric))
-            for each in base.bindings.values()
+            for each in pack.evaluators.values()
             if each.covered
             for name, metric in each.metrics.items()
         },

@@ -12,14 +12,14 @@ from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
 from phmeval.api.model import Model
-from phmeval.output.report.document import report_html
-from phmeval.output.saved import ResultsDocument
-from phmeval.output.unicode_text import encodable_json
 from phmeval.problems import InputError, Location, Problem, suggest_key
+from phmeval.report.document import report_html
+from phmeval.saved.reading import ResultsDocument
 from phmeval.service import answers, messages
 from phmeval.service.guard import Guard
 from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
 from phmeval.service.watching import WatchedPack
+from phmeval.unicode_text import encodable_json
 
 FINGERPRINT = "Phmeval-Fingerprint"
 _MOST_PROBLEMS = 100

@@ -5,8 +5,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from phmeval.advice.advice import Advice
-from phmeval.output.saved import PackIdentity
 from phmeval.problems import Notice
+from phmeval.saved.reading import PackIdentity
 from phmeval.values import Plain
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phmeval.api.model import Model
-from phmeval.evaluation.binding import describe_error
 from phmeval.knowledge.pack import toml_files
-from phmeval.loading.load import Loader
+from phmeval.loading.loader import Loader
+from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, InputError, Location, Problem
 
 _SECONDS_TO_SETTLE = 0.1
@@ -37,7 +37,7 @@ class WatchedPack:
         self._reloading = threading.Lock()
         loader = new_loader()
         self._served = Served(loader.load(overrides))
-        self._roots, self._records = loader.roots, list(self._served.model._base.files.digests)
+        self._roots, self._records = loader.roots, list(self._served.model._pack.files.digests)
         # With no stamps, this reads it again, now that it knows which files to watch while it does.
         self._stamps: Stamps = {}
         self._retry_at = 0.0
@@ -73,7 +73,7 @@ class WatchedPack:
         loader = self._new_loader()
         try:
             served = Served(model := loader.load(self._overrides))
-            if crashed := [each.crash for each in model._base.bindings.values() if each.crash]:
+            if crashed := [each.crash for each in model._pack.evaluators.values() if each.crash]:
                 served = self._refused(str(crashed[0]))
         except InputError as error:
             served = replace(self._served, problems=tuple(error.problems))
@@ -83,7 +83,7 @@ class WatchedPack:
             self._served, self._stamps = served, before
             self._retry_at = time.monotonic() + _SECONDS_BETWEEN_RETRIES
             if not served.problems:
-                self._roots, self._records = loader.roots, list(served.model._base.files.digests)
+                self._roots, self._records = loader.roots, list(served.model._pack.files.digests)
 
     def _refused(self, what: str) -> Served:
         return replace(

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Location, Notice, counted
-from phmeval.tables.dates import date_readings
+from phmeval.tables.cells.dates import date_readings
+from phmeval.tables.cells.notation import Notation
+from phmeval.tables.cells.words import as_text, tidy
 from phmeval.tables.grid import Grid
 from phmeval.tables.headers import find_header
-from phmeval.tables.notation import Notation
 from phmeval.tables.vocabulary import is_nameless, names_a_count, names_a_remark, names_an_identifier
-from phmeval.tables.words import as_text, tidy
 
 if TYPE_CHECKING:
     import polars as pl

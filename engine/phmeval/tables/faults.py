@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.problems import Location, Problem, counted
-from phmeval.tables.cells import NOT_CALCULATED
-from phmeval.tables.words import Codes, distinct_words
+from phmeval.tables.cells.words import Codes, distinct_words
+from phmeval.tables.formats.workbook_cells import NOT_CALCULATED
 
 if TYPE_CHECKING:
     import polars as pl

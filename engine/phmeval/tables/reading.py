@@ -11,13 +11,13 @@ from phmeval.decoding import read_bytes, shown_path
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
+from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import spreadsheet_errors
 from phmeval.tables.grid import Grid, Wanted
 from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.totals import check_for_totals
 from phmeval.tables.vocabulary import names_a_remark, names_an_identifier
-from phmeval.tables.words import as_text, distinct_words, is_same_value
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Source:
 
 def read_sheet(source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None) -> Sheet:
     """`owner` is as in `Wanted`."""
-    from phmeval.tables.formats import read_grid
+    from phmeval.tables.formats.detecting import read_grid
 
     records = source.records
     # A column that `where` looks at stays text, so that 007 is not 7.

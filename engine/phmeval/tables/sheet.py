@@ -13,13 +13,13 @@ from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.tables.accounting import Account
-from phmeval.tables.date_columns import DateReader, now
-from phmeval.tables.dates import date_readings
+from phmeval.tables.cells.date_columns import DateReader, now
+from phmeval.tables.cells.dates import date_readings
+from phmeval.tables.cells.notation import Notation
+from phmeval.tables.cells.words import Codes, as_text, distinct_words, is_same_value, tidy
 from phmeval.tables.faults import Faults, RowFault, Words, spreadsheet_errors
 from phmeval.tables.grid import Grid
 from phmeval.tables.headers import Column, header_key
-from phmeval.tables.notation import Notation
-from phmeval.tables.words import Codes, as_text, distinct_words, is_same_value, tidy
 
 if TYPE_CHECKING:
     import polars as pl
@@ -163,7 +163,7 @@ class Sheet:
 
     def numbers(self, column: str, within: Range = _ANY_NUMBER, *, empty: Iterable[str] = ()) -> Floats:
         """A column as floats, NaN where a cell is empty or faulty. `empty` are further texts for nothing."""
-        from phmeval.tables.numbers import read_numbers
+        from phmeval.tables.cells.numbers import read_numbers
 
         self._cells(column)
         notation = Notation(self._decimal, self._units[column])
@@ -241,7 +241,7 @@ class Sheet:
 
     @cached_property
     def _decimal(self) -> str | None:
-        from phmeval.tables.numbers import decimal_mark
+        from phmeval.tables.cells.numbers import decimal_mark
 
         positions = [position for name, position in self._positions.items() if name not in _IDS]
         return self._records.decimal or decimal_mark(self._grid, positions)

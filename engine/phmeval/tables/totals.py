@@ -7,8 +7,8 @@ import numpy as np
 
 from phmeval.decoding import folded
 from phmeval.problems import Diagnostics, Location
+from phmeval.tables.cells.words import as_text
 from phmeval.tables.grid import Grid
-from phmeval.tables.words import as_text
 
 TOTALS = ("total", "totals", "grand total", "sum", "subtotal", "average", "合计", "总计", "小计", "平均")
 _OTHER_TOTALS = re.compile(

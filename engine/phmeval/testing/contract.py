@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from phmeval.api.model import Model, checked_fleet
-from phmeval.evaluation.evaluated import Evaluated
-from phmeval.evaluation.evaluator import Evaluator
-from phmeval.evaluation.fleet import Cells, CheckedFleet
-from phmeval.evaluation.knowledge_base import KnowledgeBase
-from phmeval.evaluation.run import Run
-from phmeval.loading.load import load
+from phmeval.fleet.checked import Cells, CheckedFleet
+from phmeval.loading.loader import load
 from phmeval.numeric import Floats
-from phmeval.output.report.rendering import figure
+from phmeval.plugin_api.evaluator import Evaluator
+from phmeval.prepared.pack import PreparedPack
+from phmeval.report.rendering import figure
+from phmeval.results.fleet_results import FleetResults
+from phmeval.scheduling.job import FleetJob
 from phmeval.testing.packs import invented_fleet, load_text
 
 Numbers = dict[tuple[str, str], Floats]
@@ -45,15 +45,22 @@ def check_evaluator(
         return load(pack, plugins=plugins)
 
     for pack in packs:
-        base = loaded(pack)._base
-        if evaluator.name not in base.bindings or not base.bindings[evaluator.name].covered:
-            breaches.append(f"no node of a pack uses it{''.join(f'; {x.message}' for x in base.warnings)}")
+        prepared_pack = loaded(pack)._pack
+        if (
+            evaluator.name not in prepared_pack.evaluators
+            or not prepared_pack.evaluators[evaluator.name].covered
+        ):
+            breaches.append(
+                f"no node of a pack uses it{''.join(f'; {x.message}' for x in prepared_pack.warnings)}"
+            )
             continue
         trial = _Trial(
-            base, evaluator.name, invented_fleet(base) if fleet is None else checked_fleet(fleet, base)
+            prepared_pack,
+            evaluator.name,
+            invented_fleet(prepared_pack) if fleet is None else checked_fleet(fleet, prepared_pack),
         )
-        breaches += trial.breaches(loaded(pack)._base)
-        declared |= set(base.bindings[evaluator.name].metrics)
+        breaches += trial.breaches(loaded(pack)._pack)
+        declared |= set(prepared_pack.evaluators[evaluator.name].metrics)
         given |= {metric for (metric, _), data in trial.numbers.items() if not np.isnan(data).all()}
     breaches += [
         f"{name} is declared, but no pack brings out a value of it" for name in sorted(declared - given)
@@ -64,31 +71,33 @@ def check_evaluator(
 
 
 class _Trial:
-    def __init__(self, base: KnowledgeBase, name: str, fleet: CheckedFleet) -> None:
-        self._base = base
+    def __init__(self, prepared_pack: PreparedPack, name: str, fleet: CheckedFleet) -> None:
+        self._pack = prepared_pack
         self._fleet = fleet
-        self._metrics = base.bindings[name].metrics
+        self._metrics = prepared_pack.evaluators[name].metrics
         self._crashes: list[str] = []
-        self.numbers = self._evaluate(base, fleet)
+        self.numbers = self._evaluate(prepared_pack, fleet)
 
-    def breaches(self, loaded_again: KnowledgeBase) -> Iterator[str]:
-        base, fleet = self._base, self._fleet
-        for again in (base, loaded_again):
+    def breaches(self, loaded_again: PreparedPack) -> Iterator[str]:
+        prepared_pack, fleet = self._pack, self._fleet
+        for again in (prepared_pack, loaded_again):
             yield from self._differing(self._evaluate(again, fleet), "differs when it is evaluated again")
-        yield from self._differing(self._evaluate(base, fleet, alone=True), "differs when an asset is alone")
-        turned = self._evaluate(base, fleet.part(slice(None, None, -1)))
+        yield from self._differing(
+            self._evaluate(prepared_pack, fleet, alone=True), "differs when an asset is alone"
+        )
+        turned = self._evaluate(prepared_pack, fleet.part(slice(None, None, -1)))
         yield from self._differing(
             {key: x[::-1] for key, x in turned.items()}, "depends on the assets' order"
         )
         for metric in (name for name, each in self._metrics.items() if each.scope != "model"):
-            alone = self._evaluate(base, fleet, [metric])
+            alone = self._evaluate(prepared_pack, fleet, [metric])
             yield from self._differing(alone, "differs when only it is asked for", [metric])
-        for name in base.catalogue.inputs:
+        for name in prepared_pack.catalogue.inputs:
             yield from self._known_without(name)
         yield from self._crashes + self._crashes_in_showing()
 
     def _crashes_in_showing(self) -> list[str]:
-        evaluation = Run(self._base, self._fleet, list(self._metrics)).whole()
+        evaluation = FleetJob(self._pack, self._fleet, list(self._metrics)).whole()
         evaluation.views(0)
         evaluation.worksheets()
         for asset in (None, 0):
@@ -97,17 +106,19 @@ class _Trial:
 
     def _evaluate(
         self,
-        base: KnowledgeBase,
+        prepared_pack: PreparedPack,
         fleet: CheckedFleet,
         metrics: list[str] | None = None,
         *,
         alone: bool = False,
     ) -> Numbers:
-        run = Run(base, fleet, metrics or list(self._metrics), 1 if alone else None)
-        results = Evaluated.of(run, run.chunks())
+        run = FleetJob(prepared_pack, fleet, metrics or list(self._metrics), 1 if alone else None)
+        results = FleetResults.of(run, run.chunks())
         self._crashes += map(str, results.crashes)
         found = (
-            (name, node, results.find(name, node)) for name in self._metrics for node in base.hierarchy.parts
+            (name, node, results.find(name, node))
+            for name in self._metrics
+            for node in prepared_pack.hierarchy.parts
         )
         return {(name, node): np.broadcast_to(x.data, len(fleet.assets)) for name, node, x in found if x}
 
@@ -121,14 +132,14 @@ class _Trial:
 
     def _known_without(self, name: str) -> Iterator[str]:
         """Without an input, a result must be unknown, or else be what it was."""
-        base, lacking = self._base, np.arange(len(self._fleet.assets)) % 2 == 0
+        prepared_pack, lacking = self._pack, np.arange(len(self._fleet.assets)) % 2 == 0
         cells = {
             node: Cells(np.where(lacking, np.nan, each.data), complete=False)
             for node, each in self._fleet.cells.get(name, {}).items()
         }
         fleet = replace(self._fleet, cells={**self._fleet.cells, name: cells})
-        defaults = {other: values for other, values in base.defaults.items() if other != name}
-        for key, data in self._evaluate(replace(base, defaults=defaults), fleet).items():
+        defaults = {other: values for other, values in prepared_pack.defaults.items() if other != name}
+        for key, data in self._evaluate(replace(prepared_pack, defaults=defaults), fleet).items():
             same = np.isclose(data, self.numbers.get(key, np.nan), _TOLERANCE, 0)
             if not (self._metrics[key[0]].despite_unknown or (same | np.isnan(data)).all()):
                 yield f"{key[0]} has another value, and is not unknown, when {name} is unknown"

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from phmeval.api.model import Model
-from phmeval.evaluation.declarations import Input
-from phmeval.evaluation.fleet import Cells, CheckedFleet
-from phmeval.evaluation.knowledge_base import KnowledgeBase
+from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.schema import FORMAT
-from phmeval.loading.load import load
+from phmeval.loading.loader import load
 from phmeval.numeric import Floats
+from phmeval.plugin_api.declarations import Input
+from phmeval.prepared.pack import PreparedPack
 
 _ASSETS = 12
 
@@ -38,13 +38,13 @@ def load_text(
         return load(folder, plugins=plugins, discover=discover)
 
 
-def invented_fleet(base: KnowledgeBase) -> CheckedFleet:
+def invented_fleet(pack: PreparedPack) -> CheckedFleet:
     """Every input, within its range: at the root if it is inherited, or else at every node."""
     chance, cells = np.random.default_rng(0), {}
-    for name, declared in base.catalogue.inputs.items():
-        given = [x.data for by in (base.fleet.cells, base.defaults) for x in by.get(name, {}).values()]
+    for name, declared in pack.catalogue.inputs.items():
+        given = [x.data for by in (pack.fleet.cells, pack.defaults) for x in by.get(name, {}).values()]
         known = np.concatenate([np.empty(0), *(x[np.isfinite(x)] for x in given)])
-        nodes = [base.hierarchy.root] if declared.inherited else base.hierarchy.parts
+        nodes = [pack.hierarchy.root] if declared.inherited else pack.hierarchy.parts
         cells[name] = {node: Cells(_sample(declared, known, chance), complete=True) for node in nodes}
     return CheckedFleet(tuple(f"asset {number + 1}" for number in range(_ASSETS)), cells)
 

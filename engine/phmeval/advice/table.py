@@ -1,0 +1,85 @@
+"""Advice as a table."""
+
+from collections.abc import Sequence
+
+from phmeval.advice.advice import STILL, STILL_ON_THE_MISSION, Advice
+from phmeval.numeric import plain_number
+from phmeval.plugin_api.exhibits import View
+from phmeval.problems import counted, listing
+from phmeval.values import show
+
+_MOST_FINDINGS = 3
+
+
+def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_parts: int = 2) -> View:
+    is_priced = any(each.cost is not None for each in advice)
+    cost = ["Cost"] if is_priced else []
+    headers = ["Asset", "Now", "Risk", "Replace", *cost, "Then", "Risk", "Search", "Or fly"]
+    rows = [_row(each, is_priced, most_parts) for each in advice]
+    notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, most_parts)]
+    if any(each.replace is None for each in advice):
+        notes.append(
+            "Replacing only sets a part's age to 0. Its other inputs, such as wear, stay as they are."
+        )
+    goal = "cheapest" if is_priced else "smallest"
+    notes.append(f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.')
+    return View(title, headers, rows, notes)
+
+
+def beyond_advice_note(assets: Sequence[str]) -> str:
+    """For the assets that get no advice, though they are not "go"."""
+    return (
+        f'Advice has no remedy for {counted(len(assets), "asset")} not "go" by other rules: '
+        f"{listing(assets, most=5)}. 'phmeval run' says why."
+    )
+
+
+def _row(advice: Advice, is_priced: bool, most_parts: int) -> list[str]:
+    row = [advice.asset, advice.verdict, show(advice.risk, "probability"), _parts(advice, most_parts)]
+    if is_priced:
+        row.append("-" if advice.cost is None else show(advice.cost))
+    if advice.verdict_after:
+        row += [advice.verdict_after, show(advice.risk_after, "probability")]
+    else:
+        row += ["-", "-"]
+    return [*row, _search(advice), _mission(advice)]
+
+
+def _parts(advice: Advice, most: int) -> str:
+    if advice.replace is not None:
+        return listing(advice.replace, most=most)
+    if advice.proven:
+        return "no set helps" if advice.longest_mission else "nothing helps"
+    if advice.verdict == "unknown":
+        return "unknown"
+    return "see below" if advice.no_remedy else "none found"
+
+
+def _search(advice: Advice) -> str:
+    if advice.proven:
+        return "proven"
+    if advice.replace is None:
+        return "-"
+    return "partial" if advice.no_remedy else "best found"
+
+
+def _mission(advice: Advice) -> str:
+    """The figure that was evaluated, with its verdict unless that is "go"."""
+    if advice.mission_node is None:
+        return "-"
+    hours = f"{plain_number(advice.mission_durations[advice.mission_node])} h"
+    return hours if advice.mission_verdict == "go" else f"{hours}, {advice.mission_verdict}"
+
+
+def _notes(advice: Advice, most_parts: int) -> list[str]:
+    notes = []
+    if advice.replace and len(advice.replace) > most_parts:
+        notes.append(f"replace {', '.join(advice.replace)}")
+    hidden: set[str] = set()
+    for start in (STILL, STILL_ON_THE_MISSION):
+        findings = [note for note in advice.notes if note.startswith(start)]
+        hidden.update(findings[_MOST_FINDINGS:])
+    notes += [note for note in advice.notes if note not in hidden]
+    if hidden:
+        notes.append(f"and {counted(len(hidden), 'more finding')}")
+    return notes

@@ -1,0 +1,1 @@
+"""Results as files: the formats, and writing a file whole or not at all."""

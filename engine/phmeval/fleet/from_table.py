@@ -1,0 +1,185 @@
+"""A fleet from a table with one row for each asset and node."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+import phmeval.limits as limits
+from phmeval.fleet.checked import Cells, CheckedFleet
+from phmeval.fleet.columns import fleet_columns, refuse_meaningful_columns
+from phmeval.fleet.faulty_rows import with_faults
+from phmeval.numeric import Flags, Floats
+from phmeval.plugin_api.declarations import Input
+from phmeval.problems import InputError, Notice, Problem, listing, suggest_key
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.tables.reading import Source, read_sheet, sheet_of
+from phmeval.tables.sheet import Sheet
+
+
+def read_fleet(
+    source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+) -> CheckedFleet:
+    sheet = read_sheet(source, content, fleet_columns(declared), owner="asset" if keep_going else None)
+    return _fleet_of(sheet, declared, hierarchy, keep_going)
+
+
+def frame_fleet(
+    frame: object, source: Source, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+) -> CheckedFleet:
+    from phmeval.tables.formats.frames import read_frame
+
+    sheet = sheet_of(read_frame(frame, "fleet"), source, fleet_columns(declared))
+    return _fleet_of(sheet, declared, hierarchy, keep_going)
+
+
+def _fleet_of(
+    sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+) -> CheckedFleet:
+    if "asset" not in sheet:
+        sheet.require("asset")
+    if not len(sheet):
+        sheet.problem("the fleet has no rows", "add a row for each asset")
+        sheet.raise_problems()
+    rows = _Rows(sheet, hierarchy)
+    cells = {name: rows.spread(name, _values(sheet, x)) for name, x in declared.items() if name in sheet}
+    refuse_meaningful_columns(sheet)
+    faults = rows.faults_by_asset() if keep_going else {}
+    if not faults:
+        sheet.raise_problems()
+    warnings = (*sheet.warnings, *_assets_without_inputs(sheet.name, rows.assets, cells, faults))
+    fleet = CheckedFleet(tuple(rows.assets), cells, sheet.name, warnings, sheet._account.reading())
+    return with_faults(fleet, faults)
+
+
+def _assets_without_inputs(
+    file: str, assets: Sequence[str], cells: Mapping[str, Mapping[str, Cells]], faulty: Iterable[int]
+) -> list[Notice]:
+    given = [each for by_node in cells.values() for each in by_node.values()]
+    if not cells or any(each.complete for each in given):
+        return []
+    bare = reduce(np.logical_and, (np.isnan(each.data) for each in given), np.ones(len(assets), dtype=bool))
+    bare[list(faulty)] = False
+    if not bare.any():
+        return []
+    names = listing([assets[asset] for asset in np.flatnonzero(bare).tolist()])
+    return [
+        Notice("asset-without-inputs", "", f"{file}: no row gives any input for {names}; is each an asset?")
+    ]
+
+
+def _values(sheet: Sheet, declared: Input) -> Floats:
+    if not declared.choices:
+        return sheet.numbers(declared.name, declared.range)
+    word_of, words = sheet.words(declared.name)
+    values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
+    sheet.refuse(
+        np.isnan(values) & ~sheet.is_empty(declared.name),
+        lambda row: f"{declared.name} is '{words[word_of[row]]}', which is not one of its choices",
+        lambda row: suggest_key(words[word_of[row]], declared.choices),
+        by=declared.name,
+    )
+    return values
+
+
+class _Rows:
+    """The asset and the node of each row."""
+
+    def __init__(self, sheet: Sheet, hierarchy: Hierarchy) -> None:
+        self._sheet = sheet
+        self._asset_of, self.assets = sheet.words("asset")
+        word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
+        self._known_nodes = hierarchy.parts
+        self._nodes = list(dict.fromkeys(words))
+        self._node_of = (
+            word_of
+            if len(self._nodes) == len(words)
+            else np.array([*map(self._nodes.index, words)], np.int32)[word_of]
+        )
+        self._nameless = sheet.is_empty("asset")
+        self._cells_left = limits.FLEET_CELLS
+        sheet.refuse(self._nameless, "the row names no asset", "fill in the asset on every row")
+
+    @cached_property
+    def _pattern(self) -> list[str]:
+        """The nodes of each asset's rows, if all have the same ones in the same order, as in an export."""
+        if len(self._sheet) % len(self.assets) or self._nameless.any():
+            return []
+        assets, nodes = (each.reshape(len(self.assets), -1) for each in (self._asset_of, self._node_of))
+        pattern = [self._nodes[node] for node in nodes[0]]
+        is_regular = (nodes == nodes[0]).all() and (assets == assets[:, :1]).all()
+        return pattern if is_regular and len(set(pattern)) == len(pattern) else []
+
+    def faults_by_asset(self) -> dict[int, Problem]:
+        """The first problem of each faulty asset. Raises InputError for those that are no one asset's."""
+        faults = self._sheet._faults
+        if faults.problems or self._nameless.any() or "asset" in faults.errors:
+            raise InputError(faults.all_problems())
+        by_asset: dict[int, Problem] = {}
+        for fault in faults.of_rows():
+            assets, first = np.unique(self._asset_of[fault.rows], return_index=True)
+            for asset, row in zip(assets.tolist(), fault.rows[first].tolist(), strict=True):
+                if asset not in by_asset:
+                    by_asset[asset] = fault.problem(row, self._sheet.location(row))
+        return by_asset
+
+    def spread(self, name: str, values: Floats) -> dict[str, Cells]:
+        """A column as one array over assets for each node that has any value."""
+        cells = self._regular(values) if self._pattern else self._scattered(name, values)
+        return {node: each for node, each in cells.items() if node in self._known_nodes}
+
+    def _regular(self, values: Floats) -> dict[str, Cells]:
+        self._spend(len(values))
+        cells, step = {}, len(self._pattern)
+        by_asset, by_node = values.reshape(-1, step), np.empty((step, len(self.assets)))
+        # Block by block, so that each is turned within the cache.
+        for first in range(0, len(by_asset), block := max(32_768 // step, 64)):
+            by_node[:, first : first + block] = by_asset[first : first + block].T
+        by_node.flags.writeable = False
+        for start, (node, row) in enumerate(zip(self._pattern, by_node, strict=True)):
+            if (complete := not np.isnan(row.min())) or not np.isnan(row).all():
+                cells[node] = Cells(row, complete, self._sheet.lines[start::step])
+        return cells
+
+    def _spend(self, cells: int) -> None:
+        self._cells_left -= cells
+        if self._cells_left < 0:
+            self._sheet.problem(f"assets x nodes x inputs is over {limits.FLEET_CELLS:,}", "split the fleet")
+            self._sheet.raise_problems()
+
+    def _scattered(self, name: str, values: Floats) -> dict[str, Cells]:
+        given, assets = ~(np.isnan(values) | self._nameless), len(self.assets)
+        rows: slice | NDArray[np.intp] = slice(None) if given.all() else np.flatnonzero(given)
+        node_of, numbers = self._node_of[rows], values[rows]
+        counts = np.bincount(node_of, minlength=len(self._nodes))
+        used = np.flatnonzero(counts)
+        self._spend(len(used) * assets)
+        slots = ((np.cumsum(counts > 0) - 1) * assets).take(node_of)
+        slots += self._asset_of[rows]
+        data, lines = np.full(len(used) * assets, np.nan), np.zeros(len(used) * assets, dtype=np.int32)
+        data[slots], lines[slots] = numbers, self._sheet.lines[rows]
+        if np.count_nonzero(lines) < len(slots):
+            # The first of two rows is the one kept, so that the later one is blamed.
+            _, first = np.unique(slots, return_index=True)
+            data[slots[first]], lines[slots[first]] = numbers[first], self._sheet.lines[rows][first]
+            self._refuse_conflicts(name, np.flatnonzero(given), data[slots] != numbers, lines[slots])
+            counts = np.bincount(node_of[first], minlength=len(self._nodes))
+        data.flags.writeable = False
+        by_node = zip(used, data.reshape(-1, assets), lines.reshape(-1, assets), strict=True)
+        return {self._nodes[node]: Cells(row, bool(counts[node] == assets), at) for node, row, at in by_node}
+
+    def _refuse_conflicts(
+        self, name: str, rows: NDArray[np.intp], differs: Flags, first_lines: NDArray[np.int32]
+    ) -> None:
+        sheet, conflicts = self._sheet, np.zeros(len(self._sheet), dtype=bool)
+        conflicts[rows] = differs
+        sheet.refuse(
+            conflicts,
+            lambda row: (
+                f"{name} at {self._nodes[self._node_of[row]]} "
+                f"is {sheet.text(name, row)} here, "
+                f"but differs at {sheet.name}:{first_lines[np.searchsorted(rows, row)]}"
+            ),
+            "keep one of the two",
+        )

@@ -1,0 +1,149 @@
+"""An input at a node: the first found of its fleet cell, its `inputs`, its ancestors', and [mission]."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.faulty_rows import soundness
+from phmeval.numeric import Flags, Floats
+from phmeval.plugin_api.declarations import Input
+from phmeval.problems import Location
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.values import Kind, Place, Value
+
+MISSION = ""
+Defaults = Mapping[str, Mapping[str, Value]]
+"""The inputs that the pack gives: by input, then by node or MISSION."""
+
+
+def kind_of(declared: Input) -> Kind:
+    return "text" if declared.choices else "number"
+
+
+@dataclass(eq=False, slots=True)
+class _FromFleet(Value):
+    file: str = ""
+    lines: NDArray[np.int32] | None = None
+
+    def for_asset(self, asset: int) -> Value:
+        line = None if self.lines is None else int(self.lines[asset])
+        return replace(self, origin=Place(Location(self.file, line)))
+
+
+@dataclass(eq=False, slots=True)
+class _FirstFound(Value):
+    options: Sequence[Value] = ()
+    disputed: Flags | None = None
+    """Where it is unknown because parents disagree, rather than because it is not given."""
+
+    def for_asset(self, asset: int) -> Value:
+        found: Value = self
+        while isinstance(found, _FirstFound) and found.plain(asset) is not None:
+            found = next(option for option in found.options if option.plain(asset) is not None)
+        return self if found is self else found.for_asset(asset)
+
+
+def is_input(value: Value, defaults: Defaults) -> bool:
+    """Its name alone does not tell, since a plugin's key or step may be called as an input is."""
+    return (
+        isinstance(value, _FromFleet | _FirstFound) or defaults.get(value.name, {}).get(value.node) is value
+    )
+
+
+class Inputs:
+    """The inputs of one fleet. A node that adds nothing shares its parent's value."""
+
+    def __init__(
+        self, declared: Mapping[str, Input], defaults: Defaults, fleet: CheckedFleet, hierarchy: Hierarchy
+    ) -> None:
+        self._declared = declared
+        self._defaults = defaults
+        self._fleet = fleet
+        self._parts = hierarchy.parts
+        self._found: dict[str, dict[str, Value]] = {name: {} for name in declared}
+        self.soundness = soundness(fleet)
+
+    def given_anywhere(self, name: str) -> Flags:
+        """For each asset, whether any node has the input."""
+        given = np.array(name in self._defaults)
+        for cells in () if given else self._fleet.cells.get(name, {}).values():
+            given = given | ~np.isnan(cells.data)
+        if self.soundness and given.any():
+            # A faulty asset may well give it, and has its own reason for being unknown.
+            return np.asarray(given | np.isnan(self.soundness.data))
+        return given
+
+    def at(self, name: str, node: str) -> Value:
+        found, declared = self._found[name], self._declared[name]
+        pending = [node]
+        while node not in found:
+            parents = self._parts[pending[-1]].parents if declared.inherited else ()
+            if waiting := [parent for parent in parents if parent not in found]:
+                pending += waiting
+            elif (each := pending.pop()) not in found:
+                found[each] = self._resolve(declared, each, [found[parent] for parent in parents])
+        return found[node]
+
+    def _resolve(self, declared: Input, node: str, above: list[Value]) -> Value:
+        name = declared.name
+        cells = self._fleet.cells.get(name, {}).get(node)
+        if cells is None:
+            return self._fallback(declared, node, above)
+        given = _FromFleet(name, node, cells.data, kind_of(declared), declared.choices, declared.unit)
+        given.method, given.file, given.lines = (
+            f"given in the fleet for {node}",
+            self._fleet.name,
+            cells.lines,
+        )
+        if cells.complete:
+            return given
+        fallback, missing = self._fallback(declared, node, above), np.isnan(cells.data)
+        value = _first_found(declared, node, np.where(missing, fallback.data, cells.data), [given, fallback])
+        value.terms = [fallback]
+        value.disputed = missing & _disputed(fallback)
+        return value
+
+    def _fallback(self, declared: Input, node: str, above: list[Value]) -> Value:
+        defaults = self._defaults.get(declared.name, {})
+        if node in defaults:
+            return self._unless_faulty(declared, defaults[node])
+        if not above:
+            default = defaults.get(MISSION) or _first_found(declared, node, np.array(np.nan), [])
+            return self._unless_faulty(declared, default)
+        if all(value is above[0] for value in above):
+            return above[0]
+        data, disputed = above[0].data, _disputed(above[0])
+        for value in above[1:]:
+            disputed = disputed | _disputed(value) | (data < value.data) | (data > value.data)
+            data = np.where(np.isnan(data), value.data, data)
+        agreed = _first_found(declared, node, np.where(disputed, np.nan, data), above)
+        reason = f"its parents ({', '.join(self._parts[node].parents)}) do not agree on {declared.name}"
+        agreement = Value(
+            "agreement of the parents", node, np.where(disputed, np.nan, 1), "flag", reason=reason
+        )
+        agreed.terms = [agreement, self.soundness] if self.soundness else [agreement]
+        agreed.disputed = disputed
+        return agreed
+
+    def _unless_faulty(self, declared: Input, default: Value) -> Value:
+        """No default may stand in for a cell that could not be read."""
+        if self.soundness is None:
+            return default
+        value = _first_found(declared, default.node, default.data + self.soundness.data, [default])
+        value.terms = [self.soundness]
+        return value
+
+
+def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:
+    value = _FirstFound(declared.name, node, data, kind_of(declared), declared.choices, declared.unit)
+    value.options, value.reason = options, f"no {declared.name} is given"
+    return value
+
+
+def _disputed(value: Value) -> Flags:
+    return (
+        value.disputed if isinstance(value, _FirstFound) and value.disputed is not None else np.array(False)
+    )

@@ -1,0 +1,61 @@
+"""What earlier loads of one pack worked out, so that a sweep redoes only what its key touches."""
+
+import json
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import NodeTable
+from phmeval.prepared.evaluator import PreparedEvaluator
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics
+from phmeval.system.building import build_hierarchy
+from phmeval.system.hierarchy import Hierarchy
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    knowledge: str
+    pack: PreparedPack
+    diagnostics: Diagnostics
+
+
+class LoadCache:
+    def __init__(self) -> None:
+        self.memory: dict[Hashable, Any] = {}
+        self._hierarchy: tuple[object, Hierarchy] | None = None
+        self._prepared: dict[str, _Prepared] = {}
+
+    def hierarchy(self, tables: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> Hierarchy:
+        shape = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
+        if not (self._hierarchy and self._hierarchy[0] == shape):
+            self._hierarchy = (shape, build_hierarchy(tables, document.table("nodes"), found))
+        return self._hierarchy[1]
+
+    def keep(self, prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Diagnostics) -> None:
+        self._prepared[prepared.name] = _Prepared(_knowledge(prepared, pack), pack, diagnostics)
+
+    def restore(self, prepared: PreparedEvaluator, pack: PreparedPack, found: Diagnostics) -> bool:
+        """Put the evaluator's earlier results in `base`, if all that it could have read is the same."""
+        old = self._prepared.get(prepared.name)
+        if not old or old.pack.hierarchy is not pack.hierarchy or old.knowledge != _knowledge(prepared, pack):
+            return False
+        givers = {metric.partition(".")[0] for metric in prepared.reads}
+        if any(old.pack.evaluators.get(giver) is not pack.evaluators.get(giver) for giver in givers):
+            return False
+        pack.evaluators[prepared.name] = old.pack.evaluators[prepared.name]
+        pack.store.add(old.pack.store.only(list(prepared.metrics)))
+        pack.rollups.update(
+            {key: rollup for key, rollup in old.pack.rollups.items() if key[0] == prepared.name}
+        )
+        pack.files.digests.update(old.pack.files.digests)
+        pack.files.readings += [x for x in old.pack.files.readings if x not in pack.files.readings]
+        found.absorb(old.diagnostics)
+        return True
+
+
+def _knowledge(prepared: PreparedEvaluator, pack: PreparedPack) -> str:
+    nodes = pack.document.table("nodes").entries
+    tables = {node: table.plain() for node, item in nodes.items() if (table := item.find(prepared.name))}
+    return json.dumps([prepared.settings_item.plain(), tables], default=str)

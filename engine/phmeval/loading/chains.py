@@ -1,0 +1,134 @@
+"""Keys written as { from = "EXPRESSION" }, and the order of evaluators that they imply."""
+
+from collections.abc import Iterator, Mapping
+
+import networkx as nx
+
+from phmeval.evaluation.turn import Workspace
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.layout import Layout, layout_of
+from phmeval.knowledge.positions import KeyPath
+from phmeval.knowledge.schema import Chain
+from phmeval.knowledge.validation import validate
+from phmeval.prepared.evaluator import ChainedKey, PreparedEvaluator
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, suggest
+from phmeval.rules.expression import ExpressionError, parse
+from phmeval.rules.rule import report
+
+
+def chained_keys(item: Item, layout: Layout, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Item, Layout]]:
+    if layout.number and "from" in item.entries:
+        yield path, item, layout
+    elif isinstance(item.value, dict | list):
+        for key, inner in item.entries.items() if item.is_table else enumerate(item.value):
+            if isinstance(inner.value, dict | list):
+                yield from chained_keys(inner, layout.at(key), (*path, key))
+
+
+def find_links(prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Diagnostics) -> None:
+    for node, node_item in pack.document.table("nodes").entries.items():
+        for path, item, layout in chained_keys(node_item.table(prepared.name), prepared.layout):
+            checked = validate(Chain, item, layout_of(Chain))
+            diagnostics.problems += checked.problems
+            link = checked.table and _link(checked.table, node, item, layout, pack, diagnostics)
+            if link and not checked.problems:
+                prepared.chains.setdefault(node, {})[path] = link
+            else:
+                prepared.faulty.add(node)
+
+
+def _link(
+    chain: Chain, node: str, item: Item, layout: Layout, pack: PreparedPack, diagnostics: Diagnostics
+) -> ChainedKey | None:
+    target = node if chain.node is None else chain.node
+    if target not in pack.hierarchy.parts:
+        what = f"{dotted(item.path)}: there is no node '{target}'"
+        diagnostics.problem(item.nearest("node").location, what, suggest(target, pack.hierarchy.parts))
+    try:
+        expression = parse(chain.expression, "number", pack.catalogue.declared)
+    except ExpressionError as error:
+        report(error, item.nearest("from"), dotted(item.path), diagnostics)
+        return None
+    if target not in pack.hierarchy.parts:
+        return None
+    metrics = [name for name in expression.names if name in pack.catalogue.metrics]
+    bounds = {name: pack.bounds_of(name) for name in metrics if pack.bounds_of(name)}
+    return ChainedKey(expression, target, item, layout, bounds)
+
+
+def in_running_order(
+    evaluators: Mapping[str, PreparedEvaluator], diagnostics: Diagnostics
+) -> dict[str, PreparedEvaluator]:
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(evaluators)
+    for name, prepared in evaluators.items():
+        graph.add_edges_from((metric.partition(".")[0], name) for metric in prepared.reads)
+    while not nx.is_directed_acyclic_graph(graph):
+        cycle = [(edge[0], edge[1]) for edge in reversed(nx.find_cycle(graph))]
+        steps = [(_first_link(evaluators[user], giver), giver, user) for giver, user in cycle]
+        words = [
+            f"{dotted(link.item.path)} ({link.item.location}) uses {link.expression.text}"
+            if link
+            else f"{user} needs {giver}"
+            for link, giver, user in steps
+        ]
+        blamed = next((link.item for link, _, _ in steps if link), evaluators[cycle[0][1]].settings_item)
+        circle = " -> ".join([user for _, user in cycle] + [cycle[0][1]])
+        what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(words)}"
+        diagnostics.problem(blamed.location, what, "give one of these keys a number")
+        graph.remove_edges_from(cycle)
+        for _, user in cycle:
+            evaluators[user].faulty.update(evaluators[user].chains)
+    return {
+        name: evaluators[name] for name in nx.lexicographical_topological_sort(graph) if name in evaluators
+    }
+
+
+def _first_link(prepared: PreparedEvaluator, giver: str) -> ChainedKey | None:
+    links = (link for links in prepared.chains.values() for link in links.values())
+    return next((x for x in links if any(name.startswith(f"{giver}.") for name in x.expression.names)), None)
+
+
+def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Workspace) -> Item | None:
+    """The table with a number for each chain that is the same for all assets.
+
+    None if a key that takes one number for the model cannot have it.
+    """
+    for path, link in prepared.chains.get(node, {}).items():
+        _check_coverage(link, workspace)
+        varying = [name for name in link.expression.names if _varies(name, link.target, workspace)]
+        if link.layout.varies:
+            prepared.varying.update([node] if varying else [])
+            continue
+        if varying:
+            what = f"{dotted(link.item.path)} is one number for all assets, but {varying[0]} may vary"
+            workspace.diagnostics.problem(
+                link.item.location, what, "give a number, or chain a metric of the model"
+            )
+            prepared.faulty.add(node)
+            return None
+        value = prepared.constants[node, path] = workspace.follow(link, dotted(path), node)
+        if (number := value.plain()) is None:
+            prepared.unsettled[node] = value
+            return None
+        table = table.with_item(path, link.item.holding(int(number) if link.layout.whole_number else number))
+    return table
+
+
+def _varies(name: str, node: str, workspace: Workspace) -> bool:
+    metric = workspace.pack.catalogue.metrics.get(name)
+    if metric is None or metric.scope != "model":
+        return True
+    return (
+        not workspace.store.find(name, node)
+        and node in workspace.pack.evaluators[name.partition(".")[0]].varying
+    )
+
+
+def _check_coverage(link: ChainedKey, workspace: Workspace) -> None:
+    for giver in dict.fromkeys(name.partition(".")[0] for name in link.expression.names if "." in name):
+        if link.target not in workspace.pack.evaluators[giver].covered:
+            what = f"{dotted(link.item.path)}: {giver} does not cover the node '{link.target}'"
+            remedy = f"give it a table '{giver}', or name another node with node = \"ID\""
+            workspace.diagnostics.problem(link.item.location, what, remedy)

@@ -1,0 +1,1 @@
+"""Draw plots with matplotlib."""

@@ -1,0 +1,1 @@
+"""A pack after loading: what has been worked out once, for every evaluation to share."""

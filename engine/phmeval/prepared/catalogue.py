@@ -1,0 +1,91 @@
+"""Every input and metric that a pack may name."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from phmeval.decoding import folded
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import InputTable
+from phmeval.numeric import Range
+from phmeval.plugin_api.declarations import Input, Metric
+from phmeval.problems import Diagnostics, Location, closest, suggest_key
+from phmeval.rules.expression import ExpressionError
+
+RESERVED_INPUTS = ("asset", "node")
+
+
+@dataclass
+class Catalogue:
+    inputs: dict[str, Input] = field(default_factory=dict)
+    metrics: dict[str, Metric] = field(default_factory=dict)
+    """By full name."""
+    incomplete: set[str] = field(default_factory=set)
+    """Evaluators, or "inputs", whose faulty tables may have declared more names."""
+
+    def declared(self, name: str) -> Input | Metric:
+        if found := self.metrics.get(name) or self.inputs.get(name):
+            return found
+        if name.partition(".")[0] in self.incomplete or (self.incomplete and "." not in name):
+            raise ExpressionError("", "")
+        close = closest(name, [*self.metrics, *self.inputs])
+        close = close or next((metric for metric in self.metrics if metric.endswith(f".{name}")), None)
+        remedy = "use a metric or a declared input; put words in 'single quotes'"
+        raise ExpressionError(
+            f"there is no {'metric' if '.' in name else 'input'} '{name}'",
+            f"did you mean '{close}'?" if close else remedy,
+        )
+
+    def select(self, names: Iterable[str], location: Location) -> list[str]:
+        """The metrics with these names. `life` stands for all that begin with `life.`."""
+        found, selected = Diagnostics(), []
+        for name in names:
+            matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
+            if not matches and name != "verdict":
+                found.problem(location, f"there is no metric '{name}'", suggest_key(name, self.metrics))
+            selected += [name] if name in self.metrics else matches
+        found.raise_problems()
+        return selected
+
+    def add_input(self, new: Input, location: Location, diagnostics: Diagnostics) -> None:
+        """Add an input. One that is declared twice has to meet both declarations."""
+        old = self.inputs.setdefault(new.name, new)
+        allowed = old.range.overlap(new.range)
+        if new.name in RESERVED_INPUTS or "." in new.name:
+            remedy = "choose a name that is not asset or node, and has no dot"
+            diagnostics.problem(location, f"an input cannot be called '{new.name}'", remedy)
+        elif set(map(folded, old.choices)) != set(map(folded, new.choices)) or allowed.low > allowed.high:
+            what = f"the input '{new.name}' is declared as {_described(old)}, and as {_described(new)}"
+            diagnostics.problem(location, what, "make them agree, or use two inputs")
+        else:
+            inherited = old.inherited and new.inherited
+            self.inputs[new.name] = replace(
+                old,
+                range=allowed,
+                unit=old.unit or new.unit,
+                inherited=inherited,
+                aliases=old.aliases + new.aliases,
+            )
+
+    def add_own_inputs(self, tables: Mapping[str, InputTable], items: Item, diagnostics: Diagnostics) -> None:
+        for name, table in tables.items():
+            choices = tuple(table.choices or ())
+            if name in self.inputs and not table.range:
+                choices = choices or self.inputs[name].choices
+            allowed = Range(table.range[0], table.range[1]) if table.range else Range()
+            own = Input(
+                name,
+                table.note,
+                unit=table.unit,
+                range=allowed,
+                choices=choices,
+                aliases=tuple(table.aliases),
+            )
+            self.add_input(own, items.nearest(name).location, diagnostics)
+            if "inherited" in table.model_fields_set:
+                self.inputs[name] = replace(self.inputs[name], inherited=table.inherited)
+            if table.unit:
+                self.inputs[name] = replace(self.inputs[name], unit=table.unit)
+
+
+def _described(declared: Input) -> str:
+    return f"one of {', '.join(declared.choices)}" if declared.choices else f"a number ({declared.range})"

@@ -1,0 +1,72 @@
+"""The inputs that the pack itself gives, in [mission] and at its nodes."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from phmeval.fleet.inputs import MISSION, Defaults, kind_of
+from phmeval.knowledge.items import Item, SourceFile, dotted
+from phmeval.knowledge.validation import shown
+from phmeval.plugin_api.declarations import Input
+from phmeval.prepared.catalogue import Catalogue
+from phmeval.problems import Diagnostics, closest, suggest_key
+from phmeval.values import Value
+
+
+def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics: Diagnostics) -> Defaults:
+    defaults: dict[str, dict[str, Value]] = {}
+    for node, table in tables.items():
+        for name, item in table.entries.items():
+            declared = catalogue.inputs.get(name)
+            if declared is None:
+                if not (catalogue.incomplete or (name in ("source", "note") and isinstance(item.value, str))):
+                    close = closest(name, catalogue.inputs)
+                    remedy = (
+                        f"did you mean '{close}'?"
+                        if close
+                        else f"declare it as [inputs.{name}], or remove it"
+                    )
+                    diagnostics.problem(
+                        item.location, f"unknown input '{name}' in {dotted(table.path)}", remedy
+                    )
+            elif node == MISSION and not declared.inherited:
+                text = (
+                    f"{item.location}: {name} is not inherited, so this has no effect; give it for each node"
+                )
+                diagnostics.warn("input-ignored", text)
+            elif (number := _number(item, declared, diagnostics)) is not None:
+                method = "given in [mission]" if node == MISSION else f"given in the inputs of {node}"
+                value = Value(
+                    name, node, np.array(number), kind_of(declared), declared.choices, declared.unit, method
+                )
+                value.origin = item
+                defaults.setdefault(name, {})[node] = value
+    return defaults
+
+
+def with_mission(
+    defaults: Defaults, mission: Mapping[str, object], catalogue: Catalogue, diagnostics: Diagnostics
+) -> Defaults:
+    """With a caller's values over those of [mission]."""
+    table = Item.of(dict(mission), SourceFile("mission", Path()), ("mission",))
+    given = read_defaults({MISSION: table}, catalogue, diagnostics)
+    return {name: {**defaults.get(name, {}), **given.get(name, {})} for name in {*defaults, *given}}
+
+
+def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | None:
+    what = f"{dotted(item.path)} is {shown(item)}, but must be"
+    if declared.choices:
+        if (choice := declared.choice(str(item.value))) is not None:
+            return float(choice)
+        diagnostics.problem(
+            item.location, f"{what} one of its choices", suggest_key(str(item.value), declared.choices)
+        )
+    elif type(item.value) not in (int, float) or not abs(item.value) < 1e308 or math.isnan(item.value):
+        diagnostics.problem(item.location, f"{what} a number", "write a number, without quotes or unit")
+    elif declared.range.excludes(item.value):
+        diagnostics.problem(item.location, f"{what} {declared.range}", "correct the value")
+    else:
+        return float(item.value)
+    return None

@@ -1,0 +1,102 @@
+"""One evaluator bound to one pack."""
+
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.layout import Layout
+from phmeval.knowledge.positions import KeyPath
+from phmeval.knowledge.schema import Table
+from phmeval.plugin_api.declarations import Metric
+from phmeval.problems import Notice
+from phmeval.rules.expression import Expression
+from phmeval.values import Value
+
+_ENGINE = Path(__file__).parents[1]
+
+
+@dataclass(frozen=True)
+class Crash:
+    """A plugin raised an exception. The results of its evaluator are unknown."""
+
+    evaluator: str
+    package: str
+    error: str
+    traceback: str
+
+    @classmethod
+    def of(cls, evaluator: str, package: str, error: BaseException) -> "Crash":
+        return cls(evaluator, package, describe_error(error), "".join(traceback.format_exception(error)))
+
+    @property
+    def warning(self) -> Notice:
+        """The warning that results carry for it."""
+        return Notice("plugin-crashed", "", f"{self}; report it to the plugin's authors")
+
+    def __str__(self) -> str:
+        return f"the evaluator '{self.evaluator}' of {self.package} crashed: {self.error}"
+
+
+def describe_error(error: BaseException) -> str:
+    """With the line at which it left the plugin's own code, if there is one."""
+    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    machinery = ("pluggy", "importlib", "<frozen")
+    outside = [
+        x for x in frames if not (x[0].is_relative_to(_ENGINE) or any(m in str(x[0]) for m in machinery))
+    ]
+    own = [frame for frame in outside if frame[0].is_relative_to(outside[0][0].parent)] or frames
+    place = f" ({own[-1][0].name}, line {own[-1][1]})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+@dataclass(frozen=True)
+class ChainedKey:
+    """A key whose number comes from an expression at the node `target`."""
+
+    expression: Expression
+    target: str
+    item: Item
+    layout: Layout
+    bounds: Mapping[str, Sequence[str]]
+    """For each metric in the expression that declares bounds, their full names."""
+
+
+@dataclass
+class PreparedEvaluator:
+    """Filled in while the pack loads, and read-only after."""
+
+    name: str
+    package: str
+    evaluator: Any
+    layout: Layout
+    settings: Table
+    settings_item: Item
+    settings_are_whole: bool
+    metrics: dict[str, Metric]
+    """By full name."""
+    chains: dict[str, dict[KeyPath, ChainedKey]] = field(default_factory=dict)
+    constants: dict[tuple[str, KeyPath], Value] = field(default_factory=dict)
+    """The chained keys that were settled at load."""
+    varying: set[str] = field(default_factory=set)
+    """The nodes with a chained key that may differ by asset."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    faulty: set[str] = field(default_factory=set)
+    """The nodes whose table has a problem that is already reported."""
+    unsettled: dict[str, Value] = field(default_factory=dict)
+    """The nodes that cannot be evaluated, each with the chained key that is unknown."""
+    covered: dict[str, None] = field(default_factory=dict)
+    crash: Crash | None = None
+
+    @property
+    def reads(self) -> list[str]:
+        """The metrics that must be computed before this evaluator's."""
+        names = list(self.evaluator.needs)
+        for links in self.chains.values():
+            for link in links.values():
+                names += [name for name in link.expression.names if "." in name]
+                if self.evaluator.reads_bounds:
+                    names += [name for bounds in link.bounds.values() for name in bounds]
+        return list(dict.fromkeys(names))

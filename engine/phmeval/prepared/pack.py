@@ -1,0 +1,65 @@
+"""All that a Model has worked out once, for every evaluation to share."""
+
+from dataclasses import dataclass, field
+
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.inputs import Defaults
+from phmeval.knowledge.items import Item
+from phmeval.plugin_api.declarations import Metric
+from phmeval.plugin_api.rollups import Rollup
+from phmeval.prepared.catalogue import Catalogue
+from phmeval.prepared.evaluator import PreparedEvaluator
+from phmeval.prepared.store import ValueStore
+from phmeval.problems import Notice
+from phmeval.rules.rule import Rule
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.tables.accounting import FileReading
+from phmeval.tables.files import RecordFiles
+
+
+@dataclass
+class PreparedPack:
+    """Filled in while the pack loads, and read-only after."""
+
+    name: str
+    document: Item
+    hierarchy: Hierarchy
+    files: RecordFiles
+    catalogue: Catalogue = field(default_factory=Catalogue)
+    evaluators: dict[str, PreparedEvaluator] = field(default_factory=dict)
+    """In the order in which they run."""
+    rollups: dict[tuple[str, str], Rollup] = field(default_factory=dict)
+    """By evaluator and roll-up."""
+    defaults: Defaults = field(default_factory=dict)
+    store: ValueStore = field(default_factory=ValueStore)
+    rules: list[Rule] = field(default_factory=list)
+    fleet: CheckedFleet = field(default_factory=CheckedFleet)
+    fleet_columns: dict[str, str] = field(default_factory=dict)
+    fleet_ignore: list[str] = field(default_factory=list)
+    fingerprint: str = ""
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def ruled(self) -> list[str]:
+        """The metrics that the rules' conditions read, each once."""
+        names = (name for rule in self.rules for name in rule.when.names)
+        return [name for name in dict.fromkeys(names) if name in self.catalogue.metrics]
+
+    @property
+    def headlines(self) -> dict[str, Metric]:
+        """The metrics that lead a summary. For an evaluator that marks none, those that the rules read."""
+        metrics = self.catalogue.metrics
+        marked = sorted(
+            (name for name in metrics if metrics[name].headline), key=lambda n: metrics[n].headline
+        )
+        leading = {name.partition(".")[0] for name in marked}
+        others = [n for n in self.ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
+        return {name: metrics[name] for name in marked + others}
+
+    def readings(self, fleet: CheckedFleet) -> list[FileReading]:
+        """How the pack's tables were read, and that of `fleet`."""
+        return [*self.files.readings, *([fleet.reading] if fleet.reading else [])]
+
+    def bounds_of(self, metric: str) -> list[str]:
+        """The full names of its lower and upper bound, if it has them."""
+        return [f"{metric.partition('.')[0]}.{name}" for name in self.catalogue.metrics[metric].bounds or ()]

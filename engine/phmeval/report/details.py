@@ -1,0 +1,89 @@
+"""The hierarchy, findings, plots and tables of the worst assets, for as many as the page has room for."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.plugin_api.declarations import Metric
+from phmeval.report.rendering import figure, fragment
+from phmeval.report.steps import Steps
+from phmeval.rules.rule import VERDICTS
+from phmeval.values import Value, of_asset
+
+MOST_BYTES = 3_000_000
+MOST_PLOTS = 12
+"""Of one evaluator."""
+_MOST_RESULTS = 8_000
+"""Of one asset. Beyond it, only the columns of the tree are explained."""
+
+
+class Details:
+    def __init__(self, evaluation: Evaluation, metrics: Mapping[str, Metric], assets: Sequence[int]) -> None:
+        self._evaluation = evaluation
+        self._columns = self._tree_columns(metrics)
+        self._values = self._explained()
+        self._steps = Steps(evaluation.reasons)
+        self._entries: list[dict[str, Any]] = []
+        self.figures: list[list[Markup]] = []
+        """For each asset that has room."""
+        views, size = [], 0
+        for asset in assets:
+            self._entries.append(self._entry(asset))
+            self.figures.append(evaluation.plots(asset, MOST_PLOTS, figure))
+            views.append([fragment("view", view) for view in evaluation.views(asset)])
+            size += sum(len(text) for text in (*self.figures[-1], *set(views[-1]) - set(views[0])))
+            if size + self._steps.size + 6 * len(self._values) * len(views) > MOST_BYTES:
+                break
+        self.common_views = [view for view in views[0] if all(view in each for each in views)]
+        self.views = [[view for view in each if view not in self.common_views] for each in views]
+
+    def _tree_columns(self, metrics: Mapping[str, Metric]) -> list[dict[str, Any]]:
+        pack, reported = self._evaluation.pack, self._evaluation.reported
+        bounds = {name: pack.bounds_of(name) for name in metrics}
+        columns = []
+        for name, metric in metrics.items():
+            if not any(name in pair for other, pair in bounds.items() if other != name):
+                columns.append({"heading": metric.heading, "metrics": [name], "meaning": metric.meaning})
+            if any(each in metrics and each in reported.by_asset for each in bounds[name]):
+                columns.append({"heading": "Bounds", "metrics": bounds[name], "meaning": "Lower and upper"})
+        return columns
+
+    def _explained(self) -> list[Value]:
+        evaluation = self._evaluation
+        by_metric = [*evaluation.reported.by_asset.items(), *evaluation.reported.common.items()]
+        if sum(len(values) for _, values in by_metric) > _MOST_RESULTS:
+            shown = {name for column in self._columns for name in column["metrics"]}
+            by_metric = [(name, values) for name, values in by_metric if name in shown]
+        self._keys = [("verdict", node) for node in evaluation.verdicts]
+        self._keys += [(name, node) for name, values in by_metric for node in values]
+        return [evaluation.value(name, node) for name, node in self._keys]
+
+    def _entry(self, asset: int) -> dict[str, Any]:
+        evaluation, text = self._evaluation, self._steps.text
+        held = [(int(code), each) for each in evaluation.outcomes if (code := of_asset(each.verdicts, asset))]
+        held.sort(key=lambda pair: -pair[0])
+        findings = [
+            [VERDICTS[code], text(each.node), text(evaluation.message(each, asset))] for code, each in held
+        ]
+        return {"steps": self._steps.add(self._values, asset), "findings": findings}
+
+    def data(self) -> dict[str, Any]:
+        parts = self._evaluation.pack.hierarchy.parts
+        numbers = {node: number for number, node in enumerate(parts)}
+        results: dict[str, dict[str, int]] = {node: {} for node in parts}
+        for position, (name, node) in enumerate(self._keys):
+            results[node][name] = position
+        nodes = [
+            {
+                "id": node,
+                "name": "" if part.name == node else part.name,
+                "children": [numbers[child] for child in part.children],
+                "needs": part.needs,
+                "parents": part.parents if len(part.parents) > 1 else [],
+                "results": results[node],
+            }
+            for node, part in parts.items()
+        ]
+        return {"nodes": nodes, "columns": self._columns, "assets": self._entries, **self._steps.data()}

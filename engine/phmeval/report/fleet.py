@@ -1,0 +1,89 @@
+"""The rows of the fleet table and of the heat map, worst first."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.plugin_api.declarations import Metric
+from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import subsystems
+from phmeval.values import Value, show
+
+SHADES = 4
+
+Positions = NDArray[np.intp]
+
+
+def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Positions) -> dict[str, Any]:
+    """By column, each with one entry for each listed asset."""
+    pack, root = results.live_job.pack, results.root
+    at_root = [(metric, value) for name, metric in metrics.items() if (value := results.find(name, root))]
+    held = np.array([verdicts[listed] for verdicts in results.held.values()]).reshape(-1, len(listed))
+    nodes = subsystems(pack)
+    return {
+        "ids": [results.assets[asset] for asset in listed.tolist()],
+        "verdicts": results.verdicts(root)[listed].tolist(),
+        "rules": list(results.held),
+        "held": [np.flatnonzero(column).tolist() for column in held.T],
+        "columns": [
+            {
+                "heading": metric.heading,
+                "meaning": metric.meaning,
+                "numeric": value.kind not in ("text", "flag"),
+            }
+            | _column(value, listed)
+            for metric, value in at_root
+        ],
+        "heat": _heat(results, metrics, nodes[: 10 * SHADES], listed),
+        "unmapped": len(nodes[10 * SHADES :]),
+    }
+
+
+def _of(value: Value, listed: Positions) -> Value:
+    data = value.data[listed] if value.data.ndim else np.full(len(listed), value.data)
+    return Value(value.name, value.node, data, value.kind, value.labels)
+
+
+def _texts(value: Value) -> list[str]:
+    return [show(plain, value.kind) for plain in value.objects().tolist()]
+
+
+def _column(value: Value, listed: Positions) -> dict[str, Any]:
+    value = _of(value, listed)
+    # Ranks sort as the full numbers do, and take less room. Unknown ranks last.
+    return {"texts": _texts(value), "ranks": np.unique(value.data, return_inverse=True)[1].tolist()}
+
+
+def _heat(
+    results: FleetResults, metrics: Mapping[str, Metric], nodes: Sequence[str], listed: Positions
+) -> dict[str, Any]:
+    """The first headline metric that the subsystems have gives the numbers and the shades."""
+    found = {name: {node: x for node in nodes if (x := results.find(name, node))} for name in metrics}
+    name = next((name for name, values in found.items() if values and metrics[name].better), None)
+    values = {node: _of(value, listed) for node, value in found[name].items()} if name else {}
+    shades = dict(zip(values, _shades(list(values.values()), metrics[name]), strict=True)) if name else {}
+    parts = results.live_job.pack.hierarchy.parts
+    columns = [
+        {
+            "id": node,
+            "name": parts[node].name,
+            "verdicts": "".join(map(str, results.verdicts(node)[listed].tolist())),
+            "texts": _texts(values[node]) if node in values else None,
+            "shades": shades.get(node),
+        }
+        for node in nodes
+    ]
+    return {"heading": metrics[name].heading if name else "", "columns": columns}
+
+
+def _shades(values: Sequence[Value], metric: Metric) -> list[str]:
+    """Equal steps from the best value to the worst; for a probability, equal ratios."""
+    data = np.array([value.data for value in values])
+    if metric.kind == "probability" and metric.better == "lower":
+        data = np.log(np.maximum(data, 1e-4 * np.fmax.reduce(data, axis=None) or 1))
+    data = data if metric.better == "lower" else -data
+    low, high = np.fmin.reduce(data, axis=None), np.fmax.reduce(data, axis=None)
+    steps = np.minimum(np.nan_to_num((data - low) / ((high - low) or 1)) * (SHADES + 1), SHADES)
+    return ["".join(row) for row in np.where(np.isnan(data), "-", steps.astype(int).astype(str)).tolist()]

@@ -1,0 +1,31 @@
+"""Results as a notebook shows them."""
+
+import numpy as np
+
+from phmeval.plugin_api.exhibits import View
+from phmeval.problems import counted
+from phmeval.report.rendering import fragment
+from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import headlines, worst_first
+from phmeval.rules.rule import VERDICTS
+from phmeval.values import show
+
+_MOST_ASSETS = 15
+
+
+def notebook_html(results: FleetResults) -> str:
+    codes = results.verdicts(results.root)
+    ranked = worst_first(results) if results.job else np.argsort(-codes, kind="stable")
+    metrics = headlines(results) if results.job else {}
+    values = {x.heading: value for name, x in metrics.items() if (value := results.find(name, results.root))}
+    rows = [
+        [results.assets[at], VERDICTS[codes[at]], *(show(x.plain(at), x.kind) for x in values.values())]
+        for at in ranked[:_MOST_ASSETS].tolist()
+    ]
+    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in results.tally().items() if count)
+    notes = [f"The worst {len(rows)} are shown."] * (len(rows) < len(codes))
+    notes += [f"Warning: {each.message}" for each in results.warnings[:5]]
+    title = f"{results.name}: {counted(len(codes), 'asset')}, {tally}"
+    # These classes keep Jupyter from reading $x$ as mathematics.
+    table = fragment("view", View(title, ["Asset", "Verdict", *values], rows, notes))
+    return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'

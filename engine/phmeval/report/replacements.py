@@ -1,0 +1,73 @@
+"""The report's table of what to replace. Its search must not hold up the report."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.advice.advice import Adviser
+from phmeval.advice.fleet_effects import can_advise_apart
+from phmeval.advice.table import advice_view, beyond_advice_note
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.plugin_api.exhibits import View
+from phmeval.results.fleet_results import FleetResults
+from phmeval.scheduling.job import FleetJob
+
+_TITLE = "What to replace"
+_MOST_ADVISED = 10
+_NODES_ADVISED = 1000
+_CELLS_ADVISED = 1 << 19
+"""Assets x nodes, summed over those advised, where each what-if is an evaluation of the whole fleet."""
+
+
+def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None:
+    """None for a pack that has no rule on risk."""
+    run = results.live_job
+    if not run.pack.rules:
+        return None
+    nodes = len(run.pack.hierarchy.parts)
+    most = min(_MOST_ADVISED, _NODES_ADVISED // nodes)
+    too_large = "hierarchy"
+    # One asset's inputs may crash a plugin for all, which the others alone would not show.
+    needs_the_fleet = bool(results.crashes) or not can_advise_apart(run.pack, run.fleet)
+    if most and needs_the_fleet:
+        most = min(most, _CELLS_ADVISED // (nodes * len(ranked)))
+        too_large = "fleet"
+    rules = Adviser(_of_assets(run, ranked[:1])).rules
+    if not rules:
+        return None
+    is_needy = np.any([results.held[rule.id][ranked] for rule in rules], axis=0)
+    if run.fleet.faults is not None:
+        is_needy &= run.fleet.faults[ranked] == ""
+    needy = ranked[is_needy]
+    if not needy.size:
+        view = View(_TITLE, [], [], ['Nothing: every asset is "go" on risk.'])
+    elif not most:
+        note = f"The {too_large} is too large to search here. Run phmeval advise with --asset."
+        view = View(_TITLE, [], [], [note])
+    else:
+        view = _advised(run, needy, most, needs_the_fleet)
+    beyond_advice = ranked[~is_needy & (results.verdicts(results.root)[ranked] > 0)]
+    if beyond_advice.size:
+        note = beyond_advice_note([results.assets[asset] for asset in beyond_advice.tolist()])
+        return replace(view, notes=[*view.notes, note])
+    return view
+
+
+def _of_assets(run: FleetJob, assets: NDArray[np.intp]) -> Evaluation:
+    """These assets as a fleet of their own, with only what the rules need."""
+    return FleetJob(run.pack, run.fleet.part(assets), []).whole()
+
+
+def _advised(run: FleetJob, needy: NDArray[np.intp], most: int, needs_the_fleet: bool) -> View:
+    worst = needy[:most]
+    if needs_the_fleet:
+        adviser = Adviser(FleetJob(run.pack, run.fleet, []).whole(), quick=True)
+        positions = worst.tolist()
+    else:
+        adviser = Adviser(_of_assets(run, worst), quick=True)
+        positions = list(range(len(worst)))
+    title = _TITLE
+    if len(worst) < len(needy):
+        title += f" (the worst {len(worst)} of {len(needy):,}; phmeval advise gives all)"
+    return advice_view([adviser.advise(position) for position in positions], title, most_parts=60)

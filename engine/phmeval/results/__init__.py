@@ -1,0 +1,1 @@
+"""The chunks of a fleet read as one: values, ranking and explanations."""

@@ -1,0 +1,103 @@
+"""The chunks of one run, read as one."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.prepared.evaluator import Crash
+from phmeval.problems import Location, Notice, refusal
+from phmeval.rules.rule import VERDICTS, Verdicts
+from phmeval.scheduling.chunk import Chunk, Finding, Unknown
+from phmeval.scheduling.job import FleetJob
+from phmeval.values import Value
+
+
+@dataclass
+class FleetResults:
+    name: str
+    fingerprint: str
+    chunks: Sequence[Chunk]
+    job: FleetJob | None = None
+    """None for results that were saved and loaded again."""
+
+    @classmethod
+    def of(cls, run: FleetJob, chunks: Iterable[Chunk]) -> "FleetResults":
+        return cls(run.pack.name, run.pack.fingerprint, list(chunks), run)
+
+    @property
+    def live_job(self) -> FleetJob:
+        if self.job is None:
+            what = "saved results hold no record of how they came about"
+            raise refusal(Location("results"), what, "evaluate the pack again")
+        return self.job
+
+    @cached_property
+    def assets(self) -> list[str]:
+        return [asset for chunk in self.chunks for asset in chunk.assets]
+
+    @property
+    def root(self) -> str:
+        return next(iter(self.chunks[0].verdicts))
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        found = [*(w for chunk in self.chunks for w in chunk.warnings), *(c.warning for c in self.crashes)]
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def crashes(self) -> tuple[Crash, ...]:
+        found = [
+            *(c for chunk in self.chunks for c in chunk.crashes),
+            *(self.job.late_crashes if self.job else ()),
+        ]
+        return tuple({str(crash): crash for crash in found}.values())
+
+    def find(self, metric: str, node: str) -> Value | None:
+        """A metric at a node, over all assets."""
+        values = [chunk.reported.find(metric, node) for chunk in self.chunks]
+        first = next(filter(None, values), None)
+        if first is None or len(values) == 1:
+            return first
+        return replace(first, data=self._joined([x.data if x else np.array(np.nan) for x in values]))
+
+    def verdicts(self, node: str) -> Verdicts:
+        return self._joined([chunk.verdicts[node] for chunk in self.chunks])
+
+    def tally(self, assets: Sequence[int] | slice = slice(None)) -> dict[str, int]:
+        """How many of these assets have each verdict, from the best to the worst."""
+        counts = np.bincount(self.verdicts(self.root)[assets], minlength=len(VERDICTS))
+        return dict(zip(VERDICTS, counts.tolist(), strict=True))
+
+    @cached_property
+    def held(self) -> Mapping[str, Verdicts]:
+        """By rule: the worst verdict that it gives each asset."""
+        return {rule: self._joined([x.held[rule] for x in self.chunks]) for rule in self.chunks[0].held}
+
+    def with_messages(self) -> Sequence[Chunk]:
+        """The chunks with their words, for which they may have to be evaluated again."""
+        if self.chunks[0].messages is None:
+            pairs = zip(self.chunks, self.live_job.messages(), strict=True)
+            self.chunks = [replace(chunk, messages=words) for chunk, words in pairs]
+        return self.chunks
+
+    def findings(self) -> Iterator[Finding]:
+        return (
+            finding
+            for chunk in self.with_messages()
+            if chunk.messages
+            for _, finding in chunk.messages.findings
+        )
+
+    def unknowns(self) -> Iterator[Unknown]:
+        chunks = self.with_messages()
+        yield from chunks[0].messages.common if chunks[0].messages else ()
+        for chunk in chunks:
+            yield from chunk.unknowns()
+
+    def _joined(self, arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        pairs = zip(arrays, self.chunks, strict=True)
+        return np.concatenate([np.broadcast_to(array, len(chunk.assets)) for array, chunk in pairs])

@@ -1,0 +1,1 @@
+"""The saved format: results as JSON, written and read back."""

@@ -1,0 +1,120 @@
+"""Read results that were saved as JSON."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from phmeval.decoding import shown_path
+from phmeval.knowledge.schema import FORMAT
+from phmeval.prepared.evaluator import Crash
+from phmeval.prepared.store import ByMetric, ValueStore
+from phmeval.problems import Location, Notice, refusal
+from phmeval.results.fleet_results import FleetResults
+from phmeval.rules.rule import VERDICTS
+from phmeval.scheduling.chunk import Chunk, Finding, Messages, Unknown
+from phmeval.values import Kind, Plain, Value
+
+Verdict = Literal["go", "caution", "unknown", "no-go"]
+MetricsByName = dict[str, dict[str, Plain]]
+
+
+class PackIdentity(BaseModel):
+    name: str
+    fingerprint: str
+
+
+class AssetResults(BaseModel):
+    verdict: Verdict
+    nodes: MetricsByName
+    not_go: dict[str, Verdict]
+
+
+class MetricKind(BaseModel):
+    kind: Kind
+    unit: str
+
+
+class ResultsDocument(BaseModel):
+    """The results as JSON. Unknown is null."""
+
+    format: Literal[1]
+    pack: PackIdentity
+    nodes: MetricsByName
+    types: MetricsByName
+    assets: dict[str, AssetResults]
+    findings: list[Finding]
+    unknowns: list[Unknown]
+    warnings: list[Notice]
+    crashes: list[Crash]
+    outline: list[str]
+    metrics: dict[str, MetricKind]
+
+
+def read_saved(path: Path) -> FleetResults:
+    name, remedy = shown_path(path), "name a file that 'phmeval run --out' or Results.save wrote"
+    try:
+        data = json.loads(path.read_bytes())
+        if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
+            what = f"the results have format {data['format']}, but this phmeval reads format {FORMAT}"
+            problem = refusal(Location(name), what, "upgrade phmeval")
+        else:
+            return _evaluated(ResultsDocument.model_validate(data))
+    except OSError as error:
+        problem = refusal(Location(name), f"cannot read the file ({error.strerror})", remedy)
+    except json.JSONDecodeError as error:
+        problem = refusal(Location(name, error.lineno), f"this is not valid JSON ({error.msg})", remedy)
+    except UnicodeDecodeError:
+        problem = refusal(Location(name), "the text is not in UTF-8", "save it as UTF-8")
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "the document"
+        problem = refusal(Location(name), f"these are not saved results ({place}: {fault['msg']})", remedy)
+    except (LookupError, ValueError, TypeError, RecursionError) as error:
+        problem = refusal(Location(name), f"the parts of these results do not agree ({error})", remedy)
+    raise problem
+
+
+def _evaluated(saved: ResultsDocument) -> FleetResults:
+    assets, entries = list(saved.assets), list(saved.assets.values())
+    positions, root = {asset: index for index, asset in enumerate(assets)}, saved.outline[0]
+    if any(each.not_go.get(root, "go") != each.verdict for each in entries):
+        raise ValueError("a verdict differs from that of the root")
+    verdicts = {
+        node: np.array([VERDICTS.index(each.not_go.get(node, "go")) for each in entries], dtype=np.int8)
+        for node in saved.outline
+    }
+    store = ValueStore(
+        _section(saved, [saved.nodes], by_asset=False),
+        _section(saved, [each.nodes for each in entries], by_asset=True),
+        _section(saved, [saved.types], by_asset=False),
+    )
+    words = Messages([(positions[each.asset], each) for each in saved.findings])
+    words.findings.sort(key=lambda pair: pair[0])
+    order = ((node, metric) for node in saved.outline for metric in store.by_asset)
+    lacking = {(each.node, each.metric) for each in saved.unknowns if each.asset in positions}
+    words.reasons = {key: np.full(len(assets), "", dtype=object) for key in order if key in lacking}
+    for each in saved.unknowns:
+        if each.asset in positions:
+            words.reasons[each.node, each.metric][positions[each.asset]] = each.reason
+        else:
+            words.common.append(each)
+    chunk = Chunk(assets, store, verdicts, warnings=saved.warnings, crashes=saved.crashes, messages=words)
+    return FleetResults(saved.pack.name, saved.pack.fingerprint, [chunk])
+
+
+def _section(saved: ResultsDocument, holders: Sequence[MetricsByName], *, by_asset: bool) -> ByMetric:
+    section: ByMetric = {metric: {} for metric in saved.metrics}
+    for node, metrics in holders[0].items():
+        for metric in metrics:
+            cells: list[Any] = [each[node][metric] for each in holders]
+            declared, labels = saved.metrics[metric], tuple[str, ...]()
+            if declared.kind == "text":
+                labels = tuple(dict.fromkeys(cell for cell in cells if cell is not None))
+                cells = [None if cell is None else labels.index(cell) for cell in cells]
+            data = np.array(cells if by_asset else cells[0], dtype=np.float64)
+            section[metric][node] = Value(metric, node, data, declared.kind, labels, declared.unit)
+    return {metric: values for metric, values in section.items() if values}

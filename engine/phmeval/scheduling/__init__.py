@@ -1,0 +1,1 @@
+"""A whole fleet in chunks of assets, on any executor."""

@@ -1,0 +1,1 @@
+"""What one cell means: a word, a number or a date."""

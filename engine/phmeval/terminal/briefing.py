@@ -1,0 +1,189 @@
+"""What an engineer reads before a mission. It stays short, whatever the size of the fleet."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.plugin_api.declarations import Metric
+from phmeval.plugin_api.exhibits import View
+from phmeval.problems import counted, listing
+from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import headlines, worst_first
+from phmeval.rules.rule import Outcome
+from phmeval.tables.accounting import FileReading
+from phmeval.terminal.page import VERDICT_STYLES, Cell, Page, printable
+from phmeval.terminal.tree import Tree, metric_cells, verdict_cell
+from phmeval.values import of_asset
+
+_MOST_ASSETS = 12
+_MOST_FINDINGS = 12
+_MOST_TREE_LINES = 18
+_MOST_LINES = 80
+_MOST_FILES = 5
+_USEFUL_VIEW_ROWS = 12
+_FEWEST_VIEW_ROWS = 3
+
+
+def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
+    """The fleet and its worst asset; or, with `focus`, only the asset at that position."""
+    metrics, ranked = headlines(results), worst_first(results).tolist()
+    _title(results, page)
+    chosen = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
+    evaluation, listed = results.live_job.detail(chosen)
+    if len(listed) > 1:
+        _fleet(evaluation, page, metrics, listed)
+        if rest := ranked[len(listed) :]:
+            page.paragraph(f"... and {len(rest):,} more: ", *_tally(results, rest), " (--full shows all)")
+    if _findings(evaluation, page, listed, unnamed=results.assets == ["default"]) and 1 < len(listed) < len(
+        ranked
+    ):
+        page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(results))
+    asset = listed[0]
+    readings = results.live_job.pack.readings(results.live_job.fleet)
+    room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
+    _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1, fewer_lines=room_for_files)
+    _unknowns(evaluation, page, metrics, asset)
+    _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - min(len(results.warnings) + 2, 8))
+    _files(readings, page)
+    page.warnings(results.warnings)
+
+
+def _files(readings: Sequence[FileReading], page: Page) -> None:
+    """By their names alone, where those tell them apart."""
+    names = [os.path.basename(reading.name) for reading in readings]
+    if len(set(names)) < len({reading.name for reading in readings}):
+        names = [reading.name for reading in readings]
+    for position, reading in enumerate(readings[: page.limit(_MOST_FILES)]):
+        add = page.paragraph if position else page.heading
+        add((f"Read {names[position]}: {reading.summary}", "dim"))
+    page.more(len(readings) - page.limit(_MOST_FILES), "table")
+
+
+def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
+    """Short views are shown whole, and the long ones share the room that is left."""
+
+    def room_for_rows(shown: Sequence[View]) -> int:
+        return page.limit(most_lines) - len(page) - sum(3 + len(view.notes) for view in shown)
+
+    shown = list(views)
+    for view in reversed(views):
+        if view.detail and sum(min(len(v.rows), _USEFUL_VIEW_ROWS) for v in shown) > room_for_rows(shown):
+            shown.remove(view)
+    room, most_rows = room_for_rows(shown), max((len(view.rows) for view in shown), default=0)
+    while most_rows > _FEWEST_VIEW_ROWS and sum(min(len(view.rows), most_rows + 1) for view in shown) > room:
+        most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
+    for view in shown:
+        page.view(view, most_rows)
+    if hidden := [view.title for view in views if view not in shown]:
+        page.heading((f"--full also shows: {'; '.join(hidden)}", "dim"))
+
+
+def _tally(results: FleetResults, assets: Sequence[int] | slice) -> Sequence[Cell]:
+    counts = results.tally(assets).items()
+    cells = [(f"{count:,} {verdict}", VERDICT_STYLES[verdict]) for verdict, count in counts if count]
+    return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
+
+
+def _title(results: FleetResults, page: Page) -> None:
+    page.heading(f"{results.name}: {counted(len(results.assets), 'asset')}, ", *_tally(results, slice(None)))
+    if not results.live_job.pack.rules:
+        page.paragraph(('The pack has no rules, so "go" only means that nothing was checked.', "yellow"))
+
+
+def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: Sequence[int]) -> None:
+    root = evaluation.pack.hierarchy.root
+    at_root = {name: metric for name, metric in metrics.items() if evaluation.reported.find(name, root)}
+    page.heading("Fleet, worst first")
+    page.table(
+        ["Asset", "Verdict", *(metric.heading for metric in at_root.values())],
+        [
+            [
+                evaluation.assets[asset],
+                verdict_cell(of_asset(evaluation.verdicts[root], asset)),
+                *metric_cells(evaluation, at_root, root, asset),
+            ]
+            for asset in listed
+        ],
+    )
+
+
+def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed: bool) -> bool:
+    """Every listed asset gets its worst finding; the room that is left goes to the worst assets."""
+    found = {asset: _worst_outcomes(evaluation, asset) for asset in listed}
+    found = {asset: outcomes for asset, outcomes in found.items() if outcomes}
+    if not found:
+        return False
+    page.heading('Why not "go"')
+    names = {
+        asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
+        for asset in found
+    }
+    width, spare = max(map(cell_len, names.values())), page.limit(_MOST_FINDINGS) - len(found)
+    for asset, outcomes in found.items():
+        shown = outcomes[: 1 + max(min(spare, len(outcomes) if len(found) == 1 or page.full else 2), 0)]
+        spare -= len(shown) - 1
+        for outcome in shown:
+            name = names[asset] if outcome is shown[0] else ""
+            verdict, style = verdict_cell(of_asset(outcome.verdicts, asset))
+            hidden = len(outcomes) - len(shown) if outcome is shown[-1] else 0
+            page.paragraph(
+                f"{outcome.node}: {evaluation.message(outcome, asset)}",
+                (f" (+{hidden:,} more)" if hidden else "", "dim"),
+                lead=[
+                    "" if unnamed else set_cell_size(name, width + 2),
+                    (f"{verdict:<9}", style),
+                ],
+                most_lines=2 if len(found) > 1 else 4,
+            )
+    return True
+
+
+def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:
+    held = [outcome for outcome in evaluation.outcomes if of_asset(outcome.verdicts, asset)]
+    return sorted(held, key=lambda outcome: -of_asset(outcome.verdicts, asset))
+
+
+def _assets_by_rule(results: FleetResults) -> str:
+    counts = Counter({rule: np.count_nonzero(verdicts) for rule, verdicts in results.held.items()})
+    return listing(f"{rule} {count:,}" for rule, count in counts.most_common() if count)
+
+
+def _tree(
+    evaluation: Evaluation,
+    page: Page,
+    metrics: Mapping[str, Metric],
+    asset: int,
+    is_worst: bool,
+    fewer_lines: int,
+) -> None:
+    found, hierarchy = evaluation.reported.find, evaluation.pack.hierarchy
+    # What only the root has would take a whole column from the names.
+    lower = [node for node in hierarchy.parts if node != hierarchy.root]
+    at_root = {n: m for n, m in metrics.items() if lower and not any(found(n, node) for node in lower)}
+    metrics = {name: metric for name, metric in metrics.items() if name not in at_root}
+    if not (metrics or evaluation.pack.rules) and evaluation.reported.common:
+        return
+    tree = Tree(evaluation, metrics, asset, page)
+    rows = tree.rows((_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES) - fewer_lines)
+    hints = ["the worst; --asset shows another"] * is_worst + ["--full opens every node"] * (
+        not tree.is_whole
+    )
+    title = "Hierarchy" if evaluation.assets == ("default",) else f"Asset {evaluation.assets[asset]}"
+    page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
+    if at_root and not is_worst:
+        cells = zip(at_root.values(), metric_cells(evaluation, at_root, hierarchy.root, asset), strict=True)
+        page.paragraph(", ".join(f"{metric.heading} {cell}" for metric, cell in cells))
+    page.table(["Node", "", "Verdict", *(metric.heading for metric in metrics.values())], rows)
+
+
+def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int) -> None:
+    """With no rule to say why a headline is unknown, the page itself does."""
+    ruled = evaluation.pack.ruled
+    for name in metrics:
+        value = evaluation.reported.find(name, evaluation.pack.hierarchy.root)
+        if value and value.plain(asset) is None and name not in ruled:
+            page.paragraph(f"{name} is unknown ({evaluation.reasons.text(value, asset)})")

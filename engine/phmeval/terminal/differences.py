@@ -1,0 +1,77 @@
+"""The differences between two packs, for the person who has to accept them."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from phmeval.problems import counted
+from phmeval.review.differences import KnowledgeChange, RecordsChange, ResultChange, VerdictChange
+from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
+from phmeval.values import Plain, show
+
+_MOST_KEYS, _MOST_ROWS, _MOST_ASSETS, _MOST_RESULTS = 30, 6, 15, 15
+
+
+def knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[RecordsChange]) -> None:
+    page.heading(
+        f"Knowledge: {counted(len(keys), 'key')} and {counted(len(files), 'file')} of records changed"
+    )
+    for each in keys[: page.limit(_MOST_KEYS)]:
+        old, new = (page.shortened(_written(value), 120) for value in (each.old, each.new))
+        change = (
+            f"added, {new}"
+            if each.old is None
+            else f"removed, was {old}"
+            if each.new is None
+            else f"{old} -> {new}"
+        )
+        page.line(f"{each.key}: {change}", (f"  {each.location}", "cyan"))
+    page.more(len(keys) - page.limit(_MOST_KEYS), "key")
+    for file in files:
+        page.line(f"{file.file}: {file.summary}")
+        for row in file.rows[: page.limit(_MOST_ROWS)]:
+            page.line(("  " + page.shortened(row, 100), "dim"))
+        page.more(len(file.rows) - page.limit(_MOST_ROWS), "row")
+
+
+def _written(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> None:
+    moved = sum(each.old != each.new for each in changes)
+    page.heading(f"Verdicts: {moved:,} of {counted(assets, 'asset')} changed")
+    for each in sorted(changes, key=lambda each: each.old == each.new)[: page.limit(_MOST_ASSETS)]:
+        old, new = (
+            (verdict or "absent", VERDICT_STYLES.get(verdict or "", "")) for verdict in (each.old, each.new)
+        )
+        change: list[Cell] = ["still ", new] if old == new else [old, " -> ", new]
+        page.line(f"{each.asset}: ", *change)
+        for lead, messages in (("  now: ", each.gained), ("  no longer: ", each.lost)):
+            for message in messages[: page.limit(2)]:
+                page.paragraph(message, lead=[(lead, "dim")], most_lines=2)
+    page.more(len(changes) - page.limit(_MOST_ASSETS), "asset")
+
+
+def results_on(page: Page, changes: Sequence[ResultChange]) -> None:
+    page.heading(f"Results: {len(changes):,} moved" + (", each shown where it moved most" if changes else ""))
+    rows = [
+        [
+            each.node,
+            each.metric,
+            f"{each.asset} (of {each.assets:,})" if each.asset else "all",
+            *_before_and_after(each),
+        ]
+        for each in changes[: page.limit(_MOST_RESULTS)]
+    ]
+    if rows:
+        page.table(["Node", "Metric", "Asset", "Old", "New"], rows)
+    page.more(len(changes) - len(rows), "result")
+
+
+def _before_and_after(change: ResultChange) -> list[str]:
+    values: tuple[Plain, Plain] = (change.old, change.new)
+    # With as many digits as it takes to see the change.
+    digits = next((n for n in (4, 6, 8) if len({show(x, change.kind, digits=n) for x in values}) > 1), 12)
+    old, new = (show(value, change.kind, digits=digits) for value in values)
+    return ["-" if change.status == "added" else old, "-" if change.status == "removed" else new]

@@ -1,0 +1,76 @@
+"""An explanation as an outline: each step with its formula, and where its knowledge is written."""
+
+from collections import deque
+
+from phmeval.problems import counted
+from phmeval.results.explanation import Explanation
+from phmeval.terminal.page import Cell, Page
+from phmeval.values import show
+
+_MOST_STEPS = 150
+_DEEPEST_INDENT = 12
+
+
+def explain_on(page: Page, top: Explanation, depth: int | None = None) -> None:
+    """The steps nearest to the result come first where there is no room for all."""
+    opened, waiting, room = set[Explanation](), deque([(top, 0)]), page.limit(_MOST_STEPS)
+    while waiting:
+        step, level = waiting.popleft()
+        if (
+            step not in opened
+            and (depth is None or level < depth)
+            and (len(_terms(step)) <= room or step is top)
+        ):
+            opened.add(step)
+            room -= len(_terms(step))
+            waiting.extend((term, level + 1) for term in _terms(step))
+    pending, shown, hidden = [(top, 0, "")], set[Explanation](), 0
+    while pending:
+        step, level, above = pending.pop()
+        indent, terms = "  " * min(level, page.limit(_DEEPEST_INDENT)), _terms(step)
+        if step in shown and terms:
+            page.line(indent, *_headline(step, above), (" (see above)", "dim"))
+            continue
+        shown.add(step)
+        _write(page, step, indent, above, is_cut=bool(terms) and step not in opened)
+        if step in opened:
+            hidden += max(len(terms) - page.limit(_MOST_STEPS), 0)
+            pending += [(term, level + 1, step.node) for term in reversed(terms[: page.limit(_MOST_STEPS)])]
+        else:
+            hidden += len(terms)
+    if hidden:
+        page.line(
+            (f"... stops short of {counted(hidden, 'term')}; explain one of them, or add --full", "dim")
+        )
+
+
+def _terms(step: Explanation) -> list[Explanation]:
+    """Of a verdict that is not go, only what makes it so."""
+    if step.name == "verdict" and step.value != "go":
+        return [term for term in step.terms if term.value not in (False, "go")]
+    return list(step.terms)
+
+
+def _headline(step: Explanation, above: str) -> list[Cell]:
+    where = f" at {step.node}" if step.node and step.node != above else ""
+    unit = f" {step.unit}" if step.unit and step.value is not None else ""
+    return [f"{step.name}{where} = ", (show(step.value, step.kind, digits=6) + unit, "bold")]
+
+
+def _write(page: Page, step: Explanation, indent: str, above: str, is_cut: bool) -> None:
+    place = [f"  {step.location}"] if step.location else []
+    place += [f"  [{step.source}]"] if step.source else []
+    inline = f"  ({step.method})" if step.method and not step.terms else ""
+    page.line(
+        indent, *_headline(step, above), " ..." * is_cut, (inline, "dim"), *((text, "cyan") for text in place)
+    )
+    details = [step.method] if step.terms else []
+    details += [f"= {step.formula}"] if step.formula else []
+    details += [f"matched: {step.matched}"] if step.matched else []
+    details += (
+        [f"because {step.reason}"]
+        if step.reason and (not above or all(t.value is not None for t in step.terms))
+        else []
+    )
+    for detail in filter(None, details):
+        page.paragraph((detail, "dim"), lead=[indent + "    "])

@@ -1,0 +1,115 @@
+"""One asset's hierarchy as a tree that opens where the trouble is."""
+
+import heapq
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.plugin_api.declarations import Metric
+from phmeval.problems import counted
+from phmeval.results.ranking import badness
+from phmeval.rules.rule import VERDICTS
+from phmeval.system.hierarchy import Part
+from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
+from phmeval.values import of_asset, show
+
+_MOST_CHILDREN = 10
+_DEEPEST_INDENT = 8
+
+
+def verdict_cell(code: float) -> tuple[str, str]:
+    verdict = VERDICTS[int(code)]
+    return verdict if verdict == "go" else verdict.upper(), VERDICT_STYLES[verdict]
+
+
+def metric_cells(evaluation: Evaluation, metrics: Mapping[str, Metric], node: str, asset: int) -> list[Cell]:
+    values = (evaluation.reported.find(name, node) for name in metrics)
+    return [show(value.plain(asset), value.kind) if value else "-" for value in values]
+
+
+def part_name(part: Part, page: Page) -> str:
+    """The id, which files and commands use, and then the name where it adds something."""
+    return part.id if part.name == part.id or not page.can_show(part.name) else f"{part.id} {part.name}"
+
+
+class Tree:
+    def __init__(self, evaluation: Evaluation, metrics: Mapping[str, Metric], asset: int, page: Page) -> None:
+        self._evaluation = evaluation
+        self._parts = evaluation.pack.hierarchy.parts
+        self._metrics = metrics
+        self._asset = asset
+        self._page = page
+        self._open: dict[str, list[str]] = {}
+        self.is_whole = True
+
+    def rows(self, most_lines: int) -> list[list[Cell]]:
+        self._open_worst(self._page.limit(most_lines))
+        return list(self._walk())
+
+    def _urgency(self, node: str) -> tuple[float, ...]:
+        """Sorts the worst node first."""
+        found = self._evaluation.reported.find
+        keys: list[NDArray[Any]] = [
+            self._evaluation.verdicts[node],
+            *(badness(found(n, node), m) for n, m in self._metrics.items()),
+        ]
+        return tuple(-of_asset(key, self._asset) for key in keys)
+
+    def _open_worst(self, room: int) -> None:
+        root, seen = self._evaluation.pack.hierarchy.root, set[str]()
+        waiting = [(self._urgency(root), 0, root)]
+        order = {node: index for index, node in enumerate(self._parts)}
+        room -= 1
+        while waiting:
+            node = heapq.heappop(waiting)[-1]
+            children = self._parts[node].children
+            most = self._page.limit(_MOST_CHILDREN)
+            if len(children) > most and len(children) > room // 2:
+                worst = set(sorted(children, key=self._urgency)[:most])
+                children = tuple(child for child in children if child in worst)
+            lines = len(children) + (len(children) < len(self._parts[node].children))
+            if lines > room:
+                self.is_whole = False
+                continue
+            room -= lines
+            self._open[node] = list(children)
+            for child in set(children) - seen:
+                if self._parts[child].children:
+                    heapq.heappush(waiting, (self._urgency(child), order[child], child))
+            seen.update(children)
+
+    def _walk(self) -> Iterator[list[Cell]]:
+        fork, last, trunk = ("├─ ", "└─ ", "│  ") if self._page.unicode else ("|- ", "`- ", "|  ")
+        pending: list[tuple[str | int, str, str]] = [(self._evaluation.pack.hierarchy.root, "", "")]
+        while pending:
+            node, branch, indent = pending.pop()
+            if isinstance(node, int):
+                self.is_whole = False
+                yield [(f"{branch}... {node:,} more, none worse", "dim"), "", "", *[""] * len(self._metrics)]
+                continue
+            part = self._parts[node]
+            children: list[str | int] = list(self._open.pop(node, ()))
+            yield [
+                branch + part_name(part, self._page),
+                (_structure(part, is_open=bool(children)), "dim"),
+                verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset)),
+                *metric_cells(self._evaluation, self._metrics, node, self._asset),
+            ]
+            if children and len(children) < len(part.children):
+                children.append(len(part.children) - len(children))
+            indent = indent[-3 * self._page.limit(_DEEPEST_INDENT) :]
+            for index, child in enumerate(reversed(children)):
+                pending.append(
+                    (child, indent + (fork if index else last), indent + (trunk if index else "   "))
+                )
+
+
+def _structure(part: Part, is_open: bool) -> str:
+    notes = ["shared"] if len(part.parents) > 1 else []
+    if part.needs < len(part.children):
+        notes.append(f"needs {part.needs}/{len(part.children)}")
+    elif part.children and not is_open:
+        notes.append(f"+{len(part.children)}" if notes else counted(len(part.children), "part"))
+    return " ".join(notes)
