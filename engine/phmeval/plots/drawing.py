@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from phmeval.plugin_api.exhibits import Axis, Chart
-from phmeval.terminal.page import printable
+from phmeval.plots.control_characters import without_controls
+from phmeval.plugin_api.exhibits import Axis, Chart, Mark
 from phmeval.unicode_text import encodable
 from phmeval.values import show
 
@@ -61,7 +61,8 @@ def draw(chart: Chart, file_format: str, *, titled: bool = True) -> tuple[bytes,
         figure.savefig(
             image, format=file_format, dpi=200, metadata={"Date": None} if file_format == "svg" else {}
         )
-    return image.getvalue(), file_format == "svg" or not any("missing from" in str(x.message) for x in caught)
+    has_fonts = file_format == "svg" or not any("missing from" in str(each.message) for each in caught)
+    return image.getvalue(), has_fonts
 
 
 def inline_svg(chart: Chart) -> str:
@@ -80,7 +81,9 @@ def _fonts() -> list[str]:
 
 
 def _plain(text: str, most: int = _LONGEST_LABEL) -> str:
-    return printable(encodable(text if len(text) <= most else text[: most - 1] + "…"), "utf-8")
+    if len(text) > most:
+        text = text[: most - 1] + "…"
+    return without_controls(encodable(text))
 
 
 def _wrap(text: Text, most_points: float) -> None:
@@ -98,24 +101,33 @@ def _wrap(text: Text, most_points: float) -> None:
 
 
 def _plot(figure: Figure, axes: Axes, chart: Chart) -> None:
-    colours, dashes, markers, handles = cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS), list[Any]()
-    colour, of_group = _COLOURS[0], dict[str, str]()
+    colours = cycle(_COLOURS)
+    dashes = cycle(_DASHES)
+    markers = cycle(_MARKERS)
+    handles: list[Any] = []
+    group_colours: dict[str, str] = {}
+    colour = _COLOURS[0]
     for series in chart.series:
-        x, y = np.asarray(series.x, dtype=np.float64), np.asarray(series.y, dtype=np.float64)
+        x = np.asarray(series.x, dtype=np.float64)
+        y = np.asarray(series.y, dtype=np.float64)
         if series.upper is not None:
             upper = np.asarray(series.upper, dtype=np.float64)
             handles.append(axes.fill_between(x, y, upper, color=colour, alpha=0.16, linewidth=0))
             continue
-        colour = of_group[series.group] = (series.group and of_group.get(series.group)) or next(colours)
+        if not series.group or series.group not in group_colours:
+            group_colours[series.group] = next(colours)
+        colour = group_colours[series.group]
         if series.style == "line":
             handles += axes.plot(x, y, color=colour, linestyle=next(dashes), linewidth=1.6)
+        elif series.style == "strokes":
+            handles += axes.plot(x, y, color=colour, linestyle="", marker="|", markersize=8)
         else:
-            marker, size = ("|", 8) if series.style == "strokes" else (next(markers), 4.5)
-            handles += axes.plot(x, y, color=colour, linestyle="", marker=marker, markersize=size)
+            handles += axes.plot(x, y, color=colour, linestyle="", marker=next(markers), markersize=4.5)
     _set_axis(axes, "x", chart.x)
     _set_axis(axes, "y", chart.y)
     axes.grid(color="#e6e6e6", linewidth=0.7)
-    named = [(handle, _plain(s.label)) for handle, s in zip(handles, chart.series, strict=True) if s.label]
+    drawn = zip(handles, chart.series, strict=True)
+    named = [(handle, _plain(series.label)) for handle, series in drawn if series.label]
     if named:
         columns = 2 if max(len(label) for _, label in named) < 32 else 1
         figure.legend(*zip(*named, strict=True), loc="outside lower center", ncols=columns)
@@ -125,25 +137,7 @@ def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
     drawn = axes.xaxis if side == "x" else axes.yaxis
     axes.set(**{f"{side}label": _plain(axis.label), f"{side}scale": "log" if axis.log else "linear"})
     for mark in axis.marks:
-        if mark.to is None:
-            (axes.axvline if side == "x" else axes.axhline)(
-                mark.at, color="#333333", linewidth=1, linestyle=":"
-            )
-        else:
-            (axes.axvspan if side == "x" else axes.axhspan)(mark.at, mark.to, color="#333333", alpha=0.07)
-        upright = side == "x"
-        axes.annotate(
-            _plain(mark.label),
-            (mark.at, 0.98) if upright else (0.99, mark.at),
-            xycoords=("data", "axes fraction") if upright else ("axes fraction", "data"),
-            xytext=(-2, 0) if upright else (0, 2),
-            textcoords="offset points",
-            rotation=90 * upright,
-            ha="right",
-            va="top" if upright else "bottom",
-            size=8.5,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.6},
-        )
+        _draw_mark(axes, mark, upright=side == "x")
     if axis.ticks:
         drawn.set_ticks(list(axis.ticks), [_plain(label) for label in axis.ticks.values()])
     else:
@@ -157,3 +151,24 @@ def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
         if high < 300 * low:
             drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         drawn.set_minor_formatter(ticker.NullFormatter())
+
+
+def _draw_mark(axes: Axes, mark: Mark, *, upright: bool) -> None:
+    if mark.to is None:
+        draw_line = axes.axvline if upright else axes.axhline
+        draw_line(mark.at, color="#333333", linewidth=1, linestyle=":")
+    else:
+        draw_zone = axes.axvspan if upright else axes.axhspan
+        draw_zone(mark.at, mark.to, color="#333333", alpha=0.07)
+    axes.annotate(
+        _plain(mark.label),
+        (mark.at, 0.98) if upright else (0.99, mark.at),
+        xycoords=("data", "axes fraction") if upright else ("axes fraction", "data"),
+        xytext=(-2, 0) if upright else (0, 2),
+        textcoords="offset points",
+        rotation=90 * upright,
+        ha="right",
+        va="top" if upright else "bottom",
+        size=8.5,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.6},
+    )

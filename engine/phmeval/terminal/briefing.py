@@ -30,7 +30,8 @@ _FEWEST_VIEW_ROWS = 3
 
 def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     """The fleet and its worst asset; or, with `focus`, only the asset at that position."""
-    metrics, ranked = headlines(results), worst_first(results).tolist()
+    metrics = headlines(results)
+    ranked = worst_first(results).tolist()
     _title(results, page)
     chosen = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
     evaluation, listed = results.live_job.detail(chosen)
@@ -38,16 +39,16 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
         _fleet(evaluation, page, metrics, listed)
         if rest := ranked[len(listed) :]:
             page.paragraph(f"... and {len(rest):,} more: ", *_tally(results, rest), " (--full shows all)")
-    if _findings(evaluation, page, listed, unnamed=results.assets == ["default"]) and 1 < len(listed) < len(
-        ranked
-    ):
+    has_findings = _findings(evaluation, page, listed, unnamed=results.assets == ["default"])
+    if has_findings and 1 < len(listed) < len(ranked):
         page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(results))
     asset = listed[0]
     readings = results.live_job.pack.readings(results.live_job.fleet)
     room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
     _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1, fewer_lines=room_for_files)
     _unknowns(evaluation, page, metrics, asset)
-    _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - min(len(results.warnings) + 2, 8))
+    room_for_warnings = min(len(results.warnings) + 2, 8)
+    _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - room_for_warnings)
     _files(readings, page)
     page.warnings(results.warnings)
 
@@ -71,9 +72,11 @@ def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
 
     shown = list(views)
     for view in reversed(views):
-        if view.detail and sum(min(len(v.rows), _USEFUL_VIEW_ROWS) for v in shown) > room_for_rows(shown):
+        useful_rows = sum(min(len(each.rows), _USEFUL_VIEW_ROWS) for each in shown)
+        if view.detail and useful_rows > room_for_rows(shown):
             shown.remove(view)
-    room, most_rows = room_for_rows(shown), max((len(view.rows) for view in shown), default=0)
+    room = room_for_rows(shown)
+    most_rows = max((len(view.rows) for view in shown), default=0)
     while most_rows > _FEWEST_VIEW_ROWS and sum(min(len(view.rows), most_rows + 1) for view in shown) > room:
         most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
     for view in shown:
@@ -122,9 +125,12 @@ def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed
         asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
         for asset in found
     }
-    width, spare = max(map(cell_len, names.values())), page.limit(_MOST_FINDINGS) - len(found)
+    width = max(map(cell_len, names.values()))
+    spare = page.limit(_MOST_FINDINGS) - len(found)
     for asset, outcomes in found.items():
-        shown = outcomes[: 1 + max(min(spare, len(outcomes) if len(found) == 1 or page.full else 2), 0)]
+        most_extra = len(outcomes) if len(found) == 1 or page.full else 2
+        extra = max(min(spare, most_extra), 0)
+        shown = outcomes[: 1 + extra]
         spare -= len(shown) - 1
         for outcome in shown:
             name = names[asset] if outcome is shown[0] else ""
@@ -160,18 +166,25 @@ def _tree(
     is_worst: bool,
     fewer_lines: int,
 ) -> None:
-    found, hierarchy = evaluation.reported.find, evaluation.pack.hierarchy
+    reported = evaluation.reported
+    hierarchy = evaluation.pack.hierarchy
     # What only the root has would take a whole column from the names.
     lower = [node for node in hierarchy.parts if node != hierarchy.root]
-    at_root = {n: m for n, m in metrics.items() if lower and not any(found(n, node) for node in lower)}
+    at_root = {
+        name: metric
+        for name, metric in metrics.items()
+        if lower and not any(reported.find(name, node) for node in lower)
+    }
     metrics = {name: metric for name, metric in metrics.items() if name not in at_root}
-    if not (metrics or evaluation.pack.rules) and evaluation.reported.common:
+    if not (metrics or evaluation.pack.rules) and reported.common:
         return
     tree = Tree(evaluation, metrics, asset, page)
     rows = tree.rows((_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES) - fewer_lines)
-    hints = ["the worst; --asset shows another"] * is_worst + ["--full opens every node"] * (
-        not tree.is_whole
-    )
+    hints = []
+    if is_worst:
+        hints.append("the worst; --asset shows another")
+    if not tree.is_whole:
+        hints.append("--full opens every node")
     title = "Hierarchy" if evaluation.assets == ("default",) else f"Asset {evaluation.assets[asset]}"
     page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
     if at_root and not is_worst:

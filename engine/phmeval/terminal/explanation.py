@@ -13,35 +13,45 @@ _DEEPEST_INDENT = 12
 
 def explain_on(page: Page, top: Explanation, depth: int | None = None) -> None:
     """The steps nearest to the result come first where there is no room for all."""
-    opened, waiting, room = set[Explanation](), deque([(top, 0)]), page.limit(_MOST_STEPS)
-    while waiting:
-        step, level = waiting.popleft()
-        if (
-            step not in opened
-            and (depth is None or level < depth)
-            and (len(_terms(step)) <= room or step is top)
-        ):
-            opened.add(step)
-            room -= len(_terms(step))
-            waiting.extend((term, level + 1) for term in _terms(step))
-    pending, shown, hidden = [(top, 0, "")], set[Explanation](), 0
+    most_steps = page.limit(_MOST_STEPS)
+    opened = _steps_to_open(top, depth, most_steps)
+    pending = [(top, 0, "")]
+    shown: set[Explanation] = set()
+    hidden = 0
     while pending:
         step, level, above = pending.pop()
-        indent, terms = "  " * min(level, page.limit(_DEEPEST_INDENT)), _terms(step)
+        indent = "  " * min(level, page.limit(_DEEPEST_INDENT))
+        terms = _terms(step)
         if step in shown and terms:
             page.line(indent, *_headline(step, above), (" (see above)", "dim"))
             continue
         shown.add(step)
         _write(page, step, indent, above, is_cut=bool(terms) and step not in opened)
         if step in opened:
-            hidden += max(len(terms) - page.limit(_MOST_STEPS), 0)
-            pending += [(term, level + 1, step.node) for term in reversed(terms[: page.limit(_MOST_STEPS)])]
+            hidden += max(len(terms) - most_steps, 0)
+            pending += [(term, level + 1, step.node) for term in reversed(terms[:most_steps])]
         else:
             hidden += len(terms)
     if hidden:
         page.line(
             (f"... stops short of {counted(hidden, 'term')}; explain one of them, or add --full", "dim")
         )
+
+
+def _steps_to_open(top: Explanation, depth: int | None, room: int) -> set[Explanation]:
+    """Those whose terms are shown, chosen level by level until `room` terms are taken."""
+    opened: set[Explanation] = set()
+    waiting = deque([(top, 0)])
+    while waiting:
+        step, level = waiting.popleft()
+        if step in opened or (depth is not None and level >= depth):
+            continue
+        terms = _terms(step)
+        if len(terms) <= room or step is top:
+            opened.add(step)
+            room -= len(terms)
+            waiting.extend((term, level + 1) for term in terms)
+    return opened
 
 
 def _terms(step: Explanation) -> list[Explanation]:
@@ -65,12 +75,11 @@ def _write(page: Page, step: Explanation, indent: str, above: str, is_cut: bool)
         indent, *_headline(step, above), " ..." * is_cut, (inline, "dim"), *((text, "cyan") for text in place)
     )
     details = [step.method] if step.terms else []
-    details += [f"= {step.formula}"] if step.formula else []
-    details += [f"matched: {step.matched}"] if step.matched else []
-    details += (
-        [f"because {step.reason}"]
-        if step.reason and (not above or all(t.value is not None for t in step.terms))
-        else []
-    )
+    if step.formula:
+        details.append(f"= {step.formula}")
+    if step.matched:
+        details.append(f"matched: {step.matched}")
+    if step.reason and (not above or all(term.value is not None for term in step.terms)):
+        details.append(f"because {step.reason}")
     for detail in filter(None, details):
         page.paragraph((detail, "dim"), lead=[indent + "    "])

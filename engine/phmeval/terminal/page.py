@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from phmeval.plots.control_characters import without_controls
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import Notice, counted
 
@@ -18,7 +19,6 @@ VERDICT_STYLES = {"go": "green", "caution": "yellow", "unknown": "bold magenta",
 Cell = str | tuple[str, str]
 """Text, or text and its style."""
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+| to [-+\d.,e%]+|[ *])?|unknown|-|")
 _FILE_AND_LINE = re.compile(r"\S:\d")
 _GAP = 2
@@ -27,7 +27,7 @@ _NARROWEST_CUT = 16
 
 def printable(text: str, encoding: str) -> str:
     """Users' text with no power over the terminal. What the encoding lacks is escaped, not lost."""
-    return _CONTROLS.sub(" ", text).encode(encoding, "backslashreplace").decode(encoding)
+    return without_controls(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
@@ -47,7 +47,7 @@ class Page:
         return len(self._lines)
 
     def can_show(self, text: str) -> bool:
-        return printable(text, self.console.encoding) == _CONTROLS.sub(" ", text)
+        return printable(text, self.console.encoding) == without_controls(text)
 
     def limit(self, most: int) -> int:
         return 10**9 if self.full else most
@@ -78,13 +78,13 @@ class Page:
         heads = [[(header, "dim") for header in headers]] if any(headers) else []
         texts = [[self._text([cell]) for cell in row] for row in (*heads, *rows)]
         columns = list(zip(*texts, strict=True))
-        numeric = [i > 0 and is_numeric(c.plain for c in col[len(heads) :]) for i, col in enumerate(columns)]
+        numeric = [
+            index > 0 and is_numeric(cell.plain for cell in column[len(heads) :])
+            for index, column in enumerate(columns)
+        ]
         widths = [max(cell.cell_len for cell in column) for column in columns]
-        while not self.full and (excess := sum(widths) + _GAP * (len(widths) - 1) - self.console.width) > 0:
-            width, widest = max((width, i) for i, width in enumerate(widths) if not numeric[i])
-            if width <= _NARROWEST_CUT:
-                break
-            widths[widest] = max(width - excess, width * 3 // 4, _NARROWEST_CUT)
+        if not self.full:
+            widths = _narrowed(widths, numeric, self.console.width)
         for row in texts:
             fitted = (_fitted(*each) for each in zip(row, widths, numeric, strict=True))
             self._lines.append(Text(" " * _GAP).join(fitted))
@@ -128,6 +128,18 @@ class Page:
     def _text(self, cells: Sequence[Cell]) -> Text:
         pairs = ((cell, "") if isinstance(cell, str) else cell for cell in cells)
         return Text.assemble(*((printable(text, self.console.encoding), style) for text, style in pairs))
+
+
+def _narrowed(wanted: Sequence[int], numeric: Sequence[bool], room: int) -> list[int]:
+    """The widths of the columns, with the widest text cut until they fit or no more can be cut."""
+    widths = list(wanted)
+    gaps = _GAP * (len(widths) - 1)
+    while (excess := sum(widths) + gaps - room) > 0:
+        width, widest = max((width, index) for index, width in enumerate(widths) if not numeric[index])
+        if width <= _NARROWEST_CUT:
+            break
+        widths[widest] = max(width - excess, width * 3 // 4, _NARROWEST_CUT)
+    return widths
 
 
 def _fitted(cell: Text, width: int, right: bool) -> Text:

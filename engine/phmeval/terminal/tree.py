@@ -50,15 +50,16 @@ class Tree:
 
     def _urgency(self, node: str) -> tuple[float, ...]:
         """Sorts the worst node first."""
-        found = self._evaluation.reported.find
+        reported = self._evaluation.reported
         keys: list[NDArray[Any]] = [
             self._evaluation.verdicts[node],
-            *(badness(found(n, node), m) for n, m in self._metrics.items()),
+            *(badness(reported.find(name, node), metric) for name, metric in self._metrics.items()),
         ]
         return tuple(-of_asset(key, self._asset) for key in keys)
 
     def _open_worst(self, room: int) -> None:
-        root, seen = self._evaluation.pack.hierarchy.root, set[str]()
+        root = self._evaluation.pack.hierarchy.root
+        seen: set[str] = set()
         waiting = [(self._urgency(root), 0, root)]
         order = {node: index for index, node in enumerate(self._parts)}
         room -= 1
@@ -101,9 +102,10 @@ class Tree:
                 children.append(len(part.children) - len(children))
             indent = indent[-3 * self._page.limit(_DEEPEST_INDENT) :]
             for index, child in enumerate(reversed(children)):
-                pending.append(
-                    (child, indent + (fork if index else last), indent + (trunk if index else "   "))
-                )
+                if index:
+                    pending.append((child, indent + fork, indent + trunk))
+                else:
+                    pending.append((child, indent + last, indent + "   "))
 
 
 def _structure(part: Part, is_open: bool) -> str:
