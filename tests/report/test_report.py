@@ -107,10 +107,8 @@ def test_names_stay_text_in_the_workbook_and_the_csv(hostile_pack, hostile, cli)
 def test_the_frame_the_parquet_file_and_the_json_agree(examples, cli, tmp_path):
     pack = examples / "aircraft-power"
     cli("run", pack, "--out", tmp_path / "r.parquet")
-    frame, document = (
-        pl.read_parquet(tmp_path / "r.parquet"),
-        json.loads(cli("run", pack, "--format", "json").out),
-    )
+    frame = pl.read_parquet(tmp_path / "r.parquet")
+    document = json.loads(cli("run", pack, "--format", "json").out)
     assert frame.equals(phmeval.load(pack).evaluate().to_frame())
     holders = {None: document["nodes"]} | {name: each["nodes"] for name, each in document["assets"].items()}
     expected = {

@@ -41,7 +41,10 @@ def write_text(results: FleetResults, stream: BinaryIO, focus: int | None = None
 def write_chunks(name: str, chunks: Iterable[Chunk], stream: BinaryIO) -> None:
     from phmeval.export import tidy
 
-    (tidy.write_csv if name == "csv" else tidy.write_parquet)(chunks, stream)
+    if name == "csv":
+        tidy.write_csv(chunks, stream)
+    else:
+        tidy.write_parquet(chunks, stream)
 
 
 def write(name: str, results: FleetResults, stream: BinaryIO) -> None:
@@ -55,8 +58,10 @@ def write(name: str, results: FleetResults, stream: BinaryIO) -> None:
         from phmeval.export.workbook import write_workbook
 
         write_workbook(results, stream)
+    elif name == "json":
+        write_json(results, stream)
     else:
-        (write_json if name == "json" else write_text)(results, stream)
+        write_text(results, stream)
 
 
 def writer_for(path: Path) -> Callable[[FleetResults, BinaryIO], None]:

@@ -95,29 +95,30 @@ def csv_pieces(chunks: Iterable[Chunk]) -> Iterator[bytes]:
 def _frames(chunks: Iterable[Chunk], guard: Callable[[str], str]) -> Iterator[pl.DataFrame]:
     """The model's rows have no asset. An asset's begin with its verdict and findings."""
     for index, chunk in enumerate(chunks):
-        words, nodes = chunk.messages or Messages(), chunk.verdicts
+        messages = chunk.messages or Messages()
+        nodes = chunk.verdicts
         if not index:
-            yield _of_the_model(chunk.reported.common, words, nodes, guard)
+            yield _of_the_model(chunk.reported.common, messages, nodes, guard)
         root = next(iter(nodes))
         verdict = Value("verdict", root, np.asarray(nodes[root], dtype=np.float64), "text", VERDICTS)
-        rows = _Rows([(root, "verdict", verdict), *listed(chunk.reported.by_asset, nodes)], words, guard)
+        rows = _Rows([(root, "verdict", verdict), *listed(chunk.reported.by_asset, nodes)], messages, guard)
         step = max(_ROWS_AT_ONCE // len(rows.entries), 1)
         yield from rows.frames(chunk.assets, step)
 
 
 def _of_the_model(
-    common: ByMetric, words: Messages, nodes: Iterable[str], guard: Callable[[str], str]
+    common: ByMetric, messages: Messages, nodes: Iterable[str], guard: Callable[[str], str]
 ) -> pl.DataFrame:
-    reasons = {(each.node, each.metric): np.array([each.reason], dtype=object) for each in words.common}
+    reasons = {(each.node, each.metric): np.array([each.reason], dtype=object) for each in messages.common}
     return next(_Rows(listed(common, list(nodes)), Messages(reasons=reasons), guard).frames([""], 1))
 
 
 class _Rows:
     """Text is held as positions in one list of distinct texts, so that no step loops over rows."""
 
-    def __init__(self, entries: Sequence[Entry], words: Messages, guard: Callable[[str], str]) -> None:
+    def __init__(self, entries: Sequence[Entry], messages: Messages, guard: Callable[[str], str]) -> None:
         self.entries = entries
-        self._words = words
+        self._messages = messages
         self._guard = guard
         self._positions: dict[str, int] = {"": 0}
         self._nodes = self._codes(node for node, _, _ in entries)
@@ -129,25 +130,29 @@ class _Rows:
 
     def frames(self, assets: Sequence[str], step: int) -> Iterator[pl.DataFrame]:
         shape = (len(self.entries), len(assets))
-        values, (texts, reasons) = np.empty(shape), np.zeros((2, *shape), dtype=np.uint32)
+        values = np.empty(shape)
+        texts = np.zeros(shape, dtype=np.uint32)
+        reasons = np.zeros(shape, dtype=np.uint32)
         for row, (node, metric, value) in enumerate(self.entries):
             values[row] = np.nan if value.kind == "text" else value.data
             if value.kind in ("text", "flag"):
                 labels = self._codes([*(value.labels or ("false", "true")), ""])
                 texts[row] = labels[np.nan_to_num(value.data, nan=-1).astype(np.intp)]
-            if (why := self._words.reasons.get((node, metric))) is not None:
+            if (why := self._messages.reasons.get((node, metric))) is not None:
                 unknown = np.flatnonzero(why != "")
                 reasons[row, unknown] = self._codes(why[unknown])
-        owners = np.array([asset for asset, _ in self._words.findings], dtype=np.intp)
-        found = ((x.node, f"rule {x.rule}", x.verdict, x.message) for _, x in self._words.findings)
-        findings = self._codes(chain.from_iterable(found)).reshape(-1, 4)
-        ids, whole = (
-            self._codes(assets),
-            np.array([x.kind == "count" for _, _, x in self.entries], dtype=bool),
+        owners = np.array([asset for asset, _ in self._messages.findings], dtype=np.intp)
+        found = (
+            (each.node, f"rule {each.rule}", each.verdict, each.message)
+            for _, each in self._messages.findings
         )
+        findings = self._codes(chain.from_iterable(found)).reshape(-1, 4)
+        ids = self._codes(assets)
+        whole = np.array([value.kind == "count" for _, _, value in self.entries], dtype=bool)
         pool = pl.Series([self._guard(text) or None for text in self._positions], dtype=pl.String)
         for start in range(0, len(assets), step):
-            span, count = slice(start, start + step), len(ids[start : start + step])
+            span = slice(start, start + step)
+            count = len(ids[span])
             own = slice(*np.searchsorted(owners, [start, start + step]))
             places = (owners[own] - start) * len(self.entries) + 1
             columns: dict[str, tuple[NDArray[Any], Any]] = {

@@ -26,21 +26,21 @@ MOST_ROWS = 1_048_576
 _MOST_COLUMNS = 16_384
 _MOST_CELLS = 20_000_000
 _ROWS_MEASURED = 50
-_WIDTHS = (9, 90)
+_NARROWEST = 9
+_NARROWEST_METRIC = 13
+_WIDEST = 90
 
 Rows = Iterable[Sequence[Plain]]
 
 
 def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
-    first, run = results.chunks[0], results.job
+    first = results.chunks[0]
     by_asset = first.reported.by_asset
     nodes = [node for node in first.verdicts if any(node in values for values in by_asset.values())]
     rows = len(results.assets) * len(nodes)
     if rows >= MOST_ROWS or rows * len(by_asset) > _MOST_CELLS or len(by_asset) > _MOST_COLUMNS - 3:
         raise _too_large()
-    leading = {
-        name: x for name in (headlines(results) if run else ()) if (x := results.find(name, results.root))
-    }
+    leading = _headlines_at_root(results)
     with _new_book(stream) as book:
         book.add("Verdicts", ["asset", "verdict", *leading], _verdicts(results, list(leading.values())))
         book.add("Findings", ["asset", "node", "rule", "verdict", "message"], _fields(results.findings()))
@@ -50,13 +50,21 @@ def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
             _common("node", first.reported.common, first), _common("type", first.reported.types, first)
         )
         book.add("Model", ["of", "name", "metric", "value", "unit"], of_model)
-        for sheet in run.detail([0])[0].worksheets() if run else ():
-            book.add(sheet.title, sheet.headers, sheet.rows)
+        if results.job:
+            evaluation, _ = results.job.detail([0])
+            for sheet in evaluation.worksheets():
+                book.add(sheet.title, sheet.headers, sheet.rows)
         book.add("Unknowns", ["asset", "node", "metric", "reason"], _fields(results.unknowns()))
         about = [("pack", results.name), ("fingerprint", results.fingerprint)]
-        book.add(
-            "About", ["item", "text"], [*about, *((f"warning {x.code}", x.message) for x in results.warnings)]
-        )
+        about += [(f"warning {warning.code}", warning.message) for warning in results.warnings]
+        book.add("About", ["item", "text"], about)
+
+
+def _headlines_at_root(results: FleetResults) -> dict[str, Value]:
+    """Empty for saved results, which have no pack to say what leads."""
+    if not results.job:
+        return {}
+    return {name: value for name in headlines(results) if (value := results.find(name, results.root))}
 
 
 def _too_large() -> Exception:
@@ -70,7 +78,8 @@ def _fields(records: Iterable[object]) -> Rows:
 
 def _cell(value: Value, asset: int = 0) -> Plain:
     """NaN where unknown, since an empty cell would count as 0 in a formula."""
-    return math.nan if (plain := value.plain(asset)) is None else plain
+    plain = value.plain(asset)
+    return math.nan if plain is None else plain
 
 
 def _verdicts(results: FleetResults, leading: Sequence[Value]) -> Rows:
@@ -88,11 +97,13 @@ def _metrics(chunk: Chunk, nodes: Sequence[str], metrics: Sequence[str]) -> Iter
         for node in nodes:
             codes = chunk.verdicts[node]
             verdict = VERDICTS[int(codes[position] if codes.ndim else codes)]
-            yield [asset, node, verdict, *(_cell(x, position) if x else None for x in values[node])]
+            cells = (_cell(value, position) if value else None for value in values[node])
+            yield [asset, node, verdict, *cells]
 
 
 def _common(holder: str, section: ByMetric, chunk: Chunk) -> Rows:
-    return ([holder, name, metric, _cell(x), x.unit] for name, metric, x in listed(section, chunk.verdicts))
+    entries = listed(section, chunk.verdicts)
+    return ([holder, name, metric, _cell(value), value.unit] for name, metric, value in entries)
 
 
 @contextmanager
@@ -121,22 +132,26 @@ class _Book:
         self._titles: set[str] = set()
 
     def add(self, title: str, headers: Sequence[str], rows: Rows) -> None:
-        sheet, rest = self._book.add_worksheet(self._free_title(title)), iter(rows)
+        sheet = self._book.add_worksheet(self._free_title(title))
+        rest = iter(rows)
         top = [headers, *islice(rest, _ROWS_MEASURED)]
         for column, header in enumerate(headers):
             texts = (cell for row in top for cell in row[column : column + 1] if isinstance(cell, str))
             width = max(map(cell_len, texts), default=0) + 4
-            sheet.set_column(column, column, min(max(width, _WIDTHS[0], 13 * ("." in header)), _WIDTHS[1]))
+            narrowest = _NARROWEST_METRIC if "." in header else _NARROWEST
+            sheet.set_column(column, column, min(max(width, narrowest), _WIDEST))
         sheet.freeze_panes(1, 1)
         for number, row in enumerate(chain(top, rest)):
             if number == MOST_ROWS:
                 raise _too_large()
+            style = [] if number else [self._heading]
             for column, cell in enumerate(row):
-                _write_cell(sheet, number, column, cell, *([] if number else [self._heading]))
+                _write_cell(sheet, number, column, cell, *style)
         sheet.autofilter(0, 0, number, len(headers) - 1)
 
     def _free_title(self, wanted: str) -> str:
-        title = stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or "Sheet"
+        stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or "Sheet"
+        title = stem
         while title.lower() in self._titles:
             title = f"{stem} {len(self._titles)}"
         self._titles.add(title.lower())

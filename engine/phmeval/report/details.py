@@ -28,25 +28,29 @@ class Details:
         self._entries: list[dict[str, Any]] = []
         self.figures: list[list[Markup]] = []
         """For each asset that has room."""
-        views, size = [], 0
+        views = []
+        size = 0
         for asset in assets:
             self._entries.append(self._entry(asset))
-            self.figures.append(evaluation.plots(asset, MOST_PLOTS, figure))
+            figures = evaluation.plots(asset, MOST_PLOTS, figure)
+            self.figures.append(figures)
             views.append([fragment("view", view) for view in evaluation.views(asset)])
-            size += sum(len(text) for text in (*self.figures[-1], *set(views[-1]) - set(views[0])))
-            if size + self._steps.size + 6 * len(self._values) * len(views) > MOST_BYTES:
+            own_views = set(views[-1]) - set(views[0])
+            size += sum(len(text) for text in (*figures, *own_views))
+            size_of_step_numbers = 6 * len(self._values) * len(views)
+            if size + self._steps.size + size_of_step_numbers > MOST_BYTES:
                 break
         self.common_views = [view for view in views[0] if all(view in each for each in views)]
         self.views = [[view for view in each if view not in self.common_views] for each in views]
 
     def _tree_columns(self, metrics: Mapping[str, Metric]) -> list[dict[str, Any]]:
-        pack, reported = self._evaluation.pack, self._evaluation.reported
-        bounds = {name: pack.bounds_of(name) for name in metrics}
+        by_asset = self._evaluation.reported.by_asset
+        bounds = {name: self._evaluation.pack.bounds_of(name) for name in metrics}
         columns = []
         for name, metric in metrics.items():
             if not any(name in pair for other, pair in bounds.items() if other != name):
                 columns.append({"heading": metric.heading, "metrics": [name], "meaning": metric.meaning})
-            if any(each in metrics and each in reported.by_asset for each in bounds[name]):
+            if any(each in metrics and each in by_asset for each in bounds[name]):
                 columns.append({"heading": "Bounds", "metrics": bounds[name], "meaning": "Lower and upper"})
         return columns
 
@@ -61,12 +65,13 @@ class Details:
         return [evaluation.value(name, node) for name, node in self._keys]
 
     def _entry(self, asset: int) -> dict[str, Any]:
-        evaluation, text = self._evaluation, self._steps.text
-        held = [(int(code), each) for each in evaluation.outcomes if (code := of_asset(each.verdicts, asset))]
-        held.sort(key=lambda pair: -pair[0])
-        findings = [
-            [VERDICTS[code], text(each.node), text(evaluation.message(each, asset))] for code, each in held
-        ]
+        held = [outcome for outcome in self._evaluation.outcomes if of_asset(outcome.verdicts, asset)]
+        held.sort(key=lambda outcome: -of_asset(outcome.verdicts, asset))
+        findings = []
+        for outcome in held:
+            verdict = VERDICTS[int(of_asset(outcome.verdicts, asset))]
+            message = self._evaluation.message(outcome, asset)
+            findings.append([verdict, self._steps.text(outcome.node), self._steps.text(message)])
         return {"steps": self._steps.add(self._values, asset), "findings": findings}
 
     def data(self) -> dict[str, Any]:

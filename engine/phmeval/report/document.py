@@ -21,7 +21,9 @@ _SCRIPTS = ("elements.js", "explanation.js", "asset.js", "fleet.js")
 
 
 def report_html(results: FleetResults) -> str:
-    pack, metrics, ranked = results.live_job.pack, headlines(results), worst_first(results)
+    pack = results.live_job.pack
+    metrics = headlines(results)
+    ranked = worst_first(results)
     evaluation, candidates = results.live_job.detail(ranked[:_MOST_DETAILED].tolist())
     details = Details(evaluation, metrics, candidates)
     plots = evaluation.plots(None, MOST_PLOTS, figure)

@@ -12,16 +12,18 @@ from phmeval.results.ranking import subsystems
 from phmeval.values import Value, show
 
 SHADES = 4
+_MOST_MAPPED = 40
+"""Subsystems in the heat map."""
 
 Positions = NDArray[np.intp]
 
 
 def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Positions) -> dict[str, Any]:
     """By column, each with one entry for each listed asset."""
-    pack, root = results.live_job.pack, results.root
+    root = results.root
     at_root = [(metric, value) for name, metric in metrics.items() if (value := results.find(name, root))]
     held = np.array([verdicts[listed] for verdicts in results.held.values()]).reshape(-1, len(listed))
-    nodes = subsystems(pack)
+    nodes = subsystems(results.live_job.pack)
     return {
         "ids": [results.assets[asset] for asset in listed.tolist()],
         "verdicts": results.verdicts(root)[listed].tolist(),
@@ -36,8 +38,8 @@ def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Pos
             | _column(value, listed)
             for metric, value in at_root
         ],
-        "heat": _heat(results, metrics, nodes[: 10 * SHADES], listed),
-        "unmapped": len(nodes[10 * SHADES :]),
+        "heat": _heat(results, metrics, nodes[:_MOST_MAPPED], listed),
+        "unmapped": len(nodes[_MOST_MAPPED:]),
     }
 
 
@@ -60,10 +62,16 @@ def _heat(
     results: FleetResults, metrics: Mapping[str, Metric], nodes: Sequence[str], listed: Positions
 ) -> dict[str, Any]:
     """The first headline metric that the subsystems have gives the numbers and the shades."""
-    found = {name: {node: x for node in nodes if (x := results.find(name, node))} for name in metrics}
-    name = next((name for name, values in found.items() if values and metrics[name].better), None)
-    values = {node: _of(value, listed) for node, value in found[name].items()} if name else {}
-    shades = dict(zip(values, _shades(list(values.values()), metrics[name]), strict=True)) if name else {}
+    heading = ""
+    values: dict[str, Value] = {}
+    shades: dict[str, str] = {}
+    for name, metric in metrics.items():
+        found = {node: value for node in nodes if (value := results.find(name, node))}
+        if found and metric.better:
+            heading = metric.heading
+            values = {node: _of(value, listed) for node, value in found.items()}
+            shades = dict(zip(values, _shades(list(values.values()), metric), strict=True))
+            break
     parts = results.live_job.pack.hierarchy.parts
     columns = [
         {
@@ -75,7 +83,7 @@ def _heat(
         }
         for node in nodes
     ]
-    return {"heading": metrics[name].heading if name else "", "columns": columns}
+    return {"heading": heading, "columns": columns}
 
 
 def _shades(values: Sequence[Value], metric: Metric) -> list[str]:
@@ -84,6 +92,7 @@ def _shades(values: Sequence[Value], metric: Metric) -> list[str]:
     if metric.kind == "probability" and metric.better == "lower":
         data = np.log(np.maximum(data, 1e-4 * np.fmax.reduce(data, axis=None) or 1))
     data = data if metric.better == "lower" else -data
-    low, high = np.fmin.reduce(data, axis=None), np.fmax.reduce(data, axis=None)
+    low = np.fmin.reduce(data, axis=None)
+    high = np.fmax.reduce(data, axis=None)
     steps = np.minimum(np.nan_to_num((data - low) / ((high - low) or 1)) * (SHADES + 1), SHADES)
     return ["".join(row) for row in np.where(np.isnan(data), "-", steps.astype(int).astype(str)).tolist()]

@@ -17,13 +17,17 @@ def notebook_html(results: FleetResults) -> str:
     codes = results.verdicts(results.root)
     ranked = worst_first(results) if results.job else np.argsort(-codes, kind="stable")
     metrics = headlines(results) if results.job else {}
-    values = {x.heading: value for name, x in metrics.items() if (value := results.find(name, results.root))}
-    rows = [
-        [results.assets[at], VERDICTS[codes[at]], *(show(x.plain(at), x.kind) for x in values.values())]
-        for at in ranked[:_MOST_ASSETS].tolist()
-    ]
+    values = {
+        metric.heading: value
+        for name, metric in metrics.items()
+        if (value := results.find(name, results.root))
+    }
+    rows = []
+    for asset in ranked[:_MOST_ASSETS].tolist():
+        cells = [show(value.plain(asset), value.kind) for value in values.values()]
+        rows.append([results.assets[asset], VERDICTS[codes[asset]], *cells])
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in results.tally().items() if count)
-    notes = [f"The worst {len(rows)} are shown."] * (len(rows) < len(codes))
+    notes = [f"The worst {len(rows)} are shown."] if len(rows) < len(codes) else []
     notes += [f"Warning: {each.message}" for each in results.warnings[:5]]
     title = f"{results.name}: {counted(len(codes), 'asset')}, {tally}"
     # These classes keep Jupyter from reading $x$ as mathematics.

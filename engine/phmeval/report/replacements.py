@@ -22,23 +22,23 @@ _CELLS_ADVISED = 1 << 19
 
 def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None:
     """None for a pack that has no rule on risk."""
-    run = results.live_job
-    if not run.pack.rules:
+    job = results.live_job
+    if not job.pack.rules:
         return None
-    nodes = len(run.pack.hierarchy.parts)
+    nodes = len(job.pack.hierarchy.parts)
     most = min(_MOST_ADVISED, _NODES_ADVISED // nodes)
     too_large = "hierarchy"
     # One asset's inputs may crash a plugin for all, which the others alone would not show.
-    needs_the_fleet = bool(results.crashes) or not can_advise_apart(run.pack, run.fleet)
+    needs_the_fleet = bool(results.crashes) or not can_advise_apart(job.pack, job.fleet)
     if most and needs_the_fleet:
         most = min(most, _CELLS_ADVISED // (nodes * len(ranked)))
         too_large = "fleet"
-    rules = Adviser(_of_assets(run, ranked[:1])).rules
+    rules = Adviser(_of_assets(job, ranked[:1])).rules
     if not rules:
         return None
     is_needy = np.any([results.held[rule.id][ranked] for rule in rules], axis=0)
-    if run.fleet.faults is not None:
-        is_needy &= run.fleet.faults[ranked] == ""
+    if job.fleet.faults is not None:
+        is_needy &= job.fleet.faults[ranked] == ""
     needy = ranked[is_needy]
     if not needy.size:
         view = View(_TITLE, [], [], ['Nothing: every asset is "go" on risk.'])
@@ -46,7 +46,7 @@ def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None
         note = f"The {too_large} is too large to search here. Run phmeval advise with --asset."
         view = View(_TITLE, [], [], [note])
     else:
-        view = _advised(run, needy, most, needs_the_fleet)
+        view = _advised(job, needy, most, needs_the_fleet)
     beyond_advice = ranked[~is_needy & (results.verdicts(results.root)[ranked] > 0)]
     if beyond_advice.size:
         note = beyond_advice_note([results.assets[asset] for asset in beyond_advice.tolist()])
@@ -54,18 +54,18 @@ def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None
     return view
 
 
-def _of_assets(run: FleetJob, assets: NDArray[np.intp]) -> Evaluation:
+def _of_assets(job: FleetJob, assets: NDArray[np.intp]) -> Evaluation:
     """These assets as a fleet of their own, with only what the rules need."""
-    return FleetJob(run.pack, run.fleet.part(assets), []).whole()
+    return FleetJob(job.pack, job.fleet.part(assets), []).whole()
 
 
-def _advised(run: FleetJob, needy: NDArray[np.intp], most: int, needs_the_fleet: bool) -> View:
+def _advised(job: FleetJob, needy: NDArray[np.intp], most: int, needs_the_fleet: bool) -> View:
     worst = needy[:most]
     if needs_the_fleet:
-        adviser = Adviser(FleetJob(run.pack, run.fleet, []).whole(), quick=True)
+        adviser = Adviser(FleetJob(job.pack, job.fleet, []).whole(), quick=True)
         positions = worst.tolist()
     else:
-        adviser = Adviser(_of_assets(run, worst), quick=True)
+        adviser = Adviser(_of_assets(job, worst), quick=True)
         positions = list(range(len(worst)))
     title = _TITLE
     if len(worst) < len(needy):

@@ -23,9 +23,11 @@ class Steps:
         """The number of each value's step."""
         known = dict(self._of_every_asset)
         tops = [known.get(value) or Explanation(value, asset, self._reasons, known) for value in values]
-        pending, numbers = list(tops), self._numbers
+        numbers = self._numbers
+        pending = list(tops)
         while pending:
-            if (step := pending[-1]) in numbers:
+            step = pending[-1]
+            if step in numbers:
                 pending.pop()
             elif waiting := [term for term in step.terms[:_MOST_TERMS] if term not in numbers]:
                 pending += waiting
@@ -43,15 +45,18 @@ class Steps:
     def _number_of(self, step: Explanation) -> int:
         unit = f" {step.unit}" if step.unit and step.value is not None else ""
         left_out = len(step.terms) - _MOST_TERMS
+        cut_note = f" ({left_out:,} more terms are not shown)" if left_out > 0 else ""
         texts = (
-            *(
-                step.name,
-                step.node,
-                show(step.value, step.kind),
-                show(step.value, step.kind, digits=6) + unit,
-            ),
-            step.method + (f" ({left_out:,} more terms are not shown)" if left_out > 0 else ""),
-            *(step.formula, step.matched, step.reason, str(step.location or ""), step.source),
+            step.name,
+            step.node,
+            show(step.value, step.kind),
+            show(step.value, step.kind, digits=6) + unit,
+            step.method + cut_note,
+            step.formula,
+            step.matched,
+            step.reason,
+            str(step.location or ""),
+            step.source,
         )
         row = (*map(self.text, texts), *(self._numbers[term] for term in step.terms[:_MOST_TERMS]))
         if row not in self._steps:

@@ -1,7 +1,8 @@
 """The top and the end of the report: why assets are not "go", and what the results rest on."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from importlib import metadata
 
 import numpy as np
@@ -21,54 +22,99 @@ _MOST_NAMED = 5
 _MOST_REASONS = 60
 
 
+@dataclass(frozen=True)
+class _Cause:
+    """The assets to which one rule gives one verdict, worst first."""
+
+    rule: str
+    verdict: int
+    assets: NDArray[np.intp]
+
+
+@dataclass
+class _LeftUnknown:
+    """What one reason leaves unknown. Both are sets that keep their order."""
+
+    assets: dict[str, None] = field(default_factory=dict)
+    metrics: dict[str, None] = field(default_factory=dict)
+
+
 def causes(results: FleetResults, ranked: NDArray[np.intp]) -> list[dict[str, object]]:
     """One for each rule and verdict, with the message of the worst asset that it applies to."""
-    groups = [
-        (code, rule, assets)
-        for rule, verdicts in results.held.items()
-        for code in np.unique(verdicts[verdicts > 0]).tolist()
-        if len(assets := ranked[verdicts[ranked] == code])
-    ]
-    if not groups:
+    found = []
+    for rule, verdicts in results.held.items():
+        for verdict in np.unique(verdicts[verdicts > 0]).tolist():
+            assets = ranked[verdicts[ranked] == verdict]
+            if len(assets):
+                found.append(_Cause(rule, verdict, assets))
+    if not found:
         return []
-    groups.sort(key=lambda group: (-group[0], -len(group[2]), int(np.argmax(ranked == group[2][0]))))
-    evaluation, examples = results.live_job.detail([int(assets[0]) for _, _, assets in groups])
-    rows = []
-    for (code, rule, assets), example in zip(groups, examples, strict=True):
-        outcomes = (
-            x for x in evaluation.outcomes if x.rule.id == rule and of_asset(x.verdicts, example) == code
+
+    def urgency(cause: _Cause) -> tuple[int, int, int]:
+        rank_of_worst = int(np.argmax(ranked == cause.assets[0]))
+        return -cause.verdict, -len(cause.assets), rank_of_worst
+
+    found.sort(key=urgency)
+    evaluation, examples = results.live_job.detail([int(cause.assets[0]) for cause in found])
+    rows: list[dict[str, object]] = []
+    for cause, example in zip(found, examples, strict=True):
+        names = [results.assets[asset] for asset in cause.assets.tolist()]
+        rows.append(
+            {
+                "verdict": VERDICTS[cause.verdict],
+                "rule": cause.rule,
+                "count": len(names),
+                "message": _message(cause, evaluation, example),
+                "example": names[0],
+                "assets": listing(names, most=_MOST_NAMED),
+            }
         )
-        names = [results.assets[asset] for asset in assets.tolist()]
-        message = next((f"{x.node}: {evaluation.message(x, example)}" for x in outcomes), "")
-        row = {"verdict": VERDICTS[code], "rule": rule, "count": len(assets), "message": message}
-        rows.append(row | {"example": names[0], "assets": listing(names, most=_MOST_NAMED)})
     return rows
+
+
+def _message(cause: _Cause, evaluation: Evaluation, asset: int) -> str:
+    for outcome in evaluation.outcomes:
+        if outcome.rule.id == cause.rule and of_asset(outcome.verdicts, asset) == cause.verdict:
+            return f"{outcome.node}: {evaluation.message(outcome, asset)}"
+    return ""
 
 
 def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
     """By reason, since one missing value makes many results unknown."""
-    reported, found = evaluation.reported, dict[str, tuple[dict[str, None], Counter[str]]]()
-    for section in (reported.common, reported.types, reported.by_asset):
-        for metric, value in ((name, x) for name, values in section.items() for x in values.values()):
-            lacking = np.broadcast_to(np.isnan(value.data), len(evaluation.assets))[list(assets)]
-            for asset in np.array(assets)[lacking].tolist()[: None if section is reported.by_asset else 1]:
-                for reason in evaluation.reasons.each(value, asset):
-                    owners, metrics = found.setdefault(reason, ({}, Counter()))
-                    owners.update({evaluation.assets[asset]: None} if section is reported.by_asset else {})
-                    metrics[metric] += 1
+    by_reason = _unknown_by_reason(evaluation, assets)
     rows = [
-        [reason, listing(owners, most=_MOST_NAMED) or "all", listing(metrics, most=4)]
-        for reason, (owners, metrics) in list(found.items())[:_MOST_REASONS]
+        [reason, listing(unknown.assets, most=_MOST_NAMED) or "all", listing(unknown.metrics, most=4)]
+        for reason, unknown in list(by_reason.items())[:_MOST_REASONS]
     ]
-    notes = [f"And {counted(len(found) - len(rows), 'more reason')}."] if len(found) > len(rows) else []
+    left_out = len(by_reason) - len(rows)
+    notes = [f"And {counted(left_out, 'more reason')}."] if left_out else []
     return View(
         "Unknowns", ["Reason", "Assets", "Metrics that it leaves unknown"], rows, notes if rows else ["None."]
     )
 
 
+def _unknown_by_reason(evaluation: Evaluation, assets: Sequence[int]) -> dict[str, _LeftUnknown]:
+    reported = evaluation.reported
+    positions = np.array(assets, dtype=np.intp)
+    by_reason: dict[str, _LeftUnknown] = defaultdict(_LeftUnknown)
+    for section in (reported.common, reported.types, reported.by_asset):
+        is_by_asset = section is reported.by_asset
+        entries = ((metric, value) for metric, values in section.items() for value in values.values())
+        for metric, value in entries:
+            is_unknown = np.broadcast_to(np.isnan(value.data), len(evaluation.assets))
+            lacking = positions[is_unknown[positions]].tolist()
+            for asset in lacking if is_by_asset else lacking[:1]:
+                for reason in evaluation.reasons.each(value, asset):
+                    by_reason[reason].metrics[metric] = None
+                    if is_by_asset:
+                        by_reason[reason].assets[evaluation.assets[asset]] = None
+    return by_reason
+
+
 def methods(evaluation: Evaluation) -> View:
     """For each metric that has a column or decides a rule: what it means, and how it was found."""
-    pack, rows = evaluation.pack, []
+    pack = evaluation.pack
+    rows = []
     for name in dict.fromkeys([*pack.headlines, *pack.ruled]):
         values = (evaluation.reported.by_asset.get(name) or evaluation.reported.common.get(name, {})).values()
         meaning = pack.catalogue.metrics[name].meaning
@@ -79,7 +125,9 @@ def methods(evaluation: Evaluation) -> View:
 
 
 def rules(pack: PreparedPack) -> View:
-    rows = [[x.id, listing(x.nodes, most=3), x.when.text, VERDICTS[x.verdict]] for x in pack.rules]
+    rows = [
+        [rule.id, listing(rule.nodes, most=3), rule.when.text, VERDICTS[rule.verdict]] for rule in pack.rules
+    ]
     notes = [
         f"Only some of the evaluators in '{rule.id}' cover {listing(rule.absent)}. "
         "There it is skipped, unless their metrics make it true or are unknown."
@@ -91,15 +139,19 @@ def rules(pack: PreparedPack) -> View:
 
 def sources(pack: PreparedPack) -> View:
     """Each `source` that the experts gave, and each file of knowledge and of records."""
-    cited, pending = dict[str, list[str]](), [pack.document]
+    cited: dict[str, list[str]] = {}
+    pending = [pack.document]
     while pending:
         item = pending.pop()
-        if (source := item.entries.get("source")) and isinstance(source.value, str):
+        source = item.entries.get("source")
+        if source and isinstance(source.value, str):
             cited.setdefault(source.value, []).append(dotted(item.path) or item.file.name)
         pending += reversed(item.value if isinstance(item.value, list) else item.entries.values())
     rows = [[source, listing(dict.fromkeys(keys), most=4)] for source, keys in cited.items()]
     files = [file.name for file in pack.document.files()]
-    files += [name for name, _, _ in pack.files.by_key.values()] + [pack.fleet.name] * bool(pack.fleet.cells)
+    files += [name for name, _, _ in pack.files.by_key.values()]
+    if pack.fleet.cells:
+        files.append(pack.fleet.name)
     return View(
         "Sources", ["Source", "Given for"], rows, [f"Files: {listing(dict.fromkeys(files), most=60)}."]
     )
@@ -112,8 +164,9 @@ def tables(readings: Sequence[FileReading]) -> View:
 
 def versions(pack: PreparedPack) -> View:
     used: dict[str, list[str]] = {}
-    for prepared in (prepared for prepared in pack.evaluators.values() if prepared.covered):
-        used.setdefault(prepared.package, []).append(prepared.name)
+    for prepared in pack.evaluators.values():
+        if prepared.covered:
+            used.setdefault(prepared.package, []).append(prepared.name)
     rows = [[package, ", ".join(names)] for package, names in used.items()]
     return View(
         "Software", ["Plugin", "Evaluators"], rows, [f"Engine: phmeval {metadata.version('phmeval')}."]

@@ -55,14 +55,15 @@ class ResultsDocument(BaseModel):
 
 
 def read_saved(path: Path) -> FleetResults:
-    name, remedy = shown_path(path), "name a file that 'phmeval run --out' or Results.save wrote"
+    name = shown_path(path)
+    remedy = "name a file that 'phmeval run --out' or Results.save wrote"
     try:
         data = json.loads(path.read_bytes())
         if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
             what = f"the results have format {data['format']}, but this phmeval reads format {FORMAT}"
             problem = refusal(Location(name), what, "upgrade phmeval")
         else:
-            return _evaluated(ResultsDocument.model_validate(data))
+            return _fleet_results(ResultsDocument.model_validate(data))
     except OSError as error:
         problem = refusal(Location(name), f"cannot read the file ({error.strerror})", remedy)
     except json.JSONDecodeError as error:
@@ -78,9 +79,10 @@ def read_saved(path: Path) -> FleetResults:
     raise problem
 
 
-def _evaluated(saved: ResultsDocument) -> FleetResults:
-    assets, entries = list(saved.assets), list(saved.assets.values())
-    positions, root = {asset: index for index, asset in enumerate(assets)}, saved.outline[0]
+def _fleet_results(saved: ResultsDocument) -> FleetResults:
+    assets = list(saved.assets)
+    entries = list(saved.assets.values())
+    root = saved.outline[0]
     if any(each.not_go.get(root, "go") != each.verdict for each in entries):
         raise ValueError("a verdict differs from that of the root")
     verdicts = {
@@ -92,18 +94,24 @@ def _evaluated(saved: ResultsDocument) -> FleetResults:
         _section(saved, [each.nodes for each in entries], by_asset=True),
         _section(saved, [saved.types], by_asset=False),
     )
-    words = Messages([(positions[each.asset], each) for each in saved.findings])
-    words.findings.sort(key=lambda pair: pair[0])
-    order = ((node, metric) for node in saved.outline for metric in store.by_asset)
+    messages = _messages(saved, store.by_asset)
+    chunk = Chunk(assets, store, verdicts, warnings=saved.warnings, crashes=saved.crashes, messages=messages)
+    return FleetResults(saved.pack.name, saved.pack.fingerprint, [chunk])
+
+
+def _messages(saved: ResultsDocument, by_asset: ByMetric) -> Messages:
+    positions = {asset: index for index, asset in enumerate(saved.assets)}
+    messages = Messages([(positions[each.asset], each) for each in saved.findings])
+    messages.findings.sort(key=lambda pair: pair[0])
+    order = ((node, metric) for node in saved.outline for metric in by_asset)
     lacking = {(each.node, each.metric) for each in saved.unknowns if each.asset in positions}
-    words.reasons = {key: np.full(len(assets), "", dtype=object) for key in order if key in lacking}
+    messages.reasons = {key: np.full(len(positions), "", dtype=object) for key in order if key in lacking}
     for each in saved.unknowns:
         if each.asset in positions:
-            words.reasons[each.node, each.metric][positions[each.asset]] = each.reason
+            messages.reasons[each.node, each.metric][positions[each.asset]] = each.reason
         else:
-            words.common.append(each)
-    chunk = Chunk(assets, store, verdicts, warnings=saved.warnings, crashes=saved.crashes, messages=words)
-    return FleetResults(saved.pack.name, saved.pack.fingerprint, [chunk])
+            messages.common.append(each)
+    return messages
 
 
 def _section(saved: ResultsDocument, holders: Sequence[MetricsByName], *, by_asset: bool) -> ByMetric:
@@ -111,7 +119,8 @@ def _section(saved: ResultsDocument, holders: Sequence[MetricsByName], *, by_ass
     for node, metrics in holders[0].items():
         for metric in metrics:
             cells: list[Any] = [each[node][metric] for each in holders]
-            declared, labels = saved.metrics[metric], tuple[str, ...]()
+            declared = saved.metrics[metric]
+            labels: tuple[str, ...] = ()
             if declared.kind == "text":
                 labels = tuple(dict.fromkeys(cell for cell in cells if cell is not None))
                 cells = [None if cell is None else labels.index(cell) for cell in cells]

@@ -32,13 +32,17 @@ def sections(results: FleetResults) -> Iterator[tuple[str, Any]]:
     yield "warnings", [dict(vars(entry)) for entry in results.warnings]
     yield "crashes", [vars(crash) | {"traceback": ""} for crash in results.crashes]
     yield "outline", list(first.verdicts)
-    stores = (first.reported.by_asset, first.reported.common, first.reported.types)
-    samples = {metric: x for store in stores for metric, values in store.items() for x in values.values()}
-    yield "metrics", {metric: {"kind": x.kind, "unit": x.unit} for metric, x in samples.items()}
+    kinds = {}
+    for section in (first.reported.by_asset, first.reported.common, first.reported.types):
+        for metric, values in section.items():
+            for value in values.values():
+                kinds[metric] = {"kind": value.kind, "unit": value.unit}
+    yield "metrics", kinds
 
 
 def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
-    entries, count = listed(chunk.reported.by_asset, chunk.verdicts), len(chunk.assets)
+    entries = listed(chunk.reported.by_asset, chunk.verdicts)
+    count = len(chunk.assets)
     root = next(iter(chunk.verdicts))
     verdicts: list[dict[str, str]] = [{} for _ in chunk.assets]
     for node, codes in chunk.verdicts.items():
@@ -47,7 +51,8 @@ def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
             for position in np.flatnonzero(codes).tolist():
                 verdicts[position][node] = VERDICTS[codes[position]]
     step = max(_VALUES_AT_ONCE // max(len(entries), 1), 1)
-    for span in (slice(start, start + step) for start in range(0, count, step)):
+    for start in range(0, count, step):
+        span = slice(start, start + step)
         cells = np.empty((len(chunk.assets[span]), len(entries)), dtype=object)
         for column, (_, _, value) in enumerate(entries):
             cells[:, column] = value.objects(span) if value.data.size > 1 else value.plain()
