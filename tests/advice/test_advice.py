@@ -15,7 +15,8 @@ RULE = '[[rules]]\nid = "r"\nnode = "{}"\nwhen = "life.risk > {}"\nverdict = "no
 def random_case(seed):
     """A pack, the root's risk for any set of new parts, the costs, and a limit that the old parts break."""
     chance = random.Random(seed)
-    structure, parts = random_structure(chance, 5, 3), [f"p{i}" for i in range(5)]
+    structure = random_structure(chance, 5, 3)
+    parts = [f"p{i}" for i in range(5)]
     lives = {
         part: (
             chance.choice([0.7, 2, 3, 3]),

@@ -142,7 +142,7 @@ class Adviser:
         now = what_if.now
         trials = Trials(what_if, goals.of_replacing)
         if not trials.unmet:
-            held = dict.fromkeys(x.rule.id for x in now.holding() if x.rule in self.rules)
+            held = dict.fromkeys(outcome.rule.id for outcome in now.holding() if outcome.rule in self.rules)
             unchanging = tuple(f"no replacement changes the rule '{rule}'" for rule in held)
             return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
         aged = goals.dependence.aged_parts(*(goal.outcome.condition for goal in trials.goals))

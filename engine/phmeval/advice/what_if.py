@@ -59,7 +59,10 @@ class AssetState:
         return sorted(held, key=lambda outcome: -self.verdict_of(outcome))
 
     def findings(self) -> list[str]:
-        return [f"at {x.node}: {self.evaluation.message(x, self.position)}" for x in self.holding()]
+        return [
+            f"at {outcome.node}: {self.evaluation.message(outcome, self.position)}"
+            for outcome in self.holding()
+        ]
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,9 @@ class WhatIf:
 
     def _cells_of(self, by_node: Mapping[str, Cells]) -> dict[str, Cells]:
         numbers = {node: of_asset(cells.data, self.now.position) for node, cells in by_node.items()}
-        return {node: Cells(np.array(x), True) for node, x in numbers.items() if not np.isnan(x)}
+        return {
+            node: Cells(np.array(number), True) for node, number in numbers.items() if not np.isnan(number)
+        }
 
     def cells(self, name: str) -> dict[str, float]:
         """The asset's own values of an input in the fleet, by node."""

@@ -96,7 +96,11 @@ class Evaluation:
         for node in self.pack.hierarchy.bottom_up:
             children = [values[child] for child in self.pack.hierarchy.parts[node].children]
             values[node] = Value(
-                *("verdict", node, np.asarray(self.verdicts[node], dtype=np.float64), "text", VERDICTS),
+                "verdict",
+                node,
+                np.asarray(self.verdicts[node], dtype=np.float64),
+                "text",
+                VERDICTS,
                 method="the worst verdict of its rules and its children",
                 terms=terms[node] + children,
             )
@@ -131,10 +135,13 @@ class Evaluation:
 
 
 def _lacking(pack: PreparedPack, inputs: Inputs, wanted: Sequence[str]) -> dict[str, Value]:
-    needed = {name: each for name in wanted if (each := pack.catalogue.metrics[name].only_with)}
+    """For each metric whose `only_with` input some assets lack: a value that is unknown for those."""
+    metrics = pack.catalogue.metrics
+    needed = {metric: name for metric in wanted if (name := metrics[metric].only_with)}
     markers = {}
-    for each in set(needed.values()):
-        if not (given := inputs.given_anywhere(each)).all():
-            reason = f"no {each} is given"
-            markers[each] = Value(each, pack.hierarchy.root, np.where(given, 0.0, np.nan), reason=reason)
-    return {name: markers[each] for name, each in needed.items() if each in markers}
+    for name in set(needed.values()):
+        given = inputs.given_anywhere(name)
+        if not given.all():
+            reason = f"no {name} is given"
+            markers[name] = Value(name, pack.hierarchy.root, np.where(given, 0.0, np.nan), reason=reason)
+    return {metric: markers[name] for metric, name in needed.items() if name in markers}

@@ -22,7 +22,8 @@ def chained_bounds(key: Value, link: ChainedKey, look_up: Callable[[str, str], V
     # A metric that stands in the expression twice can give its extreme between the bounds.
     if _STEPS ** len(link.bounds) <= _MOST_OUTCOMES:
         choices = [[*choice, *_between(*choice[1:])] if len(choice) > 1 else choice for choice in choices]
-    outcomes = [evaluate(link.expression, dict(zip(names, x, strict=True))) for x in product(*choices)]
+    cases = (dict(zip(names, values, strict=True)) for values in product(*choices))
+    outcomes = [evaluate(link.expression, case) for case in cases]
     allowed = link.layout.range
 
     def bound(side: str, extreme: np.ufunc) -> Value:

@@ -35,7 +35,8 @@ class Reasons:
         return self._causes[value]
 
     def _from_terms(self, value: Value) -> dict[Cause, Flags]:
-        unknown, causes = np.isnan(value.data), dict[Cause, Flags]()
+        causes: dict[Cause, Flags] = {}
+        unknown = np.isnan(value.data)
         unexplained = unknown
         for term in value.terms:
             for cause, assets in self._causes[term].items():
@@ -61,7 +62,8 @@ class Reasons:
         packed = np.ascontiguousarray(np.packbits(applies, axis=0).T).view(f"V{(len(causes) + 7) // 8}")
         _, first, group = np.unique(packed, return_index=True, return_inverse=True)
         texts = np.array([self.text(value, asset) for asset in first], dtype=object)[group.ravel()]
-        for asset in np.flatnonzero(applies[[figure is not None for _, figure in causes]].any(axis=0)):
+        quotes_a_figure = [figure is not None for _, figure in causes]
+        for asset in np.flatnonzero(applies[quotes_a_figure].any(axis=0)):
             texts[asset] = self.text(value, int(asset))
         return texts
 

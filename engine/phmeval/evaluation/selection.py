@@ -1,4 +1,4 @@
-"""What one run computes. It is settled on the whole fleet, so that every chunk computes the same."""
+"""What one job computes. It is settled on the whole fleet, so that every chunk computes the same."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

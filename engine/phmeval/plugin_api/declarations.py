@@ -68,7 +68,9 @@ class Metric:
 
     @property
     def sort(self) -> Sort:
-        return "text" if self.kind == "text" else "flag" if self.kind == "flag" else "number"
+        if self.kind == "text":
+            return "text"
+        return "flag" if self.kind == "flag" else "number"
 
     @cached_property
     def allowed(self) -> Range:

@@ -96,7 +96,8 @@ class WeightedMean(Rollup):
         self, part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats], metric: Metric
     ) -> Floats:
         children = [child for child in part.children if child in rolled]
-        return _mean([self.hierarchy.parts[c].weight for c in children], [rolled[c] for c in children])
+        weights = [self.hierarchy.parts[child].weight for child in children]
+        return _mean(weights, [rolled[child] for child in children])
 
     def describe(self, part: Part) -> str:
         weights = (f"{child} {plain_number(self.hierarchy.parts[child].weight)}" for child in part.children)
@@ -144,10 +145,12 @@ class Structural(Rollup):
 
     def describe(self, part: Part) -> str:
         count = len(part.children)
-        event = f"fewer than {part.needs} of its {count} children work"
-        event = (
-            "any child fails" if part.needs == count else "every child fails" if part.needs == 1 else event
-        )
+        if part.needs == count:
+            event = "any child fails"
+        elif part.needs == 1:
+            event = "every child fails"
+        else:
+            event = f"fewer than {part.needs} of its {count} children work"
         text = f"the exact probability that {event}"
         return text + (", with each shared part counted once" if part.id in self.hierarchy.entangled else "")
 

@@ -18,7 +18,8 @@ class Explanation:
 
     def __init__(self, value: Value, asset: int, reasons: Reasons, known: "dict[Value, Explanation]") -> None:
         known[value] = self
-        self._value = value = value.for_asset(asset)
+        value = value.for_asset(asset)
+        self._value = value
         self._asset = asset
         self._reasons = reasons
         self._known = known
@@ -33,7 +34,8 @@ class Explanation:
         origin = value.origin
         if value.match and not math.isnan(index := of_asset(value.match.index, asset)):
             row = value.match.rows[int(index)]
-            self.matched, origin = row.text, row.origin
+            self.matched = row.text
+            origin = row.origin
         self.location: Location | None = origin.location if origin else None
         self.source: str = origin.source if origin else ""
 
@@ -45,9 +47,9 @@ class Explanation:
     @cached_property
     def terms(self) -> tuple["Explanation", ...]:
         """The steps that this one uses. A step that is used twice is one object."""
-        distinct, known = dict.fromkeys(self._value.terms), self._known
         return tuple(
-            known.get(term) or Explanation(term, self._asset, self._reasons, known) for term in distinct
+            self._known.get(term) or Explanation(term, self._asset, self._reasons, self._known)
+            for term in dict.fromkeys(self._value.terms)
         )
 
     @property
@@ -55,26 +57,23 @@ class Explanation:
         """`method` with its terms' values in place of their names; "" if it is not a formula."""
         if not (self.terms and _OPERATOR.search(self.method)):
             return ""
-        exact, named = dict[str, set[str]](), dict[str, set[str]]()
-        for term in self.terms:
-            text = f"'{term.value}'" if isinstance(term.value, str) else show(term.value, digits=6)
-            exact.setdefault(term.name, set()).add(text)
-            for name in (term.name.partition(".")[2], term.name.rpartition(".")[2]):
-                named.setdefault(name, set()).add(text)
-        named |= {name: texts for name, texts in exact.items() if len(texts) == 1}
-        names = sorted(
-            (name for name, texts in named.items() if name and len(texts) == 1), key=len, reverse=True
-        )
-        pattern = rf"(?<![\w.'])(?:{'|'.join(map(re.escape, names))})(?![\w.'])"
-        formula = re.sub(pattern, lambda found: min(named[found[0]]), self.method) if names else self.method
+        texts = _texts_by_name(self.terms)
+        if not texts:
+            return ""
+        longest_first = sorted(texts, key=len, reverse=True)
+        pattern = rf"(?<![\w.'])(?:{'|'.join(map(re.escape, longest_first))})(?![\w.'])"
+        formula = re.sub(pattern, lambda found: texts[found[0]], self.method)
         return "" if formula == self.method else formula
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON's types. `steps` has this one first, and each step's `terms` are positions in it."""
-        positions, steps, order = {self: 0}, [], [self]
+        positions = {self: 0}
+        order = [self]
+        steps = []
         for step in order:
             for term in step.terms:
-                if positions.setdefault(term, len(order)) == len(order):
+                if term not in positions:
+                    positions[term] = len(order)
                     order.append(term)
             entry = {key: getattr(step, key) for key in _KEYS}
             place = {"file": step.location.file, "line": step.location.line} if step.location else {}
@@ -83,3 +82,16 @@ class Explanation:
 
     def __repr__(self) -> str:
         return f"<Explanation {self.name} at {self.node or 'the pack'} = {self.value!r}>"
+
+
+def _texts_by_name(terms: tuple[Explanation, ...]) -> dict[str, str]:
+    """Each term's value as text, by its full name and its short ones. An ambiguous name is left out."""
+    by_full_name: dict[str, set[str]] = {}
+    by_name: dict[str, set[str]] = {}
+    for term in terms:
+        text = f"'{term.value}'" if isinstance(term.value, str) else show(term.value, digits=6)
+        by_full_name.setdefault(term.name, set()).add(text)
+        for short_name in (term.name.partition(".")[2], term.name.rpartition(".")[2]):
+            by_name.setdefault(short_name, set()).add(text)
+    by_name |= {name: texts for name, texts in by_full_name.items() if len(texts) == 1}
+    return {name: min(texts) for name, texts in by_name.items() if name and len(texts) == 1}

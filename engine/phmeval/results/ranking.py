@@ -16,9 +16,8 @@ def headlines(results: FleetResults) -> dict[str, Metric]:
     worth_a_column = {name for chunk in results.chunks for name in chunk.headlines}
     shown = {name: each for name, each in results.live_job.pack.headlines.items() if name in worth_a_column}
     # What is the same for every asset has its own view, and leads only where nothing else does.
-    return {
-        name: each for name, each in shown.items() if name in results.chunks[0].reported.by_asset
-    } or shown
+    by_asset = {name: each for name, each in shown.items() if name in results.chunks[0].reported.by_asset}
+    return by_asset or shown
 
 
 def subsystems(pack: PreparedPack) -> list[str]:
@@ -42,5 +41,5 @@ def badness(value: Value | None, metric: Metric) -> Floats:
 def worst_first(results: FleetResults) -> NDArray[np.intp]:
     """The positions of the assets, by verdict and then by the headline metrics at the root."""
     keys = [results.verdicts(results.root).astype(np.float64)]
-    keys += [badness(results.find(name, results.root), m) for name, m in headlines(results).items()]
+    keys += [badness(results.find(name, results.root), metric) for name, metric in headlines(results).items()]
     return np.lexsort([-np.broadcast_to(key, len(results.assets)) for key in reversed(keys)])

@@ -48,22 +48,16 @@ class Messages:
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Messages":
-        words, assets, reasons = cls(), evaluation.assets, evaluation.reasons
-        for outcome in (outcome for outcome in evaluation.outcomes if np.count_nonzero(outcome.verdicts)):
-            verdicts = np.broadcast_to(outcome.verdicts, len(assets))
-            for asset in np.flatnonzero(verdicts).tolist():
-                verdict, message = VERDICTS[verdicts[asset]], evaluation.message(outcome, asset)
-                finding = Finding(assets[asset], outcome.node, outcome.rule.id, verdict, message)
-                words.findings.append((asset, finding))
-        words.findings.sort(key=lambda pair: pair[0])
-        reported, nodes = evaluation.reported, evaluation.verdicts
+        messages = cls(_findings(evaluation))
+        reported = evaluation.reported
+        nodes = evaluation.verdicts
         for node, metric, value in (*listed(reported.common, nodes), *listed(reported.types, nodes)):
             if value.plain() is None:
-                words.common.append(Unknown("", node, metric, reasons.text(value)))
+                messages.common.append(Unknown("", node, metric, evaluation.reasons.text(value)))
         for node, metric, value in listed(reported.by_asset, nodes):
             if has_nan(value.data):
-                words.reasons[node, metric] = reasons.texts(value)
-        return words
+                messages.reasons[node, metric] = evaluation.reasons.texts(value)
+        return messages
 
 
 @dataclass
@@ -114,7 +108,8 @@ class Chunk:
     def unknowns(self) -> Iterator[Unknown]:
         """Of the assets, by asset."""
         reasons = self.messages.reasons if self.messages else {}
-        keys, texts = list(reasons), np.array(list(reasons.values()), dtype=object).T
+        keys = list(reasons)
+        texts = np.array(list(reasons.values()), dtype=object).T
         unknown: Flags = texts != ""
         for asset, key in np.argwhere(unknown).tolist():
             node, metric = keys[key]
@@ -132,18 +127,39 @@ def listed(section: ByMetric, nodes: Collection[str]) -> list[tuple[str, str, Va
     return sorted(entries, key=lambda entry: order.get(entry[0], 0))
 
 
+def _findings(evaluation: Evaluation) -> list[tuple[int, Finding]]:
+    findings = []
+    for outcome in evaluation.outcomes:
+        if not np.count_nonzero(outcome.verdicts):
+            continue
+        verdicts = np.broadcast_to(outcome.verdicts, len(evaluation.assets))
+        for asset in np.flatnonzero(verdicts).tolist():
+            verdict = VERDICTS[verdicts[asset]]
+            message = evaluation.message(outcome, asset)
+            finding = Finding(evaluation.assets[asset], outcome.node, outcome.rule.id, verdict, message)
+            findings.append((asset, finding))
+    findings.sort(key=lambda pair: pair[0])
+    return findings
+
+
 def _headlines(evaluation: Evaluation) -> list[str]:
     """Those that are known somewhere, or that a rule asks for."""
-    reported, pack, shown = evaluation.reported, evaluation.pack, []
+    reported = evaluation.reported
+    pack = evaluation.pack
     ruled = pack.ruled
-    for name in (headlines := pack.headlines):
-        ours = reported.by_asset.get(name, {})
+    headlines = pack.headlines
+    shown = []
+    for name in headlines:
+        by_node = reported.by_asset.get(name, {})
         estimates = [other for other in headlines if other != name and name in pack.bounds_of(other)]
-        theirs = [reported.by_asset.get(other, {}) for other in estimates]
-        # A bound that is everywhere its estimate would only repeat a column.
-        if any(ours and all(n in x and v.data is x[n].data for n, v in ours.items()) for x in theirs):
+        if by_node and any(_repeats(by_node, reported.by_asset.get(other, {})) for other in estimates):
             continue
-        values = (*ours.values(), *reported.common.get(name, {}).values())
+        values = (*by_node.values(), *reported.common.get(name, {}).values())
         if any(name in ruled or not np.isnan(value.data).all() for value in values):
             shown.append(name)
     return shown
+
+
+def _repeats(bound: Mapping[str, Value], estimate: Mapping[str, Value]) -> bool:
+    """Whether a bound is its estimate at every node, so that it would only repeat a column."""
+    return all(node in estimate and value.data is estimate[node].data for node, value in bound.items())
