@@ -1,14 +1,20 @@
-"""Run this file to pin the API again after adding to it. No line may change or go once it is released."""
+"""public-api.txt only gains lines, and today's API honours each. Run this file to append what is new.
 
+A function that gains an optional parameter gets a second line, and both then hold.
+"""
+
+import ast
 import dataclasses
 import importlib
 import inspect
 import re
 import subprocess
 import sys
+from inspect import Parameter
 from pathlib import Path
 
 import pydantic
+import pytest
 import typer
 
 from phmeval.cli.main import _app
@@ -23,6 +29,7 @@ PACKAGES = (
     "phmeval_availability",
 )
 PINNED = Path(__file__).with_name("public-api.txt")
+RELEASED = Path(__file__).parents[1] / "released/0.1.0/public-api.txt"
 DOCS = Path(__file__).parents[2] / "docs"
 MADE_BY_THE_ENGINE = (
     "Model",
@@ -53,14 +60,30 @@ def parameters(function):
     return str(inspect.Signature(bare))
 
 
+def is_table(thing):
+    return inspect.isclass(thing) and issubclass(thing, pydantic.BaseModel)
+
+
+def keys(table):
+    written = []
+    for name, field in table.model_fields.items():
+        if field.is_required():
+            written.append(name)
+        elif field.default_factory:
+            written.append(f"{name}=<factory>")
+        else:
+            written.append(f"{name}={field.default!r}")
+    return f"(*, {', '.join(written)})"
+
+
 def surface():
     for name, thing in public_names():
         if inspect.isfunction(thing):
             yield name + parameters(thing)
         elif not inspect.isclass(thing):
             yield name
-        elif issubclass(thing, pydantic.BaseModel):
-            yield f"{name}({', '.join(thing.model_fields)})"
+        elif is_table(thing):
+            yield name + keys(thing)
         else:
             yield name + ("" if thing.__name__ in MADE_BY_THE_ENGINE else parameters(thing.__init__))
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
@@ -79,8 +102,142 @@ def surface():
         )
 
 
-def test_the_public_api_is_as_pinned():
-    assert list(surface()) == PINNED.read_text().splitlines()
+def lines(path):
+    return path.read_text(encoding="utf-8").splitlines()
+
+
+def unpinned():
+    pinned = set(lines(PINNED))
+    return [line for line in surface() if line not in pinned]
+
+
+def name_in(line):
+    return line.partition("(")[0]
+
+
+def parameters_in(line):
+    """By name, and with each default as its text."""
+    # A default such as <factory> is not Python.
+    written = re.sub(r"=(<.*?>)", r"='\1'", line.removeprefix(name_in(line)))
+    arguments = ast.parse(f"def function{written}: ...").body[0].args
+    found = {}
+
+    def add(argument, kind, default=None):
+        text = ast.unparse(default) if default else Parameter.empty
+        found[argument.arg] = Parameter(argument.arg, kind, default=text)
+
+    positional = arguments.posonlyargs + arguments.args
+    defaults = [None] * (len(positional) - len(arguments.defaults)) + arguments.defaults
+    for argument, default in zip(positional, defaults, strict=True):
+        kind = Parameter.POSITIONAL_OR_KEYWORD if argument in arguments.args else Parameter.POSITIONAL_ONLY
+        add(argument, kind, default)
+    if arguments.vararg:
+        add(arguments.vararg, Parameter.VAR_POSITIONAL)
+    for argument, default in zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True):
+        add(argument, Parameter.KEYWORD_ONLY, default)
+    if arguments.kwarg:
+        add(arguments.kwarg, Parameter.VAR_KEYWORD)
+    return found
+
+
+def positions(signature):
+    by_keyword = (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD)
+    return [name for name, each in signature.items() if each.kind not in by_keyword]
+
+
+def is_variadic(parameter):
+    return parameter.kind in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+
+
+def passes_as_before(old, new):
+    if new.kind == Parameter.POSITIONAL_OR_KEYWORD:
+        return not is_variadic(old)
+    return new.kind == old.kind
+
+
+def why_broken(pinned, current):
+    """Why a call that fits the line `pinned` may not fit the line `current`, or None."""
+    if current is None:
+        return "it is gone"
+    if ("(" in pinned) != ("(" in current):
+        return "it changed between a function and a value"
+    if pinned == current:
+        return None
+    before = parameters_in(pinned)
+    now = parameters_in(current)
+    for name, old in before.items():
+        if name not in now:
+            return f"{name} is gone"
+        if not passes_as_before(old, now[name]):
+            return f"{name} is passed in another way"
+        if old.default not in (Parameter.empty, now[name].default):
+            return f"{name} lost its default"
+    if positions(now)[: len(positions(before))] != positions(before):
+        return "the order changed"
+    for name, new in now.items():
+        if name not in before and new.default is Parameter.empty and not is_variadic(new):
+            return f"{name} is new and required"
+    return None
+
+
+def broken(pinned_lines, current_lines):
+    current = {name_in(line): line for line in current_lines}
+    reasons = {line: why_broken(line, current.get(name_in(line))) for line in pinned_lines}
+    return {line: reason for line, reason in reasons.items() if reason}
+
+
+def test_every_pinned_line_is_honoured():
+    tables = {name for name, thing in public_names() if is_table(thing)}
+    # A table never took its keys by position, but the first lines for tables have no star to say so.
+    pinned = [
+        re.sub(r"\((?!\*)", "(*, ", line, count=1) if name_in(line) in tables else line
+        for line in lines(PINNED)
+    ]
+    assert broken(pinned, surface()) == {}
+
+
+def test_all_of_the_public_api_is_pinned():
+    assert unpinned() == [], "run this file to append them"
+
+
+def test_every_released_line_is_still_pinned():
+    assert set(lines(RELEASED)) - set(lines(PINNED)) == set()
+
+
+@pytest.mark.parametrize(
+    ("pinned", "current", "reason"),
+    [
+        ("f(a)", "g(a)", "it is gone"),
+        ("command run --out", "command run --output", "it is gone"),
+        ("Model.name", "Model.name()", "it changed between a function and a value"),
+        ("f(a, b=1)", "f(a)", "b is gone"),
+        ("f(a, b)", "f(b, a)", "the order changed"),
+        ("f(a, b=1)", "f(a, c=2, b=1)", "the order changed"),
+        ("f(*path)", "f(a=1, *path)", "the order changed"),
+        ("f(a)", "f(a, b)", "b is new and required"),
+        ("f(a)", "f(a, *, b)", "b is new and required"),
+        ("f(a=1)", "f(a=2)", "a lost its default"),
+        ("f(a=<factory>)", "f(a)", "a lost its default"),
+        ("f(a, b)", "f(a, *, b)", "b is passed in another way"),
+        ("f(a)", "f(a, /)", "a is passed in another way"),
+        ("f(*path)", "f(path)", "path is passed in another way"),
+    ],
+)
+def test_a_change_that_breaks_a_call_is_found(pinned, current, reason):
+    assert broken([pinned], [current]) == {pinned: reason}
+
+
+@pytest.mark.parametrize(
+    ("pinned", "current"),
+    [
+        ("f(a)", "f(a, b=<factory>, *more, c=None, **options)"),
+        ("f(a)", "f(a=1)"),
+        ("f(*, a=1, b=2)", "f(*, b=2, c=3, a=1)"),
+        ("f(a, *, b=1)", "f(a, b=1)"),
+    ],
+)
+def test_a_change_that_keeps_every_call_is_allowed(pinned, current):
+    assert broken([pinned], [current]) == {}
 
 
 def test_every_public_name_hook_and_command_is_documented():
@@ -103,4 +260,4 @@ def test_help_imports_no_heavy_library():
 
 
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(surface()) + "\n")
+    PINNED.write_text("\n".join([*lines(PINNED), *unpinned()]) + "\n", encoding="utf-8")
