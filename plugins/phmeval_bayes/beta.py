@@ -1,7 +1,6 @@
 """The Beta distribution of a rate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
@@ -44,19 +43,24 @@ class Beta:
         """The mean at the middle, and `credibility` of the probability inside; NaN if there is none such."""
         mean = (low + high) / 2
 
-        def excess(log_strength: float) -> float:
-            trial = cls(mean * math.exp(log_strength), (1 - mean) * math.exp(log_strength))
-            return 1 - trial.below(low) - trial.above(high) - credibility
+        def with_strength(log_strength: float) -> "Beta":
+            strength = math.exp(log_strength)
+            return cls(mean * strength, (1 - mean) * strength)
+
+        def excess_inside(log_strength: float) -> float:
+            candidate = with_strength(log_strength)
+            return 1 - candidate.below(low) - candidate.above(high) - credibility
 
         # From the strong end: an interval that touches 0 or 1 is also met by a U-shaped Beta.
-        start = math.ceil(math.log(1e3 * mean * (1 - mean) / (high - low) ** 2))
-        weaker = next((x for x in np.arange(start, -12, -0.25) if excess(x) < 0), None)
-        if weaker is None or weaker == start:
+        strongest = math.ceil(math.log(1e3 * mean * (1 - mean) / (high - low) ** 2))
+        step = 0.25
+        log_strengths = np.arange(strongest, -12, -step)
+        too_weak = next((each for each in log_strengths if excess_inside(each) < 0), None)
+        if too_weak is None or too_weak == strongest:
             return UNKNOWN
         from scipy import optimize
 
-        strength = math.exp(optimize.brentq(excess, weaker, weaker + 0.25, xtol=1e-13))
-        return cls(mean * strength, (1 - mean) * strength)
+        return with_strength(optimize.brentq(excess_inside, too_weak, too_weak + step, xtol=1e-13))
 
     @property
     def is_known(self) -> bool:
@@ -94,7 +98,8 @@ class Beta:
 
     def log_weights(self, trials: int, failures: Floats) -> Floats:
         """The log of the probability of each number of `failures` in `trials` (the beta-binomial)."""
-        log_gamma, successes = special().gammaln, trials - failures
+        log_gamma = special().gammaln
+        successes = trials - failures
         varying = log_gamma(self.alpha + successes) + log_gamma(self.beta + failures)
         varying -= log_gamma(successes + 1) + log_gamma(failures + 1)
         fixed = math.lgamma(trials + 1) - math.lgamma(self.alpha + self.beta + trials)
@@ -106,20 +111,3 @@ class Beta:
 
 UNKNOWN = Beta(math.nan, math.nan)
 JEFFREYS = Beta(0.5, 0.5)
-
-
-def first_true(holds: Callable[[int], bool], start: int, limit: int, step: int = 1) -> int | None:
-    """The least number from `start` to `limit` for which `holds`, given that it then holds for all above.
-
-    `step` is a guess at how far off it is.
-    """
-    low = start - 1
-    while low < limit:
-        high = min(low + step, limit)
-        if holds(high):
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (low, middle) if holds(middle) else (middle, high)
-            return high
-        low, step = high, step * 4
-    return None

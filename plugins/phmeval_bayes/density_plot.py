@@ -14,15 +14,28 @@ def density_plot(title: str, rate: str, betas: Mapping[str, Beta], marks: Sequen
     """The first of `betas` is the posterior. Its range and its height set the axes."""
     known = {name: beta for name, beta in betas.items() if beta.is_known}
     spans = [(beta.lower_bound(_TAIL), beta.upper_bound(_TAIL)) for beta in known.values()]
-    low, high = min(spans[0][0], *(mark.at for mark in marks)), max(spans[0][1], *(mark.at for mark in marks))
-    low, high = max(low - (high - low) / 4, 0), min(high + (high - low) / 4, 1)
+    low, high = _axis_limits(spans[0], marks)
+
     # Each density gets points of its own, as one may be far narrower than the plot.
-    x = np.unique([np.linspace(*span, 82)[1:-1] for span in ((low, high), *spans)])
-    x = x[(x > low) & (x < high)]
-    series = [Series(f"{name}: {beta}", x, beta.density(x)) for name, beta in known.items()]
+    grids = [np.linspace(start, end, 82)[1:-1] for start, end in [(low, high), *spans]]
+    rates = np.unique(grids)
+    rates = rates[(rates > low) & (rates < high)]
+    series = [Series(f"{name}: {beta}", rates, beta.density(rates)) for name, beta in known.items()]
+
     # A density may be infinite at an end.
-    inner = (x > low + (high - low) / 100) & (x < high - (high - low) / 100)
-    top = max(float(beta.density(x[inner]).max(initial=1)) for beta in known.values())
-    return Chart(
-        title, Axis(rate, limits=(low, high), marks=marks), Axis("Density", limits=(0, top * 1.1)), series
-    )
+    edge = (high - low) / 100
+    inner_rates = rates[(rates > low + edge) & (rates < high - edge)]
+    peak = max(float(beta.density(inner_rates).max(initial=1)) for beta in known.values())
+    x_axis = Axis(rate, limits=(low, high), marks=marks)
+    y_axis = Axis("Density", limits=(0, peak * 1.1))
+    return Chart(title, x_axis, y_axis, series)
+
+
+def _axis_limits(span: tuple[float, float], marks: Sequence[Mark]) -> tuple[float, float]:
+    """Wide enough for the span and the marks, with a margin."""
+    start, end = span
+    marked = [mark.at for mark in marks]
+    low = min(start, *marked)
+    high = max(end, *marked)
+    margin = (high - low) / 4
+    return max(low - margin, 0), min(high + margin, 1)

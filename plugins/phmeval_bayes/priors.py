@@ -15,7 +15,7 @@ Fraction = Annotated[float, Range(0, 1, open_low=True, open_high=True)]
 Count = Annotated[int, Range(0, MOST_TRIALS)]
 _Parameter = Annotated[float, Range(0, 1e9, open_low=True)]
 
-_FORMS = (("alpha", "beta"), ("mean", "sd"), ("low", "high"))
+_FORMS = (("alpha", "beta"), ("mean", "sd"), ("low", "high"), ("low", "high", "credibility"))
 
 
 class PriorTable(Table):
@@ -29,7 +29,8 @@ class PriorTable(Table):
 
     @property
     def keys(self) -> list[str]:
-        return [key for key in type(self).model_fields if key in self.model_fields_set - {"source", "note"}]
+        written = self.model_fields_set - {"source", "note"}
+        return [key for key in type(self).model_fields if key in written]
 
     @property
     def distribution(self) -> Beta:
@@ -41,24 +42,21 @@ class PriorTable(Table):
 
     @model_validator(mode="after")
     def _one_possible_form(self) -> Self:
-        if tuple(self.keys) not in (*_FORMS, ("low", "high", "credibility")):
+        if tuple(self.keys) not in _FORMS:
             remedy = (
                 "write { alpha, beta }, { mean, sd } or { low, high }, the last with an optional credibility"
             )
             raise Invalid(f"a prior cannot be made of {' and '.join(self.keys) or 'nothing'}", remedy)
         if self.low is not None and self.high is not None and not self.high - self.low > 1e-5:
             raise Invalid("low is not clearly below high", "widen the interval", "low")
-        if not self.distribution.is_known:
-            if self.mean is None:
-                what = "no Beta distribution has its mean at the middle and that much probability inside"
-                raise Invalid(what, "raise the credibility, or give mean and sd")
-            largest = math.sqrt(self.mean * (1 - self.mean))
-            raise Invalid(
-                f"a rate with the mean {self.mean:g} cannot vary so much",
-                f"keep sd below {largest:.4g}",
-                "sd",
-            )
-        return self
+        if self.distribution.is_known:
+            return self
+        if self.mean is None:
+            what = "no Beta distribution has its mean at the middle and that much probability inside"
+            raise Invalid(what, "raise the credibility, or give mean and sd")
+        largest_sd = math.sqrt(self.mean * (1 - self.mean))
+        what = f"a rate with the mean {self.mean:g} cannot vary so much"
+        raise Invalid(what, f"keep sd below {largest_sd:.4g}", "sd")
 
 
 Prior = Annotated[PriorTable, Whole()]
@@ -72,11 +70,12 @@ def give_beta(
     node: Node[Any], prefix: str, distribution: Beta, method: str, uses: list[Value], reason: str = ""
 ) -> list[Value]:
     """Give the metrics `prefix` + alpha and + beta."""
-    return [
-        node.give(prefix + name, number, method, uses=uses, reason=reason)
-        for name, number in (("alpha", distribution.alpha), ("beta", distribution.beta))
-    ]
+    alpha = node.give(f"{prefix}alpha", distribution.alpha, method, uses=uses, reason=reason)
+    beta = node.give(f"{prefix}beta", distribution.beta, method, uses=uses, reason=reason)
+    return [alpha, beta]
 
 
 def confidence_of(node: Node[Any], pack_wide: Value) -> Value:
-    return node.key("confidence") if node.has_table and node.table.confidence is not None else pack_wide
+    if node.has_table and node.table.confidence is not None:
+        return node.key("confidence")
+    return pack_wide

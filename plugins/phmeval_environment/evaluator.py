@@ -1,19 +1,22 @@
 """The evaluator `environment`: experts' scores for the conditions of a mission."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 import phmeval
 from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
 from phmeval_environment.plot import score_plots
-from phmeval_environment.scoring import costliest, picked, weights_from_counts
-from phmeval_environment.tables import SCORES, EnvironmentSettings, EnvironmentTable
+from phmeval_environment.scoring import costliest, look_up, weights_from_counts
+from phmeval_environment.tables import SCORES, EnvironmentSettings, EnvironmentTable, Factor, GradeBand
 
 NO_DRIVER = "none"
 
-Nodes = Context[EnvironmentTable]
 EnvironmentNode = Node[EnvironmentTable]
+Losses = dict[str, Value]
+"""The score that each factor costs a node."""
+KnownScores = dict[tuple[str, Value], Value]
+"""By factor and input. Nodes that inherit one input share its value, and so its score."""
 
 
 class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
@@ -25,174 +28,165 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
 
     def __init__(self, settings: EnvironmentSettings, hierarchy: Hierarchy) -> None:
         super().__init__(settings, hierarchy)
-        factors = settings.factors
         self.grades = tuple(dict.fromkeys(band.grade for band in settings.grades or ()))
-        self.inputs = [
-            Input(
-                each.input or name,
-                each.note,
-                unit=each.unit,
-                range=each.allowed,
-                choices=tuple(each.scores or ()),
-                aliases=tuple(each.aliases),
-            )
-            for name, each in factors.items()
-        ]
-        grade = Metric(
-            "grade", "The score's band in the grades", kind="text", choices=self.grades, headline=21
-        )
-        self.metrics = [
-            Metric(
-                "score",
-                "The sum of the parts; 1 is benign",
-                rollup="weighted_mean",
-                better="higher",
-                headline=20,
-                label="Environment",
-                range=SCORES,
-            ),
-            Metric(
-                "worst",
-                "The lowest score at or below the node",
-                rollup="worst",
-                better="higher",
-                range=SCORES,
-            ),
-            *([grade] if self.grades else []),
-            Metric(
-                "driver", "The factor that costs the most score", kind="text", choices=(*factors, NO_DRIVER)
-            ),
-            *(
-                Metric(
-                    f"part.{name}", f"The weight x the score of {name}", rollup="weighted_mean", range=SCORES
-                )
-                for name in factors
-            ),
-        ]
+        self.inputs = [_input_of(name, factor) for name, factor in settings.factors.items()]
+        self.metrics = _metrics(list(settings.factors), self.grades)
 
-    def prepare(self, context: Nodes) -> None:
-        self.weights: dict[str, dict[str, Value]] = {}
-        for node in context.nodes:
-            key = "weights" if node.table.weights else "fault_counts"
-            given = node.table.weights or node.table.fault_counts or {}
-            for name in given:
-                if name not in self.settings.factors:
-                    remedy = phmeval.suggest(name, self.settings.factors, f"add [environment.factors.{name}]")
-                    node.problem(f"there is no factor '{name}'", remedy, key, name)
-            values = {name: node.key(key, name) for name in given}
-            if key == "fault_counts":
-                counts, method = list(values.values()), "its share of the fault counts"
-                shares = weights_from_counts(given).items()
-                values = {
-                    name: node.step(f"weight of {name}", share, method, uses=counts) for name, share in shares
-                }
-            self.weights[node.id] = values
-        self.rows = {name: self._rows(context, name) for name in self.settings.factors}
-        self.grade_rows = _band_rows(context, self.settings.grades or [], "grades")
-        self.used = [
-            name for name in self.settings.factors if any(name in each for each in self.weights.values())
-        ]
+    def prepare(self, context: Context[EnvironmentTable]) -> None:
+        self.weights = {node.id: self._read_weights(node) for node in context.nodes}
+        self.score_rows = {name: self._cite_score_rows(context, name) for name in self.settings.factors}
+        self.grade_rows = _cite_bands(context, self.settings.grades or [], "grades")
+        weighted = {name for weights in self.weights.values() for name in weights}
+        self.used_factors = [name for name in self.settings.factors if name in weighted]
 
-    def review(self, context: Nodes) -> None:
-        for name in (name for name in self.settings.factors if name not in self.used):
-            place = context.cite("", "factors", name).origin
-            context.warn(
-                "unused-factor", f"{place and place.location}: no node gives the factor '{name}' a weight"
-            )
+    def review(self, context: Context[EnvironmentTable]) -> None:
+        for name in self.settings.factors:
+            if name not in self.used_factors:
+                place = context.cite("", "factors", name).origin
+                location = place.location if place else None
+                context.warn("unused-factor", f"{location}: no node gives the factor '{name}' a weight")
 
-    def _rows(self, context: Nodes, name: str) -> list[Citation]:
-        factor = self.settings.factors[name]
-        if factor.scores:
-            return [context.cite(word, "factors", name, "scores", word) for word in factor.scores]
-        return _band_rows(context, factor.bands or [], "factors", name, "bands")
-
-    def evaluate(self, context: Nodes) -> None:
-        scores: dict[tuple[str, Value], Value] = {}
-        losses = {node.id: self._give_parts(node, scores) for node in context.nodes}
+    def evaluate(self, context: Context[EnvironmentTable]) -> None:
+        known_scores: KnownScores = {}
+        losses = {node.id: self._give_score(node, known_scores) for node in context.nodes}
         for name, score in context.roll_up("score").items():
             node = context.node(name)
             if self.settings.grades and context.wants("grade"):
-                band = Band.match(self.settings.grades, score.data)
-                grade = picked([self.grades.index(each.grade) for each in self.settings.grades], band)
-                node.give("grade", grade, uses=[score], match=Match(band, self.grade_rows))
+                self._give_grade(node, self.settings.grades, score)
             if context.wants("driver"):
                 if name not in losses:
                     losses[name] = _mean_losses(node, context.hierarchy, losses)
                 self._give_driver(node, losses[name], score)
 
-    def plots(self, context: Nodes, asset: int | None) -> Iterable[Bars]:
-        return () if asset is None else score_plots(context, self.settings, self.used, asset)
+    def plots(self, context: Context[EnvironmentTable], asset: int | None) -> Iterable[Bars]:
+        return () if asset is None else score_plots(context, self.settings, self.used_factors, asset)
 
-    def _give_parts(self, node: EnvironmentNode, scores: dict[tuple[str, Value], Value]) -> dict[str, Value]:
-        """Give the node's parts and score. Returns the score that each factor costs."""
-        parts, losses = [], {}
+    def _read_weights(self, node: EnvironmentNode) -> dict[str, Value]:
+        if node.table.weights:
+            return self._read_by_factor(node, "weights", node.table.weights)
+        fault_counts = node.table.fault_counts or {}
+        terms = list(self._read_by_factor(node, "fault_counts", fault_counts).values())
+        return {
+            name: node.step(f"weight of {name}", share, "its share of the fault counts", uses=terms)
+            for name, share in weights_from_counts(fault_counts).items()
+        }
+
+    def _read_by_factor(self, node: EnvironmentNode, key: str, names: Collection[str]) -> dict[str, Value]:
+        for name in names:
+            if name not in self.settings.factors:
+                remedy = phmeval.suggest(name, self.settings.factors, f"add [environment.factors.{name}]")
+                node.problem(f"there is no factor '{name}'", remedy, key, name)
+        return {name: node.key(key, name) for name in names}
+
+    def _cite_score_rows(self, context: Context[EnvironmentTable], name: str) -> list[Citation]:
+        factor = self.settings.factors[name]
+        if factor.scores:
+            return [context.cite(word, "factors", name, "scores", word) for word in factor.scores]
+        return _cite_bands(context, factor.bands or [], "factors", name, "bands")
+
+    def _give_score(self, node: EnvironmentNode, known_scores: KnownScores) -> Losses:
+        """And its part for each factor."""
+        parts = []
+        losses = {}
         for name, weight in self.weights[node.id].items():
-            if weight.data:
-                given = node.input(self.settings.factors[name].input or name)
-                # Nodes that inherit one input share its value, and so its score.
-                score = scores.get((name, given)) or scores.setdefault(
-                    (name, given), self._score(node, name, given)
-                )
-                parts.append(
-                    node.give(
-                        f"part.{name}",
-                        weight.data * score.data,
-                        f"{weight.name} x {score.name}",
-                        uses=[weight, score],
-                    )
-                )
-                losses[name] = node.step(
-                    f"loss to {name}",
-                    weight.data - parts[-1].data,
-                    f"{weight.name} x (1 - {score.name})",
-                    uses=[weight, score],
-                )
-        for name in self.used:
+            if not weight.data:
+                continue
+            given = node.input(self.settings.factors[name].input or name)
+            if (name, given) not in known_scores:
+                known_scores[name, given] = self._factor_score(node, name, given)
+            score = known_scores[name, given]
+            uses = [weight, score]
+            method = f"{weight.name} x {score.name}"
+            part = node.give(f"part.{name}", weight.data * score.data, method, uses=uses)
+            parts.append(part)
+            method = f"{weight.name} x (1 - {score.name})"
+            losses[name] = node.step(f"loss to {name}", weight.data - part.data, method, uses=uses)
+        for name in self.used_factors:
             if name not in losses:
                 node.give(f"part.{name}", 0, f"{name} has no weight here", uses=())
-        total = node.give(
-            "score",
-            np.minimum(sum(part.data for part in parts), 1),
-            " + ".join(part.name for part in parts),
-            uses=parts,
-        )
+        method = " + ".join(part.name for part in parts)
+        total = node.give("score", np.minimum(sum(part.data for part in parts), 1), method, uses=parts)
         node.give("worst", total.data, "its own score", uses=[total])
         return losses
 
-    def _score(self, node: EnvironmentNode, name: str, given: Value) -> Value:
+    def _factor_score(self, node: EnvironmentNode, name: str, given: Value) -> Value:
         factor = self.settings.factors[name]
         if factor.scores:
             # Another declaration of the input may list the words in another order.
             words = [word.casefold() for word in factor.scores]
-            row = picked([words.index(label.casefold()) for label in given.labels], given.data)
-            options = list(factor.scores.values())
+            row_of_label = [words.index(label.casefold()) for label in given.labels]
+            row = look_up(row_of_label, given.data)
+            scores = list(factor.scores.values())
         elif factor.bands:
-            row, options = Band.match(factor.bands, given.data), [band.score for band in factor.bands]
+            row = Band.match(factor.bands, given.data)
+            scores = [band.score for band in factor.bands]
         else:
             return given
-        match = Match(row, self.rows[name])
-        return node.step(
-            f"score of {name}", picked(options, row), "from the factor's table", uses=[given], match=match
-        )
+        match = Match(row, self.score_rows[name])
+        method = "from the factor's table"
+        return node.step(f"score of {name}", look_up(scores, row), method, uses=[given], match=match)
 
-    def _give_driver(self, node: EnvironmentNode, losses: dict[str, Value], score: Value) -> None:
+    def _give_grade(self, node: EnvironmentNode, bands: Sequence[GradeBand], score: Value) -> None:
+        row = Band.match(bands, score.data)
+        grade_of_row = [self.grades.index(band.grade) for band in bands]
+        node.give("grade", look_up(grade_of_row, row), uses=[score], match=Match(row, self.grade_rows))
+
+    def _give_driver(self, node: EnvironmentNode, losses: Losses, score: Value) -> None:
         position = costliest([losses[name].data if name in losses else 0 for name in self.settings.factors])
+        # Adding 0 x score makes the driver unknown wherever the score is.
         node.give("driver", position + 0 * score.data, uses=[*losses.values(), score])
 
 
-def _mean_losses(
-    node: EnvironmentNode, hierarchy: Hierarchy, losses: dict[str, dict[str, Value]]
-) -> dict[str, Value]:
-    children = {child: hierarchy.parts[child].weight for child in node.part.children if child in losses}
-    total, means = sum(children.values()) or np.nan, {}
-    for name in dict.fromkeys(name for child in children for name in losses[child]):
-        terms = {child: losses[child][name] for child in children if name in losses[child]}
-        mean = sum(children[child] * term.data for child, term in terms.items()) / total
-        means[name] = node.step(
-            f"loss to {name}", mean, "the mean of the children by weight", uses=list(terms.values())
-        )
+def _input_of(name: str, factor: Factor) -> Input:
+    return Input(
+        factor.input or name,
+        factor.note,
+        unit=factor.unit,
+        range=factor.allowed,
+        choices=tuple(factor.scores or ()),
+        aliases=tuple(factor.aliases),
+    )
+
+
+def _metrics(factors: Sequence[str], grades: tuple[str, ...]) -> list[Metric]:
+    metrics = [
+        Metric(
+            "score",
+            "The sum of the parts; 1 is benign",
+            rollup="weighted_mean",
+            better="higher",
+            headline=20,
+            label="Environment",
+            range=SCORES,
+        ),
+        Metric(
+            "worst", "The lowest score at or below the node", rollup="worst", better="higher", range=SCORES
+        ),
+    ]
+    if grades:
+        meaning = "The score's band in the grades"
+        metrics.append(Metric("grade", meaning, kind="text", choices=grades, headline=21))
+    meaning = "The factor that costs the most score"
+    metrics.append(Metric("driver", meaning, kind="text", choices=(*factors, NO_DRIVER)))
+    for name in factors:
+        meaning = f"The weight x the score of {name}"
+        metrics.append(Metric(f"part.{name}", meaning, rollup="weighted_mean", range=SCORES))
+    return metrics
+
+
+def _mean_losses(node: EnvironmentNode, hierarchy: Hierarchy, losses: dict[str, Losses]) -> Losses:
+    """Those of a node that has no weights of its own, from the `losses` of its children."""
+    weights = {child: hierarchy.parts[child].weight for child in node.part.children if child in losses}
+    total_weight = sum(weights.values()) or np.nan
+    factors = dict.fromkeys(name for child in weights for name in losses[child])
+    means = {}
+    for name in factors:
+        terms = {child: losses[child][name] for child in weights if name in losses[child]}
+        mean = sum(weights[child] * term.data for child, term in terms.items()) / total_weight
+        method = "the mean of the children by weight"
+        means[name] = node.step(f"loss to {name}", mean, method, uses=list(terms.values()))
     return means
 
 
-def _band_rows(context: Nodes, bands: Sequence[Band], *path: str) -> list[Citation]:
+def _cite_bands(context: Context[EnvironmentTable], bands: Sequence[Band], *path: str) -> list[Citation]:
     return [context.cite(str(span), *path, index) for index, span in enumerate(Band.spans(bands))]

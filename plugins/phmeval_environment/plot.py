@@ -18,10 +18,13 @@ def score_plots(
         value = root.metric(f"environment.{metric}").plain(asset)
         return math.nan if value is None else float(value)
 
-    bars, reached = [], 0.0
+    bars = []
+    reached = 0.0
     for name in factors:
-        bars.append(Bar(name, part := number(f"part.{name}"), reached))
-        reached += 0 if math.isnan(part) else part
+        part = number(f"part.{name}")
+        bars.append(Bar(name, part, reached))
+        if not math.isnan(part):
+            reached += part
     if root.has_metric("environment.score"):
         bars.append(Bar(f"Score of {root.id}", number("score")))
     grades = settings.grades or []

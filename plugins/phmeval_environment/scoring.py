@@ -24,16 +24,20 @@ def costliest(losses: Sequence[ArrayLike]) -> Floats:
 
     The first wins a tie. With no loss at all it is len(losses), and with an unknown one NaN.
     """
-    rows = np.empty((len(losses), *max(map(np.shape, losses), default=())))
+    shape = max(map(np.shape, losses), default=())
+    rows = np.empty((len(losses), *shape))
     for index, loss in enumerate(losses):
         rows[index] = loss
     # Rounded, so that float noise cannot break a tie.
-    largest = rows.round(12, out=rows).max(axis=0)
-    return np.asarray(np.where(largest > 0, rows.argmax(axis=0), len(losses) + 0 * largest))
+    rows.round(12, out=rows)
+    largest = rows.max(axis=0)
+    # Adding 0 x largest keeps an unknown loss unknown.
+    no_loss = len(losses) + 0 * largest
+    return np.asarray(np.where(largest > 0, rows.argmax(axis=0), no_loss))
 
 
-def picked(options: Sequence[float], position: Floats) -> Floats:
+def look_up(options: Sequence[float], position: Floats) -> Floats:
     """`options` at each position, and NaN where the position is."""
-    return np.asarray(
-        np.array([*options, np.nan])[np.where(np.isnan(position), -1, position).astype(np.intp)]
-    )
+    with_nan_last = np.array([*options, np.nan])
+    index = np.where(np.isnan(position), -1, position).astype(np.intp)
+    return np.asarray(with_nan_last[index])

@@ -6,7 +6,7 @@ from scipy import optimize
 
 import phmeval
 from phmeval_availability import Sortie, allocate
-from phmeval_availability.keys import of_assets
+from phmeval_availability.arrays import select_assets
 from phmeval_availability.sortie.model import PHM_KEYS
 
 PAPER = Sortie(1 - np.exp(-0.125 * 2.5), 0.3, 0.1, 0.15, 0.1, 0.85, 0.7, 0.15, 0.1, 0.15, 0.1)
@@ -41,7 +41,7 @@ def simulate(x, seed, aircraft=20_000, sorties=30):
 
 
 @pytest.mark.parametrize(
-    "sortie", [PAPER, PAPER.periodic(0.33), *(of_assets(random_sorties(1, 3), i) for i in range(3))]
+    "sortie", [PAPER, PAPER.periodic(0.33), *(select_assets(random_sorties(1, 3), i) for i in range(3))]
 )
 def test_the_model_agrees_with_walking_the_trees(sortie):
     assert (sortie.availability, sortie.reliability) == pytest.approx(simulate(sortie, 2), abs=0.003)
@@ -75,7 +75,7 @@ def test_no_general_optimiser_finds_a_cheaper_allocation_or_a_higher_best():
     found = allocate(sorties, targets, improve)
     np.testing.assert_allclose(found.effectiveness, targets, atol=1e-9)
     for index in range(size):
-        sortie = of_assets(sorties, index)
+        sortie = select_assets(sorties, index)
         start, (limit, cost) = (
             np.array([getattr(sortie, key) for key in PHM_KEYS]),
             np.array(list(improve.values()))[:, :, index].T,

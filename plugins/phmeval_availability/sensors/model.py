@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from phmeval_availability.keys import Floats, Number
+from phmeval_availability.arrays import Floats, Number
 
 Objective = Literal["inherent", "operational", "achieved", "readiness"]
 
@@ -66,9 +66,9 @@ class Equipment:
 
     def false_alarm_rate(self, count: Number) -> Floats:
         """The share of alarms that are false: the same for any count, and 0 where there are none."""
-        false = self.alarm_scale / self.fault_modes * self.coverage(count)
-        alarms = false + self.accuracy * self.coverage(count)
-        return np.asarray(false / np.where(alarms == 0, 1, alarms))
+        false_alarms = self.alarm_scale / self.fault_modes * self.coverage(count)
+        alarms = false_alarms + self.accuracy * self.coverage(count)
+        return np.asarray(false_alarms / np.where(alarms == 0, 1, alarms))
 
     def availability(self, count: Number) -> Floats:
         return 1 - self.unavailability(count)
@@ -79,25 +79,22 @@ class Equipment:
 
     def repairing(self, count: Number) -> Floats:
         """The hours of repair for each fault."""
-        return self.repair_time * (
-            self.events(count) - (1 - self.repair_ratio) * self.accuracy * self.coverage(count)
-        )
+        shortened = (1 - self.repair_ratio) * self.accuracy * self.coverage(count)
+        return self.repair_time * (self.events(count) - shortened)
 
     def unavailability(self, count: Number) -> Floats:
         """Computed for itself, so that counts can be told apart even where availability is nearly 1."""
-        evaluated, events, repairing = (
-            self.accuracy * self.coverage(count),
-            self.events(count),
-            self.repairing(count),
-        )
+        events = self.events(count)
+        repairing = self.repairing(count)
         if self.objective == "inherent":
             return np.asarray(repairing / (self.mtbf + repairing))
         if self.objective == "readiness":
             with np.errstate(divide="ignore"):
                 unrepaired = np.exp(-self.turnaround_time * events / repairing)
             return np.asarray(-np.expm1(-self.mission_time * events / self.mtbf) * unrepaired)
-        waiting = (
-            events * (1 - self.predictable * evaluated) * self.delay if self.objective == "operational" else 0
-        )
+        evaluated = self.accuracy * self.coverage(count)
+        waiting: Number = 0
+        if self.objective == "operational":
+            waiting = events * (1 - self.predictable * evaluated) * self.delay
         down = self.operating_time / self.mtbf * (repairing + waiting) + (1 - evaluated) * self.servicing
         return np.asarray(down / (self.operating_time + self.standby_time + down))

@@ -28,7 +28,9 @@ def _mtbf(node: Node[SensorsTable], context: Context[SensorsTable]) -> Value:
         node.problem(what, "give an mtbf, or a failure_rate and a duty above 0")
     for doubt in hierarchy.rate_doubts(node.id):
         node.warn("rate-stands-in", f"{node.id}: {doubt}")
-    terms = [context.node(source).attribute(key) for source in sources for key in ("failure_rate", "duty")]
+    terms = []
+    for source in map(context.node, sources):
+        terms += [source.attribute("failure_rate"), source.attribute("duty")]
     method = "1 / the sum of failure_rate x duty, with a shared part counted once"
     return node.step("mtbf", 1 / rate if rate else math.nan, method, uses=terms)
 

@@ -64,7 +64,8 @@ class SensorsTable(Table):
 
     @model_validator(mode="after")
     def _objective_has_its_keys(self) -> Self:
-        if missing := [key for key in NEEDED[self.objective] if getattr(self, key) is None]:
+        missing = [key for key in NEEDED[self.objective] if getattr(self, key) is None]
+        if missing:
             raise Invalid(
                 f"the objective '{self.objective}' lacks {', '.join(missing)}", "add them", "objective"
             )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from phmeval_availability.keys import Floats, Number
+from phmeval_availability.arrays import Floats, Number
 
 PHM_KEYS = (
     "life_missed",
@@ -94,19 +94,19 @@ class Sortie:
 
     @cached_property
     def gradient(self) -> dict[str, Floats]:
-        """The derivative of effectiveness by each of the eight PHM keys, by the chain rule."""
+        """The derivative of effectiveness by each of the eight PHM keys, by the chain rule.
+
+        Each `by_x` is its derivative by x.
+        """
         by_maintenance = -self.maintenance_share * self.reliability
         by_healthy = self.availability * self.succeeds + by_maintenance
-        by_quiet = -by_healthy * self.ageing * self.life_missed - by_maintenance * (1 - self.ageing) * (
-            1 - self.life_false
-        )
-        by_saved = self.availability * self.healthy * self.fault_before_success
-        by_saved = by_saved - by_quiet * self.quiet * self.fault_probability / self.returns
+        through_healthy = -by_healthy * self.ageing * self.life_missed
+        by_quiet = through_healthy - by_maintenance * (1 - self.ageing) * (1 - self.life_false)
+        through_succeeds = self.availability * self.healthy * self.fault_before_success
+        by_saved = through_succeeds - by_quiet * self.quiet * self.fault_probability / self.returns
         by_no_false_alarm = by_quiet * (1 - self.fault_probability) / self.returns
-        by_handled, by_noticed = (
-            by_saved * (1 - self.prognosis_missed * self.diagnosis_missed),
-            by_saved * self.coverage * self.recovery,
-        )
+        by_handled = by_saved * (1 - self.prognosis_missed * self.diagnosis_missed)
+        by_noticed = by_saved * self.coverage * self.recovery
         return {
             "life_missed": -by_healthy * self.quiet * self.ageing,
             "life_false": by_maintenance * self.quiet * (1 - self.ageing),
@@ -121,7 +121,9 @@ class Sortie:
     def periodic(self, rate: Number) -> "Sortie":
         """The same equipment with no PHM, maintained before this share of its sorties."""
         return Sortie(
-            *(self.fault_probability, self.maintenance_share, self.ageing),
+            fault_probability=self.fault_probability,
+            maintenance_share=self.maintenance_share,
+            ageing=self.ageing,
             life_missed=1 - rate,
             life_false=rate,
             coverage=0,

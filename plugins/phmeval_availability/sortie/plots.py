@@ -12,17 +12,16 @@ def sortie_plots(node: Node[SortieTable], sortie: Sortie, asset: int) -> Iterato
     """`sortie` is that of the one asset."""
     if node.metric("sortie.effectiveness").plain(asset) is None:
         return
-    bars = sorted(
-        (Bar(key, float(sortie.gradient[key])) for key in PHM_KEYS), key=lambda bar: -abs(bar.value)
-    )
+    bars = [Bar(key, float(sortie.gradient[key])) for key in PHM_KEYS]
+    bars.sort(key=lambda bar: -abs(bar.value))
     note = "The change in effectiveness for each unit that a key rises."
     yield Bars(f"Sortie gradient of {node.id}", bars, note)
-    rates = [
-        float(node.key("periodic", at).plain(asset) or 0) for at in range(len(node.table.periodic or ()))
-    ]
-    periodic = [Bar(f"Periodic, at rate {x:g}", float(sortie.periodic(x).effectiveness)) for x in rates]
+
+    periodic = []
+    for index in range(len(node.table.periodic or ())):
+        rate = float(node.key("periodic", index).plain(asset) or 0)
+        periodic.append(Bar(f"Periodic, at rate {rate:g}", float(sortie.periodic(rate).effectiveness)))
     if any(not math.isnan(bar.value) for bar in periodic):
+        title = f"PHM against periodic maintenance in {node.id}"
         bars = [Bar("With PHM", float(sortie.effectiveness)), *periodic]
-        yield Bars(
-            f"PHM against periodic maintenance in {node.id}", bars, "The effectiveness of each policy."
-        )
+        yield Bars(title, bars, "The effectiveness of each policy.")

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from phmeval import Invalid, Table, compare, suggest
+from phmeval import Chain, Invalid, Table, compare, suggest
 from phmeval_availability.keys import Amount, Positive, Probability
 from phmeval_availability.sortie.model import PHM_KEYS
 
@@ -50,21 +50,17 @@ class SortieTable(Table):
         for key in self.improve:
             if key not in PHM_KEYS:
                 raise Invalid(f"'{key}' is not a PHM key", suggest(key, PHM_KEYS), ("improve", key))
-        if (self.target is None) == bool(self.improve):
-            raise Invalid(
-                "target and improve go together",
-                "give both, or neither",
-                "improve" if self.improve else "target",
-            )
+        has_target = self.target is not None
+        if has_target != bool(self.improve):
+            alone = "target" if has_target else "improve"
+            raise Invalid("target and improve go together", "give both, or neither", alone)
         return self
 
     @model_validator(mode="after")
     def _times_fit(self) -> Self:
-        # A chained time counts as 0 here, and is checked for each asset.
-        flight, maintenance, success = (
-            time if isinstance(time, int | float) else 0
-            for time in (self.flight_time, self.maintenance_time, self.success_time)
-        )
+        flight = _constant_hours(self.flight_time)
+        maintenance = _constant_hours(self.maintenance_time)
+        success = _constant_hours(self.success_time)
         if isinstance(self.cycle_time, float) and compare(np.greater, flight + maintenance, self.cycle_time):
             what = f"a flight and a maintenance take {flight + maintenance:g} h, more than the cycle"
             raise Invalid(
@@ -78,3 +74,8 @@ class SortieTable(Table):
                 "flight_time",
             )
         return self
+
+
+def _constant_hours(time: float | Chain | None) -> float:
+    """A time that differs by asset counts as 0 here, and is checked for each asset."""
+    return time if isinstance(time, int | float) else 0

@@ -6,10 +6,12 @@ import phmeval
 from phmeval import Chart, Context, Hierarchy, Mark, Metric, Node, Value, View, show
 from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
 from phmeval_bayes.density_plot import density_plot
-from phmeval_bayes.network.inheritance import MOST_LINKED, Inheritance, Link, TooLinked, inherit
-from phmeval_bayes.network.links import divisible_nodes, read_links
+from phmeval_bayes.network.inheritance import Inheritance, inherit
+from phmeval_bayes.network.link import Link
 from phmeval_bayes.network.moments import fuse
+from phmeval_bayes.network.propagation import MOST_LINKED, TooLinked
 from phmeval_bayes.network.rate_means import rate_mean, reweighted_posterior
+from phmeval_bayes.network.structure import divisible_nodes, read_links
 from phmeval_bayes.network.tables import NetworkSettings, NetworkTable
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 
@@ -53,50 +55,50 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         self.posteriors: dict[str, Beta] = {}
         for node in map(context.node, order):
             table = node.table if node.has_table else NetworkTable()
-            prior, terms = self._give_prior(node, table, context)
-            method = "the prior, as there are no trials"
-            if table.trials:
-                method, terms = (
-                    "the prior plus the trials",
-                    [*terms, *(node.key("trials", k) for k in ("tests", "failures"))],
-                )
-            tests, failures = (table.trials.tests, table.trials.failures) if table.trials else (0, 0)
-            self.priors[node.id], posterior = prior, prior.updated(tests - failures, tests)
-            self.posteriors[node.id] = posterior
-            parameters = give_beta(node, "", posterior, method, terms)
+            prior_parameters = self._give_prior(node, table, context)
+            parameters = self._give_posterior(node, table, prior_parameters)
             confidence = confidence_of(node, context.setting("confidence"))
-            node.give("mean", posterior.mean, uses=parameters)
-            node.give("lower", posterior.lower_bound(float(confidence.data)), uses=[*parameters, confidence])
-            node.give("upper", posterior.upper_bound(float(confidence.data)), uses=[*parameters, confidence])
+            _give_estimates(node, self.posteriors[node.id], parameters, confidence)
 
     def _give_prior(
         self, node: NetworkNode, table: NetworkTable, context: Context[NetworkTable]
-    ) -> tuple[Beta, list[Value]]:
-        own = prior_terms(node, table.prior, "prior") if table.prior else []
+    ) -> list[Value]:
+        own_terms = prior_terms(node, table.prior, "prior") if table.prior else []
         if node.id in self.links:
-            prior, terms = self._give_inherited(node, context)
+            terms = self._give_inherited(node, context)
+            prior = self.inherited[node.id]
             method = "the inherited prior, as it has none of its own"
             if table.prior:
                 prior = fuse(table.prior.distribution, prior, table.self_weight, table.fusion)
-                method, terms = (
-                    f"{table.fusion} fusion of the own and the inherited prior",
-                    [*own, *terms, node.key("self_weight")],
-                )
+                method = f"{table.fusion} fusion of the own and the inherited prior"
+                terms = [*own_terms, *terms, node.key("self_weight")]
         elif table.prior:
-            prior, method, terms = table.prior.distribution, "the given prior", own
+            prior = table.prior.distribution
+            method = "the given prior"
+            terms = own_terms
         else:
-            prior, method, terms = (
-                JEFFREYS if table.trials else UNKNOWN,
-                "Beta(1/2, 1/2), as it has no prior",
-                [],
-            )
-        return prior, give_beta(node, "prior_", prior, method, terms, _NO_KNOWLEDGE)
+            prior = JEFFREYS if table.trials else UNKNOWN
+            method = "Beta(1/2, 1/2), as it has no prior"
+            terms = []
+        self.priors[node.id] = prior
+        return give_beta(node, "prior_", prior, method, terms, _NO_KNOWLEDGE)
 
-    def _give_inherited(self, node: NetworkNode, context: Context[NetworkTable]) -> tuple[Beta, list[Value]]:
+    def _give_posterior(self, node: NetworkNode, table: NetworkTable, terms: list[Value]) -> list[Value]:
+        posterior = self.priors[node.id]
+        method = "the prior, as there are no trials"
+        if table.trials:
+            detected = table.trials.tests - table.trials.failures
+            posterior = posterior.updated(detected, table.trials.tests)
+            method = "the prior plus the trials"
+            terms = [*terms, node.key("trials", "tests"), node.key("trials", "failures")]
+        self.posteriors[node.id] = posterior
+        return give_beta(node, "", posterior, method, terms)
+
+    def _give_inherited(self, node: NetworkNode, context: Context[NetworkTable]) -> list[Value]:
         link = self.links[node.id]
-        terms = [
-            node.metric(f"network.{name}", parent) for parent in link.parents for name in ("alpha", "beta")
-        ]
+        terms = []
+        for parent in link.parents:
+            terms += [node.metric("network.alpha", parent), node.metric("network.beta", parent)]
         if link.table is None:
             rule = "the parents' mean by failure rate x duty, with a shared part counted once"
             terms += _rate_terms(link, context)
@@ -115,7 +117,7 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         if inheritance.draws:
             method += f", from {inheritance.draws:,} seeded draws, as the parents depend on each other"
         self.inherited[node.id] = inheritance.prior
-        return inheritance.prior, give_beta(node, "inherited_", inheritance.prior, method, terms, reason)
+        return give_beta(node, "inherited_", inheritance.prior, method, terms, reason)
 
     def _add_link(self, node: str, hierarchy: Hierarchy) -> None:
         link = self.links[node]
@@ -135,26 +137,34 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
 
     def plots(self, context: Context[NetworkTable], asset: int | None) -> Iterator[Chart]:
         """Of the nodes that are no other node's parent."""
+        if asset is not None:
+            return
         parents = {parent for link in self.links.values() for parent in link.parents}
         for node, prior in self.priors.items():
             posterior = self.posteriors[node]
-            if asset is None and node not in parents and posterior.is_known:
-                lower = float(context.node(node).metric("network.lower").data)
-                betas = {"Posterior": posterior, "Prior": prior}
-                title, marks = (
-                    f"Detection rate of {node}, by the network",
-                    [Mark(f"lower bound {lower:.4f}", lower)],
-                )
-                yield density_plot(title, "Detection rate", betas, marks)
+            if node in parents or not posterior.is_known:
+                continue
+            lower = float(context.node(node).metric("network.lower").data)
+            title = f"Detection rate of {node}, by the network"
+            betas = {"Posterior": posterior, "Prior": prior}
+            yield density_plot(title, "Detection rate", betas, [Mark(f"lower bound {lower:.4f}", lower)])
 
     def views(self, context: Context[NetworkTable], asset: int) -> Sequence[View]:
-        rows = []
-        for node in (context.node(name) for name in context.hierarchy.parts if name in self.posteriors):
-            numbers = (show(node.metric(f"network.{name}").plain()) for name in ("mean", "lower", "upper"))
-            betas = (self.inherited.get(node.id, "-"), self.priors[node.id], self.posteriors[node.id])
-            rows.append([node.id, *map(str, betas), *numbers])
+        rows = [self._row(context.node(name)) for name in context.hierarchy.parts if name in self.posteriors]
         headers = ["Node", "Inherited prior", "Prior", "Posterior", "Mean", "Lower", "Upper"]
         return [View("Detection rates from the network", headers, rows)] if rows else []
+
+    def _row(self, node: NetworkNode) -> list[str]:
+        betas = [self.inherited.get(node.id, "-"), self.priors[node.id], self.posteriors[node.id]]
+        estimates = [show(node.metric(f"network.{name}").plain()) for name in ("mean", "lower", "upper")]
+        return [node.id, *map(str, betas), *estimates]
+
+
+def _give_estimates(node: NetworkNode, posterior: Beta, parameters: list[Value], confidence: Value) -> None:
+    level = float(confidence.data)
+    node.give("mean", posterior.mean, uses=parameters)
+    node.give("lower", posterior.lower_bound(level), uses=[*parameters, confidence])
+    node.give("upper", posterior.upper_bound(level), uses=[*parameters, confidence])
 
 
 def _rate_terms(link: Link, context: Context[NetworkTable]) -> list[Value]:
@@ -164,8 +174,9 @@ def _rate_terms(link: Link, context: Context[NetworkTable]) -> list[Value]:
     hierarchy = context.hierarchy
     terms = []
     for parent in link.parents:
-        sources = map(context.node, hierarchy.failure_sources(parent))
-        uses = [source.attribute(key) for source in sources for key in ("failure_rate", "duty")]
+        uses = []
+        for source in map(context.node, hierarchy.failure_sources(parent)):
+            uses += [source.attribute("failure_rate"), source.attribute("duty")]
         method = "the sum of failure_rate x duty"
         terms.append(context.node(parent).step("rate", hierarchy.failure_rate(parent), method, uses=uses))
     return terms

@@ -20,24 +20,36 @@ def table_moments(table: ArrayLike, parents: Sequence[Beta]) -> tuple[float, flo
     # so the variance is the sum of the squared coefficients, with no cancellation.
     coefficients = np.asarray(table, dtype=np.float64)
     for parent in parents:
-        missed, slope = coefficients[0], coefficients[1] - coefficients[0]
+        missed = coefficients[0]
+        slope = coefficients[1] - missed
         coefficients = np.stack([missed + parent.mean * slope, np.sqrt(parent.variance) * slope], axis=-1)
     flat = coefficients.ravel()
-    return float(flat[0]), float((flat[1:] ** 2).sum())
+    mean = float(flat[0])
+    variance = float((flat[1:] ** 2).sum())
+    return mean, variance
 
 
 def mean_moments(weights: Sequence[float], parents: Sequence[Beta]) -> tuple[float, float]:
     """The same for a weighted mean of the parents' rates. The weights add up to 1."""
     pairs = list(zip(weights, parents, strict=True))
-    return sum(w * p.mean for w, p in pairs), sum(w * w * p.variance for w, p in pairs)
+    mean = sum(weight * parent.mean for weight, parent in pairs)
+    variance = sum(weight * weight * parent.variance for weight, parent in pairs)
+    return mean, variance
 
 
 def fuse(own: Beta, inherited: Beta, self_weight: float = 0.5, fusion: Fusion = "linear") -> Beta:
     """Linear fusion has the moments of the two priors' mixture. Logarithmic averages their parameters."""
-    if self_weight in (0, 1):
-        return own if self_weight else inherited
-    w, v = self_weight, 1 - self_weight
+    if self_weight == 0:
+        return inherited
+    if self_weight == 1:
+        return own
+    inherited_weight = 1 - self_weight
+
+    def average(of_own: float, of_inherited: float) -> float:
+        return self_weight * of_own + inherited_weight * of_inherited
+
     if fusion == "logarithmic":
-        return Beta(w * own.alpha + v * inherited.alpha, w * own.beta + v * inherited.beta)
-    variance = w * own.variance + v * inherited.variance + w * v * (own.mean - inherited.mean) ** 2
-    return Beta.from_moments(w * own.mean + v * inherited.mean, variance)
+        return Beta(average(own.alpha, inherited.alpha), average(own.beta, inherited.beta))
+    variance_within = average(own.variance, inherited.variance)
+    variance_between = self_weight * inherited_weight * (own.mean - inherited.mean) ** 2
+    return Beta.from_moments(average(own.mean, inherited.mean), variance_within + variance_between)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from phmeval import Hierarchy
 from phmeval_bayes.beta import Beta, special
-from phmeval_bayes.network.inheritance import Link
+from phmeval_bayes.network.link import Link
 
 Portion = dict[str, float]
 """Some of a node's faults: the rate at which they arise in each source."""
@@ -55,10 +55,11 @@ def reweighted_posterior(posterior: Beta, inherited: Beta, inherited_by_portion:
     shifted the node's. The result is no surer than the posterior, and less so where the portion's parts are.
     """
     logit = special().logit
+    expit = special().expit
     shift = logit(posterior.mean) - logit(inherited.mean)
     log_odds = logit(inherited_by_portion.mean) + shift
     strength = _strength(posterior) * min(_strength(inherited_by_portion) / _strength(inherited), 1)
-    return Beta(strength * float(special().expit(log_odds)), strength * float(special().expit(-log_odds)))
+    return Beta(strength * float(expit(log_odds)), strength * float(expit(-log_odds)))
 
 
 def _strength(distribution: Beta) -> float:
@@ -96,10 +97,12 @@ class _Division:
                 continue
             if node in portion:
                 weights[node] = portion.pop(node)
-            children = self._hierarchy.parts[node].children
-            if not self._divisible[node]:
-                self._hand_down(portion, children, pending)
-            elif rate := math.fsum(portion.values()):
+            has_evidence = self._divisible[node]
+            if not has_evidence:
+                self._hand_down(portion, self._hierarchy.parts[node].children, pending)
+                continue
+            rate = math.fsum(portion.values())
+            if rate:
                 weights[self._reweight(node, portion)] = rate
         return weights
 

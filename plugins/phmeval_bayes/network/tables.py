@@ -28,11 +28,8 @@ class Trials(Table):
 def _without_remarks(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
-    return {
-        key: value
-        for key, value in table.items()
-        if not (key in ("source", "note") and isinstance(value, str))
-    }
+    remarks = [key for key in ("source", "note") if isinstance(table.get(key), str)]
+    return {key: value for key, value in table.items() if key not in remarks}
 
 
 class NetworkTable(Table):
@@ -76,7 +73,8 @@ class NetworkTable(Table):
             if len(row) != width or row.strip("01"):
                 remedy = f'write a 0 or 1 for each of the {width} parents, as in "{"1" * width}"'
                 raise Invalid(f"the row '{row}' does not fit the parents", remedy, ("cpt", row))
-        if missing := [f'"{row}"' for row in _rows(width) if row not in self.cpt]:
+        missing = [f'"{row}"' for row in _rows(width) if row not in self.cpt]
+        if missing:
             raise Invalid(
                 f"the table has no row {listing(missing)}", "give every state of the parents a row", "cpt"
             )

@@ -16,10 +16,14 @@ def largest_remainder(total: int, weights: Sequence[float]) -> list[int]:
     [13, 4, 6, 6, 9]
     """
     whole = math.fsum(weights)
-    quotas = [total * (weight / whole if whole else 1 / len(weights)) for weight in weights]
+    if whole:
+        quotas = [total * (weight / whole) for weight in weights]
+    else:
+        quotas = [total * (1 / len(weights)) for _ in weights]
     # Rounded, so that float noise breaks no tie.
     shares = [math.floor(round(quota, 8)) for quota in quotas]
-    by_remainder = sorted(range(len(quotas)), key=lambda index: -round(quotas[index] - shares[index], 8))
+    remainders = [round(quota - share, 8) for quota, share in zip(quotas, shares, strict=True)]
+    by_remainder = sorted(range(len(quotas)), key=lambda index: -remainders[index])
     for index in by_remainder[: total - sum(shares)]:
         shares[index] += 1
     return shares
@@ -58,24 +62,26 @@ class Allocator:
         self._node = node
         self._sources = hierarchy.failure_sources(node)
         shares = hierarchy.shares(node)
-        self._levels = self._levels_below(shares)
+        rate_of = {each: rate for each, (rate, _) in shares.items()}
+        children_of = {each: children for each, (_, children) in shares.items()}
+        self._levels = self._levels_below(children_of)
         self._splits: dict[str, _Split] = {}
         for each in reversed(self._levels):
             # A child whose parts all went with other parents has nothing left to test.
-            children = [child for child in shares[each][1] if self._splits[child].rates]
-            rates = [shares[child][0] for child in children]
+            children = [child for child in children_of[each] if self._splits[child].rates]
+            rates = [rate_of[child] for child in children]
             if each in self._sources:
                 rates.append(self._sources[each])
             self._splits[each] = _Split(children, rates)
 
-    def _levels_below(self, shares: Mapping[str, tuple[float, list[str]]]) -> dict[str, int]:
+    def _levels_below(self, children_of: Mapping[str, list[str]]) -> dict[str, int]:
         """The nodes that the plan reaches, in outline order, each with its level."""
         levels = {self._node: 0}
-        for node, (_, children) in shares.items():
+        for node, children in children_of.items():
             if node in levels:
                 step = 0 if self._only_wraps(node) else 1
                 levels.update(dict.fromkeys(children, levels[node] + step))
-        return {node: levels[node] for node in shares if node in levels}
+        return {node: levels[node] for node in children_of if node in levels}
 
     def _only_wraps(self, node: str) -> bool:
         """Such a node is another name for its one child, and so makes no level."""
@@ -109,8 +115,9 @@ class Allocator:
             shares = split.shares(quotas.get(node, 0))
             quotas.update(zip(split.children, shares, strict=False))
             if node in self._sources:
-                modes[node] = self._by_mode(node, shares[-1])
-                own_samples[node] = sum(modes[node].values()) or max(shares[-1], 1)
+                own_share = shares[-1]
+                modes[node] = self._by_mode(node, own_share)
+                own_samples[node] = sum(modes[node].values()) or max(own_share, 1)
         samples: dict[str, int] = {}
         for node, split in self._splits.items():
             samples[node] = own_samples.get(node, 0) + sum(samples[child] for child in split.children)
@@ -125,10 +132,16 @@ class Allocator:
         """The first plan from `start` faults on that still has a c once every part and mode has a fault."""
         n: int | None = start
         if start < self.most_modes:
-            n = plan.n if (plan := search.first(self.most_modes)) else None
+            n = _first_n(search, self.most_modes)
         while n is not None:
             allocation = self.allocate(n)
-            if plan := search.at(allocation.samples[self._node]):
+            plan = search.at(allocation.samples[self._node])
+            if plan:
                 return plan, allocation
-            n = plan.n if (plan := search.first(n + 1)) else None
+            n = _first_n(search, n + 1)
         return None
+
+
+def _first_n(search: Search, at_least: int) -> int | None:
+    plan = search.first(at_least)
+    return plan.n if plan else None

@@ -2,16 +2,16 @@
 
 from dataclasses import asdict
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import phmeval
 from phmeval import Answer, Notice
 from phmeval_bayes.planning.plots import acceptance_plot
-from phmeval_bayes.planning.search import NO_PLAN, find_plan
+from phmeval_bayes.planning.search import NO_PLAN, Plan, find_plan
 from phmeval_bayes.planning.tables import PlanTable
-from phmeval_bayes.planning.view import plan_view, prior_decides
+from phmeval_bayes.planning.view import plan_view, prior_warning
 
 
 def plan(
@@ -42,22 +42,39 @@ def plan(
         "low": prior_low,
         "high": prior_high,
     }
-    given = {key: value for key, value in options.items() if value is not None}
-    numbers = {"p0": p0, "p1": p1, "producer_risk": producer_risk, "consumer_risk": consumer_risk}
-    table = phmeval.from_options(PlanTable, numbers | ({"prior": given} if given else {}))
-    classical = chosen = find_plan(p0, p1, producer_risk, consumer_risk)
-    plans, warnings = {"Classical": classical}, []
+    prior_keys = {key: value for key, value in options.items() if value is not None}
+    keys: dict[str, Any] = {
+        "p0": p0,
+        "p1": p1,
+        "producer_risk": producer_risk,
+        "consumer_risk": consumer_risk,
+    }
+    if prior_keys:
+        keys["prior"] = prior_keys
+    return _answer(phmeval.from_options(PlanTable, keys))
+
+
+def _answer(table: PlanTable) -> Answer:
+    classical = find_plan(table.p0, table.p1, table.producer_risk, table.consumer_risk)
+    chosen = classical
+    plans = {"Classical": classical}
+    warnings = []
     if table.prior:
         prior = table.prior.distribution
-        chosen = find_plan(p0, p1, producer_risk, consumer_risk, prior)
+        chosen = find_plan(table.p0, table.p1, table.producer_risk, table.consumer_risk, prior)
         plans = {f"Posterior, {prior}": chosen, **plans}
-        warnings = [
-            Notice("prior-decides", "", warning) for warning in [prior_decides(prior, table)] if warning
-        ]
+        warning = prior_warning(prior, table)
+        if warning:
+            warnings.append(Notice("prior-decides", "", warning))
     data = {
         "method": "posterior" if table.prior else "classical",
-        **(asdict(chosen) if chosen else {"n": None, "c": None, "reason": NO_PLAN}),
-        **{f"classical_{key}": getattr(classical, key, None) for key in "nc"},
+        **_as_data(chosen),
+        "classical_n": classical.n if classical else None,
+        "classical_c": classical.c if classical else None,
     }
     plot = partial(acceptance_plot, "Acceptance curve", table, plans)
     return Answer([plan_view("Test plan", table, plans)], data, warnings, plot)
+
+
+def _as_data(plan: Plan | None) -> dict[str, Any]:
+    return asdict(plan) if plan else {"n": None, "c": None, "reason": NO_PLAN}

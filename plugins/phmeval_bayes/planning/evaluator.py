@@ -1,8 +1,8 @@
 """The evaluator `test_plan`."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import phmeval
 from phmeval import Bars, Chart, Context, Hierarchy, Metric, Node, Table, Value, View, Worksheet, listing
@@ -11,7 +11,7 @@ from phmeval_bayes.planning.allocation import Allocation, Allocator
 from phmeval_bayes.planning.plots import acceptance_plot, allocation_plot
 from phmeval_bayes.planning.search import NO_PLAN, Plan, Search
 from phmeval_bayes.planning.tables import PlanTable
-from phmeval_bayes.planning.view import allocation_view, plan_sheets, plan_view, prior_decides
+from phmeval_bayes.planning.view import allocation_view, faults_sheet, plan_view, plans_sheet, prior_warning
 from phmeval_bayes.priors import prior_terms
 
 PlanNode = Node[PlanTable]
@@ -42,12 +42,13 @@ _METRICS = (
 )
 
 
-@dataclass
-class Planned:
+@dataclass(frozen=True)
+class _NodePlans:
     table: PlanTable
-    plans: dict[str, Plan | None] = field(default_factory=dict)
-    allocation: Allocation | None = None
-    reason: str = NO_PLAN
+    plans: dict[str, Plan | None]
+    """By label: the plan to follow, and then those to compare it with."""
+    allocation: Allocation | None
+    why_unknown: str
 
 
 class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
@@ -64,92 +65,140 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
         self.metrics = [*_METRICS, *(_count(f"samples.{mode}", meaning) for mode in modes)]
 
     def prepare(self, context: Context[PlanTable]) -> None:
-        self.planned: dict[str, Planned] = {}
-        planned_by: dict[str, str] = {}
-        # Upper nodes first, so that the samples of a part are those of the nearest plan above it.
-        tables = {node.id: node for node in context.nodes}
-        for node in (tables[name] for name in reversed(context.hierarchy.bottom_up) if name in tables):
-            if node.table.method == "posterior" and not (node.table.prior or node.is_covered_by("network")):
+        self.by_node: dict[str, _NodePlans] = {}
+        allocated_by: dict[str, str] = {}
+        for node in _top_down(context):
+            needs_network = node.table.method == "posterior" and not node.table.prior
+            if needs_network and not node.is_covered_by("network"):
                 remedy = 'add a prior, a network table at this node, or method = "classical"'
                 node.problem("a posterior plan needs a distribution of the rate", remedy)
                 continue
-            self.planned[node.id] = planned = self._plan(node, context)
-            parts = planned.allocation.samples if planned.allocation else {}
-            for other in dict.fromkeys(planned_by[part] for part in parts if part in planned_by):
-                what = f"the plans of {other} and {node.id} share parts"
-                node.warn("plans-overlap", f"{what}; test_plan.samples there are those of {node.id}")
-            planned_by.update(dict.fromkeys(parts, node.id))
-
-    def _plan(self, node: PlanNode, context: Context[PlanTable]) -> Planned:
-        table, planned = node.table, Planned(node.table)
-        terms, numbers = (
-            [node.key(key) for key in _KEYS],
-            (table.p0, table.p1, table.producer_risk, table.consumer_risk),
-        )
-        classical = Search.of(*numbers, None).first()
-        _give_pair(node, "classical_", classical, terms)
-        prior, prior_values = _distribution(node) if table.method == "posterior" else (None, [])
-        search, terms = Search.of(*numbers, prior), terms + prior_values
-        is_known = prior is None or prior.is_known
-        minimum = classical if prior is None else search.first() if is_known else None
-        terms += _give_pair(node, "minimum_", minimum, terms)[:1]
-        terms += [node.key("samples")] if table.samples else []
-        allocator, plan = Allocator(context.hierarchy, node.id), None
-        if start := is_known and (table.samples or (minimum and minimum.n)):
-            if allocator.unrated:
-                plan = search.first(max(start, allocator.most_modes))
-                what = (
-                    f"no faults are allocated, as there is no failure rate for {listing(allocator.unrated)}"
-                )
-                node.warn("not-allocated", f"{node.id}: {what}; give each a failure_rate")
-            else:
-                plan, planned.allocation = allocator.covering_plan(search, start) or (None, None)
-                for doubt in context.hierarchy.rate_doubts(node.id):
-                    node.warn("rate-stands-in", f"{node.id}: {doubt}")
-        pair = _give_pair(node, "", plan, terms)
-        for name in ("producer_risk", "consumer_risk", "accept_at_p1"):
-            node.give(name, getattr(plan, name, math.nan), uses=[*pair, *terms])
-        _give_samples(node, planned.allocation, pair[0], context)
-        if prior and (warning := prior_decides(prior, table)):
-            node.warn("prior-decides", f"{node.id}: {warning}")
-        planned.reason = NO_PLAN if is_known else "the network's posterior is unknown"
-        planned.plans = {table.method.capitalize(): plan}
-        planned.plans |= {f"{table.method.capitalize()}, minimum": minimum} if minimum != plan else {}
-        planned.plans |= {"Classical, minimum": classical} if prior else {}
-        return planned
+            self.by_node[node.id] = _give_plans(node, context)
+            allocation = self.by_node[node.id].allocation
+            if allocation:
+                _warn_of_overlap(node, allocation, allocated_by)
+                allocated_by.update(dict.fromkeys(allocation.samples, node.id))
 
     def views(self, context: Context[PlanTable], asset: int) -> Sequence[View]:
         views = []
-        for node in (node.id for node in context.nodes if node.id in self.planned):
-            planned = self.planned[node]
-            views.append(plan_view(f"Test plan for {node}", planned.table, planned.plans, planned.reason))
-            if planned.allocation and planned.allocation.modes != {node: {}}:
-                views.append(allocation_view(node, planned.allocation))
+        for node in context.nodes:
+            if node.id not in self.by_node:
+                continue
+            planned = self.by_node[node.id]
+            title = f"Test plan for {node.id}"
+            views.append(plan_view(title, planned.table, planned.plans, planned.why_unknown))
+            undivided: dict[str, dict[str, int]] = {node.id: {}}
+            if planned.allocation and planned.allocation.modes != undivided:
+                views.append(allocation_view(node.id, planned.allocation))
         return views
 
     def plots(self, context: Context[PlanTable], asset: int | None) -> Iterator[Chart | Bars]:
-        for node, planned in self.planned.items() if asset is None else ():
-            if chart := acceptance_plot(
-                f"Acceptance curve of the plan for {node}", planned.table, planned.plans
-            ):
+        if asset is not None:
+            return
+        for node, planned in self.by_node.items():
+            chart = acceptance_plot(f"Acceptance curve of the plan for {node}", planned.table, planned.plans)
+            if chart:
                 yield chart
             if planned.allocation and len(planned.allocation.modes) > 1:
                 yield allocation_plot(node, planned.allocation)
 
     def worksheets(self, context: Context[PlanTable]) -> Sequence[Worksheet]:
-        plans = {node: each.plans for node, each in self.planned.items()}
-        return plan_sheets(plans, {node: x.allocation for node, x in self.planned.items() if x.allocation})
+        plans = {node: each.plans for node, each in self.by_node.items()}
+        allocations = {node: each.allocation for node, each in self.by_node.items() if each.allocation}
+        sheets = [plans_sheet(plans), faults_sheet(allocations)]
+        return [sheet for sheet in sheets if sheet.rows]
+
+
+def _top_down(context: Context[PlanTable]) -> list[PlanNode]:
+    """Upper nodes first, so that the samples of a part are those of the nearest plan above it."""
+    nodes = {node.id: node for node in context.nodes}
+    return [nodes[name] for name in reversed(context.hierarchy.bottom_up) if name in nodes]
+
+
+def _warn_of_overlap(node: PlanNode, allocation: Allocation, allocated_by: Mapping[str, str]) -> None:
+    others = [allocated_by[part] for part in allocation.samples if part in allocated_by]
+    for other in dict.fromkeys(others):
+        what = f"the plans of {other} and {node.id} share parts"
+        node.warn("plans-overlap", f"{what}; test_plan.samples there are those of {node.id}")
+
+
+def _give_plans(node: PlanNode, context: Context[PlanTable]) -> _NodePlans:
+    table = node.table
+    terms = [node.key(key) for key in _KEYS]
+    classical = _search(table, prior=None).first()
+    _give_n_and_c(node, "classical_", classical, terms)
+
+    prior = None
+    if table.method == "posterior":
+        prior, prior_values = _distribution(node)
+        terms = [*terms, *prior_values]
+    search = _search(table, prior)
+    can_plan = prior is None or prior.is_known
+    if prior is None:
+        minimum = classical
+    elif can_plan:
+        minimum = search.first()
+    else:
+        minimum = None
+    minimum_n, _ = _give_n_and_c(node, "minimum_", minimum, terms)
+    terms = [*terms, minimum_n]
+
+    start = minimum.n if minimum else None
+    if table.samples:
+        start = table.samples
+        terms.append(node.key("samples"))
+    plan = None
+    allocation = None
+    if can_plan and start:
+        plan, allocation = _allocated_plan(node, context.hierarchy, search, start)
+    n, c = _give_n_and_c(node, "", plan, terms)
+    for name in ("producer_risk", "consumer_risk", "accept_at_p1"):
+        node.give(name, getattr(plan, name) if plan else math.nan, uses=[n, c, *terms])
+    _give_samples(node, allocation, n, context)
+
+    label = table.method.capitalize()
+    plans = {label: plan}
+    if minimum != plan:
+        plans[f"{label}, minimum"] = minimum
+    if prior:
+        plans["Classical, minimum"] = classical
+        warning = prior_warning(prior, table)
+        if warning:
+            node.warn("prior-decides", f"{node.id}: {warning}")
+    why_unknown = NO_PLAN if can_plan else "the network's posterior is unknown"
+    return _NodePlans(table, plans, allocation, why_unknown)
+
+
+def _search(table: PlanTable, prior: Beta | None) -> Search:
+    return Search.of(table.p0, table.p1, table.producer_risk, table.consumer_risk, prior)
 
 
 def _distribution(node: PlanNode) -> tuple[Beta, list[Value]]:
     if node.table.prior:
         return node.table.prior.distribution, prior_terms(node, node.table.prior, "prior")
-    alpha, beta = node.metric("network.alpha"), node.metric("network.beta")
+    alpha = node.metric("network.alpha")
+    beta = node.metric("network.beta")
     return Beta(float(alpha.data), float(beta.data)), [alpha, beta]
 
 
-def _give_pair(node: PlanNode, prefix: str, plan: Plan | None, terms: list[Value]) -> list[Value]:
-    return [node.give(prefix + key, getattr(plan, key, math.nan), uses=terms, reason=NO_PLAN) for key in "nc"]
+def _allocated_plan(
+    node: PlanNode, hierarchy: Hierarchy, search: Search, start: int
+) -> tuple[Plan | None, Allocation | None]:
+    """The first plan from `start` faults on that has a fault for every part and failure mode."""
+    allocator = Allocator(hierarchy, node.id)
+    if allocator.unrated:
+        what = f"no faults are allocated, as there is no failure rate for {listing(allocator.unrated)}"
+        node.warn("not-allocated", f"{node.id}: {what}; give each a failure_rate")
+        return search.first(max(start, allocator.most_modes)), None
+    for doubt in hierarchy.rate_doubts(node.id):
+        node.warn("rate-stands-in", f"{node.id}: {doubt}")
+    return allocator.covering_plan(search, start) or (None, None)
+
+
+def _give_n_and_c(node: PlanNode, prefix: str, plan: Plan | None, terms: list[Value]) -> tuple[Value, Value]:
+    n = node.give(f"{prefix}n", plan.n if plan else math.nan, uses=terms, reason=NO_PLAN)
+    c = node.give(f"{prefix}c", plan.c if plan else math.nan, uses=terms, reason=NO_PLAN)
+    return n, c
 
 
 def _give_samples(

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import phmeval
-from phmeval_bayes.beta import Beta, first_true
+from phmeval_bayes.beta import Beta
+from phmeval_bayes.bisection import first_true
 from phmeval_bayes.planning.risks import ClassicalRisks, PosteriorRisks, acceptance, within
 
 MOST_SAMPLES = 100_000
@@ -33,34 +34,39 @@ class Search:
     def of(
         cls, p0: float, p1: float, producer_risk: float, consumer_risk: float, prior: Beta | None
     ) -> "Search":
-        return cls(
-            PosteriorRisks(p0, p1, prior) if prior else ClassicalRisks(p0, p1), producer_risk, consumer_risk
-        )
+        risks = PosteriorRisks(p0, p1, prior) if prior else ClassicalRisks(p0, p1)
+        return cls(risks, producer_risk, consumer_risk)
 
     def at(self, n: int) -> Plan | None:
         """The plan of n faults with the smallest c, if there is one."""
         c = self.risks.least_c(n, self.producer_risk)
-        return self._plan(n, c) if c is not None and self._is_safe(n, c) else None
+        if c is None or not self._suits_consumer(n, c):
+            return None
+        return self._plan(n, c)
 
     def first(self, at_least: int = 1) -> Plan | None:
         """The first plan of `at_least` faults or more."""
         # The least c for the producer never falls as n rises, so no n can do before the consumer is
         # content with the present c. The search leaps from one such n to the next.
-        n = first_true(
-            lambda n: within(self.risks.producer(n, n - 1), self.producer_risk), at_least, MOST_SAMPLES
-        )
+        n = first_true(self._can_suit_producer, at_least, MOST_SAMPLES)
+        if n is None:
+            return None
         leap = 16
-        while n is not None:
+        while True:
             least = self.risks.least_c(n, self.producer_risk) if n > 1 else 0
             c = n - 1 if least is None else least
-            if self._is_safe(n, c):
+            if self._suits_consumer(n, c):
                 return self._plan(n, c)
-            later = first_true(partial(self._is_safe, c=c), n + 1, MOST_SAMPLES, leap)
-            leap = (later or n) - n
+            later = first_true(partial(self._suits_consumer, c=c), n + 1, MOST_SAMPLES, leap)
+            if later is None:
+                return None
+            leap = later - n
             n = later
-        return None
 
-    def _is_safe(self, n: int, c: int) -> bool:
+    def _can_suit_producer(self, n: int) -> bool:
+        return within(self.risks.producer(n, n - 1), self.producer_risk)
+
+    def _suits_consumer(self, n: int, c: int) -> bool:
         return within(self.risks.consumer(n, c), self.consumer_risk)
 
     def _plan(self, n: int, c: int) -> Plan:
@@ -81,10 +87,11 @@ def find_plan(
     >>> plan.n, plan.c
     (187, 13)
     """
+    rates_fit = 0 < p1 < p0 <= 1
     risks_fit = 0 < producer_risk < 1 and 0 < consumer_risk < 1
-    if not (0 < p1 < p0 <= 1 and risks_fit and (prior is None or (prior.alpha > 0 and prior.beta > 0))):
+    prior_fits = prior is None or (prior.alpha > 0 and prior.beta > 0)
+    if not (rates_fit and risks_fit and prior_fits):
         remedy = "keep 0 < p1 < p0 <= 1, the risks between 0 and 1, and the prior's parameters above 0"
-        raise phmeval.InputError(
-            [phmeval.Problem(phmeval.Location("find_plan"), "there is no such plan", remedy)]
-        )
+        problem = phmeval.Problem(phmeval.Location("find_plan"), "there is no such plan", remedy)
+        raise phmeval.InputError([problem])
     return Search.of(p0, p1, producer_risk, consumer_risk, prior).first()

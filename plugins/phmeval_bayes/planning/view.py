@@ -14,12 +14,8 @@ def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], re
     headers = ["Plan", "Faults n", "Misses c", "Producer's risk", "Consumer's risk", "Accepts at p1"]
     rows = [[name, *_cells(plan)] for name, plan in plans.items()]
     notes = [] if all(plans.values()) else [f"Unknown: {reason}."]
-    return View(
-        f"{title} (p0 {table.p0:g}, p1 {table.p1:g}): inject n, accept with at most c misses",
-        headers,
-        rows,
-        notes,
-    )
+    heading = f"{title} (p0 {table.p0:g}, p1 {table.p1:g}): inject n, accept with at most c misses"
+    return View(heading, headers, rows, notes)
 
 
 def _cells(plan: Plan | None) -> list[str]:
@@ -32,40 +28,40 @@ def _cells(plan: Plan | None) -> list[str]:
 def allocation_view(node: str, allocation: Allocation) -> View:
     rows = []
     for part, modes in allocation.modes.items():
-        first = [part, f"{allocation.own_samples[part]:,}"]
-        for index, (mode, samples) in enumerate(modes.items() or [("-", allocation.own_samples[part])]):
-            rows.append([*(["", ""] if index else first), mode, f"{samples:,}"])
-    return View(
-        f"Faults to inject in {node}", ["Part", "Faults", "Failure mode", "Faults"], rows, detail=True
-    )
+        faults = f"{allocation.own_samples[part]:,}"
+        if not modes:
+            rows.append([part, faults, "-", faults])
+        for index, (mode, samples) in enumerate(modes.items()):
+            part_cells = [part, faults] if index == 0 else ["", ""]
+            rows.append([*part_cells, mode, f"{samples:,}"])
+    headers = ["Part", "Faults", "Failure mode", "Faults"]
+    return View(f"Faults to inject in {node}", headers, rows, detail=True)
 
 
-def plan_sheets(
-    plans: Mapping[str, Mapping[str, Plan | None]], allocations: Mapping[str, Allocation]
-) -> list[Worksheet]:
-    """Both by the node that is planned for."""
+def plans_sheet(plans_by_node: Mapping[str, Mapping[str, Plan | None]]) -> Worksheet:
     keys = ("n", "c", "producer_risk", "consumer_risk", "accept_at_p1")
-    rows = [
-        [node, name, *(getattr(plan, key, math.nan) for key in keys)]
-        for node, named in plans.items()
-        for name, plan in named.items()
-    ]
-    faults = [
-        (node, part, mode, samples)
-        for node, allocation in allocations.items()
-        for part, modes in allocation.modes.items()
-        for mode, samples in modes.items() or [("", allocation.own_samples[part])]
-    ]
-    sheets = [
-        Worksheet("Test plan", ["node", "plan", *keys], rows),
-        Worksheet("Test plan faults", ["node", "part", "failure mode", "faults"], faults),
-    ]
-    return [sheet for sheet in sheets if sheet.rows]
+    rows = []
+    for node, plans in plans_by_node.items():
+        for name, plan in plans.items():
+            numbers = [getattr(plan, key) if plan else math.nan for key in keys]
+            rows.append([node, name, *numbers])
+    return Worksheet("Test plan", ["node", "plan", *keys], rows)
 
 
-def prior_decides(prior: Beta, table: PlanTable) -> str:
+def faults_sheet(allocations_by_node: Mapping[str, Allocation]) -> Worksheet:
+    rows = []
+    for node, allocation in allocations_by_node.items():
+        for part, modes in allocation.modes.items():
+            if not modes:
+                rows.append((node, part, "", allocation.own_samples[part]))
+            rows += [(node, part, mode, samples) for mode, samples in modes.items()]
+    return Worksheet("Test plan faults", ["node", "part", "failure mode", "faults"], rows)
+
+
+def prior_warning(prior: Beta, table: PlanTable) -> str:
     """A warning, if the consumer's risk is met before any test; otherwise ""."""
-    if not (risk := prior.below(table.p1)) <= table.consumer_risk:
-        return ""
-    what = f"before any test, the distribution puts only {show(risk, 'probability')} at or below p1"
-    return f"{what}, so the plan proves little; look at how often it accepts at p1"
+    risk = prior.below(table.p1)
+    if risk <= table.consumer_risk:
+        what = f"before any test, the distribution puts only {show(risk, 'probability')} at or below p1"
+        return f"{what}, so the plan proves little; look at how often it accepts at p1"
+    return ""

@@ -5,22 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import phmeval
-from phmeval import Chart, Context, Hierarchy, Value, View
+from phmeval import Chart, Context, Hierarchy, InputError, Metric, Value, View
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
-from phmeval_bayes.verification.case import Case
-from phmeval_bayes.verification.evidence import Evidence
+from phmeval_bayes.verification.evidence import KINDS, Evidence
 from phmeval_bayes.verification.gaps import warn_of_field_gaps, warn_of_lab_gaps
 from phmeval_bayes.verification.inference import Posteriors, bound, classical_bound, meets, tail_probability
+from phmeval_bayes.verification.inline_counts import add_inline_counts
 from phmeval_bayes.verification.lab import LabLeaf, LabResult, give_lab, lab_leaves
+from phmeval_bayes.verification.measure_at_node import MeasureAtNode
 from phmeval_bayes.verification.metrics import metrics_of
+from phmeval_bayes.verification.recorded_counts import add_recorded_counts
 from phmeval_bayes.verification.tables import BUILT_IN, VerificationSettings, VerificationTable
-from phmeval_bayes.verification.view import Verified, verification_plots, verification_view
+from phmeval_bayes.verification.view import MeasureResult, verification_plots, verification_view
 
 CONFLICT_TAIL = 0.05
 _NO_TABLE = VerificationTable()
-
-Nodes = Context[VerificationTable]
 
 
 @dataclass(frozen=True)
@@ -46,39 +46,33 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
     def __init__(self, settings: VerificationSettings, hierarchy: Hierarchy) -> None:
         super().__init__(settings, hierarchy)
         self.measures = BUILT_IN | settings.measures
-        self.metrics = [
-            m for name, each in self.measures.items() for m in metrics_of(name, each, 40 * (name in BUILT_IN))
-        ]
-
-    def prepare(self, context: Nodes) -> None:
-        self._check_names(context)
-        hierarchy = context.hierarchy
-        tallies = Evidence(context, self.settings, self.measures).tallies
-        lab_tallies = {name: tallies["lab", name] for name in self.measures}
-        self.verified: list[Verified] = []
+        metrics: list[Metric] = []
         for name, measure in self.measures.items():
-            lab = lab_leaves(context, name, self.measures, lab_tallies)
-            field = tallies["field", name]
-            field_terms = {
-                at: tally.as_term(context.node(at), "field", measure) for at, tally in field.items()
-            }
-            with_counts = set(hierarchy.at_or_above(lab_tallies[name] | field))
-            for node in map(context.node, hierarchy.parts):
-                table = node.table if node.has_table else _NO_TABLE
-                is_named = name in table.prior or name in (table.require.model_extra or ())
-                if not (is_named or node.id in with_counts):
-                    continue
-                nearest = [node.id] if node.id in field else hierarchy.nearest_below(node.id, field)
-                confidence = confidence_of(node, context.setting("confidence"))
-                case = Case(node, name, measure, table, confidence, {at: field[at] for at in nearest})
-                leaves = {leaf: lab[leaf] for leaf in hierarchy.leaves(node.id) if leaf in lab}
-                self.verified.append(_verify(case, leaves, [field_terms[at] for at in nearest]))
-                warn_of_lab_gaps(case, leaves, hierarchy)
-                warn_of_field_gaps(case, field, hierarchy)
-        outline = {node: position for position, node in enumerate(hierarchy.parts)}
-        self.verified.sort(key=lambda each: outline[each.node])
+            metrics += metrics_of(name, measure, headline=40 if name in BUILT_IN else 0)
+        self.metrics = metrics
 
-    def _check_names(self, context: Nodes) -> None:
+    def prepare(self, context: Context[VerificationTable]) -> None:
+        self._check_names(context)
+        evidence = self._read_evidence(context)
+        self.results: list[MeasureResult] = []
+        for name in self.measures:
+            self.results += _verify_measure(context, name, evidence)
+        outline = {node: position for position, node in enumerate(context.hierarchy.parts)}
+        self.results.sort(key=lambda result: outline[result.node])
+
+    def _read_evidence(self, context: Context[VerificationTable]) -> Evidence:
+        evidence = Evidence(context.hierarchy, self.measures)
+        for node in context.nodes:
+            for kind in KINDS:
+                add_inline_counts(evidence, node, kind, all_measures_known=context.settings_are_whole)
+        add_recorded_counts(evidence, context, self.settings, context.hierarchy.root)
+        for node in context.nodes:
+            add_recorded_counts(evidence, node, node.table, node.id)
+        if evidence.problems:
+            raise InputError(evidence.problems)
+        return evidence
+
+    def _check_names(self, context: Context[VerificationTable]) -> None:
         for node in context.nodes:
             named = {"require": node.table.require.model_extra or {}, "prior": node.table.prior}
             for key, names in named.items():
@@ -86,37 +80,63 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
                     remedy = phmeval.suggest(name, self.measures)
                     node.problem(f"there is no measure '{name}'", remedy, key, name)
 
-    def views(self, context: Nodes, asset: int) -> Sequence[View]:
-        return verification_view(self.verified, context.hierarchy.root)
+    def views(self, context: Context[VerificationTable], asset: int) -> Sequence[View]:
+        return verification_view(self.results, context.hierarchy.root)
 
-    def plots(self, context: Nodes, asset: int | None) -> Iterable[Chart]:
-        return verification_plots(self.verified, context.hierarchy.root) if asset is None else ()
+    def plots(self, context: Context[VerificationTable], asset: int | None) -> Iterable[Chart]:
+        return verification_plots(self.results, context.hierarchy.root) if asset is None else ()
 
 
-def _verify(case: Case, leaves: Mapping[str, LabLeaf], field: list[Value]) -> Verified:
-    count = case.field_count
-    trials = case.field_trials
-    confidence = float(case.confidence.data)
-    lab = give_lab(case, leaves)
-    prior = _give_prior(case, lab)
+def _verify_measure(
+    context: Context[VerificationTable], name: str, evidence: Evidence
+) -> list[MeasureResult]:
+    """At each node that has counts at or below it, or a requirement or a prior of its own."""
+    hierarchy = context.hierarchy
+    measure = evidence.measures[name]
+    lab = lab_leaves(context, name, evidence)
+    field = evidence.field[name]
+    field_terms = {at: tally.as_term(context.node(at), "field", measure) for at, tally in field.items()}
+    with_counts = set(hierarchy.at_or_above(evidence.lab[name] | field))
+    results = []
+    for node in map(context.node, hierarchy.parts):
+        table = node.table if node.has_table else _NO_TABLE
+        is_named = name in table.prior or name in (table.require.model_extra or ())
+        if not (is_named or node.id in with_counts):
+            continue
+        counted_at = [node.id] if node.id in field else hierarchy.nearest_below(node.id, field)
+        confidence = confidence_of(node, context.setting("confidence"))
+        subject = MeasureAtNode(node, name, measure, table, confidence, {at: field[at] for at in counted_at})
+        leaves = {leaf: lab[leaf] for leaf in hierarchy.leaves(node.id) if leaf in lab}
+        results.append(_verify(subject, leaves, [field_terms[at] for at in counted_at]))
+        warn_of_lab_gaps(subject, leaves, hierarchy)
+        warn_of_field_gaps(subject, field, hierarchy)
+    return results
+
+
+def _verify(subject: MeasureAtNode, leaves: Mapping[str, LabLeaf], field_terms: list[Value]) -> MeasureResult:
+    count = subject.field_count
+    trials = subject.field_trials
+    confidence = float(subject.confidence.data)
+    lab = give_lab(subject, leaves)
+    prior = _give_prior(subject, lab)
     posteriors = Posteriors(
         moment=prior.distribution.updated(count, trials),
         pooled=lab.priors.pooled.updated(count, trials),
-        better=case.measure.better,
-        prior_is_given=case.has_given_prior,
+        better=subject.measure.better,
+        prior_is_given=subject.has_given_prior,
     )
-    bounds = _give_bounds(case, posteriors, prior, lab, field)
-    classical = classical_bound(count, trials, confidence, case.measure.better)
+    bounds = _give_bounds(subject, posteriors, prior, lab, field_terms)
+    classical = classical_bound(count, trials, confidence, subject.measure.better)
     if trials:
-        case.give("classical_bound", classical, [*field, case.confidence])
+        subject.give("classical_bound", classical, [*field_terms, subject.confidence])
     more_tests = None
-    if case.required is not None:
-        more_tests = posteriors.more_tests(case.required, confidence)
-        _give_verdict(case, posteriors, bounds, more_tests)
-        _warn_of_conflict(case, prior.distribution)
-    return Verified(
-        node=case.node.id,
-        measure=case.name,
+    if subject.required is not None:
+        more_tests = posteriors.more_tests(subject.required, confidence)
+        _give_verdict(subject, posteriors, bounds, more_tests)
+        _warn_of_conflict(subject, prior.distribution)
+    return MeasureResult(
+        node=subject.node.id,
+        measure=subject.name,
         count=count,
         trials=trials,
         prior=prior.distribution,
@@ -124,83 +144,99 @@ def _verify(case: Case, leaves: Mapping[str, LabLeaf], field: list[Value]) -> Ve
         posteriors=posteriors,
         confidence=confidence,
         classical=classical,
-        required=case.required,
+        required=subject.required,
         more_tests=more_tests,
     )
 
 
-def _give_prior(case: Case, lab: LabResult) -> _Prior:
+def _give_prior(subject: MeasureAtNode, lab: LabResult) -> _Prior:
     prior = lab.priors.prior
     terms = lab.moment_terms
-    if given := case.table.prior.get(case.name):
+    if subject.has_given_prior:
+        given = subject.table.prior[subject.name]
         prior = given.distribution
-        terms = prior_terms(case.node, given, "prior", case.name)
+        terms = prior_terms(subject.node, given, "prior", subject.name)
         method = "the given prior"
     elif not terms:
         method = "Beta(1/2, 1/2), as there are no lab counts and no prior"
     elif lab.priors.is_pooled and prior.is_known:
         method = "effective_trials at lab_mean, on top of Beta(1/2, 1/2)"
-        case.warn("prior-pooled", "the spread of the lab ratios fits no Beta, so the lab trials are pooled")
+        subject.warn(
+            "prior-pooled", "the spread of the lab ratios fits no Beta, so the lab trials are pooled"
+        )
     else:
         method = "the Beta with the lab's mean and variance, and at most its number of trials"
-    return _Prior(prior, give_beta(case.node, f"{case.name}.prior_", prior, method, terms))
+    return _Prior(prior, give_beta(subject.node, f"{subject.name}.prior_", prior, method, terms))
 
 
 def _give_bounds(
-    case: Case, posteriors: Posteriors, prior: _Prior, lab: LabResult, field: list[Value]
+    subject: MeasureAtNode, posteriors: Posteriors, prior: _Prior, lab: LabResult, field_terms: list[Value]
 ) -> _Bounds:
-    confidence = float(case.confidence.data)
-    better = case.measure.better
-    method = f"the prior plus the field's {case.field_count} {case.measure.count} of {case.field_trials}"
-    parameters = give_beta(case.node, f"{case.name}.", posteriors.moment, method, prior.parameters + field)
-    case.give("mean", posteriors.moment.mean, parameters)
-    case.give("variance", posteriors.moment.variance, parameters)
-    moment = case.give(
-        "moment_bound", bound(posteriors.moment, confidence, better), [*parameters, case.confidence]
+    confidence = float(subject.confidence.data)
+    better = subject.measure.better
+    method = (
+        f"the prior plus the field's {subject.field_count} {subject.measure.count} of {subject.field_trials}"
     )
-    pooled = case.give(
+    parameters = give_beta(
+        subject.node, f"{subject.name}.", posteriors.moment, method, prior.parameters + field_terms
+    )
+    subject.give("mean", posteriors.moment.mean, parameters)
+    subject.give("variance", posteriors.moment.variance, parameters)
+    moment = subject.give(
+        "moment_bound", bound(posteriors.moment, confidence, better), [*parameters, subject.confidence]
+    )
+    pooled = subject.give(
         "pooled_bound",
         bound(posteriors.pooled, confidence, better),
-        [*lab.pooled_terms, *field, case.confidence],
+        [*lab.pooled_terms, *field_terms, subject.confidence],
         method=f"the bound of {posteriors.pooled}, from the field and the pooled prior {lab.priors.pooled}",
     )
-    if case.has_given_prior:
+    if subject.has_given_prior:
         terms = [moment]
         method = "moment_bound, as a given prior decides alone"
     else:
         terms = [moment, pooled]
-        method = f"the {'lower' if better == 'higher' else 'higher'} of moment_bound and pooled_bound"
-    return _Bounds(moment, pooled, case.give("bound", posteriors.bound(confidence), terms, method=method))
+        cautious = "lower" if better == "higher" else "higher"
+        method = f"the {cautious} of moment_bound and pooled_bound"
+    deciding = subject.give("bound", posteriors.bound(confidence), terms, method=method)
+    return _Bounds(moment, pooled, deciding)
 
 
-def _give_verdict(case: Case, posteriors: Posteriors, bounds: _Bounds, more_tests: int | None) -> None:
-    requirement = case.node.key("require", case.name)
+def _give_verdict(
+    subject: MeasureAtNode, posteriors: Posteriors, bounds: _Bounds, more_tests: int | None
+) -> None:
+    requirement = subject.node.key("require", subject.name)
     required = float(requirement.data)
-    better = case.measure.better
+    better = subject.measure.better
     terms = [bounds.deciding, requirement]
-    case.give("passed", meets(float(bounds.deciding.data), required, better), terms)
-    case.give("probability", posteriors.probability(required), terms)
+    subject.give("passed", meets(float(bounds.deciding.data), required, better), terms)
+    subject.give("probability", posteriors.probability(required), terms)
     reason = "no number of tests can prove that requirement"
-    case.give("more_tests", math.nan if more_tests is None else more_tests, terms, reason)
+    subject.give("more_tests", math.nan if more_tests is None else more_tests, terms, reason)
+    _warn_if_prior_decides(subject, bounds, required)
 
+
+def _warn_if_prior_decides(subject: MeasureAtNode, bounds: _Bounds, required: float) -> None:
+    better = subject.measure.better
     moment = float(bounds.moment.data)
     pooled = float(bounds.pooled.data)
     moment_passes = meets(moment, required, better)
     pooled_passes = meets(pooled, required, better)
-    if {moment_passes, pooled_passes} != {0, 1}:
+    if math.isnan(moment) or math.isnan(pooled) or moment_passes == pooled_passes:
         return
-    what = f"with the pooled prior the bound is {pooled:.4f}, which {'passes' if pooled_passes else 'fails'}"
-    if case.has_given_prior:
+    outcome = "passes" if pooled_passes else "fails"
+    what = f"with the pooled prior the bound is {pooled:.4f}, which {outcome}"
+    if subject.has_given_prior:
         remedy = "test more, or justify the prior"
     else:
         what += f", but with the moment prior {moment:.4f}, and both must pass"
         remedy = "test more"
-    case.warn("prior-decides", f"the verdict rests on the prior: {what}; {remedy}")
+    subject.warn("prior-decides", f"the verdict rests on the prior: {what}; {remedy}")
 
 
-def _warn_of_conflict(case: Case, prior: Beta) -> None:
-    count = case.field_count
-    trials = case.field_trials
+def _warn_of_conflict(subject: MeasureAtNode, prior: Beta) -> None:
+    count = subject.field_count
+    trials = subject.field_trials
     if trials and prior.is_known and tail_probability(prior, count, trials) < CONFLICT_TAIL:
         what = f"the field's {count} of {trials} is in the outer 5% of what the prior predicts"
-        case.warn("prior-conflict", f"{what}; check whether the prior still describes this equipment")
+        subject.warn("prior-conflict", f"{what}; check whether the prior still describes this equipment")

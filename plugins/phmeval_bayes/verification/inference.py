@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 import phmeval
-from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta, first_true
+from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
+from phmeval_bayes.bisection import first_true
 
 Better = Literal["higher", "lower"]
 MOST_MORE_TESTS = 10**9
@@ -42,16 +43,17 @@ def lab_prior(successes: Sequence[float], trials: Sequence[float], weights: Sequ
         mean = ratios[0]
         variance = 0.0
     elif math.fsum(weights) > 0:
-        mean = math.fsum(w * q for w, q in zip(weights, ratios, strict=True)) / math.fsum(weights)
-        variance = math.fsum((q - mean) ** 2 for q in ratios) / (all_trials - 1)
+        weighted = (weight * ratio for weight, ratio in zip(weights, ratios, strict=True))
+        mean = math.fsum(weighted) / math.fsum(weights)
+        variance = math.fsum((ratio - mean) ** 2 for ratio in ratios) / (all_trials - 1)
     else:
         return LabPrior(math.nan, math.nan, UNKNOWN, UNKNOWN)
     effective = effective_trials(trials, weights)
     pooled = JEFFREYS.updated(mean * effective, effective)
     # No prior may outweigh the trials behind it.
     strength = min(mean * (1 - mean) / variance - 1, all_trials) if variance else 0
-    matched = Beta(mean * strength, (1 - mean) * strength)
-    return LabPrior(mean, variance, matched if strength > 1e-12 else pooled, pooled)
+    prior = Beta(mean * strength, (1 - mean) * strength) if strength > 1e-12 else pooled
+    return LabPrior(mean, variance, prior, pooled)
 
 
 def effective_trials(trials: Sequence[float], weights: Sequence[float]) -> float:
@@ -72,15 +74,17 @@ def effective_trials(trials: Sequence[float], weights: Sequence[float]) -> float
 
 def bound(distribution: Beta, confidence: float, better: Better) -> float:
     """The one-sided bound on the bad side."""
-    return (
-        distribution.lower_bound(confidence) if better == "higher" else distribution.upper_bound(confidence)
-    )
+    if better == "higher":
+        return distribution.lower_bound(confidence)
+    return distribution.upper_bound(confidence)
 
 
 def meets(value: float, required: float, better: Better) -> float:
     """1 or 0; NaN for an unknown value."""
-    test = np.greater_equal if better == "higher" else np.less_equal
-    return math.nan if math.isnan(value) else float(phmeval.compare(test, value, required))
+    if math.isnan(value):
+        return math.nan
+    comparison = np.greater_equal if better == "higher" else np.less_equal
+    return float(phmeval.compare(comparison, value, required))
 
 
 def classical_bound(count: float, trials: float, confidence: float = 0.9, better: Better = "higher") -> float:
@@ -102,7 +106,8 @@ def more_tests(
     """How many further good results in a row would pass; None if a billion would not."""
 
     def passes(more: int) -> bool:
-        later = posterior.updated(more if better == "higher" else 0, more)
+        counted = more if better == "higher" else 0
+        later = posterior.updated(counted, more)
         return meets(bound(later, confidence, better), required, better) == 1
 
     reachable = required < 1 if better == "higher" else required > 0
@@ -127,7 +132,9 @@ class Posteriors:
     def _deciding(self) -> list[Beta]:
         if self.prior_is_given:
             return [self.moment]
-        return [self.moment, self.pooled] if self.moment.is_known and self.pooled.is_known else [UNKNOWN]
+        if self.moment.is_known and self.pooled.is_known:
+            return [self.moment, self.pooled]
+        return [UNKNOWN]
 
     def more_cautious(self, confidence: float) -> Beta:
         """The posterior that sets the bound at this confidence."""
@@ -156,5 +163,8 @@ class Posteriors:
 
 def tail_probability(prior: Beta, count: int, trials: int) -> float:
     """The chance, by the prior, of a result as far out as this one, on its side."""
-    chances = np.exp(prior.log_weights(trials, np.arange(trials + 1.0)))
-    return float(min(chances[: trials - count + 1].sum(), chances[trials - count :].sum()))
+    by_failures = np.exp(prior.log_weights(trials, np.arange(trials + 1.0)))
+    failures = trials - count
+    at_most = by_failures[: failures + 1].sum()
+    at_least = by_failures[failures:].sum()
+    return float(min(at_most, at_least))

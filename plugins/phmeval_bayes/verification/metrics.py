@@ -9,8 +9,12 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
     def metric(key: str, meaning: str, kind: phmeval.Kind = "number") -> Metric:
         return Metric(f"{name}.{key}", meaning, kind=kind, scope="model")
 
-    side = "lower" if measure.better == "higher" else "upper"
-    bounds = (f"{name}.bound", f"{name}.mean") if side == "lower" else (f"{name}.mean", f"{name}.bound")
+    if measure.better == "higher":
+        side = "lower"
+        bounds = (f"{name}.bound", f"{name}.mean")
+    else:
+        side = "upper"
+        bounds = (f"{name}.mean", f"{name}.bound")
     return [
         metric("lab_mean", "The mean of the leaves' lab ratios, weighted by the rate of their trials"),
         metric("lab_variance", "The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1"),

@@ -13,7 +13,7 @@ LEVELS = (0.8, 0.9, 0.95)
 
 
 @dataclass(frozen=True)
-class Verified:
+class MeasureResult:
     node: str
     measure: str
     count: int
@@ -34,73 +34,77 @@ class Verified:
     def passes(self, value: float) -> bool:
         return self.required is not None and meets(value, self.required, self.posteriors.better) == 1
 
-    def marked(self, value: float) -> str:
+    def cell(self, value: float) -> str:
         if math.isnan(value):
             return "unknown"
         # More digits where four would hide which side of the requirement it is on.
         digits = 4 if self.required is None or abs(value - self.required) > 5e-5 else 7
-        return f"{value:.{digits}f}{'*' if self.passes(value) else ' '}"
+        star = "*" if self.passes(value) else " "
+        return f"{value:.{digits}f}{star}"
 
 
-def _of_interest(verified: Sequence[Verified], root: str) -> list[Verified]:
-    required = [each for each in verified if each.required is not None]
-    return required or [each for each in verified if each.node == root] or list(verified)
+def _of_interest(results: Sequence[MeasureResult], root: str) -> list[MeasureResult]:
+    with_requirement = [result for result in results if result.required is not None]
+    at_root = [result for result in results if result.node == root]
+    return with_requirement or at_root or list(results)
 
 
-def verification_plots(verified: Sequence[Verified], root: str) -> Iterator[Chart]:
-    for each in _of_interest(verified, root):
-        if math.isnan(each.bound):
+def verification_plots(results: Sequence[MeasureResult], root: str) -> Iterator[Chart]:
+    for result in _of_interest(results, root):
+        if math.isnan(result.bound):
             continue
-        marks = [Mark(f"{each.confidence * 100:g}% bound {each.bound:.4f}", each.bound)]
-        if each.required is not None:
-            marks.append(Mark(f"required {each.required:g}", each.required))
-        name = each.measure.upper()
-        yield density_plot(f"{name} of {each.node}", name, _densities(each), marks)
+        marks = [Mark(f"{result.confidence * 100:g}% bound {result.bound:.4f}", result.bound)]
+        if result.required is not None:
+            marks.append(Mark(f"required {result.required:g}", result.required))
+        name = result.measure.upper()
+        yield density_plot(f"{name} of {result.node}", name, _densities(result), marks)
 
 
-def _densities(each: Verified) -> dict[str, Beta]:
+def _densities(result: MeasureResult) -> dict[str, Beta]:
     """First the posterior that sets the bound, and last its prior."""
-    posteriors = each.posteriors
+    posteriors = result.posteriors
     if posteriors.prior_is_given or posteriors.moment == posteriors.pooled:
-        return {"Posterior": posteriors.moment, "Prior": each.prior}
-    if posteriors.more_cautious(each.confidence) == posteriors.pooled:
+        return {"Posterior": posteriors.moment, "Prior": result.prior}
+    if posteriors.more_cautious(result.confidence) == posteriors.pooled:
         return {
             "Pooled posterior (sets the bound)": posteriors.pooled,
             "Moment posterior": posteriors.moment,
-            "Pooled prior": each.pooled_prior,
+            "Pooled prior": result.pooled_prior,
         }
     return {
         "Moment posterior (sets the bound)": posteriors.moment,
         "Pooled posterior": posteriors.pooled,
-        "Moment prior": each.prior,
+        "Moment prior": result.prior,
     }
 
 
-def verification_view(verified: Sequence[Verified], root: str) -> list[View]:
-    shown = _of_interest(verified, root)
+def verification_view(results: Sequence[MeasureResult], root: str) -> list[View]:
+    shown = _of_interest(results, root)
     if not shown:
         return []
-    levels = sorted({*LEVELS, *(each.confidence for each in shown)})
+    levels = sorted({*LEVELS, *(result.confidence for result in shown)})
     headers = ["Node", "Measure", "Field", "Required"]
     headers += [f"At {level * 100:g}%" for level in levels]
     headers += ["Classical", "Result", "More tests"]
     note = "* meets the requirement. Classical uses the field alone. More tests must all succeed."
-    return [View("Verification: one-sided bounds", headers, [_row(each, levels) for each in shown], [note])]
+    rows = [_row(result, levels) for result in shown]
+    return [View("Verification: one-sided bounds", headers, rows, [note])]
 
 
-def _row(each: Verified, levels: Sequence[float]) -> list[str]:
-    field = f"{each.count:,} of {each.trials:,}" if each.trials else "-"
-    sign = ">=" if each.posteriors.better == "higher" else "<="
-    required = "-" if each.required is None else f"{sign} {each.required:g}"
-    bounds = [each.marked(each.posteriors.bound(level)) for level in levels]
-    classical = each.marked(each.classical) if each.trials else "-"
-    more_tests = "-" if each.more_tests is None else f"{each.more_tests:,}"
-    return [each.node, each.measure, field, required, *bounds, classical, _result(each), more_tests]
+def _row(result: MeasureResult, levels: Sequence[float]) -> list[str]:
+    field = f"{result.count:,} of {result.trials:,}" if result.trials else "-"
+    sign = ">=" if result.posteriors.better == "higher" else "<="
+    required = "-" if result.required is None else f"{sign} {result.required:g}"
+    bounds = [result.cell(result.posteriors.bound(level)) for level in levels]
+    classical = result.cell(result.classical) if result.trials else "-"
+    more_tests = "-" if result.more_tests is None else f"{result.more_tests:,}"
+    return [result.node, result.measure, field, required, *bounds, classical, _verdict(result), more_tests]
 
 
-def _result(each: Verified) -> str:
-    if each.required is None:
+def _verdict(result: MeasureResult) -> str:
+    if result.required is None:
         return "-"
-    if math.isnan(each.bound):
+    if math.isnan(result.bound):
         return "unknown"
-    return f"{'passed' if each.passes(each.bound) else 'FAILED'} at {each.confidence * 100:g}%"
+    verdict = "passed" if result.passes(result.bound) else "FAILED"
+    return f"{verdict} at {result.confidence * 100:g}%"

@@ -57,10 +57,11 @@ def _measure_that_counts(count: str, measures: Mapping[str, Measure]) -> str:
 
 
 def _alarms_per_true_alarm(tally: Tally) -> Factor:
-    false: float = tally.count
+    false_alarms: float = tally.count
     alarms = tally.trials
-    if false == alarms:
+    if false_alarms == alarms:
         # Taken as it is, a ratio of 1 would give the leaf an infinite weight.
-        false += 0.5
+        false_alarms += 0.5
         alarms += 1
-    return Factor(alarms / (alarms - false), f"/ (1 - its share of false alarms, {false:.10g}/{alarms})")
+    text = f"/ (1 - its share of false alarms, {false_alarms:.10g}/{alarms})"
+    return Factor(alarms / (alarms - false_alarms), text)

@@ -9,7 +9,7 @@ from phmeval_bayes.verification.tables import Measure, VerificationTable
 
 
 @dataclass(frozen=True)
-class Case:
+class MeasureAtNode:
     node: Node[VerificationTable]
     name: str
     measure: Measure

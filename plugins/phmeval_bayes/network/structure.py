@@ -8,7 +8,7 @@ import numpy as np
 
 import phmeval
 from phmeval import Context, Hierarchy, Node
-from phmeval_bayes.network.inheritance import Link
+from phmeval_bayes.network.link import Link
 from phmeval_bayes.network.tables import NetworkTable
 
 
@@ -21,14 +21,19 @@ def read_links(context: Context[NetworkTable]) -> tuple[dict[str, Link], list[st
     links = {}
     for node in context.nodes:
         graph.add_node(node.id)
-        if node.table.cpt is not None and (link := _link(node, context.hierarchy)):
+        if node.table.cpt is None:
+            continue
+        link = _link(node, context.hierarchy)
+        if link:
             links[node.id] = link
             graph.add_edges_from((parent, node.id) for parent in link.parents)
     while not nx.is_directed_acyclic_graph(graph):
         cycle = [edge[0] for edge in reversed(nx.find_cycle(graph))]
-        what = f"nodes depend on each other in a circle: {' -> '.join([*cycle, cycle[0]])}"
-        context.node(cycle[0]).problem(what, "remove one of these parents", "parents")
-        graph.remove_edges_from((parent, cycle[0]) for parent in links.pop(cycle[0]).parents)
+        first = cycle[0]
+        what = f"nodes depend on each other in a circle: {' -> '.join([*cycle, first])}"
+        context.node(first).problem(what, "remove one of these parents", "parents")
+        faulty = links.pop(first)
+        graph.remove_edges_from((parent, first) for parent in faulty.parents)
     return links, list(nx.topological_sort(graph))
 
 
@@ -38,24 +43,27 @@ def divisible_nodes(context: Context[NetworkTable], links: Mapping[str, Link]) -
     for name, link in links.items():
         node = context.node(name)
         ignores_parents = node.table.prior and node.table.self_weight == 1
-        if link.table is None and set(link.parents) == set(node.part.children) and not ignores_parents:
+        is_mean_of_children = link.table is None and set(link.parents) == set(node.part.children)
+        if is_mean_of_children and not ignores_parents:
             divisible[name] = link.has_evidence
     return divisible
 
 
 def _link(node: Node[NetworkTable], hierarchy: Hierarchy) -> Link | None:
-    table, parents = node.table, node.table.parents or list(node.part.children)
-    if not _parents_are_near(node, parents, hierarchy):
+    table = node.table
+    parents = table.parents or list(node.part.children)
+    if not _check_parents(node, parents, hierarchy):
         return None
-    has_evidence = bool(table.prior and table.self_weight) or bool(table.trials and table.trials.tests)
+    has_prior = bool(table.prior and table.self_weight)
+    has_trials = bool(table.trials and table.trials.tests)
+    has_evidence = has_prior or has_trials
     # In one order whichever the expert chose, so that even the sampling cannot depend on it.
-    order = sorted(range(len(parents)), key=parents.__getitem__)
-    ordered = tuple(parents[index] for index in order)
+    ordered = tuple(sorted(parents))
     if isinstance(table.cpt, dict):
         _warn_if_falling(node, parents)
-        return Link(
-            ordered, np.ascontiguousarray(table.table_array().transpose(order)), has_evidence=has_evidence
-        )
+        axes = [parents.index(parent) for parent in ordered]
+        cpt = np.ascontiguousarray(table.table_array().transpose(axes))
+        return Link(ordered, cpt, has_evidence=has_evidence)
     if len(ordered) > 1 and not _has_rates(node, ordered, hierarchy):
         return None
     _warn_of_own_failures(node, parents, hierarchy)
@@ -85,31 +93,32 @@ def _warn_of_own_failures(node: Node[NetworkTable], parents: list[str], hierarch
         node.warn("own-failures-left-out", f"{node.id}: {what}; {remedy}")
 
 
-def _parents_are_near(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> bool:
+def _check_parents(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> bool:
+    """Whether there are parents, and each is a child or a sibling, listed once."""
     siblings = (child for upper in node.part.parents for child in hierarchy.parts[upper].children)
-    near = dict.fromkeys(each for each in (*node.part.children, *siblings) if each != node.id)
+    allowed = dict.fromkeys(each for each in (*node.part.children, *siblings) if each != node.id)
     if not parents:
         node.problem(
             "a leaf has no children to take the mean of", "name its parents, or remove the cpt", "cpt"
         )
     for index, parent in enumerate(parents):
         if parent not in hierarchy.parts:
-            node.problem(f"there is no node '{parent}'", phmeval.suggest(parent, near), "parents", index)
-        elif parent not in near:
+            node.problem(f"there is no node '{parent}'", phmeval.suggest(parent, allowed), "parents", index)
+        elif parent not in allowed:
             what = f"'{parent}' is neither a child nor a sibling of '{node.id}'"
             node.problem(what, "link it through the nodes between them", "parents", index)
     if len(set(parents)) < len(parents):
         node.problem("a parent is listed twice", "list each once", "parents")
-    return bool(parents) and len(near.keys() & parents) == len(parents)
+    return bool(parents) and len(allowed.keys() & parents) == len(parents)
 
 
 def _warn_if_falling(node: Node[NetworkTable], parents: list[str]) -> None:
     table = node.table.table_array()
     for axis, parent in enumerate(parents):
-        if len(falling := np.argwhere(np.diff(table, axis=axis) < 0)):
-            row = "".join(map(str, falling[0]))
+        falling_rows = np.argwhere(np.diff(table, axis=axis) < 0)
+        if len(falling_rows):
+            row = "".join(map(str, falling_rows[0]))
+            location = node.origin("cpt", row).location
             what = f'the row "{row}" falls when {parent} turns to 1'
-            node.warn(
-                "cpt-not-monotone", f"{node.origin('cpt', row).location}: {what}; check the order of parents"
-            )
+            node.warn("cpt-not-monotone", f"{location}: {what}; check the order of parents")
             return

@@ -1,0 +1,28 @@
+"""Availability against the number of sensors."""
+
+import numpy as np
+
+from phmeval import Axis, Chart, Mark, Node, Series, show
+from phmeval_availability.sensors.model import Equipment
+from phmeval_availability.sensors.tables import SensorsTable
+
+
+def count_plot(node: Node[SensorsTable], equipment: Equipment, asset: int) -> Chart | None:
+    best = node.metric("sensors.count").plain(asset)
+    availability = node.metric("sensors.availability").plain(asset)
+    baseline = node.metric("sensors.baseline").plain(asset)
+    if best is None or availability is None or baseline is None:
+        return None
+    marks = [Mark("without PHM", float(baseline))]
+    target = None if node.table.target is None else node.key("target").plain(asset)
+    if target is not None:
+        marks.append(Mark("target", float(target)))
+    objective = node.table.objective.capitalize()
+    if node.table.objective != "readiness":
+        objective += " availability"
+    counts = np.unique(np.linspace(0, max(3 * int(best), 10), 120).round())
+    curve = Series(objective, counts, equipment.availability(counts))
+    label = f"Best: {best:,} sensors, {show(availability)}"
+    peak = Series(label, [int(best)], [float(availability)], style="points")
+    title = f"Availability of {node.id} by sensor count"
+    return Chart(title, Axis("Sensors"), Axis(objective, marks=marks), [curve, peak])

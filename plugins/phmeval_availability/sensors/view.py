@@ -1,0 +1,25 @@
+"""The table that `sensors` shows."""
+
+from phmeval import Context, View, show
+from phmeval_availability.node_evaluator import view_title
+from phmeval_availability.sensors.tables import SensorsTable
+
+_COLUMNS = {
+    "Best count": "count",
+    "Coverage": "coverage",
+    "Evaluated": "evaluation_rate",
+    "Availability": "availability",
+    "Without PHM": "baseline",
+}
+
+
+def sensors_view(context: Context[SensorsTable], asset: int) -> View:
+    rows = []
+    for node in context.nodes:
+        cells = [show(node.metric(f"sensors.{name}").plain(asset)) for name in _COLUMNS.values()]
+        for_target = "-"
+        if node.table.target is not None:
+            for_target = show(node.metric("sensors.count_for_target").plain(asset))
+        rows.append([node.id, node.table.objective, *cells, for_target])
+    headers = ["Node", "Objective", *_COLUMNS, "For target"]
+    return View(view_title("Sensors", context, asset), headers, rows)

@@ -1,0 +1,47 @@
+"""Counts that are written in a node's TOML, as in `lab = { faults = 26, detected = 24 }`."""
+
+from collections.abc import Iterable
+
+from phmeval import Node, Place, suggest
+from phmeval_bayes.verification.evidence import Evidence, Tally
+from phmeval_bayes.verification.tables import Measure, VerificationTable
+
+
+def add_inline_counts(
+    evidence: Evidence, node: Node[VerificationTable], kind: str, all_measures_known: bool
+) -> None:
+    counts: dict[str, int] = getattr(node.table, kind).model_extra
+    origin = node.origin(kind)
+    paired: set[str] = set()
+    for name, measure in evidence.measures.items():
+        if measure.count not in counts or measure.of not in counts:
+            continue
+        paired.update((measure.count, measure.of))
+        count = counts[measure.count]
+        trials = counts[measure.of]
+        if count > trials:
+            what = f"{count} is more than the {trials} {measure.of}"
+            node.problem(what, "correct one", kind, measure.count)
+        else:
+            evidence.add(kind, name, node.id, Tally(count, trials, Place(origin.location, origin.source)))
+
+    unknown_names = [name for name in counts if name not in evidence.count_names]
+    for name in unknown_names:
+        node.problem(f"no measure counts '{name}'", suggest(name, evidence.count_names), kind, name)
+    # A misspelt name, or a measure that could not be read, may be the missing half of the pair.
+    if unknown_names or not all_measures_known:
+        return
+    for name in counts.keys() - paired:
+        partners = _partners(name, evidence.measures.values())
+        node.problem(f"{name} alone makes no ratio", f"add {' or '.join(partners)}", kind, name)
+
+
+def _partners(name: str, measures: Iterable[Measure]) -> list[str]:
+    """The counts that would make a ratio with this one."""
+    partners = []
+    for measure in measures:
+        if measure.count == name:
+            partners.append(measure.of)
+        elif measure.of == name:
+            partners.append(measure.count)
+    return partners
