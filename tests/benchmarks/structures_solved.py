@@ -11,7 +11,8 @@ from timing import best_times, load_text, report
 
 import phmeval
 from phmeval.system import compiling
-from phmeval.system.gates import gates_of, modules_of
+from phmeval.system.gates import modules_of
+from phmeval.system.hierarchy_gates import gates_of
 
 TREES = Path(__file__).parents[3] / "shared" / "acceptance" / "cases" / "trees"
 PATIENCE = 15

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from phmeval.system import compiling
-from phmeval.system.structure import at_least
+from phmeval.system.fault_tree import at_least
 from structures import as_toml, enumerated, random_structure
 
 

@@ -67,7 +67,8 @@ def _break_cycles(
 ) -> None:
     while not nx.is_directed_acyclic_graph(graph):
         cycle = [edge[0] for edge in nx.find_cycle(graph)]
-        parent, child = cycle[-1], cycle[0]
+        parent = cycle[-1]
+        child = cycle[0]
         item = nodes.nearest(parent, "children", tables[parent].children.index(child))
         what = f"a node is its own part: {' -> '.join([*cycle, child])}"
         diagnostics.problem(item.location, what, "remove one of these links from children")

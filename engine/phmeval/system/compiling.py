@@ -33,18 +33,23 @@ def compile_module(gates: Mapping[Event, Gate], roots: Sequence[Event]) -> tuple
     if len(orders[0]) > MOST_VARIABLES:
         raise TooLarge(f"more than {MOST_VARIABLES:,} parts and groups that are tied together")
     for budget in BUDGETS:
-        best, progress = None, []
+        best = None
+        progress = []
         for order in orders:
             attempt = _Attempt(gates, order, best.size if best else budget)
-            best = attempt if attempt.is_complete else best
+            if attempt.is_complete:
+                best = attempt
             progress.append(attempt.gates_built)
             if best and budget == BUDGETS[-1]:
                 break
         if best:
             return best.order, best.diagram(roots)
-        # The last round is costly, so only the two orders that came furthest enter it.
-        furthest = sorted(range(len(orders)), key=lambda index: -progress[index])[:2]
-        orders = [*orders, *candidates] if budget == BUDGETS[0] else [orders[index] for index in furthest]
+        if budget == BUDGETS[0]:
+            orders += candidates
+        else:
+            # The last round is costly, so only the two orders that came furthest enter it.
+            furthest = sorted(range(len(orders)), key=lambda index: -progress[index])[:2]
+            orders = [orders[index] for index in furthest]
     raise TooLarge(f"a decision diagram of more than {BUDGETS[-1]:,} vertices")
 
 
@@ -70,16 +75,17 @@ class _Attempt:
         self._manager.add_vars(len(order))
         self._functions = {event: self._manager.var(number) for number, event in enumerate(order)}
         self._kept: list[BDDFunction] = []
-        self.gates_built = self.size = 0
+        self.gates_built = 0
+        self.size = 0
         try:
             for name, gate in gates.items():
-                self._functions[name] = self._at_least(
-                    gate.failures, [self._functions[x] for x in gate.inputs]
-                )
+                inputs = [self._functions[event] for event in gate.inputs]
+                self._functions[name] = self._at_least(gate.failures, inputs)
                 self.gates_built += 1
             self.size = self._manager.num_inner_nodes()
         except DDMemoryError:
-            self._functions, self._kept = {}, []
+            self._functions = {}
+            self._kept = []
         self.is_complete = 0 < self.size <= budget
 
     def _at_least(self, count: int, functions: list[BDDFunction]) -> BDDFunction:

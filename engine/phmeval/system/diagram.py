@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from phmeval.numeric import Floats
 
-WORKS, FAILS = 0, 1
+WORKS = 0
+FAILS = 1
 _CELLS_AT_ONCE = 1 << 20
 
 Indices = NDArray[np.intp]
@@ -61,18 +62,23 @@ class Diagram:
 
     def slopes(self, variables: Sequence[Floats]) -> Floats:
         """The derivative of the last root's probability by each variable's, along the first axis."""
-        shape, top = np.broadcast_shapes(*(variable.shape for variable in variables)), self._last_root
+        return self._last_root.slopes_of_only_root(variables)
+
+    def slopes_of_only_root(self, variables: Sequence[Floats]) -> Floats:
+        """As `slopes`, for a diagram that has one root and no vertex that is not under it."""
+        shape = np.broadcast_shapes(*(variable.shape for variable in variables))
         result = np.zeros((len(variables), math.prod(shape)))
-        for chunk, chances, value in top._sweeps(variables, shape):
+        for chunk, chances, value in self._sweeps(variables, shape):
             # The probability of passing along each edge, from the root down.
             flow = np.empty((2, *value.shape))
             edges = flow.reshape(-1, value.shape[1])
-            for (number, layer), (arrivals, total) in zip(reversed(top._layers), top._arrivals, strict=True):
+            from_the_top = zip(reversed(self._layers), self._arrivals, strict=True)
+            for (number, layer), (arrivals, total) in from_the_top:
                 reached = arrivals @ edges if arrivals.nnz else np.ones_like(value[layer])
                 np.multiply(reached, chances[number], out=flow[FAILS, layer])
                 np.multiply(reached, 1 - chances[number], out=flow[WORKS, layer])
-                gap = value.take(top.if_fails[layer], axis=0)
-                gap -= value.take(top.if_works[layer], axis=0)
+                gap = value.take(self.if_fails[layer], axis=0)
+                gap -= value.take(self.if_works[layer], axis=0)
                 gap *= reached
                 result[number, chunk] = (total @ gap)[0]
         return result.reshape(-1, *shape)
@@ -82,14 +88,17 @@ class Diagram:
     ) -> Iterator[tuple[slice, list[Floats], Floats]]:
         """For each chunk of assets, the probability of every variable and of every vertex."""
         flat = [each if not each.ndim else np.broadcast_to(each, shape).reshape(-1) for each in variables]
-        size, step = math.prod(shape), max(_CELLS_AT_ONCE // len(self.variables), 16)
+        size = math.prod(shape)
+        step = max(_CELLS_AT_ONCE // len(self.variables), 16)
         for start in range(0, size, step):
             chunk = slice(start, min(start + step, size))
             chances = [each[chunk] if each.ndim else each for each in flat]
             value = np.empty((len(self.variables), chunk.stop - start))
-            value[WORKS], value[FAILS] = 0, 1
+            value[WORKS] = 0
+            value[FAILS] = 1
             for number, layer in self._layers:
-                low, high = value.take(self.if_works[layer], axis=0), value.take(self.if_fails[layer], axis=0)
+                low = value.take(self.if_works[layer], axis=0)
+                high = value.take(self.if_fails[layer], axis=0)
                 # high is never below low, so no term is negative and tiny probabilities keep their digits.
                 high -= low
                 high *= chances[number]
@@ -101,7 +110,9 @@ class Diagram:
         kept = np.zeros(len(self.variables), dtype=bool)
         kept[[WORKS, FAILS, self.roots[-1]]] = True
         for _, layer in reversed(self._layers):
-            kept[self.if_works[layer][kept[layer]]] = kept[self.if_fails[layer][kept[layer]]] = True
+            reached = kept[layer]
+            kept[self.if_works[layer][reached]] = True
+            kept[self.if_fails[layer][reached]] = True
         return Diagram.of(self.variables, self.if_works, self.if_fails, self.roots[-1:], np.flatnonzero(kept))
 
     @cached_property

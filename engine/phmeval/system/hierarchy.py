@@ -21,7 +21,14 @@ class _ReadOnly(dict[str, T]):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a Model cannot be changed")
 
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+    __setitem__ = _refuse
+    __delitem__ = _refuse
+    __ior__ = _refuse
+    clear = _refuse
+    pop = _refuse
+    popitem = _refuse
+    setdefault = _refuse
+    update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
@@ -42,6 +49,19 @@ class Part:
     failure_rate: float | None
     duty: float
     failure_modes: Mapping[str, float]
+
+
+def _level(parents: tuple[str, ...], children: tuple[str, ...]) -> Level:
+    if not parents:
+        return "system"
+    return "subsystem" if children else "component"
+
+
+def _needs(table: NodeTable, children: int) -> int:
+    if table.needs == "all":
+        return children
+    wanted = 1 if table.needs == "any" else table.needs
+    return min(wanted, children)
 
 
 def _own_rate(part: Part) -> float:
@@ -67,8 +87,10 @@ class Hierarchy:
             for parent, node, step in nx.dfs_labeled_edges(graph, root):
                 if step != "reverse" and parent != node:
                     parents[node].append(parent)
-                if step != "nontree":
-                    (top_down if step == "forward" else bottom_up).append(node)
+                if step == "forward":
+                    top_down.append(node)
+                elif step == "reverse":
+                    bottom_up.append(node)
         self.bottom_up = tuple(dict.fromkeys(bottom_up))
         """Every node after all its children."""
         self.parts: Mapping[str, Part] = _ReadOnly(
@@ -80,15 +102,14 @@ class Hierarchy:
 
     def _part(self, node: str, table: NodeTable, parents: tuple[str, ...]) -> Part:
         children = tuple(self.graph.successors(node))
-        needs = len(children) if table.needs == "all" else 1 if table.needs == "any" else table.needs
         return Part(
             id=node,
             name=table.name or node,
             type=table.type,
-            level="system" if not parents else "subsystem" if children else "component",
+            level=_level(parents, children),
             children=children,
             parents=parents,
-            needs=min(needs, len(children)),
+            needs=_needs(table, len(children)),
             weight=table.weight,
             failure_rate=table.failure_rate,
             duty=table.duty,
@@ -106,9 +127,11 @@ class Hierarchy:
     def nearest_below(self, node: str, among: Container[str]) -> list[str]:
         """The nodes `among` under `node` that are under no other such node, each once."""
         found: dict[str, None] = {}
-        pending, seen = list(reversed(self.parts[node].children)), set()
+        pending = list(reversed(self.parts[node].children))
+        seen = set()
         while pending:
-            if (each := pending.pop()) not in seen:
+            each = pending.pop()
+            if each not in seen:
                 seen.add(each)
                 if each in among:
                     found[each] = None

@@ -27,11 +27,15 @@ def candidate_orders(gates: Mapping[Event, Gate]) -> Iterator[list[Event]]:
 
 
 def _depth_first(gates: Mapping[Event, Gate], priority: Callable[[Event], tuple[int, ...]]) -> list[Event]:
-    pending, seen = [next(reversed(list(gates)))], dict[Event, None]()
+    top = list(gates)[-1]
+    pending = [top]
+    seen: dict[Event, None] = {}
     while pending:
-        if (event := pending.pop()) not in seen:
+        event = pending.pop()
+        if event not in seen:
             seen[event] = None
-            pending += sorted(gates[event].inputs, key=priority)[::-1] if event in gates else ()
+            if event in gates:
+                pending += sorted(gates[event].inputs, key=priority)[::-1]
     return [event for event in seen if event not in gates]
 
 
@@ -40,7 +44,8 @@ def _pulled_together(gates: Mapping[Event, Gate], start: list[Event]) -> list[Ev
     places = {event: float(place) for place, event in enumerate(start)}
     for name, gate in gates.items():
         places[name] = sum(places[each] for each in gate.inputs) / len(gate.inputs)
-    index, place = {event: i for i, event in enumerate(places)}, np.array(list(places.values()))
+    index = {event: number for number, event in enumerate(places)}
+    place = np.array(list(places.values()))
     edge, member = np.array(
         [(i, index[each]) for i, (name, gate) in enumerate(gates.items()) for each in (name, *gate.inputs)]
     ).T
