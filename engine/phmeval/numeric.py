@@ -83,16 +83,17 @@ def has_infinity(data: Floats) -> bool:
 
 def compare(test: Callable[[Floats, Floats], Flags], left: ArrayLike, right: ArrayLike) -> Flags:
     """`test` of both sides rounded to 12 significant digits, so that float noise cannot cross an edge."""
-    a, b = np.asarray(left, np.float64), np.asarray(right, np.float64)
-    outcome = np.asarray(test(a, b))
-    if outcome.size == 1 and not 0 < abs(a.item() - b.item()) <= 1e-10 * abs(b.item()):
+    left = np.asarray(left, np.float64)
+    right = np.asarray(right, np.float64)
+    outcome = np.asarray(test(left, right))
+    if outcome.size == 1 and not 0 < abs(left.item() - right.item()) <= 1e-10 * abs(right.item()):
         return outcome
     # Rounding can only change a near tie, so only those pay for exact decimal rounding.
     with np.errstate(invalid="ignore", over="ignore"):
-        near = (np.abs(a - b) <= 1e-10 * np.abs(b)) & (a != b)
+        near = (np.abs(left - right) <= 1e-10 * np.abs(right)) & (left != right)
     if near.any():
-        a, b = np.broadcast_arrays(a, b)
-        outcome[near] = test(_rounded(a[near]), _rounded(b[near]))
+        left, right = np.broadcast_arrays(left, right)
+        outcome[near] = test(_rounded(left[near]), _rounded(right[near]))
     return outcome
 
 

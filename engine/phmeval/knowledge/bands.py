@@ -26,7 +26,9 @@ class Band(Table):
     @staticmethod
     def spans(bands: Sequence["Band"]) -> list[Range]:
         """The values that each band of the list matches."""
-        spans, low, open_low = [], -math.inf, False
+        spans = []
+        low = -math.inf
+        open_low = False
         for band in bands:
             edge = band.below if band.up_to is None else band.up_to
             high = math.inf if edge is None else float(plain_number(edge))

@@ -104,7 +104,7 @@ class Item:
 
     def files(self) -> "dict[SourceFile, None]":
         """Every file that has a part in this item."""
-        inner = self.entries.values() if self.is_table else self.value if isinstance(self.value, list) else ()
+        inner = self.value if isinstance(self.value, list) else self.entries.values()
         return {self.file: None} | {file: None for item in inner for file in item.files()}
 
     def plain(self) -> Any:

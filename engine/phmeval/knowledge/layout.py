@@ -43,7 +43,8 @@ def layout_of(model: type[BaseModel]) -> Layout:
 
 
 def _absorb(layout: Layout, annotation: Any, seen: dict[type, dict[str, Layout]]) -> None:
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if origin in (Annotated, Union, UnionType):
         for argument in arguments:
             _absorb(layout, argument, seen)
@@ -68,9 +69,11 @@ def _absorb(layout: Layout, annotation: Any, seen: dict[type, dict[str, Layout]]
 
 def _fields(model: type[BaseModel], seen: dict[type, dict[str, Layout]]) -> dict[str, Layout]:
     if model not in seen:
-        fields = seen[model] = {}
+        # Entered before its fields are walked, since a model may contain itself.
+        seen[model] = {}
         for name, info in model.model_fields.items():
-            fields[info.alias or name] = inner = Layout()
+            inner = Layout()
+            seen[model][info.alias or name] = inner
             for part in (info.annotation, *info.metadata):
                 _absorb(inner, part, seen)
     return seen[model]

@@ -22,7 +22,8 @@ def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> 
     if isinstance(pack, Path):
         _read_with_bases(pack, Location(shown_path(pack)), (), layers, diagnostics)
     else:
-        _read_bases(layer := _readable(parse_mapping(pack)), (), layers, diagnostics)
+        layer = _readable(parse_mapping(pack))
+        _read_bases(layer, (), layers, diagnostics)
         layers[None] = layer
     return layers
 
@@ -66,7 +67,10 @@ def _read_bases(
     layer: Item, via: tuple[Path, ...], layers: dict[Path | None, Item], diagnostics: Diagnostics
 ) -> None:
     extends = layer.find("pack", "extends")
-    for base in [] if extends is None else extends.value if isinstance(extends.value, list) else [extends]:
+    if extends is None:
+        return
+    bases = extends.value if isinstance(extends.value, list) else [extends]
+    for base in bases:
         if isinstance(base.value, str):
             _read_with_bases(base.file.folder / base.value, base.location, via, layers, diagnostics)
 
@@ -116,9 +120,11 @@ def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
         what = f"cannot read the folder ({error.strerror})"
         diagnostics.problem(Location(str(error.filename)), what, "check its permissions")
 
-    found, visited = [], set()
+    found = []
+    visited = set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        if (real := os.path.realpath(parent)) in visited:
+        real = os.path.realpath(parent)
+        if real in visited:
             folders.clear()
             continue
         visited.add(real)
@@ -160,7 +166,8 @@ def _with_setting(document: Item, key: str, value: object) -> Item:
 
 
 def _with_types_applied(document: Item, merger: Overrides, node_layout: Layout) -> Item:
-    types, nodes = document.table("types").entries, document.table("nodes")
+    types = document.table("types").entries
+    nodes = document.table("nodes")
     typed = {}
     for name, node in nodes.entries.items():
         named = node.find("type")

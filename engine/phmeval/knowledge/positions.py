@@ -67,7 +67,8 @@ class _Scanner:
         return self.lines
 
     def header(self) -> KeyPath:
-        line, is_array = self.line, self.take("[")
+        line = self.line
+        is_array = self.take("[")
         *parents, last = self.dotted_key()
         path: KeyPath = ()
         for key in parents:

@@ -74,9 +74,12 @@ def _path_in(item: Item, error: ErrorDetails) -> KeyPath:
 def _problems(
     root: Item, layout: Layout, path: KeyPath, by_path: dict[KeyPath, list[ErrorDetails]]
 ) -> list[Problem]:
-    item, problems, expected = root.nearest(*path), [], []
+    item = root.nearest(*path)
+    problems = []
+    expected = []
     for error in by_path[path]:
-        kind, context = error["type"], error.get("ctx", {})
+        kind = error["type"]
+        context = error.get("ctx", {})
         if kind == "extra_forbidden":
             problems.append(unknown_key(item, list(layout.at(*path[:-1]).keys)))
         elif kind == "missing":

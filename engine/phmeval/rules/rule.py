@@ -67,7 +67,8 @@ def compile_rule(
     diagnostics: Diagnostics,
 ) -> Rule | None:
     """`coverage` holds the nodes that each evaluator covers."""
-    when = message = None
+    when = None
+    message = None
     try:
         when = parse(table.when, "flag", declared)
     except ExpressionError as error:
@@ -101,14 +102,18 @@ def report(error: ExpressionError, item: Item, subject: str, diagnostics: Diagno
 
 
 def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: Diagnostics) -> list[str]:
-    key = "node" if table.node is not None else "level" if table.level else "type"
+    if table.node is not None:
+        key = "node"
+    elif table.level:
+        key = "level"
+    else:
+        key = "type"
     wanted = getattr(table, key)
-    held = {node: getattr(part, "id" if key == "node" else key) for node, part in hierarchy.parts.items()}
+    attribute = "id" if key == "node" else key
+    held = {node: getattr(part, attribute) for node, part in hierarchy.parts.items()}
     nodes = [node for node, value in held.items() if value == wanted]
     if not nodes:
-        what = (
-            f"rule '{table.id}' applies to no node, since none has the {key.replace('node', 'id')} '{wanted}'"
-        )
+        what = f"rule '{table.id}' applies to no node, since none has the {attribute} '{wanted}'"
         remedy = suggest(wanted, dict.fromkeys(filter(None, held.values())), "remove the rule")
         diagnostics.problem(item.nearest(key).location, what, remedy)
     return nodes

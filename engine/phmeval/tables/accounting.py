@@ -16,7 +16,7 @@ from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import as_text, tidy
 from phmeval.tables.grid import Grid
-from phmeval.tables.headers import find_header
+from phmeval.tables.headers import Column, find_header
 from phmeval.tables.vocabulary import is_nameless, names_a_count, names_a_remark, names_an_identifier
 
 if TYPE_CHECKING:
@@ -78,10 +78,10 @@ class FileReading:
 class Account:
     """What became of each column of one table."""
 
-    def __init__(self, grid: Grid, found: Mapping[str, int], records: Records) -> None:
-        """`found` holds the position of each column that the reader asked for."""
+    def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records) -> None:
+        """`columns` holds, by position, those that the reader asked for."""
         self._grid = grid
-        self._found = found
+        self._found = {column.name: position for position, column in columns.items()}
         self._filters = {
             position for header in records.where for position in find_header(header, grid.headers)
         }
@@ -110,7 +110,11 @@ class Account:
 
     def unused(self) -> list[int]:
         """The positions of the columns that hold something, which nothing reads or sets aside."""
-        return [x for x in self._not_used() if x not in self._set_aside and self.sample(x)]
+        return [
+            position
+            for position in self._not_used()
+            if position not in self._set_aside and self.sample(position)
+        ]
 
     def sample(self, position: int) -> list[str]:
         if position not in self._samples:
@@ -120,7 +124,9 @@ class Account:
     def _doubtful(self) -> list[int]:
         grid = self._grid
         return [
-            x for x in self.unused() if not _is_harmless(grid.headers[x], self.sample(x), grid.columns[x])
+            position
+            for position in self.unused()
+            if not _is_harmless(grid.headers[position], self.sample(position), grid.columns[position])
         ]
 
     def counts(self) -> list[str]:

@@ -8,9 +8,9 @@ from pathlib import Path
 from phmeval.decoding import shown_path
 from phmeval.knowledge.positions import KeyPath
 from phmeval.problems import Diagnostics
-from phmeval.tables.accounting import FileReading
+from phmeval.tables.accounting import Account, FileReading
 from phmeval.tables.headers import Column
-from phmeval.tables.reading import Source, read_sheet
+from phmeval.tables.reading import Source, open_sheet
 from phmeval.tables.sheet import Sheet
 
 
@@ -23,20 +23,25 @@ class RecordFiles:
         self.encodings: dict[str, str] = {}
         """Of each TOML file, by name."""
         self.readings: list[FileReading] = []
+        self._accounts: dict[int, Account] = {}
+        """By the `id` of each sheet that is still to be accounted for. A sheet itself may not pickle."""
 
     def content(self, source: Source) -> bytes:
         content = source.content()
-        self.digests[os.path.realpath(source.path)] = digest = hashlib.sha256(content).hexdigest()
+        digest = hashlib.sha256(content).hexdigest()
+        self.digests[os.path.realpath(source.path)] = digest
         if source.item:
             self.by_key[source.item.path] = (shown_path(source.path), source.path, digest)
         return content
 
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
         """Call `account_for` when its cells have been read."""
-        return read_sheet(source, self.content(source), columns)
+        opened = open_sheet(source, self.content(source), columns)
+        self._accounts[id(opened.sheet)] = opened.account
+        return opened.sheet
 
     def account_for(self, sheet: Sheet, diagnostics: Diagnostics) -> None:
         diagnostics.extend(sheet.warnings)
-        reading = sheet._account.reading()
+        reading = self._accounts.pop(id(sheet)).reading()
         if reading not in self.readings:
             self.readings.append(reading)

@@ -65,11 +65,9 @@ class Wanted:
 
     def fits(self, headers: Sequence[str]) -> bool:
         found = self.found(headers).values()
-        return (
-            any(column.essential for column in found)
-            if any(c.essential for c in self.columns)
-            else bool(found)
-        )
+        if any(column.essential for column in self.columns):
+            return any(column.essential for column in found)
+        return bool(found)
 
     def header_row(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
         """The score and position of the likeliest header. With none, the first of the widest rows."""

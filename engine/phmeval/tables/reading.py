@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from phmeval.decoding import read_bytes, shown_path
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
+from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import spreadsheet_errors
 from phmeval.tables.grid import Grid, Wanted
@@ -41,7 +43,24 @@ class Source:
         return read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
 
 
+class OpenedSheet(NamedTuple):
+    """A sheet, and what the engine keeps of it that is no part of the public API."""
+
+    sheet: Sheet
+    account: Account
+
+
 def read_sheet(source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None) -> Sheet:
+    return open_sheet(source, content, columns, owner).sheet
+
+
+def sheet_of(grid: Grid, source: Source, columns: Sequence[Column]) -> Sheet:
+    return open_grid(grid, source, columns).sheet
+
+
+def open_sheet(
+    source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None
+) -> OpenedSheet:
     """`owner` is as in `Wanted`."""
     from phmeval.tables.formats.detecting import read_grid
 
@@ -51,10 +70,12 @@ def read_sheet(source: Source, content: bytes, columns: Sequence[Column], owner:
     wanted = Wanted(untyped if records.where else columns, records.columns, records.ignore, owner)
     found = Diagnostics()
     grid = read_grid(content, shown_path(source.path), wanted, records, source.location("sheet"), found)
-    return sheet_of(grid, source, columns, found.warnings)
+    return open_grid(grid, source, columns, found.warnings)
 
 
-def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: Iterable[Notice] = ()) -> Sheet:
+def open_grid(
+    grid: Grid, source: Source, columns: Sequence[Column], warnings: Iterable[Notice] = ()
+) -> OpenedSheet:
     """`warnings` are those of reading the grid."""
     records = source.records
     wanted = Wanted(columns, records.columns, records.ignore)
@@ -68,8 +89,9 @@ def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: It
     mapped = wanted.found(grid.headers)
     check_for_totals(grid, mapped, found)
     found.raise_problems()
-    sheet = Sheet(grid, mapped, records)
-    sheet._account.warnings += [*warnings, *found.warnings]
+    account = Account(grid, mapped, records)
+    account.warnings += [*warnings, *found.warnings]
+    sheet = Sheet(grid, mapped, records, account)
     for problem in grid.faulty_lines:
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
@@ -77,7 +99,7 @@ def sheet_of(grid: Grid, source: Source, columns: Sequence[Column], warnings: It
             "no-rows", "the table has a header but no rows; add them, or remove the records from the pack"
         )
     _warn_of_headers(sheet, wanted)
-    return sheet
+    return OpenedSheet(sheet, account)
 
 
 def _choose_rows(grid: Grid, source: Source, found: Diagnostics) -> None:

@@ -39,13 +39,13 @@ class Sheet:
     A column counts as used once its cells are read. The others are accounted for in `warnings`.
     """
 
-    def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records) -> None:
+    def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records, account: Account) -> None:
         self._grid = grid
         self._records = records
         self._positions = {column.name: position for position, column in columns.items()}
         self._units = {column.name: column.unit for column in columns.values()}
         self._words: dict[str, tuple[Codes, list[str]]] = {}
-        self._account = Account(grid, self._positions, records)
+        self._account = account
         self._faults = Faults(self.location, self._asset_at)
         self.name = grid.name
         self.source = grid.source
@@ -98,7 +98,8 @@ class Sheet:
         positions = self._account.unused()
         columns = {position: Column(self._grid.headers[position].strip()) for position in positions}
         # A copy of the grid, since how these columns would be read is not worth a note.
-        return Sheet(replace(self._grid, notes=[]), columns, self._records)
+        grid = replace(self._grid, notes=[])
+        return Sheet(grid, columns, self._records, Account(grid, columns, self._records))
 
     def unused_counts(self) -> list[str]:
         """The unused headers that say that a row stands for several units, where some row does."""
@@ -142,7 +143,8 @@ class Sheet:
         alike: dict[str, list[str]] = {}
         for node in known:
             alike.setdefault(folded(node), []).append(node)
-        nodes = [x[0] if len(x := alike.get(folded(node), [])) == 1 else node for node in nodes]
+        spelling = {key: names[0] for key, names in alike.items() if len(names) == 1}
+        nodes = [spelling.get(folded(node), node) for node in nodes]
         strays = np.array([node not in known for node in nodes])[word_of]
         self.refuse(strays & self.is_empty("node"), "the row names no node", "fill it in on every row")
         self.refuse(

@@ -31,23 +31,29 @@ class Notation:
 
     def readings(self, cell: str) -> set[float]:
         """Every number that the cell could be."""
-        text, factor = folded(cell).translate(_LOOKALIKES), 1
+        text = folded(cell).translate(_LOOKALIKES)
         if self.takes_hours and (hours := _as_hours(text)) is not None:
             return {hours}
+        divisor = 1
         if text.endswith("%") and self.unit in ("", "%"):
-            text, factor = text[:-1], 1 if self.unit else 100
+            text = text[:-1]
+            divisor = 1 if self.unit else 100
         elif self.unit:
-            units = HOURS if self.takes_hours else [folded(self.unit)]
-            text = next(
-                (
-                    text.removesuffix(unit)
-                    for unit in sorted(units, key=len, reverse=True)
-                    if text.endswith(unit)
-                ),
-                text,
-            )
-        marks = self.decimal or ("." if self.decimal == "" and "," not in text else ".,")
-        return {number / factor for mark in marks if (number := _as_number(text.strip(), mark)) is not None}
+            text = self._without_unit(text)
+        numbers = [_as_number(text.strip(), mark) for mark in self._possible_marks(text)]
+        return {number / divisor for number in numbers if number is not None}
+
+    def _without_unit(self, text: str) -> str:
+        units = HOURS if self.takes_hours else [folded(self.unit)]
+        for unit in sorted(units, key=len, reverse=True):
+            if text.endswith(unit):
+                return text.removesuffix(unit)
+        return text
+
+    def _possible_marks(self, text: str) -> str:
+        if self.decimal:
+            return self.decimal
+        return "." if self.decimal == "" and "," not in text else ".,"
 
 
 def _as_number(text: str, decimal: str) -> float | None:

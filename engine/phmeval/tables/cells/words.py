@@ -46,17 +46,18 @@ def distinct_words(cells: "pl.Series") -> tuple[Codes, list[str]]:
         starts = np.flatnonzero(np.concatenate([[bool(len(cells))], (cells[1:] != cells[:-1]).to_numpy()]))
         codes = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(starts, append=len(cells)))
         distinct = cells.gather(starts)
-        if (hashes := np.sort(distinct.hash().to_numpy())).size and (hashes[1:] == hashes[:-1]).any():
-            runs, distinct = distinct, distinct.unique(maintain_order=True)
+        hashes = np.sort(distinct.hash().to_numpy())
+        if (hashes[1:] == hashes[:-1]).any():
+            runs = distinct
+            distinct = runs.unique(maintain_order=True)
             codes = runs.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)[codes]
     words: list[str] = distinct.to_list()
     joined = distinct.str.join("\0")[0]
     is_plain = joined.isascii() and not any(space in joined for space in " \t\r\n")
     if (not is_plain and distinct.str.contains(_UNTIDY).any()) or words[-1:] == [""]:
         positions: dict[str, int] = {}
-        codes = np.array([positions.setdefault(tidy(word), len(positions)) for word in words], np.int32)[
-            codes
-        ]
+        tidied = [positions.setdefault(tidy(word), len(positions)) for word in words]
+        codes = np.array(tidied, np.int32)[codes]
         words = list(positions)
     return codes, words
 

@@ -82,7 +82,8 @@ def _survey_formulas(book: Any, sheet: Any, markup: Markup) -> set[tuple[int, in
     if book.biff_version < 50:
         return placeholders
     by_xlwt = _is_by_xlwt(book)
-    for record in _records(book.mem, book._sh_abs_posn[sheet.number]):
+    start = book._sh_abs_posn[sheet.number]  # noqa: SLF001 (xlrd has no public offset of a sheet)
+    for record in _records(book.mem, start):
         if record.kind != _FORMULA:
             continue
         index, position, result = struct.unpack_from("<HH2x8s", record.data)
