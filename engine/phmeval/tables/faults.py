@@ -56,9 +56,10 @@ class RowFault:
 
 
 class Faults:
-    def __init__(self, location: Callable[[int], Location], asset_at: Callable[[int], str]) -> None:
+    def __init__(self, location: Callable[[int], Location]) -> None:
         self._location = location
-        self._asset_at = asset_at
+        self.asset_at: Callable[[int], str] | None = None
+        """Gives the asset of a row, for a problem to name. The sheet that reads the cells sets it."""
         self.problems: list[Problem] = []
         """Of the table as a whole."""
         self.rows: list[RowFault] = []
@@ -74,10 +75,11 @@ class Faults:
         if not errors:
             return self.rows
         explained = np.concatenate([fault.rows for fault in errors])
-        return [*errors, *(replace(x, rows=x.rows[~np.isin(x.rows, explained)]) for x in self.rows)]
+        others = [replace(fault, rows=fault.rows[~np.isin(fault.rows, explained)]) for fault in self.rows]
+        return [*errors, *others]
 
     def problem_at(self, fault: RowFault, row: int, others: str = "") -> Problem:
-        asset = self._asset_at(row)
+        asset = self.asset_at(row) if self.asset_at else ""
         return fault.problem(row, self._location(row), (f" (asset {asset})" if asset else "") + others)
 
     def all_problems(self) -> list[Problem]:

@@ -38,6 +38,10 @@ class Grid:
     faulty_lines: list[Problem] = field(default_factory=list)
     """Rows that are kept, though they could not be split soundly."""
 
+    def location(self, row: int | None = None) -> Location:
+        """Where a row is; with no row, where the header is."""
+        return Location(self.name, self.header_line if row is None else int(self.lines[row]))
+
     def keep(self, rows: Flags) -> None:
         if not rows.all():
             self.columns = [cells.filter(rows) for cells in self.columns]

@@ -14,7 +14,7 @@ from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
 from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
-from phmeval.tables.faults import spreadsheet_errors
+from phmeval.tables.faults import Faults, spreadsheet_errors
 from phmeval.tables.grid import Grid, Wanted
 from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
@@ -48,14 +48,7 @@ class OpenedSheet(NamedTuple):
 
     sheet: Sheet
     account: Account
-
-
-def read_sheet(source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None) -> Sheet:
-    return open_sheet(source, content, columns, owner).sheet
-
-
-def sheet_of(grid: Grid, source: Source, columns: Sequence[Column]) -> Sheet:
-    return open_grid(grid, source, columns).sheet
+    faults: Faults
 
 
 def open_sheet(
@@ -91,7 +84,8 @@ def open_grid(
     found.raise_problems()
     account = Account(grid, mapped, records)
     account.warnings += [*warnings, *found.warnings]
-    sheet = Sheet(grid, mapped, records, account)
+    faults = Faults(grid.location)
+    sheet = Sheet(grid, mapped, records, account, faults)
     for problem in grid.faulty_lines:
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
@@ -99,7 +93,7 @@ def open_grid(
             "no-rows", "the table has a header but no rows; add them, or remove the records from the pack"
         )
     _warn_of_headers(sheet, wanted)
-    return OpenedSheet(sheet, account)
+    return OpenedSheet(sheet, account, faults)
 
 
 def _choose_rows(grid: Grid, source: Source, found: Diagnostics) -> None:
@@ -127,7 +121,7 @@ def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostic
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
             remedy = f'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table'
-            found.problem(Location(grid.name, grid.header_line), f"{headers} could each be {name}", remedy)
+            found.problem(grid.location(), f"{headers} could each be {name}", remedy)
 
 
 def _no_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
@@ -160,7 +154,7 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
         cells = grid.columns[positions[0]]
         for error in spreadsheet_errors(cells, header):
             row = int(error.rows[0])
-            found.problems.append(error.problem(row, Location(grid.name, int(grid.lines[row]))))
+            found.problems.append(error.problem(row, grid.location(row)))
         word_of, words = distinct_words(cells)
         grid.keep(np.array([is_same_value(word, wanted) for word in words], dtype=bool)[word_of])
         if words and not len(grid.lines):

@@ -39,14 +39,17 @@ class Sheet:
     A column counts as used once its cells are read. The others are accounted for in `warnings`.
     """
 
-    def __init__(self, grid: Grid, columns: Mapping[int, Column], records: Records, account: Account) -> None:
+    def __init__(
+        self, grid: Grid, columns: Mapping[int, Column], records: Records, account: Account, faults: Faults
+    ) -> None:
         self._grid = grid
         self._records = records
         self._positions = {column.name: position for position, column in columns.items()}
         self._units = {column.name: column.unit for column in columns.values()}
         self._words: dict[str, tuple[Codes, list[str]]] = {}
         self._account = account
-        self._faults = Faults(self.location, self._asset_at)
+        self._faults = faults
+        faults.asset_at = self._asset_at
         self.name = grid.name
         self.source = grid.source
         """The `source` that the pack gives for these records."""
@@ -99,7 +102,8 @@ class Sheet:
         columns = {position: Column(self._grid.headers[position].strip()) for position in positions}
         # A copy of the grid, since how these columns would be read is not worth a note.
         grid = replace(self._grid, notes=[])
-        return Sheet(grid, columns, self._records, Account(grid, columns, self._records))
+        account = Account(grid, columns, self._records)
+        return Sheet(grid, columns, self._records, account, Faults(grid.location))
 
     def unused_counts(self) -> list[str]:
         """The unused headers that say that a row stands for several units, where some row does."""
@@ -252,7 +256,7 @@ class Sheet:
 
     def location(self, row: int | None = None) -> Location:
         """Where a row is; with no row, where the header is."""
-        return Location(self.name, self._grid.header_line if row is None else int(self.lines[row]))
+        return self._grid.location(row)
 
     def note(self, text: str, *, in_summary: bool = False) -> None:
         """Say how something was read, for `phmeval check`; with `in_summary`, also in every run."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Notice
 from phmeval.tables.headers import Column
-from phmeval.tables.reading import Source, read_sheet
+from phmeval.tables.reading import Source, open_sheet
 from phmeval.tables.sheet import Sheet
 
 
@@ -18,5 +18,5 @@ def read_table(
     `Sheet.warnings` also has those that come of reading its cells.
     """
     source = Source(records if isinstance(records, Records) else Records(file=os.fspath(records)))
-    sheet = read_sheet(source, source.content(), columns)
+    sheet = open_sheet(source, source.content(), columns).sheet
     return sheet, sheet.warnings
