@@ -138,7 +138,8 @@ def random_rows(chance, assets):
 
 
 def test_an_assets_results_are_the_same_alone_as_in_a_fleet_in_any_order(examples):
-    model, chance = phmeval.load(examples / "aircraft-power"), random.Random(5)
+    model = phmeval.load(examples / "aircraft-power")
+    chance = random.Random(5)
     rows = random_rows(chance, 25)
     together = model.evaluate(pd.DataFrame(rows)).to_dict()
     assert (

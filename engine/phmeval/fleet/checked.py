@@ -23,6 +23,10 @@ class Cells:
     complete: bool
     lines: NDArray[np.int32] | None = None
 
+    def part(self, assets: slice | NDArray[np.intp]) -> "Cells":
+        lines = None if self.lines is None else self.lines[assets]
+        return Cells(self.data[assets], self.complete, lines)
+
 
 @dataclass(frozen=True)
 class CheckedFleet:
@@ -41,10 +45,7 @@ class CheckedFleet:
     def part(self, assets: slice | NDArray[np.intp]) -> "CheckedFleet":
         ids = self.assets[assets] if isinstance(assets, slice) else tuple(self.assets[i] for i in assets)
         cells = {
-            name: {
-                node: Cells(x.data[assets], x.complete, None if x.lines is None else x.lines[assets])
-                for node, x in by_node.items()
-            }
+            name: {node: each.part(assets) for node, each in by_node.items()}
             for name, by_node in self.cells.items()
         }
         faults = None if self.faults is None else self.faults[assets]
@@ -58,8 +59,8 @@ class Fleet:
         self, assets: tuple[str, ...], nodes: tuple[str, ...], inputs: Mapping[str, NDArray[Any]]
     ) -> None:
         self.assets = assets
-        self._nodes = nodes
-        self._inputs = inputs
+        self.nodes = nodes
+        self.inputs = inputs
 
     @classmethod
     def from_arrays(
@@ -70,21 +71,32 @@ class Fleet:
         Arrays of float64 are not copied, so leave them unchanged while results are in use.
         """
         found = Diagnostics()
-        asset_ids, node_ids = tuple(map(str, assets)), tuple(map(str, nodes))
+        asset_ids = tuple(map(str, assets))
+        node_ids = tuple(map(str, nodes))
         for noun, ids in (("asset", asset_ids), ("node", node_ids)):
             if len(set(ids)) < len(ids):
                 twice = listing(name for name, count in Counter(ids).items() if count > 1)
                 found.problem(ARRAYS, f"the {noun}s {twice} are listed twice", f"list each {noun} once")
         if not asset_ids:
             found.problem(ARRAYS, "the fleet has no assets", "give at least one")
-        arrays = {name: np.asarray(values) for name, values in inputs.items()}
+        arrays = {name: _as_array(values) for name, values in inputs.items()}
+        shape = (len(node_ids), len(asset_ids))
         for name, array in arrays.items():
-            if array.shape != (len(node_ids), len(asset_ids)):
+            if array.shape != shape:
                 what = f"{name} has the shape {array.shape}"
-                found.problem(
-                    ARRAYS, what, f"make it (nodes, assets), here {(len(node_ids), len(asset_ids))}"
-                )
-            elif np.ma.is_masked(inputs[name]):
-                arrays[name] = np.where(np.ma.asarray(inputs[name]).mask, np.array(None), array)
+                found.problem(ARRAYS, what, f"make it (nodes, assets), here {shape}")
         found.raise_problems()
         return cls(asset_ids, node_ids, arrays)
+
+
+def _as_array(values: ArrayLike) -> NDArray[Any]:
+    """An array in which each cell still means what it did in `values`."""
+    array = np.asarray(values)
+    if np.ma.is_masked(values):
+        # Among objects, numpy would turn a time in nanoseconds into a bare count.
+        unknown = np.array("NaT", array.dtype) if array.dtype.kind in "mM" else np.array(None)
+        return np.where(np.ma.asarray(values).mask, unknown, array)
+    if array.dtype.kind == "U" and not isinstance(values, np.ndarray):
+        # Beside a text, numpy has turned NaN into "nan".
+        return np.asarray(values, dtype=object)
+    return array

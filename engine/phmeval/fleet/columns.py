@@ -12,16 +12,8 @@ from phmeval.tables.vocabulary import header_words, names_a_remark
 _ASSET = Column(
     "asset",
     (
-        *(
-            "asset id",
-            "asset no",
-            "tail",
-            "tail number",
-            "tail no",
-            "aircraft",
-            "aircraft id",
-            "registration",
-        ),
+        *("asset id", "asset no", "tail", "tail number", "tail no"),
+        *("aircraft", "aircraft id", "registration"),
         *("机号", "飞机号", "飞机编号", "飞机", "装备", "装备编号", "资产", "资产编号", "设备编号"),
     ),
     essential=True,
@@ -62,7 +54,7 @@ def refuse_meaningful_columns(sheet: Sheet) -> None:
     unused = sheet.unused()
     named = " ".join(warning.message for warning in sheet.warnings)
     for header in unused.headers:
-        texts = unused.words(header)[1]
+        _, texts = unused.words(header)
         remedy = (
             f"declare it under [inputs] and give it a rule; or if it does not matter, {_ignoring(header)}"
         )

@@ -1,6 +1,8 @@
 """Check a fleet that a host holds in arrays against a Model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -8,96 +10,139 @@ from numpy.typing import NDArray
 
 from phmeval.fleet.checked import ARRAYS, Cells, CheckedFleet, Fleet
 from phmeval.fleet.faulty_rows import with_faults
+from phmeval.fleet.input_check import Refusal, checked_values
 from phmeval.numeric import Flags, Floats, plain_number
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import Diagnostics, Problem, suggest, suggest_key
 from phmeval.system.hierarchy import Hierarchy
+from phmeval.tables.cells.notation import Notation
+from phmeval.tables.cells.objects import as_cell, as_hours, is_duration, object_words
+from phmeval.tables.grid import Grid
 
 _MOST_OF_A_KIND = 20
+_CAST_AS_THEY_ARE = {float, int, np.float64, np.int64, NoneType}
+"""The objects that numpy casts to just what they mean as cells."""
 
 
 def check_fleet(
     fleet: Fleet, declared: Mapping[str, Input], hierarchy: Hierarchy, *, keep_going: bool = False
 ) -> CheckedFleet:
-    check = _Check(fleet, keep_going)
-    found = check.found
+    faults = _Faults(fleet, keep_going)
+    found = faults.found
     cells = {}
-    for node in fleet._nodes:
+    for node in fleet.nodes:
         if node not in hierarchy.parts:
             found.problem(ARRAYS, f"there is no node '{node}'", suggest(node, hierarchy.parts))
-    for name, array in fleet._inputs.items():
-        if name not in declared:
+    for name, array in fleet.inputs.items():
+        if name in declared:
+            values = checked_values(_ArrayColumn(array, declared[name], faults), declared[name])
+            cells[name] = _by_node(values.reshape(array.shape), fleet.nodes)
+        else:
             for code in ("misspelt-column", "column-unused"):
                 found.warn(code, f"{ARRAYS}: '{name}' is ignored; {suggest_key(name, declared)}")
-        elif (data := check.as_floats(array, declared[name])) is not None:
-            cells[name] = check.rows(data, declared[name])
     found.raise_problems()
-    return with_faults(CheckedFleet(fleet.assets, cells, str(ARRAYS), found.warnings), check.faults)
+    return with_faults(CheckedFleet(fleet.assets, cells, str(ARRAYS), found.warnings), faults.by_asset)
 
 
-class _Check:
+def _by_node(values: Floats, nodes: tuple[str, ...]) -> dict[str, Cells]:
+    view = values.view()
+    view.flags.writeable = False
+    has_gaps = np.isnan(values.min(axis=1)).tolist()
+    return {node: Cells(row, not has_gap) for node, row, has_gap in zip(nodes, view, has_gaps, strict=True)}
+
+
+class _Faults:
+    """The refused cells of a fleet, each placed by its asset and node."""
+
     def __init__(self, fleet: Fleet, keep_going: bool) -> None:
         self._fleet = fleet
         self._keep_going = keep_going
         self.found = Diagnostics()
-        self.faults: dict[int, Problem] = {}
-        """By asset, where faulty cells cost only their own."""
+        self.by_asset: dict[int, Problem] = {}
+        """Where faulty cells cost only their own asset."""
 
-    def as_floats(self, array: NDArray[Any], declared: Input) -> Floats | None:
-        if declared.choices:
-            return self._choices(array, declared)
-        try:
-            if array.dtype.kind == "m":
-                return np.asarray(array / np.timedelta64(1, "h"))
-            if array.dtype.kind not in "Mc":
-                return np.ascontiguousarray(array, dtype=np.float64)
-        except (TypeError, ValueError):
-            pass
-        self.found.problem(
-            ARRAYS, f"{declared.name} holds values that are not numbers", "give numbers, or NaN"
-        )
-        return None
-
-    def _choices(self, array: NDArray[Any], declared: Input) -> Floats:
-        texts = array.astype(str)
-        words, position = np.unique(texts, return_inverse=True)
-        is_empty = np.equal(array.astype(object), np.array(None)) | (array != array) | (texts == "")
-        codes = np.array([declared.choice(word) for word in words.tolist()], dtype=np.float64)
-        data = np.where(is_empty, np.nan, codes[position].reshape(array.shape))
-
-        def fault(node: int, asset: int) -> tuple[str, str]:
-            return f"is '{texts[node, asset]}'", suggest_key(str(texts[node, asset]), declared.choices)
-
-        self._refuse(np.isnan(data) & ~is_empty, declared, fault)
-        return data
-
-    def rows(self, data: Floats, declared: Input) -> dict[str, Cells]:
-        # The ends settle a whole row. They are NaN if a cell is missing, and then each cell is looked at.
-        lowest = data.min(axis=1)
-        highest = data.max(axis=1)
-        has_gaps = np.isnan(lowest)
-        suspect = has_gaps | declared.range.excludes(lowest) | declared.range.excludes(highest)
-
-        def fault(node: int, asset: int) -> tuple[str, str]:
-            return f"is {plain_number(data[node, asset])}, but must be {declared.range}", "correct it"
-
-        if suspect.any():
-            outside = np.zeros(data.shape, dtype=bool)
-            outside[suspect] = declared.range.excludes(data[suspect])
-            self._refuse(outside, declared, fault)
-        view = data.view()
-        view.flags.writeable = False
-        by_node = zip(self._fleet._nodes, view, has_gaps.tolist(), strict=True)
-        return {node: Cells(row, not has_gap) for node, row, has_gap in by_node}
-
-    def _refuse(self, cells: Flags, declared: Input, fault: Callable[[int, int], tuple[str, str]]) -> None:
+    def add(self, name: str, refusal: Refusal) -> None:
+        fleet = self._fleet
+        cells = refusal.cells.reshape(len(fleet.nodes), len(fleet.assets))
         assets = np.flatnonzero(cells.any(axis=0))
-        for asset in assets[: None if self._keep_going else _MOST_OF_A_KIND].tolist():
+        if not self._keep_going:
+            assets = assets[:_MOST_OF_A_KIND]
+        for asset in assets.tolist():
             node = int(cells[:, asset].argmax())
-            what, remedy = fault(node, asset)
-            subject = f"{declared.name} of {self._fleet.assets[asset]} at {self._fleet._nodes[node]}"
-            problem = Problem(ARRAYS, f"{subject} {what}", remedy)
+            position = node * len(fleet.assets) + asset
+            subject = f"{name} of {fleet.assets[asset]} at {fleet.nodes[node]}"
+            problem = Problem(ARRAYS, f"{subject} {refusal.complaint(position)}", refusal.remedy(position))
             if self._keep_going:
-                self.faults.setdefault(asset, problem)
+                self.by_asset.setdefault(asset, problem)
             else:
                 self.found.problems.append(problem)
+
+
+class _ArrayColumn:
+    """An array as an `InputColumn`, node after node."""
+
+    def __init__(self, array: NDArray[Any], declared: Input, faults: _Faults) -> None:
+        self._cells = array.ravel()
+        self._declared = declared
+        self._faults = faults
+
+    def numbers(self) -> Floats:
+        cells = self._cells
+        if cells.dtype.kind in "fiub":
+            return np.asarray(cells, dtype=np.float64)
+        if is_duration(cells.dtype):
+            return as_hours(cells)
+        if cells.dtype == object and set(map(type, cells.tolist())) <= _CAST_AS_THEY_ARE:
+            with suppress(OverflowError):
+                return cells.astype(np.float64)
+        return self._numbers_as_in_a_table()
+
+    def _numbers_as_in_a_table(self) -> Floats:
+        from phmeval.tables.cells.numbers import decimal_mark, read_numbers
+        from phmeval.tables.formats.frames import object_column
+
+        lines = np.zeros(len(self._cells), dtype=np.int32)
+        grid = Grid(str(ARRAYS), [self._declared.name], None, [object_column(self._cells)], lines)
+        notation = Notation(decimal_mark(grid, [0]), self._declared.unit)
+        numbers = read_numbers(grid, 0, notation, empty={""})
+        if numbers.unreadable is None or numbers.ambiguous is None:
+            return numbers.values
+        for position in np.flatnonzero(numbers.unreadable):
+            number = _cast_to_float(self._cells[position])
+            if number is not None:
+                numbers.values[position] = number
+                numbers.unreadable[position] = False
+        remedy = "correct the values that are not numbers; an unknown one is NaN"
+        self._refuse_texts(numbers.unreadable, "is not a number", remedy)
+        remedy = "give it as a number, not as text"
+        self._refuse_texts(numbers.ambiguous, "may have decimals or thousands", remedy)
+        return numbers.values
+
+    def _refuse_texts(self, cells: Flags, fault: str, remedy: str) -> None:
+        self.refuse(
+            Refusal(cells, lambda position: f"is '{self.text(position)}', which {fault}", lambda _: remedy)
+        )
+
+    def words(self) -> tuple[NDArray[np.integer], list[str]]:
+        if self._cells.dtype == object:
+            return object_words(self._cells.tolist())
+        distinct, position_of = np.unique(self._cells, return_inverse=True)
+        word_of, words = object_words(distinct)
+        return word_of[position_of], words
+
+    def text(self, position: int) -> str:
+        cell = as_cell(self._cells[position])
+        return plain_number(cell) if isinstance(cell, float) else cell or ""
+
+    def refuse(self, refusal: Refusal) -> None:
+        self._faults.add(self._declared.name, refusal)
+
+
+def _cast_to_float(thing: Any) -> float | None:
+    """An array also takes what numpy casts to a float though a table refuses it, such as True or "nan"."""
+    if isinstance(thing, np.complexfloating | np.datetime64 | np.timedelta64):
+        return None
+    try:
+        return float(thing)
+    except (TypeError, ValueError, OverflowError):
+        return None

@@ -1,7 +1,7 @@
 """A fleet from a table with one row for each asset and node."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,19 +10,23 @@ import phmeval.limits as limits
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.fleet.columns import fleet_columns, refuse_meaningful_columns
 from phmeval.fleet.faulty_rows import with_faults
+from phmeval.fleet.input_check import Refusal, checked_values
 from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
-from phmeval.problems import InputError, Notice, Problem, listing, suggest_key
+from phmeval.problems import InputError, Notice, Problem, listing
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.reading import Source, read_sheet, sheet_of
+from phmeval.tables.cells.words import Codes
+from phmeval.tables.faults import Faults
+from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
 from phmeval.tables.sheet import Sheet
 
 
 def read_fleet(
     source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
-    sheet = read_sheet(source, content, fleet_columns(declared), owner="asset" if keep_going else None)
-    return _fleet_of(sheet, declared, hierarchy, keep_going)
+    owner = "asset" if keep_going else None
+    opened = open_sheet(source, content, fleet_columns(declared), owner)
+    return _fleet_of(opened, declared, hierarchy, keep_going)
 
 
 def frame_fleet(
@@ -30,26 +34,31 @@ def frame_fleet(
 ) -> CheckedFleet:
     from phmeval.tables.formats.frames import read_frame
 
-    sheet = sheet_of(read_frame(frame, "fleet"), source, fleet_columns(declared))
-    return _fleet_of(sheet, declared, hierarchy, keep_going)
+    opened = open_grid(read_frame(frame, "fleet"), source, fleet_columns(declared))
+    return _fleet_of(opened, declared, hierarchy, keep_going)
 
 
 def _fleet_of(
-    sheet: Sheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+    opened: OpenedSheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
+    sheet = opened.sheet
     if "asset" not in sheet:
         sheet.require("asset")
     if not len(sheet):
         sheet.problem("the fleet has no rows", "add a row for each asset")
         sheet.raise_problems()
     rows = _Rows(sheet, hierarchy)
-    cells = {name: rows.spread(name, _values(sheet, x)) for name, x in declared.items() if name in sheet}
+    cells = {}
+    for name in declared:
+        if name in sheet:
+            values = checked_values(_SheetColumn(sheet, name), declared[name])
+            cells[name] = rows.spread(name, values)
     refuse_meaningful_columns(sheet)
-    faults = rows.faults_by_asset() if keep_going else {}
+    faults = rows.faults_by_asset(opened.faults) if keep_going else {}
     if not faults:
         sheet.raise_problems()
     warnings = (*sheet.warnings, *_assets_without_inputs(sheet.name, rows.assets, cells, faults))
-    fleet = CheckedFleet(tuple(rows.assets), cells, sheet.name, warnings, sheet._account.reading())
+    fleet = CheckedFleet(tuple(rows.assets), cells, sheet.name, warnings, opened.account.reading())
     return with_faults(fleet, faults)
 
 
@@ -59,7 +68,9 @@ def _assets_without_inputs(
     given = [each for by_node in cells.values() for each in by_node.values()]
     if not cells or any(each.complete for each in given):
         return []
-    bare = reduce(np.logical_and, (np.isnan(each.data) for each in given), np.ones(len(assets), dtype=bool))
+    bare = np.ones(len(assets), dtype=bool)
+    for each in given:
+        bare &= np.isnan(each.data)
     bare[list(faulty)] = False
     if not bare.any():
         return []
@@ -69,18 +80,29 @@ def _assets_without_inputs(
     ]
 
 
-def _values(sheet: Sheet, declared: Input) -> Floats:
-    if not declared.choices:
-        return sheet.numbers(declared.name, declared.range)
-    word_of, words = sheet.words(declared.name)
-    values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
-    sheet.refuse(
-        np.isnan(values) & ~sheet.is_empty(declared.name),
-        lambda row: f"{declared.name} is '{words[word_of[row]]}', which is not one of its choices",
-        lambda row: suggest_key(words[word_of[row]], declared.choices),
-        by=declared.name,
-    )
-    return values
+class _SheetColumn:
+    """A column of a table as an `InputColumn`."""
+
+    def __init__(self, sheet: Sheet, name: str) -> None:
+        self._sheet = sheet
+        self._name = name
+
+    def numbers(self) -> Floats:
+        return self._sheet.numbers(self._name)
+
+    def words(self) -> tuple[Codes, list[str]]:
+        return self._sheet.words(self._name)
+
+    def text(self, position: int) -> str:
+        return self._sheet.text(self._name, position)
+
+    def refuse(self, refusal: Refusal) -> None:
+        self._sheet.refuse(
+            refusal.cells,
+            lambda row: f"{self._name} {refusal.complaint(row)}",
+            refusal.remedy,
+            by=self._name if refusal.is_of_words else None,
+        )
 
 
 class _Rows:
@@ -92,11 +114,11 @@ class _Rows:
         word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
         self._known_nodes = hierarchy.parts
         self._nodes = list(dict.fromkeys(words))
-        self._node_of = (
-            word_of
-            if len(self._nodes) == len(words)
-            else np.array([*map(self._nodes.index, words)], np.int32)[word_of]
-        )
+        self._node_of = word_of
+        if len(self._nodes) < len(words):
+            # Several spellings name one node.
+            node_of_word = np.array([self._nodes.index(word) for word in words], np.int32)
+            self._node_of = node_of_word[word_of]
         self._nameless = sheet.is_empty("asset")
         self._cells_left = limits.FLEET_CELLS
         sheet.refuse(self._nameless, "the row names no asset", "fill in the asset on every row")
@@ -106,14 +128,14 @@ class _Rows:
         """The nodes of each asset's rows, if all have the same ones in the same order, as in an export."""
         if len(self._sheet) % len(self.assets) or self._nameless.any():
             return []
-        assets, nodes = (each.reshape(len(self.assets), -1) for each in (self._asset_of, self._node_of))
+        assets = self._asset_of.reshape(len(self.assets), -1)
+        nodes = self._node_of.reshape(len(self.assets), -1)
         pattern = [self._nodes[node] for node in nodes[0]]
         is_regular = (nodes == nodes[0]).all() and (assets == assets[:, :1]).all()
         return pattern if is_regular and len(set(pattern)) == len(pattern) else []
 
-    def faults_by_asset(self) -> dict[int, Problem]:
+    def faults_by_asset(self, faults: Faults) -> dict[int, Problem]:
         """The first problem of each faulty asset. Raises InputError for those that are no one asset's."""
-        faults = self._sheet._faults
         if faults.problems or self._nameless.any() or "asset" in faults.errors:
             raise InputError(faults.all_problems())
         by_asset: dict[int, Problem] = {}
@@ -131,14 +153,18 @@ class _Rows:
 
     def _regular(self, values: Floats) -> dict[str, Cells]:
         self._spend(len(values))
-        cells, step = {}, len(self._pattern)
-        by_asset, by_node = values.reshape(-1, step), np.empty((step, len(self.assets)))
+        step = len(self._pattern)
+        by_asset = values.reshape(-1, step)
+        by_node = np.empty((step, len(self.assets)))
         # Block by block, so that each is turned within the cache.
-        for first in range(0, len(by_asset), block := max(32_768 // step, 64)):
+        block = max(32_768 // step, 64)
+        for first in range(0, len(by_asset), block):
             by_node[:, first : first + block] = by_asset[first : first + block].T
         by_node.flags.writeable = False
+        cells = {}
         for start, (node, row) in enumerate(zip(self._pattern, by_node, strict=True)):
-            if (complete := not np.isnan(row.min())) or not np.isnan(row).all():
+            complete = not np.isnan(row.min())
+            if complete or not np.isnan(row).all():
                 cells[node] = Cells(row, complete, self._sheet.lines[start::step])
         return cells
 
@@ -149,20 +175,28 @@ class _Rows:
             self._sheet.raise_problems()
 
     def _scattered(self, name: str, values: Floats) -> dict[str, Cells]:
-        given, assets = ~(np.isnan(values) | self._nameless), len(self.assets)
+        given = ~(np.isnan(values) | self._nameless)
+        assets = len(self.assets)
         rows: slice | NDArray[np.intp] = slice(None) if given.all() else np.flatnonzero(given)
-        node_of, numbers = self._node_of[rows], values[rows]
+        node_of = self._node_of[rows]
+        numbers = values[rows]
+        row_lines = self._sheet.lines[rows]
         counts = np.bincount(node_of, minlength=len(self._nodes))
         used = np.flatnonzero(counts)
         self._spend(len(used) * assets)
-        slots = ((np.cumsum(counts > 0) - 1) * assets).take(node_of)
+        # Each node that is used has a run of slots, one for each asset.
+        first_slot = (np.cumsum(counts > 0) - 1) * assets
+        slots = first_slot.take(node_of)
         slots += self._asset_of[rows]
-        data, lines = np.full(len(used) * assets, np.nan), np.zeros(len(used) * assets, dtype=np.int32)
-        data[slots], lines[slots] = numbers, self._sheet.lines[rows]
+        data = np.full(len(used) * assets, np.nan)
+        lines = np.zeros(len(used) * assets, dtype=np.int32)
+        data[slots] = numbers
+        lines[slots] = row_lines
         if np.count_nonzero(lines) < len(slots):
             # The first of two rows is the one kept, so that the later one is blamed.
             _, first = np.unique(slots, return_index=True)
-            data[slots[first]], lines[slots[first]] = numbers[first], self._sheet.lines[rows][first]
+            data[slots[first]] = numbers[first]
+            lines[slots[first]] = row_lines[first]
             self._refuse_conflicts(name, np.flatnonzero(given), data[slots] != numbers, lines[slots])
             counts = np.bincount(node_of[first], minlength=len(self._nodes))
         data.flags.writeable = False
@@ -172,7 +206,8 @@ class _Rows:
     def _refuse_conflicts(
         self, name: str, rows: NDArray[np.intp], differs: Flags, first_lines: NDArray[np.int32]
     ) -> None:
-        sheet, conflicts = self._sheet, np.zeros(len(self._sheet), dtype=bool)
+        sheet = self._sheet
+        conflicts = np.zeros(len(sheet), dtype=bool)
         conflicts[rows] = differs
         sheet.refuse(
             conflicts,

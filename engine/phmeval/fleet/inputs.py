@@ -48,9 +48,9 @@ class _FirstFound(Value):
 
 def is_input(value: Value, defaults: Defaults) -> bool:
     """Its name alone does not tell, since a plugin's key or step may be called as an input is."""
-    return (
-        isinstance(value, _FromFleet | _FirstFound) or defaults.get(value.name, {}).get(value.node) is value
-    )
+    if isinstance(value, _FromFleet | _FirstFound):
+        return True
+    return defaults.get(value.name, {}).get(value.node) is value
 
 
 class Inputs:
@@ -69,15 +69,17 @@ class Inputs:
     def given_anywhere(self, name: str) -> Flags:
         """For each asset, whether any node has the input."""
         given = np.array(name in self._defaults)
-        for cells in () if given else self._fleet.cells.get(name, {}).values():
-            given = given | ~np.isnan(cells.data)
+        if not given:
+            for cells in self._fleet.cells.get(name, {}).values():
+                given = given | ~np.isnan(cells.data)
         if self.soundness and given.any():
             # A faulty asset may well give it, and has its own reason for being unknown.
             return np.asarray(given | np.isnan(self.soundness.data))
         return given
 
     def at(self, name: str, node: str) -> Value:
-        found, declared = self._found[name], self._declared[name]
+        found = self._found[name]
+        declared = self._declared[name]
         pending = [node]
         while node not in found:
             parents = self._parts[pending[-1]].parents if declared.inherited else ()
@@ -93,14 +95,13 @@ class Inputs:
         if cells is None:
             return self._fallback(declared, node, above)
         given = _FromFleet(name, node, cells.data, kind_of(declared), declared.choices, declared.unit)
-        given.method, given.file, given.lines = (
-            f"given in the fleet for {node}",
-            self._fleet.name,
-            cells.lines,
-        )
+        given.method = f"given in the fleet for {node}"
+        given.file = self._fleet.name
+        given.lines = cells.lines
         if cells.complete:
             return given
-        fallback, missing = self._fallback(declared, node, above), np.isnan(cells.data)
+        fallback = self._fallback(declared, node, above)
+        missing = np.isnan(cells.data)
         value = _first_found(declared, node, np.where(missing, fallback.data, cells.data), [given, fallback])
         value.terms = [fallback]
         value.disputed = missing & _disputed(fallback)
@@ -115,7 +116,8 @@ class Inputs:
             return self._unless_faulty(declared, default)
         if all(value is above[0] for value in above):
             return above[0]
-        data, disputed = above[0].data, _disputed(above[0])
+        data = above[0].data
+        disputed = _disputed(above[0])
         for value in above[1:]:
             disputed = disputed | _disputed(value) | (data < value.data) | (data > value.data)
             data = np.where(np.isnan(data), value.data, data)
@@ -139,11 +141,12 @@ class Inputs:
 
 def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:
     value = _FirstFound(declared.name, node, data, kind_of(declared), declared.choices, declared.unit)
-    value.options, value.reason = options, f"no {declared.name} is given"
+    value.options = options
+    value.reason = f"no {declared.name} is given"
     return value
 
 
 def _disputed(value: Value) -> Flags:
-    return (
-        value.disputed if isinstance(value, _FirstFound) and value.disputed is not None else np.array(False)
-    )
+    if isinstance(value, _FirstFound) and value.disputed is not None:
+        return value.disputed
+    return np.array(False)

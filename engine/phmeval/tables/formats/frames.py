@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
-from datetime import timedelta
-from decimal import Decimal
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +9,8 @@ import polars as pl
 
 import phmeval.limits as limits
 from phmeval.problems import Location, refusal
+from phmeval.tables.cells.objects import as_cell, cell_text, object_text
 from phmeval.tables.grid import Grid
-
-_EXACT = 10**15
-"""A float holds every whole number below this."""
 
 
 class _Column(NamedTuple):
@@ -50,7 +45,7 @@ def _pandas_columns(frame: Any) -> list[_Column]:
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
     return [
-        _Column(_text(header), _from_pandas(frame.iloc[:, position]))
+        _Column(object_text(header), _from_pandas(frame.iloc[:, position]))
         for position, header in enumerate(frame.columns)
     ]
 
@@ -74,7 +69,7 @@ def _from_arrow(column: Any) -> pl.Series:
             return pl.Series(column)
         except pl.exceptions.PolarsError:
             pass
-    return _from_cells(column.to_pylist())
+    return object_column(column.to_pylist())
 
 
 def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
@@ -82,7 +77,7 @@ def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
     keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
     if len(keys) > limits.COLUMNS:
         raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
-    return [_Column(_text(key), _from_cells([record.get(key) for record in records])) for key in keys]
+    return [_Column(object_text(key), object_column([record.get(key) for record in records])) for key in keys]
 
 
 def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
@@ -98,47 +93,16 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
     raise refusal(place, f"a {type(record).__name__} is not a record", "give each row as a dict")
 
 
-def _from_cells(cells: list[Any]) -> pl.Series:
-    cells = [_plain_cell(cell) for cell in cells]
-    if all(cell is None or isinstance(cell, float) for cell in cells):
-        return pl.Series(cells, dtype=pl.Float64)
-    return _as_texts(str(cell).removesuffix(".0") if isinstance(cell, float) else cell for cell in cells)
+def object_column(things: Iterable[object]) -> pl.Series:
+    """Python objects as a column: of numbers if every known cell is one, and otherwise of texts."""
+    cells = [as_cell(thing) for thing in things]
+    if any(isinstance(cell, str) for cell in cells):
+        return _as_texts(cells)
+    return pl.Series(cells, dtype=pl.Float64)
 
 
-def _plain_cell(cell: Any) -> Any:
-    """None for what is not given, and a float for a number, unless that would change a long id."""
-    if type(cell).__name__ in ("NAType", "NaTType"):
-        return None
-    if isinstance(cell, timedelta):
-        cell = cell.total_seconds() / 3600
-    elif isinstance(cell, np.timedelta64):
-        cell = cell / np.timedelta64(1, "h")
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-        if cell != cell:
-            return None
-        # Through text, so that a float32's 0.8 stays 0.8.
-        number: Any = float(str(cell)) if isinstance(cell, np.float32 | np.float16) else cell
-        return float(number) if abs(number) < _EXACT else cell
-    return cell
-
-
-def _as_texts(cells: Iterable[object]) -> pl.Series:
-    return pl.Series([None if cell is None else _text(cell) for cell in cells], dtype=pl.String)
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, str) and cell.isascii():
-        return str(cell)
-    if isinstance(cell, bytes | bytearray | memoryview):
-        return _binary_text(bytes(cell))
-    # polars takes no lone surrogate, which JSON can hold.
-    return str(cell).encode(errors="backslashreplace").decode()
-
-
-def _binary_text(cell: bytes) -> str:
-    """Databases often give text as bytes. Other bytes, such as those of a UUID, are shown in hexadecimal."""
-    text = cell.decode(errors="surrogateescape")
-    return text if "".join(text.split()).isprintable() else f"0x{cell.hex()}"
+def _as_texts(things: Iterable[object]) -> pl.Series:
+    return pl.Series([cell_text(thing) for thing in things], dtype=pl.String)
 
 
 def _typed(column: pl.Series) -> pl.Series:
