@@ -15,8 +15,11 @@ from phmeval.system.hierarchy import Hierarchy
 
 
 @dataclass(frozen=True)
-class _Prepared:
-    knowledge: str
+class _EarlierLoad:
+    """The load in which an evaluator was last prepared."""
+
+    tables: str
+    """What the pack said to the evaluator, as JSON."""
     pack: PreparedPack
     diagnostics: Diagnostics
 
@@ -24,22 +27,25 @@ class _Prepared:
 class LoadCache:
     def __init__(self) -> None:
         self.memory: dict[Hashable, Any] = {}
-        self._hierarchy: tuple[object, Hierarchy] | None = None
-        self._prepared: dict[str, _Prepared] = {}
+        self._hierarchy: Hierarchy | None = None
+        self._shape: object = None
+        """The node tables that the hierarchy was built from, without their inputs."""
+        self._loads: dict[str, _EarlierLoad] = {}
 
     def hierarchy(self, tables: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> Hierarchy:
         shape = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
-        if not (self._hierarchy and self._hierarchy[0] == shape):
-            self._hierarchy = (shape, build_hierarchy(tables, document.table("nodes"), found))
-        return self._hierarchy[1]
+        if self._hierarchy is None or self._shape != shape:
+            self._hierarchy = build_hierarchy(tables, document.table("nodes"), found)
+            self._shape = shape
+        return self._hierarchy
 
     def keep(self, prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Diagnostics) -> None:
-        self._prepared[prepared.name] = _Prepared(_knowledge(prepared, pack), pack, diagnostics)
+        self._loads[prepared.name] = _EarlierLoad(_tables_of(prepared, pack), pack, diagnostics)
 
     def restore(self, prepared: PreparedEvaluator, pack: PreparedPack, found: Diagnostics) -> bool:
-        """Put the evaluator's earlier results in `base`, if all that it could have read is the same."""
-        old = self._prepared.get(prepared.name)
-        if not old or old.pack.hierarchy is not pack.hierarchy or old.knowledge != _knowledge(prepared, pack):
+        """Put the evaluator's earlier results in `pack`, if all that it could have read is the same."""
+        old = self._loads.get(prepared.name)
+        if not old or old.pack.hierarchy is not pack.hierarchy or old.tables != _tables_of(prepared, pack):
             return False
         givers = {metric.partition(".")[0] for metric in prepared.reads}
         if any(old.pack.evaluators.get(giver) is not pack.evaluators.get(giver) for giver in givers):
@@ -55,7 +61,7 @@ class LoadCache:
         return True
 
 
-def _knowledge(prepared: PreparedEvaluator, pack: PreparedPack) -> str:
+def _tables_of(prepared: PreparedEvaluator, pack: PreparedPack) -> str:
     nodes = pack.document.table("nodes").entries
     tables = {node: table.plain() for node, item in nodes.items() if (table := item.find(prepared.name))}
     return json.dumps([prepared.settings_item.plain(), tables], default=str)

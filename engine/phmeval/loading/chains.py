@@ -1,6 +1,6 @@
 """Keys written as { from = "EXPRESSION" }, and the order of evaluators that they imply."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import networkx as nx
 
@@ -31,14 +31,16 @@ def find_links(prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Dia
         for path, item, layout in chained_keys(node_item.table(prepared.name), prepared.layout):
             checked = validate(Chain, item, layout_of(Chain))
             diagnostics.problems += checked.problems
-            link = checked.table and _link(checked.table, node, item, layout, pack, diagnostics)
-            if link and not checked.problems:
-                prepared.chains.setdefault(node, {})[path] = link
+            key = None
+            if checked.table:
+                key = _chained_key(checked.table, node, item, layout, pack, diagnostics)
+            if key and not checked.problems:
+                prepared.chains.setdefault(node, {})[path] = key
             else:
                 prepared.faulty.add(node)
 
 
-def _link(
+def _chained_key(
     chain: Chain, node: str, item: Item, layout: Layout, pack: PreparedPack, diagnostics: Diagnostics
 ) -> ChainedKey | None:
     target = node if chain.node is None else chain.node
@@ -66,17 +68,7 @@ def in_running_order(
         graph.add_edges_from((metric.partition(".")[0], name) for metric in prepared.reads)
     while not nx.is_directed_acyclic_graph(graph):
         cycle = [(edge[0], edge[1]) for edge in reversed(nx.find_cycle(graph))]
-        steps = [(_first_link(evaluators[user], giver), giver, user) for giver, user in cycle]
-        words = [
-            f"{dotted(link.item.path)} ({link.item.location}) uses {link.expression.text}"
-            if link
-            else f"{user} needs {giver}"
-            for link, giver, user in steps
-        ]
-        blamed = next((link.item for link, _, _ in steps if link), evaluators[cycle[0][1]].settings_item)
-        circle = " -> ".join([user for _, user in cycle] + [cycle[0][1]])
-        what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(words)}"
-        diagnostics.problem(blamed.location, what, "give one of these keys a number")
+        _report_cycle(cycle, evaluators, diagnostics)
         graph.remove_edges_from(cycle)
         for _, user in cycle:
             evaluators[user].faulty.update(evaluators[user].chains)
@@ -85,9 +77,31 @@ def in_running_order(
     }
 
 
-def _first_link(prepared: PreparedEvaluator, giver: str) -> ChainedKey | None:
-    links = (link for links in prepared.chains.values() for link in links.values())
-    return next((x for x in links if any(name.startswith(f"{giver}.") for name in x.expression.names)), None)
+def _report_cycle(
+    cycle: Sequence[tuple[str, str]], evaluators: Mapping[str, PreparedEvaluator], diagnostics: Diagnostics
+) -> None:
+    """Each pair is an evaluator that gives a metric, and one that uses it."""
+    steps = []
+    keys = []
+    for giver, user in cycle:
+        if key := _first_key_using(giver, evaluators[user]):
+            keys.append(key)
+            steps.append(f"{dotted(key.item.path)} ({key.item.location}) uses {key.expression.text}")
+        else:
+            steps.append(f"{user} needs {giver}")
+    users = [user for _, user in cycle]
+    blamed = keys[0].item if keys else evaluators[users[0]].settings_item
+    circle = " -> ".join([*users, users[0]])
+    what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(steps)}"
+    diagnostics.problem(blamed.location, what, "give one of these keys a number")
+
+
+def _first_key_using(giver: str, user: PreparedEvaluator) -> ChainedKey | None:
+    for keys in user.chains.values():
+        for key in keys.values():
+            if any(name.startswith(f"{giver}.") for name in key.expression.names):
+                return key
+    return None
 
 
 def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Workspace) -> Item | None:
@@ -95,24 +109,26 @@ def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Works
 
     None if a key that takes one number for the model cannot have it.
     """
-    for path, link in prepared.chains.get(node, {}).items():
-        _check_coverage(link, workspace)
-        varying = [name for name in link.expression.names if _varies(name, link.target, workspace)]
-        if link.layout.varies:
-            prepared.varying.update([node] if varying else [])
+    for path, key in prepared.chains.get(node, {}).items():
+        _check_coverage(key, workspace)
+        varying = [name for name in key.expression.names if _varies(name, key.target, workspace)]
+        if key.layout.varies:
+            if varying:
+                prepared.varying.add(node)
             continue
         if varying:
-            what = f"{dotted(link.item.path)} is one number for all assets, but {varying[0]} may vary"
+            what = f"{dotted(key.item.path)} is one number for all assets, but {varying[0]} may vary"
             workspace.diagnostics.problem(
-                link.item.location, what, "give a number, or chain a metric of the model"
+                key.item.location, what, "give a number, or chain a metric of the model"
             )
             prepared.faulty.add(node)
             return None
-        value = prepared.constants[node, path] = workspace.follow(link, dotted(path), node)
+        value = workspace.follow(key, dotted(path), node)
+        prepared.constants[node, path] = value
         if (number := value.plain()) is None:
             prepared.unsettled[node] = value
             return None
-        table = table.with_item(path, link.item.holding(int(number) if link.layout.whole_number else number))
+        table = table.with_item(path, key.item.holding(int(number) if key.layout.whole_number else number))
     return table
 
 
@@ -120,15 +136,15 @@ def _varies(name: str, node: str, workspace: Workspace) -> bool:
     metric = workspace.pack.catalogue.metrics.get(name)
     if metric is None or metric.scope != "model":
         return True
-    return (
-        not workspace.store.find(name, node)
-        and node in workspace.pack.evaluators[name.partition(".")[0]].varying
-    )
+    if workspace.store.find(name, node):
+        return False
+    giver = name.partition(".")[0]
+    return node in workspace.pack.evaluators[giver].varying
 
 
-def _check_coverage(link: ChainedKey, workspace: Workspace) -> None:
-    for giver in dict.fromkeys(name.partition(".")[0] for name in link.expression.names if "." in name):
-        if link.target not in workspace.pack.evaluators[giver].covered:
-            what = f"{dotted(link.item.path)}: {giver} does not cover the node '{link.target}'"
+def _check_coverage(key: ChainedKey, workspace: Workspace) -> None:
+    for giver in dict.fromkeys(name.partition(".")[0] for name in key.expression.names if "." in name):
+        if key.target not in workspace.pack.evaluators[giver].covered:
+            what = f"{dotted(key.item.path)}: {giver} does not cover the node '{key.target}'"
             remedy = f"give it a table '{giver}', or name another node with node = \"ID\""
-            workspace.diagnostics.problem(link.item.location, what, remedy)
+            workspace.diagnostics.problem(key.item.location, what, remedy)

@@ -31,7 +31,9 @@ _COLUMNS = (
 def with_failure_modes(document: Item, files: RecordFiles, found: Diagnostics) -> Item:
     """The pack's [failure_modes] table, or a node's, may hold `records` in place of percentages."""
     nodes = dict(document.table("nodes").entries)
-    tables: list[tuple[str | None, Item]] = [(None, document.entries[KEY])] if KEY in document.entries else []
+    tables: list[tuple[str | None, Item]] = []
+    if KEY in document.entries:
+        tables.append((None, document.entries[KEY]))
     for node, item in nodes.items():
         if (records := item.find(KEY, "records")) and isinstance(records.value, str | dict):
             tables.append((node, item.entries[KEY]))
@@ -54,14 +56,20 @@ def _read(
     if checked.table is None or checked.problems:
         raise InputError(checked.problems)
     sheet = files.read(Source(checked.table.records, table.nearest("records")), _COLUMNS)
-    sheet.require("mode", "percent", *(["node"] if holder is None else []))
-    (owner_of, owners), percents = sheet.nodes(nodes, holder), sheet.numbers("percent", Range(0, 100))
+    required = ["mode", "percent"]
+    if holder is None:
+        required.append("node")
+    sheet.require(*required)
+    owner_of, owners = sheet.nodes(nodes, holder)
+    percents = sheet.numbers("percent", Range(0, 100))
     for column in ("mode", "percent"):
         sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
     rows: dict[str, dict[str, int]] = {}
     repeated = np.zeros(len(sheet), dtype=bool)
     for row, node in enumerate(owners[owner] for owner in owner_of):
-        repeated[row] = rows.setdefault(node, {}).setdefault(sheet.text("mode", row), row) != row
+        row_of_mode = rows.setdefault(node, {})
+        first_row = row_of_mode.setdefault(sheet.text("mode", row), row)
+        repeated[row] = first_row != row
     sheet.refuse(
         repeated, lambda row: f"'{sheet.text('mode', row)}' is listed twice for its node", "keep one row"
     )

@@ -27,7 +27,8 @@ def _fault(text: str, versions: Mapping[str, str], failures: list[str]) -> tuple
         wanted = None
     if wanted is None or wanted.url or wanted.marker:
         return f"'{text}' is not a name with a version", 'write it as "phmeval-corrosion>=1.2"'
-    version = {canonicalize_name(name): x for name, x in versions.items()}.get(canonicalize_name(wanted.name))
+    installed = {canonicalize_name(name): version for name, version in versions.items()}
+    version = installed.get(canonicalize_name(wanted.name))
     if version is None:
         state = "failed to load" if any(wanted.name in each for each in failures) else "is not installed"
         return (

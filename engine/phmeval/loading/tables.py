@@ -61,7 +61,8 @@ class PackTables:
         return table if len(self._found.problems) == before else None
 
     def _check_top_level(self) -> None:
-        document, found = self._document, self._found
+        document = self._document
+        found = self._found
         for key, item in document.entries.items():
             if key not in self._layout.keys:
                 found.problems.append(unknown_key(item, list(self._layout.keys)))
@@ -75,7 +76,8 @@ class PackTables:
             found.problem(document.location, "the pack has no nodes", "add one, such as [nodes.system]")
 
     def _node(self, section: str, name: str) -> NodeTable:
-        item, types = self._document.nearest(section, name), self._document.table("types").entries
+        item = self._document.nearest(section, name)
+        types = self._document.table("types").entries
         own = {key: inner for key, inner in item.entries.items() if key not in self._evaluators}
         checked = validate(
             NodeTable, item.holding(own) if item.is_table else item, self._layout.at(section, name)
@@ -96,7 +98,8 @@ class PackTables:
 
     def _rules(self) -> list[tuple[RuleTable, Item]]:
         listed = self._document.table("rules").value
-        rules, first = [], dict[str, Item]()
+        rules = []
+        first: dict[str, Item] = {}
         for index, item in enumerate(listed if isinstance(listed, list) else []):
             if rule_id(item) and (other := first.setdefault(rule_id(item), item)) is not item:
                 what = (

@@ -29,15 +29,17 @@ class Catalogue:
             raise ExpressionError("", "")
         close = closest(name, [*self.metrics, *self.inputs])
         close = close or next((metric for metric in self.metrics if metric.endswith(f".{name}")), None)
-        remedy = "use a metric or a declared input; put words in 'single quotes'"
-        raise ExpressionError(
-            f"there is no {'metric' if '.' in name else 'input'} '{name}'",
-            f"did you mean '{close}'?" if close else remedy,
-        )
+        if close:
+            remedy = f"did you mean '{close}'?"
+        else:
+            remedy = "use a metric or a declared input; put words in 'single quotes'"
+        noun = "metric" if "." in name else "input"
+        raise ExpressionError(f"there is no {noun} '{name}'", remedy)
 
     def select(self, names: Iterable[str], location: Location) -> list[str]:
         """The metrics with these names. `life` stands for all that begin with `life.`."""
-        found, selected = Diagnostics(), []
+        found = Diagnostics()
+        selected = []
         for name in names:
             matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
             if not matches and name != "verdict":

@@ -21,16 +21,10 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
         for name, item in table.entries.items():
             declared = catalogue.inputs.get(name)
             if declared is None:
-                if not (catalogue.incomplete or (name in ("source", "note") and isinstance(item.value, str))):
-                    close = closest(name, catalogue.inputs)
-                    remedy = (
-                        f"did you mean '{close}'?"
-                        if close
-                        else f"declare it as [inputs.{name}], or remove it"
-                    )
-                    diagnostics.problem(
-                        item.location, f"unknown input '{name}' in {dotted(table.path)}", remedy
-                    )
+                is_a_remark = name in ("source", "note") and isinstance(item.value, str)
+                if not (catalogue.incomplete or is_a_remark):
+                    what = f"unknown input '{name}' in {dotted(table.path)}"
+                    diagnostics.problem(item.location, what, _remedy_for_unknown(name, catalogue))
             elif node == MISSION and not declared.inherited:
                 text = (
                     f"{item.location}: {name} is not inherited, so this has no effect; give it for each node"
@@ -44,6 +38,12 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
                 value.origin = item
                 defaults.setdefault(name, {})[node] = value
     return defaults
+
+
+def _remedy_for_unknown(name: str, catalogue: Catalogue) -> str:
+    if close := closest(name, catalogue.inputs):
+        return f"did you mean '{close}'?"
+    return f"declare it as [inputs.{name}], or remove it"
 
 
 def with_mission(

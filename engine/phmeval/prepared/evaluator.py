@@ -1,4 +1,4 @@
-"""One evaluator bound to one pack."""
+"""One evaluator, prepared for one pack."""
 
 import traceback
 from collections.abc import Mapping, Sequence
@@ -42,14 +42,24 @@ class Crash:
 
 def describe_error(error: BaseException) -> str:
     """With the line at which it left the plugin's own code, if there is one."""
-    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    machinery = ("pluggy", "importlib", "<frozen")
-    outside = [
-        x for x in frames if not (x[0].is_relative_to(_ENGINE) or any(m in str(x[0]) for m in machinery))
-    ]
-    own = [frame for frame in outside if frame[0].is_relative_to(outside[0][0].parent)] or frames
-    place = f" ({own[-1][0].name}, line {own[-1][1]})" if own else ""
-    return f"{type(error).__name__}: {error}{place}"
+    described = f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    if not frames:
+        return described
+    last = frames[-1]
+    outside = [frame for frame in frames if not _is_machinery(frame.filename)]
+    if outside:
+        plugin_folder = Path(outside[0].filename).parent
+        own = [frame for frame in outside if Path(frame.filename).is_relative_to(plugin_folder)]
+        last = own[-1]
+    return f"{described} ({Path(last.filename).name}, line {last.lineno})"
+
+
+def _is_machinery(filename: str) -> bool:
+    """Whether the file is the engine's, or one of those through which it calls a plugin."""
+    if Path(filename).is_relative_to(_ENGINE):
+        return True
+    return any(part in filename for part in ("pluggy", "importlib", "<frozen"))
 
 
 @dataclass(frozen=True)
@@ -94,9 +104,9 @@ class PreparedEvaluator:
     def reads(self) -> list[str]:
         """The metrics that must be computed before this evaluator's."""
         names = list(self.evaluator.needs)
-        for links in self.chains.values():
-            for link in links.values():
-                names += [name for name in link.expression.names if "." in name]
+        for keys in self.chains.values():
+            for key in keys.values():
+                names += [name for name in key.expression.names if "." in name]
                 if self.evaluator.reads_bounds:
-                    names += [name for bounds in link.bounds.values() for name in bounds]
+                    names += [name for bounds in key.bounds.values() for name in bounds]
         return list(dict.fromkeys(names))

@@ -22,21 +22,28 @@ class ValueStore:
         return None
 
     def add(self, other: "ValueStore") -> None:
-        for mine, theirs in zip(self._sections(), other._sections(), strict=True):
-            for metric, values in theirs.items():
-                mine[metric] = {**mine.get(metric, {}), **values}
+        _add(self.common, other.common)
+        _add(self.by_asset, other.by_asset)
+        _add(self.types, other.types)
 
     def only(self, metrics: Sequence[str]) -> "ValueStore":
         """These metrics, in this order."""
-        return ValueStore(*({m: each[m] for m in metrics if m in each} for each in self._sections()))
+
+        def chosen(section: ByMetric) -> ByMetric:
+            return {metric: section[metric] for metric in metrics if metric in section}
+
+        return ValueStore(chosen(self.common), chosen(self.by_asset), chosen(self.types))
 
     def changed(self, change: Callable[[Value], Value]) -> "ValueStore":
-        return ValueStore(
-            *(
-                {metric: {node: change(x) for node, x in values.items()} for metric, values in each.items()}
-                for each in self._sections()
-            )
-        )
+        def with_change(section: ByMetric) -> ByMetric:
+            return {
+                metric: {node: change(value) for node, value in by_node.items()}
+                for metric, by_node in section.items()
+            }
 
-    def _sections(self) -> tuple[ByMetric, ...]:
-        return self.common, self.by_asset, self.types
+        return ValueStore(with_change(self.common), with_change(self.by_asset), with_change(self.types))
+
+
+def _add(section: ByMetric, other: ByMetric) -> None:
+    for metric, by_node in other.items():
+        section[metric] = {**section.get(metric, {}), **by_node}
