@@ -4,13 +4,14 @@ The names in `__all__` are the public API. Every module below this one is privat
 """
 
 from phmeval.advice.advice import Advice
+from phmeval.api.functions import describe_plugins, diff, load, pack_schema
 from phmeval.api.model import Model
 from phmeval.api.results import Results
+from phmeval.api.triage import Triage
 from phmeval.fleet.checked import Fleet
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
-from phmeval.loading.loader import load
 from phmeval.numeric import Range, compare
 from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
@@ -18,15 +19,22 @@ from phmeval.plugin_api.declarations import Input, Metric, Remedies
 from phmeval.plugin_api.evaluator import Evaluator
 from phmeval.plugin_api.exhibits import Axis, Bar, Bars, Chart, Mark, Series, View, Worksheet
 from phmeval.plugin_api.format import Format
+from phmeval.plugin_api.hooks import hookimpl
 from phmeval.plugin_api.node import Node
 from phmeval.plugin_api.rollups import Rollup
-from phmeval.plugins import hookimpl
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.results.explanation import Explanation
+from phmeval.review.cases import CaseResult
+from phmeval.review.check import Check
+from phmeval.review.differences import Diff, ResultChange, VerdictChange
+from phmeval.review.expectations import CaseFailure
+from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
+from phmeval.review.sweep import Sweep, SweepPoint
 from phmeval.scheduling.chunk import Finding, Unknown
 from phmeval.system.hierarchy import Hierarchy, Part
 from phmeval.system.structure import Structure
+from phmeval.tables.accounting import FileReading
 from phmeval.tables.headers import NODE as NODE_COLUMN
 from phmeval.tables.headers import Column
 from phmeval.tables.sheet import Sheet
@@ -41,14 +49,19 @@ __all__ = [
     "Band",
     "Bar",
     "Bars",
+    "CaseFailure",
+    "CaseResult",
     "Chain",
     "Chart",
+    "Check",
     "Citation",
     "Column",
     "Context",
     "Crash",
+    "Diff",
     "Evaluator",
     "Explanation",
+    "FileReading",
     "Finding",
     "Fleet",
     "Format",
@@ -57,6 +70,7 @@ __all__ = [
     "InputError",
     "Invalid",
     "Kind",
+    "KnowledgeChange",
     "Limits",
     "Location",
     "Mark",
@@ -70,23 +84,32 @@ __all__ = [
     "Problem",
     "Range",
     "Records",
+    "RecordsChange",
     "Remedies",
+    "ResultChange",
     "Results",
     "Rollup",
     "Series",
     "Sheet",
     "Structure",
+    "Sweep",
+    "SweepPoint",
     "Table",
+    "Triage",
     "Unknown",
     "Value",
+    "VerdictChange",
     "View",
     "Whole",
     "Worksheet",
     "compare",
+    "describe_plugins",
+    "diff",
     "from_options",
     "hookimpl",
     "listing",
     "load",
+    "pack_schema",
     "read_table",
     "show",
     "suggest",

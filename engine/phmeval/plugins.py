@@ -1,4 +1,4 @@
-"""The hooks that plugins implement, and the plugins of one engine."""
+"""The plugins of one engine: finding them, and what each offers."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,16 +9,14 @@ from typing import Any
 
 import pluggy
 
-from phmeval.export.formats import EXTENSIONS
 from phmeval.knowledge.schema import NodeTable
-from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.evaluator import Evaluator
-from phmeval.plugin_api.format import Format
-from phmeval.plugin_api.rollups import BUILT_IN, Rollup
+from phmeval.plugin_api.format import EXTENSIONS
+from phmeval.plugin_api.hooks import GROUP, Hooks, hookimpl
+from phmeval.plugin_api.rollups import BUILT_IN
 from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, Location, Notice
 
-GROUP = "phmeval"
 TOP_LEVEL_KEYS = (
     "pack",
     "mission",
@@ -31,34 +29,6 @@ TOP_LEVEL_KEYS = (
     "source",
     "note",
 )
-
-hookimpl = pluggy.HookimplMarker(GROUP)
-"""Marks a plugin's function as the implementation of the hook of its name."""
-_hookspec = pluggy.HookspecMarker(GROUP)
-
-
-class Hooks:
-    """Each hook is called once for each engine, without arguments. A name offered twice is an error."""
-
-    @_hookspec
-    def phmeval_evaluators(self) -> Iterable[type[Evaluator[Any, Any]]]:
-        """Return subclasses of Evaluator."""
-        raise NotImplementedError
-
-    @_hookspec
-    def phmeval_rollups(self) -> Iterable[type[Rollup]]:
-        """Return subclasses of Rollup, which any metric may then name."""
-        raise NotImplementedError
-
-    @_hookspec
-    def phmeval_formats(self) -> Iterable[Format]:
-        """Return formats for `phmeval run --format` and `--out`."""
-        raise NotImplementedError
-
-    @_hookspec
-    def phmeval_commands(self) -> Iterable[Callable[..., Answer]]:
-        """Return functions to be commands. Typer reads their signatures; the engine shows their answers."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True)

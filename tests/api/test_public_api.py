@@ -18,7 +18,8 @@ import pytest
 import typer
 
 from phmeval.cli.main import _app
-from phmeval.plugins import Hooks, Plugins
+from phmeval.plugin_api.hooks import Hooks
+from phmeval.plugins import Plugins
 
 PACKAGES = (
     "phmeval",
@@ -41,6 +42,7 @@ MADE_BY_THE_ENGINE = (
     "Sheet",
     "Structure",
     "Fleet",
+    "Triage",
 )
 HOOKS = [name for name in vars(Hooks) if name.startswith("phmeval_")]
 

@@ -5,16 +5,20 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from timing import best_times, load_text, report
+from timing import best_times, report
 
-from phmeval.api.model import checked_fleet
+from phmeval.loading.given_fleet import checked_fleet
+from phmeval.loading.loader import Loader
+from phmeval.plugins import Plugins
 
 ROWS = 1_000_000
 
 
 def compare(parts):
-    chance, nodes = np.random.default_rng(0), [f"part{i}" for i in range(parts)]
-    model = load_text(f"[nodes]\ntop.children = {nodes}\n" + "".join(f"{node} = {{}}\n" for node in nodes))
+    chance = np.random.default_rng(0)
+    nodes = [f"part{i}" for i in range(parts)]
+    tables = {"top": {"children": nodes}, **{node: {} for node in nodes}}
+    pack = Loader(Plugins(), {"pack": {"format": 1}, "nodes": tables}).load({})
     frame = pl.DataFrame(
         {
             "asset": np.arange(ROWS) // parts,
@@ -26,7 +30,7 @@ def compare(parts):
     with tempfile.TemporaryDirectory() as folder:
         frame.with_columns(pl.format("A-{}", "asset")).write_csv(path := Path(folder, "fleet.csv"))
         times, (fleet, _) = best_times(
-            lambda: checked_fleet(path, model._pack), lambda: pl.read_csv(path, infer_schema=False)
+            lambda: checked_fleet(path, pack), lambda: pl.read_csv(path, infer_schema=False)
         )
     np.testing.assert_array_equal(fleet.cells["age"][nodes[1]].data, frame["age"][1::parts])
     return report(

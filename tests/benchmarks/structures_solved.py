@@ -61,7 +61,8 @@ def trees():
         rival.kill()
         risk, theirs = (None, PATIENCE) if rival.exitcode is None or answer.empty() else answer.get()
         if risk is not None:
-            np.testing.assert_allclose(results.values("life.risk", results._evaluated.root), risk, rtol=1e-9)
+            root = phmeval.load(folder).hierarchy.root
+            np.testing.assert_allclose(results.values("life.risk", root), risk, rtol=1e-9)
         print(f"  {folder.name}: {ours:.3f} s; relibmss {'over ' * (risk is None)}{theirs:.3f} s")
         totals += ours, theirs
     return report("All twelve trees", *totals, "relibmss", at_most=1)

@@ -139,7 +139,7 @@ def test_an_unforeseen_error_exits_with_4(cli, monkeypatch, kind):
     def broken():
         raise kind("surprise")
 
-    monkeypatch.setitem(main._COMMANDS, "check", broken)
+    monkeypatch.setitem(main.COMMANDS, "check", broken)
     outcome = cli("check")
     assert outcome.status == 4
     assert f"{kind.__name__}: surprise (test_failures.py, line" in outcome.err

@@ -4,9 +4,7 @@ import shutil
 import pytest
 
 import phmeval
-from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
-from phmeval.review.cases import run_cases
 
 PACK = '[mission]\nduration = 1\n[nodes.a]\nfailure_rate = 0.1\n[[rules]]\nid = "r"\nnode = "a"\nwhen = "life.risk > 0.5"\nverdict = "no-go"'
 NAMES = ["aircraft-power", "field-verification", "secondary-power", "sensor-sizing", "sortie-effectiveness"]
@@ -110,7 +108,7 @@ def test_the_cases_notice_a_change_to_each_row_of_the_papers_tables(examples, tm
         (tmp_path / file).write_text("\n".join([*lines[:row], changed, *lines[row + 1 :]]), encoding="utf-8")
         try:
             missed += (
-                [] if any(case.failures for case in run_cases(pack, Loader(plugins, pack))) else [changed]
+                [] if any(case.failures for case in phmeval.load(pack, plugins=plugins).test()) else [changed]
             )
         except phmeval.InputError:
             continue

@@ -187,7 +187,8 @@ def test_a_life_table_that_an_override_adds_is_not_hidden_by_an_earlier_load(wri
     write(GEARBOX.replace("life = {}", ""))
     loader = Loader(Plugins(), tmp_path)
     overrides = [{}, {"nodes.gearbox.life": {}}, {}]
-    baselines = [loader.load(each).evaluate().values("sensors.baseline", "top")[0] for each in overrides]
+    models = [phmeval.Model(loader.load(each), loader, each) for each in overrides]
+    baselines = [model.evaluate().values("sensors.baseline", "top")[0] for model in models]
     assert baselines == pytest.approx([250 / 260, 100 / 110, 250 / 260])
 
 

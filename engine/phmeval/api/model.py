@@ -1,36 +1,56 @@
 """A pack that has been loaded, ready to evaluate any fleet."""
 
-import os
-import sys
-from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor
-from dataclasses import replace
+from __future__ import annotations
 
-from phmeval.advice.advice import Advice, Adviser
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import asdict, replace
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, BinaryIO, Literal
+
+from phmeval.advice.advice import Advice
 from phmeval.api.results import Results
-from phmeval.decoding import folded
-from phmeval.fleet.checked import CheckedFleet, Fleet
-from phmeval.fleet.from_arrays import check_fleet
-from phmeval.fleet.from_records import plain_fleet
-from phmeval.fleet.from_table import frame_fleet, read_fleet
-from phmeval.knowledge.schema import Records
+from phmeval.export.formats import STREAMED, write_chunks
+from phmeval.loading.given_fleet import checked_fleet
+from phmeval.loading.loader import Loader
+from phmeval.loading.variants import Variants
+from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.prepared.defaults import with_mission
+from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, Location, Notice, counted
+from phmeval.problems import Diagnostics, Location, Notice, counted, refusal
 from phmeval.progress import Progress, silent
 from phmeval.results.fleet_results import FleetResults
-from phmeval.scheduling.job import FleetJob, chunk_size_for
+from phmeval.results.ranking import subsystems
+from phmeval.review.cases import CaseResult, run_cases
+from phmeval.review.check import Check, check_pack
+from phmeval.review.differences import Diff, compare_packs
+from phmeval.review.sweep import Sweep, checked_axes, run_sweep
+from phmeval.rules.rule import VERDICTS
+from phmeval.saved.writing import with_nulls
+from phmeval.scheduling.chunk import Chunk
+from phmeval.scheduling.chunking import Chunking
+from phmeval.scheduling.job import FleetJob
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.tables.reading import Source
+from phmeval.values import Plain
 
 
 class Model:
     """Validated knowledge, with its fits and structure worked out. Immutable; threads may share it."""
 
-    __slots__ = ("_pack",)
+    __slots__ = ("_loader", "_overrides", "_pack", "_roots")
 
-    def __init__(self, pack: PreparedPack) -> None:
+    def __init__(self, pack: PreparedPack, loader: Loader, overrides: Mapping[str, object]) -> None:
         self._pack = pack
+        self._loader: Loader | None = loader
+        self._overrides = overrides
+        self._roots = loader.roots
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        # The loader holds the plugins' modules, which cannot be pickled.
+        return None, {"_pack": self._pack, "_loader": None, "_overrides": {}, "_roots": self._roots}
 
     @property
     def name(self) -> str:
@@ -46,8 +66,57 @@ class Model:
         return self._pack.hierarchy
 
     @property
+    def assets(self) -> tuple[str, ...]:
+        """The ids of the pack's own fleet."""
+        return tuple(self._pack.fleet.assets)
+
+    @property
+    def inputs(self) -> Mapping[str, Input]:
+        """Those that the evaluators and the pack declare, by name."""
+        return MappingProxyType(self._pack.catalogue.inputs)
+
+    @property
+    def metrics(self) -> Mapping[str, Metric]:
+        """Those that the evaluators declare, by full name, whether the pack uses them or not."""
+        return MappingProxyType(self._pack.catalogue.metrics)
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        """Where it was read from: the pack's folder or file, those of its bases, and each table."""
+        return (*self._roots, *map(Path, self._pack.files.digests))
+
+    @property
     def warnings(self) -> tuple[Notice, ...]:
         return self._pack.warnings
+
+    @property
+    def crashes(self) -> tuple[Crash, ...]:
+        """The plugins that raised an exception while the pack loaded. Their results will be unknown."""
+        return self._pack.crashes
+
+    def select(self, metrics: Iterable[str]) -> list[str]:
+        """The full names of these metrics, where "life" stands for all of "life.". Raises InputError."""
+        return self._pack.catalogue.select(_as_list(metrics), Location("metrics"))
+
+    def describe(self) -> dict[str, Any]:
+        """The nodes, inputs, rules and the metrics in use, as JSON's types."""
+        pack = self._pack
+        in_use = (prepared for prepared in pack.evaluators.values() if prepared.covered)
+        metrics = {name: metric for prepared in in_use for name, metric in prepared.metrics.items()}
+        return {
+            "root": pack.hierarchy.root,
+            "nodes": {name: asdict(part) for name, part in pack.hierarchy.parts.items()},
+            "inputs": {name: with_nulls(asdict(each)) for name, each in pack.catalogue.inputs.items()},
+            "metrics": {name: with_nulls(asdict(each)) for name, each in metrics.items()},
+            "rules": {
+                rule.id: {
+                    "nodes": list(rule.nodes),
+                    "when": rule.when.text,
+                    "verdict": VERDICTS[rule.verdict],
+                }
+                for rule in pack.rules
+            },
+        }
 
     def evaluate(
         self,
@@ -59,32 +128,66 @@ class Model:
         chunk_size: int | None = None,
         progress: Progress | None = None,
         keep_going: bool = False,
+        workers: int | None = None,
+        keep: Literal["numbers", "messages", "headlines"] = "numbers",
     ) -> Results:
         """Evaluate `fleet`: a path, a data frame, a list of records or a Fleet; by default the pack's own.
 
         `metrics` narrows the work to those named, and what they and the rules need. `mission` sets inputs
-        as [mission] does. `executor` shares out the chunks, of `chunk_size` assets each; neither changes a
-        result. `progress` is told each step, and the share that is done or None. With `keep_going`, a
-        faulty row of `fleet` makes its asset unknown, and the rest is evaluated. Raises InputError.
+        as [mission] does. `executor` shares out the chunks, of `chunk_size` assets each, among `workers`;
+        none of them changes a result. `progress` is told each step, and the share that is done or None.
+        With `keep_going`, a faulty row of `fleet` makes its asset unknown, and the rest is evaluated.
+
+        `keep` says what is kept of a fleet in several chunks. "numbers" is every number; findings and
+        reasons then take a second pass if they are asked for. "messages" adds those at once. "headlines"
+        is only what the text and the HTML report need. Raises InputError.
         """
-        found, selected, checked, pack = Diagnostics(), None, self._pack.fleet, self._pack
-        with found.gathering():
-            if metrics is not None:
-                names = [metrics] if isinstance(metrics, str) else metrics
-                selected = pack.catalogue.select(names, Location("metrics"))
-        with found.gathering():
-            if fleet is not None:
-                checked = checked_fleet(fleet, pack, keep_going=keep_going)
-        if mission:
-            defaults = with_mission(pack.defaults, mission, pack.catalogue, found)
-            pack = replace(pack, defaults=defaults, warnings=pack.warnings + found.warnings)
-        if chunk_size is not None and chunk_size < 1:
-            found.problem(Location("chunk_size"), f"it is {chunk_size}", "make it 1 or more")
-        found.raise_problems()
-        workers = max(os.cpu_count() or 1, 2) if executor else 1
-        size = chunk_size or chunk_size_for(pack, len(checked.assets), streamed=False, workers=workers)
-        run = FleetJob(pack, checked, selected, size)
-        return Results(FleetResults.of(run, run.chunks(executor, progress or silent)))
+        if keep not in ("numbers", "messages", "headlines"):
+            raise refusal(Location("keep"), f"it is {keep!r}", 'make it "numbers", "messages" or "headlines"')
+        chunking = Chunking(chunk_size, executor, workers, streamed=keep == "headlines")
+        job = self._job(fleet, metrics, mission, keep_going, chunking)
+        chunks = job.chunks(executor, progress or silent, with_messages=keep == "messages")
+        if keep == "headlines":
+            headlines = job.pack.headlines
+            nodes = {job.pack.hierarchy.root, *subsystems(job.pack)}
+            chunks = (chunk.summarised(headlines, nodes) for chunk in chunks)
+        return Results(FleetResults.of(job, chunks), is_whole=keep != "headlines")
+
+    def export(
+        self,
+        stream: BinaryIO,
+        format: Literal["csv", "parquet"],
+        fleet: object = None,
+        metrics: Iterable[str] | None = None,
+        *,
+        mission: Mapping[str, object] | None = None,
+        executor: Executor | None = None,
+        chunk_size: int | None = None,
+        progress: Progress | None = None,
+        keep_going: bool = False,
+        workers: int | None = None,
+        bom: bool = True,
+    ) -> Results:
+        """Evaluate as `evaluate` does, but write the tidy table chunk by chunk, so that any fleet fits.
+
+        The Results hold only the verdicts, the warnings and the crashes. `bom` begins a CSV file with the
+        mark that Excel needs. Raises InputError.
+        """
+        if format not in STREAMED:
+            raise refusal(
+                Location("format"), f"{format!r} cannot be written in chunks", 'use "csv" or "parquet"'
+            )
+        chunking = Chunking(chunk_size, executor, workers, streamed=True)
+        job = self._job(fleet, metrics, mission, keep_going, chunking)
+        kept = []
+
+        def passing() -> Iterator[Chunk]:
+            for chunk in job.chunks(executor, progress or silent, with_messages=True):
+                kept.append(chunk.summarised((), [job.pack.hierarchy.root]))
+                yield chunk
+
+        write_chunks(format, passing(), stream, bom=bom)
+        return Results(FleetResults.of(job, kept), is_whole=False)
 
     def advise(
         self,
@@ -97,33 +200,74 @@ class Model:
 
         `assets` narrows it to these ids. Raises InputError, or KeyError for an unknown id.
         """
-        # In one chunk, since the adviser needs the records of the whole fleet.
+        # In one chunk, since advice needs the records of the whole fleet.
         results = self.evaluate(fleet, metrics=[], mission=mission, chunk_size=sys.maxsize)
-        adviser = Adviser(results._evaluated.live_job.whole())
-        chosen = (
-            range(len(results.assets))
-            if assets is None
-            else map(results._position, [assets] if isinstance(assets, str) else assets)
+        triage = results.triage(results.assets if assets is None else assets)
+        return [triage.advise(asset) for asset in triage.in_need]
+
+    def check(self) -> Check:
+        """How each file was read, and warnings of knowledge that has no effect or is missing."""
+        return check_pack(self._pack)
+
+    def test(self, *, progress: Progress | None = None) -> list[CaseResult]:
+        """Run the cases in the pack's folder `cases`. Raises InputError for none, or a faulty one."""
+        return run_cases(self._variants(), progress or silent)
+
+    def sweep(
+        self,
+        axes: Mapping[str, Iterable[Plain]],
+        metrics: Iterable[str],
+        *,
+        nodes: Iterable[str] = (),
+        asset: str | None = None,
+        progress: Progress | None = None,
+    ) -> Sweep:
+        """Follow `metrics` over the values of one or two keys, as in {"mission.duration": [10, 20, 50]}.
+
+        It evaluates the pack's own fleet. `nodes` and `asset` narrow what is kept. Raises InputError.
+        """
+        checked = checked_axes(axes)
+        chosen_nodes = tuple(_as_list(nodes))
+        return run_sweep(
+            self._variants(), checked, _as_list(metrics), chosen_nodes, asset, progress or silent
         )
-        return [adviser.advise(asset) for asset in adviser.in_need(chosen)]
+
+    def diff(self, new: Model, *, progress: Progress | None = None) -> Diff:
+        """What changes from this model to `new`, each on its own fleet."""
+        return compare_packs(self._pack, new._pack, progress or silent)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {counted(len(self.hierarchy.parts), 'node')}, {self.fingerprint[:12]}>"
 
+    def _job(
+        self,
+        fleet: object,
+        metrics: Iterable[str] | None,
+        mission: Mapping[str, object] | None,
+        keep_going: bool,
+        chunking: Chunking,
+    ) -> FleetJob:
+        """Raises InputError, with the problems of all the arguments."""
+        found = Diagnostics()
+        pack = self._pack
+        with found.gathering():
+            selected = None if metrics is None else self.select(metrics)
+        with found.gathering():
+            checked = pack.fleet if fleet is None else checked_fleet(fleet, pack, keep_going=keep_going)
+        if mission:
+            defaults = with_mission(pack.defaults, mission, pack.catalogue, found)
+            pack = replace(pack, defaults=defaults, warnings=pack.warnings + found.warnings)
+        chunking.check(found)
+        found.raise_problems()
+        return FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
 
-def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False) -> CheckedFleet:
-    declared = pack.catalogue.inputs
-    if isinstance(fleet, CheckedFleet):
-        return fleet
-    if isinstance(fleet, Fleet):
-        return check_fleet(fleet, declared, pack.hierarchy, keep_going=keep_going)
-    # Another export of the same fleet is likely to have the same headers as the pack's own.
-    is_path = isinstance(fleet, str | os.PathLike)
-    file = os.fspath(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
-    source = Source(Records(file=file, columns=pack.fleet_columns, ignore=pack.fleet_ignore), lenient=True)
-    if is_path:
-        return read_fleet(source, source.content(), declared, pack.hierarchy, keep_going)
-    named = (*pack.fleet_columns.values(), *pack.fleet_ignore)
-    is_renamed = any(folded(header) in ("asset", "node", *declared) for header in named)
-    plain = None if is_renamed else plain_fleet(fleet, declared, pack.hierarchy)
-    return plain or frame_fleet(fleet, source, declared, pack.hierarchy, keep_going)
+    def _variants(self) -> Variants:
+        if self._loader is None:
+            what = "a model that was pickled or copied cannot load variants of its pack"
+            raise refusal(Location("model"), what, "call phmeval.load in this process")
+        return Variants(self._loader, self._overrides, self._pack)
+
+
+def _as_list(names: Iterable[str]) -> list[str]:
+    """One name alone would otherwise be taken letter by letter."""
+    return [names] if isinstance(names, str) else list(names)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from phmeval.advice.advice import Advice, Adviser
+from phmeval import Advice, Answer, Triage, View
 from phmeval.advice.table import advice_view, beyond_advice_note
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
@@ -19,10 +19,7 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
-from phmeval.plugin_api.answer import Answer
-from phmeval.plugin_api.exhibits import View
 from phmeval.problems import Diagnostics, counted
-from phmeval.results.ranking import worst_first
 
 _MOST_ASSETS = 15
 
@@ -41,32 +38,35 @@ def advise(
     found = Diagnostics()
     with terminal.showing_progress() as progress:
         model = load_pack(context, pack, fleet, settings, progress, keep_going)
-        check_name("asset", asset, model._pack.fleet.assets, found)
+        check_name("asset", asset, model.assets, found)
         found.raise_problems()
-        results = model.evaluate(metrics=[], chunk_size=len(model._pack.fleet.assets), progress=progress)
-        adviser = Adviser(results._evaluated.live_job.whole())
-        asked = worst_first(results._evaluated).tolist() if asset is None else [results.assets.index(asset)]
-        needy = adviser.in_need(asked)
+        results = model.evaluate(metrics=[], chunk_size=len(model.assets), progress=progress)
+        triage = results.triage(asset)
+        needy = triage.in_need
         advice: list[Advice] = []
-        for position in needy if full or format_name == "json" else needy[:_MOST_ASSETS]:
-            progress(f"Advising on {results.assets[position]}, {len(advice) + 1:,} of {len(needy):,}", None)
-            advice.append(adviser.advise(position))
-    if advice:
-        title = f'{model.name}: {counted(len(needy), "asset")} not "go" on risk'
-        if len(advice) < len(needy):
-            title += f" (the worst {len(advice)} of {len(needy):,}; --full shows all)"
-        view = advice_view(advice, title)
-    elif adviser.rules:
-        view = View(f'{model.name}: nothing to advise, as {asset or "every asset"} is "go" on risk', [], [])
-    else:
-        view = View(f"{model.name}: nothing to advise, as the pack has no rule on risk", [], [])
-    beyond_advice = adviser.beyond_advice(asked)
-    if beyond_advice:
-        view = replace(view, notes=[*view.notes, beyond_advice_note(beyond_advice)])
+        for each in needy if full or format_name == "json" else needy[:_MOST_ASSETS]:
+            progress(f"Advising on {each}, {len(advice) + 1:,} of {len(needy):,}", None)
+            advice.append(triage.advise(each))
     data = {
         "pack": {"name": model.name, "fingerprint": model.fingerprint},
         "advice": list(map(asdict, advice)),
-        "beyond_advice": beyond_advice,
+        "beyond_advice": triage.beyond_advice,
     }
-    show_answer(Answer([view], data, results.warnings), format_name, full)
+    show_answer(Answer([_view(model.name, triage, advice, asset)], data, results.warnings), format_name, full)
     terminal.finish(results.crashes)
+
+
+def _view(name: str, triage: Triage, advice: list[Advice], asset: str | None) -> View:
+    needy = len(triage.in_need)
+    if advice:
+        title = f'{name}: {counted(needy, "asset")} not "go" on risk'
+        if len(advice) < needy:
+            title += f" (the worst {len(advice)} of {needy:,}; --full shows all)"
+        view = advice_view(advice, title)
+    elif triage.has_risk_rules:
+        view = View(f'{name}: nothing to advise, as {asset or "every asset"} is "go" on risk', [], [])
+    else:
+        view = View(f"{name}: nothing to advise, as the pack has no rule on risk", [], [])
+    if triage.beyond_advice:
+        return replace(view, notes=[*view.notes, beyond_advice_note(triage.beyond_advice)])
+    return view

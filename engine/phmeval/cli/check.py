@@ -4,39 +4,30 @@ import typer
 
 from phmeval.cli import terminal
 from phmeval.cli.options import FleetFile, Pack, Settings, load_pack
-from phmeval.problems import Diagnostics, counted
-from phmeval.review.check import review
-from phmeval.scheduling.part_rows import part_row_warnings
+from phmeval.problems import counted
 
 
 def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings: Settings = None) -> None:
     """Validate a pack, and show how each of its files was read."""
     with terminal.showing_progress() as progress:
-        prepared_pack, found = load_pack(context, pack, fleet, settings, progress)._pack, Diagnostics()
-        found.extend(
-            (
-                *prepared_pack.warnings,
-                *prepared_pack.fleet.warnings,
-                *part_row_warnings(prepared_pack, prepared_pack.fleet),
-            )
-        )
-        crashes = review(prepared_pack, found)
-    counts = (
-        (len(prepared_pack.hierarchy.parts), "node"),
-        (len(prepared_pack.rules), "rule"),
-        (len(prepared_pack.fleet.assets), "asset"),
-    )
+        model = load_pack(context, pack, fleet, settings, progress)
+        checked = model.check()
+    counts = [
+        counted(checked.nodes, "node"),
+        counted(checked.rules, "rule"),
+        counted(checked.assets, "asset"),
+    ]
+    state = "could not be checked whole" if checked.crashes else "is valid"
     page = terminal.new_page(full=True)
-    state = "could not be checked whole" if crashes else "is valid"
-    page.heading(f"{prepared_pack.name} {state}: {', '.join(counted(*each) for each in counts)}")
-    page.line(f"Fingerprint: {prepared_pack.fingerprint}")
+    page.heading(f"{model.name} {state}: {', '.join(counts)}")
+    page.line(f"Fingerprint: {model.fingerprint}")
     page.heading("How each file was read")
-    for name, encoding in prepared_pack.files.encodings.items():
+    for name, encoding in checked.encodings.items():
         page.line(name, (f"  TOML in {encoding}", "dim"))
-    for reading in prepared_pack.readings(prepared_pack.fleet):
+    for reading in checked.readings:
         page.line(reading.name)
         for note in (reading.summary, *reading.notes):
             page.paragraph((note, "dim"), lead=["  "])
-    page.warnings(found.warnings)
+    page.warnings(checked.warnings)
     page.show()
-    terminal.finish(crashes)
+    terminal.finish(checked.crashes)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from phmeval import Answer, Results
 from phmeval.cli import terminal
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import (
@@ -16,9 +17,7 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
-from phmeval.plugin_api.answer import Answer
 from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_key
-from phmeval.results.ranking import worst_first
 from phmeval.terminal.explanation import explain_on
 
 
@@ -36,23 +35,24 @@ def explain(
     keep_going: KeepGoing = False,
 ) -> None:
     """Show how one result came about, down to each file and line."""
+    found = Diagnostics()
     with terminal.showing_progress() as progress:
-        model, found = load_pack(context, pack, fleet, settings, progress, keep_going), Diagnostics()
-        check_name("asset", asset, model._pack.fleet.assets, found)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going)
+        check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
             found.problem(
                 Location("NODE"), f"there is no node '{node}'", suggest(node, model.hierarchy.parts)
             )
-        metrics = ["verdict", *model._pack.catalogue.metrics]
+        metrics = ["verdict", *model.metrics]
         if metric not in metrics:
             found.problem(Location("METRIC"), f"there is no metric '{metric}'", suggest_key(metric, metrics))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
-    chosen = results.assets[worst_first(results._evaluated)[0]] if asset is None else asset
+    chosen = results.worst_first()[0] if asset is None else asset
     try:
         explanation = results.explain(metric, node, chosen)
     except KeyError:
-        there = [each for each in model.hierarchy.parts if results._evaluated.find(metric, each)]
+        there = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
         raise refusal(
             Location("METRIC"),
             f"{metric} is not computed at '{node}'",
@@ -65,8 +65,17 @@ def explain(
     else:
         page = terminal.new_page(full=full)
         if len(results.assets) > 1:
-            page.heading(f"Asset {chosen}", (" (the worst; --asset shows another)" * (asset is None), "dim"))
+            hint = " (the worst; --asset shows another)" if asset is None else ""
+            page.heading(f"Asset {chosen}", (hint, "dim"))
         explain_on(page, explanation, depth)
         page.warnings(results.warnings)
         page.show()
     terminal.finish(results.crashes)
+
+
+def _is_computed(results: Results, metric: str, node: str) -> bool:
+    try:
+        results.values(metric, node)
+    except KeyError:
+        return False
+    return True

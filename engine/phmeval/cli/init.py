@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import terminal
-from phmeval.cli.options import plugins_of
 from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import write_remedy
@@ -42,7 +41,7 @@ def init(
             # Only the content: an installed file may be read-only.
             shutil.copyfile(path, copy)
         if example is None:
-            (folder / "phmeval.schema.json").write_text(schema_text(plugins_of(context)), encoding="utf-8")
+            (folder / "phmeval.schema.json").write_text(schema_text(context), encoding="utf-8")
     name = shown_path(folder)
     page = terminal.new_page()
     page.line(

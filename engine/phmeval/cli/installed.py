@@ -1,21 +1,13 @@
 """phmeval plugins"""
 
-import inspect
-from contextlib import suppress
-from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
 
+from phmeval import Answer, View, describe_plugins
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, plugins_of
-from phmeval.knowledge.schema import FORMAT, Table
-from phmeval.loading.loader import Loader
-from phmeval.plugin_api.answer import Answer
-from phmeval.plugin_api.declarations import Input
-from phmeval.plugin_api.exhibits import View
-from phmeval.plugins import Offer, Plugins
-from phmeval.problems import InputError, Location, refusal, suggest_key
+from phmeval.problems import Location, refusal, suggest_key
 
 
 def installed(
@@ -27,63 +19,22 @@ def installed(
 ) -> None:
     """List the installed plugins, with each evaluator's keys, inputs and metrics."""
     plugins = plugins_of(context)
-    if name is not None and name not in plugins.evaluators:
-        raise refusal(Location("EVALUATOR"), f"there is no '{name}'", suggest_key(name, plugins.evaluators))
-    started = _started(plugins)
-    evaluators = {
-        each: _described(each, offer, started.get(each, offer.thing))
-        for each, offer in plugins.evaluators.items()
-        if name in (None, each)
-    }
-    others = {
-        kind: {each: offer.package for each, offer in offers.items()}
-        for kind, offers in (
-            ("commands", plugins.commands),
-            ("formats", plugins.formats),
-            ("rollups", plugins.rollups),
-        )
-    }
-    if name:
-        views = _in_detail(name, evaluators[name])
-    else:
+    offers = describe_plugins(plugins=plugins)
+    evaluators = offers["evaluators"]
+    if name is None:
         views = [_in_brief(each, described) for each, described in evaluators.items()]
-        views.append(
-            View(
-                "Also offered", [], [], [f"{k.capitalize()}: {', '.join(x)}" for k, x in others.items() if x]
-            )
-        )
-    show_answer(Answer(views, {"evaluators": evaluators, **others}, plugins.warnings), format_name, full=True)
+        views.append(_other_offers(offers))
+    elif name in evaluators:
+        views = _in_detail(name, evaluators[name])
+        offers["evaluators"] = {name: evaluators[name]}
+    else:
+        raise refusal(Location("EVALUATOR"), f"there is no '{name}'", suggest_key(name, evaluators))
+    show_answer(Answer(views, offers, plugins.warnings), format_name, full=True)
 
 
-def _started(plugins: Plugins) -> dict[str, Any]:
-    """The evaluators as an empty pack has them, since some declare their metrics only then."""
-    with suppress(InputError):
-        model = Loader(plugins, {"pack": {"format": FORMAT}, "nodes": {"system": {}}}).load({})
-        return {name: prepared.evaluator for name, prepared in model._pack.evaluators.items()}
-    return {}
-
-
-def _keys(table: type[Table]) -> dict[str, str]:
-    fields = table.model_fields.items()
-    return {x.alias or name: x.description or "" for name, x in fields if name not in Table.model_fields}
-
-
-def _allowed(declared: Input) -> str:
-    return " or ".join(declared.choices) or str(declared.range)
-
-
-def _described(name: str, offer: Offer, evaluator: Any) -> dict[str, Any]:
-    return {
-        "package": offer.package,
-        "about": inspect.cleandoc(offer.thing.__doc__ or "").partition("\n")[0],
-        "node_keys": _keys(offer.thing.node_table),
-        "pack_keys": _keys(offer.thing.pack_table),
-        "inputs": {
-            x.name: {"meaning": x.meaning, "unit": x.unit, "allowed": _allowed(x), "inherited": x.inherited}
-            for x in evaluator.inputs
-        },
-        "metrics": {f"{name}.{metric.name}": asdict(metric) for metric in evaluator.metrics},
-    }
+def _other_offers(offers: dict[str, Any]) -> View:
+    kinds = [kind for kind in ("commands", "formats", "rollups") if offers[kind]]
+    return View("Also offered", [], [], [f"{kind.capitalize()}: {', '.join(offers[kind])}" for kind in kinds])
 
 
 def _in_brief(name: str, described: dict[str, Any]) -> View:

@@ -29,7 +29,7 @@ from phmeval.plugins import Plugins
 from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import InputError, Location, counted
 
-_COMMANDS: dict[str, Callable[..., None]] = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
     "advise": advise,
     "explain": explain,
@@ -95,16 +95,17 @@ def _new_app() -> typer.Typer:
 def _app(plugins: Plugins) -> typer.Typer:
     app = _new_app()
     app.callback()(_about)
-    for name, function in _COMMANDS.items():
+    for name, function in COMMANDS.items():
         app.command(name)(function)
     for name, offer in plugins.commands.items():
-        if name in _COMMANDS:
+        if name in COMMANDS:
             what = f"the command '{name}' is offered by both phmeval and {offer.package}"
             plugins.clashes.problem(Location("plugins"), what, "uninstall the plugin")
             continue
         try:
             # Tried alone first: one signature that Typer refuses would stop every command.
-            command, trial = as_command(name, offer), _new_app()
+            command = as_command(name, offer)
+            trial = _new_app()
             trial.command(name)(command)
             typer.main.get_command(trial)
         except Exception as error:

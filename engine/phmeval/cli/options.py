@@ -1,19 +1,26 @@
 """The arguments that several commands share, and loading a pack from them."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from phmeval.api.model import Model
+from phmeval import InputError, Location, Model, load, suggest
 from phmeval.decoding import shown_path
 from phmeval.knowledge.parsing import parse_setting
-from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
-from phmeval.problems import Diagnostics, Location, suggest
+from phmeval.problems import Diagnostics
 from phmeval.progress import Progress
+
+_OPTION_OF_ARGUMENT = {
+    Location("metrics"): Location("--metrics"),
+    Location("asset"): Location("--asset"),
+    Location("nodes"): Location("--node"),
+}
 
 Pack = Annotated[
     Path, typer.Argument(metavar="PACK", help="A pack's folder, or one TOML file.", readable=False)
@@ -62,15 +69,33 @@ def load_pack(
     found = Diagnostics()
     overrides = overrides_of(settings, found)
     with found.gathering():
-        model = Loader(plugins_of(context), pack, fleet, progress, keep_going).load(overrides)
+        model = load(
+            pack,
+            overrides=overrides,
+            plugins=plugins_of(context),
+            progress=progress,
+            keep_going=keep_going,
+            fleet=fleet,
+        )
     found.raise_problems()
     return model
 
 
-def selected_metrics(model: Model, metrics: str) -> list[str]:
-    return model._pack.catalogue.select(
-        filter(None, map(str.strip, metrics.split(","))), Location("--metrics")
-    )
+def split_names(names: str) -> list[str]:
+    """The value of an option such as --metrics A,B."""
+    return [name.strip() for name in names.split(",") if name.strip()]
+
+
+@contextmanager
+def naming_options() -> Iterator[None]:
+    """Where the API finds fault with one of its arguments, name the option that it came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            replace(problem, location=_OPTION_OF_ARGUMENT.get(problem.location, problem.location))
+            for problem in error.problems
+        ) from None
 
 
 def check_name(option: str, name: str | None, known: Collection[str], found: Diagnostics) -> None:
@@ -80,5 +105,5 @@ def check_name(option: str, name: str | None, known: Collection[str], found: Dia
 
 
 def check_out(model: Model, out: Path | None, found: Diagnostics) -> None:
-    if out and os.path.realpath(out) in model._pack.files.digests:
+    if out and os.path.realpath(out) in map(os.path.realpath, model.sources):
         found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")

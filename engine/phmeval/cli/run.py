@@ -1,14 +1,13 @@
 """phmeval run"""
 
 import sys
-from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, BinaryIO, Literal
+from typing import Annotated, BinaryIO, Literal, cast
 
 import typer
 
-from phmeval.api.results import Results
+from phmeval import InputError, Location, Results
 from phmeval.cli import terminal
 from phmeval.cli.options import (
     FleetFile,
@@ -19,23 +18,25 @@ from phmeval.cli.options import (
     check_name,
     check_out,
     load_pack,
+    naming_options,
     plugins_of,
-    selected_metrics,
+    split_names,
 )
 from phmeval.cli.workers import workers_for
 from phmeval.decoding import shown_path
-from phmeval.export.formats import EXTENSIONS, STREAMED, SUMMARIES, write, write_chunks, write_text
+from phmeval.export.formats import STREAMED, SUMMARIES
 from phmeval.export.replacing import replacing
+from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.plugins import Offer, Plugins
 from phmeval.prepared.evaluator import describe_error
-from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest_key
-from phmeval.results.fleet_results import FleetResults
-from phmeval.results.ranking import subsystems
-from phmeval.rules.rule import UNKNOWN, VERDICTS
-from phmeval.saved.writing import json_pieces
-from phmeval.scheduling.chunk import Chunk
-from phmeval.scheduling.job import FleetJob, chunk_size_for
-from phmeval.terminal.briefing import brief
+from phmeval.problems import Diagnostics, refusal, suggest_key
+
+_FAILING = {
+    "caution": ("caution", "unknown", "no-go"),
+    "unknown": ("unknown", "no-go"),
+    "no-go": ("unknown", "no-go"),
+}
+"""The verdicts that reach each value of --fail-on. An asset that is unknown may be a no-go."""
 
 
 def run(
@@ -78,37 +79,47 @@ def run(
             name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
             model = load_pack(context, pack, fleet, settings, progress, keep_going)
-            check_name("asset", asset, model._pack.fleet.assets, found)
+            check_name("asset", asset, model.assets, found)
             check_out(model, out, found)
-            names = None if metrics is None else selected_metrics(model, metrics)
+            with naming_options():
+                names = None if metrics is None else model.select(split_names(metrics))
         found.raise_problems()
-        prepared_pack, offer = model._pack, plugins_of(context).formats[name]
+        offer = plugins_of(context).formats[name]
         # Opened first, so that a file that cannot be written is refused before the long work.
         stream = stack.enter_context(replacing(out)) if out else None
         executor, workers = stack.enter_context(workers_for(jobs, scheduler))
-        streamed = name in (*STREAMED, *SUMMARIES)
-        size = chunk_size or chunk_size_for(
-            prepared_pack, len(prepared_pack.fleet.assets), streamed=streamed, workers=workers
-        )
-        job = FleetJob(prepared_pack, prepared_pack.fleet, names, size)
-        chunks = job.chunks(executor, progress, with_messages=name not in SUMMARIES)
-        focus = None if asset is None else prepared_pack.fleet.assets.index(asset)
         if name in STREAMED:
-            results = _stream(name, job, chunks, stream)
+            results = model.export(
+                stream or stack.enter_context(terminal.data_stream()),
+                cast(Literal["csv", "parquet"], name),
+                metrics=names,
+                executor=executor,
+                workers=workers,
+                chunk_size=chunk_size,
+                progress=progress,
+                bom=bool(out),
+            )
         else:
-            shown = (prepared_pack.headlines, {prepared_pack.hierarchy.root, *subsystems(prepared_pack)})
-            results = FleetResults.of(job, (x.summarised(*shown) if streamed else x for x in chunks))
+            results = model.evaluate(
+                metrics=names,
+                executor=executor,
+                workers=workers,
+                chunk_size=chunk_size,
+                progress=progress,
+                keep="headlines" if name in SUMMARIES else "messages",
+            )
             progress(f"Writing {out or 'the results'}", None)
             if stream:
-                _write(name, offer, results, stream, focus, full)
+                _write(name, offer, results, stream, asset, full)
     if out:
         terminal.complain([f"Wrote {shown_path(out)}"])
     elif name not in STREAMED:
-        _print(name, offer, results, focus, full)
-    if name != "json" and (out or name != "text"):
+        _print(name, offer, results, asset, full)
+    shows_its_warnings = name == "json" or (name == "text" and not out)
+    if not shows_its_warnings:
         terminal.complain(f"warning: {x.message}" for x in results.warnings if x.code != "plugin-crashed")
-    worst = int(results.verdicts(results.root).max())
-    terminal.finish(results.crashes, failed=bool(fail_on and worst >= min(VERDICTS.index(fail_on), UNKNOWN)))
+    failing = _FAILING[fail_on] if fail_on else ()
+    terminal.finish(results.crashes, failed=any(results.tally[verdict] for verdict in failing))
 
 
 def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
@@ -131,47 +142,26 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     return chosen
 
 
-def _stream(name: str, job: FleetJob, chunks: Iterable[Chunk], stream: BinaryIO | None) -> FleetResults:
-    """Write each chunk as it comes, and keep only what the exit status needs."""
-    from phmeval.export.tidy import csv_pieces
-
-    kept = []
-
-    def passing() -> Iterator[Chunk]:
-        for chunk in chunks:
-            kept.append(chunk.summarised((), [job.pack.hierarchy.root]))
-            yield chunk
-
-    if stream:
-        write_chunks(name, passing(), stream)
-    else:
-        terminal.write_data(csv_pieces(passing()))
-    return FleetResults.of(job, kept)
-
-
 def _write(
-    name: str, offer: Offer, results: FleetResults, stream: BinaryIO, focus: int | None, full: bool
+    name: str, offer: Offer, results: Results, stream: BinaryIO, asset: str | None, full: bool
 ) -> None:
-    if name == "text":
-        write_text(results, stream, focus, full)
-    elif name in EXTENSIONS:
-        write(name, results, stream)
-    else:
-        try:
-            offer.thing.write(Results(results), stream)
-        except (OSError, InputError):
-            raise
-        except Exception as error:
-            terminal.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
-            raise typer.Exit(terminal.CRASHED) from None
+    if name in EXTENSIONS:
+        results.write(stream, name, asset=asset, full=full)
+        return
+    try:
+        offer.thing.write(results, stream)
+    except (OSError, InputError):
+        raise
+    except Exception as error:
+        terminal.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
+        raise typer.Exit(terminal.CRASHED) from None
 
 
-def _print(name: str, offer: Offer, results: FleetResults, focus: int | None, full: bool) -> None:
+def _print(name: str, offer: Offer, results: Results, asset: str | None, full: bool) -> None:
     if name == "text":
-        page = terminal.new_page(full=full)
-        brief(results, page, focus)
-        page.show()
+        results.show(terminal.new_console(), asset=asset, full=full)
     elif name == "json":
-        terminal.write_data(json_pieces(results, ascii_only=not terminal.stdout_is_utf8()))
+        with terminal.data_stream() as stream:
+            results.write(stream, name, ascii_only=not terminal.stdout_is_utf8())
     else:
-        _write(name, offer, results, sys.stdout.buffer, focus, full)
+        _write(name, offer, results, sys.stdout.buffer, asset, full)

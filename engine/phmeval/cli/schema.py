@@ -6,18 +6,15 @@ from typing import Annotated
 
 import typer
 
+from phmeval import Model, pack_schema
 from phmeval.cli import terminal
 from phmeval.cli.options import load_pack, plugins_of
 from phmeval.export.replacing import replacing
-from phmeval.plugin_api.declarations import Input
-from phmeval.plugins import Plugins
 from phmeval.progress import silent
-from phmeval.review.schema import pack_schema
 
 
-def schema_text(plugins: Plugins, inputs: dict[str, Input] | None = None) -> str:
-    fixed = {each.name: each for offer in plugins.evaluators.values() for each in offer.thing.inputs}
-    return json.dumps(pack_schema(plugins, fixed | (inputs or {})), indent=1) + "\n"
+def schema_text(context: typer.Context, model: Model | None = None) -> str:
+    return json.dumps(pack_schema(model, plugins=plugins_of(context)), indent=1) + "\n"
 
 
 def schema(
@@ -31,8 +28,8 @@ def schema(
     ] = None,
 ) -> None:
     """Print the JSON Schema that lets an editor check a pack."""
-    inputs = load_pack(context, pack, None, None, silent)._pack.catalogue.inputs if pack else None
-    text = schema_text(plugins_of(context), inputs)
+    model = load_pack(context, pack, None, None, silent) if pack else None
+    text = schema_text(context, model)
     if out is None:
         terminal.write_data([text])
         return

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from phmeval import load
 from phmeval.cli import terminal
 from phmeval.cli.options import KeepGoing, Pack, Settings, overrides_of, plugins_of
-from phmeval.loading.loader import Loader
 from phmeval.problems import Diagnostics, Location, refusal
 
 TOKEN_VARIABLE = "PHMEVAL_TOKEN"
@@ -37,13 +37,15 @@ def serve(
         raise refusal(
             Location("serve"), f"{error.name} is not installed", 'pip install "phmeval[serve]"'
         ) from None
-    found, token, plugins = Diagnostics(), os.environ.get(TOKEN_VARIABLE, "").strip(), plugins_of(context)
+    found = Diagnostics()
+    token = os.environ.get(TOKEN_VARIABLE, "").strip()
+    plugins = plugins_of(context)
     overrides = overrides_of(settings, found)
     if not (token or is_loopback(host)):
         remedy = f"put a bearer token for the clients in the environment variable {TOKEN_VARIABLE}"
         found.problem(Location("--host"), f"'{host}' can be reached from other machines", remedy)
     found.raise_problems()
-    watched = WatchedPack(lambda: Loader(plugins, pack, keep_going=keep_going), overrides)
+    watched = WatchedPack(lambda: load(pack, overrides=overrides, plugins=plugins, keep_going=keep_going))
     app = make_app(
         watched, on_loopback=is_loopback(host), token=token, is_stopping=lambda: server.should_exit
     )

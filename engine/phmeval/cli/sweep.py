@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from phmeval import Answer, Sweep, load
 from phmeval.cli import terminal
 from phmeval.cli.answers import answer_json, show_answer
 from phmeval.cli.options import (
@@ -13,21 +14,19 @@ from phmeval.cli.options import (
     Full,
     Pack,
     Settings,
-    check_name,
     check_out,
+    naming_options,
     overrides_of,
     plugins_of,
-    selected_metrics,
+    split_names,
 )
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
+from phmeval.cli.sweep_axes import parse_axes
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.export.sweep import sweep_csv, sweep_document, sweep_view
-from phmeval.loading.loader import Loader
 from phmeval.plots.sweep import sweep_chart
-from phmeval.plugin_api.answer import Answer
-from phmeval.problems import Diagnostics, Location, Notice, listing
-from phmeval.review.sweep import Sweep, parse_axes
+from phmeval.problems import Diagnostics, Location
 
 
 def sweep(
@@ -63,49 +62,50 @@ def sweep(
     with found.gathering():
         check_plot_file(plot)
     with found.gathering():
-        swept = Sweep(parse_axes(keys), nodes or (), asset)
+        axes = parse_axes(keys)
     found.raise_problems()
-    loader, points = Loader(plugins_of(context), pack, fleet), list(swept.settings())
+    # At the first point, since the pack may be whole only with a value for the swept keys.
+    overrides = {key: value for key, value in overrides.items() if key not in axes}
+    overrides |= {key: values[0] for key, values in axes.items()}
     with terminal.showing_progress() as progress:
-        for number, point in enumerate(points, start=1):
-            progress(f"Point {number:,} of {len(points):,}", (number - 1) / len(points))
-            model = loader.load({key: value for key, value in overrides.items() if key not in point} | point)
-            check_name("asset", asset, model._pack.fleet.assets, found)
-            check_out(model, out, found)
-            for node in swept.nodes:
-                check_name("node", node, model.hierarchy.parts, found)
-            with found.gathering():
-                names = selected_metrics(model, metrics)
-            found.raise_problems()
-            results = model.evaluate(metrics=names, chunk_size=len(model._pack.fleet.assets))
-            swept.add(point, results._evaluated, names)
-    if absent := swept.metrics.keys() - {metric for _, metric in swept.columns}:
-        swept.warnings[
-            Notice("not-computed", "", f"there is no {listing(sorted(absent))} at these nodes")
-        ] = None
-    elif swept.is_flat:
-        message = "no result moves; check that a node or the fleet file does not override the key"
-        swept.warnings[Notice("flat-sweep", "", message)] = None
-    _show(swept, out.suffix.lower()[1:] if out else format_name, out, full)
+        model = load(pack, overrides=overrides, plugins=plugins_of(context), progress=progress, fleet=fleet)
+        check_out(model, out, found)
+        found.raise_problems()
+        with naming_options():
+            swept = model.sweep(axes, split_names(metrics), nodes=nodes or (), asset=asset, progress=progress)
+    if out:
+        _save(swept, out)
+    else:
+        _print(swept, format_name, full)
     if plot:
         save_plot(sweep_chart(swept), plot)
-    terminal.finish(list(swept.crashes))
+    terminal.finish(swept.crashes)
 
 
-def _show(swept: Sweep, format_name: str, out: Path | None, full: bool) -> None:
-    answer = Answer(
-        [sweep_view(swept)], sweep_document(swept) if format_name == "json" else {}, list(swept.warnings)
-    )
-    if out:
-        with replacing(out) as stream:
-            stream.write(
-                codecs.BOM_UTF8 if format_name == "csv" else answer_json(answer, ascii_only=False).encode()
-            )
-            stream.writelines(piece.encode() for piece in (sweep_csv(swept) if format_name == "csv" else ()))
-        terminal.complain([f"Wrote {shown_path(out)}"])
-    elif format_name == "csv":
-        terminal.write_data(sweep_csv(swept))
-    else:
-        show_answer(answer, format_name, full)
+def _save(swept: Sweep, out: Path) -> None:
+    is_csv = out.suffix.lower() == ".csv"
+    with replacing(out) as stream:
+        if is_csv:
+            stream.write(codecs.BOM_UTF8)
+            stream.writelines(piece.encode() for piece in sweep_csv(swept))
+        else:
+            answer = Answer([], sweep_document(swept), swept.warnings)
+            stream.write(answer_json(answer, ascii_only=False).encode())
+    terminal.complain([f"Wrote {shown_path(out)}"])
+    if is_csv:
+        _warn(swept)
+
+
+def _print(swept: Sweep, format_name: str, full: bool) -> None:
     if format_name == "csv":
-        terminal.complain(f"warning: {warning.message}" for warning in swept.warnings)
+        terminal.write_data(sweep_csv(swept))
+        _warn(swept)
+    elif format_name == "json":
+        show_answer(Answer([], sweep_document(swept), swept.warnings), format_name, full)
+    else:
+        show_answer(Answer([sweep_view(swept)], {}, swept.warnings), format_name, full)
+
+
+def _warn(swept: Sweep) -> None:
+    """A CSV table has no place for the warnings."""
+    terminal.complain(f"warning: {warning.message}" for warning in swept.warnings)

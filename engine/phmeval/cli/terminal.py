@@ -1,11 +1,12 @@
 """Standard output for results, and standard error for problems and progress."""
 
+import io
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Any, BinaryIO, NoReturn, cast
 
 import typer
 from rich.console import Console, RenderableType
@@ -24,27 +25,40 @@ _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
 
-def new_page(*, full: bool = False) -> Page:
+def new_console() -> Console:
     console = Console(highlight=False)
     if not sys.stdout.isatty():
         console.width = _PIPE_WIDTH
-    return Page(console, full=full)
+    return console
+
+
+def new_page(*, full: bool = False) -> Page:
+    return Page(new_console(), full=full)
 
 
 def stdout_is_utf8() -> bool:
     return (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
 
 
-def write_data(pieces: Iterable[str | bytes]) -> None:
+class _Screen(io.RawIOBase):
+    """Takes pieces of UTF-8, and shows them in the screen's own encoding."""
+
+    def write(self, piece: Any) -> int:
+        lines = bytes(piece).decode().split("\n")
+        sys.stdout.write("\n".join(printable(line, sys.stdout.encoding) for line in lines))
+        return len(piece)
+
+
+@contextmanager
+def data_stream() -> Iterator[BinaryIO]:
     """Data for another program is UTF-8, whatever the locale. Only a screen gets its own encoding."""
-    if sys.stdout.isatty():
-        for piece in pieces:
-            text = piece if isinstance(piece, str) else piece.decode()
-            lines = (printable(line, sys.stdout.encoding) for line in text.split("\n"))
-            sys.stdout.write("\n".join(lines))
-    else:
-        sys.stdout.buffer.writelines(x.encode() if isinstance(x, str) else x for x in pieces)
+    yield cast(BinaryIO, _Screen()) if sys.stdout.isatty() else sys.stdout.buffer
     sys.stdout.flush()
+
+
+def write_data(pieces: Iterable[str]) -> None:
+    with data_stream() as stream:
+        stream.writelines(piece.encode() for piece in pieces)
 
 
 def complain(lines: Iterable[object]) -> None:
@@ -56,14 +70,17 @@ def complain(lines: Iterable[object]) -> None:
 def finish(crashes: Sequence[object], *, failed: bool = False) -> NoReturn:
     """End a command that has given its results."""
     complain(dict.fromkeys(map(str, crashes)))
-    raise typer.Exit(CRASHED if crashes else FAILED if failed else EVALUATED)
+    if crashes:
+        raise typer.Exit(CRASHED)
+    raise typer.Exit(FAILED if failed else EVALUATED)
 
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """Once work has taken a second: a live bar on a terminal, or a line now and then in a log."""
     latest: tuple[str, float | None] = ("Starting", None)
-    started, finished = time.monotonic(), threading.Event()
+    started = time.monotonic()
+    finished = threading.Event()
 
     def status() -> str:
         return printable(f"{latest[0]} ({time.monotonic() - started:.0f} s)", sys.stderr.encoding or "ascii")

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from phmeval.evaluation.reasons import Reasons
-from phmeval.evaluation.running import take_turn
 from phmeval.evaluation.selection import Selection
-from phmeval.evaluation.turn import Turn, Workspace
+from phmeval.evaluation.turn import Turn, take_turn
+from phmeval.evaluation.workspace import Workspace
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.faulty_rows import faulty_row_outcome
 from phmeval.fleet.inputs import Inputs

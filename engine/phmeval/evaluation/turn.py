@@ -1,207 +1,272 @@
 """One evaluator's turn, at load or for a fleet: it looks values up, and takes in what is given."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 
 from phmeval.evaluation.key_bounds import chained_bounds
 from phmeval.evaluation.ranges import check_whole, in_range
-from phmeval.fleet.inputs import Inputs
-from phmeval.knowledge.items import dotted
+from phmeval.evaluation.reasons import Reasons
+from phmeval.evaluation.rolling_up import rolled_up
+from phmeval.evaluation.workspace import Workspace
+from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.positions import KeyPath
-from phmeval.knowledge.schema import value_at
+from phmeval.knowledge.schema import Table, value_at
 from phmeval.numeric import has_infinity
-from phmeval.prepared.evaluator import ChainedKey, PreparedEvaluator
-from phmeval.prepared.pack import PreparedPack
+from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.rollups import Structural
+from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
-from phmeval.problems import Diagnostics, Location
-from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
+from phmeval.problems import InputError
+from phmeval.system.structure import Structure
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source
 from phmeval.tables.sheet import Sheet
 from phmeval.values import Value, unknown
 
+T = TypeVar("T")
 
-@dataclass
-class Workspace:
-    """What every stage of one load or one evaluation shares. At load there are no inputs."""
 
-    pack: PreparedPack
-    store: ValueStore
-    diagnostics: Diagnostics
-    wanted: Collection[str]
-    inputs: Inputs | None = None
-    assets: Sequence[str] = ()
-    memory: dict[Hashable, Any] = field(default_factory=dict)
-    lacking: dict[str, Value] = field(default_factory=dict)
-    """For a metric that has an `only_with` input: NaN for the assets that lack it."""
-    of_whole_fleet: ValueStore | None = None
-    """Where `assets` are only a part of the fleet: its metrics of the fleet's scope."""
+def take_turn(workspace: Workspace, prepared: PreparedEvaluator) -> Crash | None:
+    """Call `prepare` at load, or `evaluate` for a fleet, and put the results in the workspace.
 
-    def look_up(self, name: str, node: str) -> Value:
-        if "." in name:
-            return self.store.find(name, node) or self.absent(name, node)
-        if self.inputs is None:
-            raise RuntimeError(f"the input {name} is read in prepare, where there is no fleet")
-        return self.inputs.at(name, node)
-
-    def absent(self, metric: str, node: str) -> Value:
-        return unknown(metric, node, f"there is no knowledge that gives {metric} here")
-
-    def follow(self, link: ChainedKey, name: str, node: str) -> Value:
-        """A chained key's value. Where it falls outside the key's range, it is unknown."""
-        terms = {each: self.look_up(each, link.target) for each in link.expression.names}
-        data, text = evaluate(link.expression, terms), link.expression.text
-        raw = Value(name, node, data, method=text, terms=list(terms.values()), origin=link.item)
-        raw.reason = f"{name} = {text} {NO_FINITE_RESULT}"
-        outside = link.layout.range.excludes(data)
-        if link.layout.whole_number:
-            outside = outside | (np.floor(data) < data)
-        if not outside.any():
-            return raw
-        allowed = f"{'a whole number ' if link.layout.whole_number else ''}{link.layout.range}"
-        reason = f"{name} = {text} is {{}}, but must be {allowed}"
-        return Value(
-            name,
-            node,
-            np.where(outside, np.nan, data),
-            method="range check",
-            terms=[raw],
-            reason=reason,
-            figure=raw,
-        )
+    A crash costs only this evaluator's results, which become unknown.
+    """
+    turn = Turn(workspace, prepared)
+    crash = prepared.crash
+    if crash is None:
+        try:
+            turn.play()
+        except (Exception, SystemExit) as error:
+            if turn.at_load and isinstance(error, InputError):
+                raise
+            crash = Crash.of(prepared.name, prepared.package, error)
+    if crash:
+        turn = Turn(workspace, prepared)
+        turn.forfeit(crash)
+    workspace.store.add(turn.store)
+    return crash
 
 
 class Turn:
+    """The Host that an evaluator's Context and Nodes call."""
+
     def __init__(self, workspace: Workspace, prepared: PreparedEvaluator) -> None:
-        self.workspace = workspace
-        self.prepared = prepared
-        self.hierarchy = workspace.pack.hierarchy
-        self.node_items = workspace.pack.document.table("nodes").entries
-        self.diagnostics = workspace.diagnostics
-        self.store = ValueStore()
-        """Kept apart until the stage ends, so that a crash leaves no half of a result."""
-        self.sheets: list[Sheet] = []
-        """The tables that the evaluator has read."""
+        self._workspace = workspace
+        self._prepared = prepared
+        self._node_items = workspace.pack.document.table("nodes").entries
+        self._sheets_read: list[Sheet] = []
         self._rolled: set[str] = set()
+        self.hierarchy = workspace.pack.hierarchy
+        self.assets = workspace.assets
+        self.diagnostics = workspace.diagnostics
+        self.tables: Mapping[str, Table] = prepared.tables
+        self.at_load = workspace.inputs is None
+        self.store = ValueStore()
+        """Kept apart until the turn ends, so that a crash leaves no half of a result."""
+
+    def play(self) -> None:
+        evaluator = self._prepared.evaluator
+        due = self._metrics_due()
+        # NaN stands for unknown, so numpy has nothing to warn of.
+        with np.errstate(all="ignore"):
+            if self.at_load:
+                evaluator.prepare(Context(self))
+            else:
+                evaluator.evaluate(Context(self))
+            for sheet in self._sheets_read:
+                self._workspace.pack.files.account_for(sheet, self.diagnostics)
+            for metric in due:
+                self.roll_up(metric)
+            # The evaluator did not see these nodes, so what it gave above them lacks their share.
+            for node, cause in self._prepared.unsettled.items():
+                self._give_unknown(due, self.hierarchy.at_or_above({node}), cause)
+
+    def forfeit(self, crash: Crash) -> None:
+        """Give unknown for all that the evaluator would have given."""
+        prepared = self._prepared
+        cause = unknown(prepared.name, "", str(crash))
+        if self.at_load:
+            # What it would have covered cannot be known, and a rule must not skip that.
+            prepared.covered = dict.fromkeys(self.hierarchy.parts)
+        self._give_unknown(self._metrics_due(), prepared.covered, cause)
+        if not self.at_load and not prepared.crash:
+            of_the_model = [
+                metric.name
+                for name, metric in prepared.metrics.items()
+                if metric.scope == "model" and name in self._workspace.wanted
+            ]
+            self._give_unknown(of_the_model, prepared.varying, cause)
+
+    def _metrics_due(self) -> list[str]:
+        """The short names of the metrics that this turn has to give."""
+        return [
+            metric.name
+            for name, metric in self._prepared.metrics.items()
+            if self._is_wanted(name) and (metric.scope == "model") == self.at_load
+        ]
+
+    def _give_unknown(self, metrics: list[str], nodes: Iterable[str], cause: Value) -> None:
+        for node in nodes:
+            for metric in metrics:
+                self.give(Value(metric, node, np.array(np.nan), terms=[cause]))
+
+    # Knowledge.
+
+    def settings_are_whole(self) -> bool:
+        return self._prepared.settings_are_whole
+
+    def varies(self, node: str) -> bool:
+        return node in self._prepared.varying
 
     def key(self, node: str | None, path: KeyPath) -> Value:
-        prepared, name = self.prepared, dotted(path)
-        if node is not None and (link := prepared.chains.get(node, {}).get(path)):
-            return prepared.constants.get((node, path)) or self.workspace.follow(link, name, node)
-        number = value_at(prepared.settings if node is None else prepared.tables[node], path)
-        item = (
-            prepared.settings_item.find(*path)
-            if node is None
-            else self.node_items[node].find(prepared.name, *path)
-        )
-        return self._knowledge(name, node or "", number, item)
+        prepared = self._prepared
+        name = dotted(path)
+        if node is None:
+            return _known(name, "", value_at(prepared.settings, path), prepared.settings_item.find(*path))
+        if chain := prepared.chains.get(node, {}).get(path):
+            return prepared.constants.get((node, path)) or self._workspace.follow(chain, name, node)
+        number = value_at(prepared.tables[node], path)
+        return _known(name, node, number, self._node_items[node].find(prepared.name, *path))
 
     def key_bounds(self, node: str, path: KeyPath) -> tuple[Value, Value] | None:
-        if not self.prepared.evaluator.reads_bounds:
+        if not self._prepared.evaluator.reads_bounds:
             raise RuntimeError("the bounds of a key are read, but the evaluator does not set reads_bounds")
-        link = self.prepared.chains.get(node, {}).get(path)
-        if link is None or not link.bounds:
+        chain = self._prepared.chains.get(node, {}).get(path)
+        if chain is None or not chain.bounds:
             return None
-        return chained_bounds(self.key(node, path), link, self.workspace.look_up)
+        return chained_bounds(self.key(node, path), chain, self._workspace.look_up)
 
     def attribute(self, node: str, path: tuple[str, ...]) -> Value:
         number = getattr(self.hierarchy.parts[node], path[0])
-        number = number[path[1]] if len(path) > 1 else number
-        return self._knowledge(".".join(path), node, number, self.node_items[node].find(*path))
+        if len(path) > 1:
+            number = number[path[1]]
+        return _known(".".join(path), node, number, self._node_items[node].find(*path))
 
-    def _knowledge(self, name: str, node: str, number: float | None, item: Any) -> Value:
-        if number is None:
-            return unknown(name, node, f"no {name} is given")
-        return Value(name, node, np.array(float(number)), method="" if item else "the default", origin=item)
+    def item(self, node: str | None, path: KeyPath) -> Item:
+        if node is None:
+            return self._prepared.settings_item.nearest(*path)
+        return self._node_items[node].nearest(self._prepared.name, *path)
+
+    def source(self, node: str | None, path: KeyPath) -> Source:
+        table = self._prepared.settings if node is None else self.tables[node]
+        return Source(value_at(table, path), self.item(node, path))
+
+    def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
+        if not self.at_load:
+            raise RuntimeError("records are read outside prepare")
+        sheet = self._workspace.pack.files.read(source, columns)
+        self._sheets_read.append(sheet)
+        return sheet
+
+    def structure(self) -> Structure:
+        return cast(Structural, self._workspace.pack.rollups[self._prepared.name, "structure"]).structure
+
+    def problem(self, node: str | None, path: KeyPath, what: str, remedy: str) -> None:
+        item = self.item(node, path)
+        # With faulty keys left out of a table, a complaint about what remains may be false.
+        if self._prepared.settings_are_whole and node not in self._prepared.faulty:
+            self.diagnostics.problem(item.location, f"{dotted(item.path)}: {what}", remedy)
+
+    # Inputs, and the results so far.
 
     def input(self, name: str, node: str) -> Value:
-        return self.workspace.look_up(name, node)
+        return self._workspace.look_up(name, node)
 
     def metric(self, name: str, node: str) -> Value:
-        if name not in self.prepared.metrics and name not in self.prepared.evaluator.needs:
+        if name not in self._prepared.metrics and name not in self._prepared.evaluator.needs:
             raise RuntimeError(f"{name} is read, but is not among the evaluator's metrics or needs")
-        return self.store.find(name, node) or self.workspace.look_up(name, node)
+        return self.store.find(name, node) or self._workspace.look_up(name, node)
+
+    def has_metric(self, name: str, node: str) -> bool:
+        return bool(self.store.find(name, node) or self._workspace.store.find(name, node))
+
+    def is_covered_by(self, evaluator: str, node: str) -> bool:
+        other = self._workspace.pack.evaluators.get(evaluator)
+        return other is not None and node in other.covered
+
+    def why_unknown(self, value: Value, asset: int) -> str:
+        return Reasons(len(self.assets)).text(value, asset)
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        memory = self._workspace.memory
+        own_key = (self._prepared.name, key)
+        if own_key not in memory:
+            memory[own_key] = compute()
+        return cast(T, memory[own_key])
+
+    # The evaluator's own results.
 
     def wants(self, metrics: Iterable[str]) -> bool:
-        names = (f"{self.prepared.name}.{metric}" for metric in metrics)
-        return any(name in self.workspace.wanted and not self.is_settled(name) for name in names)
+        return any(self._is_wanted(f"{self._prepared.name}.{metric}") for metric in metrics)
 
-    def is_settled(self, name: str) -> bool:
-        """Whether a metric was worked out beforehand, on more assets than this stage sees."""
-        return self.workspace.of_whole_fleet is not None and self.prepared.metrics[name].scope == "fleet"
+    def _is_wanted(self, name: str) -> bool:
+        return name in self._workspace.wanted and not self._is_settled(name)
+
+    def _is_settled(self, name: str) -> bool:
+        """Whether a metric was worked out beforehand, on more assets than this turn sees."""
+        return self._workspace.of_whole_fleet is not None and self._prepared.metrics[name].scope == "fleet"
 
     def give(self, value: Value) -> Value:
-        value.name = name = f"{self.prepared.name}.{value.name}"
-        if (metric := self.prepared.metrics.get(name)) is None:
+        name = f"{self._prepared.name}.{value.name}"
+        value.name = name
+        metric = self._prepared.metrics.get(name)
+        if metric is None:
             raise RuntimeError(f"{name} is given, but is not declared")
-        if self.is_settled(name):
-            if settled := self.workspace.store.find(name, value.node):
+        if self._is_settled(name):
+            if settled := self._workspace.store.find(name, value.node):
                 return settled
             raise RuntimeError(f"{name} is given for a part of the fleet, but was not for the whole")
-        value.kind, value.labels, value.unit = metric.kind, metric.choices, metric.unit
+        value.kind = metric.kind
+        value.labels = metric.choices
+        value.unit = metric.unit
         value.method = value.method or metric.meaning
-        at_load = self.workspace.inputs is None
-        if at_load and metric.scope != "model":
+        if self.at_load and metric.scope != "model":
             raise RuntimeError(f"{name} is given in prepare, but its scope is not the model")
-        by_asset = not at_load and metric.scope != "fleet"
-        if value.data.ndim and not (by_asset and value.data.shape == (len(self.workspace.assets),)):
+        by_asset = not self.at_load and metric.scope != "fleet"
+        if value.data.ndim and not (by_asset and value.data.shape == (len(self.assets),)):
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
         value.data = check_whole(name, metric, in_range(name, metric, value.data))
         if has_infinity(value.data):
             value.data = np.where(np.isinf(value.data), np.nan, value.data)
             value.reason = value.reason or f"{name} is too large to compute"
-        if by_asset and (lacking := self.workspace.lacking.get(name)):
-            value.data, value.terms = value.data + lacking.data, [*value.terms, lacking]
-        (self.store.by_asset if by_asset else self.store.common).setdefault(name, {})[value.node] = value
+        if by_asset and (lacking := self._workspace.lacking.get(name)):
+            value.data = value.data + lacking.data
+            value.terms = [*value.terms, lacking]
+        section = self.store.by_asset if by_asset else self.store.common
+        section.setdefault(name, {})[value.node] = value
         return value
 
+    def give_type(self, part_type: str, value: Value) -> None:
+        if not self._is_settled(value.name):
+            self.store.types.setdefault(value.name, {})[part_type] = value
+
+    def give_for_type(self, part_type: str, metric: str, number: float, uses: Sequence[Value]) -> None:
+        name = f"{self._prepared.name}.{metric}"
+        declared = self._prepared.metrics[name]
+        data = check_whole(name, declared, in_range(name, declared, np.array(float(number))))
+        value = Value(name, part_type, data, declared.kind, (), declared.unit, declared.meaning, uses)
+        self.give_type(part_type, value)
+
     def roll_up(self, short_name: str) -> dict[str, Value]:
-        name = f"{self.prepared.name}.{short_name}"
-        metric = self.prepared.metrics[name]
-        if self.is_settled(name):
-            return self.workspace.store.common.get(name, {})
-        section = (
-            self.store.by_asset if self.workspace.inputs and metric.scope == "asset" else self.store.common
-        )
+        name = f"{self._prepared.name}.{short_name}"
+        metric = self._prepared.metrics[name]
+        if self._is_settled(name):
+            return self._workspace.store.common.get(name, {})
+        by_asset = not self.at_load and metric.scope == "asset"
+        section = self.store.by_asset if by_asset else self.store.common
         own = section.get(name, {})
         if name in self._rolled or not (own and metric.rollup):
             return own
-        rollup, parts = self.workspace.pack.rollups[self.prepared.name, metric.rollup], self.hierarchy.parts
-        if rollup.needs_every_leaf:
-            bare = (node for node, part in parts.items() if not (part.children or node in own))
-            own = own | {node: self.workspace.absent(name, node) for node in bare}
-        data = rollup.apply({node: value.data for node, value in own.items()}, metric)
-        if metric.rollup != "structure":
-            # A sum, or a plugin's own roll-up, can leave the range that all its terms are in.
-            data = {node: in_range(name, metric, np.asarray(x, dtype=np.float64)) for node, x in data.items()}
-        rolled: dict[str, Value] = {}
-        for node in self.hierarchy.bottom_up:
-            terms = [rolled[child] for child in parts[node].children if child in rolled]
-            if node in own and (not terms or rollup.own_replaces):
-                rolled[node] = own[node]
-            elif node in data:
-                rolled[node] = Value(
-                    *(name, node, np.asarray(data[node]), metric.kind, metric.choices, metric.unit),
-                    method=rollup.describe(parts[node]) + (", with its own value" if node in own else ""),
-                    terms=[own[node], *terms] if node in own else terms,
-                    origin=self.node_items[node].nearest("children"),
-                    reason=rollup.reason,
-                )
+        rollup = self._workspace.pack.rollups[self._prepared.name, metric.rollup]
+        section[name] = rolled_up(name, metric, own, rollup, self._workspace)
         self._rolled.add(name)
-        section[name] = rolled
-        return rolled
+        return section[name]
 
-    def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
-        if self.workspace.inputs is not None:
-            raise RuntimeError("records are read outside prepare")
-        sheet = self.workspace.pack.files.read(source, columns)
-        self.sheets.append(sheet)
-        return sheet
 
-    def problem(self, node: str | None, location: Location, what: str, remedy: str) -> None:
-        # With faulty keys left out of a table, a complaint about what remains may be false.
-        if self.prepared.settings_are_whole and node not in self.prepared.faulty:
-            self.diagnostics.problem(location, what, remedy)
+def _known(name: str, node: str, number: float | None, item: Item | None) -> Value:
+    """A number of the knowledge. `item` is where it is written, or None for a default."""
+    if number is None:
+        return unknown(name, node, f"no {name} is given")
+    return Value(name, node, np.array(float(number)), method="" if item else "the default", origin=item)

@@ -1,72 +1,78 @@
 """The formats that the engine itself writes. Each imports its libraries only when it is used."""
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
+from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.problems import Location, refusal
 from phmeval.results.fleet_results import FleetResults
-from phmeval.saved.writing import write_json
+from phmeval.saved.writing import json_pieces
 from phmeval.scheduling.chunk import Chunk
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
 FILE_WIDTH = 120
-EXTENSIONS = {
-    "text": ".txt",
-    "json": ".json",
-    "csv": ".csv",
-    "parquet": ".parquet",
-    "xlsx": ".xlsx",
-    "html": ".html",
-}
 STREAMED = ("csv", "parquet")
 """Written chunk by chunk."""
 SUMMARIES = ("text", "html")
 """Need only the headline metrics of most assets."""
 
 
-def write_text(results: FleetResults, stream: BinaryIO, focus: int | None = None, full: bool = False) -> None:
+def format_of(path: Path) -> str:
+    for name, extension in EXTENSIONS.items():
+        if path.suffix.lower() == extension:
+            return name
+    remedy = f"end the name in one of {', '.join(EXTENSIONS.values())}"
+    raise refusal(Location(str(path)), "no format is known for this file", remedy)
+
+
+def show_text(results: FleetResults, console: "Console | None", focus: int | None, full: bool) -> None:
     from rich.console import Console
 
     from phmeval.terminal.briefing import brief
     from phmeval.terminal.page import Page
 
-    text = io.StringIO()
-    page = Page(Console(file=text, width=FILE_WIDTH, color_system=None, legacy_windows=False), full=full)
+    page = Page(console or Console(highlight=False), full=full)
     brief(results, page, focus)
     page.show()
+
+
+def write_text(results: FleetResults, stream: BinaryIO, focus: int | None, full: bool) -> None:
+    from rich.console import Console
+
+    text = io.StringIO()
+    console = Console(file=text, width=FILE_WIDTH, color_system=None, legacy_windows=False)
+    show_text(results, console, focus, full)
     stream.write(text.getvalue().encode())
 
 
-def write_chunks(name: str, chunks: Iterable[Chunk], stream: BinaryIO) -> None:
-    from phmeval.export import tidy
+def write_html(results: FleetResults, stream: BinaryIO) -> None:
+    from phmeval.report.document import report_html
 
-    if name == "csv":
-        tidy.write_csv(chunks, stream)
-    else:
-        tidy.write_parquet(chunks, stream)
+    stream.write(report_html(results).encode())
 
 
-def write(name: str, results: FleetResults, stream: BinaryIO) -> None:
+def write_data(name: str, results: FleetResults, stream: BinaryIO, *, ascii_only: bool) -> None:
+    """The formats that hold every number."""
     if name in STREAMED:
-        write_chunks(name, results.with_messages(), stream)
-    elif name == "html":
-        from phmeval.report.document import report_html
-
-        stream.write(report_html(results).encode())
+        write_chunks(name, results.with_messages(), stream, bom=True)
     elif name == "xlsx":
         from phmeval.export.workbook import write_workbook
 
         write_workbook(results, stream)
-    elif name == "json":
-        write_json(results, stream)
     else:
-        write_text(results, stream)
+        stream.writelines(piece.encode() for piece in json_pieces(results, ascii_only=ascii_only))
 
 
-def writer_for(path: Path) -> Callable[[FleetResults, BinaryIO], None]:
-    for name, extension in EXTENSIONS.items():
-        if path.suffix.lower() == extension:
-            return lambda results, stream: write(name, results, stream)
-    remedy = f"end the name in one of {', '.join(EXTENSIONS.values())}"
-    raise refusal(Location(str(path)), "no format is known for this file", remedy)
+def write_chunks(name: str, chunks: Iterable[Chunk], stream: BinaryIO, *, bom: bool) -> None:
+    from phmeval.export import tidy
+
+    if name == "parquet":
+        tidy.write_parquet(chunks, stream)
+    elif bom:
+        tidy.write_csv(chunks, stream)
+    else:
+        stream.writelines(tidy.csv_pieces(chunks))

@@ -11,7 +11,7 @@ from phmeval.knowledge.schema import FORMAT
 from phmeval.numeric import plain_number
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
-from phmeval.review.sweep import Point, Sweep
+from phmeval.review.sweep import Sweep, SweepPoint
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Plain, Value, show
 
@@ -19,7 +19,8 @@ _MOST_COLUMNS = 8
 
 
 def sweep_view(sweep: Sweep) -> View:
-    columns, keys = sweep.columns, list(sweep.axes)
+    columns = sweep.columns
+    keys = list(sweep.axes)
     notes = [f"Unknown: {reason}" for reason in _first_reasons(sweep)]
     if len(columns) > _MOST_COLUMNS:
         notes.append(
@@ -71,7 +72,7 @@ def _summary(value: Value | None) -> str:
     return (", " if value.kind in ("text", "flag") else " to ").join(dict.fromkeys(words))
 
 
-def _verdicts(point: Point) -> str:
+def _verdicts(point: SweepPoint) -> str:
     counts = Counter(point.verdicts)
     if len(point.verdicts) == 1:
         return point.verdicts[0]
@@ -84,7 +85,7 @@ def _first_reasons(sweep: Sweep) -> list[str]:
     return list(dict.fromkeys(filter(None, reasons)))[:2]
 
 
-def _rows(sweep: Sweep, point: Point) -> Iterator[Row]:
+def _rows(sweep: Sweep, point: SweepPoint) -> Iterator[Row]:
     for position, asset in enumerate(sweep.assets):
         yield asset, sweep.root, "verdict", point.verdicts[position], ""
         for (node, metric), value in point.values.items():

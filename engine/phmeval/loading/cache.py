@@ -32,6 +32,13 @@ class LoadCache:
         """The node tables that the hierarchy was built from, without their inputs."""
         self._loads: dict[str, _EarlierLoad] = {}
 
+    def copy(self) -> "LoadCache":
+        twin = LoadCache()
+        twin.memory = dict(self.memory)
+        twin._hierarchy = self._hierarchy
+        twin._prepared = dict(self._prepared)
+        return twin
+
     def hierarchy(self, tables: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> Hierarchy:
         shape = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
         if self._hierarchy is None or self._shape != shape:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import networkx as nx
 
-from phmeval.evaluation.turn import Workspace
+from phmeval.evaluation.workspace import Workspace
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.positions import KeyPath

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from phmeval.evaluation.running import take_turn
-from phmeval.evaluation.turn import Workspace
+from phmeval.evaluation.turn import take_turn
+from phmeval.evaluation.workspace import Workspace
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table

@@ -5,7 +5,7 @@ import numpy as np
 from phmeval.numeric import Floats
 from phmeval.plugin_api.exhibits import Axis, Chart, Series
 from phmeval.problems import listing
-from phmeval.review.sweep import Point, Sweep
+from phmeval.review.sweep import Sweep, SweepPoint
 
 _MOST_LINES = 8
 
@@ -26,8 +26,10 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
     second, across = others[0] if others else ("", [None])
     is_number = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     x = np.array(values if is_number else range(len(values)), dtype=np.float64)
-    order, lines = np.argsort(x), [(column, at) for column in numeric for at in range(len(across))]
-    series, names = [], list(dict.fromkeys(metric for _, metric in numeric))
+    order = np.argsort(x)
+    lines = [(column, at) for column in numeric for at in range(len(across))]
+    names = list(dict.fromkeys(metric for _, metric in numeric))
+    series = []
     for (node, metric), at in lines[:_MOST_LINES]:
         low, median, high = np.array(
             [_spread(point, node, metric) for point in sweep.points[at :: len(across)]]
@@ -52,7 +54,7 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
     )
 
 
-def _spread(point: Point, node: str, metric: str) -> Floats:
+def _spread(point: SweepPoint, node: str, metric: str) -> Floats:
     value = point.values.get((node, metric))
     known = value.data[~np.isnan(value.data)] if value else np.empty(0)
     return np.quantile(known, [0, 0.5, 1]) if known.size else np.full(3, np.nan)

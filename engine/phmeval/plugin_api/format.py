@@ -1,10 +1,21 @@
-"""An output format that a plugin adds."""
+"""An output format that a plugin adds, and the names that the engine's own formats have taken."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from phmeval.api.results import Results
+if TYPE_CHECKING:
+    from phmeval.api.results import Results
+
+EXTENSIONS = {
+    "text": ".txt",
+    "json": ".json",
+    "csv": ".csv",
+    "parquet": ".parquet",
+    "xlsx": ".xlsx",
+    "html": ".html",
+}
+"""Of the engine's own formats, by name."""
 
 
 @dataclass(frozen=True)
@@ -13,4 +24,4 @@ class Format:
 
     name: str
     extension: str
-    write: Callable[[Results, BinaryIO], None]
+    write: Callable[["Results", BinaryIO], None]

@@ -6,12 +6,9 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phmeval.evaluation.reasons import Reasons
-from phmeval.evaluation.turn import Turn
-from phmeval.knowledge.items import Item, dotted
-from phmeval.knowledge.schema import Table, value_at
+from phmeval.knowledge.schema import Table
+from phmeval.plugin_api.host import Host
 from phmeval.tables.headers import Column
-from phmeval.tables.reading import Source
 from phmeval.tables.sheet import Sheet
 from phmeval.values import Match, Origin, Value
 
@@ -23,58 +20,57 @@ Key = str | int
 class Node(Generic[NodeT]):
     """One node, as one evaluator sees it. All that is read through it goes into the record of its results."""
 
-    def __init__(self, turn: Turn, node: str) -> None:
-        self._turn = turn
+    def __init__(self, host: Host, node: str) -> None:
+        self._host = host
         self._read: list[Value] = []
         self.id = node
-        self.part = turn.hierarchy.parts[node]
+        self.part = host.hierarchy.parts[node]
 
     @property
     def has_table(self) -> bool:
-        return self.id in self._turn.prepared.tables
+        return self.id in self._host.tables
 
     @property
     def varies(self) -> bool:
         """Whether a chained key may differ by asset. If not, `prepare` can read every key."""
-        return self.id in self._turn.prepared.varying
+        return self._host.varies(self.id)
 
     @property
     def table(self) -> NodeT:
         """The node's table for this evaluator, merged with its type's and validated."""
-        return cast(NodeT, self._turn.prepared.tables[self.id])
+        return cast(NodeT, self._host.tables[self.id])
 
     def key(self, *path: Key) -> Value:
         """A number of the node's table. One that is chained may differ by asset."""
-        return self._noted(self._turn.key(self.id, path))
+        return self._noted(self._host.key(self.id, path))
 
     def key_bounds(self, *path: Key) -> tuple[Value, Value] | None:
         """The lower and the upper bound of a key that is chained to metrics with `bounds`; otherwise None."""
-        return self._turn.key_bounds(self.id, path)
+        return self._host.key_bounds(self.id, path)
 
     def setting(self, *path: Key) -> Value:
         """A number of the pack-wide table."""
-        return self._noted(self._turn.key(None, path))
+        return self._noted(self._host.key(None, path))
 
     def attribute(self, *path: str) -> Value:
         """The node's own `weight`, `failure_rate` or `duty`, or one of its `failure_modes`."""
-        return self._noted(self._turn.attribute(self.id, path))
+        return self._noted(self._host.attribute(self.id, path))
 
     def input(self, name: str) -> Value:
         """A declared input at this node. Not available in `prepare`."""
-        return self._noted(self._turn.input(name, self.id))
+        return self._noted(self._host.input(name, self.id))
 
     def metric(self, name: str, node: str | None = None) -> Value:
         """A metric by its full name, here or at another node: one of `needs`, or one already given."""
-        return self._noted(self._turn.metric(name, node or self.id))
+        return self._noted(self._host.metric(name, node or self.id))
 
     def has_metric(self, name: str) -> bool:
         """Whether a metric has been given at this node, known or not."""
-        return bool(self._turn.store.find(name, self.id) or self._turn.workspace.store.find(name, self.id))
+        return self._host.has_metric(name, self.id)
 
     def is_covered_by(self, evaluator: str) -> bool:
         """Whether an evaluator whose metrics are among `needs` has knowledge of this node."""
-        other = self._turn.workspace.pack.evaluators.get(evaluator)
-        return other is not None and self.id in other.covered
+        return self._host.is_covered_by(evaluator, self.id)
 
     def step(
         self,
@@ -116,7 +112,7 @@ class Node(Generic[NodeT]):
         value = self.step(
             metric, data, method, uses=uses, reason=reason, match=match, origin=origin, figure=figure
         )
-        return self._turn.give(value)
+        return self._host.give(value)
 
     def unknown(self, metric: str, reason: str) -> Value:
         """Report that a metric is unknown for every asset."""
@@ -124,34 +120,27 @@ class Node(Generic[NodeT]):
 
     def why_unknown(self, value: Value, asset: int) -> str:
         """The reason in words, for a view; "" if the value is known."""
-        return Reasons(len(self._turn.workspace.assets)).text(value, asset)
+        return self._host.why_unknown(value, asset)
 
     def origin(self, *path: Key) -> Origin:
         """Where a key of the node's table is written; the table's own place if it is not."""
-        return self._item(path)
+        return self._host.item(self.id, path)
 
     def records(self, columns: Sequence[Column], *path: Key) -> Sheet:
         """Read the Records at `path` in the node's table, in `prepare`. Raises InputError."""
-        return self._turn.read(self._source(path), columns)
+        return self._host.read(self._host.source(self.id, path), columns)
 
     def records_identity(self, *path: Key) -> str:
         """Equal for nodes whose Records at `path` are the same rows of the same file."""
-        source = self._source(path)
+        source = self._host.source(self.id, path)
         return source.path.resolve().as_posix() + source.records.model_dump_json(exclude={"file", "note"})
 
     def problem(self, what: str, remedy: str, *path: Key) -> None:
         """Refuse the pack, in `prepare`, for a fault at `path` in the node's table."""
-        item = self._item(path)
-        self._turn.problem(self.id, item.location, f"{dotted(item.path)}: {what}", remedy)
+        self._host.problem(self.id, path, what, remedy)
 
     def warn(self, code: str, message: str) -> None:
-        self._turn.diagnostics.warn(code, message, self.id)
-
-    def _item(self, path: tuple[Key, ...]) -> Item:
-        return self._turn.node_items[self.id].nearest(self._turn.prepared.name, *path)
-
-    def _source(self, path: tuple[Key, ...]) -> Source:
-        return Source(value_at(self.table, path), self._item(path))
+        self._host.diagnostics.warn(code, message, self.id)
 
     def _noted(self, value: Value) -> Value:
         self._read.append(value)

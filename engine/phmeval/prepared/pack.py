@@ -8,7 +8,7 @@ from phmeval.knowledge.items import Item
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.rollups import Rollup
 from phmeval.prepared.catalogue import Catalogue
-from phmeval.prepared.evaluator import PreparedEvaluator
+from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import Notice
 from phmeval.rules.rule import Rule
@@ -38,6 +38,11 @@ class PreparedPack:
     fleet_ignore: list[str] = field(default_factory=list)
     fingerprint: str = ""
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def crashes(self) -> tuple[Crash, ...]:
+        """Those of the evaluators that failed while the pack loaded."""
+        return tuple(prepared.crash for prepared in self.evaluators.values() if prepared.crash)
 
     @property
     def ruled(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The chunks of one run, read as one."""
+"""The chunks of one job, read as one."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.prepared.evaluator import Crash
-from phmeval.problems import Location, Notice, refusal
+from phmeval.problems import Location, Notice, refusal, suggest
+from phmeval.results.explanation import Explanation
 from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.scheduling.chunk import Chunk, Finding, Unknown
 from phmeval.scheduling.job import FleetJob
@@ -25,8 +26,8 @@ class FleetResults:
     """None for results that were saved and loaded again."""
 
     @classmethod
-    def of(cls, run: FleetJob, chunks: Iterable[Chunk]) -> "FleetResults":
-        return cls(run.pack.name, run.pack.fingerprint, list(chunks), run)
+    def of(cls, job: FleetJob, chunks: Iterable[Chunk]) -> "FleetResults":
+        return cls(job.pack.name, job.pack.fingerprint, list(chunks), job)
 
     @property
     def live_job(self) -> FleetJob:
@@ -64,6 +65,42 @@ class FleetResults:
             return first
         return replace(first, data=self._joined([x.data if x else np.array(np.nan) for x in values]))
 
+    def value(self, metric: str, node: str) -> Value:
+        """As `find`, but it takes "verdict" too, and raises KeyError with a remedy."""
+        first = self.chunks[0]
+        if node not in first.verdicts:
+            raise KeyError(f"there is no node '{node}'; {suggest(node, first.verdicts)}")
+        if metric == "verdict":
+            return Value(metric, node, self.verdicts(node).astype(np.float64), "text", VERDICTS)
+        if value := self.find(metric, node):
+            return value
+        reported = first.reported
+        there = [name for name in (*reported.by_asset, *reported.common) if reported.find(name, node)]
+        raise KeyError(f"{metric} was not computed at '{node}'; {suggest(metric, there, 'no metric was')}")
+
+    def explain(self, metric: str, node: str, asset: str | None) -> Explanation:
+        data = self.value(metric, node).data
+        job = self.live_job
+        if asset is None and len(np.unique(data)) > 1:
+            raise KeyError(f"{metric} differs by asset; name one")
+        position = 0 if asset is None else self.position(asset)
+        if metric != "verdict" and job.pack.catalogue.metrics[metric].scope == "fleet":
+            evaluation = job.fleet_wide()
+        else:
+            evaluation, (position,) = job.detail([position])
+        return Explanation(evaluation.value(metric, node), position, evaluation.reasons, {})
+
+    def position(self, asset: str) -> int:
+        """Raises KeyError with a remedy."""
+        asset = str(asset)
+        if asset not in self._positions:
+            raise KeyError(f"there is no asset '{asset}'; {suggest(asset, self.assets)}")
+        return self._positions[asset]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {asset: position for position, asset in enumerate(self.assets)}
+
     def verdicts(self, node: str) -> Verdicts:
         return self._joined([chunk.verdicts[node] for chunk in self.chunks])
 
@@ -78,10 +115,10 @@ class FleetResults:
         return {rule: self._joined([x.held[rule] for x in self.chunks]) for rule in self.chunks[0].held}
 
     def with_messages(self) -> Sequence[Chunk]:
-        """The chunks with their words, for which they may have to be evaluated again."""
+        """The chunks with their messages, for which they may have to be evaluated again."""
         if self.chunks[0].messages is None:
             pairs = zip(self.chunks, self.live_job.messages(), strict=True)
-            self.chunks = [replace(chunk, messages=words) for chunk, words in pairs]
+            self.chunks = [replace(chunk, messages=messages) for chunk, messages in pairs]
         return self.chunks
 
     def findings(self) -> Iterator[Finding]:

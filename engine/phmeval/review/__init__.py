@@ -1,1 +1,1 @@
-"""Tools for changing knowledge safely: warnings, cases, differences and the schema."""
+"""Questions about the knowledge itself: check it, test it, sweep it, and compare two versions of it."""

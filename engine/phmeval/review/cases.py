@@ -1,27 +1,28 @@
 """Cases that experts write: inputs and overrides, and the results that they must give."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from phmeval.api.model import Model, checked_fleet
-from phmeval.api.results import Results
 from phmeval.decoding import shown_path
+from phmeval.fleet.checked import CheckedFleet
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.merging import combine
 from phmeval.knowledge.parsing import parse_file
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import validate
-from phmeval.loading.loader import Loader
+from phmeval.loading.given_fleet import checked_fleet
+from phmeval.loading.variants import Variants
 from phmeval.numeric import Range
 from phmeval.prepared.evaluator import Crash
+from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location, refusal, suggest
+from phmeval.progress import Progress
 from phmeval.results.fleet_results import FleetResults
-from phmeval.review.expectations import Failure, Tolerance, case_fleet, compare_all
+from phmeval.review.expectations import CaseFailure, Tolerance, case_fleet, compare_all
 from phmeval.scheduling.job import FleetJob
 
 _Tolerance = Annotated[float, Range(0)]
@@ -44,71 +45,92 @@ class _CasesFile(Table):
     cases: Annotated[list[Case], Field(min_length=1)]
 
 
-@dataclass
+@dataclass(frozen=True)
 class CaseResult:
+    """How one case went. `checks` counts its expected values, and `failures` holds those that were missed."""
+
     name: str
     location: Location
-    checks: int = 0
-    failures: list[Failure] = field(default_factory=list)
-    crashes: tuple[Crash, ...] = ()
+    checks: int
+    failures: tuple[CaseFailure, ...]
+    crashes: tuple[Crash, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not (self.failures or self.crashes)
 
 
-def run_cases(pack: Path, loader: Loader) -> Iterator[CaseResult]:
-    """Raises InputError at the end if the pack or any case is faulty."""
-    found, plain = Diagnostics(), loader.load({})
-    folder = (pack if pack.is_dir() else pack.parent) / "cases"
+def run_cases(variants: Variants, progress: Progress) -> list[CaseResult]:
+    """Raises InputError, with the problems of all the cases, if any is faulty."""
+    found = Diagnostics()
+    outcomes = []
+    for path in _case_files(variants):
+        for case, item in _cases_in(path, found):
+            with found.gathering():
+                pack = variants.original
+                if case.overrides:
+                    pack = variants.with_layer(_layer(item.entries["overrides"]))
+                outcomes.append(_run(case, item, pack))
+                progress(f"Case {len(outcomes) + 1:,}", None)
+    found.raise_problems()
+    return outcomes
+
+
+def _case_files(variants: Variants) -> list[Path]:
+    source = variants.source
+    if not isinstance(source, Path):
+        what = "a pack that is given as a dict has no folder of cases"
+        raise refusal(Location("pack"), what, "load it from a folder")
+    folder = (source if source.is_dir() else source.parent) / "cases"
     paths = sorted(p for p in folder.rglob("*") if p.suffix.lower() == ".toml" and not p.name.startswith("."))
     if not paths:
-        raise refusal(
-            Location(shown_path(folder)), "there are no cases", "write some in a .toml file in this folder"
-        )
-    for path in paths:
-        with found.gathering():
-            document = parse_file(path, found)
-            checked = validate(_CasesFile, document, layout_of(_CasesFile))
-            found.problems += checked.problems
-            for index, case in enumerate(
-                checked.table.cases if checked.table and not checked.problems else ()
-            ):
-                with found.gathering():
-                    item = document.nearest("cases", index)
-                    yield _run(
-                        case,
-                        item,
-                        loader.load({}, _layer(item.entries["overrides"])) if case.overrides else plain,
-                    )
-    found.raise_problems()
+        remedy = "write some in a .toml file in this folder"
+        raise refusal(Location(shown_path(folder)), "there are no cases", remedy)
+    return paths
+
+
+def _cases_in(path: Path, found: Diagnostics) -> list[tuple[Case, Item]]:
+    """Each case with its place in the file; none if the file is faulty."""
+    with found.gathering():
+        document = parse_file(path, found)
+        checked = validate(_CasesFile, document, layout_of(_CasesFile))
+        found.problems += checked.problems
+        if checked.table and not checked.problems:
+            return [(case, document.nearest("cases", at)) for at, case in enumerate(checked.table.cases)]
+    return []
 
 
 def _layer(overrides: Item) -> Item:
     """A quoted key such as "mission.duration" means what it would without the quotes."""
     layer = overrides.holding({})
+    found = Diagnostics()
     for key, item in overrides.entries.items():
         for part in reversed(key.split(".")):
             item = item.holding({part: item})
-        layer = combine(layer, item, found := Diagnostics())
+        layer = combine(layer, item, found)
         found.raise_problems()
     return layer
 
 
-def _run(case: Case, item: Item, model: Model) -> CaseResult:
-    prepared_pack, fleet = model._pack, model._pack.fleet
+def _run(case: Case, item: Item, pack: PreparedPack) -> CaseResult:
     if case.inputs is not None and case.fleet is not None:
         raise refusal(item.nearest("fleet").location, "the case has both inputs and a fleet", "keep one")
     if case.verdict is None and not any(case.expect.values()):
         raise refusal(item.location, f"the case '{case.name}' expects nothing", "add expect or verdict")
-    if case.fleet is not None:
-        fleet = checked_fleet(item.file.folder / case.fleet, prepared_pack)
-    elif case.inputs is not None:
-        fleet = case_fleet(item.entries["inputs"], prepared_pack)
+    fleet = _fleet_of(case, item, pack)
     if case.asset is not None and case.asset not in fleet.assets:
-        raise refusal(
-            item.nearest("asset").location,
-            f"there is no asset '{case.asset}'",
-            suggest(case.asset, fleet.assets),
-        )
-    run = FleetJob(prepared_pack, fleet, None)
-    results = Results(FleetResults.of(run, run.chunks()))
-    assets = range(len(fleet.assets)) if case.asset is None else [fleet.assets.index(case.asset)]
-    checks, failures = compare_all(item, results, list(assets), Tolerance(case.tolerance, case.relative))
-    return CaseResult(case.name, item.location, checks, failures, results.crashes)
+        place = item.nearest("asset").location
+        raise refusal(place, f"there is no asset '{case.asset}'", suggest(case.asset, fleet.assets))
+    job = FleetJob(pack, fleet, None)
+    results = FleetResults.of(job, job.chunks())
+    assets = fleet.assets if case.asset is None else [case.asset]
+    checks, failures = compare_all(item, results, assets, Tolerance(case.tolerance, case.relative))
+    return CaseResult(case.name, item.location, checks, tuple(failures), results.crashes)
+
+
+def _fleet_of(case: Case, item: Item, pack: PreparedPack) -> CheckedFleet:
+    if case.fleet is not None:
+        return checked_fleet(item.file.folder / case.fleet, pack)
+    if case.inputs is not None:
+        return case_fleet(item.entries["inputs"], pack)
+    return pack.fleet

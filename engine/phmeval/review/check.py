@@ -1,47 +1,92 @@
-"""Knowledge that is valid, but has no effect or is missing."""
+"""How a pack was read, and knowledge that is valid but has no effect or is missing."""
 
-from phmeval.evaluation.turn import Turn, Workspace
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from phmeval.evaluation.turn import Turn
+from phmeval.evaluation.workspace import Workspace
 from phmeval.plugin_api.context import Context
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, listing
+from phmeval.problems import Diagnostics, Notice, listing
+from phmeval.scheduling.part_rows import part_row_warnings
+from phmeval.tables.accounting import FileReading
 
 
-def review(pack: PreparedPack, found: Diagnostics) -> list[Crash]:
-    """Add warnings to `found`. Returns the crashes of plugins, at load or here."""
+@dataclass(frozen=True)
+class Check:
+    """What `Model.check` found. A pack that is not valid does not load, so there are no errors here."""
+
+    nodes: int
+    rules: int
+    assets: int
+    encodings: Mapping[str, str]
+    """Of each TOML file, by its name."""
+    readings: tuple[FileReading, ...]
+    warnings: tuple[Notice, ...]
+    crashes: tuple[Crash, ...]
+    """With any, the pack could not be checked whole."""
+
+
+def check_pack(pack: PreparedPack) -> Check:
+    found = Diagnostics()
+    found.extend((*pack.warnings, *pack.fleet.warnings, *part_row_warnings(pack, pack.fleet)))
+    _warn_of_unused_types(pack, found)
+    crashes = (*pack.crashes, *_ask_evaluators(pack, found))
+    _warn_of_unused_inputs(pack, found)
+    _warn_of_bare_nodes(pack, found)
+    return Check(
+        nodes=len(pack.hierarchy.parts),
+        rules=len(pack.rules),
+        assets=len(pack.fleet.assets),
+        encodings=dict(pack.files.encodings),
+        readings=tuple(pack.readings(pack.fleet)),
+        warnings=found.warnings,
+        crashes=crashes,
+    )
+
+
+def _warn_of_unused_types(pack: PreparedPack, found: Diagnostics) -> None:
     for name, item in pack.document.table("types").entries.items():
         if name not in pack.hierarchy.by_type:
             found.warn("unused-type", f"{item.location}: no node has the type '{name}'")
-    used = {name for rule in pack.rules for name in rule.names}
-    crashes = [prepared.crash for prepared in pack.evaluators.values() if prepared.crash]
+
+
+def _ask_evaluators(pack: PreparedPack, found: Diagnostics) -> list[Crash]:
+    """Let each evaluator that the pack uses add its own warnings."""
+    crashes = []
+    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
     for prepared in pack.evaluators.values():
-        used.update(each.name for each in prepared.evaluator.inputs)
-        used.update(
-            name
-            for links in prepared.chains.values()
-            for link in links.values()
-            for name in link.expression.names
-        )
+        is_used = prepared.covered or prepared.name in pack.document.entries
+        if prepared.crash or not is_used:
+            continue
         try:
-            if not prepared.crash and (prepared.covered or prepared.name in pack.document.entries):
-                prepared.evaluator.review(
-                    Context(Turn(Workspace(pack, pack.store, found, pack.catalogue.metrics), prepared))
-                )
+            prepared.evaluator.review(Context(Turn(workspace, prepared)))
         except Exception as error:
             crashes.append(Crash.of(prepared.name, prepared.package, error))
+    return crashes
+
+
+def _warn_of_unused_inputs(pack: PreparedPack, found: Diagnostics) -> None:
+    used = {name for rule in pack.rules for name in rule.names}
+    for prepared in pack.evaluators.values():
+        used.update(each.name for each in prepared.evaluator.inputs)
+        for chains in prepared.chains.values():
+            used.update(name for chain in chains.values() for name in chain.expression.names)
     for name, item in pack.document.table("inputs").entries.items():
         if name not in used:
-            found.warn(
-                "unused-input", f"{item.location}: no rule, chain or evaluator reads the input '{name}'"
-            )
+            message = f"{item.location}: no rule, chain or evaluator reads the input '{name}'"
+            found.warn("unused-input", message)
+
+
+def _warn_of_bare_nodes(pack: PreparedPack, found: Diagnostics) -> None:
     known = {node for values in pack.store.common.values() for node in values}
     known.update(node for prepared in pack.evaluators.values() for node in prepared.tables)
     bare = [
-        n
-        for n, part in pack.hierarchy.parts.items()
-        if not (part.children or n in known or part.failure_modes) and part.failure_rate is None
+        node
+        for node, part in pack.hierarchy.parts.items()
+        if not (part.children or node in known or part.failure_modes) and part.failure_rate is None
     ]
     if bare:
         place = pack.document.nearest("nodes", bare[0]).location
         found.warn("no-knowledge", f"{place}: nothing is known of {listing(bare, most=20)}", bare[0])
-    return crashes

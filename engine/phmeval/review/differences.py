@@ -1,48 +1,38 @@
-"""What changed between two versions of a pack, and which results move with it."""
+"""Two versions of a pack side by side: what changed in it, and which results move."""
 
-import json
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from phmeval.api.results import Results
-from phmeval.decoding import decode
-from phmeval.knowledge.items import Item, dotted
-from phmeval.knowledge.merging import rule_id
-from phmeval.knowledge.positions import KeyPath
+from phmeval.numeric import Floats
+from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, InputError, counted
+from phmeval.problems import Notice
+from phmeval.progress import Progress
+from phmeval.results.fleet_results import FleetResults
+from phmeval.review.knowledge_changes import (
+    KnowledgeChange,
+    RecordsChange,
+    knowledge_changes,
+    records_changes,
+)
+from phmeval.rules.rule import VERDICTS
 from phmeval.scheduling.chunk import listed
+from phmeval.scheduling.job import FleetJob
 from phmeval.values import Kind, Plain, Value
 
 _NOISE = 1e-9
-_MOST_BYTES_COMPARED = 20_000_000
 
-
-@dataclass(frozen=True)
-class KnowledgeChange:
-    """`old` or `new` is None where the key is absent."""
-
-    key: str
-    old: Any
-    new: Any
-    location: str
-
-
-@dataclass(frozen=True)
-class RecordsChange:
-    file: str
-    summary: str
-    rows: list[str]
-    """Each with + or - before it."""
+Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
 class VerdictChange:
+    """An asset whose verdict or findings differ. A verdict is None where the fleet lacks the asset."""
+
     asset: str
     old: str | None
     new: str | None
@@ -65,127 +55,159 @@ class ResultChange:
     change: float
     """Relative; inf where it is not a number on both sides."""
     status: str
+    """One of "changed", "added" and "removed"."""
 
 
-def knowledge_changes(old: PreparedPack, new: PreparedPack) -> list[KnowledgeChange]:
-    return list(_changes(old.document, new.document, ()))
+@dataclass(frozen=True)
+class Diff:
+    """What `phmeval.diff` found. `old` and `new` are the fingerprints of the two packs."""
 
+    old: str
+    new: str
+    knowledge: tuple[KnowledgeChange, ...]
+    records: tuple[RecordsChange, ...]
+    verdicts: tuple[VerdictChange, ...]
+    results: tuple[ResultChange, ...]
+    """Over the assets that both fleets have, with the most telling first."""
+    assets: int
+    """How many are in either fleet."""
+    warnings: tuple[Notice, ...]
+    """Those that only the new pack gives."""
+    crashes: tuple[Crash, ...]
 
-def _members(item: Item | None, path: KeyPath) -> dict[str | int, Item] | None:
-    """The items to compare one by one; None for a value that is compared whole."""
-    if item is None or item.is_table:
-        return dict(item.entries.items()) if item else {}
-    if isinstance(item.value, list) and item.value and all(each.is_table for each in item.value):
-        return {rule_id(each) if path == ("rules",) else index: each for index, each in enumerate(item.value)}
-    return None
-
-
-def _changes(old: Item | None, new: Item | None, path: KeyPath) -> Iterator[KnowledgeChange]:
-    there = [item for item in (new, old) if item]
-    if path[:1] == ("nodes",) and all(item.path[:1] == ("types",) for item in there):
-        return  # It is reported once, at the type.
-    before, after = _members(old, path), _members(new, path)
-    if before is not None and after is not None and (before or after):
-        for key in {**before, **after}:
-            yield from _changes(before.get(key), after.get(key), (*path, key))
-    elif (
-        path != ("pack", "extends")
-        and (values := [item and item.plain() for item in (old, new)])[0] != values[1]
-    ):
-        plain = json.loads(json.dumps(values, default=str))
-        yield KnowledgeChange(dotted(path), plain[0], plain[1], str(there[0].location))
-
-
-def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsChange]:
-    """Files are paired by the key that names them."""
-    seen = set()
-    for key, (name, path, digest) in new.files.by_key.items():
-        _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
-        if digest != old_digest and (old_path, path) not in seen:
-            seen.add((old_path, path))
-            try:
-                before, after = (_lines(each) for each in (old_path, path))
-            except (InputError, OSError):
-                yield RecordsChange(name, "its content differs", [])
-                continue
-            rows = [f"- {row}" for row in (before - after).elements()] + [
-                f"+ {row}" for row in (after - before).elements()
-            ]
-            summary = (
-                f"{counted((after - before).total(), 'row')} added, {(before - after).total():,} removed"
-            )
-            yield RecordsChange(
-                name, summary if rows else "the same rows, in another order or encoding", rows
-            )
-
-
-def _lines(path: Path) -> Counter[str]:
-    if path.stat().st_size > _MOST_BYTES_COMPARED or (content := path.read_bytes()).startswith(
-        (b"PK", b"PAR1", b"\xd0\xcf")
-    ):
-        raise OSError
-    return Counter(filter(str.strip, decode(content, path.name, Diagnostics())[0].split("\n")))
-
-
-def verdict_changes(old: Results, new: Results) -> Iterator[VerdictChange]:
-    """The assets whose verdict or findings differ."""
-    findings: list[dict[str, dict[tuple[str, str, str], str]]] = [{}, {}]
-    for side, results in zip(findings, (old, new), strict=True):
-        for each in results.findings:
-            side.setdefault(each.asset, {})[each.node, each.rule, each.verdict] = (
-                f"{each.node}: {each.message}"
-            )
-    for asset in {**new.verdicts, **old.verdicts}:
-        before, after = (side.get(asset, {}) for side in findings)
-        if old.verdicts.get(asset) != new.verdicts.get(asset) or before.keys() != after.keys():
-            gained, lost = (
-                [text for key, text in a.items() if key not in b]
-                for a, b in ((after, before), (before, after))
-            )
-            yield VerdictChange(asset, old.verdicts.get(asset), new.verdicts.get(asset), gained, lost)
-
-
-def result_changes(old: Results, new: Results) -> Iterator[ResultChange]:
-    """Over the assets that both have."""
-    position = {asset: index for index, asset in enumerate(old.assets)}
-    theirs = np.array([index for index, asset in enumerate(new.assets) if asset in position], dtype=np.intp)
-    ours = np.array([position[new.assets[index]] for index in theirs], dtype=np.intp)
-    before, after = (
-        {
-            (node, metric): value
-            for part in (whole.reported.common, whole.reported.by_asset)
-            for node, metric, value in listed(part, whole.verdicts)
+    def to_dict(self) -> dict[str, Any]:
+        """The changes, in the form of `phmeval diff --format json`."""
+        return {
+            "old": self.old,
+            "new": self.new,
+            "knowledge": [asdict(each) for each in self.knowledge],
+            "records": [asdict(each) for each in self.records],
+            "verdicts": [asdict(each) for each in self.verdicts],
+            "results": [asdict(each) for each in self.results],
         }
-        for whole in (old._evaluated.live_job.whole(), new._evaluated.live_job.whole())
+
+
+def compare_packs(old: PreparedPack, new: PreparedPack, progress: Progress) -> Diff:
+    before = _evaluated(old, progress)
+    after = _evaluated(new, progress)
+    progress("Comparing", None)
+    verdicts = tuple(_verdict_changes(before, after))
+    results = _by_interest(list(_result_changes(before, after)), new)
+    known_warnings = {(each.code, each.node) for each in before.warnings}
+    return Diff(
+        old=old.fingerprint,
+        new=new.fingerprint,
+        knowledge=tuple(knowledge_changes(old, new)),
+        records=tuple(records_changes(old, new)),
+        verdicts=verdicts,
+        results=tuple(results),
+        assets=len({*before.assets, *after.assets}),
+        warnings=tuple(each for each in after.warnings if (each.code, each.node) not in known_warnings),
+        crashes=(*before.crashes, *after.crashes),
     )
-    for (node, metric), value in {**after, **before}.items() if len(ours) else ():
-        a, b = before.get((node, metric)), after.get((node, metric))
-        size = _relative_change(a, b, ours, theirs) if a and b else np.full(len(ours), np.inf)
-        if moved := int((size > _NOISE).sum()):
-            at = int(size.argmax())
-            asset = new.assets[theirs[at]] if any(each and each.data.ndim for each in (a, b)) else ""
-            status = "changed" if a and b else "added" if b else "removed"
-            yield ResultChange(
-                node,
-                metric,
-                value.kind,
-                moved,
-                asset,
-                a.plain(ours[at]) if a else None,
-                b.plain(theirs[at]) if b else None,
-                float(size[at]),
-                status,
-            )
 
 
-def _relative_change(old: Value, new: Value, ours: Any, theirs: Any) -> Any:
-    if "text" in (old.kind, new.kind) or "flag" in (old.kind, new.kind):
-        a, b = (
-            x.objects()[at] if x.data.ndim else np.full(len(at), x.plain())
-            for x, at in ((old, ours), (new, theirs))
+def _evaluated(pack: PreparedPack, progress: Progress) -> FleetResults:
+    # In one chunk, so that the findings' messages need no second evaluation.
+    job = FleetJob(pack, pack.fleet, None)
+    return FleetResults.of(job, job.chunks(progress=progress))
+
+
+def _verdict_changes(old: FleetResults, new: FleetResults) -> Iterator[VerdictChange]:
+    old_verdicts = _verdicts(old)
+    new_verdicts = _verdicts(new)
+    old_findings = _findings(old)
+    new_findings = _findings(new)
+    for asset in {**new_verdicts, **old_verdicts}:
+        before = old_findings.get(asset, {})
+        after = new_findings.get(asset, {})
+        gained = [message for key, message in after.items() if key not in before]
+        lost = [message for key, message in before.items() if key not in after]
+        if gained or lost or old_verdicts.get(asset) != new_verdicts.get(asset):
+            yield VerdictChange(asset, old_verdicts.get(asset), new_verdicts.get(asset), gained, lost)
+
+
+def _verdicts(results: FleetResults) -> dict[str, str]:
+    codes = results.verdicts(results.root).tolist()
+    return {asset: VERDICTS[code] for asset, code in zip(results.assets, codes, strict=True)}
+
+
+def _findings(results: FleetResults) -> dict[str, dict[tuple[str, str, str], str]]:
+    """By asset: each message, under what makes it the same finding though its figures differ."""
+    findings: dict[str, dict[tuple[str, str, str], str]] = {}
+    for each in results.findings():
+        of_asset = findings.setdefault(each.asset, {})
+        of_asset[each.node, each.rule, each.verdict] = f"{each.node}: {each.message}"
+    return findings
+
+
+def _result_changes(old: FleetResults, new: FleetResults) -> Iterator[ResultChange]:
+    old_assets = set(old.assets)
+    shared = [asset for asset in new.assets if asset in old_assets]
+    if not shared:
+        return
+    in_old = np.array([old.position(asset) for asset in shared], dtype=np.intp)
+    in_new = np.array([new.position(asset) for asset in shared], dtype=np.intp)
+    old_values = _values(old)
+    new_values = _values(new)
+    for (node, metric), either in {**new_values, **old_values}.items():
+        before = old_values.get((node, metric))
+        after = new_values.get((node, metric))
+        if before and after:
+            status = "changed"
+            size = _relative_change(before, after, in_old, in_new)
+        else:
+            status = "added" if after else "removed"
+            size = np.full(len(shared), np.inf)
+        moved = int((size > _NOISE).sum())
+        if not moved:
+            continue
+        most = int(size.argmax())
+        differs_by_asset = any(each and each.data.ndim for each in (before, after))
+        yield ResultChange(
+            node=node,
+            metric=metric,
+            kind=either.kind,
+            assets=moved,
+            asset=shared[most] if differs_by_asset else "",
+            old=before.plain(in_old[most]) if before else None,
+            new=after.plain(in_new[most]) if after else None,
+            change=float(size[most]),
+            status=status,
         )
-        return np.where(a != b, np.inf, 0)
-    a, b = (x.data[at] if x.data.ndim else np.full(len(at), x.data) for x, at in ((old, ours), (new, theirs)))
+
+
+def _values(results: FleetResults) -> dict[tuple[str, str], Value]:
+    whole = results.live_job.whole()
+    return {
+        (node, metric): value
+        for section in (whole.reported.common, whole.reported.by_asset)
+        for node, metric, value in listed(section, whole.verdicts)
+    }
+
+
+def _relative_change(old: Value, new: Value, in_old: Positions, in_new: Positions) -> Floats:
+    if {old.kind, new.kind} & {"text", "flag"}:
+        return np.where(_words(old, in_old) != _words(new, in_new), np.inf, 0)
+    before = _numbers(old, in_old)
+    after = _numbers(new, in_new)
     with np.errstate(all="ignore"):
-        size = np.nan_to_num(np.abs(b - a) / np.maximum(np.abs(a), np.abs(b)))
-    return np.where(np.isnan(a) != np.isnan(b), np.inf, size)
+        size = np.nan_to_num(np.abs(after - before) / np.maximum(np.abs(before), np.abs(after)))
+    return np.where(np.isnan(before) != np.isnan(after), np.inf, size)
+
+
+def _words(value: Value, positions: Positions) -> NDArray[Any]:
+    return value.objects()[positions] if value.data.ndim else np.full(len(positions), value.plain())
+
+
+def _numbers(value: Value, positions: Positions) -> Floats:
+    return value.data[positions] if value.data.ndim else np.full(len(positions), value.data)
+
+
+def _by_interest(changes: list[ResultChange], pack: PreparedPack) -> list[ResultChange]:
+    """The root's headlines first, then each metric once, then the rest; each by the size of its change."""
+    leading = {name for rule in pack.rules for name in rule.when.names}
+    leading |= {name for name, metric in pack.catalogue.metrics.items() if metric.headline}
+    changes.sort(key=lambda each: (each.node != pack.hierarchy.root, -each.change))
+    first = {each.metric: each for each in reversed(changes)}
+    return sorted(changes, key=lambda each: (first[each.metric] is not each, each.metric not in leading))

@@ -1,13 +1,12 @@
 """A case's inputs as a fleet, and its expected values against the results."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 
-from phmeval.api.results import Results
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
@@ -17,6 +16,7 @@ from phmeval.numeric import Range, plain_number
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest, suggest_key
+from phmeval.results.fleet_results import FleetResults
 from phmeval.values import Plain
 
 UNKNOWN = "unknown"
@@ -36,7 +36,9 @@ class Tolerance:
 
 
 @dataclass(frozen=True)
-class Failure:
+class CaseFailure:
+    """One value of a case that did not come out as expected. `subject` says which."""
+
     location: Location
     subject: str
     expected: str
@@ -54,8 +56,8 @@ class _Expected(Table):
 
 def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
     """One asset, or one for each item of the lists. An input outside a node's table is the root's."""
-    root, found = pack.hierarchy.root, Diagnostics()
-    given = [(root, name, item) for name, item in inputs.entries.items() if not item.is_table]
+    found = Diagnostics()
+    given = [(pack.hierarchy.root, name, item) for name, item in inputs.entries.items() if not item.is_table]
     for node, table in inputs.entries.items():
         if table.is_table and node not in pack.hierarchy.parts:
             found.problem(table.location, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts))
@@ -64,17 +66,21 @@ def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
     cells: dict[str, dict[str, Cells]] = {}
     for node, name, item in given:
         with found.gathering():
-            data, lines = np.full(count, np.nan), np.zeros(count, dtype=np.int32)
-            for index, each in enumerate(_one_for_each(item, count)):
-                read = (
-                    {}
-                    if each.value == UNKNOWN
-                    else read_defaults({node: inputs.holding({name: each})}, pack.catalogue, found)
-                )
-                data[index], lines[index] = read[name][node].data if read else np.nan, each.location.line or 0
-            cells.setdefault(name, {})[node] = Cells(data, not np.isnan(data).any(), lines)
+            cells.setdefault(name, {})[node] = _cells(node, name, _one_for_each(item, count), pack, found)
     found.raise_problems()
     return CheckedFleet(tuple(str(number + 1) for number in range(count)), cells, inputs.file.name)
+
+
+def _cells(node: str, name: str, items: list[Item], pack: PreparedPack, found: Diagnostics) -> Cells:
+    """One input at one node, with an item for each asset."""
+    data = np.full(len(items), np.nan)
+    for index, item in enumerate(items):
+        if item.value == UNKNOWN:
+            continue
+        if read := read_defaults({node: item.holding({name: item})}, pack.catalogue, found):
+            data[index] = read[name][node].data
+    lines = np.array([item.location.line or 0 for item in items], dtype=np.int32)
+    return Cells(data, not np.isnan(data).any(), lines)
 
 
 def _one_for_each(item: Item, count: int) -> list[Item]:
@@ -88,40 +94,36 @@ def _one_for_each(item: Item, count: int) -> list[Item]:
 
 
 def compare_all(
-    case: Item, results: Results, assets: list[int], tolerance: Tolerance
-) -> tuple[int, list[Failure]]:
+    case: Item, results: FleetResults, assets: Sequence[str], tolerance: Tolerance
+) -> tuple[int, list[CaseFailure]]:
     """The number of checks, and those that failed. Raises InputError for a name that cannot be."""
-    pack, found, failures, checks = results._evaluated.live_job.pack, Diagnostics(), [], 0
+    pack = results.live_job.pack
     expected = [
-        (node, *pair)
+        (node, metric, item)
         for node, table in case.table("expect").entries.items()
-        for pair in _flattened(table, "")
+        for metric, item in _flattened(table, "")
     ]
-    expected += [
-        (pack.hierarchy.root, "verdict", verdict) for verdict in filter(None, [case.find("verdict")])
-    ]
+    if verdict := case.find("verdict"):
+        expected.append((pack.hierarchy.root, "verdict", verdict))
+    found = Diagnostics()
+    failures = []
     for node, metric, item in expected:
         with found.gathering():
-            if node not in pack.hierarchy.parts:
-                raise refusal(
-                    item.location, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts)
-                )
-            if metric != "verdict" and metric not in pack.catalogue.metrics:
-                raise refusal(
-                    item.location,
-                    f"there is no metric '{metric}'",
-                    suggest_key(metric, pack.catalogue.metrics),
-                )
-            values, own = _with_tolerance(item, tolerance)
+            _check_names(node, metric, item.location, pack)
+            values, own_tolerance = _with_tolerance(item, tolerance)
             for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):
-                checks += 1
-                if difference := _difference(results, metric, node, asset, each, own):
-                    subject = f"{metric} at {node}" + (
-                        f" of asset {results.assets[asset]}" if len(results.assets) > 1 else ""
-                    )
-                    failures.append(Failure(each.location, subject, *difference))
+                if difference := _difference(results, metric, node, asset, each, own_tolerance):
+                    whose = f" of asset {asset}" if len(results.assets) > 1 else ""
+                    failures.append(CaseFailure(each.location, f"{metric} at {node}{whose}", *difference))
     found.raise_problems()
-    return checks, failures
+    return len(expected) * len(assets), failures
+
+
+def _check_names(node: str, metric: str, place: Location, pack: PreparedPack) -> None:
+    if node not in pack.hierarchy.parts:
+        raise refusal(place, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts))
+    if metric != "verdict" and metric not in pack.catalogue.metrics:
+        raise refusal(place, f"there is no metric '{metric}'", suggest_key(metric, pack.catalogue.metrics))
 
 
 def _flattened(table: Item, prefix: str) -> Iterator[tuple[str, Item]]:
@@ -143,10 +145,11 @@ def _with_tolerance(item: Item, default: Tolerance) -> tuple[Item, Tolerance]:
 
 
 def _difference(
-    results: Results, metric: str, node: str, asset: int, expected: Item, tolerance: Tolerance
+    results: FleetResults, metric: str, node: str, asset: str, expected: Item, tolerance: Tolerance
 ) -> tuple[str, str] | None:
     """What was expected and what was got, in words, if they differ."""
-    words, wanted = shown(expected), expected.value
+    words = shown(expected)
+    wanted = expected.value
     if not isinstance(wanted, bool | int | float | str) or (
         isinstance(wanted, float) and not math.isfinite(wanted)
     ):
@@ -156,7 +159,7 @@ def _difference(
             f'write a number, true, false, text or "{UNKNOWN}"',
         )
     try:
-        step = results.explain(metric, node, results.assets[asset])
+        step = results.explain(metric, node, asset)
     except KeyError:
         return words, "nothing, as it is not computed there"
     got: Plain = UNKNOWN if step.value is None else step.value
@@ -167,9 +170,8 @@ def _difference(
         return words + (f" within {allowed:.2g}" if allowed else ""), plain_number(float(got or 0))
     if got == wanted and type(got) is type(wanted):
         return None
-    why = step.reason or (
-        "; ".join(f.message for f in results.findings if f.asset == results.assets[asset])[:200]
-        if metric == "verdict"
-        else ""
-    )
-    return words, (str(got).lower() if isinstance(got, bool) else str(got)) + (f" ({why})" if why else "")
+    why = step.reason
+    if not why and metric == "verdict":
+        why = "; ".join(each.message for each in results.findings() if each.asset == asset)[:200]
+    got_words = str(got).lower() if isinstance(got, bool) else str(got)
+    return words, f"{got_words} ({why})" if why else got_words

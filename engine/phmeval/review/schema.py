@@ -16,9 +16,11 @@ _UNSET = {"type": "array", "items": {"type": "string"}, "description": "Inherite
 _REMARKS = {key: {"type": "string"} for key in ("source", "note")}
 
 
-def pack_schema(plugins: Plugins, inputs: Mapping[str, Input]) -> Schema:
+def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema:
     """No key is required, since a file, a type or an override may each hold only a part of a table."""
     evaluators = {name: offer.thing for name, offer in plugins.evaluators.items()}
+    inputs = {each.name: each for evaluator in evaluators.values() for each in evaluator.inputs}
+    inputs.update(own_inputs)
     models: list[type[BaseModel]] = [PackTable, RecordsTable, InputTable, NodeTable, RuleTable, Chain]
     models += [table for each in evaluators.values() for table in (each.node_table, each.pack_table)]
     references, whole = models_json_schema(

@@ -2,107 +2,76 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from phmeval.knowledge.parsing import parse_setting
-from phmeval.numeric import plain_number
+from phmeval.limits import SWEEP_POINTS
+from phmeval.loading.variants import Variants
 from phmeval.plugin_api.declarations import Metric
 from phmeval.prepared.evaluator import Crash
-from phmeval.problems import Location, Notice, refusal
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, Location, Notice, listing, refusal, suggest
+from phmeval.progress import Progress
 from phmeval.results.fleet_results import FleetResults
 from phmeval.rules.rule import VERDICTS
+from phmeval.scheduling.job import FleetJob
 from phmeval.values import Plain, Value
-
-MOST_POINTS = 10_000
-_FORMS = "write KEY=START:STOP:STEPS, as in mission.duration=10:100:10, or a list, as in KEY=10,20,50"
-
-
-def parse_axes(arguments: Sequence[str]) -> dict[str, list[Plain]]:
-    axes = dict(map(_axis, arguments))
-    if not len(arguments) == len(axes) <= 2:
-        raise refusal(Location("sweep"), "a sweep has one key, or two different ones", "give no more")
-    if math.prod(map(len, axes.values())) > MOST_POINTS:
-        raise refusal(Location("sweep"), f"the sweep has over {MOST_POINTS:,} points", "take fewer steps")
-    return axes
-
-
-def _axis(argument: str) -> tuple[str, list[Plain]]:
-    key, _, text = (part.strip() for part in argument.partition("="))
-    values: list[Plain] = []
-    if text.count(":") == 2:
-        try:
-            start, stop, steps = float(text.split(":")[0]), float(text.split(":")[1]), int(text.split(":")[2])
-        except ValueError:
-            steps = 0
-        if 2 <= steps <= MOST_POINTS and math.isfinite(start - stop):
-            numbers = [float(plain_number(number)) for number in np.linspace(start, stop, steps)]
-            # Whole numbers as such, since some keys take no others.
-            values = [int(number) if number.is_integer() else number for number in numbers]
-    elif ":" not in text and all(part.strip() for part in text.split(",")):
-        values = [parse_setting(f"value={part}")[1] for part in text.split(",")]
-    if not (key and values and all(isinstance(value, int | float | str) for value in values)):
-        raise refusal(Location("sweep"), f"'{argument}' gives no values to try", _FORMS)
-    return key, values
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
+    """One setting of a sweep's keys, and what it gave for each of the sweep's assets."""
+
     settings: dict[str, Plain]
     verdicts: list[str]
     values: dict[tuple[str, str], Value]
-    """By node and metric, for the sweep's assets alone."""
+    """By node and metric."""
     reasons: dict[tuple[str, str], list[str]]
+    """For each of `values` that is unknown somewhere: why, or "" for an asset where it is known."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sweep:
-    """`nodes` and `asset` narrow what is kept; by default it is all."""
+    """What `Model.sweep` found. With two keys, the second changes fastest from point to point."""
 
+    name: str
+    root: str
+    has_rules: bool
     axes: dict[str, list[Plain]]
-    nodes: Sequence[str] = ()
-    asset: str | None = None
-    name: str = ""
-    root: str = ""
-    has_rules: bool = False
-    assets: list[str] = field(default_factory=list)
-    metrics: dict[str, Metric] = field(default_factory=dict)
-    points: list[Point] = field(default_factory=list)
-    warnings: dict[Notice, None] = field(default_factory=dict)
-    crashes: dict[Crash, None] = field(default_factory=dict)
+    metrics: dict[str, Metric]
+    nodes: tuple[str, ...]
+    asset: str | None
+    """`nodes` and `asset` are those that were asked for, if any."""
+    assets: list[str]
+    points: tuple[SweepPoint, ...]
+    warnings: tuple[Notice, ...]
+    crashes: tuple[Crash, ...]
 
-    def settings(self) -> Iterator[dict[str, Plain]]:
-        return (
-            dict(zip(self.axes, values, strict=True)) for values in itertools.product(*self.axes.values())
-        )
+    def values(self, metric: str, node: str) -> NDArray[Any]:
+        """A row for each point and a column for each asset, in the types of `Results.values`.
 
-    def add(self, settings: dict[str, Plain], results: FleetResults, metrics: Sequence[str]) -> None:
-        evaluation, pack = results.live_job.whole(), results.live_job.pack
-        chosen = slice(None) if self.asset is None else slice(at := results.assets.index(self.asset), at + 1)
-        if self.points and results.assets[chosen] != self.assets:
-            raise refusal(Location("sweep"), "the key changes which assets there are", "run each fleet apart")
-        self.name, self.root, self.assets = pack.name, pack.hierarchy.root, results.assets[chosen]
-        self.has_rules = bool(pack.rules)
-        self.metrics.update({metric: pack.catalogue.metrics[metric] for metric in metrics})
-        point = Point(settings, [VERDICTS[code] for code in results.verdicts(self.root)[chosen]], {}, {})
-        for node, metric in itertools.product(self.nodes or pack.hierarchy.parts, metrics):
-            if value := evaluation.reported.find(metric, node):
-                # A copy without the record, which would keep the whole evaluation in memory.
-                data = value.data[chosen] if value.data.ndim else value.data
-                point.values[node, metric] = Value(
-                    metric, node, data.copy(), value.kind, value.labels, value.unit
-                )
-                if np.isnan(data).any():
-                    point.reasons[node, metric] = evaluation.reasons.texts(value)[chosen].tolist()
-        self.points.append(point)
-        self.warnings.update(dict.fromkeys(results.warnings))
-        self.crashes.update(dict.fromkeys(results.crashes))
+        "verdict" works as a metric at the root. Raises KeyError for a metric that no point has at this node.
+        """
+        if metric == "verdict" and node == self.root:
+            return np.array([point.verdicts for point in self.points], dtype=object)
+        found = [point.values.get((node, metric)) for point in self.points]
+        if not any(found):
+            raise KeyError(f"the sweep has no {metric} at '{node}'")
+        is_words = self.metrics[metric].kind in ("text", "flag")
+        table = np.full((len(self.points), len(self.assets)), None if is_words else np.nan)
+        for row, value in zip(table, found, strict=True):
+            if value:
+                row[:] = value.objects() if is_words else value.data
+        return table
 
-    @property
+    @cached_property
     def columns(self) -> list[tuple[str, str]]:
-        """Each metric at the root if it is there and no node was named; otherwise wherever it is."""
+        """The nodes and metrics to show: each metric at the root, if it is there and no node was named."""
         found = list(dict.fromkeys(column for point in self.points for column in point.values))
         return [
             (node, metric)
@@ -111,15 +80,123 @@ class Sweep:
             if each == metric and (self.nodes or node == self.root or (self.root, metric) not in found)
         ]
 
-    @property
-    def is_flat(self) -> bool:
-        first = self.points[0]
-        return len(self.points) > 1 and all(
-            point.verdicts == first.verdicts
-            and point.values.keys() == first.values.keys()
-            and all(
-                np.array_equal(v.data, first.values[key].data, equal_nan=True)
-                for key, v in point.values.items()
+
+def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
+    place = Location("sweep")
+    if not 1 <= len(axes) <= 2:
+        remedy = "give no more" if axes else "give one"
+        raise refusal(place, "a sweep has one key, or two different ones", remedy)
+    checked = {}
+    for key, values in axes.items():
+        is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
+        first = itertools.islice(values, SWEEP_POINTS + 1) if is_list else ()
+        checked[key] = [value.item() if isinstance(value, np.generic) else value for value in first]
+        if not checked[key]:
+            raise refusal(place, f"'{key}' has no values to try", "give a list of them")
+    if math.prod(map(len, checked.values())) > SWEEP_POINTS:
+        raise refusal(place, f"the sweep has over {SWEEP_POINTS:,} points", "take fewer steps")
+    return checked
+
+
+def run_sweep(
+    variants: Variants,
+    axes: dict[str, list[Plain]],
+    metrics: Sequence[str],
+    nodes: tuple[str, ...],
+    asset: str | None,
+    progress: Progress,
+) -> Sweep:
+    grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    points: list[SweepPoint] = []
+    assets: list[str] = []
+    followed: dict[str, Metric] = {}
+    warnings: dict[Notice, None] = {}
+    crashes: dict[Crash, None] = {}
+    for done, settings in enumerate(grid):
+        progress(f"Point {done + 1:,} of {len(grid):,}", done / len(grid))
+        pack = variants.with_settings(settings)
+        names = _selected(pack, metrics, nodes, asset)
+        job = FleetJob(pack, pack.fleet, names)
+        results = FleetResults.of(job, job.chunks())
+        chosen = slice(None) if asset is None else slice(results.position(asset), results.position(asset) + 1)
+        if points and results.assets[chosen] != assets:
+            raise refusal(Location("sweep"), "the key changes which assets there are", "run each fleet apart")
+        assets = results.assets[chosen]
+        points.append(_point(settings, results, names, nodes or pack.hierarchy.parts, chosen))
+        followed.update({name: pack.catalogue.metrics[name] for name in names})
+        warnings.update(dict.fromkeys(results.warnings))
+        crashes.update(dict.fromkeys(results.crashes))
+    sweep = Sweep(
+        name=pack.name,
+        root=pack.hierarchy.root,
+        has_rules=bool(pack.rules),
+        axes=axes,
+        metrics=followed,
+        nodes=nodes,
+        asset=asset,
+        assets=assets,
+        points=tuple(points),
+        warnings=tuple(warnings),
+        crashes=tuple(crashes),
+    )
+    return replace(sweep, warnings=(*sweep.warnings, *_own_warnings(sweep)))
+
+
+def _selected(
+    pack: PreparedPack, metrics: Sequence[str], nodes: Sequence[str], asset: str | None
+) -> list[str]:
+    """The full names of the metrics, once every name that was asked for is known to the pack."""
+    found = Diagnostics()
+    if asset is not None and asset not in pack.fleet.assets:
+        found.problem(Location("asset"), f"there is no asset '{asset}'", suggest(asset, pack.fleet.assets))
+    for node in nodes:
+        if node not in pack.hierarchy.parts:
+            found.problem(
+                Location("nodes"), f"there is no node '{node}'", suggest(node, pack.hierarchy.parts)
             )
-            for point in self.points
-        )
+    with found.gathering():
+        names = pack.catalogue.select(metrics, Location("metrics"))
+    found.raise_problems()
+    return names
+
+
+def _point(
+    settings: dict[str, Plain],
+    results: FleetResults,
+    metrics: Sequence[str],
+    nodes: Collection[str],
+    assets: slice,
+) -> SweepPoint:
+    evaluation = results.live_job.whole()
+    verdicts = [VERDICTS[code] for code in results.verdicts(results.root)[assets]]
+    point = SweepPoint(settings, verdicts, values={}, reasons={})
+    for node, metric in itertools.product(nodes, metrics):
+        if value := evaluation.reported.find(metric, node):
+            # A copy without the record, which would keep the whole evaluation in memory.
+            data = value.data[assets] if value.data.ndim else value.data
+            point.values[node, metric] = Value(
+                metric, node, data.copy(), value.kind, value.labels, value.unit
+            )
+            if np.isnan(data).any():
+                point.reasons[node, metric] = evaluation.reasons.texts(value)[assets].tolist()
+    return point
+
+
+def _own_warnings(sweep: Sweep) -> list[Notice]:
+    absent = sweep.metrics.keys() - {metric for _, metric in sweep.columns}
+    if absent:
+        return [Notice("not-computed", "", f"there is no {listing(sorted(absent))} at these nodes")]
+    first, *others = sweep.points
+    if others and all(_have_equal_results(first, point) for point in others):
+        message = "no result moves; check that a node or the fleet file does not override the key"
+        return [Notice("flat-sweep", "", message)]
+    return []
+
+
+def _have_equal_results(one: SweepPoint, other: SweepPoint) -> bool:
+    if one.verdicts != other.verdicts or one.values.keys() != other.values.keys():
+        return False
+    return all(
+        np.array_equal(value.data, other.values[key].data, equal_nan=True)
+        for key, value in one.values.items()
+    )

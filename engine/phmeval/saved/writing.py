@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
@@ -61,10 +61,6 @@ def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
             for (node, metric, _), cell in zip(entries, row, strict=True):
                 nodes.setdefault(node, {})[metric] = cell
             yield asset, {"verdict": not_go.get(root, "go"), "nodes": nodes, "not_go": not_go}
-
-
-def write_json(results: FleetResults, stream: BinaryIO) -> None:
-    stream.writelines(piece.encode() for piece in json_pieces(results, ascii_only=False))
 
 
 def json_pieces(results: FleetResults, *, ascii_only: bool) -> Iterator[str]:

@@ -20,16 +20,7 @@ from phmeval.scheduling.chunk import Chunk, Messages, bare
 from phmeval.scheduling.part_rows import part_row_warnings
 from phmeval.values import Value, unknown
 
-_CELLS_IN_A_CHUNK = 1 << 17
-_FEWEST_KEPT = 1 << 14
-"""Assets in a chunk whose numbers are all kept: smaller chunks would save no memory, and cost time."""
-_FEWEST_STREAMED = 1 << 9
 _CELLS_UNDER_WAY = 1 << 22
-
-
-def chunk_size_for(pack: PreparedPack, assets: int, *, streamed: bool, workers: int = 1) -> int:
-    size = max(_CELLS_IN_A_CHUNK // len(pack.hierarchy.parts), _FEWEST_STREAMED if streamed else _FEWEST_KEPT)
-    return min(size, -(-assets // workers))
 
 
 class FleetJob:
@@ -84,26 +75,29 @@ class FleetJob:
             yield Chunk.of(self.whole(progress), with_messages=with_messages)
             return
         progress("Evaluating the fleet as a whole", None)
-        selection, count, done = self._shared, len(self.fleet.assets), 0
+        selection = self._shared
+        count = len(self.fleet.assets)
         pack = replace(self.pack, fleet=CheckedFleet())
         parts = (self.fleet.part(slice(start, start + self._size)) for start in range(0, count, self._size))
         tasks = (partial(_evaluated, pack, part, selection, with_messages) for part in parts)
         most = max(_CELLS_UNDER_WAY // (self._size * len(pack.hierarchy.parts)), os.cpu_count() or 1)
         chunks = _in_order(executor, tasks, most) if executor else (task() for task in tasks)
+        done = 0
         for chunk in chunks:
             done += len(chunk.assets)
             progress(f"Evaluated {done:,} of {count:,} assets", done / count)
             yield chunk
 
     def messages(self) -> list[Messages | None]:
-        """Those of each chunk. Only a run in one chunk still has the records that they come from."""
+        """Those of each chunk. Only a job in one chunk still has the records that they come from."""
         if self.is_chunked:
             return [chunk.messages for chunk in self.chunks(with_messages=True)]
         return [Messages.of(self.whole())]
 
     @cached_property
     def _shared(self) -> Selection:
-        evaluation, metrics = self.fleet_wide(), self.pack.catalogue.metrics
+        evaluation = self.fleet_wide()
+        metrics = self.pack.catalogue.metrics
         of_fleet = evaluation.workspace.store.only([n for n, m in metrics.items() if m.scope == "fleet"])
         settled = of_fleet.changed(lambda value: _settled(value, evaluation.reasons))
         self._crash_lists.append(evaluation.crashes)

@@ -1,5 +1,6 @@
 """The routes."""
 
+import io
 import json
 from collections.abc import Callable
 from functools import lru_cache
@@ -11,9 +12,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
-from phmeval.api.model import Model
+from phmeval import Model
 from phmeval.problems import InputError, Location, Problem, suggest_key
-from phmeval.report.document import report_html
 from phmeval.saved.reading import ResultsDocument
 from phmeval.service import answers, messages
 from phmeval.service.guard import Guard
@@ -97,8 +97,10 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str, is_stopping: C
         return _json(served.model, state | answers.identity(served.model))
 
     @lru_cache(maxsize=1)
-    def page(model: Model) -> str:
-        return report_html(model.evaluate()._evaluated)
+    def page(model: Model) -> bytes:
+        stream = io.BytesIO()
+        model.evaluate(keep="headlines").write(stream, "html")
+        return stream.getvalue()
 
     @app.head("/", include_in_schema=False)
     @app.get("/", response_class=HTMLResponse)

@@ -3,13 +3,12 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from phmeval.api.model import Model
+from phmeval import Model
 from phmeval.knowledge.pack import toml_files
-from phmeval.loading.loader import Loader
 from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, InputError, Location, Problem
 
@@ -31,13 +30,11 @@ class Served:
 class WatchedPack:
     """Looks at the files whenever the model is asked for. Wrong files raise InputError only at first."""
 
-    def __init__(self, new_loader: Callable[[], Loader], overrides: Mapping[str, object]) -> None:
-        self._new_loader = new_loader
-        self._overrides = overrides
+    def __init__(self, load: Callable[[], Model]) -> None:
+        self._load = load
         self._reloading = threading.Lock()
-        loader = new_loader()
-        self._served = Served(loader.load(overrides))
-        self._roots, self._records = loader.roots, list(self._served.model._pack.files.digests)
+        self._served = Served(load())
+        self._sources = self._served.model.sources
         # With no stamps, this reads it again, now that it knows which files to watch while it does.
         self._stamps: Stamps = {}
         self._retry_at = 0.0
@@ -59,9 +56,9 @@ class WatchedPack:
         )
 
     def _look(self) -> Stamps:
-        paths: list[str | Path] = list(self._records)
-        for root in self._roots:
-            paths += toml_files(root, Diagnostics()) if root.is_dir() else [root]
+        paths: list[Path] = []
+        for source in self._sources:
+            paths += toml_files(source, Diagnostics()) if source.is_dir() else [source]
         return {str(path): _stamp(path) for path in paths}
 
     def _reload(self) -> None:
@@ -70,20 +67,19 @@ class WatchedPack:
         time.sleep(_SECONDS_TO_SETTLE)
         if self._look() != before:
             return
-        loader = self._new_loader()
         try:
-            served = Served(model := loader.load(self._overrides))
-            if crashed := [each.crash for each in model._pack.evaluators.values() if each.crash]:
-                served = self._refused(str(crashed[0]))
+            model = self._load()
+            served = self._refused(str(model.crashes[0])) if model.crashes else Served(model)
         except InputError as error:
             served = replace(self._served, problems=tuple(error.problems))
         except Exception as error:
             served = self._refused(describe_error(error))
         if self._look() == before:
-            self._served, self._stamps = served, before
+            self._served = served
+            self._stamps = before
             self._retry_at = time.monotonic() + _SECONDS_BETWEEN_RETRIES
             if not served.problems:
-                self._roots, self._records = loader.roots, list(served.model._pack.files.digests)
+                self._sources = served.model.sources
 
     def _refused(self, what: str) -> Served:
         return replace(
@@ -91,7 +87,7 @@ class WatchedPack:
         )
 
 
-def _stamp(path: str | Path) -> tuple[int, int, int, int] | None:
+def _stamp(path: Path) -> tuple[int, int, int, int] | None:
     try:
         status = os.stat(path)
     except OSError:

@@ -5,26 +5,36 @@ from collections.abc import Sequence
 from typing import Any
 
 from phmeval.problems import counted
-from phmeval.review.differences import KnowledgeChange, RecordsChange, ResultChange, VerdictChange
+from phmeval.review.differences import Diff, ResultChange, VerdictChange
+from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
 from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
 from phmeval.values import Plain, show
 
-_MOST_KEYS, _MOST_ROWS, _MOST_ASSETS, _MOST_RESULTS = 30, 6, 15, 15
+_MOST_KEYS = 30
+_MOST_ROWS = 6
+_MOST_ASSETS = 15
+_MOST_RESULTS = 15
 
 
-def knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[RecordsChange]) -> None:
+def diff_on(page: Page, diff: Diff) -> None:
+    _knowledge_on(page, diff.knowledge, diff.records)
+    _verdicts_on(page, diff.verdicts, diff.assets)
+    _results_on(page, diff.results)
+    page.warnings(diff.warnings)
+
+
+def _knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[RecordsChange]) -> None:
     page.heading(
         f"Knowledge: {counted(len(keys), 'key')} and {counted(len(files), 'file')} of records changed"
     )
     for each in keys[: page.limit(_MOST_KEYS)]:
         old, new = (page.shortened(_written(value), 120) for value in (each.old, each.new))
-        change = (
-            f"added, {new}"
-            if each.old is None
-            else f"removed, was {old}"
-            if each.new is None
-            else f"{old} -> {new}"
-        )
+        if each.old is None:
+            change = f"added, {new}"
+        elif each.new is None:
+            change = f"removed, was {old}"
+        else:
+            change = f"{old} -> {new}"
         page.line(f"{each.key}: {change}", (f"  {each.location}", "cyan"))
     page.more(len(keys) - page.limit(_MOST_KEYS), "key")
     for file in files:
@@ -38,7 +48,7 @@ def _written(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> None:
+def _verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> None:
     moved = sum(each.old != each.new for each in changes)
     page.heading(f"Verdicts: {moved:,} of {counted(assets, 'asset')} changed")
     for each in sorted(changes, key=lambda each: each.old == each.new)[: page.limit(_MOST_ASSETS)]:
@@ -53,7 +63,7 @@ def verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> No
     page.more(len(changes) - page.limit(_MOST_ASSETS), "asset")
 
 
-def results_on(page: Page, changes: Sequence[ResultChange]) -> None:
+def _results_on(page: Page, changes: Sequence[ResultChange]) -> None:
     page.heading(f"Results: {len(changes):,} moved" + (", each shown where it moved most" if changes else ""))
     rows = [
         [

@@ -4,15 +4,16 @@ import math
 import re
 import tempfile
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
+from phmeval.api.functions import load
 from phmeval.api.model import Model
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.schema import FORMAT
-from phmeval.loading.loader import load
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.pack import PreparedPack
@@ -28,19 +29,27 @@ def load_text(
     discover: bool = True,
 ) -> Model:
     """Load TOML text as a pack. It needs no [pack] table. `files` holds the text of its records, by name."""
+    with pack_folder(text, files or {}) as folder:
+        return load(folder, plugins=plugins, discover=discover)
+
+
+@contextmanager
+def pack_folder(text: str, files: Mapping[str, str]) -> Iterator[Path]:
+    """A folder that holds the text as a pack, until the block ends."""
     text = textwrap.dedent(text).lstrip("\n")
     if not re.search(r"^\s*(\[pack\]|pack\s*[.=])", text, re.MULTILINE):
         text += f'\n[pack]\nformat = {FORMAT}\nname = "test"\n'
     with tempfile.TemporaryDirectory() as folder:
-        for name, content in {"pack.toml": text, **(files or {})}.items():
+        for name, content in {"pack.toml": text, **files}.items():
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_text(textwrap.dedent(content), encoding="utf-8")
-        return load(folder, plugins=plugins, discover=discover)
+        yield Path(folder)
 
 
 def invented_fleet(pack: PreparedPack) -> CheckedFleet:
     """Every input, within its range: at the root if it is inherited, or else at every node."""
-    chance, cells = np.random.default_rng(0), {}
+    chance = np.random.default_rng(0)
+    cells = {}
     for name, declared in pack.catalogue.inputs.items():
         given = [x.data for by in (pack.fleet.cells, pack.defaults) for x in by.get(name, {}).values()]
         known = np.concatenate([np.empty(0), *(x[np.isfinite(x)] for x in given)])
@@ -50,7 +59,8 @@ def invented_fleet(pack: PreparedPack) -> CheckedFleet:
 
 
 def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floats:
-    low, high = declared.range.low, declared.range.high
+    low = declared.range.low
+    high = declared.range.high
     if declared.choices:
         data = chance.integers(len(declared.choices), size=_ASSETS).astype(np.float64)
     elif math.isfinite(low) and math.isfinite(high):
@@ -61,6 +71,11 @@ def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floa
         spread = (
             typical * chance.uniform(0.3, 2, _ASSETS) if typical else 10 ** chance.uniform(-1, 3, _ASSETS)
         )
-        data = low + spread if math.isfinite(low) else high - spread if math.isfinite(high) else spread
+        if math.isfinite(low):
+            data = low + spread
+        elif math.isfinite(high):
+            data = high - spread
+        else:
+            data = spread
     data.flags.writeable = False
     return data

@@ -1,0 +1,68 @@
+"""The public functions: load a pack, compare two, and describe what the plugins offer."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from phmeval.api.model import Model
+from phmeval.loading.loader import Loader
+from phmeval.plugins import Plugins
+from phmeval.progress import Progress, silent
+from phmeval.review.differences import Diff
+from phmeval.review.offers import described_offers
+from phmeval.review.schema import schema_of_packs
+
+
+def load(
+    pack: str | os.PathLike[str] | Mapping[str, object],
+    *,
+    overrides: Mapping[str, object] | None = None,
+    plugins: Iterable[object] | Plugins = (),
+    discover: bool = True,
+    progress: Progress | None = None,
+    keep_going: bool = False,
+    fleet: str | os.PathLike[str] | None = None,
+) -> Model:
+    """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
+
+    A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
+    {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
+    used beside the installed ones, or alone without `discover`. `fleet` is a file to use in place of the
+    pack's own fleet. With `keep_going`, a faulty row of that fleet makes its asset unknown.
+    Raises InputError, with every problem.
+    """
+    source = pack if isinstance(pack, Mapping) else Path(pack)
+    fleet_file = None if fleet is None else Path(fleet)
+    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going)
+    overrides = dict(overrides or {})
+    return Model(loader.load(overrides, progress=progress or silent), loader, overrides)
+
+
+def diff(
+    old: Model | str | os.PathLike[str],
+    new: Model | str | os.PathLike[str],
+    *,
+    progress: Progress | None = None,
+) -> Diff:
+    """What changed between two packs, each a path or a Model, and which results move. Raises InputError."""
+    before = old if isinstance(old, Model) else load(old, progress=progress)
+    after = new if isinstance(new, Model) else load(new, progress=progress)
+    return before.diff(after, progress=progress)
+
+
+def describe_plugins(*, plugins: Iterable[object] | Plugins = (), discover: bool = True) -> dict[str, Any]:
+    """The evaluators, commands, formats and roll-ups on offer, as `phmeval plugins` lists them."""
+    return described_offers(_registered(plugins, discover))
+
+
+def pack_schema(
+    model: Model | None = None, *, plugins: Iterable[object] | Plugins = (), discover: bool = True
+) -> dict[str, Any]:
+    """The JSON Schema that lets an editor check a pack. With `model`, it knows that pack's own inputs too."""
+    return schema_of_packs(_registered(plugins, discover), model.inputs if model else {})
+
+
+def _registered(plugins: Iterable[object] | Plugins, discover: bool) -> Plugins:
+    # The command line has registered them already, to learn which commands there are.
+    return plugins if isinstance(plugins, Plugins) else Plugins(plugins, discover=discover)

@@ -1,0 +1,66 @@
+"""What the evaluators share during one load or one evaluation, and how a name is looked up in it."""
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from phmeval.fleet.inputs import Inputs
+from phmeval.prepared.evaluator import ChainedKey
+from phmeval.prepared.pack import PreparedPack
+from phmeval.prepared.store import ValueStore
+from phmeval.problems import Diagnostics
+from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
+from phmeval.values import Value, unknown
+
+
+@dataclass
+class Workspace:
+    """The pack, the inputs and the results so far. At load there are no inputs."""
+
+    pack: PreparedPack
+    store: ValueStore
+    diagnostics: Diagnostics
+    wanted: Collection[str]
+    inputs: Inputs | None = None
+    assets: Sequence[str] = ()
+    memory: dict[Hashable, Any] = field(default_factory=dict)
+    lacking: dict[str, Value] = field(default_factory=dict)
+    """For a metric that has an `only_with` input: NaN for the assets that lack it."""
+    of_whole_fleet: ValueStore | None = None
+    """Where `assets` are only a part of the fleet: its metrics of the fleet's scope."""
+
+    def look_up(self, name: str, node: str) -> Value:
+        if "." in name:
+            return self.store.find(name, node) or self.absent(name, node)
+        if self.inputs is None:
+            raise RuntimeError(f"the input {name} is read in prepare, where there is no fleet")
+        return self.inputs.at(name, node)
+
+    def absent(self, metric: str, node: str) -> Value:
+        return unknown(metric, node, f"there is no knowledge that gives {metric} here")
+
+    def follow(self, chain: ChainedKey, name: str, node: str) -> Value:
+        """A chained key's value. Where it falls outside the key's range, it is unknown."""
+        terms = {each: self.look_up(each, chain.target) for each in chain.expression.names}
+        data = evaluate(chain.expression, terms)
+        text = chain.expression.text
+        raw = Value(name, node, data, method=text, terms=list(terms.values()), origin=chain.item)
+        raw.reason = f"{name} = {text} {NO_FINITE_RESULT}"
+        outside = chain.layout.range.excludes(data)
+        if chain.layout.whole_number:
+            outside = outside | (np.floor(data) < data)
+        if not outside.any():
+            return raw
+        allowed = f"{'a whole number ' if chain.layout.whole_number else ''}{chain.layout.range}"
+        reason = f"{name} = {text} is {{}}, but must be {allowed}"
+        return Value(
+            name,
+            node,
+            np.where(outside, np.nan, data),
+            method="range check",
+            terms=[raw],
+            reason=reason,
+            figure=raw,
+        )

@@ -1,0 +1,30 @@
+"""A fleet that a caller gives, in any of its forms, checked against a pack."""
+
+import os
+
+from phmeval.decoding import folded
+from phmeval.fleet.checked import CheckedFleet, Fleet
+from phmeval.fleet.from_arrays import check_fleet
+from phmeval.fleet.from_records import plain_fleet
+from phmeval.fleet.from_table import frame_fleet, read_fleet
+from phmeval.knowledge.schema import Records
+from phmeval.prepared.pack import PreparedPack
+from phmeval.tables.reading import Source
+
+
+def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False) -> CheckedFleet:
+    declared = pack.catalogue.inputs
+    if isinstance(fleet, CheckedFleet):
+        return fleet
+    if isinstance(fleet, Fleet):
+        return check_fleet(fleet, declared, pack.hierarchy, keep_going=keep_going)
+    # Another export of the same fleet is likely to have the same headers as the pack's own.
+    is_path = isinstance(fleet, str | os.PathLike)
+    file = os.fspath(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
+    source = Source(Records(file=file, columns=pack.fleet_columns, ignore=pack.fleet_ignore), lenient=True)
+    if is_path:
+        return read_fleet(source, source.content(), declared, pack.hierarchy, keep_going)
+    named = (*pack.fleet_columns.values(), *pack.fleet_ignore)
+    is_renamed = any(folded(header) in ("asset", "node", *declared) for header in named)
+    plain = None if is_renamed else plain_fleet(fleet, declared, pack.hierarchy)
+    return plain or frame_fleet(fleet, source, declared, pack.hierarchy, keep_going)

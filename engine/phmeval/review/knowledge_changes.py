@@ -1,0 +1,103 @@
+"""What changed between two versions of a pack: its keys, and the rows of its records."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from phmeval.decoding import decode
+from phmeval.knowledge.items import Item, dotted
+from phmeval.knowledge.merging import rule_id
+from phmeval.knowledge.positions import KeyPath
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, InputError, counted
+
+_MOST_BYTES_COMPARED = 20_000_000
+_STARTS_OF_BINARY_TABLES = (b"PK", b"PAR1", b"\xd0\xcf")
+
+
+@dataclass(frozen=True)
+class KnowledgeChange:
+    """One key of the pack. `old` or `new` is None where the key is absent."""
+
+    key: str
+    old: Any
+    new: Any
+    location: str
+
+
+@dataclass(frozen=True)
+class RecordsChange:
+    """One file of records whose content differs."""
+
+    file: str
+    summary: str
+    rows: list[str]
+    """Each with + or - before it."""
+
+
+def knowledge_changes(old: PreparedPack, new: PreparedPack) -> list[KnowledgeChange]:
+    return list(_changes(old.document, new.document, ()))
+
+
+def _members(item: Item | None, path: KeyPath) -> dict[str | int, Item] | None:
+    """The items to compare one by one; None for a value that is compared whole."""
+    if item is None or item.is_table:
+        return dict(item.entries.items()) if item else {}
+    if isinstance(item.value, list) and item.value and all(each.is_table for each in item.value):
+        return {rule_id(each) if path == ("rules",) else index: each for index, each in enumerate(item.value)}
+    return None
+
+
+def _changes(old: Item | None, new: Item | None, path: KeyPath) -> Iterator[KnowledgeChange]:
+    there = [item for item in (new, old) if item]
+    if path[:1] == ("nodes",) and all(item.path[:1] == ("types",) for item in there):
+        return  # It is reported once, at the type.
+    before = _members(old, path)
+    after = _members(new, path)
+    if before is not None and after is not None and (before or after):
+        for key in {**before, **after}:
+            yield from _changes(before.get(key), after.get(key), (*path, key))
+        return
+    values = [item and item.plain() for item in (old, new)]
+    if values[0] != values[1] and path != ("pack", "extends"):
+        plain = json.loads(json.dumps(values, default=str))
+        yield KnowledgeChange(dotted(path), plain[0], plain[1], str(there[0].location))
+
+
+def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsChange]:
+    """Files are paired by the key that names them."""
+    seen = set()
+    for key, (name, path, digest) in new.files.by_key.items():
+        _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
+        if digest != old_digest and (old_path, path) not in seen:
+            seen.add((old_path, path))
+            yield _rows_changed(name, _lines(old_path), _lines(path))
+
+
+def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | None) -> RecordsChange:
+    if before is None or after is None:
+        return RecordsChange(name, "its content differs", [])
+    removed = [f"- {row}" for row in (before - after).elements()]
+    added = [f"+ {row}" for row in (after - before).elements()]
+    if not (removed or added):
+        return RecordsChange(name, "the same rows, in another order or encoding", [])
+    return RecordsChange(
+        name, f"{counted(len(added), 'row')} added, {len(removed):,} removed", removed + added
+    )
+
+
+def _lines(path: Path) -> Counter[str] | None:
+    """None for a file that is not text, or is too large to compare."""
+    try:
+        if path.stat().st_size > _MOST_BYTES_COMPARED:
+            return None
+        content = path.read_bytes()
+        if content.startswith(_STARTS_OF_BINARY_TABLES):
+            return None
+        text = decode(content, path.name, Diagnostics())[0]
+    except (InputError, OSError):
+        return None
+    return Counter(filter(str.strip, text.split("\n")))
