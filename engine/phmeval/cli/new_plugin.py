@@ -29,7 +29,8 @@ def new_plugin(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The evaluator's name, such as corrosion.")],
 ) -> None:
     """Start a plugin of your own: a package with an evaluator, a pack and tests."""
-    plugins, plain = plugins_of(context), name.lower().replace("-", "_").removeprefix("phmeval_")
+    plugins = plugins_of(context)
+    plain = name.lower().replace("-", "_").removeprefix("phmeval_")
     if not is_evaluator_name(plain) or keyword.iskeyword(plain) or plain.endswith("_"):
         remedy = "use letters, digits and _, and no word that Python or the pack format has"
         raise refusal(Location("NAME"), f"an evaluator cannot be called '{name}'", remedy)

@@ -1,4 +1,4 @@
-"""Bind each evaluator to the pack, validate its tables, and let it prepare."""
+"""Start each evaluator on the pack, validate its tables, and let it prepare."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,9 +17,10 @@ from phmeval.problems import Diagnostics, InputError, refusal
 from phmeval.system.structure import TooEntangled
 
 
-def bind(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found: Diagnostics) -> None:
+def start(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found: Diagnostics) -> None:
     """Make the evaluator, and add what it declares to the catalogue."""
-    offer, item = plugins.evaluators[name], pack.document.table(name)
+    offer = plugins.evaluators[name]
+    item = pack.document.table(name)
     users = [
         node.entries[name] for node in pack.document.table("nodes").entries.values() if name in node.entries
     ]
@@ -68,7 +69,8 @@ def _declared_metrics(name: str, evaluator: Any, rollups: Mapping[str, Offer]) -
 
 
 def prepare(prepared: PreparedEvaluator, plugins: Plugins, workspace: Workspace) -> None:
-    pack, problems_before = workspace.pack, len(workspace.diagnostics.problems)
+    pack = workspace.pack
+    problems_before = len(workspace.diagnostics.problems)
     items = pack.document.table("nodes").entries
     holders = {node: item for node in pack.hierarchy.parts if (item := items[node].find(prepared.name))}
     if prepared.evaluator.covers_every_node:
@@ -110,7 +112,8 @@ def _compile_rollups(
     pack = workspace.pack
     try:
         for name in dict.fromkeys(metric.rollup for metric in prepared.metrics.values() if metric.rollup):
-            if (key := (name, pack.hierarchy, holders)) not in workspace.memory:
+            key = (name, pack.hierarchy, holders)
+            if key not in workspace.memory:
                 workspace.memory[key] = plugins.rollups[name].thing(pack.hierarchy, holders)
             pack.rollups[prepared.name, name] = workspace.memory[key]
     except TooEntangled as error:
@@ -124,7 +127,7 @@ def _compile_rollups(
 
 
 def _validate_tables(prepared: PreparedEvaluator, holders: Mapping[str, Item], workspace: Workspace) -> None:
-    model, found = prepared.evaluator.node_table, workspace.diagnostics
+    found = workspace.diagnostics
     # Nodes that add nothing to their type's table share its item, and so one validated table.
     seen: dict[Item, Checked[Table]] = {}
     for node, item in holders.items():
@@ -133,7 +136,7 @@ def _validate_tables(prepared: PreparedEvaluator, holders: Mapping[str, Item], w
             _validate_partly(prepared, item, found)
             continue
         if table not in seen:
-            seen[table] = validate(model, table, prepared.layout)
+            seen[table] = validate(prepared.evaluator.node_table, table, prepared.layout)
             found.problems += seen[table].problems
         if seen[table].problems:
             prepared.faulty.add(node)

@@ -15,7 +15,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import merged, read_layers
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
-from phmeval.loading.evaluators import bind, prepare
+from phmeval.loading.evaluators import prepare, start
 from phmeval.loading.failure_modes import with_failure_modes
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.requirements import check_requirements
@@ -131,7 +131,7 @@ class Loader:
     def _declare(self, pack: PreparedPack, tables: PackTables, found: Diagnostics) -> None:
         document = pack.document
         for evaluator in self._plugins.evaluators:
-            bind(evaluator, self._plugins, self._layout, pack, found)
+            start(evaluator, self._plugins, self._layout, pack, found)
         if len(tables.inputs) < len(document.table("inputs").entries):
             pack.catalogue.incomplete.add("inputs")
         pack.catalogue.add_own_inputs(tables.inputs, document.table("inputs"), found)
