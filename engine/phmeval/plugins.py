@@ -14,8 +14,8 @@ from phmeval.plugin_api.evaluator import Evaluator
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.plugin_api.hooks import GROUP, Hooks, hookimpl
 from phmeval.plugin_api.rollups import BUILT_IN
-from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, Location, Notice
+from phmeval.tracebacks import describe_error
 
 TOP_LEVEL_KEYS = (
     "pack",

@@ -124,7 +124,7 @@ def libraries():
 
     def by_oxidd():
         for gates, module, order in work:
-            compiling._Attempt(gates, order, 250_000 if len(order) > 40 else 20_000).diagram([module])
+            compiling.Attempt(gates, order, 250_000 if len(order) > 40 else 20_000).diagram([module])
 
     rivals = {
         "oxidd": by_oxidd,

@@ -176,6 +176,18 @@ def test_every_source_names_the_refused_cell_and_its_asset(hierarchy, name, cell
         assert str(cell) in problem.what
 
 
+def test_a_decimal_comma_in_a_text_does_not_turn_a_numbers_point_into_thousands(hierarchy):
+    cases = [Case(1.125, "1,125", 1.125), Case("2,5", "2,5", 2.5), Case(math.inf, "inf", REFUSED)]
+    for way, read in read_each_way("hours", cases, hierarchy, keep_going=True).items():
+        assert outcomes(read(), "hours") == [1.125, 2.5, REFUSED], way
+
+
+def test_plain_records_that_end_in_a_sum_are_warned_of_as_a_table_is(load):
+    model = load("[nodes.top]\nlife = { shape = 2, scale = 1000 }")
+    records = [{"asset": f"A{age}", "age": age} for age in (10, 20, 40, 70)]
+    assert "row-of-totals" in [warning.code for warning in model.evaluate(records).warnings]
+
+
 def test_plain_records_take_the_shortcut(hierarchy):
     fleet = plain_fleet([{"asset": "A", "hours": 5, "serviced": "yes"}], DECLARED, hierarchy)
     assert outcomes(fleet, "hours") == [5]

@@ -26,8 +26,8 @@ from phmeval.cli.serve import serve
 from phmeval.cli.streams import guarded_stderr, guarded_stdout
 from phmeval.cli.sweep import sweep
 from phmeval.plugins import Plugins
-from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import InputError, Location, counted
+from phmeval.tracebacks import describe_error
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,

@@ -13,8 +13,8 @@ from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, Full
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
 from phmeval.plugins import Offer
-from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import InputError
+from phmeval.tracebacks import describe_error
 
 
 def as_command(name: str, offer: Offer) -> Callable[..., None]:

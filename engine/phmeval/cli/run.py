@@ -28,8 +28,8 @@ from phmeval.export.formats import STREAMED, SUMMARIES
 from phmeval.export.replacing import replacing
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.plugins import Offer, Plugins
-from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, refusal, suggest_key
+from phmeval.tracebacks import describe_error
 
 _FAILING = {
     "caution": ("caution", "unknown", "no-go"),

@@ -17,7 +17,6 @@ from phmeval.problems import Diagnostics, Problem, suggest, suggest_key
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.objects import as_cell, as_hours, is_duration, object_words
-from phmeval.tables.grid import Grid
 
 _MOST_OF_A_KIND = 20
 _CAST_AS_THEY_ARE = {float, int, np.float64, np.int64, NoneType}
@@ -99,10 +98,9 @@ class _ArrayColumn:
 
     def _numbers_as_in_a_table(self) -> Floats:
         from phmeval.tables.cells.numbers import decimal_mark, read_numbers
-        from phmeval.tables.formats.frames import object_column
+        from phmeval.tables.formats.frames import grid_of_objects
 
-        lines = np.zeros(len(self._cells), dtype=np.int32)
-        grid = Grid(str(ARRAYS), [self._declared.name], None, [object_column(self._cells)], lines)
+        grid = grid_of_objects(str(ARRAYS), self._declared.name, self._cells)
         notation = Notation(decimal_mark(grid, [0]), self._declared.unit)
         numbers = read_numbers(grid, 0, notation, empty={""})
         if numbers.unreadable is None or numbers.ambiguous is None:

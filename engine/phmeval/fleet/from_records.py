@@ -19,7 +19,7 @@ from phmeval.plugin_api.declarations import Input
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.objects import as_cell, object_words
 from phmeval.tables.cells.words import Codes
-from phmeval.tables.totals import TOTALS
+from phmeval.tables.totals import TOTALS, may_end_in_a_sum
 
 _MOST_RECORDS = 1000
 _PLAIN_WORD = re.compile(r"[A-Za-z0-9][A-Za-z0-9_./-]*")
@@ -51,7 +51,10 @@ class _RecordColumn:
         # What a text means as a number depends on the decimal mark of the whole table.
         if set(map(type, numbers)) != {float}:
             raise _NotPlainError
-        return np.array(numbers)
+        values = np.array(numbers)
+        if may_end_in_a_sum(values):
+            raise _NotPlainError
+        return values
 
     def words(self) -> tuple[Codes, list[str]]:
         word_of, words = object_words(self.cells)

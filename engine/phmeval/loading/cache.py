@@ -36,7 +36,8 @@ class LoadCache:
         twin = LoadCache()
         twin.memory = dict(self.memory)
         twin._hierarchy = self._hierarchy
-        twin._prepared = dict(self._prepared)
+        twin._shape = self._shape
+        twin._loads = dict(self._loads)
         return twin
 
     def hierarchy(self, tables: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> Hierarchy:

@@ -11,10 +11,11 @@ from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
 from phmeval.loading.chains import chained_keys, settle
 from phmeval.plugins import Offer, Plugins
-from phmeval.prepared.evaluator import Crash, PreparedEvaluator, describe_error
+from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, refusal
 from phmeval.system.structure import TooEntangled
+from phmeval.tracebacks import describe_error
 
 
 def start(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found: Diagnostics) -> None:

@@ -3,7 +3,6 @@
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from phmeval.knowledge.items import Item
@@ -13,9 +12,8 @@ from phmeval.knowledge.schema import Table
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import Notice
 from phmeval.rules.expression import Expression
+from phmeval.tracebacks import describe_error
 from phmeval.values import Value
-
-_ENGINE = Path(__file__).parents[1]
 
 
 @dataclass(frozen=True)
@@ -38,28 +36,6 @@ class Crash:
 
     def __str__(self) -> str:
         return f"the evaluator '{self.evaluator}' of {self.package} crashed: {self.error}"
-
-
-def describe_error(error: BaseException) -> str:
-    """With the line at which it left the plugin's own code, if there is one."""
-    described = f"{type(error).__name__}: {error}"
-    frames = traceback.extract_tb(error.__traceback__)
-    if not frames:
-        return described
-    last = frames[-1]
-    outside = [frame for frame in frames if not _is_machinery(frame.filename)]
-    if outside:
-        plugin_folder = Path(outside[0].filename).parent
-        own = [frame for frame in outside if Path(frame.filename).is_relative_to(plugin_folder)]
-        last = own[-1]
-    return f"{described} ({Path(last.filename).name}, line {last.lineno})"
-
-
-def _is_machinery(filename: str) -> bool:
-    """Whether the file is the engine's, or one of those through which it calls a plugin."""
-    if Path(filename).is_relative_to(_ENGINE):
-        return True
-    return any(part in filename for part in ("pluggy", "importlib", "<frozen"))
 
 
 @dataclass(frozen=True)

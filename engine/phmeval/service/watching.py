@@ -9,8 +9,8 @@ from pathlib import Path
 
 from phmeval import Model
 from phmeval.knowledge.pack import toml_files
-from phmeval.prepared.evaluator import describe_error
 from phmeval.problems import Diagnostics, InputError, Location, Problem
+from phmeval.tracebacks import describe_error
 
 _SECONDS_TO_SETTLE = 0.1
 _SECONDS_BETWEEN_RETRIES = 2.0

@@ -36,7 +36,7 @@ def compile_module(gates: Mapping[Event, Gate], roots: Sequence[Event]) -> tuple
         best = None
         progress = []
         for order in orders:
-            attempt = _Attempt(gates, order, best.size if best else budget)
+            attempt = Attempt(gates, order, best.size if best else budget)
             if attempt.is_complete:
                 best = attempt
             progress.append(attempt.gates_built)
@@ -67,7 +67,7 @@ def _new_manager(vertices: int, cache_entries: int) -> BDDManager:
                 os.unsetenv(_STACK_VARIABLE)
 
 
-class _Attempt:
+class Attempt:
     def __init__(self, gates: Mapping[Event, Gate], order: list[Event], budget: int) -> None:
         self.order = order
         # Room to spare, and every function kept, so that success never depends on garbage collection.

@@ -26,7 +26,7 @@ class Grid:
     columns: list["pl.Series"]
     lines: NDArray[np.int32]
     stored: dict[int, Floats] = field(default_factory=dict)
-    """By column, the cells that a workbook stores as numbers, whatever their text looks like."""
+    """By column, the cells that a workbook or a frame stores as numbers, whatever their text looks like."""
     decimal: str | None = "."
     """The decimal mark to assume where no cell shows it; None if it could be either."""
     source: str = ""

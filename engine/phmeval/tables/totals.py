@@ -1,11 +1,11 @@
 """A sum or a mean under the data would pass for one more unit or asset."""
 
+import math
 import re
 from collections.abc import Collection
 
-import numpy as np
-
 from phmeval.decoding import folded
+from phmeval.numeric import Floats
 from phmeval.problems import Diagnostics, Location
 from phmeval.tables.cells.words import as_text
 from phmeval.tables.grid import Grid
@@ -59,9 +59,14 @@ def _ends_in_sums(grid: Grid, used: Collection[int]) -> bool:
         numbers = (cells if cells.dtype.is_numeric() else as_text(cells)).cast(pl.Float64, strict=False)
         values = numbers.to_numpy()
         if values[-1] > 0:
-            above = values[:-1][values[:-1] > 0]
-            are_sums.append(len(above) > 1 and np.isclose(above.sum(), values[-1], rtol=1e-6, atol=0))
+            are_sums.append(may_end_in_a_sum(values))
     return bool(are_sums) and all(are_sums)
+
+
+def may_end_in_a_sum(values: Floats) -> bool:
+    """Whether the last number is the sum of two or more before it."""
+    above = values[:-1][values[:-1] > 0]
+    return len(above) > 1 and math.isclose(above.sum(), values[-1], rel_tol=1e-6)
 
 
 def _lacks_what_other_rows_have(grid: Grid) -> bool:

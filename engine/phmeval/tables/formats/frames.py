@@ -1,13 +1,15 @@
 """A frame of pandas, polars or Arrow, or a list of records, as a grid. Its rows count from 1."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from types import NoneType
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
+from phmeval.numeric import Floats
 from phmeval.problems import Location, refusal
 from phmeval.tables.cells.objects import as_cell, cell_text, object_text
 from phmeval.tables.grid import Grid
@@ -16,14 +18,25 @@ from phmeval.tables.grid import Grid
 class _Column(NamedTuple):
     header: str
     cells: pl.Series
+    stored: Floats | None = None
+    """In a column of texts: the cells that were given as numbers, which no decimal mark may change."""
 
 
 def read_frame(frame: Any, name: str) -> Grid:
-    columns = _columns(frame, name)
+    return _grid(name, _columns(frame, name))
+
+
+def grid_of_objects(name: str, header: str, things: Iterable[object]) -> Grid:
+    """Python objects as a grid of one column."""
+    return _grid(name, [_object_column(header, things)])
+
+
+def _grid(name: str, columns: list[_Column]) -> Grid:
     rows = len(columns[0].cells) if columns else 0
     headers = [column.header for column in columns]
     cells = [_typed(column.cells) for column in columns]
-    return Grid(name, headers, None, cells, np.arange(1, rows + 1, dtype=np.int32))
+    stored = {at: column.stored for at, column in enumerate(columns) if column.stored is not None}
+    return Grid(name, headers, None, cells, np.arange(1, rows + 1, dtype=np.int32), stored=stored)
 
 
 def _columns(frame: Any, name: str) -> list[_Column]:
@@ -31,10 +44,10 @@ def _columns(frame: Any, name: str) -> list[_Column]:
         return _pandas_columns(frame)
     if hasattr(frame, "itercolumns"):
         pairs = zip(frame.column_names, frame.itercolumns(), strict=True)
-        return [_Column(header, _from_arrow(cells)) for header, cells in pairs]
+        return [_from_arrow(header, cells) for header, cells in pairs]
     if hasattr(frame, "__arrow_c_stream__"):
         table = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
-        return [_Column(cells.name, cells) for cells in table.get_columns()]
+        return [_from_polars(cells) for cells in table.get_columns()]
     if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         return _record_columns(frame, name)
     what = f"a {type(frame).__name__} is not a table"
@@ -45,31 +58,37 @@ def _pandas_columns(frame: Any) -> list[_Column]:
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
     return [
-        _Column(object_text(header), _from_pandas(frame.iloc[:, position]))
+        _from_pandas(object_text(header), frame.iloc[:, position])
         for position, header in enumerate(frame.columns)
     ]
 
 
-def _from_pandas(column: Any) -> pl.Series:
+def _from_polars(cells: pl.Series) -> _Column:
+    if cells.dtype == pl.Object:
+        return _text_column(cells.name, cells.to_list())
+    return _Column(cells.name, cells)
+
+
+def _from_pandas(header: str, column: Any) -> _Column:
     # Through numpy, since polars' own conversion needs pyarrow.
     if isinstance(column.dtype, np.dtype) and column.dtype.kind == "m":
-        return pl.Series(column.to_numpy().astype("timedelta64[us]"))
+        return _Column(header, pl.Series(column.to_numpy().astype("timedelta64[us]")))
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
-        return pl.Series(column.to_numpy())
+        return _Column(header, pl.Series(column.to_numpy()))
     if getattr(column.dtype, "numpy_dtype", None) == np.float32:
-        return pl.Series(column.to_numpy(dtype=np.float32, na_value=np.nan))
-    return _as_texts(column.astype(object).where(column.notna(), None).tolist())
+        return _Column(header, pl.Series(column.to_numpy(dtype=np.float32, na_value=np.nan)))
+    return _text_column(header, column.astype(object).where(column.notna(), None).tolist())
 
 
-def _from_arrow(column: Any) -> pl.Series:
+def _from_arrow(header: str, column: Any) -> _Column:
     """Column by column, so that a type that polars lacks does not stop the others."""
     # At a wide decimal polars panics, and prints to the terminal as it does.
     if "decimal256" not in str(column.type):
         try:
-            return pl.Series(column)
+            return _Column(header, pl.Series(column))
         except pl.exceptions.PolarsError:
             pass
-    return object_column(column.to_pylist())
+    return _object_column(header, column.to_pylist())
 
 
 def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
@@ -77,7 +96,7 @@ def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
     keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
     if len(keys) > limits.COLUMNS:
         raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
-    return [_Column(object_text(key), object_column([record.get(key) for record in records])) for key in keys]
+    return [_object_column(object_text(key), [record.get(key) for record in records]) for key in keys]
 
 
 def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
@@ -93,12 +112,22 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
     raise refusal(place, f"a {type(record).__name__} is not a record", "give each row as a dict")
 
 
-def object_column(things: Iterable[object]) -> pl.Series:
+def _object_column(header: str, things: Iterable[object]) -> _Column:
     """Python objects as a column: of numbers if every known cell is one, and otherwise of texts."""
     cells = [as_cell(thing) for thing in things]
     if any(isinstance(cell, str) for cell in cells):
-        return _as_texts(cells)
-    return pl.Series(cells, dtype=pl.Float64)
+        return _text_column(header, cells)
+    return _Column(header, pl.Series(cells, dtype=pl.Float64))
+
+
+def _text_column(header: str, things: Sequence[object]) -> _Column:
+    if set(map(type, things)) <= {str, NoneType}:
+        return _Column(header, _as_texts(things))
+    cells = [as_cell(thing) for thing in things]
+    numbers = np.array([cell if isinstance(cell, float) else np.nan for cell in cells], dtype=np.float64)
+    # An infinity is left to its text, which is refused.
+    numbers[np.isinf(numbers)] = np.nan
+    return _Column(header, _as_texts(cells), numbers)
 
 
 def _as_texts(things: Iterable[object]) -> pl.Series:
