@@ -11,21 +11,23 @@ import numpy as np
 import typer
 
 import phmeval
-from phmeval import Answer, Column
+from phmeval import Answer, Column, Records, Sheet
+from phmeval_weibull.errors import argument_error
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.likelihood import maximise
-from phmeval_weibull.fitting.summary import Method, Recipe, fit_sample
+from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.summary import FitOptions, Method, fit_sample
 from phmeval_weibull.options import in_options
 from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records.columns import COLUMNS
 from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
-from phmeval_weibull.records.reading import Reading, read_records
+from phmeval_weibull.records.reading import LifeRecords, ReadOptions, read_records
 from phmeval_weibull.records.stays import Clock
 
 
-def _many(metavar: str, text: str) -> typer.models.OptionInfo:
+def _repeatable(metavar: str, text: str) -> typer.models.OptionInfo:
     option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=f"{text} Repeatable.")
     return option
 
@@ -52,19 +54,20 @@ def fit(
     ] = None,
     duration: Annotated[float | None, typer.Option(help="With --age: the length of the mission.")] = None,
     column: Annotated[
-        list[str] | None, _many("NAME=HEADER", "Read a header as time, status and so on.")
+        list[str] | None, _repeatable("NAME=HEADER", "Read a header as time, status and so on.")
     ] = None,
-    where: Annotated[list[str] | None, _many("HEADER=VALUE", "Keep only these rows.")] = None,
-    failed: Annotated[list[str] | None, _many("VALUE", "A status that means a failure.")] = None,
-    ignore: Annotated[list[str] | None, _many("HEADER", "A column that is not needed.")] = None,
+    where: Annotated[list[str] | None, _repeatable("HEADER=VALUE", "Keep only these rows.")] = None,
+    failed: Annotated[list[str] | None, _repeatable("VALUE", "A status that means a failure.")] = None,
+    ignore: Annotated[list[str] | None, _repeatable("HEADER", "A column that is not needed.")] = None,
     scheduled: Annotated[
-        list[str] | None, _many("VALUE", "A value of 'found' that is a unit's first inspection.")
+        list[str] | None, _repeatable("VALUE", "A value of 'found' that is a unit's first inspection.")
     ] = None,
     every: Annotated[
-        list[str] | None, _many("VALUE=HOURS", "A value of 'found' that is an inspection at this interval.")
+        list[str] | None,
+        _repeatable("VALUE=HOURS", "A value of 'found' that is an inspection at this interval."),
     ] = None,
     unscheduled: Annotated[
-        list[str] | None, _many("VALUE", "A value of 'found' that showed at once.")
+        list[str] | None, _repeatable("VALUE", "A value of 'found' that showed at once.")
     ] = None,
     decimal: Annotated[
         Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is unclear.")
@@ -81,8 +84,10 @@ def fit(
     ] = None,
 ) -> Answer:
     """Fit a Weibull to one file of life records, without a pack."""
-    columns = _pairs("--column", column) | ({"by": by} if by else {})
-    records = {
+    columns = _pairs("--column", column)
+    if by:
+        columns["by"] = by
+    records_table = {
         "file": str(file),
         "columns": columns,
         "where": _pairs("--where", where),
@@ -91,60 +96,69 @@ def fit(
         "sheet": sheet_name,
         "day_first": day_first,
     }
-    prior = dict(zip(("low", "high"), shape_prior, strict=True)) if shape_prior else None
+    prior = {"low": shape_prior[0], "high": shape_prior[1]} if shape_prior else None
     keys = {
-        "records": records,
+        "records": records_table,
         "method": method,
         "ranks": ranks,
         "shape": shape,
         "shape_prior": prior,
-        "as_of": _moment(as_of),
+        "as_of": _number_or_date(as_of),
         "hours_per_day": hours_per_day,
     }
     table = phmeval.from_options(LifeTable, {key: value for key, value in keys.items() if value is not None})
     occasions = _occasions(scheduled, unscheduled, every)
     settings = phmeval.from_options(LifeSettings, {"confidence": confidence, "occasions": occasions})
-    mission = (
-        None
-        if age is None and duration is None
-        else phmeval.from_options(Mission, {"age": age, "duration": duration})
-    )
-    try:
-        assert table.records
-        sheet, _ = phmeval.read_table(table.records, [*COLUMNS, *([Column("by")] if by else [])])
-        if by:
-            sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-        reading = Reading(failed, settings.plain_occasions, Clock(table.as_of, hours_per_day))
-        life = read_records(sheet, reading)
-    except phmeval.InputError as error:
-        raise phmeval.InputError(map(_with_options, error.problems)) from None
-    sample = life.sample
+    mission = None
+    if age is not None or duration is not None:
+        mission = phmeval.from_options(Mission, {"age": age, "duration": duration})
+
+    assert table.records
+    read_options = ReadOptions(failed, settings.plain_occasions, Clock(table.as_of, hours_per_day))
+    sheet, records = _read(table.records, by, read_options)
     if "found" in sheet:
-        warn_of_occasions(sheet, sample, life.rows, reading.occasions, maximise(sample, shape))
+        overall = maximise(records.sample, shape).fit
+        warn_of_occasions(sheet, records.sample, records.rows, read_options.occasions, overall)
     elif occasions:
         sheet.warn("occasions-unused", NO_COLUMN_FOUND)
-    recipe = Recipe(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
 
-    def report(rows: np.typing.NDArray[np.intp]) -> FitReport:
-        return FitReport(fit_sample(sample.rows(rows).in_order(), recipe), confidence, bounds, mission)
-
-    if by:
-        group_of, groups = sheet.words("by")
-        group_of = group_of[life.rows]
-        rows = np.split(
-            np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of, minlength=len(groups)))[:-1]
-        )
-        members = dict(zip(groups, rows, strict=False))
-        reports = {name: report(members[name]) for name in sorted(members)}
-    else:
-        reports = {"": report(np.arange(len(life.rows)))}
+    fit_options = FitOptions(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
+    samples = _samples_by_group(sheet, records) if by else {"": records.sample}
+    fits = {group: fit_sample(sample.in_order(), fit_options) for group, sample in samples.items()}
+    reports = {group: FitReport(fitted, confidence, bounds, mission) for group, fitted in fits.items()}
     answer = groups_answer(sheet.name, by, reports) if by else reports[""].answer(sheet.name)
-    fits = {name: each.fitted for name, each in reports.items()}
     plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
-    warnings = [replace(warning, message=in_options(warning.message)) for warning in sheet.warnings]
+    return replace(_with_what_was_read(answer, sheet), plot=plot)
+
+
+def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet, LifeRecords]:
+    columns = list(COLUMNS)
+    if by:
+        columns.append(Column("by"))
+    try:
+        sheet, _ = phmeval.read_table(source, columns)
+        if by:
+            sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
+        return sheet, read_records(sheet, options)
+    except phmeval.InputError as error:
+        raise phmeval.InputError(map(_with_options, error.problems)) from None
+
+
+def _samples_by_group(sheet: Sheet, records: LifeRecords) -> dict[str, Sample]:
+    """In the order of the groups' names."""
+    group_of_row, groups = sheet.words("by")
+    group_of_record = group_of_row[records.rows]
+    order = np.argsort(group_of_record, kind="stable")
+    sizes = np.bincount(group_of_record, minlength=len(groups))
+    members = dict(zip(groups, np.split(order, np.cumsum(sizes)[:-1]), strict=False))
+    return {group: records.sample.rows(members[group]) for group in sorted(members)}
+
+
+def _with_what_was_read(answer: Answer, sheet: Sheet) -> Answer:
     first, *others = answer.views
-    views = [replace(first, notes=[f"Read {sheet.name}: {sheet.summary}", *first.notes]), *others]
-    return Answer(views, {**answer.data, "read": sheet.summary}, [*warnings, *answer.warnings], plot)
+    first = replace(first, notes=[f"Read {sheet.name}: {sheet.summary}", *first.notes])
+    warnings = [replace(warning, message=in_options(warning.message)) for warning in sheet.warnings]
+    return Answer([first, *others], {**answer.data, "read": sheet.summary}, [*warnings, *answer.warnings])
 
 
 def _with_options(problem: phmeval.Problem) -> phmeval.Problem:
@@ -157,21 +171,28 @@ def _occasions(
     """As a pack would write them."""
     occasions: dict[str, object] = dict.fromkeys(scheduled or (), "scheduled")
     occasions |= dict.fromkeys(unscheduled or (), "unscheduled")
-    return occasions | {word: {"every": _moment(hours)} for word, hours in _pairs("--every", every).items()}
+    for word, hours in _pairs("--every", every).items():
+        occasions[word] = {"every": _number_or_date(hours)}
+    return occasions
 
 
-def _moment(text: str | None) -> object:
-    for reader in (float, datetime.fromisoformat) if text else ():
-        with suppress(ValueError):
-            return reader(str(text))
+def _number_or_date(text: str | None) -> object:
+    """Text that is neither is left for the table to refuse."""
+    if not text:
+        return text
+    with suppress(ValueError):
+        return float(text)
+    with suppress(ValueError):
+        return datetime.fromisoformat(text)
     return text
 
 
 def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    pairs = {}
     for pair in given or ():
         if "=" not in pair:
             remedy = "write it as --column time=Hours, --where Site=A or --every check=5"
-            raise phmeval.InputError(
-                [phmeval.Problem(phmeval.Location(option), f"'{pair}' has no =", remedy)]
-            )
-    return dict(pair.split("=", 1) for pair in given or ())
+            raise argument_error(option, f"'{pair}' has no =", remedy)
+        name, value = pair.split("=", 1)
+        pairs[name] = value
+    return pairs

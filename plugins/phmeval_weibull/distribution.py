@@ -18,13 +18,28 @@ def added_hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: A
     # As H(end) x (1 - (age / end) ** shape): the plain difference cancels for a short mission of an old part.
     with np.errstate(all="ignore"):
         # In place, as this is where the time of a large fleet goes.
-        added, share = (np.empty(np.broadcast(shape, scale, age, duration).shape) for _ in range(2))
-        np.log1p(np.abs(np.divide(duration, age, out=share), out=share), out=share)
-        np.expm1(np.multiply(share, np.negative(shape), out=share), out=share)
-        np.power(np.divide(np.add(age, duration, out=added), scale, out=added), shape, out=added)
-        added *= np.negative(share, out=share)
+        dimensions = np.broadcast(shape, scale, age, duration).shape
+
+        # share = 1 - (age / end) ** shape
+        share = np.empty(dimensions)
+        np.divide(duration, age, out=share)
+        np.abs(share, out=share)
+        np.log1p(share, out=share)
+        np.multiply(share, np.negative(shape), out=share)
+        np.expm1(share, out=share)
+        np.negative(share, out=share)
+
+        # added = H(end) x share
+        added = np.empty(dimensions)
+        np.add(age, duration, out=added)
+        np.divide(added, scale, out=added)
+        np.power(added, shape, out=added)
+        added *= share
+
         if np.count_nonzero(duration) < np.size(duration):
-            added = np.where(np.equal(duration, 0), np.multiply(shape, 0) * scale * np.abs(age), added)
+            # A mission of no length adds nothing, even at age 0, but an unknown argument stays unknown.
+            zero_or_nan = np.multiply(shape, 0) * scale * np.abs(age)
+            added = np.where(np.equal(duration, 0), zero_or_nan, added)
     return np.asarray(added)
 
 
@@ -41,9 +56,11 @@ def mission_risk(
 
 
 def risk_of_hazard(added: ArrayLike, hazard_factor: ArrayLike = 1) -> Floats:
+    """1 - exp(-hazard_factor x added)."""
     with np.errstate(all="ignore"):
         risk = np.asarray(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64)))
-        np.negative(np.expm1(risk, out=risk), out=risk)
+        np.expm1(risk, out=risk)
+        np.negative(risk, out=risk)
     return risk
 
 

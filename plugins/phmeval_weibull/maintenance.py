@@ -1,5 +1,7 @@
 """Remaining life, and the best age at which to replace a part."""
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,18 +21,19 @@ def remaining_life(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats
     from scipy import special
 
     with np.errstate(all="ignore"):
-        worn = hazard(shape, scale, age)
+        cumulative = hazard(shape, scale, age)
         power = np.divide(1, shape)
         mean = mean_life(shape, scale)
-        remaining = mean * special.gammaincc(power, worn) * np.exp(worn)
+        remaining = mean * special.gammaincc(power, cumulative) * np.exp(cumulative)
         # No unit fails so young, and a hazard that has underflowed no longer tells the age.
-        remaining = np.where(worn < _NEGLIGIBLE_HAZARD, np.subtract(mean, age), remaining)
-        if (worn > _SERIES_FROM).any():
+        remaining = np.where(cumulative < _NEGLIGIBLE_HAZARD, np.subtract(mean, age), remaining)
+        if (cumulative > _SERIES_FROM).any():
             # There the survival underflows, and the incomplete gamma function's asymptotic series is exact.
-            series = np.ones_like(worn)
+            series = np.ones_like(cumulative)
             for term in range(12, 0, -1):
-                series = 1 + series * (power - term) / worn
-            remaining = np.where(worn > _SERIES_FROM, np.multiply(age, power) / worn * series, remaining)
+                series = 1 + series * (power - term) / cumulative
+            asymptotic = np.multiply(age, power) / cumulative * series
+            remaining = np.where(cumulative > _SERIES_FROM, asymptotic, remaining)
     return np.asarray(remaining)
 
 
@@ -46,17 +49,38 @@ def best_replacement(
     """
     from scipy import special
 
-    power, mean = np.divide(1, shape), mean_life(shape, 1)
+    power = np.divide(1, shape)
+    mean = mean_life(shape, 1)
     with np.errstate(all="ignore"):
-        ratio = np.divide(planned, np.subtract(failure, planned))
-        # At the best age, hazard rate x mean time in service - F = ratio. That rises with age if shape > 1.
-        low, high = np.full(np.broadcast(power, ratio).shape, -80.0), np.array(4.0)
-        for _ in range(60):
-            worn = np.exp(middle := (low + high) / 2)
-            in_service = mean * special.gammainc(power, worn)
-            is_early = worn ** (1 - power) / power * in_service + np.expm1(-worn) < ratio
-            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
-        cost = (np.exp(-worn) * planned - np.expm1(-worn) * failure) / in_service
-        to_failure = np.divide(failure, mean) + 0 * np.asarray(planned)
-        pays = (power < 1) & (ratio > 0) & (cost < to_failure * (1 - _LEAST_SAVING))
-        return np.where(pays, worn**power * scale, np.nan), np.where(pays, cost, to_failure) / scale
+        cost_ratio = np.divide(planned, np.subtract(failure, planned))
+        best_hazard = np.exp(_log_hazard_at_best_age(power, mean, cost_ratio))
+        time_in_service = mean * special.gammainc(power, best_hazard)
+        survived = np.exp(-best_hazard)
+        failed = -np.expm1(-best_hazard)
+        cost = (survived * planned + failed * failure) / time_in_service
+        # The 0 carries over an unknown planned cost.
+        cost_to_failure = np.divide(failure, mean) + 0 * np.asarray(planned)
+        pays = (power < 1) & (cost_ratio > 0) & (cost < cost_to_failure * (1 - _LEAST_SAVING))
+        age = np.where(pays, best_hazard**power * scale, np.nan)
+        lowest_cost = np.where(pays, cost, cost_to_failure) / scale
+    return age, cast(Floats, lowest_cost)
+
+
+def _log_hazard_at_best_age(power: Floats, mean: Floats, cost_ratio: Floats) -> Floats:
+    """The log of the cumulative hazard, by bisection. `power` is 1 / shape, and the scale is 1.
+
+    At the best age, hazard rate x mean time in service - F = cost_ratio. That rises with age if shape > 1.
+    """
+    from scipy import special
+
+    low = np.full(np.broadcast(power, cost_ratio).shape, -80.0)
+    high = np.array(4.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        cumulative = np.exp(middle)
+        time_in_service = mean * special.gammainc(power, cumulative)
+        hazard_rate = cumulative ** (1 - power) / power
+        is_early = hazard_rate * time_in_service + np.expm1(-cumulative) < cost_ratio
+        low = np.where(is_early, middle, low)
+        high = np.where(is_early, high, middle)
+    return np.asarray(middle)

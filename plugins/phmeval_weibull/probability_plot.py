@@ -1,30 +1,46 @@
 """The Weibull probability plot, on which a Weibull distribution is a straight line."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from phmeval import Axis, Chart, Series, show
 from phmeval_weibull.distribution import Floats, hazard
 from phmeval_weibull.fitting.empirical import turnbull
+from phmeval_weibull.fitting.estimate import Fit
 from phmeval_weibull.fitting.regression import MOST_FAILURES, plotting_positions
-from phmeval_weibull.fitting.summary import Fitted
+from phmeval_weibull.fitting.sample import Indices
+from phmeval_weibull.fitting.summary import FittedSample
 
 _MOST_POINTS = 200
 _MOST_GROUPS = 6
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999)
+_MINOR_SHARES = (0.02, 0.05, 0.2, 0.3, 0.7)
+_CROWDED_FROM = 7.5
+"""The height of an axis on which the minor shares get no tick."""
 _NEGLIGIBLE = 1e-4
 
 
-def points(fitted: Fitted) -> tuple[Floats, Floats, str]:
-    """The ages and the shares failed, with how they were placed."""
-    sample, fit = fitted.sample, fitted.fit
+class Points(NamedTuple):
+    ages: Floats
+    failed: Floats
+    """The share failed by each age."""
+    method: str
+    """How they were placed, in words."""
+
+
+def points(fitted: FittedSample) -> Points:
+    sample = fitted.sample
+    fit = fitted.fit
     if not 0 < sample.failures <= MOST_FAILURES:
-        return np.empty(0), np.empty(0), "none"
+        return Points(np.empty(0), np.empty(0), "none")
     if not np.isnan(fit.correlation):
-        return *plotting_positions(sample, fitted.ranks), "as the regression placed them"
+        ages, failed = plotting_positions(sample, fitted.ranks)
+        return Points(ages, failed, "as the regression placed them")
     if not (sample.interval.any() or sample.entry.any()):
-        return *plotting_positions(sample, "benard"), "median ranks, adjusted for running units"
+        ages, failed = plotting_positions(sample, "benard")
+        return Points(ages, failed, "median ranks, adjusted for running units")
     starts, ends, failed = turnbull(sample)
     jumps = np.diff(failed, prepend=0)
     # At an exact failure the estimate jumps, and the middle of the jump is the usual place.
@@ -33,44 +49,81 @@ def points(fitted: Fitted) -> tuple[Floats, Floats, str]:
     if sample.entry.min() > 0:
         # The records say nothing of the time before any unit was watched, so the fit fills it in.
         failed = 1 - (1 - failed) * np.exp(-hazard(fit.shape, fit.scale, sample.entry.min()))
-    return ends[shown], failed[shown], "Turnbull's estimate for censored records"
+    return Points(ends[shown], failed[shown], "Turnbull's estimate for censored records")
 
 
-def probability_plot(title: str, fits: Mapping[str, Fitted], confidence: float) -> Chart | None:
+def probability_plot(title: str, fits: Mapping[str, FittedSample], confidence: float) -> Chart | None:
     """`fits` by group. A single one also gets its band and its running units."""
-    placed = {name: points(fitted) for name, fitted in list(fits.items())[:_MOST_GROUPS]}
-    ages = np.concatenate([each[0] for each in placed.values()])
-    heights = _height(np.concatenate([each[1] for each in placed.values()]))
+    shown = list(fits)[:_MOST_GROUPS]
+    placed = {group: points(fits[group]) for group in shown}
+    ages = np.concatenate([each.ages for each in placed.values()])
+    heights = _height(np.concatenate([each.failed for each in placed.values()]))
     if not np.isfinite(heights).any():
         return None
-    first = next(iter(fits.values()))
-    running = first.sample.lower[~first.sample.failed & (first.sample.lower > 0) & (len(fits) == 1)]
-    seen = np.concatenate([ages, running])
-    grid = np.geomspace(max(seen.min(), ages.min() / 10) / 1.3, seen.max() * 1.3, 48)
-    limits = (min(float(np.nanmin(heights)) - 0.8, -2.5), max(float(np.nanmax(heights)) + 0.6, 0.0))
+    first = fits[shown[0]]
+    is_single = len(fits) == 1
+    running = _running_ages(first) if is_single else np.empty(0)
+    grid = _age_grid(ages, running)
+    bottom = min(float(np.nanmin(heights)) - 0.8, -2.5)
+    top = max(float(np.nanmax(heights)) + 0.6, 0.0)
+
     series = []
-    for name, (x, failed, _) in placed.items():
-        fit, kept, prefix = fits[name].fit, _thinned(x), f"{name}: " if len(fits) > 1 else ""
-        series.append(
-            Series("" if prefix else "Failures", x[kept], _height(failed[kept]), style="points", group=name)
-        )
-        label = f"{prefix or 'Fit: '}shape {show(fit.shape)}, scale {show(fit.scale)}"
-        series.append(Series(label, grid, fit.shape * np.log(grid / fit.scale), group=name))
-    if len(fits) == 1 and not first.fit.reason:
-        low, high = (np.clip(_height(x), -40, 40) for x in first.fit.risk_bounds(0, grid, confidence))
-        series.append(Series(f"One-sided {confidence * 100:g}% bounds", grid, low, upper=high))
-    if len(running := np.unique(running)):
-        x = running[_thinned(running)]
-        series.append(Series("Still running", x, np.full(len(x), limits[0] + 0.2), style="strokes"))
-    shares = [x for x in _SHARES if limits[1] - limits[0] < 7.5 or x not in (0.02, 0.05, 0.2, 0.3, 0.7)]
-    ticks = {float(_height(np.array(share))): f"{share * 100:g}%" for share in shares}
+    for group in shown:
+        series.append(_failure_series("Failures" if is_single else "", placed[group], group))
+        series.append(_line_series("Fit" if is_single else group, fits[group].fit, grid, group))
+    if is_single and not first.fit.reason:
+        series.append(_band_series(first.fit, grid, confidence))
+    if len(running):
+        marked = running[_thinned(running)]
+        series.append(Series("Still running", marked, np.full(len(marked), bottom + 0.2), style="strokes"))
+
+    if len(shown) < len(fits):
+        title += f" (the first {len(shown)} of {len(fits)} groups)"
     return Chart(
-        title + f" (the first {len(placed)} of {len(fits)} groups)" * (len(placed) < len(fits)),
+        title,
         Axis("Age", log=True, limits=(float(grid[0]), float(grid[-1]))),
-        Axis("Share failed", ticks=ticks, limits=limits),
+        _share_axis(bottom, top),
         series,
-        f"{first.records}. Fit: {first.method}. Points: {next(iter(placed.values()))[2]}.",
+        f"{first.records}. Fit: {first.method}. Points: {placed[shown[0]].method}.",
     )
+
+
+def _running_ages(fitted: FittedSample) -> Floats:
+    sample = fitted.sample
+    return np.unique(sample.lower[~sample.failed & (sample.lower > 0)])
+
+
+def _age_grid(failed: Floats, running: Floats) -> Floats:
+    ages = np.concatenate([failed, running])
+    # Very young running units would squeeze the failures into a corner.
+    youngest = max(ages.min(), failed.min() / 10)
+    return np.geomspace(youngest / 1.3, ages.max() * 1.3, 48)
+
+
+def _failure_series(label: str, placed: Points, group: str) -> Series:
+    kept = _thinned(placed.ages)
+    return Series(label, placed.ages[kept], _height(placed.failed[kept]), style="points", group=group)
+
+
+def _line_series(name: str, fit: Fit, grid: Floats, group: str) -> Series:
+    label = f"{name}: shape {show(fit.shape)}, scale {show(fit.scale)}"
+    return Series(label, grid, fit.shape * np.log(grid / fit.scale), group=group)
+
+
+def _band_series(fit: Fit, grid: Floats, confidence: float) -> Series:
+    lower, upper = fit.risk_bounds(0, grid, confidence)
+    low = np.clip(_height(lower), -40, 40)
+    high = np.clip(_height(upper), -40, 40)
+    return Series(f"One-sided {confidence * 100:g}% bounds", grid, low, upper=high)
+
+
+def _share_axis(bottom: float, top: float) -> Axis:
+    has_room = top - bottom < _CROWDED_FROM
+    ticks = {}
+    for share in _SHARES:
+        if has_room or share not in _MINOR_SHARES:
+            ticks[float(_height(np.array(share)))] = f"{share * 100:g}%"
+    return Axis("Share failed", ticks=ticks, limits=(bottom, top))
 
 
 def _height(failed: Floats) -> Floats:
@@ -78,12 +131,12 @@ def _height(failed: Floats) -> Floats:
         return np.log(-np.log1p(-failed))
 
 
-def _thinned(ages: Floats) -> np.typing.NDArray[np.intp]:
+def _thinned(ages: Floats) -> Indices:
     """Evenly by rank, and more of the earliest, which lie far apart on this plot."""
-    count, half = len(ages), _MOST_POINTS // 2
+    count = len(ages)
     if count <= _MOST_POINTS:
         return np.arange(count)
-    return (
-        np.unique(np.concatenate([np.geomspace(1, count, half), np.linspace(1, count, half)]).astype(np.intp))
-        - 1
-    )
+    early = np.geomspace(1, count, _MOST_POINTS // 2)
+    even = np.linspace(1, count, _MOST_POINTS // 2)
+    ranks = np.concatenate([early, even]).astype(np.intp)
+    return np.unique(ranks) - 1

@@ -14,7 +14,7 @@ from itertools import product
 import numpy as np
 from designs import HELD_OUT, TUNED_ON
 
-from phmeval.system.structure import at_least
+from phmeval.system.fault_tree import at_least
 from phmeval_weibull import mission_risk
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
 
@@ -87,9 +87,9 @@ def coverage(study, samples, confidence, case):
     draws = {side: deque(maxlen=MOST_FITS) for side in SIDES}
     hits = []
     while len(hits) < samples:
-        result = design.fitted(shape, span, chance)
-        estimates.appendleft(mission_risk(result.shape, result.scale, ages, durations))
-        drawn = result._uncertainty(lattice).risks(ages, durations, dict.fromkeys(SIDES, 1))
+        solution = design.fitted(shape, span, chance)
+        estimates.appendleft(mission_risk(solution.fit.shape, solution.fit.scale, ages, durations))
+        drawn = solution.uncertainty(lattice).risks(ages, durations, dict.fromkeys(SIDES, 1))
         order = lattice.shuffled(int(chance.integers(2**60)))
         for side in SIDES:
             draws[side].appendleft(drawn[side][:, order])

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from phmeval_weibull import fit, rank_regression
+from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.profile import ShapePrior
+from phmeval_weibull.fitting.regression import regress
+from phmeval_weibull.fitting.sample import Sample
 
 FEWEST_FAILURES = 3
 SCHEMES = {
@@ -53,23 +56,22 @@ class Design:
         return optimize.brentq(excess, 1e-12, 1e3)
 
     def fitted(self, shape, span, chance):
-        """The fit of a random sample that has an estimate."""
+        """The fit, with its bounds, of a random sample that has an estimate."""
         while True:
             lower, upper, count, entry = self._sample(shape, span, chance)
             if count[upper < np.inf].sum() < FEWEST_FAILURES:
                 continue
+            sample = Sample.of(lower, upper, count, entry)
             if self.method == "rank regression":
-                result = rank_regression(lower, upper, count)
+                solution = regress(Sample.of(lower, upper, count), "exact")
             elif self.method == "shape prior":
                 # An honest expert: the truth is a draw from the prior.
                 centre = shape * np.exp(chance.normal() * np.log(1.5) / 1.645)
-                result = fit(lower, upper, count, entry, shape_prior=(centre / 1.5, centre * 1.5))
+                solution = maximise(sample, prior=ShapePrior(centre / 1.5, centre * 1.5))
             else:
-                result = fit(
-                    lower, upper, count, entry, shape=shape if self.method == "given shape" else None
-                )
-            if not result.reason:
-                return result
+                solution = maximise(sample, shape if self.method == "given shape" else None)
+            if not solution.fit.reason:
+                return solution
 
     def _sample(self, shape, span, chance):
         entry, end = (span * share for share in SCHEMES[self.scheme](chance.random(self.units)))

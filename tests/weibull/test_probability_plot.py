@@ -4,10 +4,10 @@ from scipy import stats
 
 from phmeval_weibull.fitting.empirical import turnbull
 from phmeval_weibull.fitting.sample import Sample
-from phmeval_weibull.fitting.summary import Recipe, fit_sample
+from phmeval_weibull.fitting.summary import FitOptions, fit_sample
 from phmeval_weibull.probability_plot import points
 
-MLE = Recipe("mle", "exact", None, None, 0.9)
+MLE = FitOptions("mle", "exact", None, None, 0.9)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -4,6 +4,11 @@ from functools import partial
 
 from phmeval import Input, Metric, Range
 
+_AGE_HEADERS = (
+    "hours", "hours run", "operating hours", "part age", "tsn",
+    "工作时间", "工作时次", "工作小时", "使用时间", "已用小时", "运行时间", "役龄",
+)  # fmt: skip
+
 INPUTS = (
     Input(
         "age",
@@ -11,20 +16,7 @@ INPUTS = (
         unit="h",
         range=Range(0),
         inherited=False,
-        aliases=(
-            "hours",
-            "hours run",
-            "operating hours",
-            "part age",
-            "tsn",
-            "工作时间",
-            "工作时次",
-            "工作小时",
-            "使用时间",
-            "已用小时",
-            "运行时间",
-            "役龄",
-        ),
+        aliases=_AGE_HEADERS,
     ),
     Input(
         "duration",

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from phmeval import Chain, Hierarchy, Value
-from phmeval_weibull.evaluator.models import LifeNode, Nodes
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 
 _MOST_NAMED = 5
 _REMEDIES = {
@@ -20,7 +20,7 @@ _REMEDIES = {
 }
 
 
-def warn_of_parts_that_never_fail(context: Nodes) -> None:
+def warn_of_parts_that_never_fail(context: LifeContext) -> None:
     """One warning for each key that is 0, however many parts have it.
 
     `prepare` calls it for the pack's numbers, and `evaluate` for those that come with the fleet.
@@ -31,7 +31,11 @@ def warn_of_parts_that_never_fail(context: Nodes) -> None:
     of_fleet = _zeros_of_the_fleet(context) if context.assets else {}
     if context.assets and not of_fleet:
         return
-    zeros = {n: zero for n in hierarchy.parts if (zero := _zero_of(context.node(n), of_fleet.get(n)))}
+    zeros = {}
+    for node in hierarchy.parts:
+        zero = _zero_of(context.node(node), of_fleet.get(node))
+        if zero:
+            zeros[node] = zero
     groups = _groups_relying_on(_perfect_nodes(context, zeros), hierarchy)
     by_key: dict[str, list[str]] = {}
     for node, zero in zeros.items():
@@ -53,19 +57,20 @@ def _is_redundant(node: str, hierarchy: Hierarchy) -> bool:
     return part.needs < len(part.children)
 
 
-def _zeros_of_the_fleet(context: Nodes) -> dict[str, Value]:
+def _zeros_of_the_fleet(context: LifeContext) -> dict[str, Value]:
     """By node: a duration or a chained hazard factor that is 0 for an asset whose other parts do run."""
     durations = {node: context.node(node).input("duration") for node in context.hierarchy.parts}
     distinct = set(durations.values())
     zeros = {}
     if len(distinct) > 1:
-        flies = reduce(np.logical_or, (duration.data > 0 for duration in distinct))
-        idle = {duration for duration in distinct if ((duration.data == 0) & flies).any()}
+        any_part_runs = reduce(np.logical_or, (duration.data > 0 for duration in distinct))
+        idle = {duration for duration in distinct if ((duration.data == 0) & any_part_runs).any()}
         zeros = {node: duration for node, duration in durations.items() if duration in idle}
     for node in context.nodes:
-        is_chained = node.varies and isinstance(node.table.hazard_factor, Chain)
-        if is_chained and ((factor := node.key("hazard_factor")).data == 0).any():
-            zeros[node.id] = factor
+        if _needs_the_fleet(node, "hazard_factor"):
+            factor = node.key("hazard_factor")
+            if (factor.data == 0).any():
+                zeros[node.id] = factor
     return zeros
 
 
@@ -73,26 +78,34 @@ def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
     """The value that makes the node's own risk 0, if there is one."""
     table = node.table if node.has_table else None
     if table and table.probability is not None:
-        factors = _settled_keys(node, "probability", "hazard_factor")
+        factors = _keys_known_without_a_fleet(node, "probability", "hazard_factor")
         if of_fleet and of_fleet.name == "duration":
             # A given probability is for the mission as it is, so the running time does not scale it.
             of_fleet = None
     else:
-        factors = [node.attribute("duty"), *(_settled_keys(node, "hazard_factor") if table else ())]
-        if not (table and (table.scale or table.records)):
+        factors = [node.attribute("duty")]
+        if table:
+            factors += _keys_known_without_a_fleet(node, "hazard_factor")
+        has_weibull = table and (table.scale or table.records)
+        if not has_weibull:
             if node.part.failure_rate is None:
                 return None
             factors.append(node.attribute("failure_rate"))
-    return next((factor for factor in factors if factor.plain() == 0), of_fleet)
+    for factor in factors:
+        if factor.plain() == 0:
+            return factor
+    return of_fleet
 
 
-def _settled_keys(node: LifeNode, *names: str) -> list[Value]:
-    return [
-        node.key(name) for name in names if not (node.varies and isinstance(getattr(node.table, name), Chain))
-    ]
+def _keys_known_without_a_fleet(node: LifeNode, *names: str) -> list[Value]:
+    return [node.key(name) for name in names if not _needs_the_fleet(node, name)]
 
 
-def _perfect_nodes(context: Nodes, zeros: dict[str, Value]) -> set[str]:
+def _needs_the_fleet(node: LifeNode, key: str) -> bool:
+    return node.varies and isinstance(getattr(node.table, key), Chain)
+
+
+def _perfect_nodes(context: LifeContext, zeros: dict[str, Value]) -> set[str]:
     """The nodes that still work when all that can fail has failed."""
     perfect: set[str] = set()
     for node in context.hierarchy.bottom_up:

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.evaluator.models import Nodes
-from phmeval_weibull.evaluator.risks import Wear
+from phmeval_weibull.evaluator.models import LifeContext
+from phmeval_weibull.evaluator.risks import WeibullPart
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice, Side
-from phmeval_weibull.fitting.summary import Fitted
+from phmeval_weibull.fitting.sample import Indices
+from phmeval_weibull.fitting.summary import FittedSample
 
 _CELLS_AT_ONCE = 1 << 17
 _CELLS_IN_MEMORY = 1 << 25
@@ -24,9 +24,9 @@ BySide = Mapping[Side, Mapping[str, Floats]]
 class DrawnPart:
     """A fitted part. Parts that share a fit share its draws, so that their errors move together."""
 
-    fitted: Fitted
+    fitted: FittedSample
     uncertainty: Uncertainty
-    wear: Wear
+    part: WeibullPart
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,16 @@ class _Block:
     running: Floats
     factors: Mapping[Side, Floats]
 
+    def risks(self, chunk: slice) -> dict[Side, Floats]:
+        """On each side, by part, asset and draw."""
+        age = _of_assets(self.age, chunk)
+        running = _of_assets(self.running, chunk)
+        factors = {side: _of_assets(factor, chunk) for side, factor in self.factors.items()}
+        return self.uncertainty.risks(age, running, factors)
+
 
 def drawn_bounds(
-    context: Nodes, drawn: Mapping[str, DrawnPart], factors: BySide, certain: BySide, lattice: Lattice
+    context: LifeContext, drawn: Mapping[str, DrawnPart], factors: BySide, certain: BySide, lattice: Lattice
 ) -> BySide:
     """The bounds of every node at or above a drawn part.
 
@@ -51,44 +58,64 @@ def drawn_bounds(
     hierarchy = context.hierarchy
     affected = hierarchy.at_or_above(drawn)
     inner = [node for node in affected if hierarchy.parts[node].children]
-    arrays = [x for side in certain for x in (*certain[side].values(), *factors[side].values())]
-    arrays += [x for part in drawn.values() for x in (part.wear.age, part.wear.running)]
-    shape = max((x.shape for x in arrays), key=len)
-    assets = shape[0] if shape else 1
-    orders = _orders(drawn, lattice)
-    width = max(map(len, orders.values()), default=lattice.size)
+    dimensions = _dimensions(drawn, factors, certain)
+    assets = dimensions[0] if dimensions else 1
+    orders = _draw_orders(drawn, lattice)
+    draws_per_asset = max(map(len, orders.values()), default=lattice.size)
     cells = min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // len(affected))
-    step = min(max(cells // width, 1), assets)
-    blocks = _blocks(drawn, factors, max(_CELLS_AT_ONCE // (step * lattice.size), 1))
+    chunk_size = min(max(cells // draws_per_asset, 1), assets)
+    block_size = max(_CELLS_AT_ONCE // (chunk_size * lattice.size), 1)
+    blocks = _blocks(drawn, factors, block_size)
     precision = np.result_type(*{block.uncertainty.precision for block in blocks})
+
     bounds = {side: {node: np.empty(assets) for node in affected} for side in certain}
-    for start in range(0, assets, step):
-        chunk = slice(start, start + step)
-        chances = {side: _columns(risks, chunk, precision) for side, risks in certain.items()}
+    for start in range(0, assets, chunk_size):
+        chunk = slice(start, start + chunk_size)
+        own_risks = {side: _columns(risks, chunk, precision) for side, risks in certain.items()}
         for block in blocks:
-            block_factors = {side: _of_assets(x, chunk) for side, x in block.factors.items()}
-            age = _of_assets(block.age, chunk)
-            running = _of_assets(block.running, chunk)
-            for side, draws in block.uncertainty.risks(age, running, block_factors).items():
+            for side, draws in block.risks(chunk).items():
                 for node, bound in zip(block.nodes, lattice.bound(side, draws), strict=True):
                     bounds[side][node][chunk] = bound
                 shuffled = draws.take(orders[block.signature], axis=-1) if orders else draws
-                chances[side].update(zip(block.nodes, shuffled, strict=True))
-        for side in certain if inner else ():
-            rolled = context.structure.failure(chances[side])
+                own_risks[side].update(zip(block.nodes, shuffled, strict=True))
+        if not inner:
+            continue
+        for side in certain:
+            rolled_up = context.structure.failure(own_risks[side])
             for node in inner:
-                bounds[side][node][chunk] = lattice.bound(side, rolled[node])
-    return {side: {node: x.reshape(shape) for node, x in each.items()} for side, each in bounds.items()}
+                bounds[side][node][chunk] = lattice.bound(side, rolled_up[node])
+
+    for side, by_node in bounds.items():
+        bounds[side] = {node: bound.reshape(dimensions) for node, bound in by_node.items()}
+    return bounds
 
 
-def _orders(drawn: Mapping[str, DrawnPart], lattice: Lattice) -> dict[int, NDArray[np.intp]]:
+def _dimensions(drawn: Mapping[str, DrawnPart], factors: BySide, certain: BySide) -> tuple[int, ...]:
+    """Of a bound: (assets,) if anything varies by asset, and otherwise ()."""
+    arrays: list[Floats] = []
+    for side in certain:
+        arrays += certain[side].values()
+        arrays += factors[side].values()
+    for each in drawn.values():
+        arrays += [each.part.age.data, each.part.running.hours]
+    return max((array.shape for array in arrays), key=len)
+
+
+def _draw_orders(drawn: Mapping[str, DrawnPart], lattice: Lattice) -> dict[int, Indices]:
     """By the signature of the records. With one set of records, shuffling would change nothing."""
-    signatures = {part.fitted.sample.signature for part in drawn.values()}
-    return {each: lattice.shuffled(each) for each in signatures} if len(signatures) > 1 else {}
+    signatures = {each.fitted.sample.signature for each in drawn.values()}
+    if len(signatures) <= 1:
+        return {}
+    return {signature: lattice.shuffled(signature) for signature in signatures}
 
 
 def _columns(risks: Mapping[str, Floats], chunk: slice, precision: np.dtype) -> dict[str, Floats]:
-    return {node: (x[chunk, None] if x.ndim else x).astype(precision) for node, x in risks.items()}
+    """The chunk's risks as columns, to meet rows of draws."""
+    columns = {}
+    for node, risk in risks.items():
+        column = risk[chunk, None] if risk.ndim else risk
+        columns[node] = column.astype(precision)
+    return columns
 
 
 def _of_assets(values: Floats, chunk: slice) -> Floats:
@@ -97,21 +124,26 @@ def _of_assets(values: Floats, chunk: slice) -> Floats:
 
 def _blocks(drawn: Mapping[str, DrawnPart], factors: BySide, size: int) -> list[_Block]:
     sharing: dict[Uncertainty, list[str]] = {}
-    for node, part in drawn.items():
-        sharing.setdefault(part.uncertainty, []).append(node)
+    for node, each in drawn.items():
+        sharing.setdefault(each.uncertainty, []).append(node)
     blocks = []
-    for uncertainty, group in sharing.items():
-        for start in range(0, len(group), size):
-            nodes = group[start : start + size]
-            age = _stacked([drawn[node].wear.age for node in nodes])
-            running = _stacked([drawn[node].wear.running for node in nodes])
-            stacked = {side: _stacked([each[node] for node in nodes]) for side, each in factors.items()}
-            signature = drawn[nodes[0]].fitted.sample.signature
-            blocks.append(_Block(nodes, uncertainty, signature, age, running, stacked))
+    for nodes in sharing.values():
+        for start in range(0, len(nodes), size):
+            blocks.append(_block(nodes[start : start + size], drawn, factors))
     return blocks
 
 
+def _block(nodes: list[str], drawn: Mapping[str, DrawnPart], factors: BySide) -> _Block:
+    first = drawn[nodes[0]]
+    age = _stacked([drawn[node].part.age.data for node in nodes])
+    running = _stacked([drawn[node].part.running.hours for node in nodes])
+    block_factors = {}
+    for side, by_node in factors.items():
+        block_factors[side] = _stacked([by_node[node] for node in nodes])
+    return _Block(nodes, first.uncertainty, first.fitted.sample.signature, age, running, block_factors)
+
+
 def _stacked(arrays: Sequence[Floats]) -> Floats:
-    if len({x.ndim for x in arrays}) > 1:
+    if len({array.ndim for array in arrays}) > 1:
         arrays = np.broadcast_arrays(*arrays)
     return np.array(arrays).reshape(len(arrays), -1)

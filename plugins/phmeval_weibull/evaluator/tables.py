@@ -12,7 +12,7 @@ from phmeval_weibull.fitting.summary import Method
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
 
-_MIXES = (
+_EXCLUSIVE_KEYS = (
     ("shape", "shape_prior"),
     ("scale", "records"),
     ("probability", "shape"),
@@ -92,7 +92,7 @@ class LifeTable(Table):
     @model_validator(mode="after")
     def _one_model(self) -> Self:
         given = self.model_fields_set
-        for first, second in _MIXES:
+        for first, second in _EXCLUSIVE_KEYS:
             if first in given and second in given:
                 raise Invalid.mix(first, second)
         if "scale" in given and "shape" not in given:
@@ -139,4 +139,7 @@ class LifeSettings(Table):
     @property
     def plain_occasions(self) -> dict[str, str | float]:
         """With its interval in place of each inspection that has one."""
-        return {word: x if isinstance(x, str) else x.every for word, x in self.occasions.items()}
+        return {
+            word: occasion.every if isinstance(occasion, Inspection) else occasion
+            for word, occasion in self.occasions.items()
+        }

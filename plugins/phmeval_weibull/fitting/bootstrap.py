@@ -13,7 +13,8 @@ from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.sample import Sample
 
-_SAMPLES = (500, 8000)
+_FEWEST_SAMPLES = 500
+_MOST_SAMPLES = 8000
 _CELLS = 20_000_000
 _CELLS_AT_ONCE = 1 << 20
 
@@ -52,18 +53,19 @@ class BootstrapBounds:
 
     def uncertainty(self, lattice: Lattice) -> Uncertainty:
         """That of the likelihood: the bootstrap knows nothing of inspections, entries or a random count."""
-        return maximise(self._sample)._uncertainty(lattice)
+        return maximise(self._sample).uncertainty(lattice)
 
     @cached_property
     def _resampled(self) -> _Resampled:
         y = self._y
-        chance = np.random.default_rng(self._seed)
-        samples = int(np.clip(_CELLS // len(y), *_SAMPLES)) // 20 * 20
+        generator = np.random.default_rng(self._seed)
+        samples = int(np.clip(_CELLS // len(y), _FEWEST_SAMPLES, _MOST_SAMPLES)) // 20 * 20
         slopes = np.empty(samples)
         offsets = np.empty(samples)
         step = max(_CELLS_AT_ONCE // len(y), 1)
         for start in range(0, samples, step):
-            gaps = chance.standard_exponential((min(step, samples - start), len(y))) / self._at_risk
+            batch = min(step, samples - start)
+            gaps = generator.standard_exponential((batch, len(y))) / self._at_risk
             x = np.log(np.cumsum(gaps, axis=1))
             dx = x - x.mean(axis=1, keepdims=True)
             slope = (dx * y).sum(axis=1) / (dx * dx).sum(axis=1)

@@ -1,7 +1,6 @@
 """Bounds on a maximum-likelihood fit, and on one whose shape is given."""
 
 import math
-from collections.abc import Callable
 from statistics import NormalDist
 
 import numpy as np
@@ -11,59 +10,71 @@ from phmeval_weibull.fitting.draws import Draws, Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.posterior import Prior, log_gamma_quantiles, posterior_uncertainty
-from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, Point, Profile, Slice, falling_root
+from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, AtShape, Point, Profile
+from phmeval_weibull.fitting.roots import Curve, falling_root
 from phmeval_weibull.fitting.sample import Sample
-
-Curve = Callable[[float], tuple[float, float]]
-"""A profile log-likelihood and its slope."""
 
 
 class LikelihoodBounds:
-    def __init__(self, sample: Sample, profile: Profile, top: Slice, point: Point) -> None:
+    def __init__(self, sample: Sample, profile: Profile, at_estimate: AtShape, maximum: Point) -> None:
         self._sample = sample
         self._profile = profile
-        self._top = top
-        self._point = point
+        self._at_estimate = at_estimate
+        self._maximum = maximum
 
     def describe(self, method: BoundsMethod) -> str:
         return "Wald bound on the log" if method == "wald" else "likelihood-ratio bound"
 
     def shape(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
-        def curve(log_shape: float) -> tuple[float, float]:
-            point = self._profile.at(math.exp(log_shape)).best()
-            return point.value, point.by_k * math.exp(log_shape)
-
-        variance = -1 / (self._point.curvature * self._top.shape**2)
-        return self._ends(curve, math.log(self._top.shape), variance, LOG_SHAPE_LIMITS, confidence, method)
-
-    def scale(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
-        top, point = self._top, self._point
-        log_scale = top.log_scale(point.s)
-        by_k = (top.mean + self._profile.log_reference - log_scale + point.by_ks / point.by_ss) / top.shape
-        variance = -(by_k**2) / point.curvature - 1 / (point.by_ss * top.shape**2)
+        shape = self._at_estimate.shape
+        variance = -1 / (self._maximum.curvature * shape**2)
         return self._ends(
-            self._at_scale, log_scale, variance, (-LARGEST_LOG, LARGEST_LOG), confidence, method
+            self._shape_profile, math.log(shape), variance, LOG_SHAPE_LIMITS, confidence, method
         )
 
+    def scale(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
+        shape = self._at_estimate.shape
+        maximum = self._maximum
+        log_scale = self._at_estimate.log_scale(maximum.s)
+        log_scale_by_k = (self._at_estimate.s_by_k(log_scale) + maximum.by_ks / maximum.by_ss) / shape
+        variance = -(log_scale_by_k**2) / maximum.curvature - 1 / (maximum.by_ss * shape**2)
+        limits = (-LARGEST_LOG, LARGEST_LOG)
+        return self._ends(self._scale_profile, log_scale, variance, limits, confidence, method)
+
     def uncertainty(self, lattice: Lattice) -> Uncertainty:
-        priors: list[Prior] = ["fixed count", "fixed time"]
+        priors: list[Prior]
         if self._profile.prior:
             priors = ["given"]
         elif self._sample.ends_at_a_failure:
             priors = ["fixed count"]
-        return posterior_uncertainty(self._profile, self._top, priors, lattice)
+        else:
+            priors = ["fixed count", "fixed time"]
+        return posterior_uncertainty(self._profile, self._at_estimate, priors, lattice)
 
-    def _at_scale(self, log_scale: float) -> tuple[float, float]:
-        def slope(log_shape: float) -> tuple[float, float]:
+    def _shape_profile(self, log_shape: float) -> tuple[float, float]:
+        """The highest log-likelihood at this shape, and its slope."""
+        shape = math.exp(log_shape)
+        point = self._profile.at(shape).best()
+        return point.value, point.by_k * shape
+
+    def _scale_profile(self, log_scale: float) -> tuple[float, float]:
+        """The highest log-likelihood at this scale, and its slope."""
+
+        def score(log_shape: float) -> tuple[float, float]:
             at = self._profile.at(math.exp(log_shape))
-            p, s_by_k = at.point(at.s_at(log_scale)), at.mean + self._profile.log_reference - log_scale
-            bend = p.by_kk + 2 * p.by_ks * s_by_k + p.by_ss * s_by_k**2 + p.by_s * at.spread
-            return p.by_k + p.by_s * s_by_k, bend * at.shape
+            point = at.point(at.s_at(log_scale))
+            s_by_k = at.s_by_k(log_scale)
+            slope = point.by_k + point.by_s * s_by_k
+            curvature = point.by_kk + 2 * point.by_ks * s_by_k + point.by_ss * s_by_k**2
+            curvature += point.by_s * at.log_total_by_kk
+            return slope, curvature * at.shape
 
         # A start at which no hazard is huge, since Newton's method descends an exponential slowly.
         distance = max(self._profile.log_reference - log_scale, 1e-300)
-        start = max(min(math.log(self._top.shape), math.log(5 / distance)), LOG_SHAPE_LIMITS[0])
-        best = self._profile.at(math.exp(falling_root(slope, start, *LOG_SHAPE_LIMITS)))
+        start = min(math.log(self._at_estimate.shape), math.log(5 / distance))
+        start = max(start, LOG_SHAPE_LIMITS[0])
+        best_log_shape = falling_root(score, start, *LOG_SHAPE_LIMITS)
+        best = self._profile.at(math.exp(best_log_shape))
         point = best.point(best.s_at(log_scale))
         return point.value, -best.shape * point.by_s
 
@@ -76,17 +87,23 @@ class LikelihoodBounds:
         confidence: float,
         method: BoundsMethod,
     ) -> tuple[float, float]:
+        """Both bounds on a parameter. `curve`, `centre`, `variance` and `limits` are of its log."""
         z = NormalDist().inv_cdf(confidence)
-        reach, floor = z * math.sqrt(abs(variance)), self._point.value - z**2 / 2
+        wald_distance = z * math.sqrt(abs(variance))
+        cutoff = self._maximum.value - z**2 / 2
 
-        def end(side: int, limit: float) -> float:
-            def excess(share: float) -> tuple[float, float]:
-                value, slope = curve(centre + side * share * reach)
-                return value - floor, slope * side * reach
+        def end(sign: int, limit: float) -> float:
+            def above_cutoff(multiple: float) -> tuple[float, float]:
+                value, slope = curve(centre + sign * multiple * wald_distance)
+                return value - cutoff, slope * sign * wald_distance
 
-            farthest = abs(limit - centre) / reach
-            share = 1 if method == "wald" else falling_root(excess, min(1, farthest / 2), 0, farthest)
-            return math.exp(centre + side * share * reach) if share < farthest * (1 - 1e-6) else math.nan
+            farthest = abs(limit - centre) / wald_distance
+            multiple = 1.0
+            if method != "wald":
+                multiple = falling_root(above_cutoff, min(1, farthest / 2), 0, farthest)
+            if multiple < farthest * (1 - 1e-6):
+                return math.exp(centre + sign * multiple * wald_distance)
+            return math.nan
 
         return end(-1, limits[0]), end(1, limits[1])
 

@@ -53,7 +53,8 @@ class Draws:
         # In place, as this is where the time of a large fleet goes.
         hazards = mission.log_end * shape
         hazards += self.log_hazard.astype(shape.dtype)
-        np.exp(np.minimum(hazards, _LARGEST_EXPONENT, out=hazards), out=hazards)
+        np.minimum(hazards, _LARGEST_EXPONENT, out=hazards)
+        np.exp(hazards, out=hazards)
         share = mission.growth * -shape
         hazards *= np.expm1(share, out=share)
         return np.asarray(np.negative(hazards, out=hazards))
@@ -103,16 +104,22 @@ class Uncertainty:
             return {side: self._risks(side, hazards, mission, factor) for side, factor in factors.items()}
 
     def _risks(self, side: Side, hazards: list[Floats], mission: _Mission, factor: ArrayLike) -> Floats:
-        if self.allowances and side == "upper":
-            hazards = [*hazards, self.allowances.floor.hazards(mission)]
-            factor = np.multiply(factor, self.allowances.at_peak)
-        elif self.allowances:
-            hazards = [reduce(np.minimum, (x.hazards(mission) for x in self.allowances.ceilings)), *hazards]
-            factor = np.divide(factor, self.allowances.at_peak)
-        # With a given shape and no failure, the hopeful alternative is NaN and the upper bound still exists.
-        hazard = reduce(np.fmax if side == "upper" else np.minimum, hazards)
+        allowances = self.allowances
+        if side == "upper":
+            if allowances:
+                hazards = [*hazards, allowances.floor.hazards(mission)]
+                factor = np.multiply(factor, allowances.at_peak)
+            # With a given shape and no failure, the hopeful alternative is NaN, yet this bound exists.
+            hazard = reduce(np.fmax, hazards)
+        else:
+            if allowances:
+                ceiling = reduce(np.minimum, [draws.hazards(mission) for draws in allowances.ceilings])
+                hazards = [ceiling, *hazards]
+                factor = np.divide(factor, allowances.at_peak)
+            hazard = reduce(np.minimum, hazards)
         risks = hazard * _column(np.negative(factor), self.precision)
-        return np.asarray(np.negative(np.expm1(risks, out=risks), out=risks))
+        np.expm1(risks, out=risks)
+        return np.asarray(np.negative(risks, out=risks))
 
 
 def _column(values: ArrayLike, precision: type[np.floating]) -> Floats:

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import phmeval
 from phmeval_weibull.distribution import Floats, mission_risk
+from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
 
@@ -16,6 +17,7 @@ BoundsMethod = Literal["likelihood-ratio", "wald"]
 CONFIDENCES = phmeval.Range(0.5, 0.999, open_low=True)
 
 NO_FAILURE = "no unit has failed"
+NO_SURVIVAL = "no unit is known to have worked at any age"
 NO_SPREAD = "the failures could all be at one age, and no unit is known to have outlived it"
 NO_AGEING = "the records fit ever better as the shape falls to 0"
 TOO_EXTREME = "the scale is beyond the range of numbers"
@@ -51,41 +53,61 @@ class Fit:
         self, confidence: float = 0.9, method: BoundsMethod = "likelihood-ratio"
     ) -> tuple[float, float]:
         """The lower and the upper bound, each one-sided at `confidence`; NaN where there is none."""
+        if self._bounds is None:
+            return math.nan, math.nan
         with np.errstate(all="ignore"):
-            return self._bounds.shape(_checked(confidence), method) if self._bounds else (math.nan, math.nan)
+            return self._bounds.shape(_checked(confidence), method)
 
     def scale_bounds(
         self, confidence: float = 0.9, method: BoundsMethod = "likelihood-ratio"
     ) -> tuple[float, float]:
         """As `shape_bounds`."""
+        if self._bounds is None:
+            return math.nan, math.nan
         with np.errstate(all="ignore"):
-            return self._bounds.scale(_checked(confidence), method) if self._bounds else (math.nan, math.nan)
+            return self._bounds.scale(_checked(confidence), method)
 
     def risk_bounds(
         self, age: ArrayLike, duration: ArrayLike, confidence: float = 0.9
     ) -> tuple[Floats, Floats]:
         """One-sided bounds on `mission_risk`, as the evaluator gives them for a single part."""
         lattice = Lattice(_checked(confidence))
-        drawn = self._uncertainty(lattice).risks(age, duration, dict.fromkeys(SIDES, 1))
-        lower, upper = (lattice.bound(side, drawn[side]) for side in SIDES)
+        drawn = _uncertainty(self._bounds, lattice).risks(age, duration, dict.fromkeys(SIDES, 1))
+        lower = lattice.bound("lower", drawn["lower"])
+        upper = lattice.bound("upper", drawn["upper"])
         risk = mission_risk(self.shape, self.scale, age, duration)
         return np.minimum(lower, risk), np.where(risk > upper, risk, upper)
-
-    def _uncertainty(self, lattice: Lattice) -> Uncertainty:
-        if self._bounds is None:
-            return Uncertainty.unknown(lattice)
-        with np.errstate(all="ignore"):
-            return self._bounds.uncertainty(lattice)
 
     @classmethod
     def impossible(cls, reason: str, failures: float, shape: float = math.nan) -> "Fit":
         return cls(shape, math.nan, failures, reason=reason)
 
 
+class FitAndBounds(NamedTuple):
+    """What a solver finds. Users get only the fit, which keeps its bounds out of the public API."""
+
+    fit: Fit
+    bounds: Bounds | None = None
+
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        return _uncertainty(self.bounds, lattice)
+
+    def describe_bounds(self, method: BoundsMethod) -> str:
+        return self.bounds.describe(method) if self.bounds else "bound"
+
+
+def no_estimate(reason: str, failures: float, shape: float = math.nan) -> FitAndBounds:
+    return FitAndBounds(Fit.impossible(reason, failures, shape))
+
+
+def _uncertainty(bounds: Bounds | None, lattice: Lattice) -> Uncertainty:
+    if bounds is None:
+        return Uncertainty.unknown(lattice)
+    with np.errstate(all="ignore"):
+        return bounds.uncertainty(lattice)
+
+
 def _checked(confidence: float) -> float:
     if math.isnan(confidence) or CONFIDENCES.excludes(confidence):
-        problem = phmeval.Problem(
-            phmeval.Location("confidence"), f"it is {confidence}", f"make it {CONFIDENCES}"
-        )
-        raise phmeval.InputError([problem])
+        raise argument_error("confidence", f"it is {confidence}", f"make it {CONFIDENCES}")
     return confidence

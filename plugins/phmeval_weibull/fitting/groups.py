@@ -1,21 +1,19 @@
 """Many maximum-likelihood fits at once."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-import phmeval
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.profile import LARGEST_LOG
-from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.sample import Indices, Sample
 
 _BATCH_STEPS = 12
 _TOLERANCE = 1e-7
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -27,29 +25,40 @@ class GroupFits:
     scale: Floats
 
 
+class _Batch(NamedTuple):
+    shape: Floats
+    scale: Floats
+    unsettled: Indices
+    """The groups that are left for the careful solver."""
+
+
 def fit_groups(group: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> GroupFits:
     """Fit the rows of each value of `group` apart, as `fit` would."""
-    sample, labels = Sample.of(lower, upper), np.asarray(group)
+    sample = Sample.of(lower, upper)
+    labels = np.asarray(group)
     if labels.shape != sample.lower.shape:
-        what, remedy = "group is not as long as lower and upper", "give one group for each row"
-        raise phmeval.InputError([phmeval.Problem(phmeval.Location("fit_groups"), what, remedy)])
+        what = "group is not as long as lower and upper"
+        raise argument_error("fit_groups", what, "give one group for each row")
     if not len(labels):
         return GroupFits(labels, np.empty(0), np.empty(0))
     if not (labels[1:] >= labels[:-1]).all():
         order = np.argsort(labels, kind="stable")
-        sample, labels = sample.rows(order), labels[order]
+        sample = sample.rows(order)
+        labels = labels[order]
     starts = np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1])
     sizes = np.diff(starts, append=len(labels))
     with np.errstate(all="ignore"):
-        shape, scale, left = _batched(sample, starts, sizes)
-    for index in left:
-        alone = maximise(sample.rows(np.arange(starts[index], starts[index] + sizes[index])))
-        shape[index], scale[index] = alone.shape, alone.scale
-    return GroupFits(labels[starts], shape, scale)
+        batch = _fit_together(sample, starts, sizes)
+    for index in batch.unsettled:
+        rows = np.arange(starts[index], starts[index] + sizes[index])
+        alone = maximise(sample.rows(rows)).fit
+        batch.shape[index] = alone.shape
+        batch.scale[index] = alone.scale
+    return GroupFits(labels[starts], batch.shape, batch.scale)
 
 
-def _batched(sample: Sample, starts: Indices, sizes: Indices) -> tuple[Floats, Floats, Indices]:
-    """Newton's method on all groups together. Also gives those left for the careful solver."""
+def _fit_together(sample: Sample, starts: Indices, sizes: Indices) -> _Batch:
+    """Newton's method on ln shape, for all groups that have only exact failures and running units."""
 
     def sums(values: Floats) -> Floats:
         return np.add.reduceat(values, starts)
@@ -67,8 +76,9 @@ def _batched(sample: Sample, starts: Indices, sizes: Indices) -> tuple[Floats, F
         weight *= x
         mean = sums(weight) / total
         weight *= x
-        spread = sums(weight) / total - mean**2
-        step = np.clip((1 / shape + mean_failed - mean) / (1 / shape + shape * spread), -1, 1)
+        variance = sums(weight) / total - mean**2
+        score = 1 / shape + mean_failed - mean
+        step = np.clip(score / (1 / shape + shape * variance), -1, 1)
         change = shape * np.expm1(step)
         shape += change
         if not (np.abs(step) > _TOLERANCE).any():
@@ -76,4 +86,4 @@ def _batched(sample: Sample, starts: Indices, sizes: Indices) -> tuple[Floats, F
     # The last change is tiny, so the sum at the new shape follows from its derivative.
     log_scale = np.log(oldest) + (np.log(total / failures) + mean * change) / shape
     settled = (np.abs(step) <= _TOLERANCE) & (np.abs(log_scale) < LARGEST_LOG)
-    return shape, np.exp(log_scale), np.flatnonzero(has_estimate & ~settled)
+    return _Batch(shape, np.exp(log_scale), np.flatnonzero(has_estimate & ~settled))

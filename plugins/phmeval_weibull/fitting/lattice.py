@@ -18,6 +18,11 @@ _CELLS_SEARCHED = 1 << 19
 _SHUFFLES = 4
 
 
+def outermost(side: Side, first: Floats, second: Floats) -> Floats:
+    """The higher of the two for an upper bound, and the lower for a lower one."""
+    return np.maximum(first, second) if side == "upper" else np.minimum(first, second)
+
+
 class Lattice:
     """Evenly spread points in place of random ones: a few hundred do the work of many thousands."""
 
@@ -38,8 +43,8 @@ class Lattice:
 
         It depends on the fit alone, so that nothing else in a pack can move the bound of a subsystem.
         """
-        chance = np.random.default_rng([self._seed, signature])
-        return np.concatenate([chance.permutation(self.size) for _ in range(_SHUFFLES)])
+        generator = np.random.default_rng([self._seed, signature])
+        return np.concatenate([generator.permutation(self.size) for _ in range(_SHUFFLES)])
 
     def _rank(self, side: Side) -> int:
         return self._upper_rank if side == "upper" else self.size - 1 - self._upper_rank

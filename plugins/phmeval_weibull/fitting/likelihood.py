@@ -5,10 +5,21 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-import phmeval
+from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.bounds import GivenShapeBounds, LikelihoodBounds
-from phmeval_weibull.fitting.estimate import NO_AGEING, NO_FAILURE, NO_SPREAD, TOO_EXTREME, Fit
-from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, Profile, ShapePrior, falling_root
+from phmeval_weibull.fitting.estimate import (
+    NO_AGEING,
+    NO_FAILURE,
+    NO_SPREAD,
+    NO_SURVIVAL,
+    TOO_EXTREME,
+    Bounds,
+    Fit,
+    FitAndBounds,
+    no_estimate,
+)
+from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, Profile, ShapePrior
+from phmeval_weibull.fitting.roots import falling_root
 from phmeval_weibull.fitting.sample import Sample
 
 
@@ -33,44 +44,59 @@ def fit(
     (1.797, 963)
     """
     if shape is not None and not 0 < shape < math.inf:
-        raise phmeval.InputError(
-            [phmeval.Problem(phmeval.Location("fit"), f"shape is {shape}", "make it above 0")]
-        )
+        raise argument_error("fit", f"shape is {shape}", "make it above 0")
     if shape_prior and not (shape is None and 0 < shape_prior[0] < shape_prior[1] < math.inf):
-        what, remedy = f"shape_prior is {shape_prior}", "give 0 < low < high, and no shape"
-        raise phmeval.InputError([phmeval.Problem(phmeval.Location("fit"), what, remedy)])
-    return maximise(Sample.of(lower, upper, count, entry), shape, shape_prior and ShapePrior(*shape_prior))
+        raise argument_error("fit", f"shape_prior is {shape_prior}", "give 0 < low < high, and no shape")
+    sample = Sample.of(lower, upper, count, entry)
+    prior = ShapePrior(*shape_prior) if shape_prior else None
+    return maximise(sample, shape, prior).fit
 
 
-def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | None = None) -> Fit:
-    failures, given = sample.failures, math.nan if shape is None else shape
+def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | None = None) -> FitAndBounds:
+    failures = sample.failures
+    given_shape = math.nan if shape is None else shape
     oldest_survival = sample.lower.max(where=sample.lower > sample.entry, initial=0)
     if not oldest_survival:
-        return Fit.impossible(
-            "no unit is known to have worked at any age" if failures else NO_FAILURE, failures, given
-        )
+        return no_estimate(NO_SURVIVAL if failures else NO_FAILURE, failures, given_shape)
     profile = Profile(sample, prior)
     if not failures:
-        one_sided = None if shape is None else GivenShapeBounds(profile, shape)
-        return Fit(given, math.nan, failures, reason=NO_FAILURE, _bounds=one_sided)
+        if shape is None:
+            return no_estimate(NO_FAILURE, failures)
+        # The time survived still sets a lower bound on the scale.
+        one_sided = GivenShapeBounds(profile, shape)
+        return FitAndBounds(Fit(shape, math.nan, failures, reason=NO_FAILURE, _bounds=one_sided), one_sided)
     # Then a step at that age explains every record, and the likelihood rises with the shape for ever.
     if shape is None and prior is None and oldest_survival <= sample.upper.min():
-        return Fit.impossible(NO_SPREAD, failures)
-
-    def slope(log_shape: float) -> tuple[float, float]:
-        point = profile.at(math.exp(log_shape)).best()
-        return point.by_k, point.curvature * math.exp(log_shape)
+        return no_estimate(NO_SPREAD, failures)
 
     with np.errstate(all="ignore"):
-        log_shape = falling_root(slope, 0.5, *LOG_SHAPE_LIMITS) if shape is None else math.log(shape)
-        if shape is None and log_shape < LOG_SHAPE_LIMITS[0] + 1e-6:
-            return Fit.impossible(NO_AGEING, failures)
-        top = profile.at(shape or math.exp(log_shape))
-        point = top.best()
-    if not abs(log_scale := top.log_scale(point.s)) < LARGEST_LOG:
-        return Fit.impossible(TOO_EXTREME, failures, given)
-    log_likelihood = point.value - (prior.terms(top.shape)[0] if prior else 0)
-    bounds = (
-        LikelihoodBounds(sample, profile, top, point) if shape is None else GivenShapeBounds(profile, shape)
-    )
-    return Fit(top.shape, math.exp(log_scale), failures, log_likelihood, _bounds=bounds)
+        if shape is None:
+            log_shape = _best_log_shape(profile)
+            if log_shape < LOG_SHAPE_LIMITS[0] + 1e-6:
+                return no_estimate(NO_AGEING, failures)
+            at_estimate = profile.at(math.exp(log_shape))
+        else:
+            at_estimate = profile.at(shape)
+        maximum = at_estimate.best()
+    log_scale = at_estimate.log_scale(maximum.s)
+    if not abs(log_scale) < LARGEST_LOG:
+        return no_estimate(TOO_EXTREME, failures, given_shape)
+    log_likelihood = maximum.value
+    if prior:
+        log_likelihood -= prior.at(at_estimate.shape).value
+    bounds: Bounds
+    if shape is None:
+        bounds = LikelihoodBounds(sample, profile, at_estimate, maximum)
+    else:
+        bounds = GivenShapeBounds(profile, shape)
+    estimate = Fit(at_estimate.shape, math.exp(log_scale), failures, log_likelihood, _bounds=bounds)
+    return FitAndBounds(estimate, bounds)
+
+
+def _best_log_shape(profile: Profile) -> float:
+    def score(log_shape: float) -> tuple[float, float]:
+        shape = math.exp(log_shape)
+        point = profile.at(shape).best()
+        return point.by_k, point.curvature * shape
+
+    return falling_root(score, 0.5, *LOG_SHAPE_LIMITS)

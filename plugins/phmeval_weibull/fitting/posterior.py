@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.draws import Allowances, Draws, Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice
-from phmeval_weibull.fitting.profile import LOG_SHAPE_LIMITS, Profile, Slice
+from phmeval_weibull.fitting.profile import LOG_SHAPE_LIMITS, AtShape, Profile
 
 Prior = Literal["fixed count", "fixed time", "given"]
 
@@ -35,7 +35,7 @@ _WIDEST_SPREAD = 0.6
 """The allowance for the peak stops growing here: its formula is of second order, and overshoots beyond."""
 
 
-class _Row(NamedTuple):
+class _GridPoint(NamedTuple):
     """The posterior at one shape. Its hazard at the reference age is taken to be Gamma-distributed."""
 
     log_shape: float
@@ -44,8 +44,7 @@ class _Row(NamedTuple):
     log_information: float
     log_hazard: float
     """Its mode."""
-    strength: float
-    """The Gamma's shape."""
+    gamma_shape: float
 
     def log_density(self, prior: Prior) -> float:
         """Of ln shape."""
@@ -60,83 +59,94 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class _Posterior:
-    rows: Sequence[_Row]
+    grid: Sequence[_GridPoint]
     prior: Prior
     log_reference: float
 
     def draws(self, shape_levels: ArrayLike, hazard_levels: ArrayLike) -> Draws:
         """The quantiles of the shape, and of the hazard at each of those shapes."""
-        grid = np.array([row.log_shape for row in self.rows])
-        log_density = np.array([row.log_density(self.prior) for row in self.rows])
-        fine = np.linspace(grid[0], grid[-1], _FINE_POINTS)
-        density = np.exp(np.interp(fine, grid, log_density - log_density.max()))
+        coarse = np.array([point.log_shape for point in self.grid])
+        log_density = np.array([point.log_density(self.prior) for point in self.grid])
+        fine = np.linspace(coarse[0], coarse[-1], _FINE_POINTS)
+        density = np.exp(np.interp(fine, coarse, log_density - log_density.max()))
         below = (np.cumsum(density) - density / 2) / density.sum()
         log_shapes = np.interp(np.asarray(shape_levels, dtype=np.float64), below, fine)
         shapes = np.exp(log_shapes)
         # The mode is close to linear in the shape itself, where the scale lies far from the data.
-        modes = np.interp(shapes, np.exp(grid), [row.log_hazard for row in self.rows])
-        strengths = np.interp(log_shapes, grid, [row.strength for row in self.rows])
-        return Draws(shapes, log_gamma_quantiles(modes, strengths, hazard_levels), self.log_reference)
+        modes = np.interp(shapes, np.exp(coarse), [point.log_hazard for point in self.grid])
+        gamma_shapes = np.interp(log_shapes, coarse, [point.gamma_shape for point in self.grid])
+        return Draws(shapes, log_gamma_quantiles(modes, gamma_shapes, hazard_levels), self.log_reference)
 
 
-def log_gamma_quantiles(mode: ArrayLike, strength: ArrayLike, levels: ArrayLike) -> Floats:
+def log_gamma_quantiles(mode: ArrayLike, gamma_shape: ArrayLike, levels: ArrayLike) -> Floats:
     """Of the log of a Gamma. With no interval censoring, the log of the hazard survived is exactly that."""
     from scipy import special
 
-    strengths = np.asarray(strength, dtype=np.float64)
-    quantiles = special.gammaincinv(strengths, np.asarray(levels, dtype=np.float64))
-    return np.asarray(np.log(quantiles / strengths) + mode)
+    gamma_shapes = np.asarray(gamma_shape, dtype=np.float64)
+    quantiles = special.gammaincinv(gamma_shapes, np.asarray(levels, dtype=np.float64))
+    return np.asarray(np.log(quantiles / gamma_shapes) + mode)
 
 
 def posterior_uncertainty(
-    profile: Profile, top: Slice, priors: Sequence[Prior], lattice: Lattice
+    profile: Profile, at_estimate: AtShape, priors: Sequence[Prior], lattice: Lattice
 ) -> Uncertainty:
     """`priors` go from that with the lowest shapes to that with the highest."""
-    rows = _rows(profile, top, priors)
-    posteriors = [_Posterior(rows, prior, profile.log_reference) for prior in priors]
+    grid = _grid(profile, at_estimate, priors)
+    posteriors = [_Posterior(grid, prior, profile.log_reference) for prior in priors]
     alternatives = [posterior.draws(*lattice.points) for posterior in posteriors]
     spread = float(np.log(alternatives[-1].shape).std())
+    return Uncertainty(alternatives, _allowances(posteriors, spread, lattice.confidence))
+
+
+def _allowances(posteriors: Sequence[_Posterior], spread: float, confidence: float) -> Allowances:
+    """`spread` is the standard deviation of ln shape."""
+    low_shapes = posteriors[0]
+    high_shapes = posteriors[-1]
     # Two thirds of the way to the bound in each parameter, a model is still inside the bound.
-    most = NormalDist().cdf(NormalDist().inv_cdf(lattice.confidence) * 2 / 3)
-    level = min(math.sqrt(spread), most)
-    allowances = Allowances(
+    inner_level = NormalDist().cdf(NormalDist().inv_cdf(confidence) * 2 / 3)
+    floor_level = min(math.sqrt(spread), inner_level)
+    return Allowances(
         at_peak=math.exp(min(spread, _WIDEST_SPREAD) ** 2 / 2),
-        floor=posteriors[0].draws([1 - level], [level]),
-        ceilings=[posteriors[0].draws([1 - most], [1 - most]), posteriors[-1].draws([most], [1 - most])],
+        floor=low_shapes.draws([1 - floor_level], [floor_level]),
+        ceilings=[
+            low_shapes.draws([1 - inner_level], [1 - inner_level]),
+            high_shapes.draws([inner_level], [1 - inner_level]),
+        ],
     )
-    return Uncertainty(alternatives, allowances)
 
 
-def _rows(profile: Profile, top: Slice, priors: Sequence[Prior]) -> list[_Row]:
-    information = -top.best().curvature
+def _grid(profile: Profile, at_estimate: AtShape, priors: Sequence[Prior]) -> list[_GridPoint]:
+    information = -at_estimate.best().curvature
 
-    def row(log_shape: float) -> _Row:
+    def point_at(log_shape: float) -> _GridPoint:
         # Far from the estimate, the curvature of inspection data can vanish, and must not cut off the tail.
-        least = _LEAST_INFORMATION * information * min(1, top.shape / math.exp(log_shape)) ** 2
-        return _row(profile, log_shape, least)
+        least = _LEAST_INFORMATION * information * min(1, at_estimate.shape / math.exp(log_shape)) ** 2
+        return _grid_point(profile, log_shape, least)
 
     def log_densities(log_shape: float) -> Floats:
-        at = row(log_shape)
-        return np.array([at.log_density(prior) for prior in priors])
+        point = point_at(log_shape)
+        return np.array([point.log_density(prior) for prior in priors])
 
-    step = min(3 / math.sqrt(information * top.shape**2), 1)
-    low, high = (_far_end(log_densities, math.log(top.shape), step, limit) for limit in LOG_SHAPE_LIMITS)
-    return [row(log_shape) for log_shape in np.linspace(low, high, _GRID_POINTS)]
+    step = min(3 / math.sqrt(information * at_estimate.shape**2), 1)
+    centre = math.log(at_estimate.shape)
+    low = _far_end(log_densities, centre, step, LOG_SHAPE_LIMITS[0])
+    high = _far_end(log_densities, centre, step, LOG_SHAPE_LIMITS[1])
+    return [point_at(log_shape) for log_shape in np.linspace(low, high, _GRID_POINTS)]
 
 
-def _row(profile: Profile, log_shape: float, least_information: float) -> _Row:
+def _grid_point(profile: Profile, log_shape: float, least_information: float) -> _GridPoint:
     at = profile.at(math.exp(log_shape))
     mode = at.best()
     failures = -mode.by_ss
-    strength = failures + _ADDED_FAILURES
+    gamma_shape = failures + _ADDED_FAILURES
     log_hazard_each = mode.s - math.log(failures)
-    log_integral = math.lgamma(strength) - failures * math.log(failures) + failures
-    return _Row(
+    log_integral = math.lgamma(gamma_shape) - failures * math.log(failures) + failures
+    return _GridPoint(
         log_shape,
         log_likelihood=mode.value + log_integral + _ADDED_FAILURES * log_hazard_each,
         log_information=math.log(max(least_information, -mode.curvature)),
-        log_hazard=log_hazard_each + math.log(strength) - at.log_total,
-        strength=strength,
+        log_hazard=log_hazard_each + math.log(gamma_shape) - at.log_total,
+        gamma_shape=gamma_shape,
     )
 
 

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-import phmeval
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.bootstrap import BootstrapBounds
-from phmeval_weibull.fitting.estimate import NO_FAILURE, TOO_EXTREME, Fit
+from phmeval_weibull.fitting.estimate import NO_FAILURE, TOO_EXTREME, Fit, FitAndBounds, no_estimate
 from phmeval_weibull.fitting.profile import LARGEST_LOG
 from phmeval_weibull.fitting.sample import Sample
 
@@ -29,9 +29,9 @@ def rank_regression(
     """
     sample = Sample.of(lower, upper, count)
     if (sample.count % 1).any() or not (ranks in ("exact", "benard") or are_ranks(*ranks)):
-        what, remedy = "a count is not whole, or the ranks leave 0 to 1", "correct them"
-        raise phmeval.InputError([phmeval.Problem(phmeval.Location("rank_regression"), what, remedy)])
-    return regress(sample, ranks)
+        what = "a count is not whole, or the ranks leave 0 to 1"
+        raise argument_error("rank_regression", what, "correct them")
+    return regress(sample, ranks).fit
 
 
 def are_ranks(*offset_and_extra: object) -> bool:
@@ -42,27 +42,32 @@ def are_ranks(*offset_and_extra: object) -> bool:
     return False
 
 
-def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> Fit:
+def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> FitAndBounds:
     failures = sample.failures
     if not failures:
-        return Fit.impossible(NO_FAILURE, failures)
+        return no_estimate(NO_FAILURE, failures)
     if failures > MOST_FAILURES:
-        return Fit.impossible(f"rank regression takes at most {MOST_FAILURES:,} failures", failures)
+        return no_estimate(f"rank regression takes at most {MOST_FAILURES:,} failures", failures)
     times, at_risk = _failures_in_order(sample)
     failed = _shares_failed(at_risk, sample.count.sum(), ranks)
     if times[0] == times[-1]:
-        return Fit.impossible("a line needs failures at two different ages", failures)
-    x, y = np.log(times), np.log(-np.log1p(-failed))
-    dx, dy = x - x.mean(), y - y.mean()
-    xy, xx, yy = float((dx * dy).sum()), float((dx * dx).sum()), float((dy * dy).sum())
+        return no_estimate("a line needs failures at two different ages", failures)
+    x = np.log(times)
+    y = np.log(-np.log1p(-failed))
+    dx = x - x.mean()
+    dy = y - y.mean()
+    xy = float((dx * dy).sum())
+    xx = float((dx * dx).sum())
+    yy = float((dy * dy).sum())
     shape = xy / xx
     log_scale = float(x.mean() - y.mean() / shape)
     if not abs(log_scale) < LARGEST_LOG:
-        return Fit.impossible(TOO_EXTREME, failures)
+        return no_estimate(TOO_EXTREME, failures)
     scale = math.exp(log_scale)
     correlation = min(xy / math.sqrt(xx * yy), 1)
     bounds = BootstrapBounds(sample, shape, scale, y, at_risk, seed)
-    return Fit(shape, scale, failures, sample.log_likelihood(shape, scale), correlation, _bounds=bounds)
+    fit = Fit(shape, scale, failures, sample.log_likelihood(shape, scale), correlation, _bounds=bounds)
+    return FitAndBounds(fit, bounds)
 
 
 def plotting_positions(sample: Sample, ranks: Ranks) -> tuple[Floats, Floats]:
@@ -76,10 +81,14 @@ def _failures_in_order(sample: Sample) -> tuple[Floats, Floats]:
     times = np.where(sample.failed, sample.upper, sample.lower)
     # At one age, a failure comes before a unit that is still running.
     order = np.lexsort((~sample.failed, times))
-    times, failed, count = times[order], sample.failed[order], sample.count[order]
+    times = times[order]
+    failed = sample.failed[order]
+    count = sample.count[order]
     repeats = count[failed].astype(np.intp)
     running_before = np.repeat(np.cumsum(count * ~failed)[failed], repeats)
-    return np.repeat(times[failed], repeats), count.sum() - running_before - np.arange(repeats.sum())
+    failed_before = np.arange(repeats.sum())
+    at_risk = count.sum() - running_before - failed_before
+    return np.repeat(times[failed], repeats), at_risk
 
 
 def _shares_failed(at_risk: Floats, units: float, ranks: Ranks) -> Floats:

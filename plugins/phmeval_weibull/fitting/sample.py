@@ -3,14 +3,27 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import phmeval
 from phmeval_weibull.distribution import Floats, added_hazard
+from phmeval_weibull.errors import argument_error
 
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+_MOST_ROWS_NAMED = 10
+
+
+class Fault(NamedTuple):
+    """One way in which rows can be wrong."""
+
+    rows: Flags
+    what: str
+    remedy: str
 
 
 @dataclass(frozen=True)
@@ -32,41 +45,32 @@ class Sample:
     ) -> "Sample":
         """Raises InputError for rows that cannot be."""
         try:
-            low, high = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
+            low = np.asarray(lower, dtype=np.float64)
+            high = np.asarray(upper, dtype=np.float64)
             if low.ndim != 1 or high.shape != low.shape:
                 raise ValueError
-            weights = np.broadcast_to(np.asarray(1 if count is None else count, dtype=np.float64), low.shape)
-            start = np.broadcast_to(np.asarray(0 if entry is None else entry, dtype=np.float64), low.shape)
+            weights = _for_each_row(1 if count is None else count, len(low))
+            start = _for_each_row(0 if entry is None else entry, len(low))
         except (TypeError, ValueError):
-            what, remedy = (
-                "the arguments are not lists of numbers of one length",
-                "give one number for each row",
-            )
-            raise phmeval.InputError([phmeval.Problem(phmeval.Location("fit"), what, remedy)]) from None
-        checks = [
-            (~((low >= 0) & (low < np.inf)), "lower is not a finite age of 0 or more", "correct it"),
-            (np.isnan(high), "upper is NaN", "give inf for a unit that is still running"),
+            what = "the arguments are not lists of numbers of one length"
+            raise argument_error("fit", what, "give one number for each row") from None
+        faults = [
+            Fault(~((low >= 0) & (low < np.inf)), "lower is not a finite age of 0 or more", "correct it"),
+            Fault(np.isnan(high), "upper is NaN", "give inf for a unit that is still running"),
             *order_faults(low, high, None if entry is None else start),
         ]
         if count is not None:
-            checks.append((~((weights >= 0) & (weights < np.inf)), "count is not 0 or more", "correct it"))
+            is_a_count = (weights >= 0) & (weights < np.inf)
+            faults.append(Fault(~is_a_count, "count is not 0 or more", "correct it"))
         if entry is not None:
-            checks.append(
-                (~(start >= 0), "entry is not an age of 0 or more", "give 0 for a unit seen from new")
-            )
-        problems = [
-            phmeval.Problem(phmeval.Location("fit"), f"at index {row}, {what}", remedy)
-            for faulty, what, remedy in checks
-            if faulty.any()
-            for row in np.flatnonzero(faulty)[:10]
-        ]
-        if problems:
-            raise phmeval.InputError(problems)
+            remedy = "give 0 for a unit seen from new"
+            faults.append(Fault(~(start >= 0), "entry is not an age of 0 or more", remedy))
+        _refuse(faults)
         # "Failed by upper" can only mean since observation began.
         sample = cls(low if entry is None else np.maximum(low, start), high, weights, start)
         return sample if count is None or weights.all() else sample.rows(weights > 0)
 
-    def rows(self, chosen: Flags | NDArray[np.intp]) -> "Sample":
+    def rows(self, chosen: Flags | Indices) -> "Sample":
         return Sample(self.lower[chosen], self.upper[chosen], self.count[chosen], self.entry[chosen])
 
     def in_order(self) -> "Sample":
@@ -81,8 +85,9 @@ class Sample:
     @cached_property
     def signature(self) -> int:
         """Tells samples apart. Unlike `digest`, it is blind to rounding noise and to how rows are grouped."""
-        ages = (self.lower, np.where(self.failed, self.upper, 0), self.entry)
-        sums = [self.count.sum(), *((self.count * np.sqrt(each)).sum() for each in ages)]
+        sums = [self.count.sum()]
+        for ages in (self.lower, np.where(self.failed, self.upper, 0), self.entry):
+            sums.append((self.count * np.sqrt(ages)).sum())
         text = " ".join(f"{each:.7e}" for each in sums)
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
 
@@ -112,7 +117,8 @@ class Sample:
         return bool((self.failed | (self.lower == last_failure) | (self.lower == 0)).all())
 
     def log_likelihood(self, shape: float, scale: float) -> float:
-        exact, interval = self.rows(self.exact), self.rows(self.interval)
+        exact = self.rows(self.exact)
+        interval = self.rows(self.interval)
         survived = added_hazard(shape, scale, self.entry, self.lower - self.entry)
         within = added_hazard(shape, scale, interval.lower, interval.upper - interval.lower)
         with np.errstate(divide="ignore"):
@@ -123,14 +129,33 @@ class Sample:
         )
 
 
-def order_faults(lower: Floats, upper: Floats, entry: Floats | None) -> list[tuple[Flags, str, str]]:
-    """The rows whose ages cannot be in that order, each kind with its complaint and remedy."""
+def order_faults(lower: Floats, upper: Floats, entry: Floats | None) -> list[Fault]:
+    """The rows whose ages cannot be in that order."""
     faults = [
-        (upper < lower, "upper is below lower", "swap them, or correct one"),
-        (upper == 0, "a unit fails at age 0", "give its real age, or leave out a unit that never worked"),
+        Fault(upper < lower, "upper is below lower", "swap them, or correct one"),
+        Fault(
+            upper == 0, "a unit fails at age 0", "give its real age, or leave out a unit that never worked"
+        ),
     ]
     if entry is not None:
-        failed_by = (lower == 0) & (upper < np.inf)
-        late = ((entry > lower) & ~failed_by) | ((entry >= upper) & (upper > 0))
-        faults.append((late, "entry is not before the unit's age", "give the age at which observation began"))
+        left_censored = (lower == 0) & (upper < np.inf)
+        late = ((entry > lower) & ~left_censored) | ((entry >= upper) & (upper > 0))
+        remedy = "give the age at which observation began"
+        faults.append(Fault(late, "entry is not before the unit's age", remedy))
     return faults
+
+
+def _for_each_row(numbers: ArrayLike, rows: int) -> Floats:
+    return np.broadcast_to(np.asarray(numbers, dtype=np.float64), (rows,))
+
+
+def _refuse(faults: list[Fault]) -> None:
+    problems = []
+    for fault in faults:
+        if not fault.rows.any():
+            continue
+        for row in np.flatnonzero(fault.rows)[:_MOST_ROWS_NAMED]:
+            what = f"at index {row}, {fault.what}"
+            problems.append(phmeval.Problem(phmeval.Location("fit"), what, fault.remedy))
+    if problems:
+        raise phmeval.InputError(problems)

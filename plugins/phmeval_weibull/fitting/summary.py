@@ -7,7 +7,7 @@ import numpy as np
 
 from phmeval import Band
 from phmeval_weibull.fitting.draws import Uncertainty
-from phmeval_weibull.fitting.estimate import BoundsMethod, Fit
+from phmeval_weibull.fitting.estimate import BoundsMethod, Fit, FitAndBounds
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.profile import ShapePrior
@@ -16,12 +16,11 @@ from phmeval_weibull.fitting.sample import Sample
 
 FEW_FAILURES = 5
 
-
 Method = Literal["mle", "rank-regression"]
 
 
 @dataclass(frozen=True)
-class Recipe:
+class FitOptions:
     method: Method
     ranks: Ranks
     shape: float | None
@@ -31,9 +30,9 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FittedSample:
     sample: Sample
-    fit: Fit
+    solution: FitAndBounds
     method: str
     """In words."""
     usable: float
@@ -43,18 +42,28 @@ class Fitted:
     ranks: Ranks
 
     @property
+    def fit(self) -> Fit:
+        return self.solution.fit
+
+    @property
     def why_unknown(self) -> str:
         return f"there is no estimate, since {self.fit.reason}" if self.fit.reason else ""
 
     def bounds(self, confidence: float, method: BoundsMethod) -> dict[str, float]:
-        ends = (*self.fit.shape_bounds(confidence, method), *self.fit.scale_bounds(confidence, method))
-        return dict(zip(("shape_lower", "shape_upper", "scale_lower", "scale_upper"), ends, strict=True))
+        shape_lower, shape_upper = self.fit.shape_bounds(confidence, method)
+        scale_lower, scale_upper = self.fit.scale_bounds(confidence, method)
+        return {
+            "shape_lower": shape_lower,
+            "shape_upper": shape_upper,
+            "scale_lower": scale_lower,
+            "scale_upper": scale_upper,
+        }
 
     def uncertainty(self, lattice: Lattice) -> Uncertainty:
-        return self.fit._uncertainty(lattice)
+        return self.solution.uncertainty(lattice)
 
     def describe_bounds(self, method: BoundsMethod) -> str:
-        return self.fit._bounds.describe(method) if self.fit._bounds else "bound"
+        return self.solution.describe_bounds(method)
 
     @property
     def records(self) -> str:
@@ -72,44 +81,67 @@ class Fitted:
         return f"{sample.count.sum():,.0f} units: {', '.join(counts) or 'none'}"
 
 
-def fit_sample(sample: Sample, recipe: Recipe) -> Fitted:
-    warnings, usable = {}, np.nan
-    shape, ranks, min_correlation = recipe.shape, recipe.ranks, recipe.min_correlation
-    if recipe.method == "mle":
-        fit = maximise(sample, shape, ShapePrior(*recipe.shape_prior) if recipe.shape_prior else None)
-        words = "maximum likelihood" + (
-            ", shape given" if shape else ", shape prior" if recipe.shape_prior else ""
-        )
+def fit_sample(sample: Sample, options: FitOptions) -> FittedSample:
+    if options.method == "mle":
+        prior = ShapePrior(*options.shape_prior) if options.shape_prior else None
+        solution = maximise(sample, options.shape, prior)
+        usable = np.nan
+        warnings = {}
     else:
-        formula = f"{ranks} ranks" if isinstance(ranks, str) else f"ranks (i {ranks[0]:+g})/(n {ranks[1]:+g})"
-        fit, words = regress(sample, ranks, recipe.seed), f"rank regression, {formula}"
-        usable = float(Band.match([Band(up_to=min_correlation), Band()], np.array(fit.correlation)))
-        if ignored := _ignored_by_regression(sample):
-            warnings["censoring-ignored"] = f'rank regression {ignored}; method = "mle" uses what is known'
-        if usable == 0:
-            what = f"the correlation {fit.correlation:.3f} is not above {min_correlation:g}"
-            warnings["poor-fit"] = f"{what}; gather more records, or look for a mix of failure modes"
+        solution = regress(sample, options.ranks, options.seed)
+        usable = _is_above(solution.fit.correlation, options.min_correlation)
+        warnings = _regression_warnings(sample, solution.fit, usable, options.min_correlation)
+    warnings |= _too_little_data_warnings(solution.fit, has_shape=options.shape is not None)
+    return FittedSample(sample, solution, _method_in_words(options), usable, warnings, options.ranks)
+
+
+def _is_above(correlation: float, least: float) -> float:
+    """1, 0 or NaN, with the edge judged as that of any band is."""
+    return float(Band.match([Band(up_to=least), Band()], np.array(correlation)))
+
+
+def _method_in_words(options: FitOptions) -> str:
+    if options.method == "rank-regression":
+        if isinstance(options.ranks, str):
+            return f"rank regression, {options.ranks} ranks"
+        offset, extra = options.ranks
+        return f"rank regression, ranks (i {offset:+g})/(n {extra:+g})"
+    if options.shape:
+        return "maximum likelihood, shape given"
+    if options.shape_prior:
+        return "maximum likelihood, shape prior"
+    return "maximum likelihood"
+
+
+def _too_little_data_warnings(fit: Fit, *, has_shape: bool) -> dict[str, str]:
+    warnings = {}
     if fit.reason:
-        advice = (
-            "give a shape"
-            if shape is None
-            else "use life.risk_upper, or give a scale in place of the records"
-        )
-        warnings["no-estimate"] = f"there is no estimate, since {fit.reason}; {advice}"
+        remedy = "give a shape"
+        if has_shape:
+            remedy = "use life.risk_upper, or give a scale in place of the records"
+        warnings["no-estimate"] = f"there is no estimate, since {fit.reason}; {remedy}"
     if fit.failures < FEW_FAILURES:
-        what = f"{fit.failures:.0f} failure{'' if fit.failures == 1 else 's'} cannot support a sure fit"
-        warnings["few-failures"] = (
-            f"{what}; {'give a shape, or ' if shape is None else ''}gather more records"
-        )
-    return Fitted(sample, fit, words, usable, warnings, ranks)
+        noun = "failure" if fit.failures == 1 else "failures"
+        remedy = "gather more records" if has_shape else "give a shape, or gather more records"
+        warnings["few-failures"] = f"{fit.failures:.0f} {noun} cannot support a sure fit; {remedy}"
+    return warnings
+
+
+def _regression_warnings(sample: Sample, fit: Fit, usable: float, min_correlation: float) -> dict[str, str]:
+    warnings = {}
+    if ignored := _ignored_by_regression(sample):
+        warnings["censoring-ignored"] = f'rank regression {ignored}; method = "mle" uses what is known'
+    if usable == 0:
+        what = f"the correlation {fit.correlation:.3f} is not above {min_correlation:g}"
+        warnings["poor-fit"] = f"{what}; gather more records, or look for a mix of failure modes"
+    return warnings
 
 
 def _ignored_by_regression(sample: Sample) -> str:
     ignored = []
     if sample.interval.any():
-        ignored.append(
-            f"dates {sample.count[sample.interval].sum():,.0f} censored failures at the time they were found"
-        )
+        censored = sample.count[sample.interval].sum()
+        ignored.append(f"dates {censored:,.0f} censored failures at the time they were found")
     if sample.entry.any():
         ignored.append("ignores the entry ages")
     return " and ".join(ignored)

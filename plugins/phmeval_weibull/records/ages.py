@@ -27,10 +27,14 @@ def optional_numbers(sheet: Sheet, column: str, default: float) -> Floats:
 
 def counts(sheet: Sheet, column: str, default: float) -> Floats:
     values = optional_numbers(sheet, column, default)
-    sheet.refuse(
-        values % 1 > 0, lambda row: f"{column} is {sheet.text(column, row)}", "give a whole number of units"
-    )
+    remedy = "give a whole number of units"
+    sheet.refuse(values % 1 > 0, lambda row: f"{column} is {sheet.text(column, row)}", remedy)
     return values
+
+
+def is_number(word: str) -> bool:
+    """Plainly so: digits, with at most one point."""
+    return word.replace(".", "", 1).isdigit()
 
 
 def refuse_nines(sheet: Sheet, column: str, ages: Floats) -> None:

@@ -7,61 +7,46 @@ VAGUE_TIMES = ("time", "hours", "hrs", "duration", "时间", "小时")
 """They could as well be the time that a repair took."""
 FAILURE_TIMES = ("ttf", "time to failure", "failure time", "failure times", "故障时间", "失效时间")
 SUSPENSION_TIMES = (
-    *("suspension time", "suspension times", "suspended time", "suspension hours", "time to suspension"),
-    *("censored time", "censored times", "right censored time", "survival time"),
-    *("截尾时间", "删失时间", "中止时间"),
-)
+    "suspension time", "suspension times", "suspended time", "suspension hours", "time to suspension",
+    "censored time", "censored times", "right censored time", "survival time",
+    "截尾时间", "删失时间", "中止时间",
+)  # fmt: skip
 _TIME = (
-    *VAGUE_TIMES,
-    *FAILURE_TIMES,
-    *("age", "life", "lifetime", "life hours", "time in service", "tsn", "operating hours", "operating time"),
-    *("running hours", "run time", "flight hours", "service hours", "hours run"),
-    *("工作时间", "工作时次", "工作小时", "工作时长", "使用时间", "使用小时", "运行时间", "运行小时"),
-    *("飞行小时", "飞行时间", "寿命"),
-)
+    *VAGUE_TIMES, *FAILURE_TIMES,
+    "age", "life", "lifetime", "life hours", "time in service", "tsn", "operating hours", "operating time",
+    "running hours", "run time", "flight hours", "service hours", "hours run",
+    "工作时间", "工作时次", "工作小时", "工作时长", "使用时间", "使用小时", "运行时间", "运行小时",
+    "飞行小时", "飞行时间", "寿命",
+)  # fmt: skip
 _INSTALLED = (
-    *("install", "installed at", "installed on", "installed hours", "install hours", "install date"),
-    *("installed date", "installation date", "date installed", "hours at install", "hours installed"),
-    *("装机时间", "装机小时", "装机时次", "装机日期", "安装时间", "安装日期"),
-)
+    "install", "installed at", "installed on", "installed hours", "install hours", "install date",
+    "installed date", "installation date", "date installed", "hours at install", "hours installed",
+    "装机时间", "装机小时", "装机时次", "装机日期", "安装时间", "安装日期",
+)  # fmt: skip
 _REMOVED = (
-    *(
-        "removal",
-        "removed at",
-        "removed on",
-        "removed hours",
-        "removal hours",
-        "removal date",
-        "removed date",
-    ),
-    *("date removed", "hours at removal", "hours removed"),
-    *("拆下时间", "拆下小时", "拆下时次", "拆下日期", "拆卸时间", "拆卸日期", "拆除日期"),
-)
+    "removal", "removed at", "removed on", "removed hours", "removal hours", "removal date", "removed date",
+    "date removed", "hours at removal", "hours removed",
+    "拆下时间", "拆下小时", "拆下时次", "拆下日期", "拆卸时间", "拆卸日期", "拆除日期",
+)  # fmt: skip
 _STATUS = (
-    *("state", "event", "event observed", "event type", "outcome", "censor", "censoring", "censoring type"),
-    *("censor type", "f/s", "状态", "故障状态", "截尾类型", "删失类型"),
-)
+    "state", "event", "event observed", "event type", "outcome", "censor", "censoring", "censoring type",
+    "censor type", "f/s",
+    "状态", "故障状态", "截尾类型", "删失类型",
+)  # fmt: skip
 _FAILURES = (
     *FAILURE_HEADERS,
-    *("number failed", "number of failures", "failure count", "n failed", "故障数", "失效数"),
-)
+    "number failed", "number of failures", "failure count", "n failed",
+    "故障数", "失效数",
+)  # fmt: skip
 _SUSPENSIONS = (
-    *YES_IS_RUNNING,
-    *SUSPENSION_TIMES,
-    *("number suspended", "number censored", "number of suspensions", "suspension count"),
-    *("n censored", "截尾数", "删失数", "中止数"),
-)
+    *YES_IS_RUNNING, *SUSPENSION_TIMES,
+    "number suspended", "number censored", "number of suspensions", "suspension count", "n censored",
+    "截尾数", "删失数", "中止数",
+)  # fmt: skip
 _COUNT = (
-    "quantity",
-    "qty",
-    "frequency",
-    "number of units",
-    "number in state",
-    "units",
-    "数量",
-    "台数",
-    "件数",
-)
+    "quantity", "qty", "frequency", "number of units", "number in state", "units",
+    "数量", "台数", "件数",
+)  # fmt: skip
 
 COLUMNS = (
     Column("lower", ("left", "lower bound", "下限"), "h", essential=True, holds="numbers"),

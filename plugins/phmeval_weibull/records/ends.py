@@ -23,10 +23,10 @@ def ends_at_time(sheet: Sheet, status: str, time: Floats, failed: Flags) -> Ends
     if not status:
         return Ends(time, upper)
     what = "the failure lies in an interval, but the row has only one age"
-    sheet.refuse(
-        failed & sheet.is_among(status, INTERVAL), what, "give the columns lower and upper", by=status
-    )
-    return Ends(np.where(failed & sheet.is_among(status, LEFT), 0, time), upper)
+    in_an_interval = failed & sheet.is_among(status, INTERVAL)
+    sheet.refuse(in_an_interval, what, "give the columns lower and upper", by=status)
+    is_left = failed & sheet.is_among(status, LEFT)
+    return Ends(np.where(is_left, 0, time), upper)
 
 
 def read_ends(sheet: Sheet, status: str, failed: Flags | None) -> Ends:

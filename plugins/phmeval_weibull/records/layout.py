@@ -4,11 +4,18 @@ from dataclasses import dataclass
 from typing import Literal
 
 from phmeval import Sheet
+from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.columns import FAILURE_TIMES, SUSPENSION_TIMES
 from phmeval_weibull.records.words import FAILURE_HEADERS, YES_IS_RUNNING
 
 Form = Literal["ends", "time", "stays", "two times", "two counts"]
 
+_COLUMNS_OF_FORM: dict[Form, list[str]] = {
+    "ends": ["lower", "upper"],
+    "time": ["time"],
+    "stays": ["installed", "removed"],
+}
+_YES_OR_NO_HEADERS = (*FAILURE_HEADERS, *YES_IS_RUNNING)
 _STATUSES = ("status", "failures", "suspensions")
 """A header such as `failed` or `censored` may be that of a status, of counts or of ages."""
 
@@ -24,8 +31,10 @@ class Layout:
 
 def layout_of(sheet: Sheet, *, has_failed: bool) -> Layout:
     """`has_failed` is whether the user has named the statuses that mean a failure. Raises InputError."""
-    if not has_failed and "status" not in sheet and (layout := _two_columns(sheet)):
-        return layout
+    if not has_failed and "status" not in sheet:
+        two_columns = _two_columns(sheet)
+        if two_columns:
+            return two_columns
     layout = Layout(_form(sheet), _status(sheet))
     if has_failed and not layout.status:
         sheet.problem(
@@ -36,32 +45,36 @@ def layout_of(sheet: Sheet, *, has_failed: bool) -> Layout:
 
 
 def _form(sheet: Sheet) -> Form:
-    forms: dict[Form, list[str]] = {
-        "ends": ["lower", "upper"],
-        "time": ["time"],
-        "stays": ["installed", "removed"],
-    }
-    found = [form for form, columns in forms.items() if any(column in sheet for column in columns)]
-    # What the user names wins over a guess.
-    named = [form for form in found if any(map(sheet.is_named, forms[form]))]
-    if "stays" in named and not all(column in sheet for column in forms["stays"]):
+    found: list[Form] = []
+    named: list[Form] = []
+    for form, columns in _COLUMNS_OF_FORM.items():
+        if any(column in sheet for column in columns):
+            found.append(form)
+            if any(sheet.is_named(column) for column in columns):
+                named.append(form)
+    if "stays" in named and not ("installed" in sheet and "removed" in sheet):
         named.remove("stays")
-    form = (named or found or ["time"])[0]
+    # What the user names wins over a guess.
+    candidates = named or found
+    form = candidates[0] if candidates else "time"
     if form == "ends":
-        for other in ("time", "found"):
-            if other in sheet and (other == "found" or not named or "time" in named):
-                _refuse_pair(sheet, "lower" if "lower" in sheet else "upper", other)
-    sheet.require(*forms[form])
+        end = "lower" if "lower" in sheet else "upper"
+        if "time" in sheet and (not named or "time" in named):
+            _refuse_pair(sheet, end, "time")
+        if "found" in sheet:
+            _refuse_pair(sheet, end, "found")
+    sheet.require(*_COLUMNS_OF_FORM[form])
     return form
 
 
 def _status(sheet: Sheet) -> str:
-    columns = [column for column in _STATUSES if column in sheet]
-    named = [column for column in columns if sheet.is_named(column)]
-    status = (named or columns or [""])[0]
-    if status in ("failures", "suspensions") and not sheet.header_is(
-        status, (*FAILURE_HEADERS, *YES_IS_RUNNING)
-    ):
+    found = [column for column in _STATUSES if column in sheet]
+    named = [column for column in found if sheet.is_named(column)]
+    candidates = named or found
+    if not candidates:
+        return ""
+    status = candidates[0]
+    if status != "status" and not sheet.header_is(status, _YES_OR_NO_HEADERS):
         header = sheet.headers[status]
         if status == "failures":
             what = f"'{header}' counts failures, but no column counts the running units"
@@ -80,12 +93,11 @@ def _two_columns(sheet: Sheet) -> Layout | None:
         return None
     if "time" in sheet and "failures" in sheet:
         return Layout("two counts") if _holds_numbers(sheet, "failures") else None
-    lists_ages = sheet.is_named("suspensions") or sheet.header_is("suspensions", SUSPENSION_TIMES)
     if "failures" in sheet:
         failure_times = "failures"
         if _may_be_counts(sheet):
             sheet.require("time")
-    elif "time" in sheet and lists_ages and (sheet.header_is("time", FAILURE_TIMES) or _is_named(sheet)):
+    elif "time" in sheet and _are_two_lists_of_ages(sheet):
         failure_times = "time"
     else:
         return None
@@ -105,19 +117,24 @@ def _may_be_counts(sheet: Sheet) -> bool:
     return has_other_numbers or not is_plain
 
 
-def _is_named(sheet: Sheet) -> bool:
-    return sheet.is_named("time") or sheet.is_named("suspensions")
+def _are_two_lists_of_ages(sheet: Sheet) -> bool:
+    """Whether `time` holds the ages of the failures, and `suspensions` those of the running units."""
+    if sheet.is_named("suspensions"):
+        return True
+    if not sheet.header_is("suspensions", SUSPENSION_TIMES):
+        return False
+    return sheet.is_named("time") or sheet.header_is("time", FAILURE_TIMES)
 
 
 def _holds_numbers(sheet: Sheet, column: str) -> bool:
-    return all(word.replace(".", "", 1).isdigit() for word in sheet.words(column)[1] if word)
+    _, words = sheet.words(column)
+    return all(is_number(word) for word in words if word)
 
 
 def _refuse_pair(sheet: Sheet, first: str, second: str) -> None:
     header = sheet.headers[second]
     what = f"the columns '{sheet.headers[first]}' and '{header}' do not go together"
     rewriting = "give each unit's age and status in one form, such as time and status"
-    sheet.problem(
-        what, f'{rewriting}; or if it does not matter, set ignore = ["{header}"] in the records table'
-    )
+    ignoring = f'or if it does not matter, set ignore = ["{header}"] in the records table'
+    sheet.problem(what, f"{rewriting}; {ignoring}")
     sheet.raise_problems()

@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval import Sheet, listing, suggest
 from phmeval_weibull.distribution import Floats, added_hazard
 from phmeval_weibull.fitting.estimate import Fit
-from phmeval_weibull.fitting.sample import Flags, Sample
+from phmeval_weibull.fitting.sample import Flags, Indices, Sample
 
 Occasions = Mapping[str, str | float]
 """By word: "unscheduled", "scheduled", or the interval of an inspection."""
@@ -30,7 +29,7 @@ def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occa
 
 
 def warn_of_occasions(
-    sheet: Sheet, sample: Sample, rows: NDArray[np.intp], occasions: Occasions | None, fit: Fit
+    sheet: Sheet, sample: Sample, rows: Indices, occasions: Occasions | None, fit: Fit
 ) -> None:
     """`rows` holds the sheet's row for each of the sample's."""
     if "found" not in sheet:
@@ -43,7 +42,7 @@ def warn_of_occasions(
         sheet.warn("unchecked-survivors", message)
 
 
-def _since_new(sheet: Sheet, rows: NDArray[np.intp]) -> str:
+def _since_new(sheet: Sheet, rows: Indices) -> str:
     word_of, words = sheet.words("found")
     found = [words[word] for word in np.unique(word_of[rows])]
     what = f"a failure found at {listing(found)} is taken to have happened at any time since new"
@@ -60,9 +59,8 @@ def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Fit) -> str:
     # On average, half an interval has passed since the last inspection that could find a failure.
     unseen_for = float((sample.count[inspected] * hidden_for[inspected]).sum()) / sample.failures / 2
     since = np.maximum(unchecked.lower - unseen_for, unchecked.entry)
-    unseen = float(
-        (unchecked.count * added_hazard(fit.shape, fit.scale, since, unchecked.lower - since)).sum()
-    )
+    hazards = added_hazard(fit.shape, fit.scale, since, unchecked.lower - since)
+    unseen = float((unchecked.count * hazards).sum())
     if not unseen > _NEGLIGIBLE_SHARE * sample.failures:
         return ""
     what = f"about {unseen:.2g} of the running units may have failed unseen since their last inspection"
@@ -73,14 +71,14 @@ def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Fit) -> str:
 def _hidden_for(sheet: Sheet, occasions: Occasions | None) -> Floats:
     """For each row, the longest that a failure can have gone unseen."""
     hidden = np.zeros(len(sheet))
-    for word, occasion in _with_own_names(occasions).items():
-        hidden[sheet.is_among("found", [word])] = (
-            _HIDDEN_FOR[occasion] if isinstance(occasion, str) else occasion
-        )
+    for word, occasion in _with_built_in_words(occasions).items():
+        rows = sheet.is_among("found", [word])
+        hidden[rows] = _HIDDEN_FOR[occasion] if isinstance(occasion, str) else occasion
     return hidden
 
 
-def _with_own_names(occasions: Occasions | None) -> Occasions:
+def _with_built_in_words(occasions: Occasions | None) -> Occasions:
+    """A cell may also say "scheduled" or "unscheduled" itself."""
     return {word: word for word in _HIDDEN_FOR} | dict(occasions or {})
 
 
@@ -96,7 +94,7 @@ def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
         close = suggest(word, occasions)
         return f"{listed}; or {close}" if close.endswith("?") else listed
 
-    unlisted = ~(sheet.is_among("found", _with_own_names(occasions)) | is_empty)
+    unlisted = ~(sheet.is_among("found", _with_built_in_words(occasions)) | is_empty)
     sheet.refuse(
         unlisted,
         lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion",

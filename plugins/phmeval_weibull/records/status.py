@@ -8,6 +8,7 @@ import numpy as np
 
 from phmeval import Sheet, listing, suggest
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.words import ANY_FAILURE, FAILED, NO, RUNNING, YES, YES_IS_FAILED, YES_IS_RUNNING
 
 Values = Sequence[str | float | bool]
@@ -38,17 +39,32 @@ def _quoted_words(sheet: Sheet, column: str, rows: Flags) -> list[str]:
 
 def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
     rows = sheet.is_among(column, failed)
-    words = sheet.words(column)[1]
+    _, words = sheet.words(column)
     names_true = any(str(value).casefold() in ("t", *YES) for value in failed)
     is_false = sheet.is_among(column, ["f"]) if names_true else _is_false(sheet, column)
     # A slip in `failed` would turn every failure into a survivor.
-    if not rows.any() and not (is_false | sheet.is_among(column, (*RUNNING, "", *_YES, *_NO))).all():
-        remedy = suggest(str(failed[0]) if failed else "", words)
-        sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
-    for value in failed if len(sheet) else ():
+    if not rows.any():
+        may_be_running = is_false | sheet.is_among(column, (*RUNNING, "", *_YES, *_NO))
+        if not may_be_running.all():
+            remedy = suggest(str(failed[0]) if failed else "", words)
+            sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
+    if len(sheet):
+        _warn_of_unmatched_values(sheet, column, failed)
+    _warn_of_failures_left_out(sheet, column, rows, is_false)
+    return rows
+
+
+def _warn_of_unmatched_values(sheet: Sheet, column: str, failed: Values) -> None:
+    _, words = sheet.words(column)
+    for value in failed:
         if not sheet.is_among(column, [value]).any():
             what = f"no row has the status {json.dumps(value, ensure_ascii=False)} that `failed` names"
             sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), words)}")
+
+
+def _warn_of_failures_left_out(sheet: Sheet, column: str, rows: Flags, is_false: Flags) -> None:
+    """`rows` are those that `failed` names."""
+    _, words = sheet.words(column)
     worded_as_failed = [word for word in words if _SAYS_FAILED.search(word.casefold())]
     left_out = sheet.is_among(column, (*ANY_FAILURE, *worded_as_failed)) & ~rows & ~is_false
     if sheet.is_among(column, RUNNING).any():
@@ -56,11 +72,8 @@ def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
         left_out |= sheet.is_empty(column) & ~rows
     if left_out.any():
         what = f"rows with {listing(_quoted_words(sheet, column, left_out))} count as still running"
-        sheet.warn(
-            "failed-left-out",
-            f"{what}, since `failed` leaves that out; list every value that means a failure",
-        )
-    return rows
+        remedy = "list every value that means a failure"
+        sheet.warn("failed-left-out", f"{what}, since `failed` leaves that out; {remedy}")
 
 
 def _is_false(sheet: Sheet, column: str) -> Flags:
@@ -78,7 +91,8 @@ def _by_usual_words(sheet: Sheet, column: str) -> Flags:
     yes_is_failed = _meaning_of_yes(sheet, column)
     if yes_is_failed is None:
         if len(sheet) and (yes | no).all():
-            values = " and ".join(sorted(sheet.words(column)[1]))
+            _, words = sheet.words(column)
+            values = " and ".join(sorted(words))
             sheet.problem(f"{values} under '{header}' could mean either failed or running", SET_FAILED)
             return failed
     elif yes_is_failed:
@@ -102,24 +116,29 @@ def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Fla
     words = _quoted_words(sheet, column, unknown)
     header = sheet.headers[column]
     subject = "status" if header == "status" else f"status ('{header}')"
-    what = f"{subject} is {listing(words, most=_MOST_WORDS)}, which {'is' if len(words) == 1 else 'are'}"
+    verb = "is" if len(words) == 1 else "are"
+    what = f"{subject} is {listing(words, most=_MOST_WORDS)}, which {verb} neither failed nor running"
     remedy = f"write F or S, or {SET_FAILED}"
     if failed.any():
         remedy += f", {listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS)} among them"
-    if column != "status" and all(word.strip("'").replace(".", "", 1).isdigit() for word in words):
+    if column != "status" and all(is_number(word.strip("'")) for word in words):
         remedy = (
             "if these are counts, call the column failures, and count the running units under suspensions"
         )
-    sheet.refuse(np.arange(len(sheet)) == unknown.argmax(), f"{what} neither failed nor running", remedy)
+    first_unknown = np.arange(len(sheet)) == unknown.argmax()
+    sheet.refuse(first_unknown, what, remedy)
 
 
 def _meaning_of_yes(sheet: Sheet, column: str) -> bool | None:
     """Whether 1 is a failure, if the header says: by its name, or by a legend such as (1 = failed)."""
     header = sheet.headers[column]
     for digit, word in _LEGEND.findall(header.casefold()):
-        if word.strip() in (*FAILED, *RUNNING):
-            return (word.strip() in FAILED) == bool(digit == "1")
-    if re.search("[01]", header.replace("0/1", "").replace("1/0", "")):
+        if word.strip() in FAILED:
+            return bool(digit == "1")
+        if word.strip() in RUNNING:
+            return bool(digit == "0")
+    has_an_unread_legend = re.search("[01]", header.replace("0/1", "").replace("1/0", ""))
+    if has_an_unread_legend:
         return None
     if sheet.header_is(column, YES_IS_FAILED):
         return True

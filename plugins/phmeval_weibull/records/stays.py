@@ -33,6 +33,8 @@ class Clock:
 
 @dataclass(frozen=True)
 class Stays:
+    """A stay is the time from a unit's installation to its removal."""
+
     ages: Floats
     still_installed: Flags
     removed_later: Flags
@@ -55,15 +57,16 @@ def read_stays(sheet: Sheet, clock: Clock) -> Stays:
         _report_later_dates(sheet, _after(installed, as_of, clock) & still_installed, removed_later)
         # A whole stay after as_of becomes one of no length.
         removed = np.where(removed_later, np.maximum(as_of, np.minimum(installed, removed)), removed)
-    for until in (*current, np.array(np.nan if as_of is None else as_of)):
-        removed = np.where(np.isnan(removed), until, removed)
+    if current:
+        removed = np.where(np.isnan(removed), current[0], removed)
+    if as_of is not None:
+        removed = np.where(np.isnan(removed), as_of, removed)
     remedy = "add a column current, or set as_of in the life table, to say how far it has run"
     sheet.refuse(np.isnan(removed), "the unit has not been removed, so it still runs", remedy, by="removed")
     what = "the unit was removed, or last seen, before it was installed"
     sheet.refuse(removed < installed, what, "correct one of the two")
-    ages = np.where(removed < installed, np.nan, removed - installed) * _hours_per_hour(
-        sheet, clock, is_dated
-    )
+    lengths = np.where(removed < installed, np.nan, removed - installed)
+    ages = lengths * _running_share(sheet, clock, is_dated)
     return Stays(ages, still_installed, removed_later)
 
 
@@ -80,7 +83,10 @@ def check_time_against_stays(sheet: Sheet, time: Floats) -> None:
     is_dated = _is_dated(others, headers, Clock())
     if is_dated and not sheet.header_is("time", VAGUE_TIMES):
         return
-    installed, removed = others.dates(*headers) if is_dated else (others.numbers(x) for x in headers)
+    if is_dated:
+        installed, removed = others.dates(*headers)
+    else:
+        installed, removed = map(others.numbers, headers)
     stay = removed - installed
     known = (stay > 0) & ~np.isnan(time)
     if known.any() and not _is_the_stay(time[known], stay[known], is_dated):
@@ -108,8 +114,9 @@ def _is_the_stay(time: Floats, stay: Floats, is_dated: bool) -> bool:
 
 
 def _is_dated(sheet: Sheet, columns: list[str], clock: Clock) -> bool:
-    if any(sheet.holds_dates(x) or _SAYS_DATE.search(sheet.headers[x].casefold()) for x in columns):
-        return True
+    for column in columns:
+        if sheet.holds_dates(column) or _SAYS_DATE.search(sheet.headers[column].casefold()):
+            return True
     pack_says_dates = clock.hours_per_day is not None or isinstance(clock.as_of, date)
     return pack_says_dates and _could_be_serials(sheet, columns)
 
@@ -117,8 +124,11 @@ def _is_dated(sheet: Sheet, columns: list[str], clock: Clock) -> bool:
 def _could_be_serials(sheet: Sheet, columns: list[str]) -> bool:
     if any(_SAYS_HOURS.search(sheet.headers[column].casefold()) for column in columns):
         return False
-    words = [word for column in columns for word in sheet.words(column)[1] if word not in ("", "0")]
-    return bool(words) and all(_SERIAL.fullmatch(word) for word in words)
+    filled = []
+    for column in columns:
+        _, words = sheet.words(column)
+        filled += [word for word in words if word not in ("", "0")]
+    return bool(filled) and all(_SERIAL.fullmatch(word) for word in filled)
 
 
 def _refuse_serials(sheet: Sheet, columns: list[str], clock: Clock) -> None:
@@ -134,12 +144,15 @@ def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
     """In hours; NaN where there is none."""
     if is_dated:
         return sheet.dates(*columns, open_ended=("removed", "current"))
-    moments = [sheet.numbers(x, AGE, empty=() if x == "installed" else OPEN_ENDS) for x in columns]
-    refuse_nines(sheet, "removed", moments[1])
-    if len(sheet) and (moments[0] > _UNIX_SECONDS_OF_1980).all():
-        what = (
-            f"{sheet.text(columns[0], 0)} under '{sheet.headers[columns[0]]}' looks like seconds since 1970"
-        )
+    installed = sheet.numbers("installed", AGE)
+    removed = sheet.numbers("removed", AGE, empty=OPEN_ENDS)
+    moments = [installed, removed]
+    if "current" in columns:
+        moments.append(sheet.numbers("current", AGE, empty=OPEN_ENDS))
+    refuse_nines(sheet, "removed", removed)
+    if len(sheet) and (installed > _UNIX_SECONDS_OF_1980).all():
+        header = sheet.headers["installed"]
+        what = f"{sheet.text('installed', 0)} under '{header}' looks like seconds since 1970"
         sheet.problem(what, "write the dates as 2024-03-29, or give each unit's age in a column time")
     return moments
 
@@ -158,7 +171,9 @@ def _as_of(sheet: Sheet, clock: Clock, is_dated: bool) -> float | None:
 
 def _after(moments: Floats, as_of: float, clock: Clock) -> Flags:
     """An `as_of` with no time of day takes in the whole of that day."""
-    return np.asarray(moments > as_of if isinstance(clock.as_of, datetime) else moments >= as_of + 24)
+    if isinstance(clock.as_of, datetime):
+        return moments > as_of
+    return moments >= as_of + 24
 
 
 def _report_later_dates(sheet: Sheet, installed_later: Flags, removed_later: Flags) -> None:
@@ -173,7 +188,8 @@ def _report_later_dates(sheet: Sheet, installed_later: Flags, removed_later: Fla
         sheet.warn("after-as-of", f"{what}; what happened after it is left out; otherwise {remedy}", row)
 
 
-def _hours_per_hour(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
+def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
+    """The share of a stay for which the unit runs."""
     if not is_dated:
         if clock.hours_per_day is not None:
             sheet.warn(

@@ -39,31 +39,30 @@ _AMBIGUOUS_WORDS = ("c", "left", "right", "good", "interval")
 """Alone, they may be a grade or a side."""
 
 
-def refuse_unread_counts(sheet: Sheet, has_counts: bool) -> None:
-    for header in () if has_counts else sheet.unused_counts():
+def refuse_unread_counts(sheet: Sheet) -> None:
+    """For records with no counts."""
+    for header in sheet.unused_counts():
         naming = f'if a row stands for that many units, set columns = {{ count = "{header}" }}'
-        sheet.problem(
-            f"'{header}' looks like a count, but each row is taken as one unit", _either(naming, header)
-        )
+        what = f"'{header}' looks like a count, but each row is taken as one unit"
+        sheet.problem(what, _or_ignore(naming, header))
 
 
 def refuse_unread_status(sheet: Sheet) -> None:
     """For records with no status, in which every row would be a failure."""
     others = sheet.unused()
-    named = " ".join(warning.message for warning in sheet.warnings)
+    already_warned = " ".join(warning.message for warning in sheet.warnings)
     for header in others.headers:
-        remedy = _either(
-            f'if it tells failed from running units, set columns = {{ status = "{header}" }}', header
-        )
+        naming = f'if it tells failed from running units, set columns = {{ status = "{header}" }}'
+        remedy = _or_ignore(naming, header)
         if _looks_like_a_status(others, header):
             sheet.problem(f"there is no column 'status', but '{header}' looks like one", remedy)
-        elif _has_few_kinds(others, header) and f"'{header}'" not in named:
+        elif _has_few_kinds(others, header) and f"'{header}'" not in already_warned:
             # Remarks that only ever say one of a few things may be a status in words that we do not know.
             sheet.warn("column-unused", f"nothing reads the column '{header}'; {remedy}")
 
 
 def _has_few_kinds(others: Sheet, header: str) -> bool:
-    words = others.words(header)[1]
+    _, words = others.words(header)
     has_figures = any(re.search(r"\d", word) for word in words)
     return 1 < len(words) <= min(_MOST_KINDS, len(others) - 1) and not has_figures
 
@@ -82,15 +81,16 @@ def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
     """A second column of times may be of the running units, or the age at which observation began."""
     others = sheet.unused()
     for header in others.headers:
-        is_a_rival = has_time and others.header_is(header, (_TIME.name, *_TIME.aliases))
-        if is_a_rival and (sheet.is_named("time") or _repeats_the_time(sheet, others, header)):
+        is_another_time = has_time and others.header_is(header, (_TIME.name, *_TIME.aliases))
+        if is_another_time and (sheet.is_named("time") or _repeats_the_time(sheet, others, header)):
             continue
-        if (is_a_rival or _SAYS_OTHER_AGE.search(_spaced(header))) and _holds_ages(others, header):
+        sounds_like_an_age = is_another_time or _SAYS_OTHER_AGE.search(_spaced(header))
+        if sounds_like_an_age and _holds_ages(others, header):
             naming = f'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {_AGES}'
-            sheet.problem(f"'{header}' looks like a second column of times", _either(naming, header))
+            sheet.problem(f"'{header}' looks like a second column of times", _or_ignore(naming, header))
 
 
-def _either(naming: str, header: str) -> str:
+def _or_ignore(naming: str, header: str) -> str:
     return f'{naming}; otherwise set ignore = ["{header}"] in the records table'
 
 
@@ -99,20 +99,31 @@ def _spaced(header: str) -> str:
 
 
 def _looks_like_a_status(others: Sheet, header: str) -> bool:
-    words = {word.casefold() for word in others.words(header)[1]}
-    if words & {*RUNNING, *REASONS_FOR_REMOVAL} - set(_AMBIGUOUS_WORDS):
-        return True
-    if len(words) > 1 and (words <= {*YES, *NO, "t", "f", ""} or words <= {*FAILED, "c", ""}):
-        return True
-    if words >= {"left", "right", "interval"}:
+    _, as_written = others.words(header)
+    words = {word.casefold() for word in as_written}
+    if _are_status_words(words):
         return True
     spaced = _spaced(header)
-    if _SAYS_FAILURE.search(spaced) or (_SAYS_REMOVAL.search(spaced) and not _SAYS_STATUS.search(spaced)):
+    says_status = bool(_SAYS_STATUS.search(spaced))
+    if _SAYS_FAILURE.search(spaced) or (_SAYS_REMOVAL.search(spaced) and not says_status):
         # A mode or a date of failure in every row agrees that all have failed. Gaps are the running units.
         has_gaps = "" in words or bool(others.is_no_date(header).any())
-        return has_gaps or (len(words) > 1 and words <= {"0", "1", "0.0", "1.0"})
+        is_a_flag = len(words) > 1 and words <= {"0", "1", "0.0", "1.0"}
+        return has_gaps or is_a_flag
     is_about_time = others.holds_dates(header) or re.search("time|hours|时间", spaced)
-    return bool(_SAYS_STATUS.search(spaced)) and not is_about_time and not words <= set(ANY_FAILURE)
+    all_say_failed = words <= set(ANY_FAILURE)
+    return says_status and not is_about_time and not all_say_failed
+
+
+def _are_status_words(words: set[str]) -> bool:
+    plainly_not_failed = {*RUNNING, *REASONS_FOR_REMOVAL} - set(_AMBIGUOUS_WORDS)
+    if words & plainly_not_failed:
+        return True
+    are_yes_or_no = words <= {*YES, *NO, "t", "f", ""}
+    are_failed_or_censored = words <= {*FAILED, "c", ""}
+    if len(words) > 1 and (are_yes_or_no or are_failed_or_censored):
+        return True
+    return words >= {"left", "right", "interval"}
 
 
 def _says_failed(others: Sheet, header: str) -> Flags | None:
@@ -122,9 +133,12 @@ def _says_failed(others: Sheet, header: str) -> Flags | None:
     if others.header_is(header, (*YES_IS_FAILED, *YES_IS_RUNNING)):
         yes = others.is_among(header, (1, *YES))
         no = others.is_among(header, (0, *NO))
-        yes_is_failed = others.header_is(header, YES_IS_FAILED)
-        failed = failed | (yes if yes_is_failed else no)
-        running = running | (no if yes_is_failed else yes)
+        if others.header_is(header, YES_IS_FAILED):
+            failed = failed | yes
+            running = running | no
+        else:
+            failed = failed | no
+            running = running | yes
     return failed if (failed | running).all() else None
 
 

@@ -1,0 +1,23 @@
+"""Keys at a node with children that would not do what the author of a pack expects."""
+
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+
+
+def check_inner_nodes(context: LifeContext) -> None:
+    for part in context.hierarchy.parts.values():
+        if not part.children:
+            continue
+        node = context.node(part.id)
+        if not node.has_table:
+            if part.failure_rate:
+                what = f"{node.id}: its risk comes from its children, not its failure_rate"
+                node.warn("rate-ignored", f"{what}; add life = {{}} if the node can also fail by itself")
+        elif not _has_a_life_of_its_own(node):
+            remedy = "give it a life of its own, or move these keys to its parts"
+            node.problem("this applies to the node itself, not to its children", remedy)
+
+
+def _has_a_life_of_its_own(node: LifeNode) -> bool:
+    table = node.table
+    sources = (table.shape, table.records, table.probability, node.part.failure_rate)
+    return any(source is not None for source in sources)
