@@ -61,7 +61,7 @@ def best_replacement(
         # The 0 carries over an unknown planned cost.
         cost_to_failure = np.divide(failure, mean) + 0 * np.asarray(planned)
         pays = (power < 1) & (cost_ratio > 0) & (cost < cost_to_failure * (1 - _LEAST_SAVING))
-        age = np.where(pays, best_hazard**power * scale, np.nan)
+        age = np.where(pays, np.multiply(best_hazard**power, scale), np.nan)
         lowest_cost = np.where(pays, cost, cost_to_failure) / scale
     return age, cast(Floats, lowest_cost)
 

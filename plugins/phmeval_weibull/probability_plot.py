@@ -54,6 +54,8 @@ def points(fitted: FittedSample) -> Points:
 
 def probability_plot(title: str, fits: Mapping[str, FittedSample], confidence: float) -> Chart | None:
     """`fits` by group. A single one also gets its band and its running units."""
+    if not fits:
+        return None
     shown = list(fits)[:_MOST_GROUPS]
     placed = {group: points(fits[group]) for group in shown}
     ages = np.concatenate([each.ages for each in placed.values()])

@@ -1,11 +1,13 @@
 """check, test, sweep and diff from Python, and the calls that the commands are made of."""
 
+import copy
 import io
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import phmeval
@@ -112,6 +114,7 @@ def test_a_sweep_refuses_a_table_that_changed_after_loading(pack):
         ({"mission.duration": "10"}, {}, "no values to try"),
         ({"mission.duration": 10}, {}, "no values to try"),
         ({"mission.duration": range(10**12)}, {}, "over 10,000 points"),
+        ({"mission.duration": [10], "mission": [{"duration": 5}]}, {}, "is a part of 'mission'"),
         ({"mission.duration": [10]}, {"asset": "olf"}, "asset: there is no asset 'olf'"),
         ({"mission.duration": [10]}, {"nodes": "pomp"}, "nodes: there is no node 'pomp'"),
     ],
@@ -208,3 +211,50 @@ def test_a_summary_is_never_passed_off_as_the_whole(pack, ask):
     for summary in (model.evaluate(keep="headlines"), model.export(io.BytesIO(), "parquet")):
         with pytest.raises(phmeval.InputError, match="only a summary"):
             ask(summary)
+
+
+def test_editing_the_overrides_afterwards_does_not_reach_a_sweep(pack):
+    life = {"shape": 2, "scale": 500}
+    model = phmeval.load(pack, overrides={"nodes.pump.life": life})
+    life["scale"] = 1e6
+    for each in (model, copy.copy(model), copy.deepcopy(model)):
+        swept = each.sweep({"mission.duration": [10]}, ["life.risk"])
+        assert swept.values("life.risk", "pump")[0, 0] == pytest.approx(risk(100, scale=500))
+
+
+def test_a_relative_pack_is_not_looked_for_in_another_folder(pack, monkeypatch):
+    monkeypatch.chdir(pack)
+    relative = phmeval.load(".")
+    absolute = phmeval.load(pack)
+    monkeypatch.chdir(pack.parent)
+    assert relative.sources[0] == pack
+    for ask in (relative.test, lambda: relative.sweep({"mission.duration": [20]}, ["life.risk"])):
+        with pytest.raises(phmeval.InputError, match="the current folder has changed"):
+            ask()
+    swept = absolute.sweep({"mission.duration": [20]}, ["life.risk"])
+    assert swept.values("life.risk", "pump")[0, 0] == pytest.approx(risk(100, 20))
+
+
+def test_diff_does_not_call_a_table_that_was_edited_in_place_the_same(pack):
+    old = phmeval.load(pack)
+    (pack / "fleet.csv").write_text("asset,node,age\nyoung,pump,5000\n")
+    (change,) = phmeval.diff(old, pack).records
+    assert change.summary == "its content differs"
+
+
+def test_arguments_of_the_wrong_sort_name_the_remedy(pack):
+    model = phmeval.load(pack)
+    with pytest.raises(phmeval.InputError, match="not a binary stream"):
+        model.export("results.csv", "csv")
+    with pytest.raises(phmeval.InputError, match="not a binary stream"):
+        model.evaluate().write(io.StringIO(), "json")
+    with pytest.raises(phmeval.InputError, match="pass such a fleet to evaluate"):
+        phmeval.load(pack, fleet=[{"asset": "A"}])
+
+
+def test_a_frame_whose_labels_are_in_another_order_is_not_read_by_position():
+    ages = pd.DataFrame([[1.0, 2.0], [3.0, 4.0]], index=["p", "q"], columns=["X", "Y"])
+    phmeval.Fleet.from_arrays(["X", "Y"], ["p", "q"], {"age": ages})
+    for assets, nodes in ((["Y", "X"], ["p", "q"]), (["X", "Y"], ["q", "p"])):
+        with pytest.raises(phmeval.InputError, match="in another order"):
+            phmeval.Fleet.from_arrays(assets, nodes, {"age": ages})

@@ -69,4 +69,6 @@ def test_faulty_knowledge_gives_one_problem(problems, old, new, expected):
 
 def test_a_word_that_has_no_score_is_refused(problems):
     [problem] = problems(PACK, {"f.csv": "asset,care\nA,yess\n"})
-    assert problem == "f.csv:2: care is 'yess', which is not one of its choices (asset A); did you mean 'Yes'?"
+    assert (
+        problem == "f.csv:2: care is 'yess', which is not one of its choices (asset A); did you mean 'Yes'?"
+    )

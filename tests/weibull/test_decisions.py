@@ -163,3 +163,9 @@ def test_spares_that_replacements_would_use_up_get_a_warning(load, part, assets,
     fleet = [{"asset": str(number), "age": age, "duration": 100} for number in range(assets)]
     results = load(f"[nodes.pump]\n{part}").evaluate(fleet, chunk_size=-(-assets // chunks))
     assert [warning.code for warning in results.warnings] == ["repeat-failures"] * is_short
+
+
+def test_the_best_replacement_takes_a_list_of_scales():
+    ages, costs = best_replacement(2.5, [10, 20], 1, 5)
+    assert ages[1] == pytest.approx(2 * ages[0])
+    assert costs[1] == pytest.approx(costs[0] / 2)

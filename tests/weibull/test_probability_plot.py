@@ -47,3 +47,10 @@ def test_the_points_of_a_large_sample_lie_on_the_true_curve(kind):
     ages, failed, _ = points(fit_sample(sample, MLE))
     assert len(ages) > 5
     assert failed == pytest.approx(stats.weibull_min.cdf(ages, 2, scale=100), abs=0.03)
+
+
+def test_a_file_without_rows_has_nothing_to_plot(cli, tmp_path):
+    (tmp_path / "empty.csv").write_text("time,batch\n")
+    outcome = cli("fit", tmp_path / "empty.csv", "--by", "batch", "--plot", tmp_path / "plot.svg")
+    assert outcome.status == 2
+    assert "no known value to plot" in outcome.err

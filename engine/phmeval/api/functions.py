@@ -1,5 +1,6 @@
 """The public functions: load a pack, compare two, and describe what the plugins offer."""
 
+import copy
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from phmeval.api.model import Model
 from phmeval.loading.loader import Loader
 from phmeval.plugins import Plugins
+from phmeval.problems import Location, refusal
 from phmeval.progress import Progress, silent
 from phmeval.review.differences import Diff
 from phmeval.review.offers import described_offers
@@ -33,10 +35,13 @@ def load(
     Raises InputError, with every problem.
     """
     source = pack if isinstance(pack, Mapping) else Path(pack)
+    if not isinstance(fleet, str | os.PathLike | None):
+        what = f"a {type(fleet).__name__} is not the path of a file"
+        raise refusal(Location("fleet"), what, "pass such a fleet to evaluate")
     fleet_file = None if fleet is None else Path(fleet)
     loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going)
-    overrides = dict(overrides or {})
-    return Model(loader.load(overrides, progress=progress or silent), loader, overrides)
+    pack_as_loaded = loader.load(overrides or {}, progress=progress or silent)
+    return Model(pack_as_loaded, loader, _snapshot(overrides or {}))
 
 
 def diff(
@@ -61,6 +66,15 @@ def pack_schema(
 ) -> dict[str, Any]:
     """The JSON Schema that lets an editor check a pack. With `model`, it knows that pack's own inputs too."""
     return schema_of_packs(_registered(plugins, discover), model.inputs if model else {})
+
+
+def _snapshot(value: Any) -> Any:
+    """A copy that the caller's later edits cannot reach. deepcopy alone fails on a read-only mapping."""
+    if isinstance(value, Mapping):
+        return {key: _snapshot(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_snapshot(each) for each in value]
+    return copy.deepcopy(value)
 
 
 def _registered(plugins: Iterable[object] | Plugins, discover: bool) -> Plugins:

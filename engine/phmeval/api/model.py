@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, Literal
 
 from phmeval.advice.advice import Advice
 from phmeval.api.results import Results
-from phmeval.export.formats import STREAMED, write_chunks
+from phmeval.export.formats import STREAMED, check_stream, write_chunks
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
 from phmeval.loading.variants import Variants
@@ -46,7 +46,13 @@ class Model:
         self._pack = pack
         self._loader: Loader | None = loader
         self._overrides = overrides
-        self._roots = loader.roots
+        self._roots = [root.absolute() for root in loader.roots]
+
+    def __copy__(self) -> Model:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Model:
+        return self
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         # The loader holds the plugins' modules, which cannot be pickled.
@@ -177,6 +183,7 @@ class Model:
             raise refusal(
                 Location("format"), f"{format!r} cannot be written in chunks", 'use "csv" or "parquet"'
             )
+        check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
         job = self._job(fleet, metrics, mission, keep_going, chunking)
         kept = []
@@ -263,7 +270,7 @@ class Model:
 
     def _variants(self) -> Variants:
         if self._loader is None:
-            what = "a model that was pickled or copied cannot load variants of its pack"
+            what = "a model that was pickled cannot load variants of its pack"
             raise refusal(Location("model"), what, "call phmeval.load in this process")
         return Variants(self._loader, self._overrides, self._pack)
 

@@ -148,6 +148,7 @@ class Results:
 
         `asset` and `full` are those of `show`, for text. `ascii_only` escapes other characters in JSON.
         """
+        formats.check_stream(stream)
         if format not in EXTENSIONS:
             raise refusal(
                 Location("format"), f"there is no format '{format}'", suggest_key(format, EXTENSIONS)

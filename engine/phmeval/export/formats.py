@@ -29,6 +29,12 @@ def format_of(path: Path) -> str:
     raise refusal(Location(str(path)), "no format is known for this file", remedy)
 
 
+def check_stream(stream: object) -> None:
+    if isinstance(stream, io.TextIOBase) or not hasattr(stream, "write"):
+        what = f"a {type(stream).__name__} is not a binary stream"
+        raise refusal(Location("stream"), what, 'pass a file that is opened with "wb"')
+
+
 def show_text(results: FleetResults, console: "Console | None", focus: int | None, full: bool) -> None:
     from rich.console import Console
 

@@ -85,8 +85,21 @@ class Fleet:
             if array.shape != shape:
                 what = f"{name} has the shape {array.shape}"
                 found.problem(ARRAYS, what, f"make it (nodes, assets), here {shape}")
+            _check_labels(name, getattr(inputs[name], "columns", ()), "assets", asset_ids, found)
+            _check_labels(name, getattr(inputs[name], "index", ()), "nodes", node_ids, found)
         found.raise_problems()
         return cls(asset_ids, node_ids, arrays)
+
+
+def _check_labels(name: str, labels: object, noun: str, ids: tuple[str, ...], found: Diagnostics) -> None:
+    """A data frame is read by position, so labels that are the ids in another order would swap values."""
+    # A list has a method called index, and pandas numbers the rows of a frame that has no labels.
+    if not isinstance(labels, Iterable) or type(labels).__name__ == "RangeIndex":
+        return
+    texts = tuple(map(str, labels))
+    if texts != ids and set(texts) == set(ids):
+        what = f"the frame of {name} is labelled with the {noun} in another order"
+        found.problem(ARRAYS, what, f"put them in the order of the argument {noun}")
 
 
 def _as_array(values: ArrayLike) -> NDArray[Any]:

@@ -23,7 +23,7 @@ from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, InputError, Location, Problem
+from phmeval.problems import Diagnostics, InputError, Location, Problem, refusal
 from phmeval.progress import Progress, silent
 from phmeval.rules.rule import compile_rule
 from phmeval.system.building import nodes_with_life
@@ -48,6 +48,7 @@ class Loader:
         self.source = source
         self._plugins = plugins
         self._fleet = fleet
+        self._started_in = _current_folder()
         self._keep_going = keep_going
         self._layout = pack_layout(plugins.evaluators)
         self._found_in_reading = Diagnostics()
@@ -59,6 +60,14 @@ class Loader:
         branch: Loader = copy.copy(self)
         branch._cache = self._cache.copy()
         return branch
+
+    def check_folder(self, pack: PreparedPack) -> None:
+        """Refuse to load `pack` again where its relative paths would now name other files."""
+        paths = [*self.roots, self._fleet, *(path for _, path, _ in pack.files.by_key.values())]
+        is_relative = any(path and not path.is_absolute() for path in paths)
+        if is_relative and _current_folder() != self._started_in:
+            what = "it was loaded by a relative path, and the current folder has changed since"
+            raise refusal(Location("pack"), what, "load it by an absolute path")
 
     @cached_property
     def _layers(self) -> dict[Path | None, Item]:
@@ -170,6 +179,14 @@ class Loader:
             if key not in memory:
                 memory[key] = checked_fleet(self._fleet, pack, keep_going=self._keep_going)
         pack.fleet = memory.get(key, pack.fleet)
+
+
+def _current_folder() -> str | None:
+    """None if it has been deleted, which does no harm to absolute paths."""
+    try:
+        return os.getcwd()
+    except OSError:
+        return None
 
 
 def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:

@@ -15,6 +15,7 @@ class Variants:
 
     def __init__(self, loader: Loader, overrides: Mapping[str, object], original: PreparedPack) -> None:
         """`overrides` are those that `original` was loaded with."""
+        loader.check_folder(original)
         self._loader = loader.branch()
         self._overrides = overrides
         self.original = original

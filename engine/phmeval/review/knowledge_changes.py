@@ -1,5 +1,6 @@
 """What changed between two versions of a pack: its keys, and the rows of its records."""
 
+import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -74,7 +75,7 @@ def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsCha
         _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
         if digest != old_digest and (old_path, path) not in seen:
             seen.add((old_path, path))
-            yield _rows_changed(name, _lines(old_path), _lines(path))
+            yield _rows_changed(name, _lines(old_path, old_digest), _lines(path, digest))
 
 
 def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | None) -> RecordsChange:
@@ -89,13 +90,13 @@ def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | 
     )
 
 
-def _lines(path: Path) -> Counter[str] | None:
-    """None for a file that is not text, or is too large to compare."""
+def _lines(path: Path, digest: str) -> Counter[str] | None:
+    """None for a file that is not text, is too large to compare, or is no longer as the pack read it."""
     try:
         if path.stat().st_size > _MOST_BYTES_COMPARED:
             return None
         content = path.read_bytes()
-        if content.startswith(_STARTS_OF_BINARY_TABLES):
+        if content.startswith(_STARTS_OF_BINARY_TABLES) or hashlib.sha256(content).hexdigest() != digest:
             return None
         text = decode(content, path.name, Diagnostics())[0]
     except (InputError, OSError):

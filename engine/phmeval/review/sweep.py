@@ -86,6 +86,9 @@ def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
     if not 1 <= len(axes) <= 2:
         remedy = "give no more" if axes else "give one"
         raise refusal(place, "a sweep has one key, or two different ones", remedy)
+    for outer, inner in itertools.permutations(axes, 2):
+        if inner.startswith((f"{outer}.", f"{outer}[")):
+            raise refusal(place, f"'{inner}' is a part of '{outer}'", "sweep two keys that do not overlap")
     checked = {}
     for key, values in axes.items():
         is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
