@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import phmeval
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.main import main
 from phmeval.plugins import Plugins
 
@@ -73,7 +73,7 @@ class Outcome:
 @pytest.fixture
 def cli(capsys, monkeypatch):
     # On a slow machine, progress would otherwise show among the messages.
-    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 3600)
+    monkeypatch.setattr(console, "_QUIET_SECONDS", 3600)
 
     def cli(*arguments, plugins=()):
         with pytest.raises(SystemExit) as stopped:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 
 PACK = """
     [inputs.x]
@@ -72,10 +72,10 @@ def test_help_imports_nothing_heavy():
 
 def test_long_work_shows_progress(monkeypatch):
     shown = threading.Event()
-    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(terminal, "_SECONDS_BETWEEN_LOG_LINES", 0.01)
-    monkeypatch.setattr(terminal, "complain", lambda lines: "Evaluating life" in lines[0] and shown.set())
-    with terminal.showing_progress() as progress:
+    monkeypatch.setattr(console, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(console, "_SECONDS_BETWEEN_LOG_LINES", 0.01)
+    monkeypatch.setattr(console, "complain", lambda lines: "Evaluating life" in lines[0] and shown.set())
+    with console.showing_progress() as progress:
         progress("Evaluating life", None)
         assert shown.wait(30)
 

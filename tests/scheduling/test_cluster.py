@@ -78,7 +78,7 @@ def test_a_scheduler_without_workers_is_named_and_the_run_goes_on_when_one_comes
             if any("has no workers" in line for line in said):
                 cluster.scale(1)
 
-        monkeypatch.setattr("phmeval.cli.terminal.complain", start_a_worker_when_told)
+        monkeypatch.setattr("phmeval.cli.console.complain", start_a_worker_when_told)
         # Without the warning, the test must fail, and not wait for ever.
         rescue = threading.Timer(60, cluster.scale, [1])
         rescue.start()

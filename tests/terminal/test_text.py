@@ -67,7 +67,7 @@ def test_no_color_is_respected(examples):
 
 def test_a_closed_pipe_leaves_no_traceback(examples):
     # Progress also goes to standard error, on a machine that is slow enough.
-    script = "from phmeval.cli import main, terminal; terminal._QUIET_SECONDS = 3600; main.main()"
+    script = "from phmeval.cli import main, console; console._QUIET_SECONDS = 3600; main.main()"
     for form in ("text", "csv"):
         command = [sys.executable, "-c", script, "run", examples / "aircraft-power", "--format", form]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

@@ -7,7 +7,7 @@ import typer
 
 from phmeval import Advice, Answer, Triage, View
 from phmeval.advice.table import advice_view, beyond_advice_note
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import (
     AnswerFormat,
@@ -36,7 +36,7 @@ def advise(
 ) -> None:
     """Say what to replace in each asset that is not "go" on risk."""
     found = Diagnostics()
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         model = load_pack(context, pack, fleet, settings, progress, keep_going)
         check_name("asset", asset, model.assets, found)
         found.raise_problems()
@@ -53,7 +53,7 @@ def advise(
         "beyond_advice": triage.beyond_advice,
     }
     show_answer(Answer([_view(model.name, triage, advice, asset)], data, results.warnings), format_name, full)
-    terminal.finish(results.crashes)
+    console.finish(results.crashes)
 
 
 def _view(name: str, triage: Triage, advice: list[Advice], asset: str | None) -> View:

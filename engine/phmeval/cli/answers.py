@@ -2,7 +2,7 @@
 
 import json
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.plugin_api.answer import Answer
 from phmeval.saved.writing import with_nulls
 from phmeval.unicode_text import encodable_json
@@ -17,9 +17,9 @@ def answer_json(answer: Answer, *, ascii_only: bool) -> str:
 
 def show_answer(answer: Answer, format_name: str, full: bool) -> None:
     if format_name == "json":
-        terminal.write_data([answer_json(answer, ascii_only=not terminal.stdout_is_utf8())])
+        console.write_data([answer_json(answer, ascii_only=not console.stdout_is_utf8())])
         return
-    page = terminal.new_page(full=full)
+    page = console.new_page(full=full)
     for view in answer.views:
         page.view(view, _MOST_ROWS)
     page.warnings(answer.warnings)

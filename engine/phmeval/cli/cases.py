@@ -2,17 +2,17 @@
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.options import Pack, load_pack
 from phmeval.problems import counted
 
 
 def run_tests(context: typer.Context, pack: Pack) -> None:
     """Run the cases in a pack's folder `cases`."""
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         outcomes = load_pack(context, pack, None, None, progress).test(progress=progress)
     failed = sum(bool(outcome.failures) for outcome in outcomes)
-    page = terminal.new_page(full=True)
+    page = console.new_page(full=True)
     for outcome in outcomes:
         page.line(("FAILED  ", "bold red") if outcome.failures else ("ok      ", "green"), outcome.name)
         for failure in outcome.failures:
@@ -20,4 +20,4 @@ def run_tests(context: typer.Context, pack: Pack) -> None:
     size = f"{counted(len(outcomes), 'case')} with {counted(sum(x.checks for x in outcomes), 'check')}"
     page.heading(f"{size}: {len(outcomes) - failed:,} passed, {failed:,} failed")
     page.show()
-    terminal.finish([crash for outcome in outcomes for crash in outcome.crashes], failed=bool(failed))
+    console.finish([crash for outcome in outcomes for crash in outcome.crashes], failed=bool(failed))

@@ -2,14 +2,14 @@
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.options import FleetFile, Pack, Settings, load_pack
 from phmeval.problems import counted
 
 
 def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings: Settings = None) -> None:
     """Validate a pack, and show how each of its files was read."""
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         model = load_pack(context, pack, fleet, settings, progress)
         checked = model.check()
     counts = [
@@ -18,7 +18,7 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
         counted(checked.assets, "asset"),
     ]
     state = "could not be checked whole" if checked.crashes else "is valid"
-    page = terminal.new_page(full=True)
+    page = console.new_page(full=True)
     page.heading(f"{model.name} {state}: {', '.join(counts)}")
     page.line(f"Fingerprint: {model.fingerprint}")
     page.heading("How each file was read")
@@ -30,4 +30,4 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
             page.paragraph((note, "dim"), lead=["  "])
     page.warnings(checked.warnings)
     page.show()
-    terminal.finish(checked.crashes)
+    console.finish(checked.crashes)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from phmeval import Answer
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, FleetFile, Full, Settings, load_pack
 from phmeval.problems import Diagnostics
@@ -24,7 +24,7 @@ def diff(
 ) -> None:
     """Show what changed in a pack, and which results move."""
     found = Diagnostics()
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         with found.gathering():
             before = load_pack(context, old, fleet, settings, progress)
         with found.gathering():
@@ -34,7 +34,7 @@ def diff(
     if format_name == "json":
         show_answer(Answer([], changes.to_dict(), changes.warnings), format_name, full)
     else:
-        page = terminal.new_page(full=full)
+        page = console.new_page(full=full)
         diff_on(page, changes)
         page.show()
-    terminal.finish(changes.crashes)
+    console.finish(changes.crashes)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from phmeval import Answer, Results
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import (
     AnswerFormat,
@@ -36,7 +36,7 @@ def explain(
 ) -> None:
     """Show how one result came about, down to each file and line."""
     found = Diagnostics()
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         model = load_pack(context, pack, fleet, settings, progress, keep_going)
         check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
@@ -63,14 +63,14 @@ def explain(
             Answer([], {"asset": chosen, **explanation.to_dict()}, results.warnings), format_name, full
         )
     else:
-        page = terminal.new_page(full=full)
+        page = console.new_page(full=full)
         if len(results.assets) > 1:
             hint = " (the worst; --asset shows another)" if asset is None else ""
             page.heading(f"Asset {chosen}", (hint, "dim"))
         explain_on(page, explanation, depth)
         page.warnings(results.warnings)
         page.show()
-    terminal.finish(results.crashes)
+    console.finish(results.crashes)
 
 
 def _is_computed(results: Results, metric: str, node: str) -> bool:

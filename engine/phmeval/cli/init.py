@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import write_remedy
@@ -43,7 +43,7 @@ def init(
         if example is None:
             (folder / "phmeval.schema.json").write_text(schema_text(context), encoding="utf-8")
     name = shown_path(folder)
-    page = terminal.new_page()
+    page = console.new_page()
     page.line(
         f"Wrote {example or 'a starter'} to {name}. Next: phmeval run "
         + (f'"{name}"' if " " in name else name)

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.advise import advise
 from phmeval.cli.cases import run_tests
 from phmeval.cli.check import check
@@ -47,7 +47,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        terminal.write_data([f"phmeval {metadata.version('phmeval')}\n"])
+        console.write_data([f"phmeval {metadata.version('phmeval')}\n"])
         raise typer.Exit
 
 
@@ -70,7 +70,7 @@ class _Commands(TyperGroup):
         except (EOFError, BrokenPipeError, typer.Abort) as error:
             # Typer would exit with 1 for these, which is the status of --fail-on.
             _report_unforeseen(error)
-            raise typer.Exit(terminal.UNFORESEEN) from None
+            raise typer.Exit(console.UNFORESEEN) from None
 
 
 def _report_unforeseen(error: BaseException) -> None:
@@ -79,7 +79,7 @@ def _report_unforeseen(error: BaseException) -> None:
         remedy = "give phmeval more memory, or lower --chunk-size"
     frame = traceback.extract_tb(error.__traceback__)[-1]
     what = f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
-    terminal.complain([f"phmeval stopped on an unforeseen error: {what}; {remedy}"])
+    console.complain([f"phmeval stopped on an unforeseen error: {what}; {remedy}"])
 
 
 def _new_app() -> typer.Typer:
@@ -109,16 +109,14 @@ def _app(plugins: Plugins) -> typer.Typer:
             trial.command(name)(command)
             typer.main.get_command(trial)
         except Exception as error:
-            terminal.complain(
-                [f"the command '{name}' of {offer.package} is skipped: {describe_error(error)}"]
-            )
+            console.complain([f"the command '{name}' of {offer.package} is skipped: {describe_error(error)}"])
         else:
             app.command(name)(command)
     return app
 
 
 def _run_command(arguments: Sequence[str] | None, plugins: Plugins) -> None:
-    terminal.complain(f"warning: {warning.message}" for warning in plugins.warnings)
+    console.complain(f"warning: {warning.message}" for warning in plugins.warnings)
     app = _app(plugins)
     plugins.clashes.raise_problems()
     app(args=arguments, prog_name="phmeval", obj=plugins)
@@ -130,13 +128,13 @@ def main(arguments: Sequence[str] | None = None, plugins: Plugins | None = None)
             with guarded_stdout():
                 _run_command(arguments, plugins or Plugins())
         except InputError as error:
-            terminal.complain(error.problems)
+            console.complain(error.problems)
             if len(error.problems) > 1:
-                terminal.complain([counted(len(error.problems), "problem")])
-            sys.exit(terminal.WRONG_INPUT)
+                console.complain([counted(len(error.problems), "problem")])
+            sys.exit(console.WRONG_INPUT)
         except (SystemExit, KeyboardInterrupt):
             raise
         # A panic in a library that is written in Rust is no Exception.
         except BaseException as error:
             _report_unforeseen(error)
-            sys.exit(terminal.UNFORESEEN)
+            sys.exit(console.UNFORESEEN)

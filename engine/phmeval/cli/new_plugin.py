@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.init import filling
 from phmeval.cli.options import plugins_of
 from phmeval.plugins import is_evaluator_name
@@ -51,7 +51,7 @@ def new_plugin(
             path = folder / Template(target).substitute(words)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(Template(text).substitute(words), encoding="utf-8")
-    page = terminal.new_page()
+    page = console.new_page()
     page.line(f"Wrote {folder}. Next:")
     for command in (f"cd {folder}", 'pip install -e ".[test]"', "phmeval run pack", "pytest"):
         page.line(f"  {command}")

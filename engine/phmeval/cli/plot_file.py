@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.plugin_api.exhibits import Chart
@@ -35,4 +35,4 @@ def save_plot(chart: Chart | None, path: Path) -> None:
     with replacing(path) as stream:
         stream.write(image)
     lacking = "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
-    terminal.complain([f"Wrote {shown_path(path)}", *([] if has_every_character else [lacking])])
+    console.complain([f"Wrote {shown_path(path)}", *([] if has_every_character else [lacking])])

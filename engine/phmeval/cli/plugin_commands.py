@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, Full
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
@@ -21,15 +21,15 @@ def as_command(name: str, offer: Offer) -> Callable[..., None]:
     def command(*, format_name: str, full: bool, plot_file: Path | None, **arguments: Any) -> None:
         check_plot_file(plot_file)
         try:
-            with terminal.showing_progress() as progress:
+            with console.showing_progress() as progress:
                 progress(f"Running {name}", None)
                 answer = offer.thing(**arguments)
                 chart = answer.plot() if plot_file and answer.plot else None
         except (InputError, typer.Exit, typer.BadParameter):
             raise
         except Exception as error:
-            terminal.complain([f"the command '{name}' of {offer.package} crashed: {describe_error(error)}"])
-            raise typer.Exit(terminal.CRASHED) from None
+            console.complain([f"the command '{name}' of {offer.package} crashed: {describe_error(error)}"])
+            raise typer.Exit(console.CRASHED) from None
         show_answer(answer, format_name, full)
         if plot_file:
             save_plot(chart, plot_file)

@@ -8,7 +8,7 @@ from typing import Annotated, BinaryIO, Literal, cast
 import typer
 
 from phmeval import InputError, Location, Results
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.options import (
     FleetFile,
     Full,
@@ -74,7 +74,7 @@ def run(
     """Say go or no-go for each asset of a fleet, and why."""
     found = Diagnostics()
     with ExitStack() as stack:
-        progress = stack.enter_context(terminal.showing_progress())
+        progress = stack.enter_context(console.showing_progress())
         with found.gathering():
             name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
@@ -90,7 +90,7 @@ def run(
         executor, workers = stack.enter_context(workers_for(jobs, scheduler))
         if name in STREAMED:
             results = model.export(
-                stream or stack.enter_context(terminal.data_stream()),
+                stream or stack.enter_context(console.data_stream()),
                 cast(Literal["csv", "parquet"], name),
                 metrics=names,
                 executor=executor,
@@ -112,14 +112,14 @@ def run(
             if stream:
                 _write(name, offer, results, stream, asset, full)
     if out:
-        terminal.complain([f"Wrote {shown_path(out)}"])
+        console.complain([f"Wrote {shown_path(out)}"])
     elif name not in STREAMED:
         _print(name, offer, results, asset, full)
     shows_its_warnings = name == "json" or (name == "text" and not out)
     if not shows_its_warnings:
-        terminal.complain(f"warning: {x.message}" for x in results.warnings if x.code != "plugin-crashed")
+        console.complain(f"warning: {x.message}" for x in results.warnings if x.code != "plugin-crashed")
     failing = _FAILING[fail_on] if fail_on else ()
-    terminal.finish(results.crashes, failed=any(results.tally[verdict] for verdict in failing))
+    console.finish(results.crashes, failed=any(results.tally[verdict] for verdict in failing))
 
 
 def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
@@ -153,15 +153,15 @@ def _write(
     except (OSError, InputError):
         raise
     except Exception as error:
-        terminal.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
-        raise typer.Exit(terminal.CRASHED) from None
+        console.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
+        raise typer.Exit(console.CRASHED) from None
 
 
 def _print(name: str, offer: Offer, results: Results, asset: str | None, full: bool) -> None:
     if name == "text":
-        results.show(terminal.new_console(), asset=asset, full=full)
+        results.show(console.new_console(), asset=asset, full=full)
     elif name == "json":
-        with terminal.data_stream() as stream:
-            results.write(stream, name, ascii_only=not terminal.stdout_is_utf8())
+        with console.data_stream() as stream:
+            results.write(stream, name, ascii_only=not console.stdout_is_utf8())
     else:
         _write(name, offer, results, sys.stdout.buffer, asset, full)

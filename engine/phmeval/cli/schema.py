@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from phmeval import Model, pack_schema
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.options import load_pack, plugins_of
 from phmeval.export.replacing import replacing
 from phmeval.progress import silent
@@ -31,7 +31,7 @@ def schema(
     model = load_pack(context, pack, None, None, silent) if pack else None
     text = schema_text(context, model)
     if out is None:
-        terminal.write_data([text])
+        console.write_data([text])
         return
     with replacing(out) as stream:
         stream.write(text.encode())

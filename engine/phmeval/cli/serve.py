@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from phmeval import load
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.options import KeepGoing, Pack, Settings, overrides_of, plugins_of
 from phmeval.problems import Diagnostics, Location, refusal
 
@@ -55,7 +55,7 @@ def serve(
     server: uvicorn.Server = uvicorn.Server(config)
     with _listening(host, port) as listener, suppress(KeyboardInterrupt):
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        terminal.complain([f"Serving {watched.current().model.name} at {address}"])
+        console.complain([f"Serving {watched.current().model.name} at {address}"])
         server.run([listener])
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from phmeval import Answer, Sweep, load
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.cli.answers import answer_json, show_answer
 from phmeval.cli.options import (
     FleetFile,
@@ -67,7 +67,7 @@ def sweep(
     # At the first point, since the pack may be whole only with a value for the swept keys.
     overrides = {key: value for key, value in overrides.items() if key not in axes}
     overrides |= {key: values[0] for key, values in axes.items()}
-    with terminal.showing_progress() as progress:
+    with console.showing_progress() as progress:
         model = load(pack, overrides=overrides, plugins=plugins_of(context), progress=progress, fleet=fleet)
         check_out(model, out, found)
         found.raise_problems()
@@ -79,7 +79,7 @@ def sweep(
         _print(swept, format_name, full)
     if plot:
         save_plot(sweep_chart(swept), plot)
-    terminal.finish(swept.crashes)
+    console.finish(swept.crashes)
 
 
 def _save(swept: Sweep, out: Path) -> None:
@@ -91,14 +91,14 @@ def _save(swept: Sweep, out: Path) -> None:
         else:
             answer = Answer([], sweep_document(swept), swept.warnings)
             stream.write(answer_json(answer, ascii_only=False).encode())
-    terminal.complain([f"Wrote {shown_path(out)}"])
+    console.complain([f"Wrote {shown_path(out)}"])
     if is_csv:
         _warn(swept)
 
 
 def _print(swept: Sweep, format_name: str, full: bool) -> None:
     if format_name == "csv":
-        terminal.write_data(sweep_csv(swept))
+        console.write_data(sweep_csv(swept))
         _warn(swept)
     elif format_name == "json":
         show_answer(Answer([], sweep_document(swept), swept.warnings), format_name, full)
@@ -108,4 +108,4 @@ def _print(swept: Sweep, format_name: str, full: bool) -> None:
 
 def _warn(swept: Sweep) -> None:
     """A CSV table has no place for the warnings."""
-    terminal.complain(f"warning: {warning.message}" for warning in swept.warnings)
+    console.complain(f"warning: {warning.message}" for warning in swept.warnings)

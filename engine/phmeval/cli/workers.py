@@ -6,7 +6,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from phmeval.cli import terminal
+from phmeval.cli import console
 from phmeval.problems import Location, refusal
 
 _SECONDS_TO_CONNECT = 10
@@ -68,7 +68,7 @@ def _watching_workers(client: Any, address: str) -> Iterator[None]:
             while not finished.is_set():
                 has_workers = bool(client.nthreads())
                 if had_workers and not has_workers:
-                    terminal.complain([warning])
+                    console.complain([warning])
                 had_workers = has_workers
                 finished.wait(_SECONDS_BETWEEN_COUNTS)
 
