@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Every module below this one is privat
 """
 
 from phmeval.advice.advice import Advice
+from phmeval.api.assignment import Assignment
 from phmeval.api.functions import describe_plugins, diff, load, pack_schema
 from phmeval.api.model import Model
 from phmeval.api.results import Results
@@ -32,7 +33,9 @@ from phmeval.review.expectations import CaseFailure
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
 from phmeval.review.sweep import Sweep, SweepPoint
 from phmeval.scheduling.chunk import Finding, Unknown
-from phmeval.system.hierarchy import Hierarchy, Part
+from phmeval.system.hierarchy import Hierarchy, Part, Phase
+from phmeval.system.lifetime import Lifetime
+from phmeval.system.mission import MissionRisks, MissionStructure
 from phmeval.system.structure import Structure
 from phmeval.tables.accounting import FileReading
 from phmeval.tables.headers import NODE as NODE_COLUMN
@@ -45,6 +48,7 @@ __all__ = [
     "NODE_COLUMN",
     "Advice",
     "Answer",
+    "Assignment",
     "Axis",
     "Band",
     "Bar",
@@ -71,15 +75,19 @@ __all__ = [
     "Invalid",
     "Kind",
     "KnowledgeChange",
+    "Lifetime",
     "Limits",
     "Location",
     "Mark",
     "Match",
     "Metric",
+    "MissionRisks",
+    "MissionStructure",
     "Model",
     "Node",
     "Notice",
     "Part",
+    "Phase",
     "Place",
     "Problem",
     "Range",

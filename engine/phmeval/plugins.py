@@ -9,7 +9,7 @@ from typing import Any
 
 import pluggy
 
-from phmeval.knowledge.schema import NodeTable
+from phmeval.knowledge.schema import LATER_KEYS, NodeTable
 from phmeval.plugin_api.evaluator import Evaluator
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.plugin_api.hooks import GROUP, Hooks, hookimpl
@@ -26,6 +26,7 @@ TOP_LEVEL_KEYS = (
     "nodes",
     "rules",
     "failure_modes",
+    "phases",
     "source",
     "note",
 )
@@ -126,7 +127,7 @@ def _with_hooks(plugin: object) -> object:
 
 
 def is_evaluator_name(name: str) -> bool:
-    taken = (*TOP_LEVEL_KEYS, *NodeTable.model_fields, "unset", "verdict")
+    taken = {*TOP_LEVEL_KEYS, *NodeTable.model_fields, "unset", "verdict"}.difference(LATER_KEYS)
     return name not in taken and bool(re.fullmatch(r"[a-z][a-z0-9_]*", name))
 
 

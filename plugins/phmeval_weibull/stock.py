@@ -1,6 +1,7 @@
 """The stock that covers a fleet's failures: a quantile of the Poisson-binomial distribution."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,7 @@ from phmeval_weibull.distribution import Floats
 
 _SPREADS_KEPT = 8
 _NOISE = 1e-12
+_ROUNDING = 1e-15
 
 Complexes = NDArray[np.complex128]
 
@@ -35,6 +37,43 @@ def spares(risks: ArrayLike, confidence: float = 0.9) -> float:
     probabilities = np.fft.irfft(_characteristic_function(chances, angles, least), size)
     covered = np.cumsum(probabilities)
     return float(least + np.argmax(covered >= confidence - _NOISE))
+
+
+def counts_with_common_cause(risks: Sequence[Floats], event: Floats) -> Floats:
+    """For each asset a row: the probabilities that 0, 1, ... of a group's members fail.
+
+    Each of their `risks` includes that of the `event`, which fails them all.
+    """
+    counts = np.zeros((len(event), len(risks) + 1))
+    counts[:, 0] = 1
+    for risk in risks:
+        with np.errstate(all="ignore"):
+            # One that is certain to fail needs no event, which is unknown if all members are so.
+            by_itself = np.where(risk == 1, 1, (risk - event) / (1 - event))[:, None]
+        failing = counts[:, :-1] * by_itself
+        counts *= 1 - by_itself
+        counts[:, 1:] += failing
+    is_open = counts[:, -1] != 1
+    counts[is_open] *= 1 - event[is_open, None]
+    counts[is_open, -1] += event[is_open]
+    return counts
+
+
+def spares_of_lots(lots: Sequence[Floats], confidence: float) -> float:
+    """As `spares`, for independent lots. Each row holds the probabilities of 0, 1, ... failures in one."""
+    width = max(each.shape[1] for each in lots)
+    counts = np.concatenate([np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in lots])
+    if np.isnan(counts).any():
+        return math.nan
+    while len(counts) > 1:
+        # Pair by pair, so that the rows get fewer as fast as they get longer.
+        length = 2 * counts.shape[1] - 1
+        spectra = np.fft.rfft(counts, 1 << length.bit_length(), axis=1)
+        half = len(spectra) // 2
+        spectra[len(spectra) - half :] *= spectra[:half]
+        counts = np.fft.irfft(spectra[half:], axis=1)[:, :length]
+        counts = counts[:, : np.flatnonzero(counts.max(axis=0) > _ROUNDING)[-1] + 1]
+    return float(np.argmax(np.cumsum(counts[0]) >= confidence * counts[0].sum() - _NOISE))
 
 
 def _characteristic_function(chances: Floats, angles: Floats, least: int) -> Complexes:

@@ -122,7 +122,7 @@ class Adviser:
     def _as_it_is(self, what_if: WhatIf, goals: Goals) -> Advice:
         now = what_if.now
         root = self._evaluation.pack.hierarchy.root
-        unchanged = Changes(goals.remedies.age, {}, 1)
+        unchanged = Changes({}, 1)
         has_risk = self._evaluation.workspace.store.find(goals.risk, root) is not None
         with_risk = now if has_risk else what_if.carried_out(unchanged)
         return Advice(
@@ -145,8 +145,7 @@ class Adviser:
             held = dict.fromkeys(outcome.rule.id for outcome in now.holding() if outcome.rule in self.rules)
             unchanging = tuple(f"no replacement changes the rule '{rule}'" for rule in held)
             return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
-        aged = goals.dependence.aged_parts(*(goal.outcome.condition for goal in trials.goals))
-        candidates = Candidates(what_if, aged, goals.remedies.age, goals.cost)
+        candidates = Candidates(what_if, goals.dependence, trials.goals, goals.remedies.age, goals.cost)
         found = best_replacement(trials, candidates, goals.dependence, self._effort(trials))
         no_remedy: tuple[str, ...] = ()
         if found.missed:
@@ -193,8 +192,13 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
     if candidates.unpriced.any() and not candidates.unpriced.all():
         unpriced = listing(candidates.named(candidates.unpriced))
         notes.append(f"the set is the smallest, as no cost is given for {unpriced}")
-    if of_unknown_age := candidates.named(chosen & candidates.of_unknown_age):
-        notes.append(f"finding the age of {listing(of_unknown_age)} may do instead")
+    by_input: dict[str, list[str]] = {}
+    for part in candidates.named(chosen):
+        for name in candidates.lacking[part]:
+            by_input.setdefault(name, []).append(part)
+    for name, parts in by_input.items():
+        subject = name if name == "age" else f"input {name}"
+        notes.append(f"finding the {subject} of {listing(parts)} may do instead")
     return notes
 
 

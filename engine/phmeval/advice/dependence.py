@@ -1,4 +1,4 @@
-"""Which parts' ages, and whether the duration, a value depends on. It is read from the value's record."""
+"""Which parts' states, and whether the duration, a value depends on. It is read from the value's record."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,14 +11,14 @@ from phmeval.values import Value
 
 @dataclass(frozen=True)
 class _Sources:
-    ages: int = 0
-    """One bit for each node, in outline order. Sets of names would be too slow in a large hierarchy."""
+    states: int = 0
+    """A bit for each input that a replacement resets, at each node. Sets would be too slow for many."""
     duration: bool = False
     whole_fleet: bool = False
 
     def joined(self, other: "_Sources") -> "_Sources":
         return _Sources(
-            self.ages | other.ages, self.duration or other.duration, self.whole_fleet or other.whole_fleet
+            self.states | other.states, self.duration or other.duration, self.whole_fleet or other.whole_fleet
         )
 
 
@@ -32,20 +32,28 @@ class Dependence:
         self._pack = pack
         self._evaluator = evaluator
         self._remedies = remedies
-        self._nodes = list(pack.hierarchy.parts)
-        self._positions = {node: position for position, node in enumerate(self._nodes)}
+        self.when_new = {remedies.age: 0.0}
+        """The inputs that make up a part's state, with what a replacement sets them to."""
+        for name, declared in pack.catalogue.inputs.items():
+            if declared.when_new is not None:
+                self.when_new[name] = declared.when_new
+        self._states = [(node, name) for node in pack.hierarchy.parts for name in self.when_new]
+        self._positions = {state: position for position, state in enumerate(self._states)}
         self._sources: dict[Value, _Sources] = {}
 
-    def aged_parts(self, *values: Value) -> list[str]:
-        """The nodes whose age any of `values` depends on, in outline order."""
-        ages = 0
+    def states(self, *values: Value) -> dict[str, list[str]]:
+        """The nodes whose state any of `values` depends on, in outline order, each with those inputs."""
+        bits = 0
         for value in values:
-            ages |= self._of(value).ages
-        bits = reversed(f"{ages:b}")
-        return [node for node, bit in zip(self._nodes, bits, strict=False) if bit == "1"]
+            bits |= self._of(value).states
+        found: dict[str, list[str]] = {}
+        for (node, name), bit in zip(self._states, reversed(f"{bits:b}"), strict=False):
+            if bit == "1":
+                found.setdefault(node, []).append(name)
+        return found
 
-    def on_age(self, value: Value) -> bool:
-        return bool(self._of(value).ages)
+    def on_state(self, value: Value) -> bool:
+        return bool(self._of(value).states)
 
     def on_duration(self, value: Value) -> bool:
         return self._of(value).duration
@@ -98,8 +106,8 @@ class Dependence:
         return reader.node if self._pack.catalogue.inputs[term.name].inherited else term.node
 
     def _of_input(self, name: str, node: str) -> _Sources:
-        if name == self._remedies.age and node in self._positions:
-            return _Sources(ages=1 << self._positions[node])
+        if (node, name) in self._positions:
+            return _Sources(states=1 << self._positions[node, name])
         return _Sources(duration=True) if name == self._remedies.duration else _NOTHING
 
     def _declared(self, value: Value) -> _Sources:

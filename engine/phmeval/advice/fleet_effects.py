@@ -11,7 +11,7 @@ from phmeval.prepared.pack import PreparedPack
 
 def needing_the_fleet(pack: PreparedPack, fleet: CheckedFleet) -> set[str]:
     """The metrics of the fleet's scope that advice meets, and all that may be computed from one."""
-    selection = select_metrics(pack, fleet, _risks(pack))
+    selection = select_metrics(pack, fleet, risk_metrics(pack))
     found: set[str] = set()
     for prepared in (pack.evaluators[name] for name in selection.evaluators):
         found.update(name for name, metric in prepared.metrics.items() if metric.scope == "fleet")
@@ -24,10 +24,10 @@ def needing_the_fleet(pack: PreparedPack, fleet: CheckedFleet) -> set[str]:
 def can_advise_apart(pack: PreparedPack, fleet: CheckedFleet) -> bool:
     """Whether an asset gets the same advice without the rest of its fleet."""
     named = [name for rule in pack.rules for name in rule.names]
-    return needing_the_fleet(pack, fleet).isdisjoint([*named, *_risks(pack)])
+    return needing_the_fleet(pack, fleet).isdisjoint([*named, *risk_metrics(pack)])
 
 
-def _risks(pack: PreparedPack) -> list[str]:
+def risk_metrics(pack: PreparedPack) -> list[str]:
     """Advice reports the risk, even if no rule reads it."""
     return [
         f"{name}.{prepared.evaluator.remedies.risk}"

@@ -36,7 +36,7 @@ class Goals:
         for outcome in evaluation.outcomes:
             names_risk = not of_risk.isdisjoint(outcome.rule.when.names)
             goal = Goal(outcome, names_risk and not self.dependence.on_whole_fleet(outcome.condition))
-            if names_risk or self.dependence.on_age(outcome.condition):
+            if names_risk or self.dependence.on_state(outcome.condition):
                 self.of_replacing.append(goal)
             if names_risk or self.dependence.on_duration(outcome.condition):
                 self.of_mission.append(goal)

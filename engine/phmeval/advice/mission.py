@@ -9,6 +9,7 @@ import numpy as np
 
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import AssetState, Changes, WhatIf
+from phmeval.evaluation.phase_ends import fixed_time
 from phmeval.numeric import Flags, Floats, plain_number
 
 _SHARES = np.concatenate([np.geomspace(1e-9, 1 / 64, 48, endpoint=False), np.linspace(1 / 64, 1, 64)])
@@ -49,6 +50,9 @@ class Durations:
         self.given = {node: hours for node, hours in found.items() if not math.isnan(hours)}
         self.node = self._leading_node(now)
         """The one whose duration stands for the mission; None if no duration is given."""
+        at_root = self.given.get(pack.hierarchy.root)
+        self.least_share = fixed_time(pack.hierarchy) / at_root if at_root else 0.0
+        """Below it, the mission has no room for its fixed phases."""
 
     def _leading_node(self, now: AssetState) -> str | None:
         """The root, unless no part flies its duration. Then the node with the longest that a part flies."""
@@ -61,15 +65,19 @@ class Durations:
         return max(choices, key=lambda node: choices[node], default=None)
 
     def cut_to(self, shares: Floats) -> Changes:
-        return Changes(self._name, {node: hours * shares for node, hours in self.given.items()}, len(shares))
+        cut = {node: hours * shares for node, hours in self.given.items()}
+        return Changes({self._name: cut}, len(shares))
 
     def as_shown(self, share: float) -> Changes:
         rounded = {node: np.array([rounded_down(hours * share)]) for node, hours in self.given.items()}
-        return Changes(self._name, rounded, 1)
+        return Changes({self._name: rounded}, 1)
+
+    def of(self, changes: Changes) -> Mapping[str, Floats]:
+        return changes.by_input[self._name]
 
     def are_allowed(self, changes: Changes) -> Flags:
         """A pack may narrow the range of the duration, and would then refuse a shorter mission."""
-        excluded = [self._allowed.excludes(hours) for hours in changes.by_node.values()]
+        excluded = [self._allowed.excludes(hours) for hours in self.of(changes).values()]
         return np.asarray(~np.any(excluded, axis=0))
 
 
@@ -106,7 +114,7 @@ class _Search:
             shown = self._durations.as_shown(share)
             flown = self._what_if.carried_out(shown)
             if self._durations.are_allowed(shown)[0] and self._trials.are_met_by(flown):
-                to_fly = {each: float(hours[0]) for each, hours in shown.by_node.items()}
+                to_fly = {each: float(hours[0]) for each, hours in self._durations.of(shown).items()}
                 return Mission(node, max(planned * share, to_fly[node]), to_fly, flown, self._has_minimum)
             failing_share = rounded_down(planned * share) / planned
         return None
@@ -119,7 +127,10 @@ class _Search:
         """The end of the first run of lengths that pass."""
         # In the real fleet each length is an evaluation of its own, so fewer are tried.
         is_slow = self._trials.needs_the_fleet
-        shares = failing_share * (_FEW_SHARES if is_slow else _SHARES)
+        least = self._durations.least_share
+        if least >= failing_share:
+            return None
+        shares = least + (failing_share - least) * (_FEW_SHARES if is_slow else _SHARES)
         passes = self._passes(shares[:-1])
         if not passes.any():
             return None

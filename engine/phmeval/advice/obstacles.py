@@ -53,6 +53,8 @@ class _Causes:
         if is_undecided:
             self._add_unknown(outcome.condition)
         for value in self._dependence.record(outcome.condition):
+            if value.name in self._dependence.when_new and self._dependence.is_input(value):
+                continue
             # A rule on the worst case holds for a part that is unknown, and is not undecided.
             if not is_undecided and math.isnan(of_asset(value.data, self._state.position)):
                 self._add_unknown(value)
@@ -65,7 +67,7 @@ class _Causes:
         self._unknowns.update(dict.fromkeys(self._state.evaluation.reasons.each(value, self._state.position)))
 
     def _add_input(self, value: Value) -> None:
-        if value.name not in (self._remedies.age, self._remedies.duration):
+        if value.name != self._remedies.duration:
             self._inputs[value.name] = None
 
     def _add_metric(self, value: Value) -> None:
@@ -75,12 +77,20 @@ class _Causes:
             self._fleet_metrics[value.name] = None
         if evaluator != self._evaluator:
             self._other_evaluators[evaluator] = None
-        elif scope == "asset" and self._is_own_value(value) and not self._dependence.on_age(value):
+        elif scope == "asset" and self._is_own_value(value) and not self._depends_on_age(value):
             self._ageless_parts[value.node] = None
+
+    def _depends_on_age(self, value: Value) -> bool:
+        return any(self._remedies.age in names for names in self._dependence.states(value).values())
 
     def _is_own_value(self, value: Value) -> bool:
         """Whether it is the node's own, and not rolled up from its children's."""
         children = self._pack.hierarchy.parts[value.node].children
+        if (
+            any(term.node == value.node and term.name in self._pack.catalogue.metrics for term in value.terms)
+            and children
+        ):
+            return False
         return not any(term.name == value.name and term.node in children for term in value.terms)
 
     def phrases(self) -> list[str]:

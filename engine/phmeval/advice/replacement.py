@@ -1,5 +1,6 @@
 """Which parts of one asset to replace."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from phmeval.advice.goals import Goal
 from phmeval.advice.search import Effort, Found, cheapest_set
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import Changes, WhatIf
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, Floats
 
 _LESS_EFFORT = 32
 _LEAST_EFFORT = 32
@@ -28,13 +29,27 @@ class Replacement:
 class Candidates:
     """The parts whose replacement could change a goal. One that is new already cannot."""
 
-    def __init__(self, what_if: WhatIf, aged: Sequence[str], age: str, cost: str) -> None:
-        """`age` names the input that a replacement sets to 0, and `cost` the metric of its price."""
+    def __init__(
+        self, what_if: WhatIf, dependence: Dependence, goals: Sequence[Goal], age: str, cost: str
+    ) -> None:
+        """`age` names the input that every replacement resets, and `cost` the metric of its price."""
         now = what_if.now
-        self._age = age
-        self._cells = what_if.cells(age)
-        self.parts = [part for part in aged if now.number(age, part) != 0]
-        self.of_unknown_age = np.isnan([now.number(age, part) for part in self.parts])
+        self._when_new = dependence.when_new
+        self._cells = {name: what_if.cells(name) for name in self._when_new}
+        self._resets: dict[str, list[str]] = {}
+        """For each part, the inputs that are not as they would be if it were new."""
+        self.lacking: dict[str, list[str]] = {}
+        """For each part, the inputs that it needs and does not have."""
+        for part, names in dependence.states(*(goal.outcome.condition for goal in goals)).items():
+            state = {name: now.number(name, part) for name in self._when_new}
+            is_unknown = math.isnan(now.number(what_if.risk, part))
+            lacking = [name for name in names if math.isnan(state[name]) and (name == age or is_unknown)]
+            worn = [name for name, new in self._when_new.items() if abs(state[name] - new) > 0]
+            if lacking or not set(worn).isdisjoint(names):
+                self._resets[part] = list(dict.fromkeys([age, *worn, *lacking]))
+                self.lacking[part] = lacking
+        self.parts = list(self._resets)
+        self.is_unknown = np.array([bool(self.lacking[part]) for part in self.parts], dtype=bool)
         prices = np.array([now.number(cost, part) for part in self.parts])
         self.unpriced = np.isnan(prices)
         self.costs = np.ones(len(prices)) if self.unpriced.any() else prices
@@ -45,11 +60,12 @@ class Candidates:
 
     def replaced(self, sets: Flags) -> Changes:
         """One what-if for each row of `sets`."""
-        ages = {
-            part: np.where(is_new, 0.0, self._cells.get(part, np.nan))
-            for part, is_new in zip(self.parts, sets.T, strict=True)
-        }
-        return Changes(self._age, ages, len(sets))
+        by_input: dict[str, dict[str, Floats]] = {}
+        for part, is_new in zip(self.parts, sets.T, strict=True):
+            for name in self._resets[part]:
+                as_it_is = self._cells[name].get(part, np.nan)
+                by_input.setdefault(name, {})[part] = np.where(is_new, self._when_new[name], as_it_is)
+        return Changes(by_input, len(sets))
 
     def all_replaced(self) -> Changes:
         return self.replaced(np.ones((1, len(self.parts)), dtype=bool))
@@ -85,7 +101,7 @@ def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effo
     replaceable = set(candidates.parts)
     forced = []
     for goal in trials.unmet:
-        behind = [part for part in dependence.aged_parts(goal.outcome.condition) if part in replaceable]
+        behind = [part for part in dependence.states(goal.outcome.condition) if part in replaceable]
         if not behind:
             # So that the goals which new parts do meet are not blamed.
             trials.attempt(candidates.all_replaced())
@@ -96,6 +112,6 @@ def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effo
         lambda sets: trials.attempt(candidates.replaced(sets)),
         candidates.costs,
         np.isin(candidates.parts, forced),
-        candidates.of_unknown_age,
+        candidates.is_unknown,
         effort,
     )

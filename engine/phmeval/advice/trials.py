@@ -8,8 +8,10 @@ import numpy as np
 from phmeval.advice.goals import Goal
 from phmeval.advice.what_if import AssetState, Batch, Changes, WhatIf
 from phmeval.numeric import Flags, Floats
+from phmeval.rules.rule import GO
 
 _LEAST_RISK = 1e-300
+_GO = np.array(GO, dtype=np.int8)
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,9 @@ class Trials:
         risk = risk_at(evaluation.pack.hierarchy.root)
         passes = np.ones(len(risk), dtype=bool)
         for goal in self.goals:
-            is_met = batch.take(verdicts[goal.outcome.rule.id, goal.outcome.node]) <= goal.allowed
+            # A built-in rule has no outcome at a node that only other assets mark.
+            verdict = verdicts.get((goal.outcome.rule.id, goal.outcome.node), _GO)
+            is_met = batch.take(verdict) <= goal.allowed
             passes &= is_met
             if is_met.any():
                 self._ever_met.add(goal)

@@ -18,16 +18,19 @@ _NO_MESSAGE = Message(())
 
 @dataclass(frozen=True)
 class Changes:
-    """New values of one input, for each of `count` what-ifs."""
+    """New values of some inputs, for each of `count` what-ifs."""
 
-    name: str
-    by_node: Mapping[str, Floats]
-    """NaN leaves the asset's cell empty."""
+    by_input: Mapping[str, Mapping[str, Floats]]
+    """By input, and then by node. NaN leaves the asset's cell empty."""
     count: int
 
     def only(self, position: int) -> "Changes":
-        by_node = {node: data[position : position + 1] for node, data in self.by_node.items()}
-        return Changes(self.name, by_node, 1)
+        chosen = slice(position, position + 1)
+        by_input = {
+            name: {node: data[chosen] for node, data in by_node.items()}
+            for name, by_node in self.by_input.items()
+        }
+        return Changes(by_input, 1)
 
 
 @dataclass(frozen=True)
@@ -124,8 +127,8 @@ class WhatIf:
         return AssetState(self._evaluate(self._real_fleet(change), rules), self.now.position)
 
     def batches(self, changes: Changes, rules: Sequence[Rule]) -> Iterator[Batch]:
-        """All the what-ifs in their order, by the conditions of these rules."""
-        conditions = [replace(rule, message=_NO_MESSAGE) for rule in rules]
+        """All the what-ifs in their order, by the conditions of these rules and the built-in ones."""
+        conditions = [replace(rule, message=_NO_MESSAGE) for rule in rules if rule in self._pack.rules]
         if not self.needs_the_fleet(rules):
             yield Batch(self._evaluate(self._made_up_fleet(changes), conditions), slice(None))
             return
@@ -134,17 +137,24 @@ class WhatIf:
             yield Batch(self._evaluate(self._real_fleet(changes.only(position)), conditions), asset)
 
     def _made_up_fleet(self, changes: Changes) -> CheckedFleet:
-        changed = {node: Cells(data, not has_nan(data)) for node, data in changes.by_node.items()}
-        cells = self._own_cells | {changes.name: self._own_cells.get(changes.name, {}) | changed}
+        cells = dict(self._own_cells)
+        for name, by_node in changes.by_input.items():
+            changed = {node: Cells(data, not has_nan(data)) for node, data in by_node.items()}
+            cells[name] = cells.get(name, {}) | changed
         return CheckedFleet((self.now.id,) * changes.count, cells)
 
     def _real_fleet(self, change: Changes) -> CheckedFleet:
-        by_node = dict(self._fleet.cells.get(change.name, {}))
-        for node, new in change.by_node.items():
-            data = by_node[node].data.copy() if node in by_node else np.full(len(self._fleet.assets), np.nan)
-            data[self.now.position] = new[0]
-            by_node[node] = Cells(data, not has_nan(data))
-        return replace(self._fleet, cells={**self._fleet.cells, change.name: by_node})
+        cells = dict(self._fleet.cells)
+        for name, changed in change.by_input.items():
+            by_node = dict(cells.get(name, {}))
+            for node, new in changed.items():
+                data = (
+                    by_node[node].data.copy() if node in by_node else np.full(len(self._fleet.assets), np.nan)
+                )
+                data[self.now.position] = new[0]
+                by_node[node] = Cells(data, not has_nan(data))
+            cells[name] = by_node
+        return replace(self._fleet, cells=cells)
 
     def _evaluate(self, fleet: CheckedFleet, rules: list[Rule]) -> Evaluation:
         pack = replace(self._pack, rules=rules)

@@ -11,8 +11,12 @@ from types import MappingProxyType
 from typing import Any, BinaryIO, Literal
 
 from phmeval.advice.advice import Advice
+from phmeval.api.assignment import Assignment
 from phmeval.api.results import Results
+from phmeval.assignment.missions import read_missions
+from phmeval.assignment.plan import make_plan
 from phmeval.export.formats import STREAMED, check_stream, write_chunks
+from phmeval.fleet.checked import CheckedFleet
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
 from phmeval.loading.variants import Variants
@@ -212,6 +216,31 @@ class Model:
         triage = results.triage(results.assets if assets is None else assets)
         return [triage.advise(asset) for asset in triage.in_need]
 
+    def assign(
+        self,
+        missions: object,
+        fleet: object = None,
+        *,
+        allow: Literal["go", "caution"] = "go",
+        mission: Mapping[str, object] | None = None,
+        keep_going: bool = False,
+        progress: Progress | None = None,
+    ) -> Assignment:
+        """Give each mission at most one asset: the most missions by priority, and then the least risk.
+
+        `missions` is a path, Records, a data frame or a list of records, with `mission`, `priority` and any
+        inputs. `allow` is the worst verdict that may fly. The rest is as for `evaluate`. Raises InputError.
+        """
+        found = Diagnostics()
+        if allow not in ("go", "caution"):
+            found.problem(Location("allow"), f"it is {allow!r}", 'make it "go" or "caution"')
+        with found.gathering():
+            listed = read_missions(missions, self._pack.catalogue.inputs)
+        with found.gathering():
+            pack, checked = self._situation(fleet, mission, keep_going)
+        found.raise_problems()
+        return Assignment(make_plan(pack, checked, listed, VERDICTS.index(allow), progress or silent))
+
     def check(self) -> Check:
         """How each file was read, and warnings of knowledge that has no effect or is missing."""
         return check_pack(self._pack)
@@ -256,17 +285,27 @@ class Model:
     ) -> FleetJob:
         """Raises InputError, with the problems of all the arguments."""
         found = Diagnostics()
-        pack = self._pack
         with found.gathering():
             selected = None if metrics is None else self.select(metrics)
+        with found.gathering():
+            pack, checked = self._situation(fleet, mission, keep_going)
+        chunking.check(found)
+        found.raise_problems()
+        return FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
+
+    def _situation(
+        self, fleet: object, mission: Mapping[str, object] | None, keep_going: bool
+    ) -> tuple[PreparedPack, CheckedFleet]:
+        """The pack with a caller's `mission`, and the fleet. Raises InputError, with the problems of both."""
+        found = Diagnostics()
+        pack = self._pack
         with found.gathering():
             checked = pack.fleet if fleet is None else checked_fleet(fleet, pack, keep_going=keep_going)
         if mission:
             defaults = with_mission(pack.defaults, mission, pack.catalogue, found)
             pack = replace(pack, defaults=defaults, warnings=pack.warnings + found.warnings)
-        chunking.check(found)
         found.raise_problems()
-        return FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
+        return pack, checked
 
     def _variants(self) -> Variants:
         if self._loader is None:

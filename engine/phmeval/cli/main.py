@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from phmeval.cli import console
 from phmeval.cli.advise import advise
+from phmeval.cli.assign import assign
 from phmeval.cli.cases import run_tests
 from phmeval.cli.check import check
 from phmeval.cli.diff import diff
@@ -32,6 +33,7 @@ from phmeval.tracebacks import describe_error
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
     "advise": advise,
+    "assign": assign,
     "explain": explain,
     "sweep": sweep,
     "check": check,
@@ -43,6 +45,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plugins": installed,
     "new-plugin": new_plugin,
 }
+_LATER_COMMANDS = ("assign",)
+"""They came after the first release, so a plugin's command of the same name keeps it."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -95,10 +99,12 @@ def _new_app() -> typer.Typer:
 def _app(plugins: Plugins) -> typer.Typer:
     app = _new_app()
     app.callback()(_about)
-    for name, function in COMMANDS.items():
+    given_way = plugins.commands.keys() & _LATER_COMMANDS
+    built_in = {name: function for name, function in COMMANDS.items() if name not in given_way}
+    for name, function in built_in.items():
         app.command(name)(function)
     for name, offer in plugins.commands.items():
-        if name in COMMANDS:
+        if name in built_in:
             what = f"the command '{name}' is offered by both phmeval and {offer.package}"
             plugins.clashes.problem(Location("plugins"), what, "uninstall the plugin")
             continue

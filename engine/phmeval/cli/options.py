@@ -104,6 +104,6 @@ def check_name(option: str, name: str | None, known: Collection[str], found: Dia
         found.problem(Location(f"--{option}"), f"there is no {option} '{name}'", suggest(name, known))
 
 
-def check_out(model: Model, out: Path | None, found: Diagnostics) -> None:
-    if out and os.path.realpath(out) in map(os.path.realpath, model.sources):
+def check_out(model: Model, out: Path | None, found: Diagnostics, *other_inputs: Path) -> None:
+    if out and os.path.realpath(out) in map(os.path.realpath, (*model.sources, *other_inputs)):
         found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from phmeval.evaluation.built_in_rules import built_in_outcomes
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.selection import Selection
 from phmeval.evaluation.turn import Turn, take_turn
@@ -37,7 +38,7 @@ class Evaluation:
         self.crashes: list[Crash] = []
         self.diagnostics = Diagnostics()
         self.diagnostics.extend((*pack.warnings, *fleet.warnings, *selection.warnings))
-        inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy)
+        inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy, pack.units)
         self._running = [pack.evaluators[name] for name in selection.evaluators]
         self.workspace = Workspace(
             pack, ValueStore(), self.diagnostics, set(selection.metrics), inputs, self.assets
@@ -50,7 +51,8 @@ class Evaluation:
             progress(f"Evaluating {prepared.name}", None)
             self._note(take_turn(self.workspace, prepared))
         progress("Applying the rules", None)
-        self.outcomes = [
+        self.outcomes = list(built_in_outcomes(self.workspace))
+        self.outcomes += [
             apply_rule(rule, node, self.workspace.look_up) for rule in pack.rules for node in rule.nodes
         ]
         if inputs.soundness:

@@ -1,24 +1,29 @@
 """One evaluator's turn, at load or for a fleet: it looks values up, and takes in what is given."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import TypeVar, cast
 
 import numpy as np
 
 from phmeval.evaluation.key_bounds import chained_bounds
+from phmeval.evaluation.marked import unless_inoperative
 from phmeval.evaluation.ranges import check_whole, in_range
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.rolling_up import rolled_up
-from phmeval.evaluation.workspace import Workspace
+from phmeval.evaluation.workspace import Workspace, known
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table, value_at
-from phmeval.numeric import has_infinity
+from phmeval.numeric import Floats, has_infinity
 from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.declarations import Input
 from phmeval.plugin_api.rollups import Structural
-from phmeval.prepared.evaluator import Crash, PreparedEvaluator
+from phmeval.prepared.evaluator import Clock, Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
-from phmeval.problems import InputError
+from phmeval.problems import InputError, refusal
+from phmeval.system.fault_tree import TooEntangled
+from phmeval.system.mission import MissionStructure
 from phmeval.system.structure import Structure
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import Source
@@ -124,11 +129,11 @@ class Turn:
         prepared = self._prepared
         name = dotted(path)
         if node is None:
-            return _known(name, "", value_at(prepared.settings, path), prepared.settings_item.find(*path))
+            return known(name, "", value_at(prepared.settings, path), prepared.settings_item.find(*path))
         if chain := prepared.chains.get(node, {}).get(path):
             return prepared.constants.get((node, path)) or self._workspace.follow(chain, name, node)
         number = value_at(prepared.tables[node], path)
-        return _known(name, node, number, self._node_items[node].find(prepared.name, *path))
+        return known(name, node, number, self._node_items[node].find(prepared.name, *path))
 
     def key_bounds(self, node: str, path: KeyPath) -> tuple[Value, Value] | None:
         if not self._prepared.evaluator.reads_bounds:
@@ -139,10 +144,7 @@ class Turn:
         return chained_bounds(self.key(node, path), chain, self._workspace.look_up)
 
     def attribute(self, node: str, path: tuple[str, ...]) -> Value:
-        number = getattr(self.hierarchy.parts[node], path[0])
-        if len(path) > 1:
-            number = number[path[1]]
-        return _known(".".join(path), node, number, self._node_items[node].find(*path))
+        return self._workspace.attribute(node, path)
 
     def item(self, node: str | None, path: KeyPath) -> Item:
         if node is None:
@@ -163,6 +165,29 @@ class Turn:
     def structure(self) -> Structure:
         return cast(Structural, self._workspace.pack.rollups[self._prepared.name, "structure"]).structure
 
+    def mission_structure(self, common_causes: Mapping[str, Sequence[str]]) -> MissionStructure:
+        holders = frozenset(self.tables)
+        key = (
+            MissionStructure,
+            self.hierarchy,
+            holders,
+            *((x, *nodes) for x, nodes in common_causes.items()),
+        )
+        try:
+            return self.remembered(key, lambda: MissionStructure(self.hierarchy, holders, common_causes))
+        except TooEntangled as error:
+            remedy = "split it into smaller groups, or give it fewer different needs_in and common causes"
+            raise refusal(self._node_items[error.node].location, str(error), remedy) from None
+
+    def declared_inputs(self) -> Mapping[str, Input]:
+        return MappingProxyType(self._workspace.pack.catalogue.inputs)
+
+    def use_clock(self, node: str, clock: str, names: Sequence[str]) -> None:
+        if not self.at_load:
+            raise RuntimeError("a clock is set outside prepare")
+        unit = self.declared_inputs()[clock].unit or clock
+        self._prepared.clocks[node] = Clock(clock, unit, tuple(names))
+
     def problem(self, node: str | None, path: KeyPath, what: str, remedy: str) -> None:
         item = self.item(node, path)
         # With faulty keys left out of a table, a complaint about what remains may be false.
@@ -173,6 +198,14 @@ class Turn:
 
     def input(self, name: str, node: str) -> Value:
         return self._workspace.look_up(name, node)
+
+    def given(self, name: str) -> Mapping[str, Value]:
+        inputs = self._workspace.inputs
+        is_its_own = any(each.name == name and not each.gives_way for each in self._prepared.evaluator.inputs)
+        return inputs.given(name) if inputs and is_its_own else self._workspace.given(name)
+
+    def phase_ends(self) -> Sequence[Value]:
+        return self._workspace.phase_ends
 
     def metric(self, name: str, node: str) -> Value:
         if name not in self._prepared.metrics and name not in self._prepared.evaluator.needs:
@@ -220,7 +253,8 @@ class Turn:
             raise RuntimeError(f"{name} is given for a part of the fleet, but was not for the whole")
         value.kind = metric.kind
         value.labels = metric.choices
-        value.unit = metric.unit
+        clock = self._prepared.clocks.get(value.node)
+        value.unit = clock.unit if clock and name in clock.names else metric.unit
         value.method = value.method or metric.meaning
         if self.at_load and metric.scope != "model":
             raise RuntimeError(f"{name} is given in prepare, but its scope is not the model")
@@ -234,6 +268,8 @@ class Turn:
         if by_asset and (lacking := self._workspace.lacking.get(name)):
             value.data = value.data + lacking.data
             value.terms = [*value.terms, lacking]
+        if by_asset and (mark := self._workspace.inoperative.get(value.node)):
+            value = unless_inoperative(value, metric, mark)
         section = self.store.by_asset if by_asset else self.store.common
         section.setdefault(name, {})[value.node] = value
         return value
@@ -249,7 +285,7 @@ class Turn:
         value = Value(name, part_type, data, declared.kind, (), declared.unit, declared.meaning, uses)
         self.give_type(part_type, value)
 
-    def roll_up(self, short_name: str) -> dict[str, Value]:
+    def roll_up(self, short_name: str, solved: Mapping[str, Floats] | None = None) -> dict[str, Value]:
         name = f"{self._prepared.name}.{short_name}"
         metric = self._prepared.metrics[name]
         if self._is_settled(name):
@@ -260,13 +296,6 @@ class Turn:
         if name in self._rolled or not (own and metric.rollup):
             return own
         rollup = self._workspace.pack.rollups[self._prepared.name, metric.rollup]
-        section[name] = rolled_up(name, metric, own, rollup, self._workspace)
+        section[name] = rolled_up(name, metric, own, rollup, self._workspace, solved)
         self._rolled.add(name)
         return section[name]
-
-
-def _known(name: str, node: str, number: float | None, item: Item | None) -> Value:
-    """A number of the knowledge. `item` is where it is written, or None for a default."""
-    if number is None:
-        return unknown(name, node, f"no {name} is given")
-    return Value(name, node, np.array(float(number)), method="" if item else "the default", origin=item)

@@ -1,12 +1,16 @@
 """What the evaluators share during one load or one evaluation, and how a name is looked up in it."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from phmeval.evaluation.phase_ends import DURATION, phase_ends
+from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import Inputs
+from phmeval.knowledge.items import Item
 from phmeval.prepared.evaluator import ChainedKey
 from phmeval.prepared.pack import PreparedPack
 from phmeval.prepared.store import ValueStore
@@ -38,6 +42,32 @@ class Workspace:
             raise RuntimeError(f"the input {name} is read in prepare, where there is no fleet")
         return self.inputs.at(name, node)
 
+    def given(self, name: str) -> Mapping[str, Value]:
+        """An input, at the nodes for which it is given. A built-in one that has given way is at none."""
+        if self.inputs is None or name in self.pack.catalogue.given_way:
+            return {}
+        return self.inputs.given(name)
+
+    @cached_property
+    def inoperative(self) -> Mapping[str, Value]:
+        return self.given(INOPERATIVE.name)
+
+    @cached_property
+    def phase_ends(self) -> list[Value]:
+        hierarchy = self.pack.hierarchy
+        if not hierarchy.phases:
+            return []
+        return phase_ends(hierarchy, self.pack.document, self.look_up(DURATION, hierarchy.root))
+
+    def attribute(self, node: str, path: tuple[str, ...]) -> Value:
+        """A number of the node's own keys."""
+        number = getattr(self.pack.hierarchy.parts[node], path[0])
+        if len(path) > 1:
+            number = number[path[1]]
+        written = ("standby", *path) if path == ("switch_failure",) else path
+        item = self.pack.document.find("nodes", node, *written)
+        return known(".".join(path), node, number, item)
+
     def absent(self, metric: str, node: str) -> Value:
         return unknown(metric, node, f"there is no knowledge that gives {metric} here")
 
@@ -64,3 +94,10 @@ class Workspace:
             reason=reason,
             figure=raw,
         )
+
+
+def known(name: str, node: str, number: float | None, item: Item | None) -> Value:
+    """A number of the knowledge. `item` is where it is written, or None for a default."""
+    if number is None:
+        return unknown(name, node, f"no {name} is given")
+    return Value(name, node, np.array(float(number)), method="" if item else "the default", origin=item)

@@ -46,11 +46,16 @@ def show_text(results: FleetResults, console: "Console | None", focus: int | Non
     page.show()
 
 
-def write_text(results: FleetResults, stream: BinaryIO, focus: int | None, full: bool) -> None:
+def plain_console(text: io.StringIO) -> "Console":
+    """One that writes what a text file should hold."""
     from rich.console import Console
 
+    return Console(file=text, width=FILE_WIDTH, color_system=None, legacy_windows=False)
+
+
+def write_text(results: FleetResults, stream: BinaryIO, focus: int | None, full: bool) -> None:
     text = io.StringIO()
-    console = Console(file=text, width=FILE_WIDTH, color_system=None, legacy_windows=False)
+    console = plain_console(text)
     show_text(results, console, focus, full)
     stream.write(text.getvalue().encode())
 

@@ -41,6 +41,8 @@ class CheckedFleet:
     """How its table was read."""
     faults: NDArray[np.object_] | None = None
     """Where faulty rows were passed over: for each asset its first problem in words, or ""."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """In a table: that of each input whose column the user did not name."""
 
     def part(self, assets: slice | NDArray[np.intp]) -> "CheckedFleet":
         ids = self.assets[assets] if isinstance(assets, slice) else tuple(self.assets[i] for i in assets)

@@ -22,7 +22,7 @@ def with_faults(fleet: CheckedFleet, problems: Mapping[int, Problem]) -> Checked
     """`problems` holds the first of each faulty asset, by its position."""
     if not problems:
         return fleet
-    faults = np.full(len(fleet.assets), "", dtype=object)
+    faults = np.full(len(fleet.assets), "", dtype=object) if fleet.faults is None else fleet.faults.copy()
     faults[list(problems)] = [str(problem) for problem in problems.values()]
     is_faulty = faults != ""
     # One wrong cell may be a sign that the whole row is shifted, so none of the asset's inputs is trusted.

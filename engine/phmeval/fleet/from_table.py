@@ -10,7 +10,10 @@ import phmeval.limits as limits
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.fleet.columns import fleet_columns, refuse_meaningful_columns
 from phmeval.fleet.faulty_rows import with_faults
+from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.input_check import Refusal, checked_values
+from phmeval.fleet.status import inoperative_rows
+from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, Problem, listing
@@ -26,7 +29,7 @@ def read_fleet(
 ) -> CheckedFleet:
     owner = "asset" if keep_going else None
     opened = open_sheet(source, content, fleet_columns(declared), owner)
-    return _fleet_of(opened, declared, hierarchy, keep_going)
+    return _fleet_of(opened, source.records, declared, hierarchy, keep_going)
 
 
 def frame_fleet(
@@ -35,11 +38,15 @@ def frame_fleet(
     from phmeval.tables.formats.frames import read_frame
 
     opened = open_grid(read_frame(frame, "fleet"), source, fleet_columns(declared))
-    return _fleet_of(opened, declared, hierarchy, keep_going)
+    return _fleet_of(opened, source.records, declared, hierarchy, keep_going)
 
 
 def _fleet_of(
-    opened: OpenedSheet, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+    opened: OpenedSheet,
+    records: Records,
+    declared: Mapping[str, Input],
+    hierarchy: Hierarchy,
+    keep_going: bool,
 ) -> CheckedFleet:
     sheet = opened.sheet
     if "asset" not in sheet:
@@ -49,16 +56,22 @@ def _fleet_of(
         sheet.raise_problems()
     rows = _Rows(sheet, hierarchy)
     cells = {}
-    for name in declared:
-        if name in sheet:
-            values = checked_values(_SheetColumn(sheet, name), declared[name])
-            cells[name] = rows.spread(name, values)
-    refuse_meaningful_columns(sheet)
+    reads_failures = declared.get(INOPERATIVE.name) == INOPERATIVE
+    for name, each in declared.items():
+        if name in sheet and each != INOPERATIVE:
+            cells[name] = rows.spread(name, checked_values(SheetColumn(sheet, name), each))
+    marks = inoperative_rows(opened, records.failed) if reads_failures else None
+    if marks is not None:
+        cells[INOPERATIVE.name] = rows.spread(INOPERATIVE.name, marks)
+    refuse_meaningful_columns(sheet, reads_failures=reads_failures)
     faults = rows.faults_by_asset(opened.faults) if keep_going else {}
     if not faults:
         sheet.raise_problems()
     warnings = (*sheet.warnings, *_assets_without_inputs(sheet.name, rows.assets, cells, faults))
-    fleet = CheckedFleet(tuple(rows.assets), cells, sheet.name, warnings, opened.account.reading())
+    guessed = {name: header for name, header in sheet.headers.items() if not sheet.is_named(name)}
+    fleet = CheckedFleet(
+        tuple(rows.assets), cells, sheet.name, warnings, opened.account.reading(), headers=guessed
+    )
     return with_faults(fleet, faults)
 
 
@@ -80,7 +93,7 @@ def _assets_without_inputs(
     ]
 
 
-class _SheetColumn:
+class SheetColumn:
     """A column of a table as an `InputColumn`."""
 
     def __init__(self, sheet: Sheet, name: str) -> None:
@@ -213,7 +226,7 @@ class _Rows:
             conflicts,
             lambda row: (
                 f"{name} at {self._nodes[self._node_of[row]]} "
-                f"is {sheet.text(name, row)} here, "
+                f"is {sheet.text(name, row) if name in sheet else 'given'} here, "
                 f"but differs at {sheet.name}:{first_lines[np.searchsorted(rows, row)]}"
             ),
             "keep one of the two",

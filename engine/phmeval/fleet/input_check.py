@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.fleet.inoperative import INOPERATIVE, failures_of, flags_of
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import suggest_key
@@ -48,6 +49,8 @@ class InputColumn(Protocol):
 
 def checked_values(column: InputColumn, declared: Input) -> Floats:
     """Each cell's number, or its position among the choices. NaN where it is unknown or refused."""
+    if declared.flag:
+        return _checked_flags(column, declared)
     if declared.choices:
         return _checked_choices(column, declared)
     return _checked_numbers(column, declared.range)
@@ -85,6 +88,21 @@ def _checked_choices(column: InputColumn, declared: Input) -> Floats:
         )
         column.refuse(refusal)
     return np.array(choices, dtype=np.float64).take(word_of)
+
+
+def _checked_flags(column: InputColumn, declared: Input) -> Floats:
+    word_of, words = column.words()
+    flags = failures_of(words) if declared == INOPERATIVE else flags_of(words)
+    is_stray = [word != "" and flag is None for word, flag in zip(words, flags, strict=True)]
+    if any(is_stray):
+        refusal = Refusal(
+            np.array(is_stray)[word_of],
+            complaint=lambda position: f"is '{words[word_of[position]]}', which is not plainly yes or no",
+            remedy=lambda _: "write yes or no",
+            is_of_words=True,
+        )
+        column.refuse(refusal)
+    return np.array(flags, dtype=np.float64).take(word_of)
 
 
 def _choice(word: str, declared: Input) -> float:

@@ -20,7 +20,7 @@ Defaults = Mapping[str, Mapping[str, Value]]
 
 
 def kind_of(declared: Input) -> Kind:
-    return "text" if declared.choices else "number"
+    return declared.sort
 
 
 @dataclass(eq=False, slots=True)
@@ -46,9 +46,14 @@ class _FirstFound(Value):
         return self if found is self else found.for_asset(asset)
 
 
+@dataclass(eq=False, slots=True)
+class _NotGiven(Value):
+    """A flag that nothing sets."""
+
+
 def is_input(value: Value, defaults: Defaults) -> bool:
     """Its name alone does not tell, since a plugin's key or step may be called as an input is."""
-    if isinstance(value, _FromFleet | _FirstFound):
+    if isinstance(value, _FromFleet | _FirstFound | _NotGiven):
         return True
     return defaults.get(value.name, {}).get(value.node) is value
 
@@ -57,8 +62,15 @@ class Inputs:
     """The inputs of one fleet. A node that adds nothing shares its parent's value."""
 
     def __init__(
-        self, declared: Mapping[str, Input], defaults: Defaults, fleet: CheckedFleet, hierarchy: Hierarchy
+        self,
+        declared: Mapping[str, Input],
+        defaults: Defaults,
+        fleet: CheckedFleet,
+        hierarchy: Hierarchy,
+        units: Mapping[tuple[str, str], str] | None = None,
     ) -> None:
+        """`units` holds, by input and node, those that are not the declared one."""
+        self._units = units
         self._declared = declared
         self._defaults = defaults
         self._fleet = fleet
@@ -77,6 +89,11 @@ class Inputs:
             return np.asarray(given | np.isnan(self.soundness.data))
         return given
 
+    def given(self, name: str) -> dict[str, Value]:
+        """At each node for which the fleet or the pack gives it, in outline order."""
+        nodes = {*self._fleet.cells.get(name, ()), *self._defaults.get(name, ())}
+        return {node: self.at(name, node) for node in self._parts if node in nodes} if nodes else {}
+
     def at(self, name: str, node: str) -> Value:
         found = self._found[name]
         declared = self._declared[name]
@@ -91,6 +108,8 @@ class Inputs:
 
     def _resolve(self, declared: Input, node: str, above: list[Value]) -> Value:
         name = declared.name
+        if self._units and (name, node) in self._units:
+            declared = replace(declared, unit=self._units[name, node])
         cells = self._fleet.cells.get(name, {}).get(node)
         if cells is None:
             return self._fallback(declared, node, above)
@@ -112,7 +131,7 @@ class Inputs:
         if node in defaults:
             return self._unless_faulty(declared, defaults[node])
         if not above:
-            default = defaults.get(MISSION) or _first_found(declared, node, np.array(np.nan), [])
+            default = defaults.get(MISSION) or _not_given(declared, node)
             return self._unless_faulty(declared, default)
         if all(value is above[0] for value in above):
             return above[0]
@@ -137,6 +156,12 @@ class Inputs:
         value = _first_found(declared, default.node, default.data + self.soundness.data, [default])
         value.terms = [self.soundness]
         return value
+
+
+def _not_given(declared: Input, node: str) -> Value:
+    if declared.flag:
+        return _NotGiven(declared.name, node, np.array(0.0), "flag", method="not given")
+    return _first_found(declared, node, np.array(np.nan), [])
 
 
 def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:

@@ -140,7 +140,7 @@ def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
 
 
 def _with_setting(document: Item, key: str, value: object) -> Item:
-    """Set one value in place. A rule is reached by its id, and a list item by its number from 1."""
+    """Set one value in place."""
     file = SourceFile(f"--set {key}", Path())
     parts = parse_key(key)
     if not parts:
@@ -150,8 +150,7 @@ def _with_setting(document: Item, key: str, value: object) -> Item:
     for depth, part in enumerate(parts, start=1):
         step: str | int = part
         if isinstance(table.value, list):
-            numbers = [str(number + 1) for number in range(len(table.value))]
-            names = [rule_id(rule) for rule in table.value] if path == RULES else numbers
+            names = _names_of_items(path, table.value)
             if part not in names:
                 raise refusal(Location(file.name), f"{dotted(path)} has no '{part}'", suggest(part, names))
             step = names.index(part)
@@ -163,6 +162,15 @@ def _with_setting(document: Item, key: str, value: object) -> Item:
             break
         table = inner
     return document.with_item(path, Item.of(value, file, path))
+
+
+def _names_of_items(path: tuple[str | int, ...], items: list[Item]) -> list[str]:
+    """A rule is reached by its id, a phase by its name, and any other item by its number from 1."""
+    if path == RULES:
+        return [rule_id(rule) for rule in items]
+    if path == ("phases",):
+        return [str(phase.nearest("name").value) for phase in items]
+    return [str(number + 1) for number in range(len(items))]
 
 
 def _with_types_applied(document: Item, merger: Overrides, node_layout: Layout) -> Item:

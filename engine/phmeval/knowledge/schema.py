@@ -10,6 +10,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from phmeval.numeric import Range, plain_number
 
 FORMAT = 1
+LATER_KEYS = ("phases", "needs_in", "standby")
+"""Keys that came after the first release. An installed evaluator that has one of these names keeps it."""
 NEGLIGIBLE_SUM_ERROR = 1e-9
 
 
@@ -138,12 +140,33 @@ class InputTable(Table):
         return self
 
 
+class PhaseTable(Table):
+    name: Annotated[str, Field(min_length=1)] = Field(description="What needs_in calls it.")
+    duration: Annotated[float, Range(0)] | None = Field(
+        default=None, description="Its length. Exactly one phase has none, and takes the rest of the mission."
+    )
+
+
+class StandbyTable(Table):
+    switch_failure: Annotated[float, Range(0, 1)] = Field(
+        default=0, description="The probability that a takeover fails."
+    )
+
+
+Needs = Literal["all", "any"] | Annotated[int, Range(1)]
+NeedsInPhase = Literal["all", "any"] | Annotated[int, Range(0)]
+
+
 class NodeTable(Table):
     name: str = Field(default="", description="Shown beside the id.")
     type: str | None = Field(default=None, description="The type to take defaults from.")
     children: list[str] = Field(default_factory=list, description="The ids of its parts.")
-    needs: Literal["all", "any"] | Annotated[int, Range(1)] = Field(
-        default="all", description="How many of its children must work."
+    needs: Needs = Field(default="all", description="How many of its children must work.")
+    needs_in: dict[str, NeedsInPhase] = Field(
+        default_factory=dict, description="Phase = how many must work in it. With 0 the node is not needed."
+    )
+    standby: StandbyTable | None = Field(
+        default=None, description="Its children run one at a time, in their order, and wait cold."
     )
     weight: Annotated[float, Range(0)] = Field(default=1, description="Its weight in its parent's mean.")
     failure_rate: Annotated[float, Range(0)] | None = Field(default=None, description="Failures per hour.")

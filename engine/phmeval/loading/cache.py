@@ -1,12 +1,12 @@
 """What earlier loads of one pack worked out, so that a sweep redoes only what its key touches."""
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from phmeval.knowledge.items import Item
-from phmeval.knowledge.schema import NodeTable
+from phmeval.knowledge.schema import NodeTable, PhaseTable
 from phmeval.prepared.evaluator import PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics
@@ -29,7 +29,7 @@ class LoadCache:
         self.memory: dict[Hashable, Any] = {}
         self._hierarchy: Hierarchy | None = None
         self._shape: object = None
-        """The node tables that the hierarchy was built from, without their inputs."""
+        """The phases and node tables that the hierarchy was built from, without their inputs."""
         self._loads: dict[str, _EarlierLoad] = {}
 
     def copy(self) -> "LoadCache":
@@ -40,10 +40,17 @@ class LoadCache:
         twin._loads = dict(self._loads)
         return twin
 
-    def hierarchy(self, tables: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> Hierarchy:
-        shape = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
+    def hierarchy(
+        self,
+        tables: Mapping[str, NodeTable],
+        phases: Sequence[PhaseTable] | None,
+        document: Item,
+        found: Diagnostics,
+    ) -> Hierarchy:
+        nodes = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
+        shape = (nodes, phases)
         if self._hierarchy is None or self._shape != shape:
-            self._hierarchy = build_hierarchy(tables, document.table("nodes"), found)
+            self._hierarchy = build_hierarchy(tables, phases, document.table("nodes"), found)
             self._shape = shape
         return self._hierarchy
 
@@ -54,6 +61,8 @@ class LoadCache:
         """Put the evaluator's earlier results in `pack`, if all that it could have read is the same."""
         old = self._loads.get(prepared.name)
         if not old or old.pack.hierarchy is not pack.hierarchy or old.tables != _tables_of(prepared, pack):
+            return False
+        if old.pack.catalogue.inputs != pack.catalogue.inputs and old.pack.evaluators[prepared.name].clocks:
             return False
         givers = {metric.partition(".")[0] for metric in prepared.reads}
         if any(old.pack.evaluators.get(giver) is not pack.evaluators.get(giver) for giver in givers):

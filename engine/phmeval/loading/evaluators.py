@@ -14,7 +14,7 @@ from phmeval.plugins import Offer, Plugins
 from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, refusal
-from phmeval.system.structure import TooEntangled
+from phmeval.system.fault_tree import TooEntangled
 from phmeval.tracebacks import describe_error
 
 
@@ -118,9 +118,8 @@ def _compile_rollups(
                 workspace.memory[key] = plugins.rollups[name].thing(pack.hierarchy, holders)
             pack.rollups[prepared.name, name] = workspace.memory[key]
     except TooEntangled as error:
-        what = f"the parts under '{error.node}' are too entangled: an exact risk would take {error.need}"
         remedy = "group the parts that are shared together under one node"
-        raise refusal(pack.document.nearest("nodes", error.node).location, what, remedy) from None
+        raise refusal(pack.document.nearest("nodes", error.node).location, str(error), remedy) from None
     except InputError:
         raise
     except Exception as error:

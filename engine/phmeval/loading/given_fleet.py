@@ -4,6 +4,7 @@ import os
 
 from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet, Fleet
+from phmeval.fleet.excess import without_excess
 from phmeval.fleet.from_arrays import check_fleet
 from phmeval.fleet.from_records import plain_fleet
 from phmeval.fleet.from_table import frame_fleet, read_fleet
@@ -13,15 +14,27 @@ from phmeval.tables.reading import Source
 
 
 def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False) -> CheckedFleet:
-    declared = pack.catalogue.inputs
     if isinstance(fleet, CheckedFleet):
         return fleet
+    return fitting_the_pack(read_given(fleet, pack, keep_going=keep_going), pack, keep_going=keep_going)
+
+
+def fitting_the_pack(fleet: CheckedFleet, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:
+    """Checked together with the inputs that the pack gives."""
+    return without_excess(fleet, pack.catalogue.inputs, pack.defaults, pack.hierarchy, keep_going=keep_going)
+
+
+def read_given(fleet: object, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:
+    declared = pack.catalogue.inputs
     if isinstance(fleet, Fleet):
         return check_fleet(fleet, declared, pack.hierarchy, keep_going=keep_going)
     # Another export of the same fleet is likely to have the same headers as the pack's own.
     is_path = isinstance(fleet, str | os.PathLike)
     file = os.fspath(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
-    source = Source(Records(file=file, columns=pack.fleet_columns, ignore=pack.fleet_ignore), lenient=True)
+    records = Records(
+        file=file, columns=pack.fleet_columns, ignore=pack.fleet_ignore, failed=pack.fleet_failed
+    )
+    source = Source(records, lenient=True)
     if is_path:
         return read_fleet(source, source.content(), declared, pack.hierarchy, keep_going)
     named = (*pack.fleet_columns.values(), *pack.fleet_ignore)

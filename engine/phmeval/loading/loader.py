@@ -8,8 +8,10 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
+from phmeval.evaluation.built_in_rules import built_in_rules
 from phmeval.evaluation.workspace import Workspace
 from phmeval.fleet.from_table import read_fleet
+from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import merged, read_layers
@@ -17,7 +19,7 @@ from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
 from phmeval.loading.evaluators import prepare, start
 from phmeval.loading.failure_modes import with_failure_modes
-from phmeval.loading.given_fleet import checked_fleet
+from phmeval.loading.given_fleet import fitting_the_pack, read_given
 from phmeval.loading.requirements import check_requirements
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
@@ -121,6 +123,7 @@ class Loader:
         for table, item in tables.rules:
             if rule := compile_rule(table, item, pack.hierarchy, pack.catalogue.declared, coverage, found):
                 pack.rules.append(rule)
+        pack.built_in_rules = built_in_rules(pack)
         progress("Reading the fleet", None)
         with found.gathering():
             self._add_fleet(pack, tables)
@@ -135,12 +138,13 @@ class Loader:
             # A life table changes how often a node fails, and so the results of other evaluators.
             self._cache = LoadCache()
             self._with_life = with_life
-        return self._cache.hierarchy(tables.nodes, document, found)
+        return self._cache.hierarchy(tables.nodes, tables.phases, document, found)
 
     def _declare(self, pack: PreparedPack, tables: PackTables, found: Diagnostics) -> None:
         document = pack.document
         for evaluator in self._plugins.evaluators:
             start(evaluator, self._plugins, self._layout, pack, found)
+        pack.catalogue.add_input(INOPERATIVE, document.location, found)
         if len(tables.inputs) < len(document.table("inputs").entries):
             pack.catalogue.incomplete.add("inputs")
         pack.catalogue.add_own_inputs(tables.inputs, document.table("inputs"), found)
@@ -170,6 +174,7 @@ class Loader:
             source = Source(tables.fleet.records, pack.document.nearest("fleet", "records"))
             pack.fleet_columns = source.records.columns
             pack.fleet_ignore = source.records.ignore
+            pack.fleet_failed = source.records.failed
             if self._fleet is None or os.path.isfile(source.path):
                 content = pack.files.content(source)
             if self._fleet is None and key not in memory:
@@ -177,8 +182,8 @@ class Loader:
         if self._fleet is not None:
             pack.files.digests.setdefault(os.path.realpath(self._fleet), "")
             if key not in memory:
-                memory[key] = checked_fleet(self._fleet, pack, keep_going=self._keep_going)
-        pack.fleet = memory.get(key, pack.fleet)
+                memory[key] = read_given(self._fleet, pack, keep_going=self._keep_going)
+        pack.fleet = fitting_the_pack(memory.get(key, pack.fleet), pack, keep_going=self._keep_going)
 
 
 def _current_folder() -> str | None:

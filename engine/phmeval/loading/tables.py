@@ -6,11 +6,21 @@ from typing import TypeVar
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.merging import rule_id
-from phmeval.knowledge.schema import FORMAT, InputTable, NodeTable, PackTable, RecordsTable, RuleTable, Table
+from phmeval.knowledge.schema import (
+    FORMAT,
+    InputTable,
+    NodeTable,
+    PackTable,
+    PhaseTable,
+    RecordsTable,
+    RuleTable,
+    Table,
+)
 from phmeval.knowledge.validation import shown, unknown_key, validate
 from phmeval.loading.rates import warn_of_implausible_rates
 from phmeval.plugins import TOP_LEVEL_KEYS, Offer
 from phmeval.problems import Diagnostics, suggest
+from phmeval.system.phase_checks import check_phases
 
 TableT = TypeVar("TableT", bound=Table)
 
@@ -23,6 +33,7 @@ def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
         "fleet": layout_of(RecordsTable),
         "failure_modes": layout_of(RecordsTable),
         "inputs": Layout(each=layout_of(InputTable)),
+        "phases": Layout(each=layout_of(PhaseTable)),
         "types": Layout(each=node),
         "nodes": Layout(each=node),
         "rules": Layout(each=layout_of(RuleTable), by_id=True),
@@ -49,6 +60,8 @@ class PackTables:
             self._node("types", name)
         warn_of_implausible_rates(self.nodes, document, found)
         self.rules = self._rules()
+        self.phases = self._phases()
+        """None if they are faulty."""
 
     def _valid(self, model: type[TableT], *path: str | int) -> TableT | None:
         checked = validate(model, self._document.nearest(*path), self._layout.at(*path))
@@ -95,6 +108,20 @@ class PackTables:
             remedy = suggest(table.type, types, f"add [types.{table.type}]")
             self._found.problem(item.nearest("type").location, f"there is no type '{table.type}'", remedy)
         return table
+
+    def _phases(self) -> list[PhaseTable] | None:
+        item = self._document.find("phases")
+        if item is None or "phases" in self._evaluators:
+            return []
+        if not isinstance(item.value, list):
+            self._found.problem(item.location, f"phases is {shown(item)}", "begin each phase with [[phases]]")
+            return None
+        problems_before = len(self._found.problems)
+        tables = [self._valid(PhaseTable, "phases", index) for index in range(len(item.value))]
+        if len(self._found.problems) > problems_before:
+            return None
+        phases = [table for table in tables if table]
+        return phases if check_phases(phases, item, self._found) else None
 
     def _rules(self) -> list[tuple[RuleTable, Item]]:
         listed = self._document.table("rules").value

@@ -1,16 +1,19 @@
 """All nodes as an evaluator works with them, and what belongs to the pack as a whole."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from phmeval.numeric import Floats
+from phmeval.plugin_api.declarations import Input
 from phmeval.plugin_api.host import Host
 from phmeval.plugin_api.node import Key, Node, NodeT
 from phmeval.system.hierarchy import Hierarchy
+from phmeval.system.mission import MissionStructure
 from phmeval.system.structure import Structure
 from phmeval.tables.headers import Column
 from phmeval.tables.sheet import Sheet
-from phmeval.values import Citation, Value
+from phmeval.values import Citation, Origin, Value
 
 T = TypeVar("T")
 
@@ -48,14 +51,41 @@ class Context(Generic[NodeT]):
         """Whether any of these is asked for. Giving one that is not does no harm."""
         return self._host.wants(metrics)
 
-    def roll_up(self, metric: str) -> dict[str, Value]:
-        """A metric at all nodes, once their own values are given. The engine does this last in any case."""
-        return self._host.roll_up(metric)
+    @property
+    def inputs(self) -> Mapping[str, Input]:
+        """Every input that the pack and the plugins declare, by name."""
+        return self._host.declared_inputs()
+
+    def given(self, name: str) -> Mapping[str, Value]:
+        """An input, at just those nodes for which the fleet or the pack gives it."""
+        return self._host.given(name)
+
+    @property
+    def phase_ends(self) -> Sequence[Value]:
+        """For each of `hierarchy.phases`, the share of the mission that is flown by its end.
+
+        They are unknown for an asset whose mission is shorter than the fixed phases.
+        """
+        return self._host.phase_ends()
+
+    def roll_up(self, metric: str, solved: Mapping[str, Floats] | None = None) -> dict[str, Value]:
+        """A metric at all nodes, once their own values are given. The engine does this last in any case.
+
+        `solved` holds every node's number from a MissionStructure, so that only the records are left to make.
+        """
+        return self._host.roll_up(metric, solved)
 
     @property
     def structure(self) -> Structure:
         """The compiled structure, for an evaluator that has a metric with the roll-up "structure"."""
         return self._host.structure()
+
+    def mission_structure(self, common_causes: Mapping[str, Sequence[str]]) -> MissionStructure:
+        """In `prepare`: the structure with its phases and standbys, and these groups of leaves by name.
+
+        A leaf may be in one group, and then not below a standby. Raises InputError.
+        """
+        return self._host.mission_structure(common_causes)
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Costly work in `prepare`, kept for the other points of a sweep. `key` holds all that it uses."""
@@ -72,6 +102,10 @@ class Context(Generic[NodeT]):
     def cite(self, text: str, *path: Key) -> Citation:
         """A row or band of the pack-wide table, for a Match."""
         return Citation(text, self._host.item(None, path))
+
+    def origin(self, *path: Key) -> Origin:
+        """Where a key of the pack-wide table is written."""
+        return self._host.item(None, path)
 
     def give_type(self, part_type: str, value: Value) -> None:
         """Report a metric that was given at a node as also belonging to a part type."""

@@ -23,9 +23,19 @@ class Input:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     """Other headers that its column in a fleet file may have."""
+    flag: bool = False
+    """Whether it is yes or no, which are 1 and 0. One that is not given is no."""
+    when_new: float | None = None
+    """What replacing the part sets it to, in advice."""
+    at_most: str | None = None
+    """Another input that it may not exceed at the same node."""
+    gives_way: bool = False
+    """Whether a pack or a plugin that declares this name keeps it. `Context.given` then finds nothing."""
 
     @property
     def sort(self) -> Sort:
+        if self.flag:
+            return "flag"
         return "text" if self.choices else "number"
 
     def choice(self, word: str) -> int | None:
@@ -65,6 +75,10 @@ class Metric:
     """An input without which the metric has no meaning: it is left out, or unknown where it is needed."""
     range: Range | None = None
     """The numbers that it can be; by default 0 to 1 for a probability, and 0 or more for a count."""
+    when_inoperative: float | None = None
+    """What it is at a node that is inoperative, whatever is given. With the roll-up "structure" it is 1."""
+    breakdown: tuple[str, ...] = ()
+    """The names of metrics that are worked out whenever it is explained, since they are then its terms."""
 
     @property
     def sort(self) -> Sort:

@@ -53,12 +53,16 @@ class Node(Generic[NodeT]):
         return self._noted(self._host.key(None, path))
 
     def attribute(self, *path: str) -> Value:
-        """The node's own `weight`, `failure_rate` or `duty`, or one of its `failure_modes`."""
+        """A number of the node's Part, such as its `failure_rate`, `duty` or one of its `failure_modes`."""
         return self._noted(self._host.attribute(self.id, path))
 
     def input(self, name: str) -> Value:
         """A declared input at this node. Not available in `prepare`."""
         return self._noted(self._host.input(name, self.id))
+
+    def use_clock(self, clock: str, names: Sequence[str]) -> None:
+        """In `prepare`: the input `clock` gives this node's use, and its unit is that of `names` here."""
+        self._host.use_clock(self.id, clock, names)
 
     def metric(self, name: str, node: str | None = None) -> Value:
         """A metric by its full name, here or at another node: one of `needs`, or one already given."""

@@ -145,12 +145,24 @@ class Structural(Rollup):
 
     def describe(self, part: Part) -> str:
         count = len(part.children)
-        if part.needs == count:
+        if part.needs_in and not count:
+            return "the probability that it fails by the end of the last phase that needs it"
+        if part.needs_in and not part.standby:
+            needs = [f"{part.needs_during(phase.name)} in {phase.name}" for phase in self.hierarchy.phases]
+            event = f"fewer of its {count} children work than a phase needs ({listing(needs)})"
+        elif part.standby:
+            event = (
+                f"a takeover fails, or all of {listing(part.children)} do, each running after the one before"
+            )
+            event += ", by the end of the last phase that needs it" if part.needs_in else ""
+        elif part.needs == count:
             event = "any child fails"
         elif part.needs == 1:
             event = "every child fails"
         else:
             event = f"fewer than {part.needs} of its {count} children work"
+        if part.id in self.hierarchy.time_dependent and self.hierarchy.phases and not part.needs_in:
+            event += " in one and the same phase" if part.needs < count and not part.standby else ""
         text = f"the exact probability that {event}"
         return text + (", with each shared part counted once" if part.id in self.hierarchy.entangled else "")
 

@@ -21,6 +21,8 @@ class Catalogue:
     """By full name."""
     incomplete: set[str] = field(default_factory=set)
     """Evaluators, or "inputs", whose faulty tables may have declared more names."""
+    given_way: dict[str, Input] = field(default_factory=dict)
+    """The built-in inputs whose names the pack or a plugin uses for its own."""
 
     def declared(self, name: str) -> Input | Metric:
         if found := self.metrics.get(name) or self.inputs.get(name):
@@ -51,11 +53,19 @@ class Catalogue:
     def add_input(self, new: Input, location: Location, diagnostics: Diagnostics) -> None:
         """Add an input. One that is declared twice has to meet both declarations."""
         old = self.inputs.setdefault(new.name, new)
+        if old.gives_way and not new.gives_way:
+            self.given_way[new.name] = old
+            self.inputs[new.name] = new
+            return
+        if new.gives_way:
+            if not old.gives_way:
+                self.given_way[new.name] = new
+            return
         allowed = old.range.overlap(new.range)
         if new.name in RESERVED_INPUTS or "." in new.name:
             remedy = "choose a name that is not asset or node, and has no dot"
             diagnostics.problem(location, f"an input cannot be called '{new.name}'", remedy)
-        elif set(map(folded, old.choices)) != set(map(folded, new.choices)) or allowed.low > allowed.high:
+        elif _kind(old) != _kind(new) or allowed.low > allowed.high:
             what = f"the input '{new.name}' is declared as {_described(old)}, and as {_described(new)}"
             diagnostics.problem(location, what, "make them agree, or use two inputs")
         else:
@@ -82,6 +92,8 @@ class Catalogue:
                 choices=choices,
                 aliases=tuple(table.aliases),
             )
+            if name in self.inputs and not self.inputs[name].gives_way:
+                own = replace(own, flag=self.inputs[name].flag)
             self.add_input(own, items.nearest(name).location, diagnostics)
             if "inherited" in table.model_fields_set:
                 self.inputs[name] = replace(self.inputs[name], inherited=table.inherited)
@@ -89,5 +101,11 @@ class Catalogue:
                 self.inputs[name] = replace(self.inputs[name], unit=table.unit)
 
 
+def _kind(declared: Input) -> tuple[bool, set[str]]:
+    return declared.flag, set(map(folded, declared.choices))
+
+
 def _described(declared: Input) -> str:
+    if declared.flag:
+        return "yes or no"
     return f"one of {', '.join(declared.choices)}" if declared.choices else f"a number ({declared.range})"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phmeval.fleet.inoperative import yes_or_no
 from phmeval.fleet.inputs import MISSION, Defaults, kind_of
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
@@ -57,7 +58,11 @@ def with_mission(
 
 def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | None:
     what = f"{dotted(item.path)} is {shown(item)}, but must be"
-    if declared.choices:
+    if declared.flag:
+        if (is_yes := yes_or_no(str(item.value))) is not None:
+            return float(is_yes)
+        diagnostics.problem(item.location, f"{what} yes or no", "write true or false")
+    elif declared.choices:
         if (choice := declared.choice(str(item.value))) is not None:
             return float(choice)
         diagnostics.problem(

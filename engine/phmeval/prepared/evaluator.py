@@ -50,6 +50,15 @@ class ChainedKey:
     """For each metric in the expression that declares bounds, their full names."""
 
 
+@dataclass(frozen=True)
+class Clock:
+    """The input that gives a node's use on the mission, and the inputs and metrics that are in its unit."""
+
+    input: str
+    unit: str
+    names: tuple[str, ...]
+
+
 @dataclass
 class PreparedEvaluator:
     """Filled in while the pack loads, and read-only after."""
@@ -73,6 +82,8 @@ class PreparedEvaluator:
     """The nodes whose table has a problem that is already reported."""
     unsettled: dict[str, Value] = field(default_factory=dict)
     """The nodes that cannot be evaluated, each with the chained key that is unknown."""
+    clocks: dict[str, Clock] = field(default_factory=dict)
+    """By node, where it does not age in hours."""
     covered: dict[str, None] = field(default_factory=dict)
     crash: Crash | None = None
 

@@ -33,9 +33,12 @@ class PreparedPack:
     defaults: Defaults = field(default_factory=dict)
     store: ValueStore = field(default_factory=ValueStore)
     rules: list[Rule] = field(default_factory=list)
+    built_in_rules: dict[str, Rule] = field(default_factory=dict)
+    """Those that hold whatever the pack's own say, by their usual ids."""
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
     fleet_columns: dict[str, str] = field(default_factory=dict)
     fleet_ignore: list[str] = field(default_factory=list)
+    fleet_failed: list[str | int | float | bool] | None = None
     fingerprint: str = ""
     warnings: tuple[Notice, ...] = ()
 
@@ -61,6 +64,16 @@ class PreparedPack:
         others = [n for n in self.ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
         return {name: metrics[name] for name in marked + others}
 
+    @property
+    def units(self) -> dict[tuple[str, str], str]:
+        """By name and node: the unit of each input or metric that counts in a clock of the node's own."""
+        return {
+            (name, node): clock.unit
+            for prepared in self.evaluators.values()
+            for node, clock in prepared.clocks.items()
+            for name in clock.names
+        }
+
     def readings(self, fleet: CheckedFleet) -> list[FileReading]:
         """How the pack's tables were read, and that of `fleet`."""
         return [*self.files.readings, *([fleet.reading] if fleet.reading else [])]
@@ -68,3 +81,7 @@ class PreparedPack:
     def bounds_of(self, metric: str) -> list[str]:
         """The full names of its lower and upper bound, if it has them."""
         return [f"{metric.partition('.')[0]}.{name}" for name in self.catalogue.metrics[metric].bounds or ()]
+
+    def breakdown_of(self, metric: str) -> list[str]:
+        """The full names of the metrics that explain it."""
+        return [f"{metric.partition('.')[0]}.{name}" for name in self.catalogue.metrics[metric].breakdown]

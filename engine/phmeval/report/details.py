@@ -9,6 +9,7 @@ from phmeval.evaluation.evaluation import Evaluation
 from phmeval.plugin_api.declarations import Metric
 from phmeval.report.rendering import figure, fragment
 from phmeval.report.steps import Steps
+from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Value, of_asset
 
@@ -72,7 +73,12 @@ class Details:
             verdict = VERDICTS[int(of_asset(outcome.verdicts, asset))]
             message = self._evaluation.message(outcome, asset)
             findings.append([verdict, self._steps.text(outcome.node), self._steps.text(message)])
-        return {"steps": self._steps.add(self._values, asset), "findings": findings}
+        inoperative = inoperative_nodes(self._evaluation, asset)
+        return {
+            "steps": self._steps.add(self._values, asset),
+            "findings": findings,
+            "inoperative": inoperative,
+        }
 
     def data(self) -> dict[str, Any]:
         parts = self._evaluation.pack.hierarchy.parts
@@ -85,7 +91,8 @@ class Details:
                 "id": node,
                 "name": "" if part.name == node else part.name,
                 "children": [numbers[child] for child in part.children],
-                "needs": part.needs,
+                "needs": len(part.children) if part.standby else part.needs,
+                "tags": dispatch_tags(self._evaluation.pack, part),
                 "parents": part.parents if len(part.parents) > 1 else [],
                 "results": results[node],
             }

@@ -48,7 +48,7 @@ def report_html(results: FleetResults) -> str:
         unknowns=unknowns,
         basis=[
             summary.methods(evaluation),
-            summary.rules(pack),
+            summary.rules(evaluation),
             summary.tables(pack.readings(results.live_job.fleet)),
             summary.sources(pack),
             summary.versions(pack),

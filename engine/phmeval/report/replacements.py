@@ -23,7 +23,7 @@ _CELLS_ADVISED = 1 << 19
 def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None:
     """None for a pack that has no rule on risk."""
     job = results.live_job
-    if not job.pack.rules:
+    if not results.held:
         return None
     nodes = len(job.pack.hierarchy.parts)
     most = min(_MOST_ADVISED, _NODES_ADVISED // nodes)

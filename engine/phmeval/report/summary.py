@@ -124,9 +124,12 @@ def methods(evaluation: Evaluation) -> View:
     return View("Methods", ["Metric", "Meaning", "Found as"], rows, [] if rows else ["None."])
 
 
-def rules(pack: PreparedPack) -> View:
+def rules(evaluation: Evaluation) -> View:
+    pack = evaluation.pack
+    built_in = dict.fromkeys(x.rule for x in evaluation.outcomes if x.rule in pack.built_in_rules.values())
     rows = [
-        [rule.id, listing(rule.nodes, most=3), rule.when.text, VERDICTS[rule.verdict]] for rule in pack.rules
+        [rule.id, listing(rule.nodes, most=3), rule.when.text, VERDICTS[rule.verdict]]
+        for rule in (*pack.rules, *built_in)
     ]
     notes = [
         f"Only some of the evaluators in '{rule.id}' cover {listing(rule.absent)}. "

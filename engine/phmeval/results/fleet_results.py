@@ -87,7 +87,7 @@ class FleetResults:
         if metric != "verdict" and job.pack.catalogue.metrics[metric].scope == "fleet":
             evaluation = job.fleet_wide()
         else:
-            evaluation, (position,) = job.detail([position])
+            evaluation, position = job.explaining(position)
         return Explanation(evaluation.value(metric, node), position, evaluation.reasons, {})
 
     def position(self, asset: str) -> int:

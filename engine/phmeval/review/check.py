@@ -9,7 +9,7 @@ from phmeval.plugin_api.context import Context
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Notice, listing
-from phmeval.scheduling.part_rows import part_row_warnings
+from phmeval.scheduling.fleet_warnings import fleet_warnings
 from phmeval.tables.accounting import FileReading
 
 
@@ -30,7 +30,7 @@ class Check:
 
 def check_pack(pack: PreparedPack) -> Check:
     found = Diagnostics()
-    found.extend((*pack.warnings, *pack.fleet.warnings, *part_row_warnings(pack, pack.fleet)))
+    found.extend((*pack.warnings, *pack.fleet.warnings, *fleet_warnings(pack, pack.fleet)))
     _warn_of_unused_types(pack, found)
     crashes = (*pack.crashes, *_ask_evaluators(pack, found))
     _warn_of_unused_inputs(pack, found)
@@ -71,6 +71,7 @@ def _warn_of_unused_inputs(pack: PreparedPack, found: Diagnostics) -> None:
     used = {name for rule in pack.rules for name in rule.names}
     for prepared in pack.evaluators.values():
         used.update(each.name for each in prepared.evaluator.inputs)
+        used.update(clock.input for clock in prepared.clocks.values())
         for chains in prepared.chains.values():
             used.update(name for chain in chains.values() for name in chain.expression.names)
     for name, item in pack.document.table("inputs").entries.items():

@@ -43,6 +43,8 @@ def _keys(table: type[Table]) -> dict[str, str]:
 
 
 def _allowed(declared: Input) -> str:
+    if declared.flag:
+        return "yes or no"
     return " or ".join(declared.choices) or str(declared.range)
 
 

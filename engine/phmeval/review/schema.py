@@ -6,7 +6,18 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from phmeval.knowledge.schema import Chain, InputTable, NodeTable, PackTable, Records, RecordsTable, RuleTable
+from phmeval.fleet.inoperative import INOPERATIVE
+from phmeval.knowledge.schema import (
+    Chain,
+    InputTable,
+    NodeTable,
+    PackTable,
+    PhaseTable,
+    Records,
+    RecordsTable,
+    RuleTable,
+    StandbyTable,
+)
 from phmeval.plugin_api.declarations import Input
 from phmeval.plugins import Plugins
 
@@ -20,8 +31,19 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
     """No key is required, since a file, a type or an override may each hold only a part of a table."""
     evaluators = {name: offer.thing for name, offer in plugins.evaluators.items()}
     inputs = {each.name: each for evaluator in evaluators.values() for each in evaluator.inputs}
+    inputs.setdefault(INOPERATIVE.name, INOPERATIVE)
     inputs.update(own_inputs)
-    models: list[type[BaseModel]] = [PackTable, RecordsTable, InputTable, NodeTable, RuleTable, Chain]
+    models: list[type[BaseModel]] = [
+        PackTable,
+        RecordsTable,
+        InputTable,
+        NodeTable,
+        RuleTable,
+        Chain,
+        PhaseTable,
+        StandbyTable,
+    ]
+    own_models = list(models)
     models += [table for each in evaluators.values() for table in (each.node_table, each.pack_table)]
     references, whole = models_json_schema(
         [(m, "validation") for m in dict.fromkeys(models)], ref_template="#/definitions/{model}"
@@ -37,7 +59,7 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
     def described(model: type[BaseModel], evaluator: type) -> Schema:
         return {"allOf": [ref(model)], "description": (evaluator.__doc__ or "").strip().partition("\n")[0]}
 
-    of_the_engine = {name(model) for model in models[:6]}
+    of_the_engine = {name(model) for model in own_models}
     for key, definition in definitions.items():
         definitions[key] = _relaxed(definition, None if key in of_the_engine else ref(Chain))
     definitions[Records.__name__] = {
@@ -68,6 +90,11 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
         "fleet": ref(RecordsTable),
         "failure_modes": ref(RecordsTable),
         "inputs": named(InputTable, "Inputs of your own, for rules and chains."),
+        "phases": {
+            "type": "array",
+            "items": ref(PhaseTable),
+            "description": "The mission's, in their order.",
+        },
         "types": named(NodeTable, "Defaults for every node of a type."),
         "nodes": named(NodeTable, "The system, its subsystems and its parts, by id."),
         "rules": {
@@ -89,6 +116,8 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
 
 def _input(declared: Input) -> Schema:
     description = declared.meaning + (f" ({declared.unit})" if declared.unit else "")
+    if declared.flag:
+        return {"description": description, "examples": [True, False]}
     if declared.choices:
         return {"description": description, "examples": list(declared.choices)}
     return {"type": "number", "description": description, **declared.range.as_json_schema()}

@@ -36,6 +36,7 @@ class AssetResults(BaseModel):
 class MetricKind(BaseModel):
     kind: Kind
     unit: str
+    units: dict[str, str] = {}
 
 
 class ResultsDocument(BaseModel):
@@ -125,5 +126,6 @@ def _section(saved: ResultsDocument, holders: Sequence[MetricsByName], *, by_ass
                 labels = tuple(dict.fromkeys(cell for cell in cells if cell is not None))
                 cells = [None if cell is None else labels.index(cell) for cell in cells]
             data = np.array(cells if by_asset else cells[0], dtype=np.float64)
-            section[metric][node] = Value(metric, node, data, declared.kind, labels, declared.unit)
+            unit = declared.units.get(node, declared.unit)
+            section[metric][node] = Value(metric, node, data, declared.kind, labels, unit)
     return {metric: values for metric, values in section.items() if values}

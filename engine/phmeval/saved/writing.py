@@ -32,12 +32,19 @@ def sections(results: FleetResults) -> Iterator[tuple[str, Any]]:
     yield "warnings", [dict(vars(entry)) for entry in results.warnings]
     yield "crashes", [vars(crash) | {"traceback": ""} for crash in results.crashes]
     yield "outline", list(first.verdicts)
-    kinds = {}
-    for section in (first.reported.by_asset, first.reported.common, first.reported.types):
+    yield "metrics", _kinds(first)
+
+
+def _kinds(chunk: Chunk) -> dict[str, dict[str, Any]]:
+    """The unit is that of the first holder. `units` lists those that have another."""
+    kinds: dict[str, dict[str, Any]] = {}
+    for section in (chunk.reported.by_asset, chunk.reported.common, chunk.reported.types):
         for metric, values in section.items():
-            for value in values.values():
-                kinds[metric] = {"kind": value.kind, "unit": value.unit}
-    yield "metrics", kinds
+            for holder, value in values.items():
+                entry = kinds.setdefault(metric, {"kind": value.kind, "unit": value.unit})
+                if value.unit != entry["unit"]:
+                    entry.setdefault("units", {})[holder] = value.unit
+    return kinds
 
 
 def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -17,7 +17,7 @@ from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
 from phmeval.progress import Progress, silent
 from phmeval.scheduling.chunk import Chunk, Messages, bare
-from phmeval.scheduling.part_rows import part_row_warnings
+from phmeval.scheduling.fleet_warnings import fleet_warnings
 from phmeval.values import Value, unknown
 
 _CELLS_UNDER_WAY = 1 << 22
@@ -32,7 +32,7 @@ class FleetJob:
         chunk_size: int | None = None,
     ) -> None:
         self.pack = pack
-        self.fleet = replace(fleet, warnings=(*fleet.warnings, *part_row_warnings(pack, fleet)))
+        self.fleet = replace(fleet, warnings=(*fleet.warnings, *fleet_warnings(pack, fleet)))
         self._selection = select_metrics(pack, fleet, metrics)
         self._size = chunk_size or len(fleet.assets)
         self._whole: Evaluation | None = None
@@ -61,6 +61,18 @@ class FleetJob:
         evaluation = Evaluation(self.pack, self.fleet.part(np.array(assets)), self._shared)
         self._crash_lists.append(evaluation.crashes)
         return evaluation, range(len(assets))
+
+    def explaining(self, asset: int) -> tuple[Evaluation, int]:
+        """As `detail`, with the metrics that break down the selected ones."""
+        selected = self._selection.metrics
+        more = [part for name in selected for part in self.pack.breakdown_of(name) if part not in selected]
+        if not more:
+            evaluation, (position,) = self.detail([asset])
+            return evaluation, position
+        selection = replace(self._shared, metrics=[*selected, *more])
+        evaluation = Evaluation(self.pack, self.fleet.part(np.array([asset])), selection)
+        self._crash_lists.append(evaluation.crashes)
+        return evaluation, 0
 
     @property
     def late_crashes(self) -> list[Crash]:

@@ -86,6 +86,7 @@ def _readers(name: str, pack: PreparedPack) -> set[str]:
     for prepared in pack.evaluators.values():
         if any(declared.name == name for declared in prepared.evaluator.inputs):
             nodes.update(prepared.tables)
+        nodes.update(node for node, clock in prepared.clocks.items() if clock.input == name)
         for links in prepared.chains.values():
             nodes.update(link.target for link in links.values() if name in link.expression.names)
     return nodes

@@ -8,7 +8,13 @@ from typing import Any
 import phmeval.limits as limits
 from phmeval import Model, Results
 from phmeval.problems import Location, Problem, refusal
-from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
+from phmeval.service.messages import (
+    AdviseQuestion,
+    AssignQuestion,
+    EvaluateQuestion,
+    ExplainQuestion,
+    Question,
+)
 
 Json = dict[str, Any]
 
@@ -21,13 +27,23 @@ def problem_entries(problems: Iterable[Problem]) -> list[Json]:
     return [{"location": str(x.location), "what": x.what, "remedy": x.remedy} for x in problems]
 
 
-def _results(model: Model, question: Question, metrics: list[str] | None, **options: Any) -> Results:
+def _check_size(model: Model, question: Question, missions: int = 1) -> None:
+    if question.fleet is None and missions == 1:
+        return
+    assets = len(model.assets)
     if question.fleet is not None:
         # Counted on the rows, before any array is made.
         assets = len({str(row.get("asset", index)) for index, row in enumerate(question.fleet)})
-        if assets * len(model.hierarchy.parts) > limits.SERVED_CELLS:
-            what = f"assets x nodes is over {limits.SERVED_CELLS:,}"
-            raise refusal(Location("fleet"), what, "send the fleet in parts, or use the command line")
+    if assets * len(model.hierarchy.parts) * missions > limits.SERVED_CELLS:
+        what = f"assets x nodes{' x missions' if missions > 1 else ''} is over {limits.SERVED_CELLS:,}"
+        remedy = (
+            "use the command line" if missions > 1 else "send the fleet in parts, or use the command line"
+        )
+        raise refusal(Location("fleet"), what, remedy)
+
+
+def _results(model: Model, question: Question, metrics: list[str] | None, **options: Any) -> Results:
+    _check_size(model, question)
     return model.evaluate(
         question.fleet, metrics, mission=question.mission, keep_going=question.keep_going, **options
     )
@@ -65,6 +81,18 @@ def advised(model: Model, question: AdviseQuestion) -> Json:
         "beyond_advice": triage.beyond_advice,
         "warnings": list(map(vars, results.warnings)),
     }
+
+
+def assigned(model: Model, question: AssignQuestion) -> Json:
+    _check_size(model, question, len(question.missions))
+    assignment = model.assign(
+        question.missions,
+        question.fleet,
+        allow=question.allow,
+        mission=question.mission,
+        keep_going=question.keep_going,
+    )
+    return assignment.to_dict()
 
 
 def _not_found(error: KeyError) -> Exception:

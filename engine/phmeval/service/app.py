@@ -17,7 +17,13 @@ from phmeval.problems import InputError, Location, Problem, suggest_key
 from phmeval.saved.reading import ResultsDocument
 from phmeval.service import answers, messages
 from phmeval.service.guard import Guard
-from phmeval.service.messages import AdviseQuestion, EvaluateQuestion, ExplainQuestion, Question
+from phmeval.service.messages import (
+    AdviseQuestion,
+    AssignQuestion,
+    EvaluateQuestion,
+    ExplainQuestion,
+    Question,
+)
 from phmeval.service.watching import WatchedPack
 from phmeval.unicode_text import encodable_json
 
@@ -78,6 +84,11 @@ def make_app(pack: WatchedPack, *, on_loopback: bool, token: str, is_stopping: C
     def advise(question: AdviseQuestion | None = None) -> Response:
         """What to replace in each asset that is not go on risk."""
         return answer(lambda model: answers.advised(model, question or AdviseQuestion()))
+
+    @app.post("/assign", response_model=messages.Assigned, responses=_REFUSALS)
+    def assign(question: AssignQuestion) -> Response:
+        """Which asset to send on which mission."""
+        return answer(lambda model: answers.assigned(model, question))
 
     @app.head("/model", include_in_schema=False)
     @app.get("/model", response_model=messages.ModelDescription)

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from phmeval.advice.advice import Advice
 from phmeval.problems import Notice
-from phmeval.saved.reading import PackIdentity
+from phmeval.saved.reading import PackIdentity, Verdict
 from phmeval.values import Plain
 
 
@@ -41,6 +41,13 @@ class ExplainQuestion(Question):
 
 class AdviseQuestion(Question):
     assets: list[str | int] | None = Field(default=None, description="Only these.")
+
+
+class AssignQuestion(Question):
+    missions: list[dict[str, Any]] = Field(
+        description="The rows of a missions file.", examples=[[{"mission": "ferry", "duration": 30}]]
+    )
+    allow: Literal["go", "caution"] = Field(default="go", description="The worst verdict that may fly.")
 
 
 class Answer(BaseModel):
@@ -89,6 +96,20 @@ class Explained(Answer):
 class Advised(Answer):
     advice: list[Advice]
     beyond_advice: list[str] = Field(description="The assets that are not go by other rules alone.")
+    warnings: list[Notice]
+
+
+class Pair(BaseModel):
+    verdict: Verdict
+    risk: float | None
+
+
+class Assigned(Answer):
+    allow: Literal["go", "caution"]
+    assignment: dict[str, str | None] = Field(description="Each mission's asset.")
+    unassigned: dict[str, str] = Field(description="Why a mission has none.")
+    risk: float | None = Field(description="That any of the missions that are flown fails.")
+    grid: dict[str, dict[str, Pair]] = Field(description="By mission, and then by asset.")
     warnings: list[Notice]
 
 

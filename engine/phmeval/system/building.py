@@ -1,14 +1,16 @@
 """From a pack's nodes to a Hierarchy, with each faulty link reported."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import networkx as nx
 
 import phmeval.limits as limits
 from phmeval.knowledge.items import Item
-from phmeval.knowledge.schema import NodeTable
+from phmeval.knowledge.schema import NodeTable, PhaseTable
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
-from phmeval.system.hierarchy import Hierarchy
+from phmeval.system.hierarchy import Hierarchy, Phase
+from phmeval.system.phase_checks import check_needs_in
+from phmeval.system.standby_checks import check_standbys
 
 LIFE = "life"
 """In the pack format, this table marks an inner node that can fail by itself. Only its presence is read."""
@@ -19,8 +21,16 @@ def nodes_with_life(nodes: Item) -> frozenset[str]:
     return frozenset(node for node, item in nodes.entries.items() if LIFE in item.entries)
 
 
-def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics) -> Hierarchy:
-    """Faulty links are reported and left out, so that the rest of the pack can still be checked."""
+def build_hierarchy(
+    tables: Mapping[str, NodeTable],
+    phases: Sequence[PhaseTable] | None,
+    nodes: Item,
+    diagnostics: Diagnostics,
+) -> Hierarchy:
+    """Faulty links are reported and left out, so that the rest of the pack can still be checked.
+
+    `phases` is None if they are faulty.
+    """
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(tables)
     excused: set[str | None] = set()
@@ -48,7 +58,11 @@ def build_hierarchy(tables: Mapping[str, NodeTable], nodes: Item, diagnostics: D
             diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
     _break_cycles(graph, tables, nodes, diagnostics)
     roots = _roots(graph, excused, nodes, diagnostics)
-    hierarchy = Hierarchy(graph, tables, roots, nodes_with_life(nodes))
+    flown = tuple(Phase(phase.name, phase.duration) for phase in phases or ())
+    hierarchy = Hierarchy(graph, tables, roots, nodes_with_life(nodes), flown)
+    if phases is not None:
+        check_needs_in(tables, phases, nodes, diagnostics)
+    check_standbys(hierarchy, tables, nodes, diagnostics)
     depth: dict[str, int] = {}
     for node in hierarchy.bottom_up:
         depth[node] = 1 + max((depth[child] for child in hierarchy.parts[node].children), default=0)

@@ -14,7 +14,7 @@ from oxidd.util import DDMemoryError
 from phmeval.problems import no_temporary_file
 from phmeval.system.diagram import Diagram, TooLarge
 from phmeval.system.gates import Event, Gate
-from phmeval.system.ordering import candidate_orders
+from phmeval.system.ordering import candidate_orders, in_families
 
 BUDGETS = (2_000, 250_000, 4_000_000)
 """Vertices. Every order gets a small budget before any gets a large one."""
@@ -26,9 +26,11 @@ _STACK_BYTES = 8 << 20
 _SETTING_STACK = threading.Lock()
 
 
-def compile_module(gates: Mapping[Event, Gate], roots: Sequence[Event]) -> tuple[list[Event], Diagram]:
+def compile_module(
+    gates: Mapping[Event, Gate], roots: Sequence[Event], family_of: Mapping[Event, Sequence[Event]]
+) -> tuple[list[Event], Diagram]:
     """The order of the variables, and the diagram of `roots`. Raises TooLarge."""
-    candidates = candidate_orders(gates)
+    candidates = (in_families(order, family_of) for order in candidate_orders(gates))
     orders = [next(candidates)]
     if len(orders[0]) > MOST_VARIABLES:
         raise TooLarge(f"more than {MOST_VARIABLES:,} parts and groups that are tied together")

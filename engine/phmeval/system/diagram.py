@@ -60,6 +60,10 @@ class Diagram:
             result[:, chunk] = value[self.roots]
         return result.reshape(-1, *shape)
 
+    def last_probability(self, variables: Sequence[Floats]) -> Floats:
+        """That of the last root alone."""
+        return np.asarray(self._last_root.probabilities(variables)[0])
+
     def slopes(self, variables: Sequence[Floats]) -> Floats:
         """The derivative of the last root's probability by each variable's, along the first axis."""
         return self._last_root.slopes_of_only_root(variables)

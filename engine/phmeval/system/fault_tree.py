@@ -1,8 +1,8 @@
 """Exact probabilities in a tree of k-of-n gates over independent events, which gates may share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -10,18 +10,21 @@ import numpy as np
 
 from phmeval.numeric import Floats
 from phmeval.system.diagram import Diagram, TooLarge
-from phmeval.system.gates import Event, Gate, modules_of
+from phmeval.system.gates import Event, Gate, modules_of, name_behind
 
 _ONE = np.array(1.0)
 
 
-class ModuleTooLarge(Exception):
-    """`need` is what an exact solution of the gate `module` would take."""
+class TooEntangled(Exception):
+    """`need` is what an exact solution under `node` would take."""
 
-    def __init__(self, module: Event, need: str) -> None:
-        super().__init__(module, need)
-        self.module = module
+    def __init__(self, node: str, need: str) -> None:
+        super().__init__(node, need)
+        self.node = node
         self.need = need
+
+    def __str__(self) -> str:
+        return f"the parts under '{self.node}' are too entangled: an exact risk would take {self.need}"
 
 
 @dataclass(frozen=True)
@@ -51,16 +54,25 @@ class FaultTree:
     A *basic event* is an input that is no gate. Inside a module, only gates named by a string get results.
     """
 
-    def __init__(self, gates: Mapping[Event, Gate], top: str, *, shares_events: bool) -> None:
-        """`gates` has every gate after its inputs. Raises ModuleTooLarge.
+    def __init__(
+        self,
+        gates: Mapping[Event, Gate],
+        top: Event,
+        *,
+        shares_events: bool,
+        families: Iterable[Sequence[Event]] = (),
+    ) -> None:
+        """`gates` has every gate after its inputs. Raises TooEntangled.
 
         `shares_events` says whether `top` reaches any event in two ways. If not, no diagram is needed.
+        The basic events of each of the `families` stay side by side in a diagram, which keeps it small.
         """
         self._top = top
         self._steps: dict[Event, Gate | _Tangle] = dict(gates)
         if shares_events:
             modules = modules_of(gates, top)
-            self._steps = {module: _compiled(module, inner) for module, inner in modules.items()}
+            family_of = {event: family for family in families for event in family}
+            self._steps = {module: _compiled(module, inner, family_of) for module, inner in modules.items()}
 
     def probabilities(self, basic: Mapping[Event, Floats]) -> dict[Event, Floats]:
         """Those of the basic events and of the gates; NaN where one below is."""
@@ -79,7 +91,10 @@ class FaultTree:
         else:
             chances = self._forward(basic)
             deciding = [chances[self._top]]
-        one_if_known = np.asarray(0 * reduce(np.add, deciding) + 1)
+        return self.weights(chances, np.asarray(0 * reduce(np.add, deciding) + 1))
+
+    def weights(self, chances: Mapping[Event, Floats], one_if_known: Floats = _ONE) -> dict[Event, Floats]:
+        """As `importance`, from the `probabilities` that have been worked out."""
         weights: dict[Event, Floats] = {self._top: one_if_known}
         for name, step in reversed(self._steps.items()):
             inputs = [chances[each] for each in step.inputs]
@@ -90,6 +105,36 @@ class FaultTree:
                 slopes = zip(step.inputs, step.diagram.slopes(inputs), strict=True)
                 weights.update({each: np.asarray(slope * weights[name]) for each, slope in slopes})
         return weights
+
+    def change(
+        self,
+        chances: Mapping[Event, Floats],
+        weights: Mapping[Event, Floats],
+        changed: Mapping[Event, Floats],
+    ) -> Floats:
+        """How far the top's probability rises if some of the events in `weights` get new ones.
+
+        The top is linear in each module, so only the gates up to the first that holds all are redone.
+        """
+        changed = dict(changed)
+        while len(changed) > 1:
+            _, name = min((self._users[event] for event in changed), key=lambda user: user[0])
+            step = self._steps[name]
+            inputs = [changed.pop(each, chances[each]) for each in step.inputs]
+            if isinstance(step, Gate):
+                changed[name] = at_least(step.failures, inputs)
+            else:
+                changed[name] = step.diagram.last_probability(inputs)
+        event, chance = changed.popitem()
+        return np.asarray(weights[event] * (chance - chances[event]))
+
+    @cached_property
+    def _users(self) -> dict[Event, tuple[int, Event]]:
+        """For each input of a step: that step's position and name."""
+        users = {}
+        for position, (name, step) in enumerate(self._steps.items()):
+            users.update(dict.fromkeys(step.inputs, (position, name)))
+        return users
 
     def _forward(self, basic: Mapping[Event, Floats], without: Event | None = None) -> dict[Event, Floats]:
         chances = dict(basic)
@@ -104,16 +149,18 @@ class FaultTree:
         return chances
 
 
-def _compiled(module: Event, gates: dict[Event, Gate]) -> Gate | _Tangle:
+def _compiled(
+    module: Event, gates: dict[Event, Gate], family_of: Mapping[Event, Sequence[Event]]
+) -> Gate | _Tangle:
     if len(gates) == 1:
         return gates[module]
     from phmeval.system.compiling import compile_module
 
     roots = [name for name in gates if isinstance(name, str) or name == module]
     try:
-        inputs, diagram = compile_module(gates, roots)
+        inputs, diagram = compile_module(gates, roots, family_of)
     except TooLarge as error:
-        raise ModuleTooLarge(module, str(error)) from None
+        raise TooEntangled(name_behind(module), str(error)) from None
     return _Tangle(gates, inputs, roots, diagram)
 
 

@@ -1,12 +1,19 @@
 """K-of-n gates over independent events, and their split into modules that share nothing."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple, TypeAlias
 
 import networkx as nx
 
-Event = str | tuple[str, str | int]
-"""A named failure, or (name, label) for a piece of it, such as a group of its gate's inputs."""
+Event: TypeAlias = str | tuple["Event", Hashable]
+"""A named failure, or (event, label) for a piece of it, such as a group of its gate's inputs."""
+
+
+def name_behind(event: Event) -> str:
+    """The named failure that it is a piece of."""
+    while not isinstance(event, str):
+        event = event[0]
+    return event
 
 
 class Gate(NamedTuple):
@@ -16,7 +23,21 @@ class Gate(NamedTuple):
     inputs: tuple[Event, ...]
 
 
-def modules_of(gates: Mapping[Event, Gate], root: str) -> dict[Event, dict[Event, Gate]]:
+def gates_under(gates: Mapping[Event, Gate], top: Event) -> dict[Event, Gate]:
+    """The gates that `top` reaches, itself included, each after its inputs."""
+    found: dict[Event, Gate] = {}
+    pending = [top] if top in gates else []
+    while pending:
+        gate = gates[pending[-1]]
+        waiting = [each for each in gate.inputs if each in gates and each not in found]
+        if waiting:
+            pending += reversed(waiting)
+        else:
+            found.setdefault(pending.pop(), gate)
+    return found
+
+
+def modules_of(gates: Mapping[Event, Gate], root: Event) -> dict[Event, dict[Event, Gate]]:
     """For each gate whose events can be reached only through it, the gates down to the next such ones.
 
     They are found from the times of a depth-first walk, as Dutuit and Rauzy showed.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NoReturn, TypeVar
 
@@ -49,6 +49,23 @@ class Part:
     failure_rate: float | None
     duty: float
     failure_modes: Mapping[str, float]
+    needs_in: Mapping[str, int] = field(default_factory=dict)
+    """By phase, where it is given. 0 means that the node itself is not needed then."""
+    standby: bool = False
+    """Whether its children run one at a time, in their order."""
+    switch_failure: float = 0.0
+
+    def needs_during(self, phase: str) -> int:
+        """How many of its children must work in a phase. A leaf counts as its own one child."""
+        return self.needs_in.get(phase, self.needs or 1)
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stretch of the mission. The one whose `duration` is None takes what the others leave."""
+
+    name: str
+    duration: float | None
 
 
 def _level(parents: tuple[str, ...], children: tuple[str, ...]) -> Level:
@@ -57,11 +74,10 @@ def _level(parents: tuple[str, ...], children: tuple[str, ...]) -> Level:
     return "subsystem" if children else "component"
 
 
-def _needs(table: NodeTable, children: int) -> int:
-    if table.needs == "all":
-        return children
-    wanted = 1 if table.needs == "any" else table.needs
-    return min(wanted, children)
+def _count(needs: str | int, children: int) -> int:
+    if isinstance(needs, int):
+        return min(needs, children)
+    return children if needs == "all" else min(1, children)
 
 
 def _own_rate(part: Part) -> float:
@@ -77,7 +93,10 @@ class Hierarchy:
         tables: Mapping[str, NodeTable],
         roots: list[str],
         with_life: frozenset[str] = frozenset(),
+        phases: tuple[Phase, ...] = (),
     ) -> None:
+        self.phases = phases
+        """In the order in which they are flown; none if the mission is all of a piece."""
         self.graph: nx.DiGraph[str] = nx.freeze(graph)
         self.root = roots[0]
         top_down: list[str] = []
@@ -102,6 +121,7 @@ class Hierarchy:
 
     def _part(self, node: str, table: NodeTable, parents: tuple[str, ...]) -> Part:
         children = tuple(self.graph.successors(node))
+        needs_in = {phase: _count(needs, len(children) or 1) for phase, needs in table.needs_in.items()}
         return Part(
             id=node,
             name=table.name or node,
@@ -109,11 +129,14 @@ class Hierarchy:
             level=_level(parents, children),
             children=children,
             parents=parents,
-            needs=_needs(table, len(children)),
+            needs=_count("any" if table.standby else table.needs, len(children)),
             weight=table.weight,
             failure_rate=table.failure_rate,
             duty=table.duty,
             failure_modes=_ReadOnly(table.failure_modes),
+            needs_in=_ReadOnly(needs_in),
+            standby=bool(table.standby and children),
+            switch_failure=table.standby.switch_failure if table.standby else 0.0,
         )
 
     def below(self, node: str) -> list[str]:
@@ -182,6 +205,12 @@ class Hierarchy:
             if part.type is not None:
                 nodes.setdefault(part.type, []).append(part.id)
         return _ReadOnly({name: tuple(ids) for name, ids in nodes.items()})
+
+    @cached_property
+    def time_dependent(self) -> frozenset[str]:
+        """The nodes for which it matters when a part fails: at or above a standby, or a `needs_in`."""
+        timed = {node for node, part in self.parts.items() if part.standby or part.needs_in}
+        return frozenset(self.at_or_above(timed) if timed else ())
 
     @cached_property
     def entangled(self) -> frozenset[str]:

@@ -1,7 +1,7 @@
 """Candidate orders of a module's variables. No one rule is best, and a bad order can cost a hundredfold."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -24,6 +24,13 @@ def candidate_orders(gates: Mapping[Event, Gate]) -> Iterator[list[Event]]:
     largest_first = _depth_first(gates, lambda event: (-size[event],))
     yield largest_first
     yield _pulled_together(gates, largest_first)
+
+
+def in_families(order: list[Event], family_of: Mapping[Event, Sequence[Event]]) -> list[Event]:
+    """With the events of each family moved up to the first of them."""
+    present = set(order)
+    regrouped = (member for event in order for member in family_of.get(event, (event,)))
+    return [event for event in dict.fromkeys(regrouped) if event in present]
 
 
 def _depth_first(gates: Mapping[Event, Gate], priority: Callable[[Event], tuple[int, ...]]) -> list[Event]:

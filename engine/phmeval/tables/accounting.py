@@ -98,6 +98,12 @@ class Account:
         if text not in notes:
             notes.append(text)
 
+    def take(self, header: str, name: str) -> None:
+        """Count an unused column as read under this name."""
+        headers = [each.strip() for each in self._grid.headers]
+        self._found[name] = headers.index(header)
+        self.used.add(name)
+
     def _used_columns(self) -> dict[str, int]:
         # Until anything has been read, the reader is taken to use all that it asked for.
         return {

@@ -49,11 +49,11 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     _unknowns(evaluation, page, metrics, asset)
     room_for_warnings = min(len(results.warnings) + 2, 8)
     _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - room_for_warnings)
-    _files(readings, page)
+    how_files_were_read(readings, page)
     page.warnings(results.warnings)
 
 
-def _files(readings: Sequence[FileReading], page: Page) -> None:
+def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
     """By their names alone, where those tell them apart."""
     names = [os.path.basename(reading.name) for reading in readings]
     if len(set(names)) < len({reading.name for reading in readings}):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import counted
+from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
 from phmeval.results.ranking import badness
 from phmeval.rules.rule import VERDICTS
 from phmeval.system.hierarchy import Part
@@ -42,6 +43,7 @@ class Tree:
         self._asset = asset
         self._page = page
         self._open: dict[str, list[str]] = {}
+        self._inoperative = set(inoperative_nodes(evaluation, asset))
         self.is_whole = True
 
     def rows(self, most_lines: int) -> list[list[Cell]]:
@@ -94,7 +96,7 @@ class Tree:
             children: list[str | int] = list(self._open.pop(node, ()))
             yield [
                 branch + part_name(part, self._page),
-                (_structure(part, is_open=bool(children)), "dim"),
+                self._tags(part, is_open=bool(children)),
                 verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset)),
                 *metric_cells(self._evaluation, self._metrics, node, self._asset),
             ]
@@ -107,10 +109,16 @@ class Tree:
                 else:
                     pending.append((child, indent + last, indent + "   "))
 
+    def _tags(self, part: Part, is_open: bool) -> Cell:
+        tags = [_structure(part, is_open), *dispatch_tags(self._evaluation.pack, part)]
+        if part.id in self._inoperative:
+            return ", ".join(["INOPERATIVE", *filter(None, tags)]), "bold yellow"
+        return ", ".join(filter(None, tags)), "dim"
+
 
 def _structure(part: Part, is_open: bool) -> str:
     notes = ["shared"] if len(part.parents) > 1 else []
-    if part.needs < len(part.children):
+    if part.needs < len(part.children) and not part.standby:
         notes.append(f"needs {part.needs}/{len(part.children)}")
     elif part.children and not is_open:
         notes.append(f"+{len(part.children)}" if notes else counted(len(part.children), "part"))

@@ -51,6 +51,9 @@ def invented_fleet(pack: PreparedPack) -> CheckedFleet:
     chance = np.random.default_rng(0)
     cells = {}
     for name, declared in pack.catalogue.inputs.items():
+        if declared.gives_way:
+            # These mark what is out of the ordinary, and at every node they would hide all else.
+            continue
         given = [x.data for by in (pack.fleet.cells, pack.defaults) for x in by.get(name, {}).values()]
         known = np.concatenate([np.empty(0), *(x[np.isfinite(x)] for x in given)])
         nodes = [pack.hierarchy.root] if declared.inherited else pack.hierarchy.parts
@@ -61,8 +64,8 @@ def invented_fleet(pack: PreparedPack) -> CheckedFleet:
 def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floats:
     low = declared.range.low
     high = declared.range.high
-    if declared.choices:
-        data = chance.integers(len(declared.choices), size=_ASSETS).astype(np.float64)
+    if declared.choices or declared.flag:
+        data = chance.integers(len(declared.choices) or 2, size=_ASSETS).astype(np.float64)
     elif math.isfinite(low) and math.isfinite(high):
         data = chance.uniform(low, high, _ASSETS)
     else:

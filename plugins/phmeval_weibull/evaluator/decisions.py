@@ -1,76 +1,117 @@
-"""What to do about a risk: which parts matter, what replacing them gains, and how many spares to take."""
+"""What to do about a risk: how long a part has left, which parts matter, and what replacing them gains."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.conditions import unchecked_of
+from phmeval_weibull.evaluator.hazards import NO_HAZARD, hidden_hazard
 from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeNode, Weibull, has_constant_rate
-from phmeval_weibull.evaluator.risks import WeibullPart
+from phmeval_weibull.evaluator.risks import OwnLife, WeibullPart
 from phmeval_weibull.evaluator.tables import LifeTable
+from phmeval_weibull.evaluator.timed import TimedRisks
 from phmeval_weibull.maintenance import remaining_life
-from phmeval_weibull.stock import spares
+
+FALL_IF_PERFECT = "fall if it cannot fail"
+"""A term of the importance, where that does not follow from the node's risk."""
+_IF_IT_WORKS = "times the probability that it has not failed while unchecked"
+_AGELESS = "nothing, since its risk does not depend on its age"
+_SECOND_EVALUATION = "the root's risk, minus that with this part new"
 
 
-def give_remaining(node: LifeNode, table: LifeTable, weibull: Weibull | None) -> None:
+def give_remaining(
+    node: LifeNode, table: LifeTable, weibull: Weibull | None, given: Mapping[str, Value]
+) -> None:
+    """`given` holds the input `unchecked`, at the nodes that have it."""
     if node.part.children:
         node.unknown("remaining", HAS_PARTS)
     elif weibull:
+        shape, scale = weibull
         age = node.input("age")
-        remaining = remaining_life(weibull.shape.data, weibull.scale.data, age.data)
-        node.give("remaining", remaining, uses=[*weibull, age])
+        remaining = remaining_life(shape.data, scale.data, age.data)
+        unchecked = unchecked_of(node, table, given, age)
+        method = ""
+        if unchecked.terms:
+            remaining = remaining * np.exp(-hidden_hazard(shape.data, scale.data, age.data, unchecked.data))
+            method = f"the mean life that is left at this age, {_IF_IT_WORKS}"
+        node.give("remaining", remaining, method, uses=[shape, scale, age, *unchecked.terms])
     elif has_constant_rate(node, table):
         rate = node.attribute("failure_rate")
-        node.give("remaining", 1 / rate.data, "1 / failure_rate, at any age", uses=[rate])
+        unchecked = unchecked_of(node, table, given)
+        remaining = np.exp(-rate.data * unchecked.data) / rate.data
+        method = f"1 / failure_rate, {_IF_IT_WORKS if unchecked.terms else 'at any age'}"
+        node.give("remaining", remaining, method, uses=[rate, *unchecked.terms])
 
 
 def give_importance(
-    context: LifeContext, own_risks: Mapping[str, Value], weibull_parts: Mapping[str, WeibullPart]
+    context: LifeContext, own_risks: Mapping[str, Value], lives: Mapping[str, OwnLife]
 ) -> None:
+    """And the gain, where the root's risk is linear in each part's."""
     root_risk = context.roll_up("risk")[context.hierarchy.root]
     wants_gain = context.wants("gain")
-    importances = context.structure.importance({name: risk.data for name, risk in own_risks.items()})
-    for name, data in importances.items():
+    own = {name: risk.data for name, risk in own_risks.items()}
+    marks = {name: mark.data for name, mark in context.given("inoperative").items()}
+    for name, slope in context.structure.importance(own, marks).items():
         node = context.node(name)
-        importance = node.give("importance", data, uses=[root_risk])
-        if not wants_gain:
-            continue
-        if name in weibull_parts:
-            _give_gain(node, weibull_parts[name], own_risks[name], importance, data)
-        elif name in own_risks:
-            method = "nothing, since its risk does not depend on its age"
-            node.give("gain", 0 * data, method, uses=[importance])
+        importance = node.give("importance", slope, uses=[root_risk])
+        if wants_gain and name in lives:
+            _give_gain(lives[name], own_risks[name], importance, slope, is_marked=name in marks)
+    for name in marks if wants_gain else ():
+        if context.hierarchy.parts[name].children and name not in lives:
+            node = context.node(name)
+            gain = _gain_of_clearing(context, name, own, marks, root_risk.data)
+            node.give("gain", gain, _SECOND_EVALUATION, uses=[root_risk])
 
 
-def _give_gain(node: LifeNode, part: WeibullPart, risk: Value, importance: Value, slope: Floats) -> None:
+def _give_gain(life: OwnLife, risk: Value, importance: Value, slope: Floats, *, is_marked: bool) -> Value:
     """`slope` is the importance as it was computed."""
-    when_new = part.risk_when_new(part.running.hours)
-    uses = [*part.weibull, *part.running.terms, *part.factor.terms]
-    step = node.step("risk when new", when_new, "the risk at age 0", uses=uses)
+    node = life.node
+    if not (is_marked or _wears(life)):
+        return node.give("gain", 0 * slope, _AGELESS, uses=[importance])
+    when_new = life.risk_when_new()
+    step = node.step("risk when new", when_new, "the risk at age 0", uses=life.terms_when_new)
     gain = slope * (risk.data - when_new)
-    node.give("gain", gain, "importance x (risk - risk when new)", uses=[importance, risk, step])
+    if np.isnan(gain).any():
+        # Below an inoperative node, even a part of unknown age is known to gain nothing.
+        gain = np.where(slope == 0, 0, gain)
+    return node.give("gain", gain, "importance x (risk - risk when new)", uses=[importance, risk, step])
 
 
-def give_spares(context: LifeContext) -> None:
-    risks = context.roll_up("risk")
-    confidence = context.setting("confidence")
-    wants_spares = context.wants("spares")
-    for name, risk in risks.items():
-        node = context.node(name)
-        chances = _over_the_fleet(context, [risk])
-        node.give("expected_failures", float(chances.sum()), uses=[risk])
-        if wants_spares:
-            node.give("spares", spares(chances, float(confidence.data)), uses=[risk, confidence])
-    for part_type, nodes in context.hierarchy.by_type.items():
-        terms = [risks[name] for name in nodes]
-        chances = _over_the_fleet(context, terms)
-        context.give_for_type(part_type, "expected_failures", float(chances.sum()), terms)
-        if wants_spares:
-            context.give_for_type(part_type, "spares", spares(chances, float(confidence.data)), terms)
+def _wears(life: OwnLife) -> bool:
+    return isinstance(life, WeibullPart) or bool(life.unchecked.terms)
 
 
-def _over_the_fleet(context: LifeContext, risks: Sequence[Value]) -> Floats:
-    by_asset = [np.broadcast_to(risk.data, len(context.assets)) for risk in risks]
-    # Sorted, so that their sum does not depend on the order of the assets.
-    return np.sort(np.concatenate(by_asset))
+def _gain_of_clearing(
+    context: LifeContext, node: str, own: Mapping[str, Floats], marks: Mapping[str, Floats], risk: Floats
+) -> Floats:
+    """For an inner node that has no life of its own. Its parts stay as they are."""
+    if not (marks[node] == 1).any():
+        return np.asarray(0 * risk)
+    cleared = {**marks, node: np.array(0.0)}
+    return np.asarray(risk - context.structure.failure(own, cleared)[context.hierarchy.root])
+
+
+def give_timed_importance(context: LifeContext, timed: TimedRisks) -> None:
+    root_risk = context.roll_up("risk")[context.hierarchy.root]
+    for node in map(context.node, context.hierarchy.parts):
+        if_failed = timed.solution.change_if(node.id, failed=True)
+        if_perfect = timed.solution.change_if(node.id, failed=False)
+        if if_failed is None or if_perfect is None:
+            continue
+        rise = node.step("rise if it has failed", if_failed, "of the root's risk", uses=[root_risk])
+        fall = node.step(FALL_IF_PERFECT, 0 - if_perfect, "of the root's risk", uses=[root_risk])
+        node.give("importance", rise.data + fall.data, f"{rise.name} + {fall.name}", uses=[rise, fall])
+
+
+def give_timed_gains(context: LifeContext, timed: TimedRisks, lives: Mapping[str, OwnLife]) -> None:
+    root_risk = context.roll_up("risk")[context.hierarchy.root]
+    for node in map(context.node, context.hierarchy.parts):
+        life = lives.get(node.id)
+        if node.id in timed.marks or (life and _wears(life)):
+            gain = timed.gain(node.id, life.hazard_when_new() if life else NO_HAZARD)
+            uses = [root_risk, *(life.terms_when_new if life else ())]
+            node.give("gain", gain, _SECOND_EVALUATION, uses=uses)
+        elif life:
+            node.give("gain", 0 * root_risk.data, _AGELESS, uses=[root_risk])

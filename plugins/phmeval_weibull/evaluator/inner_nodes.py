@@ -1,5 +1,8 @@
 """Keys at a node with children that would not do what the author of a pack expects."""
 
+from collections.abc import Mapping
+
+from phmeval import Value
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 
 
@@ -15,6 +18,13 @@ def check_inner_nodes(context: LifeContext) -> None:
         elif not _has_a_life_of_its_own(node):
             remedy = "give it a life of its own, or move these keys to its parts"
             node.problem("this applies to the node itself, not to its children", remedy)
+
+
+def warn_of_unchecked_subsystems(context: LifeContext, unchecked: Mapping[str, Value]) -> None:
+    for node in map(context.node, unchecked):
+        if node.part.children and not node.has_table and (unchecked[node.id].data > 0).any():
+            what = f"{node.id}: unchecked has no effect on a node that has no life of its own"
+            node.warn("input-ignored", f"{what}; give it for each of its parts")
 
 
 def _has_a_life_of_its_own(node: LifeNode) -> bool:

@@ -1,13 +1,21 @@
 """The evaluator `life`: a life model for each part, its risk on the mission, and what to do about it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import phmeval
-from phmeval import Bars, Chain, Chart, Remedies, Value, View
-from phmeval_weibull.evaluator.decisions import give_importance, give_remaining, give_spares
-from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes
-from phmeval_weibull.evaluator.metrics import INPUTS, METRICS
+from phmeval import Bars, Chain, Chart, Hierarchy, Metric, Remedies, Value, View
+from phmeval_weibull.evaluator.breakdown import breakdown_view, phase_plots
+from phmeval_weibull.evaluator.common_causes import read_common_causes
+from phmeval_weibull.evaluator.conditions import UNCHECKED, check_latent, set_clock
+from phmeval_weibull.evaluator.decisions import (
+    give_importance,
+    give_remaining,
+    give_timed_gains,
+    give_timed_importance,
+)
+from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes, warn_of_unchecked_subsystems
+from phmeval_weibull.evaluator.metrics import INPUTS, METRICS, metrics_of
 from phmeval_weibull.evaluator.models import (
     LifeContext,
     LifeNode,
@@ -22,25 +30,28 @@ from phmeval_weibull.evaluator.propagation import DrawnPart
 from phmeval_weibull.evaluator.repeats import warn_of_repeat_failures
 from phmeval_weibull.evaluator.risk_bounds import give_risk_bounds
 from phmeval_weibull.evaluator.risks import (
+    LIMITS,
+    OwnLife,
     WeibullPart,
-    give_constant_rate_risk,
-    give_limits,
-    give_probability_risk,
+    give_limit,
+    give_risk,
     give_unconditional,
-    give_weibull_risks,
+    own_life,
+    own_risks_of,
 )
+from phmeval_weibull.evaluator.spares import give_spares
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
+from phmeval_weibull.evaluator.timed import TimedRisks, timed_model
 from phmeval_weibull.evaluator.views import Fits, driver_plots, fit_plots, fits_view
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.summary import FitOptions, FittedSample, fit_sample
-from phmeval_weibull.records.columns import COLUMNS
+from phmeval_weibull.records.columns import columns_in
 from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
 from phmeval_weibull.records.reading import ReadOptions, read_records
 from phmeval_weibull.records.stays import Clock
 
 _NO_TABLE = LifeTable()
-_FROM_RISK = [metric.name for metric in METRICS if metric.only_with == "duration"]
 _OF_THE_MODEL = [f"life.{metric.name}" for metric in METRICS if metric.scope == "model"]
 
 
@@ -53,8 +64,13 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
     covers_every_node = True
     reads_bounds = True
     inputs = INPUTS
-    metrics = METRICS
+    metrics: Sequence[Metric] = METRICS
     remedies = Remedies(risk="risk", age="age", duration="duration", cost="replacement_cost")
+
+    def __init__(self, settings: LifeSettings, hierarchy: Hierarchy) -> None:
+        super().__init__(settings, hierarchy)
+        self.metrics = metrics_of(hierarchy.phases, has_common_causes=bool(settings.common_cause))
+        self._from_risk = [metric.name for metric in self.metrics if metric.only_with == "duration"]
 
     def prepare(self, context: LifeContext) -> None:
         self.fitted: dict[str, FittedSample] = {}
@@ -73,6 +89,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             _give_to_types(context, nodes)
         check_inner_nodes(context)
         warn_of_parts_that_never_fail(context)
+        causes = read_common_causes(context, self.settings.common_cause)
+        self.timed_model = timed_model(context, causes)
         if problems:
             raise phmeval.InputError(problems)
         if self.settings.occasions and self.fitted and not self._has_column_found:
@@ -81,17 +99,19 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
 
     def _prepare_node(self, context: LifeContext, node: LifeNode) -> None:
         table = node.table
+        check_latent(context, node)
+        unit = set_clock(context, node)
         if table.records:
-            self._fit(context, node)
+            self._fit(context, node, unit)
         elif table.scale and not _weibull_needs_the_fleet(node):
             weibull = give_stated(node)
             self.weibulls[node.id] = weibull
-            key = (weibull.shape.plain(), weibull.scale.plain(), node.part.type)
+            key = (weibull.shape.plain(), weibull.scale.plain(), node.part.type, unit)
             self.sharing.setdefault(key, []).append(node.id)
         if not _replacement_needs_the_fleet(node, table):
             give_replacement(node, self.weibulls.get(node.id), context)
 
-    def _fit(self, context: LifeContext, node: LifeNode) -> None:
+    def _fit(self, context: LifeContext, node: LifeNode, unit: str) -> None:
         table = node.table
         settings = self.settings
         assert table.records
@@ -100,21 +120,25 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         fit_options = FitOptions(
             table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
         )
-        key = (node.records_identity("records"), table.as_of, table.hours_per_day, fit_options)
+        key = (node.records_identity("records"), table.as_of, table.hours_per_day, unit, fit_options)
         if key in self.sharing:
             fitted = self.fitted[self.sharing[key][0]]
         else:
-            fitted = self._read_and_fit(context, node, fit_options)
+            fitted = self._read_and_fit(context, node, fit_options, unit)
         self.sharing.setdefault(key, []).append(node.id)
         self.fitted[node.id] = fitted
         self.weibulls[node.id] = give_fitted(node, fitted, table.bounds or settings.bounds, context)
 
-    def _read_and_fit(self, context: LifeContext, node: LifeNode, fit_options: FitOptions) -> FittedSample:
+    def _read_and_fit(
+        self, context: LifeContext, node: LifeNode, fit_options: FitOptions, unit: str
+    ) -> FittedSample:
         table = node.table
         assert table.records
         occasions = self.settings.plain_occasions if context.settings_are_whole else None
-        read_options = ReadOptions(table.records.failed, occasions, Clock(table.as_of, table.hours_per_day))
-        sheet = node.records(COLUMNS, "records")
+        read_options = ReadOptions(
+            table.records.failed, occasions, Clock(table.as_of, table.hours_per_day, unit)
+        )
+        sheet = node.records(columns_in(unit), "records")
         records = read_records(sheet, read_options)
         sample = records.sample.in_order()
         fitted = context.remembered((sample.digest, fit_options), lambda: fit_sample(sample, fit_options))
@@ -139,32 +163,40 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
 
     def evaluate(self, context: LifeContext) -> None:
         warn_of_parts_that_never_fail(context)
-        own_risks, weibull_parts = self._evaluate_nodes(context)
+        lives = self._evaluate_nodes(context)
+        if not lives:
+            return
+        alone = own_risks_of(lives, len(context.assets))
+        timed = TimedRisks(context, self.timed_model, lives) if self.timed_model else None
+        if timed:
+            own_risks = timed.give_risks(alone)
+        else:
+            own_risks = {name: give_risk(lives[name].node, risk) for name, risk in alone.items()}
         if context.wants("risk_unconditional"):
-            for part in weibull_parts.values():
-                if not part.node.part.children:
-                    give_unconditional(part)
-        if context.wants("risk_at_least", "risk_at_most"):
-            for name, risk in own_risks.items():
-                give_limits(context.node(name), risk)
+            for life in lives.values():
+                if isinstance(life, WeibullPart) and not life.node.part.children:
+                    give_unconditional(life)
+        if context.wants(*LIMITS):
+            _give_limits(context, own_risks, timed)
         if context.wants("risk_lower", "risk_upper"):
-            drawn = {
-                name: DrawnPart(fitted, self.uncertainties[fitted], weibull_parts[name])
-                for name, fitted in self.fitted.items()
-            }
-            give_risk_bounds(context, own_risks, weibull_parts, drawn, self.lattice)
-        if context.wants("importance", "gain"):
-            give_importance(context, own_risks, weibull_parts)
+            give_risk_bounds(context, own_risks, lives, self._drawn(lives), self.lattice, timed)
+        if timed and context.wants("importance"):
+            give_timed_importance(context, timed)
+        if timed and context.wants("gain"):
+            give_timed_gains(context, timed, lives)
+        if not timed and context.wants("importance", "gain"):
+            give_importance(context, own_risks, lives)
         if context.wants("expected_failures", "spares"):
-            give_spares(context)
-            warn_of_repeat_failures(context, own_risks, weibull_parts)
+            give_spares(context, own_risks, timed)
+            warn_of_repeat_failures(context, own_risks, lives)
 
-    def _evaluate_nodes(self, context: LifeContext) -> tuple[dict[str, Value], dict[str, WeibullPart]]:
-        """All that needs no structure. Returns the own risks, and the Weibull parts, by node."""
-        wants_risk = context.wants(*_FROM_RISK)
+    def _evaluate_nodes(self, context: LifeContext) -> dict[str, OwnLife]:
+        """All that needs no risk. Returns the nodes that can fail by themselves, if a risk is wanted."""
+        wants_risk = context.wants(*self._from_risk)
         wants_remaining = context.wants("remaining")
-        own_risks: dict[str, Value] = {}
-        weibull_parts: dict[str, WeibullPart] = {}
+        unchecked = context.given(UNCHECKED)
+        warn_of_unchecked_subsystems(context, unchecked)
+        lives: dict[str, OwnLife] = {}
         for node in map(context.node, context.hierarchy.parts):
             if node.part.children and not node.has_table:
                 continue
@@ -175,17 +207,18 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             if _replacement_needs_the_fleet(node, table):
                 give_replacement(node, weibull, context)
             if wants_remaining:
-                give_remaining(node, table, weibull)
-            if not wants_risk:
-                continue
-            if table.probability is not None:
-                own_risks[node.id] = give_probability_risk(node, table)
-            elif weibull:
-                weibull_parts[node.id] = WeibullPart.of(node, table, weibull)
-            else:
-                own_risks[node.id] = give_constant_rate_risk(node, table)
-        own_risks |= give_weibull_risks(weibull_parts.values(), len(context.assets))
-        return own_risks, weibull_parts
+                give_remaining(node, table, weibull, unchecked)
+            if wants_risk:
+                lives[node.id] = own_life(node, table, weibull, unchecked)
+        return lives
+
+    def _drawn(self, lives: Mapping[str, OwnLife]) -> dict[str, DrawnPart]:
+        drawn = {}
+        for name, fitted in self.fitted.items():
+            life = lives[name]
+            assert isinstance(life, WeibullPart)
+            drawn[name] = DrawnPart(fitted, self.uncertainties[fitted], life)
+        return drawn
 
     def _fits(self) -> Fits:
         fits: dict[FittedSample, list[str]] = {}
@@ -194,12 +227,24 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         return fits
 
     def views(self, context: LifeContext, asset: int) -> Sequence[View]:
-        return fits_view(context, self._fits(), self.settings.confidence)
+        causes = self.timed_model.causes if self.timed_model else ()
+        fits = fits_view(context, self._fits(), self.settings.confidence)
+        return [*breakdown_view(context, causes, asset), *fits]
 
     def plots(self, context: LifeContext, asset: int | None) -> Iterable[Chart | Bars]:
         if asset is None:
             return fit_plots(context, self._fits(), self.settings.confidence)
-        return driver_plots(context, asset)
+        return [*driver_plots(context, asset), *phase_plots(context, asset)]
+
+
+def _give_limits(context: LifeContext, own_risks: Mapping[str, Value], timed: TimedRisks | None) -> None:
+    if timed:
+        timed.give_limits(own_risks)
+        return
+    for name, risk in own_risks.items():
+        node = context.node(name)
+        for metric in LIMITS:
+            give_limit(node, metric, risk)
 
 
 def _weibull_needs_the_fleet(node: LifeNode) -> bool:

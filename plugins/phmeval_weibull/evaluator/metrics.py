@@ -1,8 +1,10 @@
 """What `life` reads and gives."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from phmeval import Input, Metric, Range
+from phmeval import Input, Metric, Phase, Range
 
 _AGE_HEADERS = (
     "hours", "hours run", "operating hours", "part age", "tsn",
@@ -24,6 +26,17 @@ INPUTS = (
         unit="h",
         range=Range(0),
         aliases=("mission duration", "mission time", "mission hours", "任务时间", "任务时长", "任务小时"),
+    ),
+    Input(
+        "unchecked",
+        "How far the part has run since it was last shown to work",
+        unit="h",
+        range=Range(0),
+        inherited=False,
+        aliases=("since check", "since last check", "hours unchecked", "未检时间", "检查后时间"),
+        when_new=0,
+        at_most="age",
+        gives_way=True,
     ),
 )
 
@@ -58,12 +71,13 @@ METRICS = (
         headline=1,
         bounds=("risk_lower", "risk_upper"),
     ),
-    _risk("risk_lower", "The lower bound on the risk, from the uncertainty of the fits"),
+    _risk("risk_lower", "The lower bound on the risk, from the uncertainty of the fits", when_inoperative=1),
     _risk(
         "risk_upper",
         "The upper bound on the risk, from the uncertainty of the fits",
         headline=2,
         label="Bound",
+        when_inoperative=1,
     ),
     _risk("risk_unconditional", "The probability that a new part fails in just this span of its life"),
     _risk(
@@ -88,7 +102,14 @@ METRICS = (
         range=Range(-1, 1),
         only_with="duration",
     ),
-    Metric("remaining", "The mean life that is left at this age", unit="h", better="higher", only_with="age"),
+    Metric(
+        "remaining",
+        "The mean life that is left at this age",
+        unit="h",
+        better="higher",
+        only_with="age",
+        when_inoperative=0,
+    ),
     Metric("expected_failures", "The sum of the risks over the fleet", scope="fleet", only_with="duration"),
     Metric(
         "spares",
@@ -98,3 +119,25 @@ METRICS = (
         only_with="duration",
     ),
 )
+
+IN_THE_CLOCKS_UNIT = (
+    "age",
+    "unchecked",
+    *(f"life.{metric.name}" for metric in METRICS if metric.unit == "h"),
+)
+COMMON_CAUSE_RISK = _risk("common_cause_risk", "How far the risk would fall if no common cause could strike")
+
+
+def phase_metric(phase: str) -> str:
+    return f"phase_risk.{phase}"
+
+
+def metrics_of(phases: Sequence[Phase], *, has_common_causes: bool) -> list[Metric]:
+    """With those that only some packs have."""
+    by_phase = [
+        _risk(phase_metric(phase.name), f"The probability that the root is first lost in {phase.name}")
+        for phase in phases
+    ]
+    breakdown = tuple(metric.name for metric in by_phase)
+    metrics = [replace(each, breakdown=breakdown) if each.name == "risk" else each for each in METRICS]
+    return [*metrics, *by_phase, *([COMMON_CAUSE_RISK] if has_common_causes else [])]

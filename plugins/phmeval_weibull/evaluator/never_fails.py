@@ -12,8 +12,8 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 
 _MOST_NAMED = 5
 _REMEDIES = {
-    "duty": "give a standby the duty that it has once it is called on, or 1 if in doubt",
-    "duration": "give a standby the hours that it runs once it is called on, or the whole mission",
+    "duty": "for a spare that waits, set standby = {} on the group, and give it the duty that it then has",
+    "duration": "for a spare that waits, set standby = {} on the group, and give it the whole mission",
     "failure_rate": "give the rate that it has when it runs",
     "probability": "give its probability of failing when it is needed",
     "hazard_factor": "give the factor that it has when it runs",
@@ -54,7 +54,7 @@ def warn_of_parts_that_never_fail(context: LifeContext) -> None:
 
 def _is_redundant(node: str, hierarchy: Hierarchy) -> bool:
     part = hierarchy.parts[node]
-    return part.needs < len(part.children)
+    return min([part.needs, *filter(None, part.needs_in.values())]) < len(part.children)
 
 
 def _zeros_of_the_fleet(context: LifeContext) -> dict[str, Value]:
@@ -77,11 +77,11 @@ def _zeros_of_the_fleet(context: LifeContext) -> dict[str, Value]:
 def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
     """The value that makes the node's own risk 0, if there is one."""
     table = node.table if node.has_table else None
+    ignores_duration = table and (table.probability is not None or table.clock not in (None, "duration"))
+    if ignores_duration and of_fleet and of_fleet.name == "duration":
+        of_fleet = None
     if table and table.probability is not None:
         factors = _keys_known_without_a_fleet(node, "probability", "hazard_factor")
-        if of_fleet and of_fleet.name == "duration":
-            # A given probability is for the mission as it is, so the running time does not scale it.
-            of_fleet = None
     else:
         factors = [node.attribute("duty")]
         if table:

@@ -37,15 +37,17 @@ class _Block:
     uncertainty: Uncertainty
     signature: int
     age: Floats
-    running: Floats
+    use: Floats
     factors: Mapping[Side, Floats]
+    unchecked: Floats | None
 
     def risks(self, chunk: slice) -> dict[Side, Floats]:
         """On each side, by part, asset and draw."""
         age = _of_assets(self.age, chunk)
-        running = _of_assets(self.running, chunk)
+        use = _of_assets(self.use, chunk)
         factors = {side: _of_assets(factor, chunk) for side, factor in self.factors.items()}
-        return self.uncertainty.risks(age, running, factors)
+        unchecked = None if self.unchecked is None else _of_assets(self.unchecked, chunk)
+        return self.uncertainty.risks(age, use, factors, unchecked)
 
 
 def drawn_bounds(
@@ -58,12 +60,12 @@ def drawn_bounds(
     hierarchy = context.hierarchy
     affected = hierarchy.at_or_above(drawn)
     inner = [node for node in affected if hierarchy.parts[node].children]
-    dimensions = _dimensions(drawn, factors, certain)
+    marks = {node: mark.data for node, mark in context.given("inoperative").items()}
+    others = [array for side in certain for array in (*certain[side].values(), *factors[side].values())]
+    dimensions = dimensions_of(drawn, [*others, *marks.values()])
     assets = dimensions[0] if dimensions else 1
-    orders = _draw_orders(drawn, lattice)
-    draws_per_asset = max(map(len, orders.values()), default=lattice.size)
-    cells = min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // len(affected))
-    chunk_size = min(max(cells // draws_per_asset, 1), assets)
+    orders = draw_orders(drawn, lattice)
+    chunk_size = min(assets_at_once(orders, lattice, len(affected)), assets)
     block_size = max(_CELLS_AT_ONCE // (chunk_size * lattice.size), 1)
     blocks = _blocks(drawn, factors, block_size)
     precision = np.result_type(*{block.uncertainty.precision for block in blocks})
@@ -81,7 +83,7 @@ def drawn_bounds(
         if not inner:
             continue
         for side in certain:
-            rolled_up = context.structure.failure(own_risks[side])
+            rolled_up = context.structure.failure(own_risks[side], _columns(marks, chunk, precision))
             for node in inner:
                 bounds[side][node][chunk] = lattice.bound(side, rolled_up[node])
 
@@ -90,18 +92,21 @@ def drawn_bounds(
     return bounds
 
 
-def _dimensions(drawn: Mapping[str, DrawnPart], factors: BySide, certain: BySide) -> tuple[int, ...]:
+def dimensions_of(drawn: Mapping[str, DrawnPart], others: Sequence[Floats]) -> tuple[int, ...]:
     """Of a bound: (assets,) if anything varies by asset, and otherwise ()."""
-    arrays: list[Floats] = []
-    for side in certain:
-        arrays += certain[side].values()
-        arrays += factors[side].values()
+    arrays = list(others)
     for each in drawn.values():
-        arrays += [each.part.age.data, each.part.running.hours]
+        arrays += [each.part.age.data, each.part.use.data, each.part.unchecked.data]
     return max((array.shape for array in arrays), key=len)
 
 
-def _draw_orders(drawn: Mapping[str, DrawnPart], lattice: Lattice) -> dict[int, Indices]:
+def assets_at_once(orders: Mapping[int, Indices], lattice: Lattice, arrays_kept: int) -> int:
+    draws_per_asset = max(map(len, orders.values()), default=lattice.size)
+    cells = min(_CELLS_AT_ONCE, _CELLS_IN_MEMORY // arrays_kept)
+    return max(cells // draws_per_asset, 1)
+
+
+def draw_orders(drawn: Mapping[str, DrawnPart], lattice: Lattice) -> dict[int, Indices]:
     """By the signature of the records. With one set of records, shuffling would change nothing."""
     signatures = {each.fitted.sample.signature for each in drawn.values()}
     if len(signatures) <= 1:
@@ -123,9 +128,9 @@ def _of_assets(values: Floats, chunk: slice) -> Floats:
 
 
 def _blocks(drawn: Mapping[str, DrawnPart], factors: BySide, size: int) -> list[_Block]:
-    sharing: dict[Uncertainty, list[str]] = {}
+    sharing: dict[tuple[Uncertainty, bool], list[str]] = {}
     for node, each in drawn.items():
-        sharing.setdefault(each.uncertainty, []).append(node)
+        sharing.setdefault((each.uncertainty, bool(each.part.unchecked.terms)), []).append(node)
     blocks = []
     for nodes in sharing.values():
         for start in range(0, len(nodes), size):
@@ -136,11 +141,14 @@ def _blocks(drawn: Mapping[str, DrawnPart], factors: BySide, size: int) -> list[
 def _block(nodes: list[str], drawn: Mapping[str, DrawnPart], factors: BySide) -> _Block:
     first = drawn[nodes[0]]
     age = _stacked([drawn[node].part.age.data for node in nodes])
-    running = _stacked([drawn[node].part.running.hours for node in nodes])
+    use = _stacked([drawn[node].part.use.data for node in nodes])
+    unchecked = None
+    if first.part.unchecked.terms:
+        unchecked = _stacked([drawn[node].part.unchecked.data for node in nodes])
     block_factors = {}
     for side, by_node in factors.items():
         block_factors[side] = _stacked([by_node[node] for node in nodes])
-    return _Block(nodes, first.uncertainty, first.fitted.sample.signature, age, running, block_factors)
+    return _Block(nodes, first.uncertainty, first.fitted.sample.signature, age, use, block_factors, unchecked)
 
 
 def _stacked(arrays: Sequence[Floats]) -> Floats:

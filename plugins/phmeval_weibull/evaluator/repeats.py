@@ -9,7 +9,8 @@ from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.naming import name_nodes
-from phmeval_weibull.evaluator.risks import WeibullPart
+from phmeval_weibull.evaluator.risks import OwnLife, WeibullPart
+from phmeval_weibull.evaluator.spares import waiting_nodes
 from phmeval_weibull.stock import spares
 
 _NEGLIGIBLE = 0.2
@@ -19,11 +20,12 @@ _HIGHEST_RISK = 1 - 1e-9
 
 
 def warn_of_repeat_failures(
-    context: LifeContext, own_risks: Mapping[str, Value], weibull_parts: Mapping[str, WeibullPart]
+    context: LifeContext, own_risks: Mapping[str, Value], lives: Mapping[str, OwnLife]
 ) -> None:
+    waiting = waiting_nodes(context.hierarchy)
     short = []
-    for nodes in _sharing_a_stock(context, own_risks):
-        if _is_short(context, nodes, own_risks, weibull_parts):
+    for nodes in _sharing_a_stock(context, (node for node in own_risks if node not in waiting)):
+        if _is_short(context, nodes, own_risks, lives):
             short += nodes
     if short:
         what = f"{name_nodes(context, short)}: some replacements would fail too, enough to use up the stock"
@@ -47,14 +49,14 @@ def _is_short(
     context: LifeContext,
     nodes: Sequence[str],
     own_risks: Mapping[str, Value],
-    weibull_parts: Mapping[str, WeibullPart],
+    lives: Mapping[str, OwnLife],
 ) -> bool:
     assets = len(context.assets)
     risks = [np.broadcast_to(own_risks[node].data, assets) for node in nodes]
     first_failures = float(np.sum(risks))
     expected = []
     for node, risk in zip(nodes, risks, strict=True):
-        expected.append(float(_expected_failures(risk, weibull_parts.get(node)).sum()))
+        expected.append(float(_expected_failures(risk, lives[node]).sum()))
     total = sum(expected)
     spread = math.sqrt(sum(float((risk * (1 - risk)).sum()) for risk in risks))
     if not total - first_failures > _NEGLIGIBLE * max(spread, _LEAST_SPREAD):
@@ -65,12 +67,14 @@ def _is_short(
     return bool(special.pdtr(spares(risks, confidence), total) < confidence)
 
 
-def _expected_failures(risk: Floats, part: WeibullPart | None) -> Floats:
+def _expected_failures(risk: Floats, life: OwnLife) -> Floats:
     """The number to expect at one position, with each failed part replaced. For a Weibull, it is rough."""
     hazard = -np.log1p(-np.minimum(risk, _HIGHEST_RISK))
-    if part is None:
-        return hazard
+    if not isinstance(life, WeibullPart):
+        # Only a failure in flight is a rate at work. One that was there before is followed by a new part's.
+        when_new = np.minimum(life.risk_when_new(), _HIGHEST_RISK)
+        return np.asarray(-np.log1p(-when_new) + (risk - when_new))
     # The share of the mission that is left after a failure, were the hazard even over it.
     left = np.where(hazard > 1e-4, 1 - 1 / hazard + 1 / np.expm1(hazard), 0.5)
-    again = np.minimum(part.risk_when_new(part.running.hours * left), _HIGHEST_RISK)
+    again = np.minimum(life.risk_when_new(life.use.data * left), _HIGHEST_RISK)
     return np.asarray(risk / (1 - again))

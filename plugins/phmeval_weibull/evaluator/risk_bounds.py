@@ -1,6 +1,6 @@
 """Bounds on the risk at every node, from the fits and from the bounds of chained keys."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 
@@ -9,9 +9,12 @@ import numpy as np
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.chained import ChainedBounds, chained_bounds
+from phmeval_weibull.evaluator.hazards import NO_HAZARD, Hazard
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.propagation import DrawnPart, drawn_bounds
-from phmeval_weibull.evaluator.risks import WeibullPart
+from phmeval_weibull.evaluator.risks import OwnLife
+from phmeval_weibull.evaluator.timed import TimedRisks
+from phmeval_weibull.evaluator.timed_bounds import timed_bounds
 from phmeval_weibull.fitting.lattice import SIDES, Lattice, Side, outermost
 
 _NO_LIKELIHOOD = "the records' likelihood has no maximum, so they set no bound on the risk"
@@ -28,10 +31,13 @@ class _SideInputs:
 
     def risk(self, node: str) -> Floats:
         """With its chained keys at their bounds, and its fit at the estimate."""
-        return self.chained[node].risk if node in self.chained else self.own_risks[node].data
+        return self.chained[node].hazard.risk if node in self.chained else self.own_risks[node].data
 
     def certain_risks(self) -> dict[str, Floats]:
         return {node: self.risk(node) for node in self.own_risks if node not in self.drawn}
+
+    def chained_hazards(self) -> dict[str, Hazard]:
+        return {node: bounds.hazard for node, bounds in self.chained.items()}
 
     def hazard_factors(self) -> dict[str, Floats]:
         factors = {}
@@ -57,13 +63,14 @@ class _SideInputs:
 def give_risk_bounds(
     context: LifeContext,
     own_risks: Mapping[str, Value],
-    weibull_parts: Mapping[str, WeibullPart],
+    lives: Mapping[str, OwnLife],
     drawn: Mapping[str, DrawnPart],
     lattice: Lattice,
+    timed: TimedRisks | None,
 ) -> None:
     chained = {}
     for node in context.nodes:
-        if by_side := chained_bounds(node, weibull_parts.get(node.id)):
+        if by_side := chained_bounds(lives[node.id]):
             chained[node.id] = by_side
     sides = []
     for side in SIDES:
@@ -71,22 +78,47 @@ def give_risk_bounds(
             on_this_side = {name: by_side[side] for name, by_side in chained.items()}
             sides.append(_SideInputs(side, own_risks, drawn, on_this_side))
     quantiles: Mapping[Side, Mapping[str, Floats]] = {inputs.side: {} for inputs in sides}
-    if drawn:
+    if drawn and timed:
+        quantiles = {inputs.side: _timed_quantiles(context, inputs, timed, lattice) for inputs in sides}
+    elif drawn:
         factors = {inputs.side: inputs.hazard_factors() for inputs in sides}
         certain = {inputs.side: inputs.certain_risks() for inputs in sides}
         quantiles = drawn_bounds(context, drawn, factors, certain, lattice)
     for inputs in sides:
-        _give_side(context, inputs, quantiles[inputs.side], lattice)
+        _give_side(context, inputs, quantiles[inputs.side], lattice, timed)
+
+
+def _timed_quantiles(
+    context: LifeContext, inputs: _SideInputs, timed: TimedRisks, lattice: Lattice
+) -> Mapping[str, Floats]:
+    hazards = timed.hazards | inputs.chained_hazards()
+    certain = {node: hazard for node, hazard in hazards.items() if node not in inputs.drawn}
+    affected = _resting_on(context, inputs.drawn, timed)
+    return timed_bounds(timed, inputs.side, inputs.drawn, inputs.hazard_factors(), certain, affected, lattice)
+
+
+def _resting_on(context: LifeContext, nodes: Iterable[str], timed: TimedRisks | None) -> list[str]:
+    """The nodes whose risk depends on those of `nodes`. A common cause carries it to the other members."""
+    sources = set(nodes)
+    for cause in timed.causes if timed else ():
+        if not sources.isdisjoint(cause.members):
+            sources.update(cause.members)
+    return context.hierarchy.at_or_above(sources)
 
 
 def _give_side(
-    context: LifeContext, inputs: _SideInputs, quantiles: Mapping[str, Floats], lattice: Lattice
+    context: LifeContext,
+    inputs: _SideInputs,
+    quantiles: Mapping[str, Floats],
+    lattice: Lattice,
+    timed: TimedRisks | None,
 ) -> None:
     side = inputs.side
     risks = context.roll_up("risk")
     confidence = context.setting("confidence")
-    uncertain = set(context.hierarchy.at_or_above({*inputs.drawn, *inputs.chained}))
-    estimates = _estimates(context, inputs, risks) if uncertain else {}
+    uncertain = set(_resting_on(context, [*inputs.drawn, *inputs.chained], timed))
+    estimates = _estimates(context, inputs, risks, timed) if uncertain else {}
+    fellows = {member: cause.members for cause in (timed.causes if timed else ()) for member in cause.members}
     given: dict[str, Value] = {}
     for node in map(context.node, context.hierarchy.bottom_up):
         risk = risks[node.id]
@@ -96,6 +128,10 @@ def _give_side(
             continue
         children = [given[child] for child in node.part.children]
         terms = [*children, *inputs.terms(node)]
+        for fellow in fellows.get(node.id, ()):
+            terms += inputs.terms(context.node(fellow))
+        if node.part.needs_in:
+            terms += context.phase_ends
         # The draws can all lie on one side of the estimate, which a bound must still enclose.
         bound = estimates[node.id]
         method = f"the risk with chained keys at their {side} bounds"
@@ -108,18 +144,23 @@ def _give_side(
         given[node.id] = node.give(f"risk_{side}", bound, method, uses=terms, reason=reason)
 
 
-def _estimates(context: LifeContext, inputs: _SideInputs, risks: Mapping[str, Value]) -> Mapping[str, Floats]:
+def _estimates(
+    context: LifeContext, inputs: _SideInputs, risks: Mapping[str, Value], timed: TimedRisks | None
+) -> Mapping[str, Floats]:
     without_estimate = [node for node, each in inputs.drawn.items() if each.fitted.fit.reason]
     if not (inputs.chained or without_estimate):
         return {node: risk.data for node, risk in risks.items()}
-    own_risks = {node: inputs.risk(node) for node in inputs.own_risks}
     # A fit with no failure has an upper bound but no estimate. The other parts' estimates still count.
-    return context.structure.failure(own_risks | dict.fromkeys(without_estimate, np.array(0.0)))
+    if timed:
+        return timed.risks_with(inputs.chained_hazards() | dict.fromkeys(without_estimate, NO_HAZARD))
+    own_risks = {node: inputs.risk(node) for node in inputs.own_risks}
+    marks = {node: mark.data for node, mark in context.given("inoperative").items()}
+    return context.structure.failure(own_risks | dict.fromkeys(without_estimate, np.array(0.0)), marks)
 
 
 def _at_least_its_children(node: LifeNode, bound: Floats, children: list[Value]) -> Floats:
     """A series is no safer than any child. The draws keep this order by themselves, but for rounding."""
-    is_series = node.part.needs == len(children)
+    is_series = node.part.needs == len(children) and not node.part.needs_in
     if is_series:
         return np.asarray(reduce(np.maximum, (child.data for child in children), bound))
     return bound

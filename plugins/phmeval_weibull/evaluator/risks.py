@@ -1,6 +1,6 @@
 """A node's own risk on the mission: that of failing by itself, and not through its children."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,28 +8,32 @@ import numpy as np
 
 from phmeval import Value
 from phmeval_weibull.distribution import Floats, hazard, mission_risk, risk_of_hazard, unconditional_risk
+from phmeval_weibull.evaluator import hazards
+from phmeval_weibull.evaluator.conditions import (
+    JUST_CHECKED,
+    UNCHECKED,
+    HazardFactor,
+    Unchecked,
+    Use,
+    hazard_factor,
+    unchecked_of,
+    use_of,
+)
+from phmeval_weibull.evaluator.hazards import Hazard
 from phmeval_weibull.evaluator.models import LifeNode, Weibull
 from phmeval_weibull.evaluator.tables import LifeTable
 
 _CELLS_IN_A_BLOCK = 1 << 16
+_ZERO = np.array(0.0)
 
 
-class RunningTime(NamedTuple):
-    """duration x duty."""
-
-    hours: Floats
-    terms: list[Value]
-
-
-class HazardFactor(NamedTuple):
-    """Where the pack sets none, it is 1 and stays out of explanations."""
+class OwnRisk(NamedTuple):
+    """Over the whole mission, with its record."""
 
     data: Floats
-    terms: list[Value]
-    in_formula: str
-
-
-_NO_FACTOR = HazardFactor(np.array(1.0), [], "")
+    method: str
+    uses: Sequence[Value]
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,76 +43,166 @@ class WeibullPart:
     node: LifeNode
     weibull: Weibull
     age: Value
-    running: RunningTime
+    use: Use
     factor: HazardFactor
-
-    @classmethod
-    def of(cls, node: LifeNode, table: LifeTable, weibull: Weibull) -> "WeibullPart":
-        factor = _hazard_factor(node, table)
-        running = running_time(node)
-        return cls(node, weibull, node.input("age"), running, factor)
+    unchecked: Unchecked
 
     @property
     def conditions(self) -> list[Value]:
         """The terms of the risk, but for the shape and the scale."""
-        return [self.age, *self.running.terms, *self.factor.terms]
+        return [self.age, *self.use.terms, *self.factor.terms, *self.unchecked.terms]
 
     @property
     def arguments(self) -> tuple[Floats, ...]:
         """Those of `mission_risk`."""
         shape, scale = self.weibull
-        return shape.data, scale.data, self.age.data, self.running.hours, self.factor.data
+        return shape.data, scale.data, self.age.data, self.use.data, self.factor.data
 
-    def risk_when_new(self, hours: Floats) -> Floats:
+    def hazard(self) -> Hazard:
+        return self.hazard_with(self.weibull.shape.data, self.weibull.scale.data, self.factor.data)
+
+    def hazard_with(self, shape: Floats, scale: Floats, factor: Floats) -> Hazard:
+        hidden = _ZERO
+        if self.unchecked.terms:
+            hidden = hazards.hidden_hazard(shape, scale, self.age.data, self.unchecked.data)
+        return Hazard(hazards.weibull, (shape, scale, self.age.data, self.use.data, factor, hidden))
+
+    def hazard_when_new(self) -> Hazard:
         shape, scale = self.weibull
-        return risk_of_hazard(hazard(shape.data, scale.data, hours), self.factor.data)
+        return Hazard(
+            hazards.weibull, (shape.data, scale.data, _ZERO, self.use.data, self.factor.data, _ZERO)
+        )
+
+    @property
+    def terms_when_new(self) -> list[Value]:
+        return [*self.weibull, *self.use.terms, *self.factor.terms]
+
+    def risk_when_new(self, use: Floats | None = None) -> Floats:
+        shape, scale = self.weibull
+        cumulative = hazard(shape.data, scale.data, self.use.data if use is None else use)
+        return risk_of_hazard(cumulative, self.factor.data)
+
+    def own_risk(self, risk: Floats | None = None) -> OwnRisk:
+        """`risk` is its number, if that has been worked out."""
+        exponent = f"-{self.factor.in_formula}(H(age + {self.use.in_formula}) - H(age))"
+        if self.unchecked.terms:
+            exponent += " - (H(age) - H(age - unchecked))"
+        method = f"1 - exp({exponent}), where H(t) = (t / scale)^shape"
+        return OwnRisk(
+            self.hazard().risk if risk is None else risk, method, [*self.weibull, *self.conditions]
+        )
 
 
-def _hazard_factor(node: LifeNode, table: LifeTable) -> HazardFactor:
-    if "hazard_factor" not in table.model_fields_set:
-        return _NO_FACTOR
-    factor = node.key("hazard_factor")
-    return HazardFactor(factor.data, [factor], "hazard_factor x ")
+@dataclass(frozen=True)
+class RatePart:
+    """A part with a constant hazard. A leaf of which nothing is known is one, with an unknown rate."""
+
+    node: LifeNode
+    rate: Value
+    use: Use
+    factor: HazardFactor
+    unchecked: Unchecked
+
+    def hazard(self) -> Hazard:
+        return self.hazard_with(self.factor.data, self.unchecked.data)
+
+    def hazard_with(self, factor: Floats, unchecked: Floats) -> Hazard:
+        return Hazard(hazards.linear, (self.rate.data * unchecked, self.rate.data * self.use.data * factor))
+
+    def hazard_when_new(self) -> Hazard:
+        return self.hazard_with(self.factor.data, _ZERO)
+
+    @property
+    def terms_when_new(self) -> list[Value]:
+        return [self.rate, *self.use.terms, *self.factor.terms]
+
+    def risk_when_new(self) -> Floats:
+        return risk_of_hazard(self.rate.data * self.use.data, self.factor.data)
+
+    def own_risk(self) -> OwnRisk:
+        if self.node.part.failure_rate is None:
+            return OwnRisk(np.array(np.nan), "", (), "it has no life model, probability or failure_rate")
+        if self.unchecked.terms:
+            method = f"1 - exp(-failure_rate x ({self.factor.in_formula}duration x duty + unchecked))"
+            return OwnRisk(self.hazard().risk, method, [*self.terms_when_new, *self.unchecked.terms])
+        method = f"1 - exp(-{self.factor.in_formula}failure_rate x duration x duty)"
+        return OwnRisk(self.risk_when_new(), method, self.terms_when_new)
 
 
-def running_time(node: LifeNode) -> RunningTime:
-    duration = node.input("duration")
-    duty = node.attribute("duty")
-    hours = duration.data if node.part.duty == 1 else duration.data * duty.data
-    return RunningTime(hours, [duration, duty])
+@dataclass(frozen=True)
+class FixedPart:
+    """A part with a given probability, which counts from the start of the mission."""
+
+    node: LifeNode
+    probability: Value
+    factor: HazardFactor
+    unchecked: Unchecked
+    """It has no effect on the number, but a latent part is unknown without it."""
+
+    def hazard(self) -> Hazard:
+        return self.hazard_with(self.probability.data + 0 * self.unchecked.data, self.factor.data)
+
+    def hazard_with(self, probability: Floats, factor: Floats) -> Hazard:
+        at_start = np.where(factor == 0, 0 * probability, -np.log1p(-probability) * factor)
+        return Hazard(hazards.linear, (at_start, _ZERO))
+
+    def hazard_when_new(self) -> Hazard:
+        return self.hazard_with(self.probability.data, self.factor.data)
+
+    @property
+    def terms_when_new(self) -> list[Value]:
+        return [self.probability, *self.factor.terms]
+
+    def risk_when_new(self) -> Floats:
+        return self.hazard_when_new().risk if self.factor.terms else self.probability.data
+
+    def own_risk(self) -> OwnRisk:
+        method = "1 - (1 - probability)^hazard_factor" if self.factor.terms else "the given probability"
+        if self.unchecked.terms:
+            risk = np.asarray(self.risk_when_new() + 0 * self.unchecked.data)
+            return OwnRisk(risk, method, [*self.terms_when_new, *self.unchecked.terms])
+        return OwnRisk(self.risk_when_new(), method, self.terms_when_new)
 
 
-def risk_of_probability(probability: Floats, factor: Floats) -> Floats:
-    return np.where(factor == 0, 0 * probability, risk_of_hazard(-np.log1p(-probability), factor))
+OwnLife = WeibullPart | RatePart | FixedPart
 
 
-def give_probability_risk(node: LifeNode, table: LifeTable) -> Value:
-    factor = _hazard_factor(node, table)
-    probability = node.key("probability")
-    if not factor.terms:
-        return node.give("risk", probability.data, "the given probability", uses=[probability])
-    risk = risk_of_probability(probability.data, factor.data)
-    return node.give("risk", risk, "1 - (1 - probability)^hazard_factor", uses=[probability, *factor.terms])
+def own_life(
+    node: LifeNode, table: LifeTable, weibull: Weibull | None, given: Mapping[str, Value]
+) -> OwnLife:
+    """`given` holds the input `unchecked`, at the nodes that have it."""
+    factor = hazard_factor(node, table)
+    if table.probability is not None:
+        if node.id in given and (given[node.id].data > 0).any():
+            what = f"{node.id}: {UNCHECKED} has no effect on a fixed probability"
+            node.warn("input-ignored", f"{what}; give the part a failure_rate or a life in its place")
+        unchecked = unchecked_of(node, table, given) if table.latent else JUST_CHECKED
+        return FixedPart(node, node.key("probability"), factor, unchecked)
+    use = use_of(node, table)
+    if weibull is None:
+        return RatePart(node, node.attribute("failure_rate"), use, factor, unchecked_of(node, table, given))
+    age = node.input("age")
+    return WeibullPart(node, weibull, age, use, factor, unchecked_of(node, table, given, age))
 
 
-def give_constant_rate_risk(node: LifeNode, table: LifeTable) -> Value:
-    factor = _hazard_factor(node, table)
-    if node.part.failure_rate is None:
-        return node.unknown("risk", "it has no life model, probability or failure_rate")
-    rate = node.attribute("failure_rate")
-    running = running_time(node)
-    risk = risk_of_hazard(rate.data * running.hours, factor.data)
-    method = f"1 - exp(-{factor.in_formula}failure_rate x duration x duty)"
-    return node.give("risk", risk, method, uses=[rate, *running.terms, *factor.terms])
+def own_risks_of(lives: Mapping[str, OwnLife], assets: int) -> dict[str, OwnRisk]:
+    risks = {}
+    in_blocks = []
+    for name, life in lives.items():
+        if isinstance(life, WeibullPart) and not life.unchecked.terms:
+            in_blocks.append(life)
+        else:
+            risks[name] = life.own_risk()
+    return risks | _weibull_risks(in_blocks, assets)
 
 
-def give_weibull_risks(parts: Iterable[WeibullPart], assets: int) -> dict[str, Value]:
+def _weibull_risks(parts: Iterable[WeibullPart], assets: int) -> dict[str, OwnRisk]:
     """Many parts at once: fewer and longer steps in numpy cost less, and let threads run side by side."""
     by_dimensions: dict[tuple[int, ...], list[WeibullPart]] = {}
     for part in parts:
         dimensions = tuple(argument.ndim for argument in part.arguments)
         by_dimensions.setdefault(dimensions, []).append(part)
-    given = {}
+    own_risks = {}
     block_size = max(_CELLS_IN_A_BLOCK // assets, 1)
     for dimensions, alike in by_dimensions.items():
         varies_by_asset = any(dimensions)
@@ -118,8 +212,8 @@ def give_weibull_risks(parts: Iterable[WeibullPart], assets: int) -> dict[str, V
             if not varies_by_asset:
                 risks = risks[:, 0]
             for part, risk in zip(block, risks, strict=True):
-                given[part.node.id] = _give_weibull_risk(part, risk)
-    return given
+                own_risks[part.node.id] = part.own_risk(risk)
+    return own_risks
 
 
 def _stacked_arguments(parts: Sequence[WeibullPart]) -> list[Floats]:
@@ -128,21 +222,22 @@ def _stacked_arguments(parts: Sequence[WeibullPart]) -> list[Floats]:
     return [np.array(column).reshape(len(parts), -1) for column in columns]
 
 
-def _give_weibull_risk(part: WeibullPart, risk: Floats) -> Value:
-    added = "(H(age + duration x duty) - H(age))"
-    method = f"1 - exp(-{part.factor.in_formula}{added}), where H(t) = (t / scale)^shape"
-    return part.node.give("risk", risk, method, uses=[*part.weibull, *part.conditions])
+def give_risk(node: LifeNode, risk: OwnRisk) -> Value:
+    return node.give("risk", risk.data, risk.method, uses=risk.uses, reason=risk.reason)
 
 
 def give_unconditional(part: WeibullPart) -> None:
     shape, scale = part.weibull
-    risk = unconditional_risk(shape.data, scale.data, part.age.data, part.running.hours)
-    uses = [shape, scale, part.age, *part.running.terms]
-    part.node.give("risk_unconditional", risk, "F(age + duration x duty) - F(age)", uses=uses)
+    risk = unconditional_risk(shape.data, scale.data, part.age.data, part.use.data)
+    uses = [shape, scale, part.age, *part.use.terms]
+    part.node.give("risk_unconditional", risk, f"F(age + {part.use.in_formula}) - F(age)", uses=uses)
 
 
-def give_limits(node: LifeNode, risk: Value) -> None:
+LIMITS = {"risk_at_least": 0, "risk_at_most": 1}
+"""What each takes an unknown part's risk to be."""
+
+
+def give_limit(node: LifeNode, metric: str, risk: Value) -> None:
     unknown = np.isnan(risk.data)
-    for metric, assumed in (("risk_at_least", 0), ("risk_at_most", 1)):
-        data = np.where(unknown, assumed, risk.data) if unknown.any() else risk.data
-        node.give(metric, data, f"the risk, or {assumed} where that is unknown", uses=[risk])
+    data = np.where(unknown, LIMITS[metric], risk.data) if unknown.any() else risk.data
+    node.give(metric, data, f"the risk, or {LIMITS[metric]} where that is unknown", uses=[risk])

@@ -18,6 +18,7 @@ _EXCLUSIVE_KEYS = (
     ("probability", "shape"),
     ("probability", "scale"),
     ("probability", "records"),
+    ("probability", "clock"),
 )
 
 
@@ -63,7 +64,9 @@ class LifeTable(Table):
     shape: Positive | None = Field(
         default=None, description="The Weibull shape. With records, only the scale is fitted."
     )
-    scale: Positive | None = Field(default=None, description="The Weibull scale, in hours.")
+    scale: Positive | None = Field(
+        default=None, description="The Weibull scale, in hours or the unit of its clock."
+    )
     records: Records | None = Field(default=None, description="Failure and running times to fit.")
     probability: Annotated[float | Chain, Range(0, 1)] | None = Field(
         default=None, description="A fixed probability of failing during the mission."
@@ -74,6 +77,12 @@ class LifeTable(Table):
     )
     hazard_factor: Annotated[float | Chain, Range(0)] = Field(
         default=1, description="Multiplies the mission's hazard."
+    )
+    latent: bool = Field(
+        default=False, description="Whether a failure stays hidden, so that the input unchecked is required."
+    )
+    clock: str | None = Field(
+        default=None, description="The input that gives its use on the mission, in place of duration."
     )
     shape_prior: Annotated[ShapeInterval, Whole()] | None = Field(
         default=None, description="A 90% interval for the shape, believed before the records were seen."
@@ -104,6 +113,9 @@ class LifeTable(Table):
                 raise Invalid(
                     "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key
                 )
+        if "clock" in given and not given & {"scale", "records"}:
+            what = "a failure_rate is always per hour, and nothing else here could count in a clock"
+            raise Invalid(what, "give shape = 1 and a scale in the clock's unit, or remove clock", "clock")
         if "ranks" in given and self.method != "rank-regression":
             raise Invalid("only rank regression has ranks", 'add method = "rank-regression"', "ranks")
         for key in ("shape", "shape_prior", "bounds"):
@@ -120,6 +132,20 @@ class LifeTable(Table):
         return self.ranks if isinstance(self.ranks, str) else (self.ranks.offset, self.ranks.extra)
 
 
+class CommonCauseTable(Table):
+    members: list[str] | None = Field(default=None, description="The leaves that it fails all at once.")
+    type: str | None = Field(default=None, description="In place of members: every node of this type.")
+    beta: Annotated[float, Range(0, 1)] = Field(description="The share of their hazard that is common.")
+
+    @model_validator(mode="after")
+    def _one_choice_of_members(self) -> Self:
+        if self.members is not None and self.type is not None:
+            raise Invalid.mix("members", "type")
+        if self.members is None and self.type is None:
+            raise Invalid("it does not say which parts it strikes", "add members, or type")
+        return self
+
+
 class LifeSettings(Table):
     confidence: Annotated[float, CONFIDENCES] = Field(
         default=0.9, description="Of one-sided bounds, and of spares."
@@ -131,6 +157,9 @@ class LifeSettings(Table):
     occasions: dict[str, Occasion] = Field(
         default_factory=dict,
         description="For each value of the column `found`: whether it is an inspection, and how often.",
+    )
+    common_cause: dict[str, CommonCauseTable] = Field(
+        default_factory=dict, description="By name: the groups of parts that one event can fail together."
     )
     min_correlation: Annotated[float, Range(0, 1)] = Field(
         default=0.9, description="A rank regression is usable if its correlation is above this."

@@ -1,9 +1,12 @@
 """The tables and plots that `life` shows beside its metrics."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from phmeval import Bar, Bars, Chart, View, show
-from phmeval_weibull.evaluator.models import LifeContext
+from phmeval_weibull.evaluator.decisions import FALL_IF_PERFECT
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.fitting.summary import FittedSample
 from phmeval_weibull.probability_plot import probability_plot
@@ -26,6 +29,8 @@ def fits_view(context: LifeContext, fits: Fits, confidence: float) -> list[View]
             lower = cell(first, f"{name}_lower")
             upper = cell(first, f"{name}_upper")
             row += [cell(first, name), f"{lower} to {upper}"]
+        if unit := _own_unit(context, first):
+            row[0] += f" (in {unit})"
         rows.append([*row, fitted.method])
     title = f"Weibull fits (every bound is one-sided, at {confidence * 100:g}%)"
     headers = ["Part", "Failures", "Shape", "Bounds", "Scale", "Bounds", "Method"]
@@ -36,23 +41,37 @@ def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[C
     for fitted, nodes in fits.items():
         title = f"Weibull probability plot of {name_nodes(context, nodes)}"
         if chart := probability_plot(title, {"": fitted}, confidence):
-            yield chart
+            unit = _own_unit(context, nodes[0])
+            yield replace(chart, x=replace(chart.x, label=f"Age in {unit}")) if unit else chart
+
+
+def _own_unit(context: LifeContext, node: str) -> str:
+    """That of its clock; "" for a part that ages in hours."""
+    unit = context.node(node).metric("life.scale").unit
+    return "" if unit == "h" else unit
 
 
 def driver_plots(context: LifeContext, asset: int) -> Iterator[Bars]:
-    """By how far the root's risk would fall with each part perfect, which is its risk x its importance."""
+    """By how far the root's risk would fall with each part perfect."""
     bars = []
     for part in context.hierarchy.parts.values():
         node = context.node(part.id)
         if part.children or not node.has_metric("life.importance"):
             continue
-        risk = node.metric("life.risk").plain(asset)
-        importance = node.metric("life.importance").plain(asset)
-        if risk is not None and importance is not None:
+        if (fall := _fall_if_perfect(node, asset)) is not None:
             label = part.id if part.name == part.id else f"{part.id} {part.name}"
-            # `or 0` turns -0.0 into 0.
-            bars.append(Bar(label, float(risk or 0) * float(importance or 0)))
+            bars.append(Bar(label, fall))
     if bars:
         bars.sort(key=lambda bar: -bar.value)
         note = f"How far the risk of {context.hierarchy.root} would fall if the part could not fail."
         yield Bars("The parts that drive the risk", bars[:_MOST_DRIVERS], note, kind="probability")
+
+
+def _fall_if_perfect(node: LifeNode, asset: int) -> float | None:
+    importance = node.metric("life.importance")
+    given = [term for term in importance.terms if term.name == FALL_IF_PERFECT]
+    factors = [each.plain(asset) for each in given or [node.metric("life.risk"), importance]]
+    if None in factors:
+        return None
+    # `or 0` turns -0.0 into 0.
+    return math.prod(float(factor or 0) for factor in factors)

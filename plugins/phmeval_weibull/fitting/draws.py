@@ -4,9 +4,9 @@ The draws never depend on the age, the mission or the system, and every step fro
 keeps order. That is what makes the bounds coherent.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike
 
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.lattice import Lattice, Side
+from phmeval_weibull.fitting.sample import Indices
 
 _LARGEST_EXPONENT = 80
 
 
 class _Mission(NamedTuple):
-    """As columns, to meet a row of draws."""
+    """A stretch of a part's life."""
 
     log_end: Floats
     """ln((age + duration) / reference)."""
@@ -32,7 +33,7 @@ class _Mission(NamedTuple):
     ) -> "_Mission":
         end = np.add(age, duration)
         growth = np.where(end == 0, 0, np.log1p(np.abs(np.divide(duration, age))))
-        return cls(_column(np.log(end) - log_reference, precision), _column(growth, precision))
+        return cls(np.asarray(np.log(end) - log_reference, precision), np.asarray(growth, precision))
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,11 @@ class Draws:
     def log_scale(self) -> Floats:
         return np.asarray(self.log_reference - self.log_hazard / self.shape)
 
+    def take(self, draws: Indices) -> "Draws":
+        return Draws(_taken(self.shape, draws), _taken(self.log_hazard, draws), self.log_reference)
+
     def hazards(self, mission: _Mission) -> Floats:
-        """`added_hazard` with a last axis for the draws."""
+        """`added_hazard`, with the draws along the last axis."""
         shape = self.shape.astype(mission.log_end.dtype)
         # In place, as this is where the time of a large fleet goes.
         hazards = mission.log_end * shape
@@ -94,33 +98,77 @@ class Uncertainty:
         """Single where both parameters are drawn: it is faster, and the draws err by far more."""
         return np.float32 if self.allowances else np.float64
 
+    def take(self, draws: Indices) -> "Uncertainty":
+        """These draws, by their positions."""
+        allowances = self.allowances
+        if allowances:
+            ceilings = [each.take(draws) for each in allowances.ceilings]
+            allowances = Allowances(allowances.at_peak, allowances.floor.take(draws), ceilings)
+        return Uncertainty([each.take(draws) for each in self.alternatives], allowances)
+
     def risks(
-        self, age: ArrayLike, duration: ArrayLike, factors: Mapping[Side, ArrayLike]
+        self,
+        age: ArrayLike,
+        duration: ArrayLike,
+        factors: Mapping[Side, ArrayLike],
+        unchecked: ArrayLike | None = None,
     ) -> dict[Side, Floats]:
         """The mission risk, with a last axis for the draws, on each side that has a hazard factor."""
-        with np.errstate(all="ignore"):
-            mission = _Mission.of(age, duration, self.alternatives[0].log_reference, self.precision)
-            hazards = [draws.hazards(mission) for draws in self.alternatives]
-            return {side: self._risks(side, hazards, mission, factor) for side, factor in factors.items()}
+        columns = {side: _column(factor) for side, factor in factors.items()}
+        hidden = None if unchecked is None else _column(unchecked)
+        risks = self.log_survivals(_column(age), _column(duration), columns, hidden)
+        for side, logs in risks.items():
+            np.expm1(logs, out=logs)
+            risks[side] = np.negative(logs, out=logs)
+        return risks
 
-    def _risks(self, side: Side, hazards: list[Floats], mission: _Mission, factor: ArrayLike) -> Floats:
+    def log_survivals(
+        self, age: Floats, duration: Floats, factors: Mapping[Side, Floats], unchecked: Floats | None = None
+    ) -> dict[Side, Floats]:
+        """Minus the hazard, on each side that has a factor. The arguments broadcast with the draws."""
+        reference = self.alternatives[0].log_reference
+        with np.errstate(all="ignore"):
+            mission = _Mission.of(age, duration, reference, self.precision)
+            if unchecked is None:
+                of_mission = partial(Draws.hazards, mission=mission)
+                hazards = [of_mission(draws) for draws in self.alternatives]
+                return {side: self._cautious(side, hazards, of_mission, k) for side, k in factors.items()}
+            before = _Mission.of(np.maximum(age - unchecked, 0), unchecked, reference, self.precision)
+            logs = {}
+            for side, factor in factors.items():
+                of_both = partial(_with_unchecked, mission, np.asarray(factor, self.precision), before)
+                hazards = [of_both(draws) for draws in self.alternatives]
+                logs[side] = self._cautious(side, hazards, of_both, 1)
+            return logs
+
+    def _cautious(
+        self, side: Side, hazards: list[Floats], hazards_of: Callable[[Draws], Floats], factor: ArrayLike
+    ) -> Floats:
+        """Minus `factor` times the more cautious of the alternatives' `hazards`."""
         allowances = self.allowances
         if side == "upper":
             if allowances:
-                hazards = [*hazards, allowances.floor.hazards(mission)]
+                hazards = [*hazards, hazards_of(allowances.floor)]
                 factor = np.multiply(factor, allowances.at_peak)
             # With a given shape and no failure, the hopeful alternative is NaN, yet this bound exists.
             hazard = reduce(np.fmax, hazards)
         else:
             if allowances:
-                ceiling = reduce(np.minimum, [draws.hazards(mission) for draws in allowances.ceilings])
+                ceiling = reduce(np.minimum, map(hazards_of, allowances.ceilings))
                 hazards = [ceiling, *hazards]
                 factor = np.divide(factor, allowances.at_peak)
             hazard = reduce(np.minimum, hazards)
-        risks = hazard * _column(np.negative(factor), self.precision)
-        np.expm1(risks, out=risks)
-        return np.asarray(np.negative(risks, out=risks))
+        return np.asarray(hazard * np.asarray(np.negative(factor), self.precision))
 
 
-def _column(values: ArrayLike, precision: type[np.floating]) -> Floats:
-    return np.asarray(values, dtype=precision)[..., None]
+def _with_unchecked(mission: _Mission, factor: Floats, before: _Mission, draws: Draws) -> Floats:
+    return np.asarray(factor * draws.hazards(mission) + draws.hazards(before))
+
+
+def _taken(parameters: Floats, draws: Indices) -> Floats:
+    """One model stands for every draw."""
+    return parameters if parameters.size == 1 else parameters[draws]
+
+
+def _column(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)[..., None]

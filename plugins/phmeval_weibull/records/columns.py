@@ -1,8 +1,12 @@
 """The columns of life records, with the headers that people give them."""
 
+import re
+from dataclasses import replace
+
 from phmeval import Column
 from phmeval_weibull.records.words import FAILURE_HEADERS, YES_IS_RUNNING
 
+_SAYS_HOURS = re.compile("hour|hrs|tsn|小时|飞行时间")
 VAGUE_TIMES = ("time", "hours", "hrs", "duration", "时间", "小时")
 """They could as well be the time that a repair took."""
 FAILURE_TIMES = ("ttf", "time to failure", "failure time", "failure times", "故障时间", "失效时间")
@@ -62,3 +66,17 @@ COLUMNS = (
     Column("count", _COUNT, holds="numbers"),
     Column("entry", ("entry age", "entry time", "起始时间"), "h", holds="numbers"),
 )
+
+
+def columns_in(unit: str) -> tuple[Column, ...]:
+    """For a part that ages in this unit. With another clock, a header that says hours is not its age."""
+    if unit == "h":
+        return COLUMNS
+    columns = []
+    for column in COLUMNS:
+        aliases = tuple(alias for alias in column.aliases if not _SAYS_HOURS.search(alias))
+        if column.name == "time":
+            aliases += (unit,)
+        is_an_age = column.unit or column.name in ("installed", "removed", "current")
+        columns.append(replace(column, aliases=aliases, unit=unit if is_an_age else ""))
+    return tuple(columns)

@@ -37,7 +37,7 @@ class LifeRecords:
 def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     """Raises InputError."""
     layout = layout_of(sheet, has_failed=options.failed is not None)
-    if layout.form != "stays" and options.clock != Clock():
+    if layout.form != "stays" and options.clock != Clock(unit=options.clock.unit):
         sheet.warn(
             "key-unused", "as_of and hours_per_day have no effect, since the ages are given in a column"
         )

@@ -17,6 +17,7 @@ _SERIAL = re.compile(r"(3[3-9]|4\d|50)\d{3}(\.\d+)?|2958465")
 """Excel's number for a date from 1990 to 2039, or for its last."""
 _SAYS_DATE = re.compile("date|日期")
 _SAYS_HOURS = re.compile(r"hour|hrs|\b(f?h|cycles?|km)\b|小时|时次")
+_DAYS = ("d", "day", "days", "天", "日")
 _UNIX_SECONDS_OF_1980 = 3.15e8
 _LEAST_HOURS_PER_DAY = 0.1
 _LEAST_CORRELATION = 0.5
@@ -29,6 +30,8 @@ class Clock:
 
     as_of: float | date | None = None
     hours_per_day: float | None = None
+    unit: str = "h"
+    """That of the part's age."""
 
 
 @dataclass(frozen=True)
@@ -197,9 +200,24 @@ def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
             )
         sheet.note("ages are removed - installed")
         return 1
+    if clock.unit != "h":
+        return _share_of_another_clock(sheet, clock)
     if clock.hours_per_day is None:
         what = "dates became ages at 24 h a day, which is right only if the units never stop"
         sheet.warn("calendar-hours", f"{what}; set hours_per_day in the life table")
     hours_per_day = clock.hours_per_day or 24
     sheet.note(f"ages are removed - installed, at {hours_per_day:g} h for each day")
     return hours_per_day / 24
+
+
+def _share_of_another_clock(sheet: Sheet, clock: Clock) -> float:
+    """Dates give an age in days, but none in landings or cycles."""
+    if clock.unit.casefold() not in _DAYS or clock.hours_per_day is not None:
+        what = f"the records hold dates, but the part's clock counts {clock.unit}"
+        remedy = f"give each unit's age in {clock.unit} in a column time"
+        if clock.unit.casefold() in _DAYS:
+            what = "the part's clock counts days, so hours_per_day has no meaning"
+            remedy = "remove it from the life table"
+        sheet.problem(what, remedy)
+    sheet.note("ages are removed - installed, in days")
+    return 1 / 24

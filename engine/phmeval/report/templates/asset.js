@@ -34,7 +34,9 @@ function nameCell(node, depth, isRepeat) {
     "aria-expanded": isOpen, "aria-label": `Parts of ${node.id}`,
   };
   const tags = [];
+  if (detail.assets[chosen].inoperative.includes(node.id)) tags.push(make("span", { class: "tag inoperative" }, "inoperative"));
   if (node.needs < node.children.length) tags.push(make("span", { class: "tag" }, `needs ${node.needs} of ${node.children.length}`));
+  for (const tag of node.tags) tags.push(make("span", { class: "tag" }, tag));
   if (node.parents.length) {
     const title = `One part, under ${node.parents.join(" and ")}`;
     tags.push(make("span", { class: "tag shared", title }, isRepeat ? "shared, see above" : "shared"));
@@ -42,7 +44,7 @@ function nameCell(node, depth, isRepeat) {
   return make(
     "th", { scope: "row", style: `--depth: ${Math.min(depth, 12)}` },
     node.children.length && !isRepeat ? make("button", attributes) : make("span", { class: "toggle" }),
-    link(() => explainAt(node, Object.keys(node.results)), node.id), " ", note(node.name), ...tags,
+    link(() => explainAt(node, Object.keys(node.results)), node.id), " ", note(node.name), ...tags.flatMap((tag) => [make("wbr", {}), tag]),
   );
 }
 

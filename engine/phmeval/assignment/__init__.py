@@ -1,0 +1,1 @@
+"""Which asset to send on which mission."""

@@ -1,0 +1,127 @@
+"""A table of missions: their ids, their priorities, and the inputs that each sets."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phmeval.evaluation.phase_ends import DURATION
+from phmeval.fleet.columns import ASSET, input_column
+from phmeval.fleet.from_table import SheetColumn
+from phmeval.fleet.input_check import checked_values
+from phmeval.knowledge.schema import Records
+from phmeval.numeric import Floats, Range
+from phmeval.plugin_api.declarations import Input
+from phmeval.problems import Notice, listing
+from phmeval.tables.accounting import FileReading
+from phmeval.tables.headers import Column
+from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
+from phmeval.tables.sheet import Sheet
+
+_MISSION = Column(
+    "mission",
+    (
+        "mission id",
+        "mission name",
+        "sortie",
+        "flight",
+        "任务",
+        "任务名称",
+        "任务编号",
+        "任务号",
+        "航班",
+        "航班号",
+    ),
+    essential=True,
+)
+_PRIORITY = Column("priority", ("优先级", "优先次序", "优先顺序"), holds="numbers")
+_OF_THE_FLEET = (replace(ASSET, essential=False), Column("node"))
+_LENGTHS = ("hours", "flight hours", "flight time", "length", "飞行时间", "飞行小时", "时长")
+"""In a fleet some of these are the age. A mission has none."""
+
+
+@dataclass(frozen=True)
+class Missions:
+    ids: tuple[str, ...]
+    priorities: Floats
+    """1 is first. NaN where none is given, which is last."""
+    inputs: Mapping[str, Floats]
+    """NaN where a mission leaves the asset's own."""
+    reading: FileReading
+    warnings: tuple[Notice, ...]
+
+
+def read_missions(missions: object, declared: Mapping[str, Input]) -> Missions:
+    """From a path, Records, a data frame or a list of records. Raises InputError."""
+    settable = {name: each for name, each in declared.items() if not each.gives_way and name != "mission"}
+    opened = _opened(missions, settable)
+    sheet = opened.sheet
+    sheet.require("mission")
+    if not len(sheet):
+        sheet.problem("there are no missions", "add a row for each")
+    ids = _ids(sheet)
+    priorities = np.full(len(sheet), np.nan)
+    if "priority" in sheet:
+        priorities = sheet.numbers("priority", Range(1))
+    inputs = {
+        name: checked_values(SheetColumn(sheet, name), x) for name, x in settable.items() if name in sheet
+    }
+    _refuse_other_meanings(sheet)
+    sheet.raise_problems()
+    _warn_of_gaps(sheet, ids, inputs)
+    return Missions(ids, priorities, inputs, opened.account.reading(), sheet.warnings)
+
+
+def _opened(missions: object, settable: Mapping[str, Input]) -> OpenedSheet:
+    columns = [_MISSION, _PRIORITY, *_OF_THE_FLEET]
+    for name, each in settable.items():
+        aliases = each.aliases if each.inherited else ()
+        if name != _PRIORITY.name:
+            columns.append(
+                replace(input_column(each), aliases=aliases + (_LENGTHS if name == DURATION else ()))
+            )
+    if isinstance(missions, str | os.PathLike):
+        missions = Records(file=os.fspath(missions))
+    if isinstance(missions, Records):
+        source = Source(missions)
+        return open_sheet(source, source.content(), columns)
+    from phmeval.tables.formats.frames import read_frame
+
+    return open_grid(read_frame(missions, "missions"), Source(Records(file="missions")), columns)
+
+
+def _ids(sheet: Sheet) -> tuple[str, ...]:
+    word_of, words = sheet.words("mission")
+    ids = tuple(words[word] for word in word_of)
+    counts = Counter(ids)
+    sheet.refuse(sheet.is_empty("mission"), "the row names no mission", "fill it in on every row")
+    sheet.refuse(
+        np.array([bool(name) and counts[name] > 1 for name in ids], dtype=bool),
+        lambda row: f"the mission '{ids[row]}' is listed {counts[ids[row]]} times",
+        "give each row a name of its own; a row takes one asset",
+        by="mission",
+    )
+    return ids
+
+
+def _refuse_other_meanings(sheet: Sheet) -> None:
+    ignoring = "or if it does not matter, leave it out with --ignore"
+    for header in sheet.unused_counts():
+        what = f"'{header}' looks like a count, but each mission takes one asset"
+        sheet.problem(what, f"write a row for each asset that is wanted; {ignoring}")
+    for column in _OF_THE_FLEET:
+        if column.name in sheet and not sheet.is_empty(column.name).all():
+            what = f"'{sheet.headers[column.name]}' cannot be heeded: a mission is open to every whole asset"
+            sheet.problem(what, f"take such a mission and its asset out of the two files; {ignoring}")
+
+
+def _warn_of_gaps(sheet: Sheet, ids: tuple[str, ...], inputs: Mapping[str, Floats]) -> None:
+    """An empty cell leaves the asset's own value. For the duration that is seldom what is meant."""
+    if not inputs:
+        sheet.warn("missions-alike", "no column gives an input, so all missions are the same; add a duration")
+    elif DURATION in inputs and (gaps := np.flatnonzero(np.isnan(inputs[DURATION]))).size:
+        names = listing(ids[row] for row in gaps)
+        what = f"no duration is given for {names}, so that of the asset or the pack holds; fill it in"
+        sheet.warn("mission-without-duration", what, int(gaps[0]))

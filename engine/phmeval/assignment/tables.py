@@ -1,0 +1,63 @@
+"""A plan in words and tables, alike for every output."""
+
+import math
+
+import numpy as np
+
+from phmeval.assignment.matching import NO_ASSET
+from phmeval.assignment.plan import Plan
+from phmeval.plugin_api.exhibits import View
+from phmeval.problems import counted
+from phmeval.rules.rule import GO, VERDICTS
+from phmeval.values import show
+
+NO_RULES = 'The pack has no rules, so "go" only means that nothing was checked.'
+
+
+def headline(plan: Plan) -> str:
+    missions = counted(len(plan.missions.ids), "mission")
+    return f"{len(plan.flown):,} of {missions} assigned, from {counted(len(plan.assets), 'asset')}"
+
+
+def by_urgency(plan: Plan) -> list[int]:
+    """The positions of the missions by priority, and then as they are listed."""
+    priorities = np.nan_to_num(plan.missions.priorities, nan=np.inf)
+    return sorted(range(len(priorities)), key=priorities.__getitem__)
+
+
+def by_interest(plan: Plan, missions: list[int]) -> list[int]:
+    """The positions of the assets: those that fly `missions` in that order, and then the most able."""
+    flying = [int(plan.chosen[mission]) for mission in missions if plan.chosen[mission] != NO_ASSET]
+    able = np.count_nonzero(plan.grid.verdicts <= plan.allowed, axis=0)
+    return list(dict.fromkeys([*flying, *np.argsort(-able, kind="stable").tolist()]))
+
+
+def plan_view(plan: Plan) -> View:
+    has_priorities = not np.isnan(plan.missions.priorities).all()
+    rows = []
+    notes = []
+    for mission in by_urgency(plan):
+        name = plan.missions.ids[mission]
+        priority = plan.missions.priorities[mission]
+        row = [name, *(["-" if math.isnan(priority) else show(priority)] if has_priorities else [])]
+        asset = int(plan.chosen[mission])
+        if asset == NO_ASSET:
+            rows.append([*row, "none", "-", "-"])
+            notes.append(f"{name}: {plan.why_not(mission)}.")
+        else:
+            verdict = VERDICTS[plan.grid.verdicts[mission, asset]]
+            rows.append([*row, plan.assets[asset], verdict, risk_text(plan, mission, asset)])
+    headers = ["Mission", *(["Priority"] if has_priorities else []), "Asset", "Verdict", "Risk"]
+    return View("The plan", headers, rows, notes)
+
+
+def summary(plan: Plan) -> str:
+    allowed = '"go"' if plan.allowed == GO else '"go" or "caution"'
+    if not plan.flown:
+        return f"Only an asset that is {allowed} may fly."
+    risk = show(plan.risk, "probability")
+    return f"Only an asset that is {allowed} flies. The risk that any mission of the plan fails is {risk}."
+
+
+def risk_text(plan: Plan, mission: int, asset: int) -> str:
+    return show(float(plan.grid.risks[mission, asset]), "probability")

@@ -1,0 +1,60 @@
+"""Inputs that exceed another which limits them, as `unchecked` may not exceed the `age`."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.faulty_rows import with_faults
+from phmeval.fleet.inputs import Defaults, Inputs
+from phmeval.numeric import compare, plain_number
+from phmeval.plugin_api.declarations import Input
+from phmeval.problems import InputError, Location, Problem
+from phmeval.system.hierarchy import Hierarchy
+from phmeval.values import Value, of_asset
+
+_MOST_REPORTED = 20
+
+
+def without_excess(
+    fleet: CheckedFleet,
+    declared: Mapping[str, Input],
+    defaults: Defaults,
+    hierarchy: Hierarchy,
+    *,
+    keep_going: bool,
+) -> CheckedFleet:
+    """Raises InputError; or with `keep_going`, makes the assets unknown that have such a value."""
+    limited = [x for x in declared.values() if x.at_most and (x.name in fleet.cells or x.name in defaults)]
+    if not limited:
+        return fleet
+    inputs = Inputs(declared, defaults, fleet, hierarchy)
+    problems: dict[int, Problem] = {}
+    for asset, value, limit in _excesses(inputs, limited):
+        if asset not in problems:
+            problems[asset] = _problem(value, limit, fleet, asset)
+        if len(problems) == _MOST_REPORTED and not keep_going:
+            break
+    if problems and not keep_going:
+        raise InputError(problems.values())
+    return with_faults(fleet, problems)
+
+
+def _excesses(inputs: Inputs, limited: list[Input]) -> Iterator[tuple[int, Value, Value]]:
+    for each in limited:
+        for node, value in inputs.given(each.name).items():
+            limit = inputs.at(str(each.at_most), node)
+            for asset in np.flatnonzero(compare(np.greater, value.data, limit.data)).tolist():
+                yield asset, value, limit
+
+
+def _problem(value: Value, limit: Value, fleet: CheckedFleet, asset: int) -> Problem:
+    origin = value.for_asset(asset).origin
+    limit_origin = limit.for_asset(asset).origin
+    location = origin.location if origin else Location(fleet.name)
+    subject = f"{value.name} of {fleet.assets[asset]} at {value.node}"
+    number = plain_number(of_asset(value.data, asset))
+    most = plain_number(of_asset(limit.data, asset))
+    elsewhere = f" ({limit_origin.location})" if limit_origin and limit_origin.location != location else ""
+    what = f"{subject} is {number}, but may not exceed its {limit.name} of {most}{elsewhere}"
+    return Problem(location, what, "correct one of the two")

@@ -1,0 +1,135 @@
+"""The columns of a fleet table that say which nodes are inoperative, under whatever header."""
+
+import json
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from phmeval.decoding import folded
+from phmeval.fleet.inoperative import INOPERATIVE, failures_of, means_failed, means_working, yes_or_no
+from phmeval.numeric import Floats
+from phmeval.problems import listing
+from phmeval.tables.reading import OpenedSheet
+from phmeval.tables.sheet import Sheet
+from phmeval.tables.vocabulary import header_words, names_a_remark
+
+_FAILED_AS_A_STATUS = ("f", "us", "down", "removed", "missing", "ng", "坏", "拆下", "缺件")
+_MAY_BE_A_STATUS = re.compile(r"\b(status|state|condition|zustand)\b|状态|状况")
+_THE_STATUS = re.compile(
+    r"((part|unit|component|current) )?(status|state|condition)|(当前|部件|技术|工作)?状态"
+)
+_YES_IS_FAILED = re.compile(
+    r"^(is |has )?(fail(ed|ure)?|fault[y]?|broken|inop\w*|unserviceable|u s|deferred|grounded|aog)( flag)?$"
+    r"|^(是否)?(故障|失效|停飞|不工作|保留故障|故障保留)(标志)?$"
+)
+_NO_IS_FAILED = re.compile(
+    r"^(is )?(serviceable|working|operative|operational|airworthy)$|^(是否)?(完好|可用|正常)$"
+)
+_NAME = INOPERATIVE.name
+
+Values = Sequence[str | int | float | bool]
+
+
+def inoperative_rows(opened: OpenedSheet, failed: Values | None) -> Floats | None:
+    """1 for each row that any such column marks, 0 for one that is said to work, and NaN for the rest.
+
+    None if there is no such column. `failed` holds the values that the user says mean a failure.
+    """
+    sheet = opened.sheet
+    columns = []
+    if _NAME in sheet:
+        # Another export of the fleet inherits `failed`, but may use our own header, with yes and no.
+        is_ours = folded(sheet.headers[_NAME]) == _NAME and _is_understood(_NAME, sheet.words(_NAME)[1])
+        columns.append(_listed(sheet, _NAME, failed, sheet) if failed and not is_ours else _by_words(sheet))
+    unused = sheet.unused()
+    for header in unused.headers:
+        if not _is_about_failures(header):
+            continue
+        word_of, words = unused.words(header)
+        if failed and not columns:
+            columns.append(_listed(unused, header, failed, sheet))
+        elif _is_understood(header, words):
+            columns.append(np.array(_failures(header, words), dtype=np.float64)[word_of])
+        else:
+            continue
+        opened.account.take(header, _NAME if len(columns) == 1 else f"{_NAME} ({len(columns)})")
+    return np.asarray(np.fmax.reduce(columns)) if columns else None
+
+
+def _is_about_failures(header: str) -> bool:
+    """Whether it is plainly about the node as it is now, as "last status" is not."""
+    return _yes_is_failed(header) is not None or bool(_THE_STATUS.fullmatch(header_words(header)))
+
+
+def _yes_is_failed(header: str) -> bool | None:
+    words = header_words(header)
+    if _YES_IS_FAILED.search(words):
+        return True
+    return False if _NO_IS_FAILED.search(words) else None
+
+
+def _failures(header: str, words: Sequence[str]) -> list[bool | None]:
+    yes_is_failed = _yes_is_failed(header)
+    failures = failures_of(words, yes_is_failed)
+    for position, word in enumerate(words):
+        if yes_is_failed is None and folded(word) in _FAILED_AS_A_STATUS and folded(word) != "f":
+            failures[position] = True
+        elif not yes_is_failed and folded(word) == "x":
+            # Under "serviceable", it may tick the box or cross it out.
+            failures[position] = None
+    return failures
+
+
+def _is_understood(header: str, words: Sequence[str]) -> bool:
+    failures = _failures(header, words)
+    return all(failure is not None for word, failure in zip(words, failures, strict=True) if word)
+
+
+def _by_words(sheet: Sheet) -> Floats:
+    word_of, words = sheet.words(_NAME)
+    header = sheet.headers[_NAME]
+    failures = _failures(header, words)
+    is_stray = [word != "" and failure is None for word, failure in zip(words, failures, strict=True)]
+    plain = "yes or no" if _yes_is_failed(header) is not None else "failed or ok"
+    sheet.refuse(
+        np.array(is_stray)[word_of],
+        lambda row: f"{header} is '{words[word_of[row]]}', which does not plainly say whether it works",
+        f"write {plain}, or list the values that mean a failure as failed = [...] in the records table",
+        by=_NAME,
+    )
+    return np.array(failures, dtype=np.float64).take(word_of)
+
+
+def _listed(holder: Sheet, column: str, failed: Values, sheet: Sheet) -> Floats:
+    """All values but those listed mean that it works. Warnings go to `sheet`."""
+    is_failed = holder.is_among(column, failed)
+    is_empty = holder.is_empty(column)
+    word_of, words = holder.words(column)
+    others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
+    doubtful = [word for word in others if means_failed(word)]
+    if not is_failed.any():
+        # A fleet may well have no failure today, so only a word that might be a slip is worth a warning.
+        doubtful = [word for word in others if not means_working(word) and yes_or_no(word) is None]
+    if doubtful:
+        quoted = listing(f"'{word}'" for word in doubtful)
+        what = f"{quoted} under '{holder.headers[column]}' counts as working"
+        listed = f"failed = {json.dumps(list(failed), ensure_ascii=False)}"
+        sheet.warn("status-unlisted", f"{what}, since {listed}; add any value that means a failure")
+    return np.where(is_empty, np.nan, is_failed)
+
+
+def word_for_failed(header: str, texts: Sequence[str]) -> str:
+    """A word in an unused column that may say that a part has failed, or ""."""
+    yes_is_failed = _yes_is_failed(header)
+    may_be_a_status = bool(_MAY_BE_A_STATUS.search(header_words(header)))
+    if yes_is_failed is None and not may_be_a_status and names_a_remark(header):
+        return ""
+    for text in texts:
+        says_so = yes_is_failed is not None and yes_or_no(text) == yes_is_failed
+        is_unclear = yes_is_failed is not None and folded(text) in ("f", "x")
+        if says_so or is_unclear or means_failed(text):
+            return text
+        if may_be_a_status and folded(text) in _FAILED_AS_A_STATUS:
+            return text
+    return ""

@@ -1,0 +1,58 @@
+"""Warnings that take both the fleet and the pack to see."""
+
+import re
+
+from phmeval.decoding import folded
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.plugin_api.declarations import Input
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Notice, listing
+from phmeval.scheduling.part_rows import part_row_warnings
+
+_SAYS_HOURS = re.compile(r"hour|\b(f?h|hrs?|tsn)\b|小时")
+
+
+def fleet_warnings(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
+    return [
+        *part_row_warnings(pack, fleet),
+        *_hidden_built_ins(pack, fleet),
+        *_hours_for_a_clock(pack, fleet),
+    ]
+
+
+def _hidden_built_ins(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
+    warnings = []
+    for name, built_in in pack.catalogue.given_way.items():
+        is_given = name in fleet.cells or name in pack.defaults
+        if is_given and _could_mean_the_same(pack.catalogue.inputs[name], built_in):
+            declaration = pack.document.find("inputs", name)
+            if declaration:
+                what = f"{declaration.location}: '{name}' is the pack's own input"
+                remedy = "remove this declaration if it should, and otherwise rename the input"
+            else:
+                what = f"'{name}' is an input of a plugin"
+                remedy = "uninstall that plugin if it should"
+            warnings.append(
+                Notice("built-in-hidden", "", f"{what}, so it does not enter life.risk; {remedy}")
+            )
+    return warnings
+
+
+def _could_mean_the_same(own: Input, built_in: Input) -> bool:
+    is_a_count = 1 < own.range.high < float("inf")
+    return not (built_in.flag and is_a_count)
+
+
+def _hours_for_a_clock(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
+    """One column holds the ages of all parts, each in its own unit. Its header must not promise hours."""
+    by_input: dict[str, list[str]] = {}
+    for (name, node), unit in pack.units.items() if fleet.headers else ():
+        says_hours = _SAYS_HOURS.search(folded(fleet.headers.get(name, "")))
+        if says_hours and node in fleet.cells.get(name, ()) and not _SAYS_HOURS.search(folded(unit)):
+            by_input.setdefault(name, []).append(f"{node} in {unit}")
+    warnings = []
+    for name, parts in by_input.items():
+        what = f"{fleet.name}: '{fleet.headers[name]}' says hours, but is read for {listing(parts, most=3)}"
+        remedy = f"give each in its part's own unit, and call the column '{name}'"
+        warnings.append(Notice("other-unit", "", f"{what}; {remedy}"))
+    return warnings

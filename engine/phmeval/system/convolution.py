@@ -1,0 +1,95 @@
+"""The distribution of the sum of two running times, from the values of theirs on a grid.
+
+Each distribution is taken as a polynomial in u, where the time is u ** power and u runs over Chebyshev
+points. A smooth one then needs few points. A power of 2 tames t ** shape, whose slope at 0 is infinite for a
+new part with a shape below 1. Nothing is subtracted from 1, so tiny probabilities keep their digits.
+"""
+
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from phmeval.numeric import Floats
+
+
+class Grid:
+    """Arrays on it have the time along their first axis, and one cell in each column."""
+
+    def __init__(self, degree: int, power: int) -> None:
+        self._degree = degree
+        self._power = power
+        self._points = (1 + chebyshev.chebpts2(degree + 1)) / 2
+        self.times: Floats = self._points**power
+        """From 0 to 1."""
+        # From values at the points to the coefficients of their polynomial.
+        self._coefficients: Floats = np.asarray(
+            np.linalg.inv(chebyshev.chebvander(2 * self._points - 1, degree))
+        )
+
+    def sum_by_end(self, first: Floats, second: Floats) -> Floats:
+        """The probability that the two times add up to 1 at most, as one row."""
+        return self._convolved(first, second, *self._at_end)
+
+    def sum_by_each_time(self, first: Floats, second: Floats) -> Floats:
+        return self._convolved(first, second, *self._at_each_time)
+
+    def mean(self, values: Floats) -> Floats:
+        """Over the time."""
+        return np.asarray((self._mean @ values)[0])
+
+    def _convolved(self, first: Floats, second: Floats, steps: Any, rests: Any) -> Floats:
+        """first(0) x second(t), plus the integral of second(t - x) over the rise of first(x)."""
+        terms = steps @ (first - first[0])
+        terms *= rests @ second
+        by_time = terms.reshape(-1, self._degree + 1, terms.shape[1])
+        total: Floats = first[0] * second[-len(by_time) :]
+        for point in range(self._degree + 1):
+            total += by_time[:, point]
+        return total
+
+    @cached_property
+    def _at_end(self) -> tuple[Any, Any]:
+        return self._quadrature(self._points[-1:])
+
+    @cached_property
+    def _at_each_time(self) -> tuple[Any, Any]:
+        return self._quadrature(self._points)
+
+    def _quadrature(self, ends: Floats) -> tuple[Any, Any]:
+        """For each end and Gauss point x: the rise of a function around x, and its value at end - x."""
+        roots, weights = legendre.leggauss(self._degree + 1)
+        forward = (1 + roots) / 2
+        backward = 1 - forward
+        # The times x and end - x are (forward / norm) ** power and (backward / norm) ** power of the end.
+        norm = (forward**self._power + backward**self._power) ** (1 / self._power)
+        stretch = backward ** (self._power - 1) / norm ** (self._power + 1)
+        widths = np.outer(ends, weights / 2 * stretch).reshape(-1, 1)
+        slopes = np.asarray(2 * chebyshev.chebder(self._coefficients), dtype=np.float64)
+        steps = widths * _values_at(np.outer(ends, forward / norm), slopes)
+        rests = _values_at(np.outer(ends, backward / norm), self._coefficients)
+        return _in_fixed_order(steps), _in_fixed_order(rests)
+
+    @cached_property
+    def _mean(self) -> Any:
+        roots, weights = legendre.leggauss(self._degree + 1)
+        points = (1 + roots) / 2
+        widths = weights / 2 * self._power * points ** (self._power - 1)
+        return _in_fixed_order(np.dot(widths[None], _values_at(points, self._coefficients)))
+
+
+def _values_at(points: Floats, coefficients: Floats) -> Floats:
+    return np.asarray(chebyshev.chebvander(2 * points.ravel() - 1, len(coefficients) - 1) @ coefficients)
+
+
+def _in_fixed_order(matrix: Floats) -> Any:
+    """A sparse matrix adds in one order, so that an asset gets the same digits alone as in a fleet."""
+    from scipy.sparse import csr_array
+
+    return csr_array(matrix)
+
+
+@cache
+def grid(degree: int, power: int) -> Grid:
+    return Grid(degree, power)

@@ -1,0 +1,55 @@
+"""What a standby cannot be combined with. Its children must wait apart from all else, until they run."""
+
+from collections.abc import Mapping
+
+from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import NodeTable
+from phmeval.problems import Diagnostics
+from phmeval.system.hierarchy import Hierarchy, Part
+
+
+def check_standbys(
+    hierarchy: Hierarchy, tables: Mapping[str, NodeTable], nodes: Item, found: Diagnostics
+) -> None:
+    for node, table in tables.items():
+        if table.standby is None:
+            continue
+        if not table.children:
+            what = f"'{node}' is a standby, but has no children"
+            remedy = "set standby on the node whose children take over from each other, not on the spare"
+            found.problem(nodes.nearest(node, "standby").location, what, remedy)
+        elif node in hierarchy.parts:
+            _check_needs(hierarchy.parts[node], table, nodes, found)
+            _check_below(hierarchy, node, nodes, found)
+
+
+def _check_needs(part: Part, table: NodeTable, nodes: Item, found: Diagnostics) -> None:
+    reason = f"'{part.id}' is a standby, so its children run one at a time"
+    if "needs" in table.model_fields_set and table.needs not in ("any", 1):
+        what = f"{reason}, but it needs {table.needs} of them"
+        found.problem(nodes.nearest(part.id, "needs").location, what, "remove needs, or remove standby")
+    for phase, needs in part.needs_in.items():
+        if needs > 1:
+            location = nodes.nearest(part.id, "needs_in", phase).location
+            found.problem(location, f"{reason}, but it needs {needs} in '{phase}'", "make it 0 or 1")
+
+
+def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnostics) -> None:
+    location = nodes.nearest(standby, "standby").location
+    for child in hierarchy.parts[standby].children:
+        below = hierarchy.below(child)
+        inside = set(below)
+        for node in below:
+            part = hierarchy.parts[node]
+            allowed = {standby} if node == child else inside
+            others = [parent for parent in part.parents if parent not in allowed]
+            if others:
+                what = f"'{node}' is below the standby '{standby}', but is shared with '{others[0]}'"
+                reason = "a part that also runs elsewhere does not wait cold"
+                remedy = 'put it in series beside the standby, or write needs = "any" in place of standby'
+                found.problem(location, f"{what}, and {reason}", remedy)
+            if part.needs_in:
+                what = f"'{node}' has needs_in, but is below the standby '{standby}'"
+                reason = "its running time does not follow the phases"
+                remedy = f"give needs_in to '{standby}' instead, or remove standby"
+                found.problem(nodes.nearest(node, "needs_in").location, f"{what}, so {reason}", remedy)

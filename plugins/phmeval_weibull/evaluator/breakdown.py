@@ -1,0 +1,61 @@
+"""One asset's risk by phase, and how much of it is common cause, as a table and a plot."""
+
+from collections.abc import Iterator, Sequence
+
+from phmeval import Bar, Bars, View, listing, show
+from phmeval_weibull.evaluator.common_causes import CommonCause
+from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
+from phmeval_weibull.evaluator.models import LifeContext
+
+
+def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: int) -> list[View]:
+    risk = _at_root(context, "risk", asset)
+    if risk is None:
+        return []
+    rows = []
+    for phase, hours, chance in _phases(context, asset):
+        rows.append([phase, f"{show(hours)} h", show(chance, "probability"), _share(chance, risk)])
+    notes = ["A phase's risk is that of being lost in it, and not before."] if rows else []
+    common = _at_root(context, COMMON_CAUSE_RISK.name, asset) if causes else None
+    if common is not None:
+        groups = listing(cause.name for cause in causes)
+        duration = context.node(context.hierarchy.root).input("duration").plain(asset)
+        length = "-" if duration is None else f"{show(duration)} h"
+        rows.append(["the whole mission", length, show(risk, "probability"), _share(risk, risk)])
+        rows.append(
+            [f"of it, common cause ({groups})", "", show(common, "probability"), _share(common, risk)]
+        )
+    subject = "by phase" if context.hierarchy.phases else "and its common cause"
+    title = f"Risk of {context.hierarchy.root} {subject}"
+    return [View(title, ["", "Length", "Risk", "Share"], rows, notes)] if rows else []
+
+
+def phase_plots(context: LifeContext, asset: int) -> Iterator[Bars]:
+    bars = [Bar(f"{phase} ({show(hours)} h)", chance) for phase, hours, chance in _phases(context, asset)]
+    if bars:
+        note = f"The probability that {context.hierarchy.root} is first lost in each phase."
+        yield Bars("Risk by phase", bars, note, kind="probability")
+
+
+def _phases(context: LifeContext, asset: int) -> list[tuple[str, float, float]]:
+    """The name, the length and the risk of each; none if they are unknown or were not asked for."""
+    phases = context.hierarchy.phases
+    duration = context.node(context.hierarchy.root).input("duration").plain(asset)
+    rest = float(duration or 0) - sum(phase.duration or 0 for phase in phases)
+    found = []
+    for phase in phases:
+        chance = _at_root(context, phase_metric(phase.name), asset)
+        if chance is None or duration is None:
+            return []
+        found.append((phase.name, max(rest, 0) if phase.duration is None else phase.duration, chance))
+    return found
+
+
+def _at_root(context: LifeContext, metric: str, asset: int) -> float | None:
+    root = context.node(context.hierarchy.root)
+    number = root.metric(f"life.{metric}").plain(asset) if root.has_metric(f"life.{metric}") else None
+    return None if number is None else float(number)
+
+
+def _share(part: float, whole: float) -> str:
+    return f"{part / whole:.0%}" if whole else "-"
