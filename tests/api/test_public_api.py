@@ -43,6 +43,9 @@ MADE_BY_THE_ENGINE = (
     "Structure",
     "Fleet",
     "Triage",
+    "Assignment",
+    "MissionStructure",
+    "MissionRisks",
 )
 HOOKS = [name for name in vars(Hooks) if name.startswith("phmeval_")]
 

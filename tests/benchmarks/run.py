@@ -19,6 +19,7 @@ GROUPS = {
     "files": "fleet_file",
     "plans": "plans",
     "sorties": "sorties",
+    "dispatch": "dispatched",
     "structures": "structures_solved",
 }
 PEERS = ("surpyval", "repyability", "reliability", "lifelines", "relife", "relibmss", "scipy")

@@ -78,7 +78,7 @@ def test_arrays_can_go_on_too(load):
     assert load(PACK).evaluate(arrays, keep_going=True).verdicts == {"A": "unknown", "B": "go"}
 
 
-@pytest.mark.parametrize("text", [SOUND + ",pump,1,", "tail,aircraft\nA,B", "asset,status\nA,failed"])
+@pytest.mark.parametrize("text", [SOUND + ",pump,1,", "tail,aircraft\nA,B", "asset,last status\nA,failed"])
 def test_a_fault_that_is_no_one_assets_still_stops_the_run(fleet, text):
     with pytest.raises(phmeval.InputError):
         fleet(text, keep_going=True)
@@ -96,7 +96,7 @@ def test_the_packs_own_fleet_the_command_the_report_and_advice(write, cli):
 
 @pytest.mark.parametrize(
     ("header", "cells"),
-    [("status", ("ok", "failed")), ("状态", ("正常", "故障")), ("failed", (0, 1)), ("serviceable", ("yes", "no")), ("x", ("", "INOP")), ("qty", (1, 2))],
+    [("status", ("leased", "failed")), ("上次状态", ("正常", "故障")), ("failed", (2, 1)), ("serviceable", ("soon", "no")), ("x", ("", "INOP")), ("qty", (1, 2))],
 )  # fmt: skip
 def test_an_unread_column_that_says_failed_or_several_is_refused(fleet, header, cells):
     with pytest.raises(phmeval.InputError, match=f"'{header}'"):
@@ -104,7 +104,7 @@ def test_an_unread_column_that_says_failed_or_several_is_refused(fleet, header, 
 
 
 def test_other_columns_are_harmless_or_named(fleet):
-    text = "asset,serial,checked,remarks,缺陷数,status\nA,10442,2024-01-05,new seal,9,ok\nB,10443,,,0,ok\n"
+    text = "asset,serial,checked,remarks,缺陷数,status\nA,10442,2024-01-05,new seal,9,leased\nB,10443,,,0,owned\n"
     [warning] = fleet(text).warnings
     assert warning.code == "column-unused"
     assert warning.message.startswith("f.csv:1: nothing reads the columns '缺陷数', 'status';")

@@ -78,11 +78,17 @@ def test_drilling_down_by_keyboard_reaches_the_line_of_the_fleet_file(browser, s
         example.values("life.risk", "alternator1")[example.assets.index("A-04")], "probability"
     )
     press(browser, "tree", risk)
+    assert "common cause alternators = " in texts(browser, "#why")[0]
+    browser.implicitly_wait(2)
+    browser.find_element("css selector", "#why details details summary").send_keys(Keys.ENTER)
+    inner = browser.find_element("css selector", "#why details details details summary")
     assert "age = 1650 h" in texts(browser, "#why")[0]
     assert "fleet.csv:18" in texts(browser, "#why")[0]
-    browser.find_element("css selector", "#why details details summary").send_keys(Keys.ENTER)
-    browser.implicitly_wait(2)
-    assert "life.failures = 15" in browser.find_element("css selector", "#why details details .step").text
+    inner.send_keys(Keys.ENTER)
+    assert (
+        "life.failures = 15"
+        in browser.find_element("css selector", "#why details details details .step").text
+    )
     browser.switch_to.active_element.send_keys(Keys.ESCAPE)
     assert browser.switch_to.active_element.text == risk
     assert {"needs 2 of 4", "shared", "shared, see above"} <= set(texts(browser, "#tree .tag"))

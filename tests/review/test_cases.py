@@ -7,7 +7,14 @@ import phmeval
 from phmeval.plugins import Plugins
 
 PACK = '[mission]\nduration = 1\n[nodes.a]\nfailure_rate = 0.1\n[[rules]]\nid = "r"\nnode = "a"\nwhen = "life.risk > 0.5"\nverdict = "no-go"'
-NAMES = ["aircraft-power", "field-verification", "secondary-power", "sensor-sizing", "sortie-effectiveness"]
+NAMES = [
+    "aircraft-power",
+    "field-verification",
+    "hydraulics",
+    "secondary-power",
+    "sensor-sizing",
+    "sortie-effectiveness",
+]
 
 
 def run(write, cli, case):

@@ -74,7 +74,7 @@ def test_diff_shows_what_changed_and_what_moves(cli, examples, tmp_path):
     assert [(each["key"], each["old"], each["new"]) for each in found["knowledge"]] == [
         ("types.bus.failure_rate", 1e-6, 1.1e-4)
     ]
-    assert found["records"][0]["rows"] == ["- A-07,alternator3,,,,,,,", "+ A-07,alternator3,9,,,,,,"]
+    assert found["records"][0]["rows"] == ["- A-07,alternator3,,,,,,,,", "+ A-07,alternator3,9,,,,,,,"]
     before, after = (phmeval.load(pack).evaluate().verdicts for pack in (examples / "aircraft-power", new))
     assert {each["asset"] for each in found["verdicts"] if each["old"] != each["new"]} == {
         a for a in before if before[a] != after[a]

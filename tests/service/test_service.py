@@ -198,7 +198,7 @@ def test_schemathesis_finds_no_server_error(client, tmp_path):
     options = [checks, "--max-examples=40", "--phases=examples,coverage,fuzzing"]
     outcome = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
-    assert "Tested: 6" in outcome.stdout
+    assert "Tested: 7" in outcome.stdout
 
 
 @pytest.mark.parametrize("route", ["/", "/health", "/model", "/openapi.json"])

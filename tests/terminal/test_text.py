@@ -17,9 +17,9 @@ def run(*arguments, **environment):
 def test_the_fleet_is_ranked_by_verdict_then_risk_and_each_is_explained(cli, examples):
     text = cli("run", examples / "aircraft-power").out
     fleet, why = text.split("Fleet, worst first")[1].split('Why not "go"')
-    order = ["A-05", "A-09", "A-12", "A-07", "A-11", "A-04", "A-06", "A-01", "A-03", "A-10", "A-02", "A-08"]
+    order = ["A-05", "A-09", "A-12", "A-07", "A-11", "A-10", "A-04", "A-06", "A-01", "A-03", "A-08", "A-02"]
     assert re.findall(r"^A-\d+", fleet, re.MULTILINE) == order
-    assert re.findall(r"^A-\d+", why, re.MULTILINE) == order[:7]
+    assert re.findall(r"^A-\d+", why, re.MULTILINE) == order[:8]
     assert "Asset A-05" in why
     assert "\x1b" not in text
 

@@ -197,8 +197,8 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
         for name in candidates.lacking[part]:
             by_input.setdefault(name, []).append(part)
     for name, parts in by_input.items():
-        subject = name if name == "age" else f"input {name}"
-        notes.append(f"finding the {subject} of {listing(parts)} may do instead")
+        subject = "the age of" if name == "age" else f"'{name}' for"
+        notes.append(f"finding {subject} {listing(parts)} may do instead")
     return notes
 
 

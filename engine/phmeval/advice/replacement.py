@@ -12,6 +12,7 @@ from phmeval.advice.search import Effort, Found, cheapest_set
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import Changes, WhatIf
 from phmeval.numeric import Flags, Floats
+from phmeval.results.node_tags import inoperative_nodes
 
 _LESS_EFFORT = 32
 _LEAST_EFFORT = 32
@@ -40,6 +41,7 @@ class Candidates:
         """For each part, the inputs that are not as they would be if it were new."""
         self.lacking: dict[str, list[str]] = {}
         """For each part, the inputs that it needs and does not have."""
+        inoperative = inoperative_nodes(now.evaluation, now.position)
         for part, names in dependence.states(*(goal.outcome.condition for goal in goals)).items():
             state = {name: now.number(name, part) for name in self._when_new}
             is_unknown = math.isnan(now.number(what_if.risk, part))
@@ -47,7 +49,8 @@ class Candidates:
             worn = [name for name, new in self._when_new.items() if abs(state[name] - new) > 0]
             if lacking or not set(worn).isdisjoint(names):
                 self._resets[part] = list(dict.fromkeys([age, *worn, *lacking]))
-                self.lacking[part] = lacking
+                # No missing value would bring a part back that is inoperative.
+                self.lacking[part] = [] if part in inoperative else lacking
         self.parts = list(self._resets)
         self.is_unknown = np.array([bool(self.lacking[part]) for part in self.parts], dtype=bool)
         prices = np.array([now.number(cost, part) for part in self.parts])

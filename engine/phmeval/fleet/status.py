@@ -107,15 +107,17 @@ def _listed(holder: Sheet, column: str, failed: Values, sheet: Sheet) -> Floats:
     is_empty = holder.is_empty(column)
     word_of, words = holder.words(column)
     others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
+    code = "failed-left-out"
     doubtful = [word for word in others if means_failed(word)]
-    if not is_failed.any():
+    if not (doubtful or is_failed.any()):
         # A fleet may well have no failure today, so only a word that might be a slip is worth a warning.
+        code = "value-unmatched"
         doubtful = [word for word in others if not means_working(word) and yes_or_no(word) is None]
     if doubtful:
         quoted = listing(f"'{word}'" for word in doubtful)
         what = f"{quoted} under '{holder.headers[column]}' counts as working"
         listed = f"failed = {json.dumps(list(failed), ensure_ascii=False)}"
-        sheet.warn("status-unlisted", f"{what}, since {listed}; add any value that means a failure")
+        sheet.warn(code, f"{what}, since {listed}; add any value that means a failure")
     return np.where(is_empty, np.nan, is_failed)
 
 

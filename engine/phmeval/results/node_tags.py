@@ -39,4 +39,4 @@ def _phase_tags(pack: PreparedPack, part: Part) -> list[str]:
             f"not in {', '.join(idle)}" if len(idle) < len(needed) else f"only in {', '.join(needed)}"
         )
     usual = part.needs or 1
-    return tags + [f"{phase} {needs}" for phase in needed if (needs := part.needs_during(phase)) != usual]
+    return tags + [f"{needs} in {phase}" for phase in needed if (needs := part.needs_during(phase)) != usual]

@@ -164,10 +164,15 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
 
 def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
     absent = {header_key(column.name): column.name for column in wanted.columns if column.name not in sheet}
-    for header in sheet.unused().headers:
+    numeric = {header_key(column.name) for column in wanted.columns if column.holds == "numbers"}
+    unused = sheet.unused()
+    for header in unused.headers:
         meant = closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
         # 'note' is close to 'node', and 'failure mode' to 'failures', and yet neither is a slip.
         is_a_word = names_an_identifier(header) or names_a_remark(header)
+        # Nor is a column of dates, such as 'checked', a slip for one of numbers.
+        if meant in numeric and unused.holds_dates(header):
+            continue
         if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
             sheet.warn("misspelt-column", f"'{header}' is ignored; did you mean '{absent[meant]}'?")
     for column in wanted.columns:

@@ -130,7 +130,7 @@ def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed
     for asset, outcomes in found.items():
         most_extra = len(outcomes) if len(found) == 1 or page.full else 2
         extra = max(min(spare, most_extra), 0)
-        shown = outcomes[: 1 + extra]
+        shown = _without_repeats(evaluation, outcomes, asset, page)[: 1 + extra]
         spare -= len(shown) - 1
         for outcome in shown:
             name = names[asset] if outcome is shown[0] else ""
@@ -146,6 +146,17 @@ def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed
                 most_lines=2 if len(found) > 1 else 4,
             )
     return True
+
+
+def _without_repeats(
+    evaluation: Evaluation, outcomes: list[Outcome], asset: int, page: Page
+) -> list[Outcome]:
+    """One missing value may leave many rules undecided. The first of them says what it is."""
+    by_cause: dict[object, Outcome] = {}
+    for outcome in outcomes:
+        cause = "" if page.full else evaluation.reasons.text(outcome.condition, asset)
+        by_cause.setdefault(cause or id(outcome), outcome)
+    return list(by_cause.values())
 
 
 def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:

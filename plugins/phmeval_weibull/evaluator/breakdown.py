@@ -12,22 +12,22 @@ def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: i
     risk = _at_root(context, "risk", asset)
     if risk is None:
         return []
-    rows = []
-    for phase, hours, chance in _phases(context, asset):
-        rows.append([phase, f"{show(hours)} h", show(chance, "probability"), _share(chance, risk)])
-    notes = ["A phase's risk is that of being lost in it, and not before."] if rows else []
+    root = context.hierarchy.root
+    notes = []
     common = _at_root(context, COMMON_CAUSE_RISK.name, asset) if causes else None
     if common is not None:
         groups = listing(cause.name for cause in causes)
-        duration = context.node(context.hierarchy.root).input("duration").plain(asset)
-        length = "-" if duration is None else f"{show(duration)} h"
-        rows.append(["the whole mission", length, show(risk, "probability"), _share(risk, risk)])
-        rows.append(
-            [f"of it, common cause ({groups})", "", show(common, "probability"), _share(common, risk)]
+        part = f"{show(common, 'probability')} of {show(risk, 'probability')}"
+        notes.append(
+            f"Common cause ({groups}) makes {part}, which is {_share(common, risk)} of the risk of {root}"
         )
-    subject = "by phase" if context.hierarchy.phases else "and its common cause"
-    title = f"Risk of {context.hierarchy.root} {subject}"
-    return [View(title, ["", "Length", "Risk", "Share"], rows, notes)] if rows else []
+    rows = []
+    for phase, hours, chance in _phases(context, asset):
+        rows.append([phase, f"{show(hours)} h", show(chance, "probability"), _share(chance, risk)])
+    if rows:
+        title = f"Risk of {root}, by the phase in which it is first lost"
+        return [View(title, ["Phase", "Length", "Risk", "Share"], rows, [f"{note}." for note in notes])]
+    return [View(note, [], []) for note in notes]
 
 
 def phase_plots(context: LifeContext, asset: int) -> Iterator[Bars]:

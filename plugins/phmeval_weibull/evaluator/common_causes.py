@@ -132,6 +132,9 @@ def split_hazards(
 def _event(
     members: Sequence[tuple[Hazard, Flags]], beta: float, if_unknown: float | None, share: Floats
 ) -> Floats:
+    if not beta:
+        # The members are independent, so one that is unknown leaves the others known.
+        return np.asarray(0 * share)
     hazards = [hazard.at(share) for hazard, _ in members]
     total = reduce(np.add, hazards)
     if np.isnan(total).any():

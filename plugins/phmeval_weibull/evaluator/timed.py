@@ -154,7 +154,9 @@ class TimedRisks:
             step = node.step("risk without common causes", without[name], method, uses=[risk])
             step.kind = "probability"
             part = np.maximum(risk.data - without[name], 0)
-            node.give(COMMON_CAUSE_RISK.name, part, f"risk - {step.name}", uses=[risk, step])
+            node.give(
+                COMMON_CAUSE_RISK.name, part, f"what the risk has above the {step.name}", uses=[risk, step]
+            )
 
     def give_limits(self, own_risks: Mapping[str, Value]) -> None:
         context = self._context
@@ -171,7 +173,8 @@ class TimedRisks:
             for name, risk in own_risks.items():
                 if name in struck:
                     method = f"the risk, with {assumed} for that of each unknown member of its group"
-                    context.node(name).give(metric, solved[name], method, uses=[risk])
+                    data = np.where(np.isnan(risk.data), solved[name], risk.data)
+                    context.node(name).give(metric, data, method, uses=[risk])
                 else:
                     give_limit(context.node(name), metric, risk)
             context.roll_up(metric, solved)
