@@ -47,13 +47,13 @@ class _FirstFound(Value):
 
 
 @dataclass(eq=False, slots=True)
-class _NotGiven(Value):
-    """A flag that nothing sets."""
+class _Default(Value):
+    """A flag that nothing sets, or a value of the pack in a node's own unit."""
 
 
 def is_input(value: Value, defaults: Defaults) -> bool:
     """Its name alone does not tell, since a plugin's key or step may be called as an input is."""
-    if isinstance(value, _FromFleet | _FirstFound | _NotGiven):
+    if isinstance(value, _FromFleet | _FirstFound | _Default):
         return True
     return defaults.get(value.name, {}).get(value.node) is value
 
@@ -129,7 +129,7 @@ class Inputs:
     def _fallback(self, declared: Input, node: str, above: list[Value]) -> Value:
         defaults = self._defaults.get(declared.name, {})
         if node in defaults:
-            return self._unless_faulty(declared, defaults[node])
+            return self._unless_faulty(declared, _in_unit(defaults[node], declared.unit))
         if not above:
             default = defaults.get(MISSION) or _not_given(declared, node)
             return self._unless_faulty(declared, default)
@@ -158,9 +158,15 @@ class Inputs:
         return value
 
 
+def _in_unit(value: Value, unit: str) -> Value:
+    if value.unit == unit:
+        return value
+    return _Default(value.name, value.node, value.data, unit=unit, method=value.method, origin=value.origin)
+
+
 def _not_given(declared: Input, node: str) -> Value:
     if declared.flag:
-        return _NotGiven(declared.name, node, np.array(0.0), "flag", method="not given")
+        return _Default(declared.name, node, np.array(0.0), "flag", method="not given")
     return _first_found(declared, node, np.array(np.nan), [])
 
 

@@ -21,8 +21,8 @@ _NUMBERS_AT_ONCE = 1 << 18
 
 
 class _Level(NamedTuple):
-    degree: int
-    power: int
+    size: int
+    power: int | None
     tolerance: float
     """How closely it must agree with the level before. Coarse grids may agree by chance, so they get less."""
 
@@ -36,14 +36,18 @@ _LEVELS = (
     _Level(40, 2, 1e-5),
     _Level(64, 2, 1e-5),
     _Level(100, 2, 2e-5),
-    _Level(150, 2, 5e-5),
+    _Level(2048, None, 0),
+    _Level(4096, None, 5e-5),
+    _Level(8192, None, 5e-5),
+    _Level(16384, None, 1e-4),
 )
 _ROUGH_LEVELS = (
     _Level(3, 1, 0),
     _Level(5, 1, 1e-3),
     _Level(12, 2, 1e-3),
     _Level(18, 2, 1e-3),
-    _Level(40, 2, math.inf),
+    _Level(40, 2, 1e-3),
+    _Level(512, None, math.inf),
 )
 _LOOSER_FOR_MEANS = 100
 _LEAST_RESOLVED = 1e-290
@@ -116,9 +120,9 @@ class Standby:
         cells: NDArray[np.intp],
     ) -> Floats:
         """The result in the first row. The others hold each child's mean, as further evidence of the grid."""
-        points = grid(level.degree, level.power)
+        points = grid(level.size, level.power)
         is_pair = sum(1 for _ in self.blocks()) <= 2
-        numbers_per_cell = len(points.times) ** (1 if is_pair else 2)
+        numbers_per_cell = len(points.times) ** (1 if is_pair or level.power is None else 2)
         step = max(_NUMBERS_AT_ONCE // numbers_per_cell, 16)
         rows = np.empty((1 + len(self.children), len(cells)))
         for start in range(0, len(cells), step):

@@ -1,12 +1,11 @@
 """The distribution of the sum of two running times, from the values of theirs on a grid.
 
-Each distribution is taken as a polynomial in u, where the time is u ** power and u runs over Chebyshev
-points. A smooth one then needs few points. A power of 2 tames t ** shape, whose slope at 0 is infinite for a
-new part with a shape below 1. Nothing is subtracted from 1, so tiny probabilities keep their digits.
+Arrays on a grid have the time along their first axis, and one cell in each column. Nothing is subtracted
+from 1, so tiny probabilities keep their digits.
 """
 
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -14,29 +13,43 @@ from numpy.polynomial import chebyshev, legendre
 from phmeval.numeric import Floats
 
 
-class Grid:
-    """Arrays on it have the time along their first axis, and one cell in each column."""
+class Grid(Protocol):
+    times: Floats
+    """From 0 to 1."""
+
+    def sum_by_end(self, first: Floats, second: Floats) -> Floats:
+        """The probability that the two times add up to 1 at most, as one row."""
+
+    def sum_by_each_time(self, first: Floats, second: Floats) -> Floats: ...
+
+    def mean(self, values: Floats) -> Floats:
+        """Over the time."""
+
+
+class ChebyshevGrid:
+    """Each distribution is taken as a polynomial in u, where the time is u ** power.
+
+    A smooth one then needs few points. A power of 2 tames t ** shape, whose slope at 0 is infinite for a new
+    part with a shape below 1.
+    """
 
     def __init__(self, degree: int, power: int) -> None:
         self._degree = degree
         self._power = power
         self._points = (1 + chebyshev.chebpts2(degree + 1)) / 2
         self.times: Floats = self._points**power
-        """From 0 to 1."""
         # From values at the points to the coefficients of their polynomial.
         self._coefficients: Floats = np.asarray(
             np.linalg.inv(chebyshev.chebvander(2 * self._points - 1, degree))
         )
 
     def sum_by_end(self, first: Floats, second: Floats) -> Floats:
-        """The probability that the two times add up to 1 at most, as one row."""
         return self._convolved(first, second, *self._at_end)
 
     def sum_by_each_time(self, first: Floats, second: Floats) -> Floats:
         return self._convolved(first, second, *self._at_each_time)
 
     def mean(self, values: Floats) -> Floats:
-        """Over the time."""
         return np.asarray((self._mean @ values)[0])
 
     def _convolved(self, first: Floats, second: Floats, steps: Any, rests: Any) -> Floats:
@@ -90,6 +103,36 @@ def _in_fixed_order(matrix: Floats) -> Any:
     return csr_array(matrix)
 
 
+class EvenGrid:
+    """The trapezoid rule. It needs many points, but no term is negative, so it copes with abrupt lives."""
+
+    def __init__(self, steps: int) -> None:
+        self.times: Floats = np.linspace(0, 1, steps + 1)
+
+    def sum_by_end(self, first: Floats, second: Floats) -> Floats:
+        terms = np.diff(first, axis=0) * _midway(second)[::-1]
+        return np.asarray(first[0] * second[-1] + _column_sums(terms))[None]
+
+    def sum_by_each_time(self, first: Floats, second: Floats) -> Floats:
+        total: Floats = first[0] * second
+        for cell, (rises, rests) in enumerate(zip(np.diff(first, axis=0).T, _midway(second).T, strict=True)):
+            total[1:, cell] += np.convolve(rises, rests)[: len(rises)]
+        return total
+
+    def mean(self, values: Floats) -> Floats:
+        return _column_sums(_midway(values)) / (len(values) - 1)
+
+
+def _midway(values: Floats) -> Floats:
+    return (values[1:] + values[:-1]) / 2
+
+
+def _column_sums(values: Floats) -> Floats:
+    """Each in the order in which it would be added up alone."""
+    return np.asarray(np.ascontiguousarray(values.T).sum(axis=1))
+
+
 @cache
-def grid(degree: int, power: int) -> Grid:
-    return Grid(degree, power)
+def grid(size: int, power: int | None) -> Grid:
+    """With no power, an even one."""
+    return EvenGrid(size) if power is None else ChebyshevGrid(size, power)

@@ -136,7 +136,8 @@ def _give_side(
         bound = estimates[node.id]
         method = f"the risk with chained keys at their {side} bounds"
         if node.id in quantiles:
-            bound = outermost(side, bound, quantiles[node.id])
+            # In single precision, a certain failure can round to just above 1.
+            bound = outermost(side, bound, np.minimum(quantiles[node.id], 1))
             method = f"the {side} quantile of the risk over {lattice.size} draws of each fit"
             terms.append(confidence)
         bound = _at_least_its_children(node, bound, children)
