@@ -78,6 +78,6 @@ def test_dates_and_hours_are_not_taken_for_landings(problems, text):
     assert problems(fitted("landings"), {"r.csv": text})[0].startswith("r.csv")
 
 
-def test_a_header_that_names_another_unit_than_the_clocks_gets_a_warning(load):
-    model = load(fitted("landings"), {"r.csv": "time (h)\n100\n200\n600\n"})
-    assert "other-unit" in {warning.code for warning in model.warnings}
+def test_a_header_that_names_another_unit_than_the_clocks_is_refused(problems):
+    [problem] = problems(fitted("landings"), {"r.csv": "time (h)\n100\n200\n600\n"})
+    assert "the part ages in landings, but 'time (h)' may be its hours" in problem

@@ -87,13 +87,8 @@ def _overruled(pack: PreparedPack, fleet: CheckedFleet, missions: Missions) -> I
     """A mission's input goes to the root, so a value further down wins over it."""
     hierarchy = pack.hierarchy
     for name in missions.inputs:
-        lower = [node for node in fleet.cells.get(name, ()) if node != hierarchy.root]
-        by_pack = [
-            node for node in pack.defaults.get(name, ()) if node in hierarchy.parts and node != hierarchy.root
-        ]
-        covered = {leaf for node in by_pack for leaf in hierarchy.leaves(node)}
-        if covered >= set(hierarchy.leaves(hierarchy.root)):
-            lower += by_pack
+        given = {*fleet.cells.get(name, ()), *pack.defaults.get(name, ())}
+        lower = [node for node in hierarchy.parts if node in given and node != hierarchy.root]
         if lower and pack.catalogue.inputs[name].inherited:
             what = f"the missions' {name} does not reach {listing(lower, most=4)}, where another is given"
             yield Notice("mission-overruled", "", f"{what}; remove that if each mission's should hold")

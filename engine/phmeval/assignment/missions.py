@@ -14,7 +14,7 @@ from phmeval.fleet.input_check import checked_values
 from phmeval.knowledge.schema import Records
 from phmeval.numeric import Floats, Range
 from phmeval.plugin_api.declarations import Input
-from phmeval.problems import Notice, listing
+from phmeval.problems import InputError, Notice, listing
 from phmeval.tables.accounting import FileReading
 from phmeval.tables.headers import Column
 from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
@@ -56,7 +56,13 @@ class Missions:
 def read_missions(missions: object, declared: Mapping[str, Input]) -> Missions:
     """From a path, Records, a data frame or a list of records. Raises InputError."""
     settable = {name: each for name, each in declared.items() if not each.gives_way and name != "mission"}
-    opened = _opened(missions, settable)
+    try:
+        return _read(_opened(missions, settable), settable)
+    except InputError as error:
+        raise InputError(replace(x, remedy=_without_a_pack(x.remedy)) for x in error.problems) from None
+
+
+def _read(opened: OpenedSheet, settable: Mapping[str, Input]) -> Missions:
     sheet = opened.sheet
     sheet.require("mission")
     if not len(sheet):
@@ -71,7 +77,8 @@ def read_missions(missions: object, declared: Mapping[str, Input]) -> Missions:
     _refuse_other_meanings(sheet)
     sheet.raise_problems()
     _warn_of_gaps(sheet, ids, inputs)
-    return Missions(ids, priorities, inputs, opened.account.reading(), sheet.warnings)
+    warnings = tuple(replace(each, message=_without_a_pack(each.message)) for each in sheet.warnings)
+    return Missions(ids, priorities, inputs, opened.account.reading(), warnings)
 
 
 def _opened(missions: object, settable: Mapping[str, Input]) -> OpenedSheet:
@@ -118,10 +125,16 @@ def _refuse_other_meanings(sheet: Sheet) -> None:
 
 
 def _warn_of_gaps(sheet: Sheet, ids: tuple[str, ...], inputs: Mapping[str, Floats]) -> None:
-    """An empty cell leaves the asset's own value. For the duration that is seldom what is meant."""
+    """An empty cell leaves the asset's own value, which is seldom what is meant."""
     if not inputs:
         sheet.warn("missions-alike", "no column gives an input, so all missions are the same; add a duration")
-    elif DURATION in inputs and (gaps := np.flatnonzero(np.isnan(inputs[DURATION]))).size:
-        names = listing(ids[row] for row in gaps)
-        what = f"no duration is given for {names}, so that of the asset or the pack holds; fill it in"
-        sheet.warn("mission-without-duration", what, int(gaps[0]))
+    for name, values in inputs.items():
+        gaps = np.flatnonzero(np.isnan(values)).tolist()
+        if gaps:
+            what = f"no {name} is given for {listing(ids[row] for row in gaps)}"
+            sheet.warn("mission-without-input", f"{what}, so that of the asset or the pack holds", gaps[0])
+
+
+def _without_a_pack(text: str) -> str:
+    """The missions are named in no pack, so they have no records table."""
+    return text.replace(" in the records table", " in Records, or use the option of that name")

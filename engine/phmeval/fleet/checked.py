@@ -43,6 +43,8 @@ class CheckedFleet:
     """Where faulty rows were passed over: for each asset its first problem in words, or ""."""
     headers: Mapping[str, str] = field(default_factory=dict)
     """In a table: that of each input whose column the user did not name."""
+    in_hours: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """By input and node: the first line on which a cell says that it is in hours, as "100 h" does."""
 
     def part(self, assets: slice | NDArray[np.intp]) -> "CheckedFleet":
         ids = self.assets[assets] if isinstance(assets, slice) else tuple(self.assets[i] for i in assets)

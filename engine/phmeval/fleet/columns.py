@@ -1,10 +1,9 @@
 """The columns of a fleet table: those that are read, and unused ones that must not be passed over."""
 
-import re
 from collections.abc import Mapping
 from typing import Literal
 
-from phmeval.decoding import folded
+from phmeval.fleet.inoperative import mentions_a_fault
 from phmeval.fleet.status import word_for_failed
 from phmeval.plugin_api.declarations import Input
 from phmeval.tables.headers import NODE, Column
@@ -18,10 +17,6 @@ ASSET = Column(
         *("机号", "飞机号", "飞机编号", "飞机", "装备", "装备编号", "资产", "资产编号", "设备编号"),
     ),
     essential=True,
-)
-_MENTIONS_A_FAULT = re.compile(
-    r"(?<!\bno )(?<!\bnot )\b(fail|fault|defe[ck]t|broken|inop|u/s|unserviceable|deferred|grounded)"
-    r"|\b(aog|mel)\b|(?<![无未])(故障|失效)|损坏|停飞|待修"
 )
 _MOST_WORDS = 200
 
@@ -55,7 +50,7 @@ def refuse_meaningful_columns(sheet: Sheet, *, reads_failures: bool) -> None:
         if word := word_for_failed(header, texts[:_MOST_WORDS]):
             what = f"'{header}' holds '{word}', but nothing reads it, so every part would count as working"
             sheet.problem(what, remedy)
-        elif f"'{header}'" not in named and _MENTIONS_A_FAULT.search(folded(" ".join([header, *texts]))):
+        elif f"'{header}'" not in named and mentions_a_fault(" ".join([header, *texts])):
             # It looks like a remark or a date, and may tell of the past.
             sheet.warn(
                 "column-unused", f"nothing reads the column '{header}', which tells of faults; {remedy}"

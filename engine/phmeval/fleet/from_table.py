@@ -1,6 +1,7 @@
 """A fleet from a table with one row for each asset and node."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,8 @@ from phmeval.tables.cells.words import Codes
 from phmeval.tables.faults import Faults
 from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
 from phmeval.tables.sheet import Sheet
+
+_HAS_A_UNIT = re.compile(r"[:：]|[^\d\s.,]$")
 
 
 def read_fleet(
@@ -60,7 +63,9 @@ def _fleet_of(
     for name, each in declared.items():
         if name in sheet and each != INOPERATIVE:
             cells[name] = rows.spread(name, checked_values(SheetColumn(sheet, name), each))
-    marks = inoperative_rows(opened, records.failed) if reads_failures else None
+    marks = None
+    if reads_failures and (INOPERATIVE.name in sheet or sheet.unused().headers):
+        marks = inoperative_rows(opened, records, ~rows.are_of({hierarchy.root}))
     if marks is not None:
         cells[INOPERATIVE.name] = rows.spread(INOPERATIVE.name, marks)
     refuse_meaningful_columns(sheet, reads_failures=reads_failures)
@@ -70,9 +75,27 @@ def _fleet_of(
     warnings = (*sheet.warnings, *_assets_without_inputs(sheet.name, rows.assets, cells, faults))
     guessed = {name: header for name, header in sheet.headers.items() if not sheet.is_named(name)}
     fleet = CheckedFleet(
-        tuple(rows.assets), cells, sheet.name, warnings, opened.account.reading(), headers=guessed
+        tuple(rows.assets),
+        cells,
+        sheet.name,
+        warnings,
+        opened.account.reading(),
+        headers=guessed,
+        in_hours=_written_in_hours(sheet, rows, declared),
     )
     return with_faults(fleet, faults)
+
+
+def _written_in_hours(
+    sheet: Sheet, rows: "_Rows", declared: Mapping[str, Input]
+) -> dict[tuple[str, str], int]:
+    lines: dict[tuple[str, str], int] = {}
+    for name, each in declared.items():
+        if name in sheet and not each.inherited and each.unit == "h" and sheet.holds_text(name):
+            word_of, words = sheet.words(name)
+            has_a_unit = np.array([bool(_HAS_A_UNIT.search(word)) for word in words], dtype=bool)[word_of]
+            lines |= {(name, node): line for node, line in rows.first_lines(has_a_unit).items()}
+    return lines
 
 
 def _assets_without_inputs(
@@ -146,6 +169,15 @@ class _Rows:
         pattern = [self._nodes[node] for node in nodes[0]]
         is_regular = (nodes == nodes[0]).all() and (assets == assets[:, :1]).all()
         return pattern if is_regular and len(set(pattern)) == len(pattern) else []
+
+    def are_of(self, nodes: Container[str]) -> Flags:
+        return np.array([node in nodes for node in self._nodes], dtype=bool)[self._node_of]
+
+    def first_lines(self, chosen: Flags) -> dict[str, int]:
+        """By node."""
+        nodes, first = np.unique(self._node_of[chosen], return_index=True)
+        lines = self._sheet.lines[chosen][first]
+        return {self._nodes[node]: line for node, line in zip(nodes.tolist(), lines.tolist(), strict=True)}
 
     def faults_by_asset(self, faults: Faults) -> dict[int, Problem]:
         """The first problem of each faulty asset. Raises InputError for those that are no one asset's."""

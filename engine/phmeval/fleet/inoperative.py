@@ -18,18 +18,29 @@ INOPERATIVE = Input(
 _FAILED = re.compile(
     r"fail(ed|ure)?|fault[y]?|broken|defective|inop(erative|erable)?|u/s|unserviceable|out of service"
     r"|deferred|grounded|aog|not working|defekt|已?故障|已?失效|损坏|停飞|不可用|不工作|保留故障|故障保留"
+    r"|有故障|不正常|异常|待修|坏了|no-?go|not ok|nmc|unserv"
 )
 _WORKING = re.compile(
     r"ok(ay)?|good|normal|healthy|working|running|serviceable|operative|operational|in service|airworthy"
     r"|正常|完好|良好|可用|在用|无故障"
 )
-_YES = (*YES, "1", "1.0", "t", "x", "√", "✓")
-_NO = (*NO, "0", "0.0", "f")
+_MENTIONS_A_FAULT = re.compile(
+    r"(?<!\bno )(?<!\bnot )\b(fail|fault|defe[ck]t|broken|inop|u/s|unserviceable|deferred|grounded)"
+    r"|\b(aog|mel)\b|(?<![无未])(故障|失效)|损坏|停飞|待修"
+    r"|not work|\bremoved\b|不工作|坏了|已拆"
+)
+_YES = (*YES, "1", "1.0", "t", "x", "√", "✓", "有")
+_NO = (*NO, "0", "0.0", "f", "无")
 
 
 def means_failed(word: str) -> bool:
     """Whether it says so under any header."""
     return bool(_FAILED.fullmatch(folded(word)))
+
+
+def mentions_a_fault(text: str) -> bool:
+    """Whether free text tells of one, which may be of the past."""
+    return bool(_MENTIONS_A_FAULT.search(folded(text)))
 
 
 def means_working(word: str) -> bool:

@@ -7,9 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from phmeval.decoding import folded
-from phmeval.fleet.inoperative import INOPERATIVE, failures_of, means_failed, means_working, yes_or_no
-from phmeval.numeric import Floats
+from phmeval.fleet.inoperative import (
+    INOPERATIVE,
+    failures_of,
+    means_failed,
+    means_working,
+    mentions_a_fault,
+    yes_or_no,
+)
+from phmeval.knowledge.schema import Records
+from phmeval.numeric import Flags, Floats
 from phmeval.problems import listing
+from phmeval.tables.headers import find_header
 from phmeval.tables.reading import OpenedSheet
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.vocabulary import header_words, names_a_remark
@@ -31,17 +40,20 @@ _NAME = INOPERATIVE.name
 Values = Sequence[str | int | float | bool]
 
 
-def inoperative_rows(opened: OpenedSheet, failed: Values | None) -> Floats | None:
+def inoperative_rows(opened: OpenedSheet, records: Records, is_a_part: Flags) -> Floats | None:
     """1 for each row that any such column marks, 0 for one that is said to work, and NaN for the rest.
 
-    None if there is no such column. `failed` holds the values that the user says mean a failure.
+    None if there is no such column. `is_a_part` says which rows are not the root's.
     """
     sheet = opened.sheet
+    failed = records.failed
+    if _NAME in records.columns and not find_header(records.columns[_NAME], list(sheet.headers.values())):
+        # Another export of the fleet inherits `failed`, which is about a column that it does not have.
+        failed = None
     columns = []
     if _NAME in sheet:
-        # Another export of the fleet inherits `failed`, but may use our own header, with yes and no.
-        is_ours = folded(sheet.headers[_NAME]) == _NAME and _is_understood(_NAME, sheet.words(_NAME)[1])
-        columns.append(_listed(sheet, _NAME, failed, sheet) if failed and not is_ours else _by_words(sheet))
+        columns.append(_listed(sheet, _NAME, failed, sheet) if failed else _by_words(sheet))
+        _refuse_unticked(sheet, sheet.headers[_NAME], columns[-1], is_a_part)
     unused = sheet.unused()
     for header in unused.headers:
         if not _is_about_failures(header):
@@ -53,8 +65,15 @@ def inoperative_rows(opened: OpenedSheet, failed: Values | None) -> Floats | Non
             columns.append(np.array(_failures(header, words), dtype=np.float64)[word_of])
         else:
             continue
+        _refuse_unticked(sheet, header, columns[-1], is_a_part)
         opened.account.take(header, _NAME if len(columns) == 1 else f"{_NAME} ({len(columns)})")
     return np.asarray(np.fmax.reduce(columns)) if columns else None
+
+
+def _refuse_unticked(sheet: Sheet, header: str, marks: Floats, is_a_part: Flags) -> None:
+    """Under "serviceable", with no word for no anywhere, an empty cell may well be that."""
+    if _yes_is_failed(header) is False and not (marks == 1).any():
+        sheet.refuse(np.isnan(marks) & is_a_part, f"{header} is empty, which may mean no", "write yes or no")
 
 
 def _is_about_failures(header: str) -> bool:
@@ -73,7 +92,9 @@ def _failures(header: str, words: Sequence[str]) -> list[bool | None]:
     yes_is_failed = _yes_is_failed(header)
     failures = failures_of(words, yes_is_failed)
     for position, word in enumerate(words):
-        if yes_is_failed is None and folded(word) in _FAILED_AS_A_STATUS and folded(word) != "f":
+        if (yes_is_failed is None and folded(word) in _FAILED_AS_A_STATUS and folded(word) != "f") or (
+            yes_is_failed is False and word == "×"
+        ):
             failures[position] = True
         elif not yes_is_failed and folded(word) == "x":
             # Under "serviceable", it may tick the box or cross it out.
@@ -107,31 +128,53 @@ def _listed(holder: Sheet, column: str, failed: Values, sheet: Sheet) -> Floats:
     is_empty = holder.is_empty(column)
     word_of, words = holder.words(column)
     others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
+    header = holder.headers[column]
+    if folded(header) == _NAME:
+        # Under our own header, yes says so whatever else does.
+        is_failed = is_failed | np.array([bool(failure) for failure in _failures(header, words)])[word_of]
+        others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
     code = "failed-left-out"
-    doubtful = [word for word in others if means_failed(word)]
+    doubtful = [word for word in others if _may_mean_failed(word, header, failed)]
     if not (doubtful or is_failed.any()):
         # A fleet may well have no failure today, so only a word that might be a slip is worth a warning.
         code = "value-unmatched"
         doubtful = [word for word in others if not means_working(word) and yes_or_no(word) is None]
     if doubtful:
         quoted = listing(f"'{word}'" for word in doubtful)
-        what = f"{quoted} under '{holder.headers[column]}' counts as working"
+        what = f"{quoted} under '{header}' counts as working"
         listed = f"failed = {json.dumps(list(failed), ensure_ascii=False)}"
         sheet.warn(code, f"{what}, since {listed}; add any value that means a failure")
     return np.where(is_empty, np.nan, is_failed)
 
 
+def _may_mean_failed(word: str, header: str, failed: Values) -> bool:
+    """For a word that `failed` does not list."""
+    listed = [folded(str(value)) for value in failed]
+    is_a_longer_form = any(len(value) > 1 and value in folded(word) for value in listed)
+    lists_yes_or_no = any(yes_or_no(value) is not None for value in listed)
+    says_so = not lists_yes_or_no and yes_or_no(word) == (_yes_is_failed(header) is not False)
+    return (
+        means_failed(word)
+        or mentions_a_fault(word)
+        or says_so
+        or (is_a_longer_form and not means_working(word))
+    )
+
+
 def word_for_failed(header: str, texts: Sequence[str]) -> str:
     """A word in an unused column that may say that a part has failed, or ""."""
-    yes_is_failed = _yes_is_failed(header)
     may_be_a_status = bool(_MAY_BE_A_STATUS.search(header_words(header)))
-    if yes_is_failed is None and not may_be_a_status and names_a_remark(header):
+    is_yes_or_no = _yes_is_failed(header) is not None
+    if not (is_yes_or_no or may_be_a_status) and names_a_remark(header):
         return ""
-    for text in texts:
-        says_so = yes_is_failed is not None and yes_or_no(text) == yes_is_failed
-        is_unclear = yes_is_failed is not None and folded(text) in ("f", "x")
-        if says_so or is_unclear or means_failed(text):
-            return text
-        if may_be_a_status and folded(text) in _FAILED_AS_A_STATUS:
+    # Beside a word for working, or under a header that asks, any other word may be the one for failed.
+    asks = is_yes_or_no or (may_be_a_status and (mentions_a_fault(header) or any(map(means_working, texts))))
+    for text, failure in zip(texts, _failures(header, texts), strict=True):
+        is_like_one = folded(text) in _FAILED_AS_A_STATUS or mentions_a_fault(text) or text.startswith("#")
+        if (
+            means_failed(text)
+            or (asks and text and failure is not False)
+            or (may_be_a_status and is_like_one)
+        ):
             return text
     return ""

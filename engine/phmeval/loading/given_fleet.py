@@ -10,6 +10,7 @@ from phmeval.fleet.from_records import plain_fleet
 from phmeval.fleet.from_table import frame_fleet, read_fleet
 from phmeval.knowledge.schema import Records
 from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, Location
 from phmeval.tables.reading import Source
 
 
@@ -21,7 +22,19 @@ def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False
 
 def fitting_the_pack(fleet: CheckedFleet, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:
     """Checked together with the inputs that the pack gives."""
+    _refuse_hours_for_a_clock(fleet, pack)
     return without_excess(fleet, pack.catalogue.inputs, pack.defaults, pack.hierarchy, keep_going=keep_going)
+
+
+def _refuse_hours_for_a_clock(fleet: CheckedFleet, pack: PreparedPack) -> None:
+    found = Diagnostics()
+    units = pack.units if fleet.in_hours else {}
+    for (name, node), line in fleet.in_hours.items():
+        if (name, node) in units:
+            unit = units[name, node]
+            what = f"{name} is written in hours, but {node} ages in {unit}"
+            found.problem(Location(fleet.name, line), what, f"give its {unit}, as a bare number")
+    found.raise_problems()
 
 
 def read_given(fleet: object, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:

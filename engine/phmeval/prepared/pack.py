@@ -65,6 +65,17 @@ class PreparedPack:
         return {name: metrics[name] for name in marked + others}
 
     @property
+    def inputs_read(self) -> set[str]:
+        """By any rule, chain or evaluator."""
+        names = {name for rule in self.rules for name in rule.names}
+        for prepared in self.evaluators.values():
+            names.update(each.name for each in prepared.evaluator.inputs)
+            names.update(clock.input for clock in prepared.clocks.values())
+            for chains in prepared.chains.values():
+                names.update(name for chain in chains.values() for name in chain.expression.names)
+        return names
+
+    @property
     def units(self) -> dict[tuple[str, str], str]:
         """By name and node: the unit of each input or metric that counts in a clock of the node's own."""
         return {

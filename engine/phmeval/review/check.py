@@ -68,12 +68,7 @@ def _ask_evaluators(pack: PreparedPack, found: Diagnostics) -> list[Crash]:
 
 
 def _warn_of_unused_inputs(pack: PreparedPack, found: Diagnostics) -> None:
-    used = {name for rule in pack.rules for name in rule.names}
-    for prepared in pack.evaluators.values():
-        used.update(each.name for each in prepared.evaluator.inputs)
-        used.update(clock.input for clock in prepared.clocks.values())
-        for chains in prepared.chains.values():
-            used.update(name for chain in chains.values() for name in chain.expression.names)
+    used = pack.inputs_read
     for name, item in pack.document.table("inputs").entries.items():
         if name not in used:
             message = f"{item.location}: no rule, chain or evaluator reads the input '{name}'"

@@ -4,6 +4,7 @@ import re
 
 from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.status import word_for_failed
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Notice, listing
@@ -16,6 +17,7 @@ def fleet_warnings(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
     return [
         *part_row_warnings(pack, fleet),
         *_hidden_built_ins(pack, fleet),
+        *_unread_failures(pack, fleet),
         *_hours_for_a_clock(pack, fleet),
     ]
 
@@ -35,6 +37,19 @@ def _hidden_built_ins(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
             warnings.append(
                 Notice("built-in-hidden", "", f"{what}, so it does not enter life.risk; {remedy}")
             )
+    return warnings
+
+
+def _unread_failures(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
+    """An input of the pack's own takes a column such as `status` away from the built-in one."""
+    warnings = []
+    for name in fleet.cells:
+        choices = pack.catalogue.inputs[name].choices
+        is_known = name in pack.catalogue.given_way
+        if choices and not is_known and word_for_failed(name, choices) and name not in pack.inputs_read:
+            what = f"{pack.document.nearest('inputs', name).location}: '{name}' tells of failed parts"
+            remedy = "remove this declaration to have it read as inoperative, or give it a rule"
+            warnings.append(Notice("built-in-hidden", "", f"{what}, but nothing reads it; {remedy}"))
     return warnings
 
 

@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.evaluation.phase_ends import DURATION
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.fleet.inputs import MISSION
 from phmeval.numeric import Flags
@@ -81,8 +82,10 @@ def _taking_the_default(name: str, pack: PreparedPack, fleet: CheckedFleet) -> d
 
 
 def _readers(name: str, pack: PreparedPack) -> set[str]:
-    """The nodes at which a rule, a chain or an evaluator's table uses the input."""
+    """The nodes at which a rule, a chain, an evaluator's table or the phases use the input."""
     nodes = {node for rule in pack.rules if name in rule.when.names for node in rule.nodes}
+    if name == DURATION and pack.hierarchy.phases:
+        nodes.add(pack.hierarchy.root)
     for prepared in pack.evaluators.values():
         if any(declared.name == name for declared in prepared.evaluator.inputs):
             nodes.update(prepared.tables)

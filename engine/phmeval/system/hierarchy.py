@@ -55,6 +55,17 @@ class Part:
     """Whether its children run one at a time, in their order."""
     switch_failure: float = 0.0
 
+    @property
+    def without_standby(self) -> str:
+        """For a remedy: how to write this standby so that its children run side by side, at no lower risk."""
+        remedy = 'write needs = "any" in place of standby'
+        if not self.switch_failure:
+            return remedy
+        chance = min(self.switch_failure * (len(self.children) - 1), 1)
+        return (
+            f"{remedy}, and put all the spares in series with one switch, with life.probability = {chance:g}"
+        )
+
     def needs_during(self, phase: str) -> int:
         """How many of its children must work in a phase. A leaf counts as its own one child."""
         return self.needs_in.get(phase, self.needs or 1)

@@ -46,10 +46,12 @@ def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnos
             if others:
                 what = f"'{node}' is below the standby '{standby}', but is shared with '{others[0]}'"
                 reason = "a part that also runs elsewhere does not wait cold"
-                remedy = 'put it in series beside the standby, or write needs = "any" in place of standby'
+                remedy = f"put it in series beside the standby, or {hierarchy.parts[standby].without_standby}"
                 found.problem(location, f"{what}, and {reason}", remedy)
             if part.needs_in:
                 what = f"'{node}' has needs_in, but is below the standby '{standby}'"
                 reason = "its running time does not follow the phases"
-                remedy = f"give needs_in to '{standby}' instead, or remove standby"
+                remedy = (
+                    f"give needs_in to '{standby}' instead, or {hierarchy.parts[standby].without_standby}"
+                )
                 found.problem(nodes.nearest(node, "needs_in").location, f"{what}, so {reason}", remedy)

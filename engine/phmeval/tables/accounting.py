@@ -103,6 +103,7 @@ class Account:
         headers = [each.strip() for each in self._grid.headers]
         self._found[name] = headers.index(header)
         self.used.add(name)
+        self.warnings = [x for x in self.warnings if f"'{header}' is ignored" not in x.message]
 
     def _used_columns(self) -> dict[str, int]:
         # Until anything has been read, the reader is taken to use all that it asked for.

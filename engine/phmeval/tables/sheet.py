@@ -191,6 +191,10 @@ class Sheet:
             values[outside] = np.nan
         return values
 
+    def holds_text(self, column: str) -> bool:
+        """False if the file or the frame gave every cell as a plain number."""
+        return not self._cells(column).dtype.is_numeric()
+
     def holds_dates(self, column: str) -> bool:
         """Whether any cell is a date, other than one that stands for a duration."""
         return any(date_readings(word) and not word.startswith("190") for word in self.words(column)[1][:200])

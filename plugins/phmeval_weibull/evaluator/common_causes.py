@@ -78,7 +78,11 @@ def _fault_of_member(
     if member in standby_above:
         what = f"'{member}' is below the standby '{standby_above[member]}'"
         reason = "its running time does not follow that of the other members"
-        return f"{what}, so {reason}", 'write needs = "any" in place of standby, or take it out of the group'
+        remedy = hierarchy.parts[standby_above[member]].without_standby
+        return (
+            f"{what}, so {reason}",
+            f"{remedy}; or if no such cause can strike it, take it out of the group",
+        )
     return None
 
 

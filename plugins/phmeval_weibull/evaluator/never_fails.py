@@ -12,12 +12,13 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 
 _MOST_NAMED = 5
 _REMEDIES = {
-    "duty": "for a spare that waits, set standby = {} on the group, and give it the duty that it then has",
-    "duration": "for a spare that waits, set standby = {} on the group, and give it the whole mission",
+    "duty": "give a spare the duty that it has once it is called on; that it waits is said by standby",
+    "duration": "give a spare the whole mission; that it waits is said by standby",
     "failure_rate": "give the rate that it has when it runs",
     "probability": "give its probability of failing when it is needed",
     "hazard_factor": "give the factor that it has when it runs",
 }
+_OF_A_CLOCK = "give a spare the use that it has once it is called on"
 
 
 def warn_of_parts_that_never_fail(context: LifeContext) -> None:
@@ -47,7 +48,7 @@ def warn_of_parts_that_never_fail(context: LifeContext) -> None:
         affected = list(dict.fromkeys(groups[part] for part in parts))
         message = (
             f"{place}with {key} = 0, {_named(parts)} can never fail, "
-            f"so the risk of {_named(affected)} counts on a perfect spare; {_REMEDIES[key]}"
+            f"so the risk of {_named(affected)} counts on a perfect spare; {_REMEDIES.get(key, _OF_A_CLOCK)}"
         )
         context.node(parts[0]).warn("never-fails", message)
 
@@ -67,6 +68,12 @@ def _zeros_of_the_fleet(context: LifeContext) -> dict[str, Value]:
         idle = {duration for duration in distinct if ((duration.data == 0) & any_part_runs).any()}
         zeros = {node: duration for node, duration in durations.items() if duration in idle}
     for node in context.nodes:
+        if node.table.clock and node.table.clock in context.inputs:
+            # A mission with no landings at all is no slip.
+            use = node.input(node.table.clock)
+            of_the_mission = context.node(context.hierarchy.root).input(node.table.clock)
+            if ((use.data == 0) & (of_the_mission.data != 0)).any():
+                zeros[node.id] = use
         if _needs_the_fleet(node, "hazard_factor"):
             factor = node.key("hazard_factor")
             if (factor.data == 0).any():

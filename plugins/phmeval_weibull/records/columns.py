@@ -6,7 +6,12 @@ from dataclasses import replace
 from phmeval import Column
 from phmeval_weibull.records.words import FAILURE_HEADERS, YES_IS_RUNNING
 
-_SAYS_HOURS = re.compile("hour|hrs|tsn|小时|飞行时间")
+SAYS_HOURS = re.compile(r"hour|hrs|tsn|\bf?h\b|小时|飞行时间")
+_OTHER_NAMES = (
+    ("landings", "起落", "起落次数", "起落数"),
+    ("cycles", "csn", "循环", "循环数", "循环次数"),
+    ("d", "days", "天", "天数"),
+)
 VAGUE_TIMES = ("time", "hours", "hrs", "duration", "时间", "小时")
 """They could as well be the time that a repair took."""
 FAILURE_TIMES = ("ttf", "time to failure", "failure time", "failure times", "故障时间", "失效时间")
@@ -68,15 +73,20 @@ COLUMNS = (
 )
 
 
+def names_of(unit: str) -> tuple[str, ...]:
+    """The headers that a column of ages in this unit may have."""
+    return next((names for names in _OTHER_NAMES if unit.casefold() in names), (unit,))
+
+
 def columns_in(unit: str) -> tuple[Column, ...]:
     """For a part that ages in this unit. With another clock, a header that says hours is not its age."""
     if unit == "h":
         return COLUMNS
     columns = []
     for column in COLUMNS:
-        aliases = tuple(alias for alias in column.aliases if not _SAYS_HOURS.search(alias))
+        aliases = tuple(alias for alias in column.aliases if not SAYS_HOURS.search(alias))
         if column.name == "time":
-            aliases += (unit,)
+            aliases += names_of(unit)
         is_an_age = column.unit or column.name in ("installed", "removed", "current")
         columns.append(replace(column, aliases=aliases, unit=unit if is_an_age else ""))
     return tuple(columns)

@@ -36,6 +36,9 @@ class LifeRecords:
 
 def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     """Raises InputError."""
+    unit = options.clock.unit
+    if unit != "h":
+        suspects.refuse_another_clock(sheet, unit)
     layout = layout_of(sheet, has_failed=options.failed is not None)
     if layout.form != "stays" and options.clock != Clock(unit=options.clock.unit):
         sheet.warn(
@@ -49,7 +52,9 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
         records = _one_state_each(sheet, layout, options)
     if "count" not in sheet and layout.form != "two counts":
         suspects.refuse_unread_counts(sheet)
-    suspects.refuse_other_ages(sheet, has_time=layout.form not in ("ends", "stays") and "time" in sheet)
+    # Beside a column of landings, one of hours is no second age.
+    has_hours = layout.form not in ("ends", "stays") and "time" in sheet and unit == "h"
+    suspects.refuse_other_ages(sheet, has_time=has_hours)
     sheet.raise_problems()
     sample = records.sample
     running = sample.count.sum() - sample.failures

@@ -4,7 +4,7 @@ import re
 
 from phmeval import Sheet
 from phmeval_weibull.fitting.sample import Flags
-from phmeval_weibull.records.columns import COLUMNS
+from phmeval_weibull.records.columns import COLUMNS, SAYS_HOURS, names_of
 from phmeval_weibull.records.words import (
     ANY_FAILURE,
     FAILED,
@@ -75,6 +75,20 @@ def refuse_contrary_status(sheet: Sheet, column: str, failed: Flags) -> None:
         if says_failed is not None and (says_failed != failed).any():
             what = f"'{sheet.headers[column]}' and '{header}' disagree on which units have failed"
             sheet.problem(what, 'choose with columns = { status = "HEADER" } in the records table')
+
+
+def refuse_another_clock(sheet: Sheet, unit: str) -> None:
+    """For a part that does not age in hours, where the column of its ages is a guess."""
+    if "time" not in sheet or sheet.is_named("time") or sheet.header_is("time", names_of(unit)):
+        return
+    header = sheet.headers["time"]
+    others = sheet.unused()
+    in_its_unit = [each for each in others.headers if others.header_is(each, names_of(unit))]
+    if in_its_unit or SAYS_HOURS.search(header.casefold()):
+        meant = in_its_unit[0] if in_its_unit else "HEADER"
+        remedy = f'name the column of {unit} with columns = {{ time = "{meant}" }} in the records table'
+        sheet.problem(f"the part ages in {unit}, but '{header}' may be its hours", remedy)
+        sheet.raise_problems()
 
 
 def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
