@@ -10,6 +10,9 @@ from phmeval.api.model import Model
 from phmeval.api.results import Results
 from phmeval.api.triage import Triage
 from phmeval.fleet.checked import Fleet
+from phmeval.history.history import History, Stays, Trial
+from phmeval.history.ledger import LogRow
+from phmeval.history.opening import read_history
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
@@ -26,6 +29,7 @@ from phmeval.plugin_api.rollups import Rollup
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.results.explanation import Explanation
+from phmeval.review.backtest import Backtest
 from phmeval.review.cases import CaseResult
 from phmeval.review.check import Check
 from phmeval.review.differences import Diff, ResultChange, VerdictChange
@@ -50,6 +54,7 @@ __all__ = [
     "Answer",
     "Assignment",
     "Axis",
+    "Backtest",
     "Band",
     "Bar",
     "Bars",
@@ -70,6 +75,7 @@ __all__ = [
     "Fleet",
     "Format",
     "Hierarchy",
+    "History",
     "Input",
     "InputError",
     "Invalid",
@@ -78,6 +84,7 @@ __all__ = [
     "Lifetime",
     "Limits",
     "Location",
+    "LogRow",
     "Mark",
     "Match",
     "Metric",
@@ -99,11 +106,13 @@ __all__ = [
     "Rollup",
     "Series",
     "Sheet",
+    "Stays",
     "Structure",
     "Sweep",
     "SweepPoint",
     "Table",
     "Triage",
+    "Trial",
     "Unknown",
     "Value",
     "VerdictChange",
@@ -118,6 +127,7 @@ __all__ = [
     "listing",
     "load",
     "pack_schema",
+    "read_history",
     "read_table",
     "show",
     "suggest",

@@ -27,6 +27,8 @@ TOP_LEVEL_KEYS = (
     "rules",
     "failure_modes",
     "phases",
+    "parts",
+    "history",
     "source",
     "note",
 )

@@ -14,6 +14,7 @@ from phmeval.progress import Progress, silent
 from phmeval.review.differences import Diff
 from phmeval.review.offers import described_offers
 from phmeval.review.schema import schema_of_packs
+from phmeval.tables.given import GivenTables
 
 
 def load(
@@ -25,13 +26,15 @@ def load(
     progress: Progress | None = None,
     keep_going: bool = False,
     fleet: str | os.PathLike[str] | None = None,
+    tables: Mapping[str, object] | None = None,
 ) -> Model:
     """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
     A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
     {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
     used beside the installed ones, or alone without `discover`. `fleet` is a file to use in place of the
-    pack's own fleet. With `keep_going`, a faulty row of that fleet makes its asset unknown.
+    pack's own fleet. With `keep_going`, a faulty row of that fleet, or of the log, makes its asset unknown.
+    `tables` holds data frames, records or cursors that stand in for the files which the pack names so.
     Raises InputError, with every problem.
     """
     source = pack if isinstance(pack, Mapping) else Path(pack)
@@ -39,7 +42,8 @@ def load(
         what = f"a {type(fleet).__name__} is not the path of a file"
         raise refusal(Location("fleet"), what, "pass such a fleet to evaluate")
     fleet_file = None if fleet is None else Path(fleet)
-    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going)
+    given = GivenTables(tables) if tables else None
+    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going, given)
     pack_as_loaded = loader.load(overrides or {}, progress=progress or silent)
     return Model(pack_as_loaded, loader, _snapshot(overrides or {}))
 

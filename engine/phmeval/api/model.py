@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
+from datetime import date
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, BinaryIO, Literal
@@ -28,6 +29,7 @@ from phmeval.problems import Diagnostics, Location, Notice, counted, refusal
 from phmeval.progress import Progress, silent
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import subsystems
+from phmeval.review.backtest import Backtest, as_date, run_backtest
 from phmeval.review.cases import CaseResult, run_cases
 from phmeval.review.check import Check, check_pack
 from phmeval.review.differences import Diff, compare_packs
@@ -240,6 +242,13 @@ class Model:
             pack, checked = self._situation(fleet, mission, keep_going)
         found.raise_problems()
         return Assignment(make_plan(pack, checked, listed, VERDICTS.index(allow), progress or silent))
+
+    def backtest(self, first: date | str, second: date | str) -> Backtest:
+        """Fit to the log as it stood on the first date, and count the failures up to the second.
+
+        Raises InputError.
+        """
+        return run_backtest(self._pack, as_date(first, "first"), as_date(second, "second"))
 
     def check(self) -> Check:
         """How each file was read, and warnings of knowledge that has no effect or is missing."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phmeval.evaluation.phase_ends import DURATION
-from phmeval.fleet.columns import ASSET, input_column
+from phmeval.fleet.columns import input_column
 from phmeval.fleet.from_table import SheetColumn
 from phmeval.fleet.input_check import checked_values
 from phmeval.knowledge.schema import Records
@@ -16,7 +16,7 @@ from phmeval.numeric import Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, listing
 from phmeval.tables.accounting import FileReading
-from phmeval.tables.headers import Column
+from phmeval.tables.headers import ASSET, Column
 from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
 from phmeval.tables.sheet import Sheet
 

@@ -1,17 +1,43 @@
 """phmeval check"""
 
+import csv
+import io
+from dataclasses import astuple
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from phmeval import Check
 from phmeval.cli import console
-from phmeval.cli.options import FleetFile, Pack, Settings, load_pack
-from phmeval.problems import counted
+from phmeval.cli.options import FleetFile, KeepGoing, Pack, Settings, check_out, load_pack
+from phmeval.decoding import shown_path
+from phmeval.export.replacing import replacing
+from phmeval.problems import Diagnostics, counted
 
 
-def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings: Settings = None) -> None:
+def check(
+    context: typer.Context,
+    pack: Pack,
+    fleet: FleetFile = None,
+    settings: Settings = None,
+    rows: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write what became of each row of the log, as CSV.", readable=False
+        ),
+    ] = None,
+    keep_going: KeepGoing = False,
+) -> None:
     """Validate a pack, and show how each of its files was read."""
+    found = Diagnostics()
     with console.showing_progress() as progress:
-        model = load_pack(context, pack, fleet, settings, progress)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going)
+        check_out(model, rows, found, option="--rows")
+        found.raise_problems()
         checked = model.check()
+    if rows:
+        _write_rows(checked, rows)
     counts = [
         counted(checked.nodes, "node"),
         counted(checked.rules, "rule"),
@@ -31,3 +57,11 @@ def check(context: typer.Context, pack: Pack, fleet: FleetFile = None, settings:
     page.warnings(checked.warnings)
     page.show()
     console.finish(checked.crashes)
+
+
+def _write_rows(checked: Check, path: Path) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([("line", "outcome", "reason"), *map(astuple, checked.log_rows())])
+    with replacing(path) as stream:
+        stream.write(text.getvalue().encode("utf-8-sig"))
+    console.complain([f"Wrote {shown_path(path)}"])

@@ -13,6 +13,7 @@ from typer.core import TyperGroup
 from phmeval.cli import console
 from phmeval.cli.advise import advise
 from phmeval.cli.assign import assign
+from phmeval.cli.backtest import backtest
 from phmeval.cli.cases import run_tests
 from phmeval.cli.check import check
 from phmeval.cli.diff import diff
@@ -36,6 +37,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "assign": assign,
     "explain": explain,
     "sweep": sweep,
+    "backtest": backtest,
     "check": check,
     "test": run_tests,
     "diff": diff,
@@ -45,7 +47,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plugins": installed,
     "new-plugin": new_plugin,
 }
-_LATER_COMMANDS = ("assign",)
+_LATER_COMMANDS = ("assign", "backtest")
 """They came after the first release, so a plugin's command of the same name keeps it."""
 
 

@@ -20,6 +20,8 @@ _OPTION_OF_ARGUMENT = {
     Location("metrics"): Location("--metrics"),
     Location("asset"): Location("--asset"),
     Location("nodes"): Location("--node"),
+    Location("first"): Location("--from"),
+    Location("second"): Location("--to"),
 }
 
 Pack = Annotated[
@@ -38,7 +40,7 @@ Settings = Annotated[
     ),
 ]
 KeepGoing = Annotated[
-    bool, typer.Option("--keep-going", help="Make an asset with a faulty fleet row unknown, and go on.")
+    bool, typer.Option("--keep-going", help="Make an asset with a faulty row unknown, and go on.")
 ]
 AnswerFormat = Annotated[Literal["text", "json"], typer.Option("--format", help="What to print.")]
 Full = Annotated[bool, typer.Option("--full", help="Show everything, however long it gets.")]
@@ -104,6 +106,8 @@ def check_name(option: str, name: str | None, known: Collection[str], found: Dia
         found.problem(Location(f"--{option}"), f"there is no {option} '{name}'", suggest(name, known))
 
 
-def check_out(model: Model, out: Path | None, found: Diagnostics, *other_inputs: Path) -> None:
+def check_out(
+    model: Model, out: Path | None, found: Diagnostics, *other_inputs: Path, option: str = "--out"
+) -> None:
     if out and os.path.realpath(out) in map(os.path.realpath, (*model.sources, *other_inputs)):
-        found.problem(Location("--out"), f"{shown_path(out)} is one of the inputs", "choose another name")
+        found.problem(Location(option), f"{shown_path(out)} is one of the inputs", "choose another name")

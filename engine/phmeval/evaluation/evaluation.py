@@ -1,7 +1,7 @@
 """One pass over a fleet: node results, roll-ups, rules and verdicts."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from phmeval.evaluation.workspace import Workspace
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.faulty_rows import faulty_row_outcome
 from phmeval.fleet.inputs import Inputs
+from phmeval.history.explaining import explained
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.exhibits import Bars, Chart, View, Worksheet
 from phmeval.prepared.evaluator import Crash
@@ -38,7 +39,8 @@ class Evaluation:
         self.crashes: list[Crash] = []
         self.diagnostics = Diagnostics()
         self.diagnostics.extend((*pack.warnings, *fleet.warnings, *selection.warnings))
-        inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy, pack.units)
+        from_the_log = partial(explained, pack.book, fleet.assets) if pack.book else None
+        inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy, pack.units, from_the_log)
         self._running = [pack.evaluators[name] for name in selection.evaluators]
         self.workspace = Workspace(
             pack, ValueStore(), self.diagnostics, set(selection.metrics), inputs, self.assets

@@ -12,6 +12,7 @@ from phmeval.evaluation.ranges import check_whole, in_range
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.rolling_up import rolled_up
 from phmeval.evaluation.workspace import Workspace, known
+from phmeval.history.history import History
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table, value_at
@@ -178,6 +179,11 @@ class Turn:
         except TooEntangled as error:
             remedy = "split it into smaller groups, or give it fewer different needs_in and common causes"
             raise refusal(self._node_items[error.node].location, str(error), remedy) from None
+
+    def history(self) -> History | None:
+        if not self.at_load:
+            raise RuntimeError("the history is read while a fleet is evaluated")
+        return self._workspace.pack.history
 
     def declared_inputs(self) -> Mapping[str, Input]:
         return MappingProxyType(self._workspace.pack.catalogue.inputs)

@@ -66,6 +66,11 @@ class Workspace:
             number = number[path[1]]
         written = ("standby", *path) if path == ("switch_failure",) else path
         item = self.pack.document.find("nodes", node, *written)
+        if path == ("failure_rate",) and not item and number is not None:
+            mtbf = known("mtbf", node, 1 / number, self.pack.document.find("nodes", node, "mtbf"))
+            return Value(
+                "failure_rate", node, np.array(number), method="1 / mtbf", terms=[mtbf], origin=mtbf.origin
+            )
         return known(".".join(path), node, number, item)
 
     def absent(self, metric: str, node: str) -> Value:

@@ -13,6 +13,8 @@ from phmeval.problems import Diagnostics, Location, Notice, listing
 from phmeval.tables.accounting import FileReading
 
 ARRAYS = Location("Fleet.from_arrays")
+FROM_THE_LOG = -1
+"""In place of a line of the fleet, for a value that the pack's history gives."""
 
 
 @dataclass(frozen=True)

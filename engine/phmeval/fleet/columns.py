@@ -3,21 +3,12 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from phmeval.fleet.inoperative import mentions_a_fault
+from phmeval.tables.cells.states import mentions_a_fault
 from phmeval.fleet.status import word_for_failed
 from phmeval.plugin_api.declarations import Input
-from phmeval.tables.headers import NODE, Column
+from phmeval.tables.headers import ASSET, NODE, Column
 from phmeval.tables.sheet import Sheet
 
-ASSET = Column(
-    "asset",
-    (
-        *("asset id", "asset no", "tail", "tail number", "tail no"),
-        *("aircraft", "aircraft id", "registration"),
-        *("机号", "飞机号", "飞机编号", "飞机", "装备", "装备编号", "资产", "资产编号", "设备编号"),
-    ),
-    essential=True,
-)
 _MOST_WORDS = 200
 
 

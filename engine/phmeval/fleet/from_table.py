@@ -21,14 +21,14 @@ from phmeval.problems import InputError, Notice, Problem, listing
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.words import Codes
 from phmeval.tables.faults import Faults
-from phmeval.tables.reading import OpenedSheet, Source, open_grid, open_sheet
+from phmeval.tables.reading import Content, OpenedSheet, Source, open_grid, open_sheet
 from phmeval.tables.sheet import Sheet
 
 _HAS_A_UNIT = re.compile(r"[:：]|[^\d\s.,]$")
 
 
 def read_fleet(
-    source: Source, content: bytes, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
+    source: Source, content: Content, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
     owner = "asset" if keep_going else None
     opened = open_sheet(source, content, fleet_columns(declared), owner)

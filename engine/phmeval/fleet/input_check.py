@@ -11,10 +11,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.fleet.inoperative import INOPERATIVE, failures_of, flags_of
+from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import suggest_key
+from phmeval.tables.cells.states import failures_of, flags_of
 
 _FEW_CELLS = 1000
 """Up to here, it is quicker to look at each cell than to find the lowest and the highest."""

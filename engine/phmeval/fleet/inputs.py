@@ -1,12 +1,12 @@
 """An input at a node: the first found of its fleet cell, its `inputs`, its ancestors', and [mission]."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.checked import FROM_THE_LOG, CheckedFleet
 from phmeval.fleet.faulty_rows import soundness
 from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
@@ -27,10 +27,13 @@ def kind_of(declared: Input) -> Kind:
 class _FromFleet(Value):
     file: str = ""
     lines: NDArray[np.int32] | None = None
+    from_the_log: Callable[[Value, int], Value] | None = None
 
     def for_asset(self, asset: int) -> Value:
         line = None if self.lines is None else int(self.lines[asset])
-        return replace(self, origin=Place(Location(self.file, line)))
+        if line == FROM_THE_LOG and self.from_the_log:
+            return self.from_the_log(self, asset)
+        return replace(self, origin=Place(Location(self.file, line if line and line > 0 else None)))
 
 
 @dataclass(eq=False, slots=True)
@@ -68,8 +71,13 @@ class Inputs:
         fleet: CheckedFleet,
         hierarchy: Hierarchy,
         units: Mapping[tuple[str, str], str] | None = None,
+        from_the_log: Callable[[Value, int], Value] | None = None,
     ) -> None:
-        """`units` holds, by input and node, those that are not the declared one."""
+        """`units` holds, by input and node, those that are not the declared one.
+
+        `from_the_log` gives the record of one asset's value, where the pack's history has supplied it.
+        """
+        self._from_the_log = from_the_log
         self._units = units
         self._declared = declared
         self._defaults = defaults
@@ -117,6 +125,7 @@ class Inputs:
         given.method = f"given in the fleet for {node}"
         given.file = self._fleet.name
         given.lines = cells.lines
+        given.from_the_log = self._from_the_log
         if cells.complete:
             return given
         fallback = self._fallback(declared, node, above)

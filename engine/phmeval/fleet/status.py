@@ -7,17 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from phmeval.decoding import folded
-from phmeval.fleet.inoperative import (
-    INOPERATIVE,
-    failures_of,
-    means_failed,
-    means_working,
-    mentions_a_fault,
-    yes_or_no,
-)
+from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import listing
+from phmeval.tables.cells.states import failures_of, means_failed, means_working, mentions_a_fault, yes_or_no
 from phmeval.tables.headers import find_header
 from phmeval.tables.reading import OpenedSheet
 from phmeval.tables.sheet import Sheet

@@ -20,6 +20,9 @@ class Layout:
     whole: bool = False
     by_id: bool = False
     """Whether the items of a list override those that have the same id."""
+    rivals: dict[str, str] = field(default_factory=dict)
+    """For a key, another that says the same, and that it overrides too."""
+    flag: bool = False
     number: bool = False
     whole_number: bool = False
     varies: bool = False
@@ -58,6 +61,8 @@ def _absorb(layout: Layout, annotation: Any, seen: dict[type, dict[str, Layout]]
     elif annotation is float or annotation is int:
         layout.whole_number = annotation is int and not layout.number
         layout.number = True
+    elif annotation is bool:
+        layout.flag = True
     elif annotation is Chain:
         layout.varies = True
         layout.keys = dict.fromkeys(("from", "node"), _ANYTHING)

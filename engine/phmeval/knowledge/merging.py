@@ -37,6 +37,8 @@ class Overrides:
         for name in _unset_names(top):
             if entries.pop(name.value, None) is not None:
                 self._dropped.add(name)
+        for key in top.entries.keys() & layout.rivals.keys():
+            entries.pop(layout.rivals[key], None)
         for key, item in top.entries.items():
             entries[key] = self.apply(entries[key], item, layout.at(key)) if key in entries else item
         if _unset_names(base) and _unset_names(top):

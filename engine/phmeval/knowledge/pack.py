@@ -7,6 +7,7 @@ from pathlib import Path
 
 import phmeval.limits as limits
 from phmeval.decoding import shown_path
+from phmeval.knowledge.copies import Copier, Copies
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
@@ -28,21 +29,35 @@ def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> 
     return layers
 
 
-def merged(
-    layers: Sequence[Item], overrides: Mapping[str, object], layout: Layout, diagnostics: Diagnostics
+def overridden(
+    layers: Sequence[Item],
+    overrides: Mapping[str, object],
+    merger: Overrides,
+    layout: Layout,
+    found: Diagnostics,
 ) -> Item:
-    """The knowledge as one document, with each node already laid over its type."""
-    merger = Overrides()
+    """The layers as one document, with the caller's values set in it."""
     document = reduce(lambda base, top: merger.apply(base, top, layout), layers)
     for key, value in overrides.items():
-        with diagnostics.gathering():
-            document = _with_setting(document, key, value)
+        with found.gathering():
+            document = _with_setting(document, key, value, layout)
+    return document
+
+
+def merged(
+    layers: Sequence[Item], overrides: Mapping[str, object], layout: Layout, diagnostics: Diagnostics
+) -> tuple[Item, Copies]:
+    """The knowledge as one document, with each quantity expanded and each node laid over its type."""
+    merger = Overrides()
+    document = overridden(layers, overrides, merger, layout, diagnostics)
     if len(document.table("nodes").entries) > limits.NODES:
         raise refusal(
             document.table("nodes").location, f"the pack has over {limits.NODES:,} nodes", "split it"
         )
-    document = _with_types_applied(document, merger, layout.at("nodes", ""))
-    return merger.finish(document, layout, diagnostics, {})
+    node_layout = layout.at("nodes", "")
+    copier = Copier(document, merger, node_layout, diagnostics)
+    document = _with_types_applied(copier.expanded(), merger, node_layout)
+    return merger.finish(document, layout, diagnostics, {}), copier.copies
 
 
 def _read_with_bases(
@@ -139,7 +154,7 @@ def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
     return found
 
 
-def _with_setting(document: Item, key: str, value: object) -> Item:
+def _with_setting(document: Item, key: str, value: object, layout: Layout) -> Item:
     """Set one value in place."""
     file = SourceFile(f"--set {key}", Path())
     parts = parse_key(key)
@@ -161,6 +176,9 @@ def _with_setting(document: Item, key: str, value: object) -> Item:
                 value = {deeper: value}
             break
         table = inner
+    rival = layout.at(*path[:-1]).rivals.get(str(path[-1]))
+    if rival and document.find(*path[:-1], rival):
+        document = document.with_item((*path[:-1], rival), None)
     return document.with_item(path, Item.of(value, file, path))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -10,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from phmeval.numeric import Range, plain_number
 
 FORMAT = 1
-LATER_KEYS = ("phases", "needs_in", "standby")
+LATER_KEYS = ("phases", "needs_in", "standby", "parts", "history", "mtbf", "quantity", "required")
 """Keys that came after the first release. An installed evaluator that has one of these names keeps it."""
 NEGLIGIBLE_SUM_ERROR = 1e-9
 
@@ -67,8 +68,10 @@ class Chain(Table):
 class Records(Table):
     """A table of data to read: a path, or a TOML table that also says how to read it."""
 
-    file: str = Field(description="The path of a CSV, TSV, xlsx, xls, ods or Parquet file.")
-    sheet: str | None = Field(default=None, description="The sheet of a workbook.")
+    file: str = Field(description="The path of a CSV, TSV, xlsx, xls, ods, Parquet or SQLite file.")
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook, or the table of a database."
+    )
     columns: dict[str, str] = Field(default_factory=dict, description="Our name = their header.")
     where: dict[str, str | int | float | bool] = Field(
         default_factory=dict, description="Their header = the value of the rows to keep."
@@ -170,11 +173,61 @@ class NodeTable(Table):
     )
     weight: Annotated[float, Range(0)] = Field(default=1, description="Its weight in its parent's mean.")
     failure_rate: Annotated[float, Range(0)] | None = Field(default=None, description="Failures per hour.")
+    mtbf: Annotated[float, Range(0, open_low=True)] | None = Field(
+        default=None, description="The mean hours between failures, in place of failure_rate."
+    )
+    quantity: Annotated[int, Range(1)] = Field(default=1, description="Makes it a group of so many copies.")
+    required: Annotated[int, Range(1)] | None = Field(
+        default=None, description="How many of the copies must work; by default all."
+    )
     duty: Annotated[float, Range(0, 1)] = Field(default=1, description="The share of the time that it runs.")
     failure_modes: Annotated[
         dict[str, Annotated[float, Range(0, 100)]], AfterValidator(_add_up_to_100), Whole()
     ] = Field(default_factory=dict, description="Name = percent, adding up to 100.")
     inputs: dict[str, Any] = Field(default_factory=dict, description="Values of inputs at this node.")
+
+    @model_validator(mode="after")
+    def _one_rate(self) -> Self:
+        if self.mtbf is not None and self.failure_rate is not None:
+            raise Invalid(
+                "'mtbf' and 'failure_rate' say the same thing twice", "remove one", "mtbf", "failure_rate"
+            )
+        return self
+
+    @property
+    def rate(self) -> float | None:
+        """Failures per hour, whichever way it is given."""
+        return self.failure_rate if self.mtbf is None else 1 / self.mtbf
+
+
+class HistoryTable(Table):
+    records: Records = Field(description="The log of removals and installations.")
+    now: Records | None = Field(default=None, description="A table of asset and at: each one's hours today.")
+    as_of: float | datetime | date | None = Field(
+        default=None,
+        description="The date up to which the log is complete; or the hours of every asset today.",
+    )
+    hours_per_day: Annotated[float, Range(0, 24, open_low=True)] | None = Field(
+        default=None, description="For a log by dates: the hours that an asset runs in a day."
+    )
+    starts_new: bool = Field(
+        default=False, description="Whether the first part in each place was new at 0 hours."
+    )
+    since: datetime | date | None = Field(
+        default=None, description="With starts_new: the date on which the assets had 0 hours."
+    )
+    renewed: list[str | int | float | bool] = Field(
+        default_factory=list, description="The statuses, besides failures, after which a unit is as new."
+    )
+    leave_out: list[str] = Field(
+        default_factory=list, description="The nodes and the actions whose rows are not needed."
+    )
+
+    @model_validator(mode="after")
+    def _one_present(self) -> Self:
+        if self.now and isinstance(self.as_of, float):
+            raise Invalid.mix("as_of", "now")
+        return self
 
 
 class RuleTable(Table):

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable, PhaseTable
 from phmeval.prepared.evaluator import PreparedEvaluator
@@ -44,13 +45,14 @@ class LoadCache:
         self,
         tables: Mapping[str, NodeTable],
         phases: Sequence[PhaseTable] | None,
+        copies: Copies,
         document: Item,
         found: Diagnostics,
     ) -> Hierarchy:
         nodes = [(node, vars(table) | {"inputs": None}) for node, table in tables.items()]
-        shape = (nodes, phases)
+        shape = (nodes, phases, copies)
         if self._hierarchy is None or self._shape != shape:
-            self._hierarchy = build_hierarchy(tables, phases, document.table("nodes"), found)
+            self._hierarchy = build_hierarchy(tables, phases, copies, document.table("nodes"), found)
             self._shape = shape
         return self._hierarchy
 
@@ -63,6 +65,8 @@ class LoadCache:
         if not old or old.pack.hierarchy is not pack.hierarchy or old.tables != _tables_of(prepared, pack):
             return False
         if old.pack.catalogue.inputs != pack.catalogue.inputs and old.pack.evaluators[prepared.name].clocks:
+            return False
+        if old.pack.history is not pack.history:
             return False
         givers = {metric.partition(".")[0] for metric in prepared.reads}
         if any(old.pack.evaluators.get(giver) is not pack.evaluators.get(giver) for giver in givers):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phmeval.knowledge.copies import Copies, last_copies
 from phmeval.knowledge.items import Item, SourceFile
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import RecordsTable
@@ -28,7 +29,7 @@ _COLUMNS = (
 )
 
 
-def with_failure_modes(document: Item, files: RecordFiles, found: Diagnostics) -> Item:
+def with_failure_modes(document: Item, copies: Copies, files: RecordFiles, found: Diagnostics) -> Item:
     """The pack's [failure_modes] table, or a node's, may hold `records` in place of percentages."""
     nodes = dict(document.table("nodes").entries)
     tables: list[tuple[str | None, Item]] = []
@@ -40,7 +41,10 @@ def with_failure_modes(document: Item, files: RecordFiles, found: Diagnostics) -
             nodes[node] = item.with_item((KEY,), None)
     for holder, table in tables:
         with found.gathering():
-            for node, modes in _read(table, holder, nodes, files, found).items():
+            by_id = _read(table, holder, {**nodes, **copies}, files, found)
+            for node, modes in (
+                (x, modes) for name, modes in by_id.items() for x in last_copies(copies, name)
+            ):
                 if (other := nodes[node].find(KEY)) and other.path[0] != "types":
                     what = f"the failure modes of '{node}' are given here and at {other.location}"
                     found.problem(modes.location, what, "keep only one")

@@ -9,6 +9,7 @@ from phmeval.fleet.from_arrays import check_fleet
 from phmeval.fleet.from_records import plain_fleet
 from phmeval.fleet.from_table import frame_fleet, read_fleet
 from phmeval.knowledge.schema import Records
+from phmeval.loading.history import with_history
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location
 from phmeval.tables.reading import Source
@@ -21,8 +22,9 @@ def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False
 
 
 def fitting_the_pack(fleet: CheckedFleet, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:
-    """Checked together with the inputs that the pack gives."""
+    """With what the pack's log tells of its assets, and checked together with the pack's own inputs."""
     _refuse_hours_for_a_clock(fleet, pack)
+    fleet = with_history(fleet, pack)
     return without_excess(fleet, pack.catalogue.inputs, pack.defaults, pack.hierarchy, keep_going=keep_going)
 
 

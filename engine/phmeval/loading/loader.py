@@ -10,16 +10,19 @@ from pathlib import Path
 
 from phmeval.evaluation.built_in_rules import built_in_rules
 from phmeval.evaluation.workspace import Workspace
+from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.from_table import read_fleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import MISSION
+from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
-from phmeval.knowledge.pack import merged, read_layers
+from phmeval.knowledge.pack import read_layers
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
+from phmeval.loading.document import whole_document
 from phmeval.loading.evaluators import prepare, start
-from phmeval.loading.failure_modes import with_failure_modes
 from phmeval.loading.given_fleet import fitting_the_pack, read_given
+from phmeval.loading.history import add_history
 from phmeval.loading.requirements import check_requirements
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
@@ -31,6 +34,7 @@ from phmeval.rules.rule import compile_rule
 from phmeval.system.building import nodes_with_life
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.files import RecordFiles
+from phmeval.tables.given import GivenTables
 from phmeval.tables.reading import Source
 
 
@@ -46,7 +50,9 @@ class Loader:
         source: Path | Mapping[str, object],
         fleet: Path | None = None,
         keep_going: bool = False,
+        given: GivenTables | None = None,
     ) -> None:
+        self._given = given
         self.source = source
         self._plugins = plugins
         self._fleet = fleet
@@ -107,17 +113,22 @@ class Loader:
         self, overrides: Mapping[str, object], layers: list[Item], found: Diagnostics, progress: Progress
     ) -> PreparedPack:
         progress("Reading the pack", None)
-        files = RecordFiles()
+        files = RecordFiles(self._given)
         files.encodings = self._encodings
-        document = with_failure_modes(merged(layers, overrides, self._layout, found), files, found)
+        document, copies = whole_document(
+            layers, overrides, self._layout, self._plugins.evaluators, files, found
+        )
         found.absorb(self._found_in_reading)
         tables = PackTables(document, self._layout, self._plugins.evaluators, found)
         if not tables.nodes:
             found.raise_problems()
         unnamed = self.source.resolve().stem if isinstance(self.source, Path) else "pack"
         name = (tables.pack and tables.pack.name) or unnamed
-        pack = PreparedPack(name, document, self._hierarchy(tables, document, found), files)
+        pack = PreparedPack(name, document, self._hierarchy(tables, copies, document, found), files)
         self._declare(pack, tables, found)
+        if tables.has_history:
+            progress("Reading the log", None)
+            add_history(pack, tables.history, copies, self._cache.memory, self._keep_going, found)
         self._prepare(pack, found, progress)
         coverage = {name: prepared.covered for name, prepared in pack.evaluators.items()}
         for table, item in tables.rules:
@@ -127,18 +138,22 @@ class Loader:
         progress("Reading the fleet", None)
         with found.gathering():
             self._add_fleet(pack, tables)
+        if self._given and not found.problems:
+            self._given.refuse_unused(found)
+        # The pack may be sent to other processes, which need no tables.
+        files.given = None
         digests = sorted(filter(None, files.digests.values()))
         content = json.dumps([document.plain(), digests], default=str)
         pack.fingerprint = hashlib.sha256(content.encode()).hexdigest()
         return pack
 
-    def _hierarchy(self, tables: PackTables, document: Item, found: Diagnostics) -> Hierarchy:
+    def _hierarchy(self, tables: PackTables, copies: Copies, document: Item, found: Diagnostics) -> Hierarchy:
         with_life = nodes_with_life(document.table("nodes"))
         if with_life != self._with_life:
             # A life table changes how often a node fails, and so the results of other evaluators.
             self._cache = LoadCache()
             self._with_life = with_life
-        return self._cache.hierarchy(tables.nodes, tables.phases, document, found)
+        return self._cache.hierarchy(tables.nodes, tables.phases, copies, document, found)
 
     def _declare(self, pack: PreparedPack, tables: PackTables, found: Diagnostics) -> None:
         document = pack.document
@@ -175,7 +190,7 @@ class Loader:
             pack.fleet_columns = source.records.columns
             pack.fleet_ignore = source.records.ignore
             pack.fleet_failed = source.records.failed
-            if self._fleet is None or os.path.isfile(source.path):
+            if self._fleet is None or pack.files.exists(source):
                 content = pack.files.content(source)
             if self._fleet is None and key not in memory:
                 memory[key] = read_fleet(source, content, inputs, pack.hierarchy, self._keep_going)
@@ -183,6 +198,8 @@ class Loader:
             pack.files.digests.setdefault(os.path.realpath(self._fleet), "")
             if key not in memory:
                 memory[key] = read_given(self._fleet, pack, keep_going=self._keep_going)
+        if pack.history and key not in memory:
+            pack.fleet = CheckedFleet(tuple(pack.history.assets) or pack.fleet.assets, name=pack.history.name)
         pack.fleet = fitting_the_pack(memory.get(key, pack.fleet), pack, keep_going=self._keep_going)
 
 

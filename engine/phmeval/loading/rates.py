@@ -18,6 +18,7 @@ def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, fo
     for node, table in nodes.items():
         if table.failure_rate is not None and table.failure_rate > _HIGHEST_PLAUSIBLE:
             first_node.setdefault(document.nearest("nodes", node, "failure_rate"), node)
+    _warn_of_short_mtbfs(nodes, document, found)
     items = list(first_node)
     for item in items[:_MOST_WARNINGS]:
         rate = float(item.value)
@@ -31,3 +32,12 @@ def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, fo
         places = listing(f"{dotted(item.path)} ({item.location})" for item in rest)
         message = f"the rate is also over 1 failure an hour in {counted(len(rest), 'more place')}: {places}"
         found.warn("implausible-rate", message)
+
+
+def _warn_of_short_mtbfs(nodes: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> None:
+    short = [node for node, table in nodes.items() if table.mtbf and table.mtbf < 1 / _HIGHEST_PLAUSIBLE]
+    if short:
+        what = f"{document.nearest('nodes', short[0], 'mtbf').location}: mtbf is under an hour for {listing(short)}"
+        found.warn(
+            "implausible-rate", f"{what}; if that is failures per hour, call it failure_rate", short[0]
+        )

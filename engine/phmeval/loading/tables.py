@@ -8,6 +8,7 @@ from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.schema import (
     FORMAT,
+    HistoryTable,
     InputTable,
     NodeTable,
     PackTable,
@@ -28,9 +29,13 @@ TableT = TypeVar("TableT", bound=Table)
 def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
     node = layout_of(NodeTable)
     node.keys = node.keys | {name: layout_of(offer.thing.node_table) for name, offer in evaluators.items()}
+    if "mtbf" not in evaluators:
+        node.rivals = {"mtbf": "failure_rate", "failure_rate": "mtbf"}
     keys = {key: Layout() for key in TOP_LEVEL_KEYS} | {
         "pack": layout_of(PackTable),
         "fleet": layout_of(RecordsTable),
+        "parts": layout_of(RecordsTable),
+        "history": layout_of(HistoryTable),
         "failure_modes": layout_of(RecordsTable),
         "inputs": Layout(each=layout_of(InputTable)),
         "phases": Layout(each=layout_of(PhaseTable)),
@@ -52,8 +57,12 @@ class PackTables:
         self._check_top_level()
         self.pack = self._valid(PackTable, "pack") if "pack" in document.entries else None
         self.fleet = self._valid(RecordsTable, "fleet") if "fleet" in document.entries else None
+        self.has_history = "history" in document.entries and "history" not in evaluators
+        self.history = self._whole(HistoryTable, "history") if self.has_history else None
         self.inputs = {
-            name: table for name in document.table("inputs").entries if (table := self._whole_input(name))
+            name: table
+            for name in document.table("inputs").entries
+            if (table := self._whole(InputTable, "inputs", name))
         }
         self.nodes = {name: self._node("nodes", name) for name in document.table("nodes").entries}
         for name in document.table("types").entries:
@@ -68,9 +77,10 @@ class PackTables:
         self._found.problems += checked.problems
         return checked.table
 
-    def _whole_input(self, name: str) -> InputTable | None:
+    def _whole(self, model: type[TableT], *path: str) -> TableT | None:
+        """None if any of its keys is faulty."""
         before = len(self._found.problems)
-        table = self._valid(InputTable, "inputs", name)
+        table = self._valid(model, *path)
         return table if len(self._found.problems) == before else None
 
     def _check_top_level(self) -> None:

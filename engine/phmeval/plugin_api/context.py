@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from phmeval.history.history import History
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.plugin_api.host import Host
@@ -55,6 +56,11 @@ class Context(Generic[NodeT]):
     def inputs(self) -> Mapping[str, Input]:
         """Every input that the pack and the plugins declare, by name."""
         return self._host.declared_inputs()
+
+    @property
+    def history(self) -> History | None:
+        """The pack's log of removals, if it has one. It is for `prepare` and `backtest`."""
+        return self._host.history()
 
     def given(self, name: str) -> Mapping[str, Value]:
         """An input, at just those nodes for which the fleet or the pack gives it."""

@@ -1,9 +1,11 @@
 """The base class of evaluators."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import ClassVar, Generic, TypeVar
 
 from phmeval.knowledge.schema import Table
+from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.declarations import Input, Metric, Remedies
 from phmeval.plugin_api.exhibits import Bars, Chart, View, Worksheet
@@ -44,6 +46,13 @@ class Evaluator(Generic[NodeT, SettingsT]):
 
     def review(self, context: Context[NodeT]) -> None:
         """For `phmeval check` alone: warn of knowledge that is valid, but probably not what was meant."""
+
+    def backtest(self, context: Context[NodeT], first: date, second: date) -> Answer | None:
+        """For `phmeval backtest`: whether what was known on the first date foretold the time to the second.
+
+        Each entry of a table in its `data` that has a key `consistent` counts as one test.
+        """
+        return None
 
     def evaluate(self, context: Context[NodeT]) -> None:
         """Give the metrics of all nodes for a fleet. By default, `evaluate_node` for each with a table."""

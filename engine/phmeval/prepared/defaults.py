@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from phmeval.fleet.inoperative import yes_or_no
 from phmeval.fleet.inputs import MISSION, Defaults, kind_of
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.catalogue import Catalogue
 from phmeval.problems import Diagnostics, closest, suggest_key
+from phmeval.tables.cells.states import yes_or_no
 from phmeval.values import Value
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.inputs import Defaults
+from phmeval.history.book import Book
+from phmeval.history.history import History
 from phmeval.knowledge.items import Item
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.rollups import Rollup
@@ -36,6 +38,9 @@ class PreparedPack:
     built_in_rules: dict[str, Rule] = field(default_factory=dict)
     """Those that hold whatever the pack's own say, by their usual ids."""
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
+    history: History | None = None
+    book: Book | None = None
+    """What `history` rests on, for the ages and their explanations."""
     fleet_columns: dict[str, str] = field(default_factory=dict)
     fleet_ignore: list[str] = field(default_factory=list)
     fleet_failed: list[str | int | float | bool] | None = None

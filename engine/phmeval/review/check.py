@@ -1,10 +1,11 @@
 """How a pack was read, and knowledge that is valid but has no effect or is missing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
+from phmeval.history.ledger import Ledger, LogRow
 from phmeval.plugin_api.context import Context
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -26,6 +27,11 @@ class Check:
     warnings: tuple[Notice, ...]
     crashes: tuple[Crash, ...]
     """With any, the pack could not be checked whole."""
+    _ledger: Ledger | None = field(default=None, repr=False, compare=False)
+
+    def log_rows(self) -> list[LogRow]:
+        """What became of each row of the pack's log."""
+        return self._ledger.rows() if self._ledger else []
 
 
 def check_pack(pack: PreparedPack) -> Check:
@@ -43,6 +49,7 @@ def check_pack(pack: PreparedPack) -> Check:
         readings=tuple(pack.readings(pack.fleet)),
         warnings=found.warnings,
         crashes=crashes,
+        _ledger=pack.book.ledger if pack.book else None,
     )
 
 

@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.knowledge.schema import (
     Chain,
+    HistoryTable,
     InputTable,
     NodeTable,
     PackTable,
@@ -42,6 +43,7 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
         Chain,
         PhaseTable,
         StandbyTable,
+        HistoryTable,
     ]
     own_models = list(models)
     models += [table for each in evaluators.values() for table in (each.node_table, each.pack_table)]
@@ -88,6 +90,8 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
         "pack": ref(PackTable),
         "mission": given | {"description": "Values of inputs for the whole pack."},
         "fleet": ref(RecordsTable),
+        "parts": ref(RecordsTable),
+        "history": ref(HistoryTable),
         "failure_modes": ref(RecordsTable),
         "inputs": named(InputTable, "Inputs of your own, for rules and chains."),
         "phases": {

@@ -111,7 +111,7 @@ def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: D
     wanted = getattr(table, key)
     attribute = "id" if key == "node" else key
     held = {node: getattr(part, attribute) for node, part in hierarchy.parts.items()}
-    nodes = [node for node, value in held.items() if value == wanted]
+    nodes = hierarchy.named(wanted) if key == "node" else [x for x, value in held.items() if value == wanted]
     if not nodes:
         what = f"rule '{table.id}' applies to no node, since none has the {attribute} '{wanted}'"
         remedy = suggest(wanted, dict.fromkeys(filter(None, held.values())), "remove the rule")

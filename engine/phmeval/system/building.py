@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import networkx as nx
 
 import phmeval.limits as limits
+from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable, PhaseTable
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
@@ -24,6 +25,7 @@ def nodes_with_life(nodes: Item) -> frozenset[str]:
 def build_hierarchy(
     tables: Mapping[str, NodeTable],
     phases: Sequence[PhaseTable] | None,
+    copies: Copies,
     nodes: Item,
     diagnostics: Diagnostics,
 ) -> Hierarchy:
@@ -59,7 +61,7 @@ def build_hierarchy(
     _break_cycles(graph, tables, nodes, diagnostics)
     roots = _roots(graph, excused, nodes, diagnostics)
     flown = tuple(Phase(phase.name, phase.duration) for phase in phases or ())
-    hierarchy = Hierarchy(graph, tables, roots, nodes_with_life(nodes), flown)
+    hierarchy = Hierarchy(graph, tables, roots, nodes_with_life(nodes), flown, copies)
     if phases is not None:
         check_needs_in(tables, phases, nodes, diagnostics)
     check_standbys(hierarchy, tables, nodes, diagnostics)
@@ -98,7 +100,8 @@ def _roots(
     for stray in roots[1:]:
         if stray not in excused:
             what = f"'{stray}' is no node's child, but only one node can be the root ({listing(roots, 4)})"
-            remedy = "add it to the children of a node"
+            is_a_row = not nodes.nearest(stray).file.text and nodes.nearest(stray).location.line
+            remedy = "give it a parent" if is_a_row else "add it to the children of a node"
             if closest(stray, set(graph) - set(roots), cutoff=0.75):
                 remedy += f", or {suggest(stray, set(graph) - set(roots))}"
             diagnostics.problem(nodes.nearest(stray).location, what, remedy)

@@ -8,6 +8,7 @@ from typing import Any, Literal, NoReturn, TypeVar
 
 import networkx as nx
 
+from phmeval.knowledge.copies import Copies, last_copies
 from phmeval.knowledge.schema import NodeTable
 from phmeval.system.failure_rates import FailureRates
 
@@ -105,7 +106,9 @@ class Hierarchy:
         roots: list[str],
         with_life: frozenset[str] = frozenset(),
         phases: tuple[Phase, ...] = (),
+        copies: Copies | None = None,
     ) -> None:
+        self._copies = dict(copies or {})
         self.phases = phases
         """In the order in which they are flown; none if the mission is all of a piece."""
         self.graph: nx.DiGraph[str] = nx.freeze(graph)
@@ -142,13 +145,21 @@ class Hierarchy:
             parents=parents,
             needs=_count("any" if table.standby else table.needs, len(children)),
             weight=table.weight,
-            failure_rate=table.failure_rate,
+            failure_rate=table.rate,
             duty=table.duty,
             failure_modes=_ReadOnly(table.failure_modes),
             needs_in=_ReadOnly(needs_in),
             standby=bool(table.standby and children),
             switch_failure=table.standby.switch_failure if table.standby else 0.0,
         )
+
+    def named(self, node: str) -> list[str]:
+        """The nodes that an id means: itself, or its copies if a quantity above it has copied it."""
+        return [each for each in last_copies(self._copies, node, self.parts) if each in self.parts]
+
+    def copies(self, node: str) -> list[str]:
+        """As `named`, but a group that a quantity has made also stands for its copies."""
+        return [each for each in last_copies(self._copies, node) if each in self.parts]
 
     def below(self, node: str) -> list[str]:
         """`node` and every distinct node under it, in outline order."""

@@ -40,6 +40,15 @@ class Column:
     """A hint that makes a large file quicker to read."""
 
 
+ASSET = Column(
+    "asset",
+    (
+        *("asset id", "asset no", "tail", "tail number", "tail no"),
+        *("aircraft", "aircraft id", "registration"),
+        *("机号", "飞机号", "飞机编号", "飞机", "装备", "装备编号", "资产", "资产编号", "设备编号"),
+    ),
+    essential=True,
+)
 NODE = Column(
     "node",
     (

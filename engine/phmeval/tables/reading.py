@@ -15,11 +15,16 @@ from phmeval.problems import Diagnostics, Location, Notice, closest, counted, li
 from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import Faults, spreadsheet_errors
+from phmeval.tables.formats.database import SQLITE, committed
+from phmeval.tables.given import GivenTable
 from phmeval.tables.grid import Grid, Wanted
 from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.totals import check_for_totals
 from phmeval.tables.vocabulary import names_a_remark, names_an_identifier
+
+Content = bytes | GivenTable
+"""That of a file, or what stands in for it."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,8 @@ class Source:
         return self.item.nearest(*keys).location if self.item else Location(shown_path(self.path))
 
     def content(self) -> bytes:
-        return read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
+        content = read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
+        return committed(content, self.path) if content.startswith(SQLITE) else content
 
 
 class OpenedSheet(NamedTuple):
@@ -52,11 +58,13 @@ class OpenedSheet(NamedTuple):
 
 
 def open_sheet(
-    source: Source, content: bytes, columns: Sequence[Column], owner: str | None = None
+    source: Source, content: Content, columns: Sequence[Column], owner: str | None = None
 ) -> OpenedSheet:
     """`owner` is as in `Wanted`."""
     from phmeval.tables.formats.detecting import read_grid
 
+    if isinstance(content, GivenTable):
+        return open_grid(content.grid(), source, columns)
     records = source.records
     # A column that `where` looks at stays text, so that 007 is not 7.
     untyped = [replace(column, holds=None) for column in columns]

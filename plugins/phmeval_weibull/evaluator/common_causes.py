@@ -49,7 +49,11 @@ def _named_members(
     """Each with the path of the key that names it."""
     by_type = context.hierarchy.by_type
     if table.type is None:
-        named = [(member, ("members", index)) for index, member in enumerate(table.members or ())]
+        named = [
+            (member, ("members", index))
+            for index, written in enumerate(table.members or ())
+            for member in context.hierarchy.copies(written) or [written]
+        ]
         if not named:
             context.problem(
                 "the group has no members", "list them, or remove the group", KEY, name, "members"

@@ -1,10 +1,13 @@
 """The evaluator `life`: a life model for each part, its risk on the mission, and what to do about it."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from functools import partial
 
 import phmeval
-from phmeval import Bars, Chain, Chart, Hierarchy, Metric, Remedies, Value, View
+from phmeval import Answer, Bars, Chain, Chart, Hierarchy, Metric, Remedies, Value, View
+from phmeval_weibull.backtest.answer import backtest
+from phmeval_weibull.backtest.subjects import Models
 from phmeval_weibull.evaluator.breakdown import breakdown_view, phase_plots
 from phmeval_weibull.evaluator.common_causes import read_common_causes
 from phmeval_weibull.evaluator.conditions import UNCHECKED, check_latent, set_clock
@@ -15,6 +18,7 @@ from phmeval_weibull.evaluator.decisions import (
     give_timed_importance,
 )
 from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes, warn_of_unchecked_subsystems
+from phmeval_weibull.evaluator.logged import pools, sample_of
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS, metrics_of
 from phmeval_weibull.evaluator.models import (
     LifeContext,
@@ -40,11 +44,12 @@ from phmeval_weibull.evaluator.risks import (
     own_risks_of,
 )
 from phmeval_weibull.evaluator.spares import give_spares
-from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
+from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable, options_of
 from phmeval_weibull.evaluator.timed import TimedRisks, timed_model
 from phmeval_weibull.evaluator.views import Fits, driver_plots, fit_plots, fits_view
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.summary import FitOptions, FittedSample, fit_sample
 from phmeval_weibull.records.columns import columns_in
 from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
@@ -78,6 +83,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         self.sharing: dict[object, list[str]] = {}
         """The nodes that have one and the same Weibull model."""
         self._has_column_found = False
+        self._pools = pools(context)
         problems: list[phmeval.Problem] = []
         for node in context.nodes:
             try:
@@ -101,7 +107,9 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         table = node.table
         check_latent(context, node)
         unit = set_clock(context, node)
-        if table.records:
+        if table.history and context.history is None:
+            node.problem("the pack has no log", "add [history], or give records in its place", "history")
+        elif table.is_fitted:
             self._fit(context, node, unit)
         elif table.scale and not _weibull_needs_the_fleet(node):
             weibull = give_stated(node)
@@ -114,15 +122,13 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
     def _fit(self, context: LifeContext, node: LifeNode, unit: str) -> None:
         table = node.table
         settings = self.settings
-        assert table.records
-        assert not isinstance(table.shape, Chain)
-        prior = (table.shape_prior.low, table.shape_prior.high) if table.shape_prior else None
-        fit_options = FitOptions(
-            table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
-        )
-        key = (node.records_identity("records"), table.as_of, table.hours_per_day, unit, fit_options)
+        fit_options = options_of(table, settings)
+        source = tuple(self._pools[node.id]) if table.history else node.records_identity("records")
+        key = (source, table.as_of, table.hours_per_day, unit, fit_options)
         if key in self.sharing:
             fitted = self.fitted[self.sharing[key][0]]
+        elif context.history and table.history:
+            fitted = _remembered_fit(context, sample_of(context.history.stays(source)), fit_options)
         else:
             fitted = self._read_and_fit(context, node, fit_options, unit)
         self.sharing.setdefault(key, []).append(node.id)
@@ -140,8 +146,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         )
         sheet = node.records(columns_in(unit), "records")
         records = read_records(sheet, read_options)
-        sample = records.sample.in_order()
-        fitted = context.remembered((sample.digest, fit_options), lambda: fit_sample(sample, fit_options))
+        fitted = _remembered_fit(context, records.sample.in_order(), fit_options)
         warn_of_occasions(sheet, records.sample, records.rows, occasions, fitted.fit)
         self._has_column_found |= "found" in sheet
         return fitted
@@ -220,6 +225,12 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             drawn[name] = DrawnPart(fitted, self.uncertainties[fitted], life)
         return drawn
 
+    def backtest(self, context: LifeContext, first: date, second: date) -> Answer | None:
+        models = Models(
+            self.settings, self.lattice, self._pools, self.weibulls, self.fitted, self.uncertainties
+        )
+        return backtest(context, models, first, second)
+
     def _fits(self) -> Fits:
         fits: dict[FittedSample, list[str]] = {}
         for node, fitted in self.fitted.items():
@@ -235,6 +246,10 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         if asset is None:
             return fit_plots(context, self._fits(), self.settings.confidence)
         return [*driver_plots(context, asset), *phase_plots(context, asset)]
+
+
+def _remembered_fit(context: LifeContext, sample: Sample, options: FitOptions) -> FittedSample:
+    return context.remembered((sample.digest, options), lambda: fit_sample(sample, options))
 
 
 def _give_limits(context: LifeContext, own_risks: Mapping[str, Value], timed: TimedRisks | None) -> None:

@@ -46,9 +46,13 @@ def give_fitted(node: LifeNode, fitted: FittedSample, method: BoundsMethod, cont
     fit = fitted.fit
     table = node.table
     confidence = context.setting("confidence")
-    assert table.records
-    counted = f"counted in {table.records.file} ({fitted.records})"
-    uses = [node.give("failures", fit.failures, counted, uses=(), origin=node.origin("records"))]
+    if table.records:
+        counted = f"counted in {table.records.file} ({fitted.records})"
+        origin = node.origin("records")
+    else:
+        counted = f"counted in the log ({fitted.records})"
+        origin = node.origin("history")
+    uses = [node.give("failures", fit.failures, counted, uses=(), origin=origin)]
     if table.shape:
         uses.append(node.key("shape"))
     if table.shape_prior:

@@ -93,7 +93,7 @@ def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
         factors = [node.attribute("duty")]
         if table:
             factors += _keys_known_without_a_fleet(node, "hazard_factor")
-        has_weibull = table and (table.scale or table.records)
+        has_weibull = table and (table.scale or table.is_fitted)
         if not has_weibull:
             if node.part.failure_rate is None:
                 return None

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from phmeval import Chain, Invalid, Range, Records, Table, Whole
 from phmeval_weibull.fitting.estimate import CONFIDENCES, BoundsMethod
 from phmeval_weibull.fitting.regression import Ranks, are_ranks
-from phmeval_weibull.fitting.summary import Method
+from phmeval_weibull.fitting.summary import FitOptions, Method
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
 
@@ -19,6 +19,7 @@ _EXCLUSIVE_KEYS = (
     ("probability", "scale"),
     ("probability", "records"),
     ("probability", "clock"),
+    *(("history", other) for other in ("records", "scale", "probability", "as_of", "hours_per_day")),
 )
 
 
@@ -68,6 +69,9 @@ class LifeTable(Table):
         default=None, description="The Weibull scale, in hours or the unit of its clock."
     )
     records: Records | None = Field(default=None, description="Failure and running times to fit.")
+    history: bool = Field(
+        default=False, description="Whether to fit its type to the stays in the pack's log."
+    )
     probability: Annotated[float | Chain, Range(0, 1)] | None = Field(
         default=None, description="A fixed probability of failing during the mission."
     )
@@ -100,20 +104,20 @@ class LifeTable(Table):
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
-        given = self.model_fields_set
+        given = self.model_fields_set if self.history else self.model_fields_set - {"history"}
         for first, second in _EXCLUSIVE_KEYS:
             if first in given and second in given:
                 raise Invalid.mix(first, second)
         if "scale" in given and "shape" not in given:
             raise Invalid("there is a scale but no shape", "add shape", "scale")
-        if "shape" in given and not given & {"scale", "records"}:
+        if "shape" in given and not given & {"scale", "records", "history"}:
             raise Invalid("there is a shape but no scale", "add scale, or records to fit it from", "shape")
         for key in ("method", "shape_prior", "bounds", "as_of", "hours_per_day"):
-            if key in given and "records" not in given:
+            if key in given and not self.is_fitted:
                 raise Invalid(
                     "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key
                 )
-        if "clock" in given and not given & {"scale", "records"}:
+        if "clock" in given and not given & {"scale", "records", "history"}:
             what = "a failure_rate is always per hour, and nothing else here could count in a clock"
             raise Invalid(what, "give shape = 1 and a scale in the clock's unit, or remove clock", "clock")
         if "ranks" in given and self.method != "rank-regression":
@@ -121,11 +125,15 @@ class LifeTable(Table):
         for key in ("shape", "shape_prior", "bounds"):
             if key in given and self.method == "rank-regression":
                 raise Invalid.mix(key, "method")
-        if self.records and isinstance(self.shape, Chain):
+        if self.is_fitted and isinstance(self.shape, Chain):
             raise Invalid(
                 "records are fitted once, so their shape cannot be chained", "give a number", "shape"
             )
         return self
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.records is not None or self.history
 
     @property
     def plain_ranks(self) -> Ranks:
@@ -172,3 +180,12 @@ class LifeSettings(Table):
             word: occasion.every if isinstance(occasion, Inspection) else occasion
             for word, occasion in self.occasions.items()
         }
+
+
+def options_of(table: LifeTable, settings: LifeSettings) -> FitOptions:
+    """For a table that is fitted."""
+    assert not isinstance(table.shape, Chain)
+    prior = (table.shape_prior.low, table.shape_prior.high) if table.shape_prior else None
+    return FitOptions(
+        table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
+    )

@@ -11,6 +11,7 @@ from phmeval.decoding import as_utf8
 from phmeval.knowledge.schema import Records
 from phmeval.problems import Diagnostics, InputError, Location, refusal
 from phmeval.tables.formats.choosing import choose_sheet
+from phmeval.tables.formats.database import SQLITE, read_database
 from phmeval.tables.formats.delimited import read_delimited
 from phmeval.tables.formats.opendocument import ods_pages
 from phmeval.tables.formats.pages import Page
@@ -30,6 +31,8 @@ _MARKUP = (b"<html", b"<?xml", b"<!doctype", b"<table")
 def read_grid(
     content: bytes, name: str, wanted: Wanted, records: Records, asked_at: Location, found: Diagnostics
 ) -> Grid:
+    if content.startswith(SQLITE):
+        return read_database(content, name, wanted, records.sheet, asked_at)
     is_workbook = content.startswith((_ZIP, _OLE))
     # A CSV may start with the header PAR1 too, but it holds no zero bytes.
     is_parquet = content.startswith(_PARQUET) and b"\0" in content

@@ -26,6 +26,14 @@ def read_frame(frame: Any, name: str) -> Grid:
     return _grid(name, _columns(frame, name))
 
 
+def read_rows(headers: Sequence[str], rows: Sequence[Sequence[object]], name: str) -> Grid:
+    return _grid(name, _row_columns(headers, rows))
+
+
+def _row_columns(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> list[_Column]:
+    return [_object_column(header, [row[at] for row in rows]) for at, header in enumerate(headers)]
+
+
 def grid_of_objects(name: str, header: str, things: Iterable[object]) -> Grid:
     """Python objects as a grid of one column."""
     return _grid(name, [_object_column(header, things)])
@@ -48,10 +56,19 @@ def _columns(frame: Any, name: str) -> list[_Column]:
     if hasattr(frame, "__arrow_c_stream__"):
         table = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
         return [_from_polars(cells) for cells in table.get_columns()]
+    if hasattr(frame, "fetchall") and getattr(frame, "description", None):
+        return _cursor_columns(frame)
     if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         return _record_columns(frame, name)
     what = f"a {type(frame).__name__} is not a table"
     raise refusal(Location(name), what, "pass a path, a data frame, a list of records or a phmeval.Fleet")
+
+
+def _cursor_columns(cursor: Any) -> list[_Column]:
+    """A database's cursor. Its rows may be bare tuples, or dicts if the caller has asked for those."""
+    headers = [str(column[0]) for column in cursor.description]
+    rows = [[row[x] for x in headers] if isinstance(row, Mapping) else row for row in cursor.fetchall()]
+    return _row_columns(headers, rows)
 
 
 def _pandas_columns(frame: Any) -> list[_Column]:
@@ -109,7 +126,9 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
         return {name: record[name] for name in record.dtype.names}
     if is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in fields(record)}
-    raise refusal(place, f"a {type(record).__name__} is not a record", "give each row as a dict")
+    raise refusal(
+        place, f"a {type(record).__name__} is not a record", "give each row as a dict, or pass the cursor"
+    )
 
 
 def _object_column(header: str, things: Iterable[object]) -> _Column:

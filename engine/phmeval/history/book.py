@@ -1,0 +1,147 @@
+"""All that a log has told, as arrays: for life records, for today's ages, and for their explanations."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.history.entry_ages import Entries
+from phmeval.history.hours import Readings
+from phmeval.history.ledger import Ledger
+from phmeval.history.pairing import LoggedStays
+from phmeval.history.places import Position
+from phmeval.history.rows import Columnar, Indices
+from phmeval.history.timeline import Timeline
+from phmeval.numeric import Flags, Floats
+from phmeval.problems import Location, Problem
+
+
+@dataclass(frozen=True)
+class Spans(Columnar):
+    """Stays from the reading of a meter to another, which is today's for one that has not ended."""
+
+    asset: NDArray[np.int32]
+    meter: Indices
+    rate: Floats
+    """The age that it gains for each step of the meter."""
+    start: Floats
+    end: Floats
+    start_date: Floats
+    """-inf for a part that the asset has had since it was new."""
+    end_date: Floats
+    """inf for one that has not ended."""
+    entry: Floats
+    failed: Flags
+
+    def age_at(self, reading: Floats) -> Floats:
+        return np.asarray(self.entry + np.maximum(reading - self.start, 0) * self.rate)
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    name: str
+    lines: NDArray[np.int32]
+    """Of each row of the sheet."""
+    assets: Sequence[str]
+    nodes: Mapping[str, Position]
+    serials: Sequence[str]
+    stays: LoggedStays
+    """With the start of a first part filled in, if the assets started new."""
+    entries: Entries
+    timeline: Timeline
+    readings: Readings
+    starts_new: Location | None
+    """Where the pack says so, if it does."""
+    now: Location
+    """Where today's readings are given."""
+    faults: Mapping[str, Problem]
+    """Where faulty rows were passed over: the first problem of each such asset."""
+    ledger: Ledger
+
+    @cached_property
+    def node_numbers(self) -> dict[str, int]:
+        return {node: number for number, node in enumerate(self.nodes)}
+
+    @cached_property
+    def asset_numbers(self) -> dict[str, int]:
+        return {asset: number for number, asset in enumerate(self.assets)}
+
+    @cached_property
+    def _last_stays(self) -> list[Indices]:
+        """For each node, the last stay of each asset that has a row there."""
+        last = np.flatnonzero(self.stays.is_last)
+        nodes = self.stays.node[last]
+        ends = np.cumsum(np.bincount(nodes, minlength=len(self.nodes)))
+        return np.split(last[np.argsort(nodes, kind="stable")], ends[:-1])
+
+    def last_stays(self, node: str) -> Indices:
+        return self._last_stays[self.node_numbers[node]]
+
+    def spans(self, nodes: Iterable[str]) -> Spans:
+        """All at these nodes, with those of the places that have no row."""
+        named = list(nodes)
+        is_chosen = np.zeros(len(self.nodes), dtype=bool)
+        is_chosen[[self.node_numbers[node] for node in named]] = True
+        parts = [self.logged(np.flatnonzero(is_chosen[self.stays.node]))]
+        parts += [self.never_replaced(node) for node in named if self.starts_new]
+        return Spans(
+            **{name: np.concatenate([vars(each)[name] for each in parts]) for name in vars(parts[0])}
+        )
+
+    def logged(self, chosen: Indices) -> Spans:
+        stays = self.stays
+        meters = self.timeline.meters
+        asset = stays.asset[chosen]
+        node = stays.node[chosen]
+        meter = meters.of_node[node]
+        is_open = stays.is_open[chosen]
+        return Spans(
+            asset,
+            meter,
+            meters.rates[node],
+            stays.start[chosen],
+            np.where(is_open, self.timeline.today[meter, asset], stays.end[chosen]),
+            stays.start_date[chosen],
+            np.where(is_open, np.inf, stays.end_date[chosen]),
+            self.entries.ages[chosen],
+            stays.failed[chosen],
+        )
+
+    def never_replaced(self, node: str) -> Spans:
+        """The places at a node that have no row. If the assets started new, each still has its first part."""
+        number = self.node_numbers[node]
+        timeline = self.timeline
+        is_silent = np.ones(len(self.assets), dtype=bool)
+        is_silent[self.stays.asset[self.last_stays(node)]] = False
+        is_silent[[self.asset_numbers[asset] for asset in self.faults]] = False
+        asset = np.flatnonzero(is_silent).astype(np.int32)
+        meter = timeline.meters.of_node[number]
+        count = len(asset)
+        return Spans(
+            asset,
+            np.full(count, meter),
+            np.full(count, timeline.meters.rates[number]),
+            timeline.zero[meter, asset],
+            timeline.today[meter, asset],
+            np.full(count, -np.inf),
+            np.full(count, np.inf),
+            np.zeros(count),
+            np.zeros(count, dtype=bool),
+        )
+
+    def ages(self, node: str) -> Floats:
+        """Today's, for each asset; NaN where it is not known, or the place is empty."""
+        ages = np.full(len(self.assets), np.nan)
+        last = self.last_stays(node)
+        parts = [self.logged(last[self.stays.is_open[last]])]
+        parts += [self.never_replaced(node)] if self.starts_new else []
+        for spans in parts:
+            ages[spans.asset] = spans.age_at(spans.end)
+        return ages
+
+    def empty_places(self, node: str) -> Indices:
+        """The assets in which the node's unit was removed, and not replaced."""
+        last = self.last_stays(node)
+        return self.stays.asset[last[~self.stays.is_open[last]]].astype(np.intp)

@@ -1,0 +1,95 @@
+"""The columns of a log and of its table `now`, with the headers that people give them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from phmeval.tables.headers import ASSET, NODE, Column
+
+_HOURS = (
+    "hours", "asset hours", "aircraft hours", "airframe hours", "flight hours", "total hours", "a/c hours",
+    "meter", "hour meter", "meter reading", "fh", "tah",
+    "飞机小时", "飞行小时", "总飞行小时", "飞机时间", "飞行时间", "累计小时", "总小时",
+)  # fmt: skip
+_DATE = (
+    "event date", "work date", "order date", "work order date", "datum",
+    "日期", "发生日期", "工作日期", "更换日期", "故障日期", "维修日期",
+)  # fmt: skip
+_STATUS = (
+    "reason", "removal reason", "reason for removal", "removal type", "cause",
+    "拆下原因", "拆卸原因", "更换原因", "原因", "状态",
+)  # fmt: skip
+_SERIAL = ("serial number", "serial no", "s/n", "sn", "序号", "序列号", "串号", "出厂编号")
+_SERIAL_ON = ("s/n on", "sn on", "installed serial", "new serial", "装上序号", "装上件序号", "装机序号")
+_SERIAL_OFF = ("s/n off", "sn off", "removed serial", "old serial", "拆下序号", "拆下件序号")
+_AGE = ("age at installation", "age when installed", "tsn at installation", "装机时已用小时", "已用小时")
+_INSTALLED = (
+    "installed at",
+    "installed hours",
+    "hours installed",
+    "hours at install",
+    "装机小时",
+    "装机时间",
+    "安装时间",
+)
+_REMOVED = (
+    "removed at",
+    "removed hours",
+    "hours removed",
+    "hours at removal",
+    "拆下小时",
+    "拆下时间",
+    "拆卸时间",
+)
+_INSTALLED_ON = (
+    "installed date",
+    "install date",
+    "installation date",
+    "date installed",
+    "装机日期",
+    "安装日期",
+)
+_REMOVED_ON = ("removed date", "removal date", "date removed", "拆下日期", "拆卸日期")
+_LOCATION = ("location", "place", "functional location", "安装位置", "装机位置", "部位")
+
+_ASSET = replace(
+    ASSET, aliases=(*ASSET.aliases, "equipment", "equipment id", "machine", "machine id", "设备")
+)
+
+
+def log_columns(clocks: Mapping[str, str]) -> list[Column]:
+    """`clocks` holds the unit of each clock that some part has."""
+    columns = [
+        replace(_ASSET, essential=False, holds="few words"),
+        replace(NODE, aliases=NODE.aliases + _LOCATION),
+        Column("at", _HOURS, "h", essential=True, holds="numbers"),
+        Column("date", _DATE, essential=True, holds="few words"),
+        Column("action", ("event", "操作", "动作", "装拆", "拆装"), holds="few words"),
+        Column("installed", _INSTALLED, "h", essential=True, holds="numbers"),
+        Column("removed", _REMOVED, "h", holds="numbers"),
+        Column("installed_on", _INSTALLED_ON, essential=True, holds="few words"),
+        Column("removed_on", _REMOVED_ON, essential=True, holds="few words"),
+        Column("status", _STATUS, holds="few words"),
+        Column("serial", _SERIAL, holds="few words"),
+        Column("serial_on", _SERIAL_ON, holds="few words"),
+        Column("serial_off", _SERIAL_OFF, holds="few words"),
+        Column("age", _AGE, holds="numbers"),
+    ]
+    for clock, unit in clocks.items():
+        columns.append(Column(clock, (unit,) if unit != clock else (), unit, holds="numbers"))
+        for end in ("installed", "removed"):
+            columns.append(Column(f"{end}_{clock}", (f"{clock} {end}",), unit, holds="numbers"))
+    return columns
+
+
+def now_columns(clocks: Mapping[str, str]) -> list[Column]:
+    today = ("current hours", "hours now", "now", "当前小时", "当前飞机小时")
+    return [
+        replace(_ASSET, essential=False),
+        Column("at", (*_HOURS, *today), "h", essential=True, holds="numbers"),
+        Column("date", ("as of", "日期", "截止日期", "统计日期")),
+        Column("since", ("in service since", "entry into service", "启用日期", "服役日期"), essential=True),
+        *(
+            Column(name, (unit,) if unit != name else (), unit, True, "numbers")
+            for name, unit in clocks.items()
+        ),
+    ]

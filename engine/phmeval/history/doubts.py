@@ -1,0 +1,121 @@
+"""Warnings of a log that can be read, but leaves something out or may not say what is meant."""
+
+import numpy as np
+
+from phmeval.decoding import folded
+from phmeval.history import ledger
+from phmeval.history.book import Book
+from phmeval.history.meters import DATES
+from phmeval.history.pairing import NO_ROW
+from phmeval.history.rows import Rows
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.numeric import Flags
+from phmeval.problems import counted, listing
+from phmeval.tables.sheet import Sheet
+
+_INCOMPLETE = "history-incomplete"
+_MOST_NAMED = 5
+
+
+def warn_of_doubts(sheet: Sheet, book: Book, rows: Rows, table: HistoryTable) -> None:
+    """`rows` are all of the sheet's."""
+    has_an_age = np.array([each.has_an_age for each in book.nodes.values()])[book.stays.node]
+    _warn_of_unknown_starts(sheet, book, has_an_age, table)
+    _warn_of_unknown_present(sheet, book, has_an_age)
+    _warn_of_failures_at_once(sheet, book)
+    _warn_of_assemblies(sheet, book, has_an_age)
+    _warn_of_spellings(sheet, book)
+    _warn_of_ages_at_removal(sheet, book, rows)
+
+
+def _first_row(book: Book, chosen: Flags) -> int:
+    rows = np.where(book.stays.end_row == NO_ROW, book.stays.start_row, book.stays.end_row)
+    return int(rows[chosen].min())
+
+
+def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: HistoryTable) -> None:
+    stays = book.stays
+    has_no_start = np.isnan(stays.start) & has_an_age
+    has_no_end = np.isnan(stays.end) & ~stays.is_open & has_an_age
+    is_unknown = has_no_start | has_no_end | (np.isnan(book.entries.ages) & has_an_age)
+    if not is_unknown.any():
+        return
+    causes = {
+        "began before the log": has_no_start & stays.is_first,
+        "lack an installation or a reading": (has_no_start & ~stays.is_first) | (has_no_end & ~has_no_start),
+        "are of a unit whose earlier life is not known": is_unknown & ~(has_no_start | has_no_end),
+    }
+    counts = listing(
+        f"{np.count_nonzero(chosen):,} {cause}" for cause, chosen in causes.items() if chosen.any()
+    )
+    what = f"the age is unknown in {counted(np.count_nonzero(is_unknown), 'stay')}, which the fit leaves out ({counts})"
+    remedy = "add the missing rows, or give each unit's age when it was installed in a column age"
+    if causes["began before the log"].any() and not table.starts_new:
+        remedy = "if the log is complete since each asset was new, set starts_new = true under [history]"
+    elif causes["began before the log"].any():
+        remedy = "give the date on which the assets were new, as since under [history] or in the table now"
+    sheet.warn(_INCOMPLETE, f"{what}; {remedy}", _first_row(book, is_unknown))
+
+
+def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> None:
+    """Without the units that still run, a fit sees only the short lives."""
+    timeline = book.timeline
+    stays = book.stays
+    meter = timeline.meters.of_node[stays.node]
+    is_lacking = stays.is_open & has_an_age & np.isnan(timeline.today[meter, stays.asset])
+    for number in np.unique(meter[is_lacking]).tolist():
+        assets = [
+            book.assets[asset] for asset in np.unique(stays.asset[is_lacking & (meter == number)]).tolist()
+        ]
+        name = timeline.meters.names[number]
+        subject = {"at": "hours", DATES: "date"}.get(name, name)
+        what = f"{book.now} does not give today's {subject} for {listing(assets, most=_MOST_NAMED)}"
+        effect = "so the units in place there have no age, and the fit leaves them out"
+        sheet.warn(_INCOMPLETE, f"{what}, {effect}; add that, or check the spelling of the asset")
+
+
+def _warn_of_failures_at_once(sheet: Sheet, book: Book) -> None:
+    rows = np.flatnonzero(book.ledger.outcomes == ledger.NEVER_RAN)
+    if rows.size:
+        what = f"in {counted(len(rows), 'row')} a unit fails before it has run, which the fit leaves out"
+        remedy = "correct the time, or remove the row if it tells of the same failure as another"
+        sheet.warn("failed-at-once", f"{what}; {remedy}", int(rows[0]))
+
+
+def _warn_of_assemblies(sheet: Sheet, book: Book, has_an_age: Flags) -> None:
+    if has_an_age.all():
+        return
+    ids = list(book.nodes)
+    nodes = listing(
+        (ids[node] for node in np.unique(book.stays.node[~has_an_age]).tolist()), most=_MOST_NAMED
+    )
+    what = f"rows name {nodes}, which has parts and no life of its own; those parts keep their ages"
+    remedy = "give each part that came off with it a row, or list it in leave_out under [history]"
+    sheet.warn("log-of-assembly", f"{what}; {remedy}", _first_row(book, ~has_an_age))
+
+
+def _warn_of_spellings(sheet: Sheet, book: Book) -> None:
+    """One asset under two spellings has half of its rows missing under each."""
+    by_key: dict[str, str] = {}
+    for asset in book.assets:
+        key = (
+            folded(asset).replace(" ", "").replace("-", "").replace("_", "")
+            if not asset.isalnum()
+            else asset.casefold()
+        )
+        other = by_key.setdefault(key, asset)
+        if other != asset:
+            what = f"'{other}' and '{asset}' count as two assets"
+            sheet.warn("similar-assets", f"{what}; if they are one, spell it alike everywhere")
+            return
+
+
+def _warn_of_ages_at_removal(sheet: Sheet, book: Book, rows: Rows) -> None:
+    stays = book.stays
+    if "age" not in sheet:
+        return
+    ends = stays.end_row[~stays.is_open & np.isnan(stays.given_age)]
+    unread = ends[~rows.goes_on[ends] & ~np.isnan(rows.age[ends])]
+    if unread.size:
+        what = f"age is read only where a unit goes on, and not in {counted(len(unread), 'removal')}"
+        sheet.warn("column-unused", f"{what}; give it on the row of the installation", int(unread.min()))

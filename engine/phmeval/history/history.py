@@ -1,0 +1,90 @@
+"""A log that has been read: each unit's stays, as life records and as today's ages."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.history.book import Book, Spans
+from phmeval.history.cut import Cut
+from phmeval.history.rows import Indices
+from phmeval.numeric import Flags, Floats
+from phmeval.problems import Notice
+from phmeval.tables.accounting import FileReading
+
+
+@dataclass(frozen=True)
+class Stays:
+    """Life records, one for each unit's time in one place. Ages are in the node's own clock, at its duty."""
+
+    entry: Floats
+    """The unit's age when it came under observation."""
+    exit: Floats
+    """Its age when it came off, or was last seen running."""
+    failed: Flags
+    asset: NDArray[np.int32]
+    """Its position in `History.assets`."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A log that is cut at a first date, to see whether what was known then foretold the time to a second."""
+
+    known: Stays
+    """As the log stood on the first date."""
+    followed: Stays
+    """The units that were in place then, from that date to their removal or to the second date."""
+    planned: Floats
+    """For each of those, the age that it would have had on the second date, had it stayed."""
+
+
+class History:
+    """`Context.history` is that of a pack, and `read_history` reads one without a pack."""
+
+    def __init__(self, book: Book, readings: Sequence[FileReading], warnings: Sequence[Notice]) -> None:
+        self._book = book
+        self.readings = tuple(readings)
+        """How the log, and the table `now`, were read."""
+        self.warnings = tuple(warnings)
+
+    @property
+    def name(self) -> str:
+        """That of the log's file."""
+        return self._book.name
+
+    @property
+    def assets(self) -> Sequence[str]:
+        return self._book.assets
+
+    @property
+    def nodes(self) -> list[str]:
+        """Those that have a row."""
+        logged = np.bincount(self._book.stays.node, minlength=len(self._book.nodes))
+        return [node for node, count in zip(self._book.nodes, logged, strict=True) if count]
+
+    def stays(self, nodes: Iterable[str]) -> Stays:
+        """Those at these nodes, where the unit's age is known and it has run."""
+        spans = self._book.spans(nodes)
+        return _records(spans.entry, spans.age_at(spans.end), spans.failed, spans.asset)
+
+    def trials(self, groups: Mapping[str, Iterable[str]], first: date, second: date) -> dict[str, Trial]:
+        """For each group of nodes. Each date's events count as before it. Raises InputError."""
+        cuts = (Cut.on(self._book, first), Cut.on(self._book, second))
+        return {name: _trial(self._book.spans(nodes), *cuts) for name, nodes in groups.items()}
+
+
+def _trial(spans: Spans, first: Cut, second: Cut) -> Trial:
+    then = first.standing(spans)
+    later = second.standing(spans)
+    begun = then.has_begun
+    known = _records(spans.entry[begun], then.age[begun], then.failed[begun], spans.asset[begun])
+    in_place = begun & ~then.has_ended & ~np.isnan(then.age + later.age + later.planned_age)
+    followed = Stays(then.age[in_place], later.age[in_place], later.failed[in_place], spans.asset[in_place])
+    return Trial(known, followed, later.planned_age[in_place])
+
+
+def _records(entry: Floats, exit: Floats, failed: Flags, asset: NDArray[np.int32]) -> Stays:
+    has_run: Indices = np.flatnonzero(exit > entry)
+    return Stays(entry[has_run], exit[has_run], failed[has_run], asset[has_run])

@@ -1,0 +1,49 @@
+"""Meters only run forward: from each date to the next, and up to today."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.history.meters import DATES, Meters
+from phmeval.history.ordering import order_by
+from phmeval.history.pairing import Conflict, Report
+from phmeval.history.rows import Indices, Rows
+from phmeval.numeric import Floats
+
+
+class Readings:
+    """Every reading of a log that has a date, sorted by the asset's meter and then by date."""
+
+    def __init__(self, rows: Rows, meters: Meters) -> None:
+        self._meter_count = len(meters.names)
+        meter = meters.of_node[rows.node]
+        is_a_count = np.array([name != DATES for name in meters.names])[meter]
+        moments = [(rows.off, rows.off_date)]
+        if not np.array_equal(rows.on, rows.off, equal_nan=True):
+            moments.append((rows.on, rows.on_date))
+        chosen = [np.flatnonzero(is_a_count & ~np.isnan(values + dates)) for values, dates in moments]
+        row = np.concatenate(chosen)
+        values = np.concatenate([each[0][some] for each, some in zip(moments, chosen, strict=True)])
+        dates = np.concatenate([each[1][some] for each, some in zip(moments, chosen, strict=True)])
+        group = self.group(rows.asset[row], meter[row])
+        order = order_by(group, dates, values)
+        self.groups = group[order]
+        self.dates: Floats = dates[order]
+        self.values: Floats = values[order]
+        self.rows: Indices = rows.row[row[order]]
+
+    def group(self, asset: NDArray[np.integer], meter: NDArray[np.integer] | int) -> NDArray[np.int64]:
+        return np.asarray(asset.astype(np.int64) * self._meter_count + meter)
+
+    def check(self, report: Report) -> None:
+        falls = 1 + np.flatnonzero(
+            (self.groups[1:] == self.groups[:-1]) & (self.values[1:] < self.values[:-1])
+        )
+        what = "the asset's hours run backward: they are higher on the earlier date of {other}"
+        report(Conflict(self.rows[falls], self.rows[falls - 1], what, "correct the hours or the date of one"))
+
+
+def check_against_today(rows: Rows, today: Floats, source: str, report: Report) -> None:
+    """`today` holds, for each row, what its meter shows now. `source` says where that is given."""
+    later = rows.row[np.fmax(rows.off, rows.on) > today]
+    what = f"the asset's hours run backward: they are higher here than today's, in {source}"
+    report(Conflict(later, later, what, "bring that up to date, or correct this row"))

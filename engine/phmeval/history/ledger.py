@@ -1,0 +1,79 @@
+"""What became of each row of a log."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.history.rows import Indices
+from phmeval.numeric import Flags
+from phmeval.problems import counted
+
+OUTCOMES = (
+    ("used", ""),
+    ("used", "but a stay that it begins or ends has no known age, and is left out of the fit"),
+    ("used", "but its failure came before the unit had run, and is left out of the fit"),
+    ("left out", "leave_out names its node or its action"),
+    ("left out", "it repeats another row"),
+    ("left out", "it is later than as_of"),
+    ("left out", "another row of its asset is faulty"),
+    ("in conflict", "it is faulty, or contradicts another row"),
+)
+USED, AGE_UNKNOWN, NEVER_RAN, NOT_NEEDED, REPEATED, LATER, OF_A_FAULTY_ASSET, FAULTY = range(len(OUTCOMES))
+_MOST_RANGES = 20
+
+
+@dataclass(frozen=True)
+class LogRow:
+    """What became of one row."""
+
+    line: int
+    outcome: str
+    """One of: used, left out, in conflict."""
+    reason: str
+
+
+class Ledger:
+    def __init__(self, lines: NDArray[np.int32]) -> None:
+        self._lines = lines
+        self.outcomes = np.zeros(len(lines), dtype=np.int8)
+        """Positions in OUTCOMES."""
+
+    def enter(self, rows: Flags | Indices, outcome: int) -> None:
+        """The weightier outcome of a row stays."""
+        self.outcomes[rows] = np.maximum(self.outcomes[rows], outcome)
+
+    def summary(self) -> str:
+        counts: dict[str, int] = {}
+        for (outcome, _), count in zip(OUTCOMES, self._counts(), strict=True):
+            counts[outcome] = counts.get(outcome, 0) + count
+        return ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items() if count)
+
+    def notes(self) -> Iterator[str]:
+        for position, count in enumerate(self._counts()):
+            outcome, reason = OUTCOMES[position]
+            if count and reason:
+                lines = _ranges(self._lines[self.outcomes == position])
+                joint = ", " if reason.startswith("but") else ": "
+                yield f"{counted(count, 'row')} {outcome}{joint}{reason} ({lines})"
+            elif count:
+                yield f"{counted(count, 'row')} {outcome} in full"
+
+    def rows(self) -> list[LogRow]:
+        pairs = zip(self._lines.tolist(), self.outcomes.tolist(), strict=True)
+        return [LogRow(line, *OUTCOMES[outcome]) for line, outcome in pairs]
+
+    def _counts(self) -> list[int]:
+        return [int(count) for count in np.bincount(self.outcomes, minlength=len(OUTCOMES))]
+
+
+def _ranges(lines: NDArray[np.int32]) -> str:
+    breaks = np.flatnonzero(np.diff(lines) != 1)
+    firsts = lines[np.append(0, breaks + 1)[:_MOST_RANGES]].tolist()
+    lasts = lines[np.append(breaks, -1)[:_MOST_RANGES]].tolist()
+    ranges = [
+        str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True)
+    ]
+    more = ", ..." if len(breaks) >= _MOST_RANGES else ""
+    return f"{'line' if len(lines) == 1 else 'lines'} {', '.join(ranges)}{more}"

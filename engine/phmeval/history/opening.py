@@ -1,0 +1,150 @@
+"""Open the files that a table [history] names, and check that it says all that its log needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from phmeval.history.book import Book
+from phmeval.history.columns import log_columns, now_columns
+from phmeval.history.history import History
+from phmeval.history.meters import HOURS, Present, read_present
+from phmeval.history.places import Positions
+from phmeval.history.reading import Reader, Settings
+from phmeval.history.rows import Log, read_log
+from phmeval.knowledge.items import Item, SourceFile
+from phmeval.knowledge.options import from_options
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.problems import InputError, Location, Problem
+from phmeval.tables.reading import Content, OpenedSheet, Source, open_sheet
+from phmeval.tables.sheet import Sheet
+
+
+def sources_of(table: HistoryTable, item: Item) -> dict[str, Source]:
+    """By key."""
+    named = {"records": table.records, "now": table.now}
+    return {key: Source(records, item.nearest(key)) for key, records in named.items() if records}
+
+
+def open_history(
+    table: HistoryTable, item: Item, contents: Mapping[str, Content], positions: Positions, keep_going: bool
+) -> tuple[History, Book]:
+    """For a pack. `item` is where the table is written, and `contents` is by key. Raises InputError."""
+    return _read(table, item, contents, positions, keep_going, _check_settings)
+
+
+def read_history(options: Mapping[str, object]) -> History:
+    """Read a log without a pack. `options` are the keys of [history]. Raises InputError.
+
+    Where they do not say how far the assets have run today, the log's own last entries stand in.
+    """
+    table = from_options(HistoryTable, options)
+    item = Item.of(dict(options), SourceFile("options", Path()))
+    contents = {key: Source(source.records).content() for key, source in sources_of(table, item).items()}
+    return _read(table, item, contents, Positions(), False, _complete_settings)[0]
+
+
+def _read(
+    table: HistoryTable,
+    item: Item,
+    contents: Mapping[str, Content],
+    positions: Positions,
+    keep_going: bool,
+    settle: Callable[[Settings, Log, Sheet, Item], Settings],
+) -> tuple[History, Book]:
+    sources = sources_of(table, item)
+    clocks = positions.clocks
+    opened = [
+        open_sheet(
+            sources["records"], contents["records"], log_columns(clocks), "asset" if keep_going else None
+        )
+    ]
+    sheet = opened[0].sheet
+    log = read_log(sheet, table, positions)
+    present = Present()
+    now = item.nearest("as_of").location
+    if "now" in sources:
+        opened.append(open_sheet(sources["now"], contents["now"], now_columns(clocks)))
+        present = read_present(opened[1].sheet, list(clocks))
+        now = Location(present.name)
+    starts_new = item.nearest("starts_new").location if table.starts_new else None
+    settings = Settings(table, present, now, starts_new, keep_going)
+    try:
+        settings = settle(settings, log, sheet, item)
+    except InputError as error:
+        raise InputError([*error.problems, *opened[0].faults.all_problems()]) from None
+    book = Reader(opened[0], log, settings).book()
+    return _history(book, opened), book
+
+
+def _history(book: Book, opened: list[OpenedSheet]) -> History:
+    warnings = dict.fromkeys(warning for each in opened for warning in each.sheet.warnings)
+    return History(book, [each.account.reading() for each in opened], list(warnings))
+
+
+def _needs_hours_per_day(log: Log) -> bool:
+    return log.is_dated and any(not each.clock for each in log.nodes.values())
+
+
+def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> Settings:
+    table = settings.table
+    problems = []
+
+    def lacks(what: str, remedy: str) -> None:
+        problems.append(Problem(item.location, f"{sheet.name} {what}", remedy))
+
+    if log.is_dated and not isinstance(table.as_of, date):
+        lacks(
+            "tells time by dates, but not up to which it is complete", "set as_of, as in as_of = 2024-03-29"
+        )
+    if _needs_hours_per_day(log) and table.hours_per_day is None:
+        lacks(
+            "tells time by dates, but missions are in hours", "set hours_per_day to those that an asset runs"
+        )
+    if not log.is_dated and not (table.now or isinstance(table.as_of, float)):
+        remedy = 'set now = "hours.csv", and give it the columns asset and at'
+        lacks("tells time by hours, but nothing says how many each asset has today", remedy)
+    if problems:
+        raise InputError(problems)
+    _warn_of_unused_keys(settings, log, sheet)
+    return settings
+
+
+def _warn_of_unused_keys(settings: Settings, log: Log, sheet: Sheet) -> None:
+    if settings.table.hours_per_day is not None and not log.is_dated:
+        sheet.warn("key-unused", "the log gives each asset's hours, so hours_per_day has no effect")
+    if log.is_dated and HOURS in settings.present.readings:
+        what = f"the log tells time by dates, so the hours in {settings.now} have no effect"
+        sheet.warn("key-unused", f'{what}; if it has hours too, name them with columns = {{ at = "HEADER" }}')
+
+
+def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> Settings:
+    table = settings.table
+    rows = log.rows
+    latest = np.fmax(rows.on, rows.off)
+    _warn_of_unused_keys(settings, log, sheet)
+    if _needs_hours_per_day(log) and table.hours_per_day is None:
+        what = "dates became ages at 24 h a day, which is right only if the units never stop"
+        sheet.warn("calendar-hours", f"{what}; set hours_per_day under [history]")
+    has_present = (
+        isinstance(table.as_of, date) if log.is_dated else table.now or isinstance(table.as_of, float)
+    )
+    if has_present or np.isnan(latest).all():
+        return settings
+    effect = "so the units that still run look younger than they are"
+    if log.is_dated:
+        last = datetime(1970, 1, 1) + timedelta(hours=float(np.nanmax(latest)))
+        sheet.warn(
+            "present-unknown",
+            f"the log is taken to end on its last date, {effect}; set as_of under [history]",
+        )
+        return replace(settings, table=table.model_copy(update={"as_of": last}))
+    hours = np.full(len(log.assets), np.nan)
+    np.fmax.at(hours, rows.asset, latest)
+    sheet.warn(
+        "present-unknown", f"each asset is taken to stop at its last row, {effect}; set now under [history]"
+    )
+    present = Present(sheet.name, log.assets, np.zeros(len(hours), np.int32), {HOURS: hours})
+    return replace(settings, present=present, now=Location(sheet.name))

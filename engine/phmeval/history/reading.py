@@ -1,0 +1,213 @@
+"""Read a log and its table `now` into a Book, and account for every row."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.history import ledger, ordering, statuses
+from phmeval.history.book import Book
+from phmeval.history.doubts import warn_of_doubts
+from phmeval.history.entry_ages import Entries, entry_ages
+from phmeval.history.hours import Readings, check_against_today
+from phmeval.history.ledger import Ledger
+from phmeval.history.meters import DATES, Present, just_after
+from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, stays_of_events, stays_of_rows
+from phmeval.history.rows import NO_SERIAL, Log, Rows
+from phmeval.history.timeline import Timeline
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.problems import InputError, Location, Problem, counted
+from phmeval.tables.reading import OpenedSheet
+
+_FEW_TYPES = 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The table [history], with what it leads to."""
+
+    table: HistoryTable
+    present: Present
+    now: Location
+    """Where today's readings are given."""
+    starts_new: Location | None
+    keep_going: bool = False
+
+
+class Reader:
+    def __init__(self, opened: OpenedSheet, log: Log, settings: Settings) -> None:
+        self._opened = opened
+        self._sheet = opened.sheet
+        self._settings = settings
+        self._log = log
+        self._ledger = Ledger(self._sheet.lines)
+        self._faults: dict[str, Problem] = {}
+        present = settings.present
+        # In an order that does not depend on that of the log's rows.
+        others = sorted(
+            set(log.assets).difference(present.assets, [""]), key=lambda asset: (len(asset), asset)
+        )
+        self._assets = [*present.assets, *others]
+        numbers = {asset: number for number, asset in enumerate(self._assets)}
+        renumbered = np.array([numbers.get(asset, 0) for asset in log.assets], dtype=np.int32)
+        self._rows = replace(log.rows, asset=renumbered[log.rows.asset])
+        listed = np.arange(len(present.assets))
+        self._timeline = Timeline.of(log.meters, settings.table, present, listed, len(self._assets))
+
+    def book(self) -> Book:
+        """Raises InputError."""
+        self._ledger.enter(self._log.is_left_out, ledger.NOT_NEEDED)
+        self._pass_over_faults()
+        while True:
+            book = self._attempt()
+            if not self._pass_over_faults():
+                break
+        self._enter_stays(book)
+        warn_of_doubts(self._sheet, book, self._rows, self._settings.table)
+        self._sheet.note(self._ledger.summary() or "none used", in_summary=True)
+        for note in self._ledger.notes():
+            self._sheet.note(note)
+        return book
+
+    def _pass_over_faults(self) -> bool:
+        """Leave out the assets that have a new fault, and say if any has. Raises InputError unless allowed."""
+        faults = self._opened.faults
+        of_rows = faults.of_rows()
+        for fault in of_rows:
+            self._ledger.enter(fault.rows, ledger.FAULTY)
+        is_nobodys = faults.problems or "asset" in faults.errors or self._sheet.is_empty("asset").any()
+        if is_nobodys or (of_rows and not self._settings.keep_going):
+            raise InputError(faults.all_problems())
+        count = len(self._faults)
+        for fault in of_rows:
+            assets, first = np.unique(self._rows.asset[fault.rows], return_index=True)
+            for asset, row in zip(assets.tolist(), fault.rows[first].tolist(), strict=True):
+                self._faults.setdefault(self._assets[asset], fault.problem(row, self._sheet.location(row)))
+        if len(self._faults) == count:
+            return False
+        is_faulty = np.array([asset in self._faults for asset in self._assets], dtype=bool)
+        self._ledger.enter(is_faulty[self._rows.asset], ledger.OF_A_FAULTY_ASSET)
+        return True
+
+    def _report(self, conflict: Conflict) -> None:
+        if not conflict.rows.size:
+            return
+        sheet = self._sheet
+        others = dict(zip(conflict.rows.tolist(), conflict.others.tolist(), strict=True))
+        is_in_conflict = np.zeros(len(sheet), dtype=bool)
+        is_in_conflict[conflict.rows] = True
+        self._ledger.enter(conflict.others, ledger.FAULTY)
+
+        def what(row: int) -> str:
+            return conflict.what.replace("{other}", str(sheet.location(others[row])))
+
+        sheet.refuse(is_in_conflict, what, conflict.remedy)
+        # The other row may as well be the wrong one, so its asset cannot be trusted either.
+        elsewhere = self._rows.asset[conflict.rows] != self._rows.asset[conflict.others]
+        if self._settings.keep_going and elsewhere.any():
+            reverse = dict(
+                zip(conflict.others[elsewhere].tolist(), conflict.rows[elsewhere].tolist(), strict=True)
+            )
+            rows = np.isin(np.arange(len(sheet)), list(reverse))
+            sheet.refuse(rows, lambda row: f"it contradicts {sheet.location(reverse[row])}", conflict.remedy)
+
+    def _attempt(self) -> Book:
+        rows = self._in_order(self._up_to_today())
+        readings = Readings(rows, self._log.meters)
+        readings.check(self._report)
+        meter = self._log.meters.of_node[rows.node]
+        is_a_count = np.array([name != DATES for name in self._log.meters.names])[meter]
+        today = np.where(is_a_count, self._timeline.today[meter, rows.asset], np.nan)
+        check_against_today(rows, today, str(self._settings.now), self._report)
+        stays = (stays_of_rows if self._log.has_stays else stays_of_events)(rows, self._report)
+        if self._settings.starts_new:
+            stays = self._from_new(stays)
+        settings = self._settings
+        return Book(
+            self._sheet.name, self._sheet.lines, self._assets, self._log.nodes, self._log.serials,
+            stays, self._entries(stays), self._timeline, readings, settings.starts_new, settings.now,
+            self._faults, self._ledger,
+        )  # fmt: skip
+
+    def _up_to_today(self) -> Rows:
+        """The rows that count, as they stood on the date `as_of`."""
+        rows = self._rows
+        as_of = self._settings.table.as_of
+        if isinstance(as_of, date) and self._log.is_dated:
+            is_later = rows.off_date >= just_after(as_of)
+            begins_later = rows.on_date >= just_after(as_of)
+            self._ledger.enter(begins_later, ledger.LATER)
+            if (is_later | begins_later).any():
+                what = f"what happened after as_of is left out, in {counted((is_later | begins_later).sum(), 'row')}"
+                remedy = "for today's ages, make as_of the day on which the log ends"
+                self._sheet.warn("after-as-of", f"{what}; {remedy}", int((is_later | begins_later).argmax()))
+                rows = replace(
+                    rows,
+                    comes_off=rows.comes_off & ~is_later,
+                    off=np.where(is_later, np.nan, rows.off),
+                    off_date=np.where(is_later, np.nan, rows.off_date),
+                    failed=rows.failed & ~is_later,
+                    renewed=rows.renewed & ~is_later,
+                )
+        counts = self._ledger.outcomes == ledger.USED
+        return rows if counts.all() else rows.take(counts)
+
+    def _in_order(self, rows: Rows) -> Rows:
+        place = rows.asset.astype(np.int64) * len(self._log.nodes) + rows.node
+        rows = (ordering.sorted_stays if self._log.has_stays else ordering.sorted_events)(rows, place)
+        if not ordering.crowded_moments(rows).size:
+            return rows
+        is_repeat = ordering.repeats(rows)
+        self._ledger.enter(rows.row[is_repeat], ledger.REPEATED)
+        rows = rows.take(~is_repeat)
+        if self._log.has_stays:
+            return rows
+        rows, unclear = ordering.untangled(rows)
+        what = "this and {other} install two units at one moment, and nothing shows which of them stayed"
+        later = np.array([each.max() for each in unclear], dtype=np.intp)
+        earlier = np.array([each.min() for each in unclear], dtype=np.intp)
+        self._report(Conflict(later, earlier, what, "give them dates or times that differ, or remove one"))
+        return rows
+
+    def _from_new(self, stays: LoggedStays) -> LoggedStays:
+        is_original = stays.is_first & np.isnan(stays.start)
+        zero = self._timeline.zero[self._log.meters.of_node[stays.node], stays.asset]
+        early = stays.end_row[is_original & (stays.end < zero)]
+        self._report(
+            Conflict(early, early, "this is before the asset was new", "correct it, or correct since")
+        )
+        start = np.where(is_original, zero, stays.start)
+        return replace(stays, start=start, start_date=np.where(is_original, -np.inf, stays.start_date))
+
+    def _entries(self, stays: LoggedStays) -> Entries:
+        lengths = (stays.end - stays.start) * self._log.meters.rates[stays.node]
+        units = self._units(stays.serial, stays.node)
+        is_doubtful = np.zeros(len(units), dtype=bool)
+        if self._faults:
+            # A unit may have come from an asset whose rows could not be used.
+            lost = self._rows.take(self._ledger.outcomes >= ledger.OF_A_FAULTY_ASSET)
+            serials = np.concatenate([lost.serial_on, lost.serial_off])
+            is_doubtful = np.isin(stays.serial, serials[serials != NO_SERIAL])
+        return entry_ages(stays, units, lengths, is_doubtful, self._report)
+
+    def _units(self, serial: NDArray[np.int32], node: NDArray[np.int32]) -> NDArray[np.int64]:
+        """A number for each type and serial number, which is small and negative where there is none."""
+        types: dict[tuple[str, str], int] = {}
+        type_of = [types.setdefault((each.type, each.clock), len(types)) for each in self._log.nodes.values()]
+        units = serial.astype(np.int64) * len(types) + np.array(type_of)[node]
+        if len(types) > _FEW_TYPES:
+            units = np.unique(units, return_inverse=True)[1]
+        return np.where(serial == NO_SERIAL, NO_SERIAL, units)
+
+    def _enter_stays(self, book: Book) -> None:
+        spans = book.logged(np.arange(len(book.stays.asset)))
+        stays = book.stays
+        ages = spans.age_at(spans.end)
+        has_an_age = np.array([each.has_an_age for each in book.nodes.values()])[stays.node]
+        is_unknown = np.isnan(ages) & has_an_age
+        for rows in (stays.start_row[is_unknown], stays.end_row[is_unknown]):
+            self._ledger.enter(rows[rows != NO_ROW], ledger.AGE_UNKNOWN)
+        never_ran = ages == spans.entry
+        self._ledger.enter(stays.end_row[never_ran & stays.failed], ledger.NEVER_RAN)
+        statuses.warn_of_empty_statuses(self._sheet, stays.end_row[~(stays.is_open | never_ran | is_unknown)])

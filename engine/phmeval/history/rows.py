@@ -1,0 +1,222 @@
+"""The rows of a log as arrays, whichever of its forms it has."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.decoding import folded
+from phmeval.history import statuses
+from phmeval.history.meters import DATES, HOURS, READING, Meters
+from phmeval.history.places import Position, Positions
+from phmeval.history.times import Times
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.numeric import Flags, Floats
+from phmeval.problems import listing, suggest
+from phmeval.tables.cells.words import Codes
+from phmeval.tables.sheet import Sheet
+
+Indices = NDArray[np.intp]
+
+NO_SERIAL = -1
+_NOT_A_SERIAL = re.compile(r"|[-*?/.x0]+|n/?a|nan|null|none|nil|nsn|unk(nown)?|无|未知|不详")
+_FEWEST_NUMBERED = 3
+
+
+class Columnar:
+    """For a dataclass whose fields are arrays of one length."""
+
+    def take(self, chosen: Flags | Indices) -> Self:
+        arrays: dict[str, Any] = {name: array[chosen] for name, array in vars(self).items()}
+        return type(self)(**arrays)
+
+
+@dataclass(frozen=True)
+class Rows(Columnar):
+    """A row tells of a unit that comes off, or one that goes on, or both. NaN is a moment that is not given.
+
+    A replacement or an event has one moment, which is in `off` and in `on` alike. A stay's `on` comes first.
+    """
+
+    row: Indices
+    """Its position in the sheet."""
+    asset: Codes
+    node: Codes
+    comes_off: Flags
+    goes_on: Flags
+    off: Floats
+    """The reading of the node's meter."""
+    on: Floats
+    off_date: Floats
+    on_date: Floats
+    serial_off: Codes
+    serial_on: Codes
+    age: Floats
+    failed: Flags
+    renewed: Flags
+
+
+@dataclass(frozen=True)
+class Log:
+    rows: Rows
+    """Those of the sheet, also where they are faulty or left out."""
+    assets: Sequence[str]
+    nodes: Mapping[str, Position]
+    serials: Sequence[str]
+    meters: Meters
+    has_stays: bool
+    """Whether each row is one stay."""
+    is_dated: bool
+    """Whether it tells time by dates alone."""
+    is_left_out: Flags
+    """By `leave_out`."""
+
+
+def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
+    """Faulty rows are recorded in the sheet. Raises InputError if it lacks a column."""
+    has_stays = "installed" in sheet or "installed_on" in sheet
+    _require_columns(sheet, positions, has_stays)
+    asset, assets = sheet.words("asset")
+    sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill it in on every row")
+    is_left_out = _left_out(sheet, table.leave_out)
+    node, nodes = _nodes(sheet, positions, ~is_left_out)
+    times = Times(sheet, table, has_stays)
+    meters = Meters.of(
+        [times.meter(each) for each in nodes.values()], list(nodes.values()), table.hours_per_day or 24
+    )
+    off, on = times.readings(meters, node, list(nodes), ~is_left_out)
+    if has_stays:
+        comes_off = ~np.isnan(off) | ~np.isnan(times.off_date) | times.is_removed
+        goes_on = np.ones(len(sheet), dtype=bool)
+    else:
+        comes_off, goes_on = statuses.actions(sheet, ~is_left_out)
+    failed = statuses.failures(sheet, table.records.failed, comes_off & ~is_left_out)
+    off_date, on_date = times.dates(comes_off)
+    serial_off, serial_on, serials = _serials(sheet, comes_off, goes_on, has_stays)
+    age = sheet.numbers("age", READING) if "age" in sheet else np.full(len(sheet), np.nan)
+    rows = Rows(
+        np.arange(len(sheet)), asset, node, comes_off, goes_on, off, on, off_date, on_date,
+        serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
+    )  # fmt: skip
+    for header in sheet.unused_counts():
+        remedy = (
+            f'give each unit a row and a place of its own, or set ignore = ["{header}"] in the records table'
+        )
+        sheet.problem(f"'{header}' looks like a count, but each row is of one unit", remedy)
+    return Log(rows, assets, nodes, serials, meters, has_stays, times.is_dated, is_left_out)
+
+
+def _require_columns(sheet: Sheet, positions: Positions, has_stays: bool) -> None:
+    required = ["asset"] if positions.default is not None else ["asset", "node"]
+    if has_stays:
+        required += ["removed"] if "installed" in sheet else ["removed_on"]
+        for column in (HOURS, "action"):
+            if column in sheet:
+                header = sheet.headers[column]
+                what = (
+                    f"a row is one stay, from its installation to its removal, so '{header}' has no meaning"
+                )
+                sheet.problem(
+                    what, f'give the log in one form, or set ignore = ["{header}"] in the records table'
+                )
+    elif not any(column in sheet for column in (DATES, "removed", "removed_on")):
+        required.append(HOURS)
+    sheet.require(*required)
+
+
+def _left_out(sheet: Sheet, values: Sequence[str]) -> Flags:
+    is_left_out = np.zeros(len(sheet), dtype=bool)
+    words = []
+    for column in [each for each in ("node", "action") if each in sheet and values]:
+        is_left_out |= sheet.is_among(column, values)
+        words += sheet.words(column)[1]
+    statuses.warn_of_unmatched(sheet, "leave_out", values, words)
+    return is_left_out
+
+
+def _renewed(sheet: Sheet, values: statuses.Values) -> Flags:
+    if not values or "status" not in sheet:
+        return np.zeros(len(sheet), dtype=bool)
+    statuses.warn_of_unmatched(sheet, "renewed", values, sheet.words("status")[1])
+    return sheet.is_among("status", values)
+
+
+def _nodes(sheet: Sheet, positions: Positions, kept: Flags) -> tuple[Codes, Mapping[str, Position]]:
+    """Each row's node, by its position among all. A node may be named by its id, or by a name of its own."""
+    word_of = np.zeros(len(sheet), dtype=np.int32)
+    words = [positions.default or ""]
+    if "node" in sheet:
+        word_of, words = sheet.words("node")
+    nodes = positions.by_node or {word: Position() for word in sorted(words)}
+    found = [_position_of(word, nodes) for word in words]
+    node = np.array(found, dtype=np.int32)[word_of]
+    if "node" in sheet:
+        sheet.refuse(kept & sheet.is_empty("node"), "the row names no node", "fill it in on every row")
+        sheet.refuse(
+            kept & (node < 0) & ~sheet.is_empty("node"),
+            lambda row: _not_a_place(words[word_of[row]], positions)[0],
+            lambda row: _not_a_place(words[word_of[row]], positions)[1],
+            by="node",
+        )
+    return np.maximum(node, 0), nodes
+
+
+def _position_of(word: str, nodes: Mapping[str, Position]) -> int:
+    """-1 if it is not one place."""
+    ids = list(nodes)
+    matches = [word] if word in nodes else [node for node in ids if folded(node) == folded(word)]
+    matches = matches or [node for node, each in nodes.items() if word and folded(each.name) == folded(word)]
+    return ids.index(matches[0]) if len(matches) == 1 and not nodes[matches[0]].copies else -1
+
+
+def _not_a_place(word: str, positions: Positions) -> tuple[str, str]:
+    """What is wrong, and the remedy."""
+    by_node = positions.by_node
+    several = positions.copied.get(word) or by_node.get(word, Position()).copies
+    several = several or tuple(
+        node for node, each in by_node.items() if each.name == word and not each.copies
+    )
+    if several:
+        return f"'{word}' is more than one place", f"say which of {listing(several, most=4)} it was"
+    leaving = f'if the pack does not model it, add "{word}" to leave_out under [history]'
+    return f"there is no node '{word}'", f"{leaving}; otherwise {suggest(word, by_node)}"
+
+
+def _serials(
+    sheet: Sheet, comes_off: Flags, goes_on: Flags, has_stays: bool
+) -> tuple[Codes, Codes, list[str]]:
+    """Those that come off and that go on, as positions among all of the log's."""
+    known: dict[str, int] = {}
+
+    def read(column: str) -> Codes:
+        if column not in sheet or _numbers_the_rows(sheet, column):
+            return np.full(len(sheet), NO_SERIAL, dtype=np.int32)
+        word_of, words = sheet.words(column)
+        keys = (word.upper() for word in words)
+        codes = [
+            NO_SERIAL if _NOT_A_SERIAL.fullmatch(key.lower()) else known.setdefault(key, len(known))
+            for key in keys
+        ]
+        return np.array(codes, dtype=np.int32)[word_of]
+
+    plain = read("serial")
+    off = read("serial_off")
+    on = read("serial_on")
+    on = np.where((on == NO_SERIAL) & goes_on, plain, on)
+    off = np.where((off == NO_SERIAL) & ~goes_on, plain, off)
+    if not has_stays and ((plain != NO_SERIAL) & goes_on & comes_off).any():
+        sheet.note(f"'{sheet.headers['serial']}' is the unit that goes on", in_summary=True)
+    return off, on, list(known)
+
+
+def _numbers_the_rows(sheet: Sheet, column: str) -> bool:
+    """序号 may mean a serial number, or the number of the row."""
+    if sheet.is_named(column) or len(sheet) < _FEWEST_NUMBERED or sheet.text(column, 0) != "1":
+        return False
+    is_numbered = all(sheet.text(column, row) == str(row + 1) for row in (1, 2, len(sheet) - 1))
+    if is_numbered:
+        sheet.note(f"'{sheet.headers[column]}' numbers the rows, and names no unit", in_summary=True)
+    return is_numbered

@@ -1,0 +1,144 @@
+"""What the words of a log mean: which rows remove or install a unit, and which removals are failures."""
+
+import json
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.decoding import folded
+from phmeval.numeric import Flags
+from phmeval.problems import counted, listing, suggest
+from phmeval.tables.cells.states import means_failed, means_working
+from phmeval.tables.cells.words import is_same_value
+from phmeval.tables.sheet import Sheet
+
+Values = Sequence[str | int | float | bool]
+
+_INSTALLS = re.compile(r"install(ed|ation)?|fit(ted)?|on|in|i|装|装上|装机|安装")
+_REMOVES = re.compile(r"remov(e|ed|al)|off|out|r|拆|拆下|拆卸|拆除")
+_REPLACES = re.compile(r"replace(d|ment)?|changed?|swap(ped)?|更换|换件|换新")
+_NO_FAILURE = re.compile(
+    r"s|suspen(ded|sion)|censored|still (running|installed)|scheduled|planned|preventive|overhaul|time expired"
+    r"|life (limit|expired)|nff|no fault found|cannibali[sz]ed|borrowed|robbed|modification"
+    r"|计划|计划内|到寿|定检|翻修|大修|串件|预防性?|改装|未故障"
+)
+_TELLS_OF_A_FAILURE = re.compile(
+    r"(?<!\bno )(?<!\bnot )(?<!\bnon-)\b(fail|fault|broken|defect|unscheduled|leak|seiz|crack)"
+    r"|(?<![无未非])(故障|失效)|损坏|漏油|渗漏|卡滞|裂纹|非计划"
+)
+_MAY_BE_A_STATUS = re.compile(r"status|reason|cause|fail|fault|type|kind|result|状态|原因|故障|类型|类别")
+_MOST_WORDS = 30
+
+
+def is_failure(word: str) -> bool:
+    """Whether it plainly says so."""
+    return folded(word) == "f" or means_failed(word)
+
+
+def is_no_failure(word: str) -> bool:
+    return means_working(word) or bool(_NO_FAILURE.fullmatch(folded(word)))
+
+
+def tells_of_a_failure(word: str) -> bool:
+    return is_failure(word) or bool(_TELLS_OF_A_FAILURE.search(folded(word)))
+
+
+def actions(sheet: Sheet, kept: Flags) -> tuple[Flags, Flags]:
+    """For each row, whether a unit comes off, and whether one goes on. Only `kept` rows are checked."""
+    if "action" not in sheet:
+        return np.ones(len(sheet), dtype=bool), np.ones(len(sheet), dtype=bool)
+    word_of, words = sheet.words("action")
+
+    def rows_that(*patterns: re.Pattern[str]) -> Flags:
+        matches = [any(pattern.fullmatch(folded(word)) for pattern in patterns) for word in words]
+        return np.array(matches, dtype=bool)[word_of]
+
+    comes_off = rows_that(_REMOVES, _REPLACES)
+    goes_on = rows_that(_INSTALLS, _REPLACES)
+    sheet.refuse(
+        kept & ~(comes_off | goes_on),
+        lambda row: f"action is '{words[word_of[row]]}', which is not installed, removed or replaced",
+        "write one of those; or if no unit came off or went on, list the word in leave_out under [history]",
+        by="action",
+    )
+    return comes_off, goes_on
+
+
+def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
+    """For each row, whether its status is a failure. `removals` are the rows whose status matters."""
+    if "status" not in sheet:
+        _without_a_status(sheet, failed)
+        return removals
+    word_of, words = sheet.words("status")
+    counts = np.bincount(word_of[removals], minlength=len(words))
+    used = {word: int(count) for word, count in zip(words, counts, strict=True) if count and word}
+    if failed is None:
+        chosen = _by_usual_words(sheet, list(used))
+    else:
+        chosen = _by_named_values(sheet, list(used), failed)
+    for meaning, some in (("failures", chosen), ("other removals", [x for x in used if x not in chosen])):
+        if some:
+            sheet.note(
+                f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"
+            )
+    return np.array([word in chosen for word in words], dtype=bool)[word_of]
+
+
+def warn_of_empty_statuses(sheet: Sheet, rows: NDArray[np.intp]) -> None:
+    """`rows` are those that end a stay of some length."""
+    empty = rows[sheet.is_empty("status")[rows]] if "status" in sheet else rows[:0]
+    if empty.size:
+        what = f"with no status, {counted(len(empty), 'removal')} cannot count as a failure"
+        sheet.warn("failed-left-out", f"{what}; say why each unit came off", int(empty.min()))
+
+
+def _without_a_status(sheet: Sheet, failed: Values | None) -> None:
+    naming = 'name it with columns = { status = "HEADER" } in the records table'
+    if failed is not None:
+        sheet.problem("`failed` is set, but there is no column 'status'", naming)
+    for header in sheet.unused().headers:
+        if failed is None and _MAY_BE_A_STATUS.search(folded(header)):
+            naming = f'if it says why units came off, set columns = {{ status = "{header}" }}'
+            remedy = f'{naming}; otherwise set ignore = ["{header}"] in the records table'
+            sheet.problem(f"there is no column 'status', but '{header}' looks like one", remedy)
+    sheet.note("with no status, every removal is a failure", in_summary=True)
+
+
+def _by_usual_words(sheet: Sheet, words: Sequence[str]) -> list[str]:
+    chosen = [word for word in words if is_failure(word)]
+    if unclear := [word for word in words if word not in chosen and not is_no_failure(word)]:
+        remedy = "set failed = [...] in the records table to the values that mean a failure"
+        if chosen:
+            remedy += f", {_quoted(chosen)} among them"
+        sheet.problem(
+            f"it is not plain whether {_quoted(unclear)} under '{sheet.headers['status']}' is a failure",
+            remedy,
+        )
+    return chosen
+
+
+def _by_named_values(sheet: Sheet, words: Sequence[str], failed: Values) -> list[str]:
+    chosen = [word for word in words if any(is_same_value(word, value) for value in failed)]
+    others = [word for word in words if word not in chosen]
+    if not chosen and not all(map(is_no_failure, others)):
+        # A slip in `failed` would turn every failure into a survivor.
+        remedy = suggest(str(failed[0]) if failed else "", words)
+        sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
+    warn_of_unmatched(sheet, "failed", failed, words)
+    if left_out := [word for word in others if tells_of_a_failure(word)]:
+        what = f"removals with {_quoted(left_out)} count as no failure, since `failed` leaves that out"
+        sheet.warn("failed-left-out", f"{what}; list every value that means a failure")
+    return chosen
+
+
+def warn_of_unmatched(sheet: Sheet, key: str, values: Values, words: Sequence[str]) -> None:
+    for value in values:
+        if not any(is_same_value(word, value) for word in words):
+            what = f"no row has {json.dumps(value, ensure_ascii=False)}, which `{key}` names"
+            sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), filter(None, words))}")
+
+
+def _quoted(words: Sequence[str]) -> str:
+    return listing((f"'{word}'" for word in words), most=_MOST_WORDS)

@@ -1,0 +1,120 @@
+"""The columns of a log that say when a unit came off and went on."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from phmeval.history.meters import DATES, HOURS, READING, Meters, counts_days
+from phmeval.history.places import Position
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.numeric import Flags, Floats
+from phmeval.problems import listing
+from phmeval.tables.cells.words import Codes
+from phmeval.tables.sheet import Sheet
+
+_OPEN_ENDS = ("*", "-", "--", "na", "n/a", "nan", "null", "none", "\\n", "无")
+
+
+class Times:
+    def __init__(self, sheet: Sheet, table: HistoryTable, has_stays: bool) -> None:
+        self._sheet = sheet
+        self._has_stays = has_stays
+        if has_stays:
+            hours = self._first("removed"), self._first("installed")
+            dates = self._first("removed_on"), self._first("installed_on")
+        else:
+            hours = (self._first(HOURS, "removed"),) * 2
+            dates = (self._first(DATES, "removed_on"),) * 2
+        # Excel's numbers for dates look like hours, so the pack has the last word.
+        says_dates = isinstance(table.as_of, date) and table.hours_per_day is not None and not table.now
+        says_dates = says_dates and not dates[1] and _could_be_dates(sheet, hours[1])
+        self.is_dated = not hours[1] or says_dates or any(sheet.holds_dates(x) for x in hours if x)
+        if self.is_dated and hours[1]:
+            dates = hours
+        self._hours = ("", "") if self.is_dated else hours
+        self.off_date, self.on_date = self._read_dates(*dates)
+        self.is_removed = np.zeros(len(sheet), dtype=bool)
+        """For stays: where the asset's hours say so, which the node's own clock may not."""
+
+    def _first(self, *columns: str) -> str:
+        return next((column for column in columns if column in self._sheet), "")
+
+    def _read_dates(self, off: str, on: str) -> tuple[Floats, Floats]:
+        columns = list(dict.fromkeys(filter(None, (off, on))))
+        read = dict(
+            zip(
+                columns,
+                self._sheet.dates(*columns, open_ended=columns if self._has_stays else ()),
+                strict=True,
+            )
+        )
+        not_given = np.full(len(self._sheet), np.nan)
+        return read.get(off, not_given), read.get(on, not_given)
+
+    def dates(self, comes_off: Flags) -> tuple[Floats, Floats]:
+        """Those of the removals and of the installations."""
+        sheet = self._sheet
+        if not (self._has_stays and DATES in sheet) or self.is_dated or "installed_on" in sheet:
+            return self.off_date, self.on_date
+        (dates,) = sheet.dates(DATES, open_ended=[DATES])
+        # Only a unit's installation can have a date while it is still in place.
+        is_of_removals = not comes_off.all() and np.isnan(dates[~comes_off]).all()
+        sheet.note(f"date is that of the {'removal' if is_of_removals else 'installation'}", in_summary=True)
+        return (dates, self.on_date) if is_of_removals else (self.off_date, dates)
+
+    def meter(self, position: Position) -> str:
+        if not position.clock:
+            return DATES if self.is_dated else HOURS
+        has_dates = not np.isnan(self.on_date).all()
+        is_logged = self._clock_columns(position.clock)[1] in self._sheet
+        return DATES if counts_days(position) and has_dates and not is_logged else position.clock
+
+    def _clock_columns(self, clock: str) -> tuple[str, str]:
+        return (f"removed_{clock}", f"installed_{clock}") if self._has_stays else (clock, clock)
+
+    def readings(self, meters: Meters, node: Codes, nodes: list[str], kept: Flags) -> tuple[Floats, Floats]:
+        """Of each row's own meter, at the removal and at the installation."""
+        off = np.full(len(node), np.nan)
+        on = off.copy() if self._has_stays else off
+        meter_of_row = meters.of_node[node]
+        for number, meter in enumerate(meters.names):
+            rows = kept & (meter_of_row == number)
+            columns = self._hours if meter == HOURS else self._clock_columns(meter)
+            if meter == DATES:
+                values = (self.off_date, self.on_date)
+            elif all(column in self._sheet for column in columns):
+                values = self._numbers(*columns)
+            else:
+                self._refuse_missing_clock(meter, columns, [nodes[x] for x in np.unique(node[rows]).tolist()])
+                continue
+            np.copyto(off, values[0], where=rows)
+            np.copyto(on, values[1], where=rows)
+            if not self._has_stays:
+                self._refuse_empty(rows & np.isnan(off), meter if meter != HOURS else self._hours[0])
+        if self._has_stays and self._hours[0] and meters.names != [HOURS]:
+            self.is_removed = ~np.isnan(self._numbers(*self._hours)[0])
+        return off, on
+
+    def _numbers(self, off: str, on: str) -> tuple[Floats, Floats]:
+        removals = self._sheet.numbers(off, READING, empty=_OPEN_ENDS if self._has_stays else ())
+        return removals, removals if on == off else self._sheet.numbers(on, READING)
+
+    def _refuse_empty(self, rows: Flags, what: str) -> None:
+        if rows.any():
+            column = what if what in self._sheet else self._first(DATES, "removed_on", HOURS, "removed")
+            remedy = "fill it in; without its time, the stays before and after it cannot be told"
+            self._sheet.refuse(rows & self._sheet.is_empty(column), f"{column} is empty", remedy)
+
+    def _refuse_missing_clock(self, clock: str, columns: tuple[str, str], nodes: list[str]) -> None:
+        if nodes:
+            names = " and ".join(f"'{column}'" for column in dict.fromkeys(reversed(columns)))
+            what = f"{listing(nodes, most=3)} ages in {clock}, but the log has no {names}"
+            self._sheet.problem(
+                what, f"add the asset's {clock}, or list the node in leave_out under [history]"
+            )
+
+
+def _could_be_dates(sheet: Sheet, column: str) -> bool:
+    filled = [word for word in sheet.words(column)[1] if word] if column else []
+    return bool(filled) and all(re.fullmatch(r"[2-6]\d{4}(\.\d+)?", word) for word in filled)

@@ -1,0 +1,94 @@
+"""Would the pack have been right? Each evaluator puts its models to the test of the pack's own log."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from phmeval.evaluation.turn import Turn
+from phmeval.evaluation.workspace import Workspace
+from phmeval.history.meters import moment_of
+from phmeval.plugin_api.answer import Answer
+from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.exhibits import Chart, View
+from phmeval.prepared.evaluator import Crash
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, InputError, Location, Notice, refusal
+from phmeval.saved.writing import with_nulls
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """What `Model.backtest` found."""
+
+    data: Mapping[str, Any]
+    """As `phmeval backtest --format json` writes it, but for the warnings."""
+    views: tuple[View, ...]
+    warnings: tuple[Notice, ...]
+    crashes: tuple[Crash, ...]
+    plot: Callable[[], Chart | None] | None = field(repr=False)
+    """It gives what was expected against what was observed."""
+
+    @property
+    def types(self) -> Mapping[str, Mapping[str, Any]]:
+        """By part type: `units`, `observed`, `expected`, `range`, `consistent` and `bands`."""
+        types: Mapping[str, Mapping[str, Any]] = self.data.get("types", {})
+        return types
+
+    @property
+    def consistent(self) -> bool | None:
+        """False if any test failed. Otherwise None if there is none, or one could not be made."""
+        tables = (table for table in self.data.values() if isinstance(table, Mapping))
+        tests = (test for table in tables for test in table.values() if isinstance(test, Mapping))
+        outcomes = [test["consistent"] for test in tests if "consistent" in test]
+        if False in outcomes:
+            return False
+        return None if not outcomes or None in outcomes or self.crashes else True
+
+
+def as_date(day: date | str, argument: str) -> date:
+    if isinstance(day, date):
+        return day
+    try:
+        return date.fromisoformat(day)
+    except (ValueError, TypeError):
+        raise refusal(Location(argument), f"{day!r} is not a date", "write it as 2024-03-29") from None
+
+
+def run_backtest(pack: PreparedPack, first: date, second: date) -> Backtest:
+    """Raises InputError."""
+    if pack.history is None:
+        remedy = "add [history] with the log of removals"
+        raise refusal(pack.document.location, "the pack has no log to test its models against", remedy)
+    if moment_of(second) <= moment_of(first):
+        raise refusal(Location("second"), f"{second} is not after {first}", "give the earlier date first")
+    found = Diagnostics()
+    found.extend(pack.history.warnings)
+    crashes = list(pack.crashes)
+    answers: list[Answer] = []
+    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
+    for prepared in pack.evaluators.values():
+        if prepared.crash or not prepared.covered:
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                answer = prepared.evaluator.backtest(Context(Turn(workspace, prepared)), first, second)
+        except InputError:
+            raise
+        except Exception as error:
+            crashes.append(Crash.of(prepared.name, prepared.package, error))
+        else:
+            answers += [answer] if answer else []
+    data = {
+        "pack": {"name": pack.name, "fingerprint": pack.fingerprint},
+        "from": str(first),
+        "to": str(second),
+    }
+    for answer in answers:
+        data |= with_nulls(answer.data)
+        found.extend(answer.warnings)
+    views = tuple(view for answer in answers for view in answer.views)
+    plot = next((answer.plot for answer in answers if answer.plot), None)
+    return Backtest(data, views, found.warnings, tuple(crashes), plot)

@@ -1,0 +1,1 @@
+"""Whether a life model would have foretold the failures in a log."""
