@@ -9,7 +9,9 @@ from phmeval.api.functions import describe_plugins, diff, load, pack_schema
 from phmeval.api.model import Model
 from phmeval.api.results import Results
 from phmeval.api.triage import Triage
+from phmeval.drafting.draft import draft_pack
 from phmeval.fleet.checked import Fleet
+from phmeval.history.columns import LOG_COLUMNS
 from phmeval.history.history import History, Stays, Trial
 from phmeval.history.ledger import LogRow
 from phmeval.history.opening import read_history
@@ -49,6 +51,7 @@ from phmeval.tables.standalone import read_table
 from phmeval.values import Citation, Kind, Match, Place, Value, show
 
 __all__ = [
+    "LOG_COLUMNS",
     "NODE_COLUMN",
     "Advice",
     "Answer",
@@ -122,6 +125,7 @@ __all__ = [
     "compare",
     "describe_plugins",
     "diff",
+    "draft_pack",
     "from_options",
     "hookimpl",
     "listing",

@@ -1,7 +1,7 @@
 """Ranges of numbers, and comparison at 12 significant digits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,3 +100,12 @@ def compare(test: Callable[[Floats, Floats], Flags], left: ArrayLike, right: Arr
 def _rounded(values: Floats) -> Floats:
     distinct, position = np.unique(values, return_inverse=True)
     return np.array([float(plain_number(value)) for value in distinct])[position]
+
+
+def with_nulls(data: Any) -> Any:
+    """`data` with None for each NaN or infinity, which JSON lacks."""
+    if isinstance(data, Mapping):
+        return {key: with_nulls(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [with_nulls(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data

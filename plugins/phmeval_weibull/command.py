@@ -7,23 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
-import numpy as np
 import typer
 
 import phmeval
-from phmeval import Answer, Column, Records, Sheet
+from phmeval import Answer
 from phmeval_weibull.errors import argument_error
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
+from phmeval_weibull.fit_samples import Samples, of_log, of_records
 from phmeval_weibull.fitting.estimate import BoundsMethod
-from phmeval_weibull.fitting.likelihood import maximise
-from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.summary import FitOptions, Method, fit_sample
 from phmeval_weibull.options import in_options
 from phmeval_weibull.probability_plot import probability_plot
-from phmeval_weibull.records.columns import COLUMNS
-from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
-from phmeval_weibull.records.reading import LifeRecords, ReadOptions, read_records
+from phmeval_weibull.records.reading import ReadOptions
 from phmeval_weibull.records.stays import Clock
 
 
@@ -33,7 +29,7 @@ def _repeatable(metavar: str, text: str) -> typer.models.OptionInfo:
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Life records.", readable=False)],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Life records, or a log.", readable=False)],
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Fit each value of this column apart.")
     ] = None,
@@ -82,12 +78,28 @@ def fit(
     hours_per_day: Annotated[
         float | None, typer.Option(help="For dates: the hours that a unit runs in a day.")
     ] = None,
+    log: Annotated[
+        bool, typer.Option("--log", help="Read it as a log of removals, whatever its headers.")
+    ] = False,
+    now: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For a log: each asset's hours today.", readable=False)
+    ] = None,
+    starts_new: Annotated[
+        bool, typer.Option("--starts-new", help="For a log: each first part was new at 0 hours.")
+    ] = False,
+    since: Annotated[
+        str | None, typer.Option(metavar="DATE", help="With --starts-new: when the assets had 0 hours.")
+    ] = None,
+    renewed: Annotated[
+        list[str] | None, _repeatable("VALUE", "For a log: a status after which a unit is as new.")
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None, _repeatable("VALUE", "For a log: a node or an action that is not needed.")
+    ] = None,
 ) -> Answer:
-    """Fit a Weibull to one file of life records, without a pack."""
+    """Fit a Weibull to one file of life records, or to a log of removals, without a pack."""
     columns = _pairs("--column", column)
-    if by:
-        columns["by"] = by
-    records_table = {
+    records_table: dict[str, object] = {
         "file": str(file),
         "columns": columns,
         "where": _pairs("--where", where),
@@ -113,52 +125,42 @@ def fit(
     if age is not None or duration is not None:
         mission = phmeval.from_options(Mission, {"age": age, "duration": duration})
 
+    log_keys = {
+        "now": str(now) if now else None,
+        "starts_new": starts_new,
+        "since": _number_or_date(since),
+        "renewed": renewed,
+        "leave_out": leave_out,
+    }
+    is_said_to_be_a_log = log or any(log_keys.values())
+    log_keys |= {"as_of": keys["as_of"], "hours_per_day": hours_per_day}
+
     assert table.records
     read_options = ReadOptions(failed, settings.plain_occasions, Clock(table.as_of, hours_per_day))
-    sheet, records = _read(table.records, by, read_options)
-    if "found" in sheet:
-        overall = maximise(records.sample, shape).fit
-        warn_of_occasions(sheet, records.sample, records.rows, read_options.occasions, overall)
-    elif occasions:
-        sheet.warn("occasions-unused", NO_COLUMN_FOUND)
-
-    fit_options = FitOptions(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
-    samples = _samples_by_group(sheet, records) if by else {"": records.sample}
-    fits = {group: fit_sample(sample.in_order(), fit_options) for group, sample in samples.items()}
-    reports = {group: FitReport(fitted, confidence, bounds, mission) for group, fitted in fits.items()}
-    answer = groups_answer(sheet.name, by, reports) if by else reports[""].answer(sheet.name)
-    plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
-    return replace(_with_what_was_read(answer, sheet), plot=plot)
-
-
-def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet, LifeRecords]:
-    columns = list(COLUMNS)
-    if by:
-        columns.append(Column("by"))
     try:
-        sheet, _ = phmeval.read_table(source, columns)
-        if by:
-            sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-        return sheet, read_records(sheet, options)
+        samples = None if is_said_to_be_a_log else of_records(table.records, by, read_options, shape)
+        if samples is None:
+            if occasions:
+                remedy = "leave out --scheduled, --unscheduled and --every"
+                raise argument_error("--log", "a log has no occasions", remedy)
+            given = {key: value for key, value in log_keys.items() if value is not None}
+            samples = of_log({"records": records_table | {"failed": failed}, **given}, by, columns)
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
 
-
-def _samples_by_group(sheet: Sheet, records: LifeRecords) -> dict[str, Sample]:
-    """In the order of the groups' names."""
-    group_of_row, groups = sheet.words("by")
-    group_of_record = group_of_row[records.rows]
-    order = np.argsort(group_of_record, kind="stable")
-    sizes = np.bincount(group_of_record, minlength=len(groups))
-    members = dict(zip(groups, np.split(order, np.cumsum(sizes)[:-1]), strict=False))
-    return {group: records.sample.rows(members[group]) for group in sorted(members)}
+    fit_options = FitOptions(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
+    fits = {group: fit_sample(sample.in_order(), fit_options) for group, sample in samples.by_group.items()}
+    reports = {group: FitReport(fitted, confidence, bounds, mission) for group, fitted in fits.items()}
+    answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
+    plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
+    return replace(_with_what_was_read(answer, samples), plot=plot)
 
 
-def _with_what_was_read(answer: Answer, sheet: Sheet) -> Answer:
+def _with_what_was_read(answer: Answer, samples: Samples) -> Answer:
     first, *others = answer.views
-    first = replace(first, notes=[f"Read {sheet.name}: {sheet.summary}", *first.notes])
-    warnings = [replace(warning, message=in_options(warning.message)) for warning in sheet.warnings]
-    return Answer([first, *others], {**answer.data, "read": sheet.summary}, [*warnings, *answer.warnings])
+    first = replace(first, notes=[f"Read {samples.name}: {samples.summary}", *first.notes])
+    warnings = [replace(warning, message=in_options(warning.message)) for warning in samples.warnings]
+    return Answer([first, *others], {**answer.data, "read": samples.summary}, [*warnings, *answer.warnings])
 
 
 def _with_options(problem: phmeval.Problem) -> phmeval.Problem:

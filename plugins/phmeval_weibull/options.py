@@ -4,6 +4,17 @@ import re
 
 _IN_THE_TABLE = "(?: in the records table)?"
 _KEYS_AS_OPTIONS = (
+    (
+        r'move it to \[history\], with columns = \{ asset = "(.*?)", at = "(.*?)" \}',
+        r'give --log --column "asset=\1" --column "at=\2"',
+    ),
+    (r"move it to \[history\]", "give --log"),
+    (r"set starts_new = true under \[history\]", "give --starts-new"),
+    (r"set as_of under \[history\]", "give --as-of"),
+    (r"set hours_per_day under \[history\]", "give --hours-per-day"),
+    (r"set now under \[history\]", "give --now with a file of asset and at"),
+    (r"as since under \[history\]", "with --since"),
+    (r"list the (word|node) in leave_out under \[history\]", r"give --leave-out with the \1"),
     (rf'set sheet = (".*?"){_IN_THE_TABLE}', r"give --sheet \1"),
     (rf"set day_first = true or false{_IN_THE_TABLE}", "give --day-first or --month-first"),
     (r"set as_of in the life table", "give --as-of"),

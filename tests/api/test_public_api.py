@@ -44,6 +44,8 @@ MADE_BY_THE_ENGINE = (
     "Fleet",
     "Triage",
     "Assignment",
+    "History",
+    "Backtest",
     "MissionStructure",
     "MissionRisks",
 )

@@ -21,6 +21,7 @@ from phmeval.fleet.checked import CheckedFleet
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
 from phmeval.loading.variants import Variants
+from phmeval.numeric import with_nulls
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.prepared.defaults import with_mission
 from phmeval.prepared.evaluator import Crash
@@ -35,7 +36,6 @@ from phmeval.review.check import Check, check_pack
 from phmeval.review.differences import Diff, compare_packs
 from phmeval.review.sweep import Sweep, checked_axes, run_sweep
 from phmeval.rules.rule import VERDICTS
-from phmeval.saved.writing import with_nulls
 from phmeval.scheduling.chunk import Chunk
 from phmeval.scheduling.chunking import Chunking
 from phmeval.scheduling.job import FleetJob

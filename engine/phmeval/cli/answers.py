@@ -3,8 +3,8 @@
 import json
 
 from phmeval.cli import console
+from phmeval.numeric import with_nulls
 from phmeval.plugin_api.answer import Answer
-from phmeval.saved.writing import with_nulls
 from phmeval.unicode_text import encodable_json
 
 _MOST_ROWS = 60

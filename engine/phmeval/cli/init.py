@@ -1,17 +1,16 @@
 """phmeval init"""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from phmeval import draft_pack
 from phmeval.cli import console
 from phmeval.cli.schema import schema_text
 from phmeval.decoding import shown_path
-from phmeval.export.replacing import write_remedy
+from phmeval.export.new_folder import filling
 from phmeval.problems import Location, refusal, suggest
 
 
@@ -22,14 +21,48 @@ def examples() -> dict[str, Path]:
     return {path.name: path for path in sorted(folder.iterdir()) if (path / "pack.toml").is_file()}
 
 
+def _file(text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar="FILE", help=text, readable=False)
+    return option
+
+
 def init(
     context: typer.Context,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.", readable=False)],
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy this example, not the starter.")
     ] = None,
+    parts: Annotated[Path | None, _file("Write the pack around this parts list.")] = None,
+    log: Annotated[Path | None, _file("With --parts: the log of removals.")] = None,
+    now: Annotated[Path | None, _file("With --log: each asset's hours today.")] = None,
 ) -> None:
-    """Start a pack of your own, from a small starter or an example."""
+    """Start a pack of your own: around your parts list and log, from a small starter, or from an example."""
+    if parts and example:
+        raise refusal(
+            Location("--example"), "an example has parts of its own", "give it or --parts, not both"
+        )
+    if log and not parts:
+        raise refusal(Location("--log"), "the log needs the parts that it tells of", "give --parts too")
+    if now and not log:
+        raise refusal(Location("--now"), "today's hours are of use only with a log", "give --log too")
+    page = console.new_page()
+    name = shown_path(folder)
+    argument = f'"{name}"' if " " in name else name
+    if parts:
+        questions = draft_pack(folder, parts, log=log, now=now)
+        page.line(f"Wrote pack.toml to {name}, with copies of your files. What they do not say:")
+        for number, question in enumerate(questions, start=1):
+            page.line(f"{number}. {question}")
+        page.line(
+            f"Next: answer these in pack.toml, where each is marked TODO. Then: phmeval check {argument}"
+        )
+    else:
+        _copy(context, folder, example)
+        page.line(f"Wrote {example or 'a starter'} to {name}. Next: phmeval run {argument}")
+    page.show()
+
+
+def _copy(context: typer.Context, folder: Path, example: str | None) -> None:
     available = examples()
     if example is not None and example not in available:
         raise refusal(Location("--example"), f"there is no example '{example}'", suggest(example, available))
@@ -42,29 +75,3 @@ def init(
             shutil.copyfile(path, copy)
         if example is None:
             (folder / "phmeval.schema.json").write_text(schema_text(context), encoding="utf-8")
-    name = shown_path(folder)
-    page = console.new_page()
-    page.line(
-        f"Wrote {example or 'a starter'} to {name}. Next: phmeval run "
-        + (f'"{name}"' if " " in name else name)
-    )
-    page.show()
-
-
-@contextmanager
-def filling(folder: Path) -> Iterator[None]:
-    """Make sure that `folder` is new or empty, and empty it again if the block fails."""
-    location = Location(shown_path(folder))
-    try:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise refusal(location, "this already exists and is not an empty folder", "choose a new name")
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            yield
-        except BaseException:
-            for path in folder.iterdir():
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
-            raise
-    except OSError as error:
-        remedy = write_remedy(error, otherwise="choose another folder")
-        raise refusal(location, f"cannot write here ({error.strerror})", remedy) from None

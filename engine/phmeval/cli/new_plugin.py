@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import console
-from phmeval.cli.init import filling
 from phmeval.cli.options import plugins_of
+from phmeval.export.new_folder import filling
 from phmeval.plugins import is_evaluator_name
 from phmeval.problems import Location, refusal
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from phmeval.tables.cells.states import mentions_a_fault
 from phmeval.fleet.status import word_for_failed
 from phmeval.plugin_api.declarations import Input
+from phmeval.tables.cells.states import mentions_a_fault
 from phmeval.tables.headers import ASSET, NODE, Column
 from phmeval.tables.sheet import Sheet
 

@@ -24,6 +24,7 @@ from phmeval.tables.faults import Faults
 from phmeval.tables.reading import Content, OpenedSheet, Source, open_grid, open_sheet
 from phmeval.tables.sheet import Sheet
 
+NO_INPUTS = "asset-without-inputs"
 _HAS_A_UNIT = re.compile(r"[:：]|[^\d\s.,]$")
 
 
@@ -111,9 +112,7 @@ def _assets_without_inputs(
     if not bare.any():
         return []
     names = listing([assets[asset] for asset in np.flatnonzero(bare).tolist()])
-    return [
-        Notice("asset-without-inputs", "", f"{file}: no row gives any input for {names}; is each an asset?")
-    ]
+    return [Notice(NO_INPUTS, "", f"{file}: no row gives any input for {names}; is each an asset?")]
 
 
 class SheetColumn:

@@ -23,37 +23,28 @@ _SERIAL_ON = ("s/n on", "sn on", "installed serial", "new serial", "装上序号
 _SERIAL_OFF = ("s/n off", "sn off", "removed serial", "old serial", "拆下序号", "拆下件序号")
 _AGE = ("age at installation", "age when installed", "tsn at installation", "装机时已用小时", "已用小时")
 _INSTALLED = (
-    "installed at",
-    "installed hours",
-    "hours installed",
-    "hours at install",
-    "装机小时",
-    "装机时间",
-    "安装时间",
-)
+    "installed at", "installed hours", "hours installed", "hours at install",
+    "装机小时", "装机时间", "安装时间",
+)  # fmt: skip
 _REMOVED = (
-    "removed at",
-    "removed hours",
-    "hours removed",
-    "hours at removal",
-    "拆下小时",
-    "拆下时间",
-    "拆卸时间",
-)
+    "removed at", "removed hours", "hours removed", "hours at removal",
+    "拆下小时", "拆下时间", "拆卸时间",
+)  # fmt: skip
 _INSTALLED_ON = (
-    "installed date",
-    "install date",
-    "installation date",
-    "date installed",
-    "装机日期",
-    "安装日期",
-)
+    "installed date", "install date", "installation date", "date installed",
+    "装机日期", "安装日期",
+)  # fmt: skip
 _REMOVED_ON = ("removed date", "removal date", "date removed", "拆下日期", "拆卸日期")
+_CLOCKS = {"landings": ("起落", "起落次数", "起落数"), "cycles": ("循环", "循环次数", "循环数")}
 _LOCATION = ("location", "place", "functional location", "安装位置", "装机位置", "部位")
 
 _ASSET = replace(
     ASSET, aliases=(*ASSET.aliases, "equipment", "equipment id", "machine", "machine id", "设备")
 )
+
+
+def _aliases(clock: str, unit: str) -> tuple[str, ...]:
+    return tuple(name for name in (unit, *_CLOCKS.get(unit, ())) if name != clock)
 
 
 def log_columns(clocks: Mapping[str, str]) -> list[Column]:
@@ -75,7 +66,7 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("age", _AGE, holds="numbers"),
     ]
     for clock, unit in clocks.items():
-        columns.append(Column(clock, (unit,) if unit != clock else (), unit, holds="numbers"))
+        columns.append(Column(clock, _aliases(clock, unit), unit, holds="numbers"))
         for end in ("installed", "removed"):
             columns.append(Column(f"{end}_{clock}", (f"{clock} {end}",), unit, holds="numbers"))
     return columns
@@ -88,8 +79,9 @@ def now_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("at", (*_HOURS, *today), "h", essential=True, holds="numbers"),
         Column("date", ("as of", "日期", "截止日期", "统计日期")),
         Column("since", ("in service since", "entry into service", "启用日期", "服役日期"), essential=True),
-        *(
-            Column(name, (unit,) if unit != name else (), unit, True, "numbers")
-            for name, unit in clocks.items()
-        ),
+        *(Column(name, _aliases(name, unit), unit, True, "numbers") for name, unit in clocks.items()),
     ]
+
+
+LOG_COLUMNS = tuple(log_columns({}))
+"""Those of a log whose parts all age in hours."""

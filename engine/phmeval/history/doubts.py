@@ -48,7 +48,8 @@ def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: 
     counts = listing(
         f"{np.count_nonzero(chosen):,} {cause}" for cause, chosen in causes.items() if chosen.any()
     )
-    what = f"the age is unknown in {counted(np.count_nonzero(is_unknown), 'stay')}, which the fit leaves out ({counts})"
+    unknown = counted(int(is_unknown.sum()), "stay")
+    what = f"the age is unknown in {unknown}, which the fit leaves out ({counts})"
     remedy = "add the missing rows, or give each unit's age when it was installed in a column age"
     if causes["began before the log"].any() and not table.starts_new:
         remedy = "if the log is complete since each asset was new, set starts_new = true under [history]"

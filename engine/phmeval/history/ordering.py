@@ -41,7 +41,7 @@ def order_by(group: NDArray[np.integer], *keys: Floats) -> Indices:
 
 def in_runs(is_as_next: Flags) -> Flags:
     """From whether each item is as the next: whether it is as a neighbour."""
-    return np.append(is_as_next, False) | np.append(False, is_as_next)
+    return np.asarray(np.append(is_as_next, False) | np.append(False, is_as_next))
 
 
 def same(first: NDArray[np.generic], second: NDArray[np.generic]) -> Flags:

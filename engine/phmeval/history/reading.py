@@ -71,7 +71,7 @@ class Reader:
         return book
 
     def _pass_over_faults(self) -> bool:
-        """Leave out the assets that have a new fault, and say if any has. Raises InputError unless allowed."""
+        """Leave out the assets with a new fault, and say if any has one. Raises InputError if it may not."""
         faults = self._opened.faults
         of_rows = faults.of_rows()
         for fault in of_rows:
@@ -138,10 +138,11 @@ class Reader:
             is_later = rows.off_date >= just_after(as_of)
             begins_later = rows.on_date >= just_after(as_of)
             self._ledger.enter(begins_later, ledger.LATER)
-            if (is_later | begins_later).any():
-                what = f"what happened after as_of is left out, in {counted((is_later | begins_later).sum(), 'row')}"
+            is_touched = is_later | begins_later
+            if is_touched.any():
+                what = f"what happened after as_of is left out, in {counted(is_touched.sum(), 'row')}"
                 remedy = "for today's ages, make as_of the day on which the log ends"
-                self._sheet.warn("after-as-of", f"{what}; {remedy}", int((is_later | begins_later).argmax()))
+                self._sheet.warn("after-as-of", f"{what}; {remedy}", int(is_touched.argmax()))
                 rows = replace(
                     rows,
                     comes_off=rows.comes_off & ~is_later,

@@ -20,8 +20,8 @@ _INSTALLS = re.compile(r"install(ed|ation)?|fit(ted)?|on|in|i|装|装上|装机|
 _REMOVES = re.compile(r"remov(e|ed|al)|off|out|r|拆|拆下|拆卸|拆除")
 _REPLACES = re.compile(r"replace(d|ment)?|changed?|swap(ped)?|更换|换件|换新")
 _NO_FAILURE = re.compile(
-    r"s|suspen(ded|sion)|censored|still (running|installed)|scheduled|planned|preventive|overhaul|time expired"
-    r"|life (limit|expired)|nff|no fault found|cannibali[sz]ed|borrowed|robbed|modification"
+    r"s|suspen(ded|sion)|censored|still (running|installed)|scheduled|planned|preventive|overhaul"
+    r"|time expired|life (limit|expired)|nff|no fault found|cannibali[sz]ed|borrowed|robbed|modification"
     r"|计划|计划内|到寿|定检|翻修|大修|串件|预防性?|改装|未故障"
 )
 _TELLS_OF_A_FAILURE = re.compile(

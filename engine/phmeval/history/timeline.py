@@ -73,7 +73,7 @@ class Calendar:
             if meter == DATES:
                 shown[number] = moment
                 continue
-            for asset in range(shown.shape[1]):
+            for asset in range(len(self._today_date)):
                 shown[number, asset] = _between(moment, *self.knots(number, asset))
         return shown
 

@@ -197,7 +197,7 @@ class Copier:
         override = self._nodes.get(ids[original])
         if override and self._parents[ids[original]]:
             written = self._key(group, "quantity") or item
-            what = f"a copy of '{original}' would be '{ids[original]}', but {override.location} has a node of that id"
+            what = f"a copy of '{original}' would take the id '{ids[original]}' of {override.location}"
             self._found.problem(written.location, what, "rename one of the two")
             return False
         self._nodes[ids[original]] = self._merger.apply(copy, override, self._layout) if override else copy

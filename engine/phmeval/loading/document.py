@@ -45,7 +45,7 @@ def _with_parts_list(
     files: RecordFiles,
     found: Diagnostics,
 ) -> Sequence[Item]:
-    """Its rows belong to the last layer that names it: they add to that one's nodes, and override a base's."""
+    """Its rows belong to the last layer that names it: they add to its nodes, and override a base's."""
     document = overridden(layers, overrides, Overrides(), layout, Diagnostics())
     table = document.find(PARTS)
     if table is None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from phmeval.fleet.checked import FROM_THE_LOG, Cells, CheckedFleet
 from phmeval.fleet.faulty_rows import with_faults
+from phmeval.fleet.from_table import NO_INPUTS
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.history.book import Book
 from phmeval.history.opening import open_history, sources_of
@@ -29,7 +30,7 @@ def add_history(
     keep_going: bool,
     found: Diagnostics,
 ) -> None:
-    """`table` is None if it is faulty. Raises InputError, since without the log most else would seem wrong."""
+    """`table` is None if it is faulty. Raises InputError, since without the log much would seem wrong."""
     if table is None or found.problems:
         found.raise_problems()
     assert table
@@ -75,14 +76,11 @@ def _positions(pack: PreparedPack, copied_ids: Iterable[str]) -> Positions:
 
 
 def _check_empty_places(pack: PreparedPack, book: Book, found: Diagnostics) -> None:
-    if INOPERATIVE.name in pack.catalogue.given_way:
-        if empty := [node for node in book.nodes if book.empty_places(node).size]:
-            what = (
-                f"the log leaves {listing(empty)} empty, but '{INOPERATIVE.name}' is declared for another use"
-            )
-            found.problem(
-                Location(book.name), what, "rename that input, so that the place can count as failed"
-            )
+    if INOPERATIVE.name not in pack.catalogue.given_way:
+        return
+    if empty := [node for node in book.nodes if book.empty_places(node).size]:
+        what = f"the log leaves {listing(empty)} empty, but '{INOPERATIVE.name}' is declared for another use"
+        found.problem(Location(book.name), what, "rename that input, so that the place can count as failed")
 
 
 def with_history(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:
@@ -92,6 +90,9 @@ def with_history(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:
         return fleet
     # One more column stands for the assets that the log does not have.
     numbers = np.array([book.asset_numbers.get(asset, -1) for asset in fleet.assets], dtype=np.intp)
+    if (numbers >= 0).all():
+        # The log vouches for each asset, so a row that only lists one is no stray line.
+        fleet = replace(fleet, warnings=tuple(each for each in fleet.warnings if each.code != NO_INPUTS))
     if fleet.faults is not None:
         numbers[fleet.faults != ""] = -1
     cells = {name: dict(by_node) for name, by_node in fleet.cells.items()}

@@ -17,21 +17,11 @@ from phmeval.tables.headers import Column
 from phmeval.tables.reading import Content, OpenedSheet, Source, open_sheet
 from phmeval.tables.sheet import Sheet
 
-_ID = Column(
+PART_ID = Column(
     "id",
     (
-        "node",
-        "node id",
-        "part id",
-        "part number",
-        "part no",
-        "p/n",
-        "item id",
-        "件号",
-        "零件号",
-        "部件号",
-        "节点",
-        "代号",
+        *("node", "node id", "part id", "part number", "part no", "p/n", "item id"),
+        *("件号", "零件号", "部件号", "节点", "代号"),
     ),
     essential=True,
 )
@@ -73,7 +63,7 @@ _PER_HOUR = re.compile(r"(1|failures?|次)? ?(/|per|每) ?(f?h|hr|hour|flight ho
 
 def open_parts_list(source: Source, content: Content, layout: Layout) -> OpenedSheet:
     """With a column for each dotted header. `layout` is that of a node."""
-    columns = [_ID, _PARENT, *_KEYS, *(Column(name) for name in source.records.columns if "." in name)]
+    columns = [PART_ID, _PARENT, *_KEYS, *(Column(name) for name in source.records.columns if "." in name)]
     opened = open_sheet(source, content, columns)
     named = [key for header in opened.sheet.unused().headers if (key := _dotted_key(header, layout))]
     return open_sheet(source, content, [*columns, *map(Column, named)]) if named else opened
@@ -113,6 +103,7 @@ class PartsList:
             if key not in ("id", "parent"):
                 self._set_key(tables, key)
         self._set_children(tables, others)
+        self._refuse_unread_counts()
         self._file.lines[("nodes",)] = self._sheet.location().line or 1
         nodes = Item.of(tables, self._file, ("nodes",), self._source)
         return Item({"nodes": nodes}, self._file, ())
@@ -132,6 +123,9 @@ class PartsList:
             )
             remedy = f'convert it and rename the column, or set ignore = ["{header}"] in the records table'
             sheet.problem(f"'{header}' has the unit {unit[1]}, but {key} is {what}", remedy)
+
+    def _refuse_unread_counts(self) -> None:
+        sheet = self._sheet
         for header in sheet.unused_counts():
             naming = f'set columns = {{ quantity = "{header}" }}, or required in its place'
             remedy = f'{naming}; otherwise set ignore = ["{header}"] in the records table'

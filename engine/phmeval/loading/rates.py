@@ -37,7 +37,8 @@ def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, fo
 def _warn_of_short_mtbfs(nodes: Mapping[str, NodeTable], document: Item, found: Diagnostics) -> None:
     short = [node for node, table in nodes.items() if table.mtbf and table.mtbf < 1 / _HIGHEST_PLAUSIBLE]
     if short:
-        what = f"{document.nearest('nodes', short[0], 'mtbf').location}: mtbf is under an hour for {listing(short)}"
+        location = document.nearest("nodes", short[0], "mtbf").location
+        what = f"{location}: mtbf is under an hour for {listing(short)}"
         found.warn(
             "implausible-rate", f"{what}; if that is failures per hour, call it failure_rate", short[0]
         )

@@ -10,13 +10,13 @@ import numpy as np
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
 from phmeval.history.meters import moment_of
+from phmeval.numeric import with_nulls
 from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.exhibits import Chart, View
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, Location, Notice, refusal
-from phmeval.saved.writing import with_nulls
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,7 @@
 """Results as the JSON of the contract, written one asset at a time."""
 
 import json
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -94,12 +93,3 @@ def json_pieces(results: FleetResults, *, ascii_only: bool) -> Iterator[str]:
             pairs = part.items() if isinstance(part, dict) else part
             yield from block("{", (f"{encode(name)}: {encode(entry)}" for name, entry in pairs), "}")
     yield "\n}\n"
-
-
-def with_nulls(data: Any) -> Any:
-    """`data` with None for each NaN or infinity, which JSON lacks."""
-    if isinstance(data, Mapping):
-        return {key: with_nulls(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [with_nulls(value) for value in data]
-    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -16,7 +16,7 @@ def check_standbys(
             continue
         if not table.children:
             what = f"'{node}' is a standby, but has no children"
-            remedy = "set standby on the node whose children take over from each other, not on the spare or beside a quantity"
+            remedy = "set standby on the spares' parent, not on a spare or beside a quantity"
             found.problem(nodes.nearest(node, "standby").location, what, remedy)
         elif node in hierarchy.parts:
             _check_needs(hierarchy.parts[node], table, nodes, found)

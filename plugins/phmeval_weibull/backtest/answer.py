@@ -1,4 +1,4 @@
-"""The backtest of a pack's life models: its counts, by type and by band of risk, as data, tables and a plot."""
+"""The backtest of a pack's life models, by type and by band of risk: its data, tables and plot."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -76,7 +76,7 @@ def _outcome(models: Sequence[Tested], trials: Sequence[Trial]) -> Outcome:
 
 
 def _band_edges(risks: Floats) -> list[tuple[float, float]]:
-    """The lowest and the highest risk in each. They hold about as many units, but equal risks stay together."""
+    """The lowest and highest risk in each. They hold about as many units, but equal risks stay together."""
     if not len(risks):
         return []
     ordered = np.sort(risks)
@@ -157,11 +157,10 @@ def _counts_view(outcomes: Mapping[Subject, Outcome], first: date, second: date)
     notes = []
     for subject, outcome in outcomes.items():
         fit = outcome.models[0].fit if len(outcome.models) == 1 and outcome.models[0].forecast else None
-        found = (
-            f", with {fit.fit.failures:.0f} failures: shape {show(fit.fit.shape)}, scale {show(fit.fit.scale)}"
-            if fit
-            else ""
-        )
+        found = ""
+        if fit:
+            parameters = f"shape {show(fit.fit.shape)}, scale {show(fit.fit.scale)}"
+            found = f", with {fit.fit.failures:.0f} failures: {parameters}"
         notes.append(f"{subject.name}: {_method(outcome)}{found}.")
     notes.append("A true model misses its range one time in ten." if rows else "The log tells of no part.")
     return View(f"The units in place on {first}, followed until {second}", ["Part", *_HEADERS], rows, notes)

@@ -7,7 +7,7 @@ import numpy as np
 from phmeval import Sheet
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample, order_faults
-from phmeval_weibull.records import suspects
+from phmeval_weibull.records import logs, suspects
 from phmeval_weibull.records.ages import counts, optional_numbers, required_ages
 from phmeval_weibull.records.ends import Ends, ends_at_time, read_ends
 from phmeval_weibull.records.layout import Layout, layout_of
@@ -57,6 +57,10 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     suspects.refuse_other_ages(sheet, has_time=has_hours)
     sheet.raise_problems()
     sample = records.sample
+    if layout.form == "time":
+        logs.warn_of_running_clock(sheet, sample)
+    elif layout.form == "stays":
+        logs.warn_of_units_that_return(sheet)
     running = sample.count.sum() - sample.failures
     sheet.note(f"{sample.failures:,.0f} failed and {running:,.0f} running units", in_summary=True)
     return records

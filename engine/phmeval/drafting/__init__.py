@@ -1,0 +1,1 @@
+"""A first pack around a user's own parts list and log."""

@@ -1,0 +1,29 @@
+"""Fill a new folder with files, or leave it empty."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from phmeval.decoding import shown_path
+from phmeval.export.replacing import write_remedy
+from phmeval.problems import Location, refusal
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[None]:
+    """Make sure that `folder` is new or empty, and empty it again if the block fails."""
+    location = Location(shown_path(folder))
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise refusal(location, "this already exists and is not an empty folder", "choose a new name")
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            yield
+        except BaseException:
+            for path in folder.iterdir():
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            raise
+    except OSError as error:
+        remedy = write_remedy(error, otherwise="choose another folder")
+        raise refusal(location, f"cannot write here ({error.strerror})", remedy) from None
