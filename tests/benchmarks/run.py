@@ -17,6 +17,7 @@ GROUPS = {
     "million": "million_assets",
     "service": "service_latency",
     "files": "fleet_file",
+    "log": "long_log",
     "plans": "plans",
     "sorties": "sorties",
     "dispatch": "dispatched",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from phmeval.history.entry_ages import Entries
 from phmeval.history.hours import Readings
 from phmeval.history.ledger import Ledger
+from phmeval.history.meters import spread
 from phmeval.history.pairing import LoggedStays
 from phmeval.history.places import Position
 from phmeval.history.rows import Columnar, Indices
@@ -36,7 +37,11 @@ class Spans(Columnar):
     failed: Flags
 
     def age_at(self, reading: Floats) -> Floats:
-        return np.asarray(self.entry + np.maximum(reading - self.start, 0) * self.rate)
+        ages = reading - self.start
+        np.maximum(ages, 0, out=ages)
+        ages *= self.rate
+        ages += self.entry
+        return ages
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,27 +89,35 @@ class Book:
         named = list(nodes)
         is_chosen = np.zeros(len(self.nodes), dtype=bool)
         is_chosen[[self.node_numbers[node] for node in named]] = True
-        parts = [self.logged(np.flatnonzero(is_chosen[self.stays.node]))]
-        parts += [self.never_replaced(node) for node in named if self.starts_new]
+        is_at_one = is_chosen.take(self.stays.node)
+        parts = [self.logged(slice(None) if is_at_one.all() else np.flatnonzero(is_at_one))]
+        first_parts = [self.never_replaced(node) for node in named if self.starts_new]
+        parts += [each for each in first_parts if len(each.asset)]
+        if len(parts) == 1:
+            return parts[0]
         return Spans(
             **{name: np.concatenate([vars(each)[name] for each in parts]) for name in vars(parts[0])}
         )
 
-    def logged(self, chosen: Indices) -> Spans:
+    def logged(self, chosen: Indices | slice) -> Spans:
         stays = self.stays
         meters = self.timeline.meters
         asset = stays.asset[chosen]
         node = stays.node[chosen]
-        meter = meters.of_node[node]
-        is_open = stays.is_open[chosen]
+        meter = spread(meters.of_node, node)
+        still_on = np.flatnonzero(stays.is_open[chosen])
+        end = stays.end[chosen].copy()
+        end[still_on] = self.timeline.today[meter[still_on], asset[still_on]]
+        end_date = stays.end_date[chosen].copy()
+        end_date[still_on] = np.inf
         return Spans(
             asset,
             meter,
-            meters.rates[node],
+            spread(meters.rates, node),
             stays.start[chosen],
-            np.where(is_open, self.timeline.today[meter, asset], stays.end[chosen]),
+            end,
             stays.start_date[chosen],
-            np.where(is_open, np.inf, stays.end_date[chosen]),
+            end_date,
             self.entries.ages[chosen],
             stays.failed[chosen],
         )

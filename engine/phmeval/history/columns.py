@@ -60,9 +60,9 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("installed_on", _INSTALLED_ON, essential=True, holds="few words"),
         Column("removed_on", _REMOVED_ON, essential=True, holds="few words"),
         Column("status", _STATUS, holds="few words"),
-        Column("serial", _SERIAL, holds="few words"),
-        Column("serial_on", _SERIAL_ON, holds="few words"),
-        Column("serial_off", _SERIAL_OFF, holds="few words"),
+        Column("serial", _SERIAL),
+        Column("serial_on", _SERIAL_ON),
+        Column("serial_off", _SERIAL_OFF),
         Column("age", _AGE, holds="numbers"),
     ]
     for clock, unit in clocks.items():

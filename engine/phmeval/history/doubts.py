@@ -5,7 +5,7 @@ import numpy as np
 from phmeval.decoding import folded
 from phmeval.history import ledger
 from phmeval.history.book import Book
-from phmeval.history.meters import DATES
+from phmeval.history.meters import DATES, spread
 from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Rows
 from phmeval.knowledge.schema import HistoryTable
@@ -19,7 +19,7 @@ _MOST_NAMED = 5
 
 def warn_of_doubts(sheet: Sheet, book: Book, rows: Rows, table: HistoryTable) -> None:
     """`rows` are all of the sheet's."""
-    has_an_age = np.array([each.has_an_age for each in book.nodes.values()])[book.stays.node]
+    has_an_age = spread(np.array([each.has_an_age for each in book.nodes.values()]), book.stays.node)
     _warn_of_unknown_starts(sheet, book, has_an_age, table)
     _warn_of_unknown_present(sheet, book, has_an_age)
     _warn_of_failures_at_once(sheet, book)
@@ -62,12 +62,12 @@ def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> Non
     """Without the units that still run, a fit sees only the short lives."""
     timeline = book.timeline
     stays = book.stays
-    meter = timeline.meters.of_node[stays.node]
-    is_lacking = stays.is_open & has_an_age & np.isnan(timeline.today[meter, stays.asset])
+    still_on = np.flatnonzero(stays.is_open & has_an_age)
+    meter = timeline.meters.of_node[stays.node[still_on]]
+    asset = stays.asset[still_on]
+    is_lacking = np.isnan(timeline.today[meter, asset])
     for number in np.unique(meter[is_lacking]).tolist():
-        assets = [
-            book.assets[asset] for asset in np.unique(stays.asset[is_lacking & (meter == number)]).tolist()
-        ]
+        assets = [book.assets[each] for each in np.unique(asset[is_lacking & (meter == number)]).tolist()]
         name = timeline.meters.names[number]
         subject = {"at": "hours", DATES: "date"}.get(name, name)
         what = f"{book.now} does not give today's {subject} for {listing(assets, most=_MOST_NAMED)}"

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.meters import DATES, Meters
+from phmeval.history.meters import DATES, Meters, spread
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import Conflict, Report
 from phmeval.history.rows import Indices, Rows
@@ -15,12 +15,14 @@ class Readings:
 
     def __init__(self, rows: Rows, meters: Meters) -> None:
         self._meter_count = len(meters.names)
-        meter = meters.of_node[rows.node]
-        is_a_count = np.array([name != DATES for name in meters.names])[meter]
+        meter = spread(meters.of_node, rows.node)
+        is_a_count = spread(np.array([name != DATES for name in meters.names])[meters.of_node], rows.node)
         moments = [(rows.off, rows.off_date)]
-        if not np.array_equal(rows.on, rows.off, equal_nan=True):
+        if rows.on is not rows.off:
             moments.append((rows.on, rows.on_date))
-        chosen = [np.flatnonzero(is_a_count & ~np.isnan(values + dates)) for values, dates in moments]
+        chosen = [
+            np.flatnonzero(is_a_count & ~np.isnan(values) & ~np.isnan(dates)) for values, dates in moments
+        ]
         row = np.concatenate(chosen)
         values = np.concatenate([each[0][some] for each, some in zip(moments, chosen, strict=True)])
         dates = np.concatenate([each[1][some] for each, some in zip(moments, chosen, strict=True)])
@@ -44,6 +46,6 @@ class Readings:
 
 def check_against_today(rows: Rows, today: Floats, source: str, report: Report) -> None:
     """`today` holds, for each row, what its meter shows now. `source` says where that is given."""
-    later = rows.row[np.fmax(rows.off, rows.on) > today]
+    later = rows.row[(rows.off > today) | (rows.on > today)]
     what = f"the asset's hours run backward: they are higher here than today's, in {source}"
     report(Conflict(later, later, what, "bring that up to date, or correct this row"))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,13 @@ def just_after(day: date) -> float:
 
 def date_text(moment: float) -> str:
     return str(np.datetime64(round(moment * 60), "m")).replace("T", " ").removesuffix(" 00:00")
+
+
+def spread(by_node: NDArray[Any], node: NDArray[np.int32]) -> NDArray[Any]:
+    """The value of each row's node, not to be written to. Most logs have one value for all."""
+    if (by_node == by_node[0]).all():
+        return np.broadcast_to(by_node[0], len(node))
+    return by_node.take(node)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from itertools import pairwise, permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.rows import NO_SERIAL, Indices, Rows
+from phmeval.history.rows import Indices, Rows
+from phmeval.history.serials import NO_SERIAL
 from phmeval.numeric import Flags, Floats
 
 _MOST_AT_ONE_MOMENT = 6

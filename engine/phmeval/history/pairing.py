@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.rows import NO_SERIAL, Columnar, Indices, Rows
+from phmeval.history.rows import Columnar, Indices, Rows
+from phmeval.history.serials import NO_SERIAL
 from phmeval.numeric import Flags, Floats
 from phmeval.tables.cells.words import Codes
 
@@ -70,11 +71,14 @@ def stays_of_events(rows: Rows, report: Report) -> LoggedStays:
     has_start = is_open | is_occupied[row]
     first = row - ~is_open
 
+    without_start = np.flatnonzero(~has_start)
+    without_end = np.flatnonzero(is_open)
+
     def of_start(column: NDArray[Any], otherwise: float) -> NDArray[Any]:
-        return np.where(has_start, column[first], otherwise)
+        return _picked(column, first, without_start, otherwise)
 
     def of_end(column: NDArray[Any], otherwise: float) -> NDArray[Any]:
-        return np.where(is_open, otherwise, column[row])
+        return _picked(column, row, without_end, otherwise)
 
     serial = of_start(rows.serial_on, NO_SERIAL)
     return LoggedStays(
@@ -90,10 +94,20 @@ def stays_of_events(rows: Rows, report: Report) -> LoggedStays:
         given_age=of_start(rows.age, np.nan),
         failed=rows.failed[row] & ~is_open,
         renewed=rows.renewed[row] & ~is_open,
-        is_first=np.where(has_start, ~has_before[first] & ~rows.comes_off[first], ~has_before[row]),
+        is_first=(has_start & ~(has_before | rows.comes_off)[first]) | ~(has_start | has_before[row]),
         is_last=is_last[row] & (is_open | ~rows.goes_on[row]),
         is_open=is_open,
     )
+
+
+def _picked(column: NDArray[Any], rows: Indices, lacking: Indices, otherwise: float) -> NDArray[Any]:
+    """The column at `rows`, but `otherwise` at the positions `lacking` among those."""
+    is_absent = column.strides == (0,) and np.array_equal(column[:1], [otherwise], equal_nan=True)
+    if is_absent:
+        return np.broadcast_to(column[0], len(rows))
+    picked = column.take(rows)
+    picked[lacking] = otherwise
+    return picked
 
 
 def _check_events(rows: Rows, is_occupied: Flags, report: Report) -> None:

@@ -12,9 +12,10 @@ from phmeval.history.doubts import warn_of_doubts
 from phmeval.history.entry_ages import Entries, entry_ages
 from phmeval.history.hours import Readings, check_against_today
 from phmeval.history.ledger import Ledger
-from phmeval.history.meters import DATES, Present, just_after
+from phmeval.history.meters import DATES, Present, just_after, spread
 from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, stays_of_events, stays_of_rows
-from phmeval.history.rows import NO_SERIAL, Log, Rows
+from phmeval.history.rows import Log, Rows
+from phmeval.history.serials import NO_SERIAL
 from phmeval.history.timeline import Timeline
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.problems import InputError, Location, Problem, counted
@@ -116,9 +117,9 @@ class Reader:
         rows = self._in_order(self._up_to_today())
         readings = Readings(rows, self._log.meters)
         readings.check(self._report)
-        meter = self._log.meters.of_node[rows.node]
-        is_a_count = np.array([name != DATES for name in self._log.meters.names])[meter]
-        today = np.where(is_a_count, self._timeline.today[meter, rows.asset], np.nan)
+        is_a_count = np.array([name != DATES for name in self._log.meters.names])
+        counts_today = np.where(is_a_count[:, None], self._timeline.today, np.nan)
+        today = counts_today[spread(self._log.meters.of_node, rows.node), rows.asset]
         check_against_today(rows, today, str(self._settings.now), self._report)
         stays = (stays_of_rows if self._log.has_stays else stays_of_events)(rows, self._report)
         if self._settings.starts_new:
@@ -172,17 +173,19 @@ class Reader:
         return rows
 
     def _from_new(self, stays: LoggedStays) -> LoggedStays:
-        is_original = stays.is_first & np.isnan(stays.start)
-        zero = self._timeline.zero[self._log.meters.of_node[stays.node], stays.asset]
-        early = stays.end_row[is_original & (stays.end < zero)]
-        self._report(
-            Conflict(early, early, "this is before the asset was new", "correct it, or correct since")
-        )
-        start = np.where(is_original, zero, stays.start)
-        return replace(stays, start=start, start_date=np.where(is_original, -np.inf, stays.start_date))
+        originals = np.flatnonzero(stays.is_first & np.isnan(stays.start))
+        zero = self._timeline.zero[self._log.meters.of_node[stays.node[originals]], stays.asset[originals]]
+        early = stays.end_row[originals[stays.end[originals] < zero]]
+        what = "this is before the asset was new"
+        self._report(Conflict(early, early, what, "correct it, or correct since"))
+        start = stays.start.copy()
+        start[originals] = zero
+        start_date = stays.start_date.copy()
+        start_date[originals] = -np.inf
+        return replace(stays, start=start, start_date=start_date)
 
     def _entries(self, stays: LoggedStays) -> Entries:
-        lengths = (stays.end - stays.start) * self._log.meters.rates[stays.node]
+        lengths = (stays.end - stays.start) * spread(self._log.meters.rates, stays.node)
         units = self._units(stays.serial, stays.node)
         is_doubtful = np.zeros(len(units), dtype=bool)
         if self._faults:
@@ -194,6 +197,8 @@ class Reader:
 
     def _units(self, serial: NDArray[np.int32], node: NDArray[np.int32]) -> NDArray[np.int64]:
         """A number for each type and serial number, which is small and negative where there is none."""
+        if not self._log.serials:
+            return np.broadcast_to(np.int64(NO_SERIAL), len(serial))
         types: dict[tuple[str, str], int] = {}
         type_of = [types.setdefault((each.type, each.clock), len(types)) for each in self._log.nodes.values()]
         units = serial.astype(np.int64) * len(types) + np.array(type_of)[node]
@@ -202,13 +207,13 @@ class Reader:
         return np.where(serial == NO_SERIAL, NO_SERIAL, units)
 
     def _enter_stays(self, book: Book) -> None:
-        spans = book.logged(np.arange(len(book.stays.asset)))
+        spans = book.logged(slice(None))
         stays = book.stays
         ages = spans.age_at(spans.end)
-        has_an_age = np.array([each.has_an_age for each in book.nodes.values()])[stays.node]
+        has_an_age = spread(np.array([each.has_an_age for each in book.nodes.values()]), stays.node)
         is_unknown = np.isnan(ages) & has_an_age
         for rows in (stays.start_row[is_unknown], stays.end_row[is_unknown]):
             self._ledger.enter(rows[rows != NO_ROW], ledger.AGE_UNKNOWN)
         never_ran = ages == spans.entry
         self._ledger.enter(stays.end_row[never_ran & stays.failed], ledger.NEVER_RAN)
-        statuses.warn_of_empty_statuses(self._sheet, stays.end_row[~(stays.is_open | never_ran | is_unknown)])
+        statuses.warn_of_empty_statuses(self._sheet, stays.end_row, ~(stays.is_open | never_ran | is_unknown))

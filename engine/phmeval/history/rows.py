@@ -1,6 +1,5 @@
 """The rows of a log as arrays, whichever of its forms it has."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -12,6 +11,7 @@ from phmeval.decoding import folded
 from phmeval.history import statuses
 from phmeval.history.meters import DATES, HOURS, READING, Meters
 from phmeval.history.places import Position, Positions
+from phmeval.history.serials import read_serials
 from phmeval.history.times import Times
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.numeric import Flags, Floats
@@ -21,17 +21,20 @@ from phmeval.tables.sheet import Sheet
 
 Indices = NDArray[np.intp]
 
-NO_SERIAL = -1
-_NOT_A_SERIAL = re.compile(r"|[-*?/.x0]+|n/?a|nan|null|none|nil|nsn|unk(nown)?|无|未知|不详")
-_FEWEST_NUMBERED = 3
-
 
 class Columnar:
     """For a dataclass whose fields are arrays of one length."""
 
     def take(self, chosen: Flags | Indices) -> Self:
-        arrays: dict[str, Any] = {name: array[chosen] for name, array in vars(self).items()}
-        return type(self)(**arrays)
+        rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        taken: dict[int, NDArray[Any]] = {}
+        for array in vars(self).values():
+            # A column that the log lacks is one value, and two fields may be one array.
+            if array.strides == (0,) and len(array):
+                taken[id(array)] = np.broadcast_to(array[0], len(rows))
+            elif id(array) not in taken:
+                taken[id(array)] = array.take(rows)
+        return type(self)(**{name: taken[id(array)] for name, array in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,8 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
         comes_off, goes_on = statuses.actions(sheet, ~is_left_out)
     failed = statuses.failures(sheet, table.records.failed, comes_off & ~is_left_out)
     off_date, on_date = times.dates(comes_off)
-    serial_off, serial_on, serials = _serials(sheet, comes_off, goes_on, has_stays)
-    age = sheet.numbers("age", READING) if "age" in sheet else np.full(len(sheet), np.nan)
+    serial_off, serial_on, serials = read_serials(sheet, comes_off, goes_on, has_stays)
+    age = sheet.numbers("age", READING) if "age" in sheet else np.broadcast_to(np.nan, len(sheet))
     rows = Rows(
         np.arange(len(sheet)), asset, node, comes_off, goes_on, off, on, off_date, on_date,
         serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
@@ -183,40 +186,3 @@ def _not_a_place(word: str, positions: Positions) -> tuple[str, str]:
         return f"'{word}' is more than one place", f"say which of {listing(several, most=4)} it was"
     leaving = f'if the pack does not model it, add "{word}" to leave_out under [history]'
     return f"there is no node '{word}'", f"{leaving}; otherwise {suggest(word, by_node)}"
-
-
-def _serials(
-    sheet: Sheet, comes_off: Flags, goes_on: Flags, has_stays: bool
-) -> tuple[Codes, Codes, list[str]]:
-    """Those that come off and that go on, as positions among all of the log's."""
-    known: dict[str, int] = {}
-
-    def read(column: str) -> Codes:
-        if column not in sheet or _numbers_the_rows(sheet, column):
-            return np.full(len(sheet), NO_SERIAL, dtype=np.int32)
-        word_of, words = sheet.words(column)
-        keys = (word.upper() for word in words)
-        codes = [
-            NO_SERIAL if _NOT_A_SERIAL.fullmatch(key.lower()) else known.setdefault(key, len(known))
-            for key in keys
-        ]
-        return np.array(codes, dtype=np.int32)[word_of]
-
-    plain = read("serial")
-    off = read("serial_off")
-    on = read("serial_on")
-    on = np.where((on == NO_SERIAL) & goes_on, plain, on)
-    off = np.where((off == NO_SERIAL) & ~goes_on, plain, off)
-    if not has_stays and ((plain != NO_SERIAL) & goes_on & comes_off).any():
-        sheet.note(f"'{sheet.headers['serial']}' is the unit that goes on", in_summary=True)
-    return off, on, list(known)
-
-
-def _numbers_the_rows(sheet: Sheet, column: str) -> bool:
-    """序号 may mean a serial number, or the number of the row."""
-    if sheet.is_named(column) or len(sheet) < _FEWEST_NUMBERED or sheet.text(column, 0) != "1":
-        return False
-    is_numbered = all(sheet.text(column, row) == str(row + 1) for row in (1, 2, len(sheet) - 1))
-    if is_numbered:
-        sheet.note(f"'{sheet.headers[column]}' numbers the rows, and names no unit", in_summary=True)
-    return is_numbered

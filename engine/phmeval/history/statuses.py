@@ -53,7 +53,7 @@ def actions(sheet: Sheet, kept: Flags) -> tuple[Flags, Flags]:
 
     def rows_that(*patterns: re.Pattern[str]) -> Flags:
         matches = [any(pattern.fullmatch(folded(word)) for pattern in patterns) for word in words]
-        return np.array(matches, dtype=bool)[word_of]
+        return np.array(matches, dtype=bool).take(word_of)
 
     comes_off = rows_that(_REMOVES, _REPLACES)
     goes_on = rows_that(_INSTALLS, _REPLACES)
@@ -72,7 +72,7 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
         _without_a_status(sheet, failed)
         return removals
     word_of, words = sheet.words("status")
-    counts = np.bincount(word_of[removals], minlength=len(words))
+    counts = np.bincount(word_of, removals, minlength=len(words))
     used = {word: int(count) for word, count in zip(words, counts, strict=True) if count and word}
     if failed is None:
         chosen = _by_usual_words(sheet, list(used))
@@ -83,12 +83,14 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
             sheet.note(
                 f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"
             )
-    return np.array([word in chosen for word in words], dtype=bool)[word_of]
+    return np.array([word in chosen for word in words], dtype=bool).take(word_of)
 
 
-def warn_of_empty_statuses(sheet: Sheet, rows: NDArray[np.intp]) -> None:
-    """`rows` are those that end a stay of some length."""
-    empty = rows[sheet.is_empty("status")[rows]] if "status" in sheet else rows[:0]
+def warn_of_empty_statuses(sheet: Sheet, end_rows: NDArray[np.intp], has_run: Flags) -> None:
+    """`has_run` marks the stays that have ended, after a known time that is not 0."""
+    if "status" not in sheet or not sheet.is_empty("status").any():
+        return
+    empty = end_rows[has_run & sheet.is_empty("status")[end_rows]]
     if empty.size:
         what = f"with no status, {counted(len(empty), 'removal')} cannot count as a failure"
         sheet.warn("failed-left-out", f"{what}; say why each unit came off", int(empty.min()))

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from phmeval.history.meters import DATES, HOURS, READING, Meters, counts_days
+from phmeval.history.meters import DATES, HOURS, READING, Meters, counts_days, spread
 from phmeval.history.places import Position
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.numeric import Flags, Floats
@@ -49,7 +49,7 @@ class Times:
                 strict=True,
             )
         )
-        not_given = np.full(len(self._sheet), np.nan)
+        not_given = np.broadcast_to(np.nan, len(self._sheet))
         return read.get(off, not_given), read.get(on, not_given)
 
     def dates(self, comes_off: Flags) -> tuple[Floats, Floats]:
@@ -77,7 +77,7 @@ class Times:
         """Of each row's own meter, at the removal and at the installation."""
         off = np.full(len(node), np.nan)
         on = off.copy() if self._has_stays else off
-        meter_of_row = meters.of_node[node]
+        meter_of_row = spread(meters.of_node, node)
         for number, meter in enumerate(meters.names):
             rows = kept & (meter_of_row == number)
             columns = self._hours if meter == HOURS else self._clock_columns(meter)

@@ -174,6 +174,7 @@ class PartsList:
 
     def _set_children(self, tables: dict[str, dict[str, Any]], others: Sequence[str]) -> None:
         known = dict.fromkeys([*tables, *others])
+        root = self.ids[self.parents.index("")] if "" in self.parents else ""
         strays: dict[int, str] = {}
         repeats: dict[int, str] = {}
         rows: dict[tuple[str, str], int] = {}
@@ -185,12 +186,11 @@ class PartsList:
                 repeats[row] = f"'{node}' has this parent at {self._sheet.location(first)} already"
             elif parent and parent not in known:
                 strays[row] = f"the parent of '{node}' is '{parent}', but no row has that id"
+                # Or else it would be reported again, as a second root.
+                if root not in ("", node) and rows.setdefault((node, root), row) == row:
+                    self._add_child(tables, root, row)
             elif parent:
-                children = tables.setdefault(parent, {}).setdefault("children", [])
-                for path in (("nodes", parent), ("nodes", parent, "children")):
-                    self._place(path, row)
-                self._place(("nodes", parent, "children", len(children)), row)
-                children.append(node)
+                self._add_child(tables, parent, row)
         self._refuse(repeats, "keep one row, and give it a quantity if there are several")
         self._sheet.refuse(
             self._flags(strays),
@@ -198,6 +198,13 @@ class PartsList:
             lambda row: suggest(self.parents[row], known, "add its row"),
         )
         self._note_shared(rows)
+
+    def _add_child(self, tables: dict[str, dict[str, Any]], parent: str, row: int) -> None:
+        children = tables.setdefault(parent, {}).setdefault("children", [])
+        for path in (("nodes", parent), ("nodes", parent, "children")):
+            self._place(path, row)
+        self._place(("nodes", parent, "children", len(children)), row)
+        children.append(self.ids[row])
 
     def _note_shared(self, rows: Mapping[tuple[str, str], int]) -> None:
         parents: dict[str, int] = {}

@@ -197,7 +197,12 @@ class Sheet:
 
     def holds_dates(self, column: str) -> bool:
         """Whether any cell is a date, other than one that stands for a duration."""
-        return any(date_readings(word) and not word.startswith("190") for word in self.words(column)[1][:200])
+        cells = self._cells(column)
+        # Turning a long column of numbers into text is slow, and its start tells as much.
+        _, words = (
+            self.words(column) if self.holds_text(column) else distinct_words(cells.drop_nulls()[:2000])
+        )
+        return any(date_readings(word) and not word.startswith("190") for word in words[:200])
 
     def is_no_date(self, column: str) -> Flags:
         """Whether each cell holds a mark that stands for no date, such as 9999-12-31 or 1900-01-01."""

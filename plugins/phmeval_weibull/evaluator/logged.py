@@ -21,5 +21,19 @@ def pools(context: LifeContext) -> dict[str, list[str]]:
 
 
 def sample_of(stays: Stays) -> Sample:
-    upper = np.where(stays.failed, stays.exit, np.inf)
-    return Sample(stays.exit, upper, np.ones(len(upper)), stays.entry).grouped()
+    """In one order whatever that of the log, and with stays that are alike as one row.
+
+    A long log has many of those, as its hours are rounded.
+    """
+    is_new = stays.entry == 0
+    failures, failed_counts = np.unique(stays.exit.compress(is_new & stays.failed), return_counts=True)
+    running, running_counts = np.unique(stays.exit.compress(is_new & ~stays.failed), return_counts=True)
+    others = np.flatnonzero(~is_new)
+    upper = np.where(stays.failed[others], stays.exit[others], np.inf)
+    used = Sample(stays.exit[others], upper, np.ones(len(others)), stays.entry[others]).in_order()
+    return Sample(
+        lower=np.concatenate([failures, running, used.lower]),
+        upper=np.concatenate([failures, np.full(len(running), np.inf), used.upper]),
+        count=np.concatenate([failed_counts, running_counts, used.count]),
+        entry=np.concatenate([np.zeros(len(failures) + len(running)), used.entry]),
+    )

@@ -1,7 +1,7 @@
 """Life data as arrays: each row says that `count` units failed between `lower` and `upper`."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -77,18 +77,6 @@ class Sample:
         """Sorted, so that sums round the same way whatever the order of the rows."""
         order = np.lexsort((self.count, self.entry, self.upper, self.lower))
         return self.rows(order[self.count[order] > 0])
-
-    def grouped(self) -> "Sample":
-        """Sorted, with the rows that are alike as one. A long log has many, as its hours are rounded."""
-        ordered = self.rows(self._order())
-        columns = (ordered.lower, ordered.upper, ordered.entry)
-        differs = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
-        firsts = np.flatnonzero(np.append(True, differs)[: len(self.lower)])
-        counts = np.add.reduceat(ordered.count, firsts) if firsts.size else ordered.count
-        return replace(ordered.rows(firsts), count=counts)
-
-    def _order(self) -> Indices:
-        return np.lexsort((self.entry, self.upper, self.lower))
 
     @cached_property
     def digest(self) -> bytes:
