@@ -94,7 +94,7 @@ def fit(
         list[str] | None, _repeatable("VALUE", "For a log: a status after which a unit is as new.")
     ] = None,
     leave_out: Annotated[
-        list[str] | None, _repeatable("VALUE", "For a log: a node or an action that is not needed.")
+        list[str] | None, _repeatable("VALUE", "For a log: a node, action or status that is not needed.")
     ] = None,
 ) -> Answer:
     """Fit a Weibull to one file of life records, or to a log of removals, without a pack."""

@@ -92,9 +92,7 @@ def _by_asset(history: History) -> dict[str, Sample]:
     order = np.argsort(stays.asset, kind="stable")
     ends = np.cumsum(np.bincount(stays.asset, minlength=len(history.assets)))
     return {
-        asset: sample_of(
-            phmeval.Stays(stays.entry[own], stays.exit[own], stays.failed[own], stays.asset[own])
-        )
+        asset: sample_of(stays.rows(own))
         for asset, own in zip(history.assets, np.split(order, ends[:-1]), strict=True)
     }
 

@@ -1,3 +1,4 @@
+import csv
 import itertools
 import json
 import math
@@ -93,15 +94,25 @@ def test_a_large_series_system_gets_its_oldest_parts_replaced(load):
 
 def test_one_assets_missing_age_is_not_anothers(examples):
     found = {each.asset: each for each in phmeval.load(examples / "aircraft-power").advise()}
-    assert list(found) == ["A-04", "A-05", "A-07"]
+    assert list(found) == ["A-04", "A-05", "A-07", "A-10"]
     assert (found["A-04"].replace, found["A-04"].notes) == (("alternator1",), ())
     assert found["A-07"].notes == ("finding the age of alternator3 may do instead",)
 
 
 def test_it_follows_a_rule_on_the_bound_and_says_what_else_still_holds(examples):
     overrides = {"rules.power-risk.when": "life.risk_upper > 0.0035"}
-    [found] = phmeval.load(examples / "aircraft-power", overrides=overrides).advise(assets=["A-09"])
-    assert (len(found.replace), found.verdict_after) == (1, "no-go")
+    model = phmeval.load(examples / "aircraft-power", overrides=overrides)
+    [found] = model.advise(assets=["A-09"])
+    with open(examples / "aircraft-power/data/fleet.csv", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["asset"] == "A-09"]
+
+    def is_enough(renewed):
+        fleet = [row | {"age": "0"} if row["node"] in renewed else row for row in rows]
+        return model.evaluate(fleet).values("life.risk_upper", "power")[0] <= 0.0035
+
+    assert is_enough(found.replace)
+    assert not any(is_enough([row["node"]]) for row in rows if row["age"])
+    assert (len(found.replace), found.verdict_after) == (2, "no-go")
     assert found.notes[0].startswith("still, at power: A part's environment")
 
 
@@ -109,7 +120,7 @@ def test_the_command(cli, examples, write):
     assert [
         each["asset"]
         for each in json.loads(cli("advise", examples / "aircraft-power", "--format", "json").out)["advice"]
-    ] == ["A-05", "A-07", "A-04"]
+    ] == ["A-05", "A-07", "A-10", "A-04"]
     assert 'A-01 is "go" on risk' in cli("advise", examples / "aircraft-power", "--asset", "A-01").out
     too_short_lived = RULE.replace("life.risk >", "life.remaining <").format("a", 99)
     hopeless = write("[nodes.a]\nlife = { shape = 2, scale = 9 }\ninputs.age = 5\n" + too_short_lived)

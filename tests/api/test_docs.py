@@ -46,6 +46,9 @@ def test_the_python_examples_run(page):
 def test_the_commands_run(page, cli):
     Path("records.csv").write_text("time,status\n900,F\n1500,F\n2100,S\n")
     Path("export.csv").write_text("Life,Event,Site\n10,1,E\n25,1,E\n31,0,E\n9,1,W\n")
+    Path("log.csv").write_text("asset,node,at,status\nA,pump,500,故障\n", encoding="utf-8")
+    Path("hours.csv").write_text("asset,at\nA,900\n")
+    Path("work-orders.csv").write_text("asset,date\nA,2025-01-05\nA,2025-11-20\n")
     for command in commands(page):
         outcome = cli(*command)
         assert outcome.status == 0, (command, outcome.err)

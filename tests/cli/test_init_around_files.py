@@ -29,7 +29,7 @@ def init(cli, tmp_path, monkeypatch):
 def answer(*keys):
     pack = Path("mine/pack.toml")
     text = re.sub(rf"(?m)^# ((?:{'|'.join(keys)}) = )", r"\1", pack.read_text(encoding="utf-8"))
-    pack.write_text(text, encoding="utf-8")
+    pack.write_text(text.replace("HOURS", "4"), encoding="utf-8")
 
 
 def test_nothing_is_go_until_the_questions_are_answered(init):
@@ -68,3 +68,15 @@ def test_a_file_that_cannot_be_understood_is_reported_and_kept(init):
 def test_nothing_is_written_without_a_parts_list(cli, tmp_path, options):
     assert cli("init", tmp_path / "mine", *options).status == 2
     assert not (tmp_path / "mine").exists()
+
+
+def test_a_type_of_unlike_parts_is_not_fitted_as_one(init):
+    parts = "id,parent,type,mtbf\ntop,,,\n泵-1,top,机械,700\n泵-2,top,机械,900000\n"
+    assert "one kind of part: 机械" in init(parts)
+    assert "life.history" not in Path("mine/pack.toml").read_text(encoding="utf-8")
+
+
+def test_a_shared_part_and_an_unread_column_are_asked_about(init):
+    out = init("id,parent,mtbf,needed\ntop,,,\nL,top,,1\nR,top,,2\n泵-1,L,900,\n泵-1,R,900,\n")
+    assert "several assemblies share: 泵-1" in out
+    assert "'needed'" in out

@@ -93,3 +93,8 @@ def test_quantities_past_the_limit_are_refused_before_any_copy_is_made(problems,
     monkeypatch.setattr(Copier, "_make_copy", lambda *_: pytest.fail("a copy was made"))
     [problem] = problems(PACK, {"bom.csv": "id,parent,quantity,mtbf\na,,100,\nb,a,100,\nc,b,200,1000\n"})
     assert problem.startswith("bom.csv:4: the quantities would make over 100,000 nodes")
+
+
+def test_one_row_of_a_shared_part_cannot_lower_what_another_requires(problems):
+    bom = "id,parent,quantity,required,mtbf\ntop,,,,\nL,top,,,\nR,top,,,\np,L,2,1,500\np,R,2,,500\n"
+    assert problems(PACK, {"bom.csv": bom})[0].startswith("bom.csv:6: all of 'p' are required here")

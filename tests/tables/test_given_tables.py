@@ -68,3 +68,9 @@ def test_a_plain_cursor_is_a_fleet(database):
     results = model.evaluate(database.execute("SELECT 'A' AS asset, 'pump' AS node, 20 AS age"))
     # 1 - exp(0.2^2 - 0.3^2)
     assert results.values("life.risk", "pump")[0] == pytest.approx(0.04877058)
+
+
+def test_a_closed_cursor_is_refused(problems, database):
+    cursor = database.execute("SELECT 1 AS time")
+    cursor.close()
+    assert "the cursor cannot be read" in problems(EXPONENTIAL % "p.csv", tables={"p.csv": cursor})[0]

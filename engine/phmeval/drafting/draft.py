@@ -41,13 +41,16 @@ def draft_pack(folder: File, parts: File, *, log: File | None = None, now: File 
     page = Page()
     sections.write_head(page, target.resolve().name, Path(parts).name)
     model = _parts_alone(page, Path(parts))
+    if model:
+        sections.write_doubts(page, model.hierarchy, model.warnings)
     survey = None
     if log is not None:
         survey = _write_history(page, Path(log))
     needs_hours = survey is not None and not survey.is_dated and now is None
     hours = f"_{_HOURS}" if _HOURS in {each.name.casefold() for each in files} else _HOURS
     if needs_hours:
-        page.ask(f"How many hours has each asset today? Fill in the column at of {hours}.")
+        question = f"How many hours has each asset today? Fill in the column at of {hours}."
+        page.ask(f"{question} The log must be complete up to then.")
     if now is not None or needs_hours:
         page.write(f"now = {quoted(hours if now is None else Path(now).name)}")
     if model:

@@ -34,9 +34,10 @@ class Page:
         self.write("", f"[{dotted(path)}]")
 
     def comment(self, text: str) -> None:
+        """With two marks, so that it cannot be taken for a key that waits for its # to be removed."""
         # A comment may hold the user's words, and TOML allows no control character in it.
         printable = "".join(each if each.isprintable() else " " for each in text)
-        self.write(*(f"# {line}" for line in textwrap.wrap(printable, _WIDTH, break_on_hyphens=False)))
+        self.write(*(f"## {line}" for line in textwrap.wrap(printable, _WIDTH, break_on_hyphens=False)))
 
     def ask(self, question: str, *answers: str) -> None:
         """`answers` are lines for the user to complete. They count only once their # is removed."""

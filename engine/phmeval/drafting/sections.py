@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from phmeval.decoding import folded
 from phmeval.drafting.page import Page, quoted, quoted_list
 from phmeval.drafting.survey import Survey
-from phmeval.problems import closest, listing
+from phmeval.problems import Notice, closest, listing
 from phmeval.system.hierarchy import Hierarchy
 
 _FAILURES_FOR_A_FIT = 5
@@ -14,14 +14,18 @@ _MOST_NAMED = 8
 
 
 def write_head(page: Page, name: str, parts: str) -> None:
-    page.comment("Answer each TODO: remove the # before a key, and fill in its value.")
+    page.comment(
+        "Answer each TODO: remove the single # before a key, and write a value for any word in capitals."
+    )
     page.comment("Then, in this folder, run `phmeval check .` and `phmeval run .`")
     page.table("pack")
     page.write("format = 1", f"name = {quoted(name)}")
     page.table("mission")
-    page.ask("How many hours does a mission last? Until duration is set, no risk is known.", "duration = 4")
+    page.ask(
+        "How many hours does a mission last? Until duration is set, no risk is known.", "duration = HOURS"
+    )
     page.table("parts")
-    page.write(f"records = {quoted(parts)}")
+    page.write(f"records.file = {quoted(parts)}")
 
 
 def write_history(page: Page, log: str, survey: Survey | None) -> None:
@@ -34,15 +38,16 @@ def write_history(page: Page, log: str, survey: Survey | None) -> None:
         question = f"Which of these reasons for a removal mean a failure: {listing(survey.unclear, most=30)}?"
         answer = f"records.failed = {quoted_list([*survey.failed, *survey.unclear])}"
         page.ask(f"{question} Leave only those in records.failed.", answer)
+        page.ask("Does any of them mean that no unit came off? List those in leave_out.", "leave_out = []")
     elif survey.failed:
         page.write(f"records.failed = {quoted_list(survey.failed)}")
     question = "Is the log complete since each asset was new? Unless starts_new says so, the first parts"
     page.ask(f"{question} have no age.", "starts_new = true")
     if survey.is_dated:
-        page.ask("With starts_new: on which date were the assets new? Set since.", "since = 2020-01-31")
+        page.ask("With starts_new: on which date were the assets new? Set since.", "since = YYYY-MM-DD")
         question = f"Up to which date is the log complete? Its last is {survey.last_date}. Set as_of."
         page.ask(question, f"as_of = {survey.last_date}")
-        page.ask("How many hours does an asset run in a day? Set hours_per_day.", "hours_per_day = 2.5")
+        page.ask("How many hours does an asset run in a day? Set hours_per_day.", "hours_per_day = HOURS")
 
 
 def write_lives(page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], survey: Survey | None) -> None:
@@ -50,6 +55,14 @@ def write_lives(page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], sur
     failures = _failures_by_kind(hierarchy, survey)
     stated = {_kind(hierarchy, node) for node in has_a_life}
     fitted = [kind for kind, count in failures.items() if count >= _FAILURES_FOR_A_FIT and kind not in stated]
+    mixed = [kind for kind in fitted if _has_unlike_parts(hierarchy, kind)]
+    fitted = [kind for kind in fitted if kind not in mixed]
+    if mixed:
+        page.write("")
+        question = f"Is each of these types one kind of part: {listing(name for _, name in mixed)}?"
+        page.ask(
+            f"{question} Their parts differ in mtbf, so they are not fitted. Give unlike parts two types."
+        )
     if fitted:
         page.write("")
         page.comment("These fail often enough in the log to be fitted to it. A fit wins over an mtbf.")
@@ -71,6 +84,21 @@ def write_lives(page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], sur
         page.write("")
         question = f"How often do these fail: {listing(lacking, most=_MOST_NAMED)}?"
         page.ask(f"{question} Give each an mtbf in the parts list. Until then the risk is unknown.")
+
+
+def write_doubts(page: Page, hierarchy: Hierarchy, warnings: Sequence[Notice]) -> None:
+    """Of the parts list."""
+    if shared := [node for node, part in hierarchy.parts.items() if len(part.parents) > 1]:
+        question = f"Is each of these one part that several assemblies share: {listing(shared)}?"
+        page.ask(f"{question} If each assembly has its own, give them different ids and one type.")
+    for warning in warnings:
+        if warning.code == "column-unused":
+            page.ask(warning.message)
+
+
+def _has_unlike_parts(hierarchy: Hierarchy, kind: tuple[str, str]) -> bool:
+    parts = (part for part in hierarchy.parts.values() if ("types", part.type) == kind)
+    return len({part.failure_rate for part in parts} - {None}) > 1
 
 
 def write_rule(page: Page, root: str) -> None:

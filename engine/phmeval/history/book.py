@@ -24,6 +24,7 @@ class Spans(Columnar):
     """Stays from the reading of a meter to another, which is today's for one that has not ended."""
 
     asset: NDArray[np.int32]
+    node: NDArray[np.int32]
     meter: Indices
     rate: Floats
     """The age that it gains for each step of the meter."""
@@ -112,6 +113,7 @@ class Book:
         end_date[still_on] = np.inf
         return Spans(
             asset,
+            node,
             meter,
             spread(meters.rates, node),
             stays.start[chosen],
@@ -134,6 +136,7 @@ class Book:
         count = len(asset)
         return Spans(
             asset,
+            np.full(count, number, dtype=np.int32),
             np.full(count, meter),
             np.full(count, timeline.meters.rates[number]),
             timeline.zero[meter, asset],

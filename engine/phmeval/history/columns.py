@@ -19,8 +19,23 @@ _STATUS = (
     "拆下原因", "拆卸原因", "更换原因", "原因", "状态",
 )  # fmt: skip
 _SERIAL = ("serial number", "serial no", "s/n", "sn", "序号", "序列号", "串号", "出厂编号")
-_SERIAL_ON = ("s/n on", "sn on", "installed serial", "new serial", "装上序号", "装上件序号", "装机序号")
-_SERIAL_OFF = ("s/n off", "sn off", "removed serial", "old serial", "拆下序号", "拆下件序号")
+_SERIAL_WORDS = ("serial", "serial number", "serial no", "s/n", "sn")
+
+
+def _serials_that_go(*directions: str) -> tuple[str, ...]:
+    pairs = [(word, direction) for word in _SERIAL_WORDS for direction in directions]
+    names = [" ".join(order) for pair in pairs for order in (pair, pair[::-1])]
+    return tuple(name for name in names if name not in ("serial on", "serial off"))
+
+
+_SERIAL_ON = (
+    *_serials_that_go("on", "in", "installed", "fitted", "new"),
+    *("装上序号", "装上件序号", "装机序号", "装上件序列号", "新件序号", "新件序列号"),
+)
+_SERIAL_OFF = (
+    *_serials_that_go("off", "out", "removed", "old"),
+    *("拆下序号", "拆下件序号", "拆下件序列号", "旧件序号", "旧件序列号"),
+)
 _AGE = ("age at installation", "age when installed", "tsn at installation", "装机时已用小时", "已用小时")
 _INSTALLED = (
     "installed at", "installed hours", "hours installed", "hours at install",
@@ -54,7 +69,7 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         replace(NODE, aliases=NODE.aliases + _LOCATION),
         Column("at", _HOURS, "h", essential=True, holds="numbers"),
         Column("date", _DATE, essential=True, holds="few words"),
-        Column("action", ("event", "操作", "动作", "装拆", "拆装"), holds="few words"),
+        Column("action", ("event", "action taken", "操作", "动作", "装拆", "拆装"), holds="few words"),
         Column("installed", _INSTALLED, "h", essential=True, holds="numbers"),
         Column("removed", _REMOVED, "h", holds="numbers"),
         Column("installed_on", _INSTALLED_ON, essential=True, holds="few words"),
@@ -63,7 +78,7 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("serial", _SERIAL),
         Column("serial_on", _SERIAL_ON),
         Column("serial_off", _SERIAL_OFF),
-        Column("age", _AGE, holds="numbers"),
+        Column("age", _AGE, "" if clocks else "h", holds="numbers"),
     ]
     for clock, unit in clocks.items():
         columns.append(Column(clock, _aliases(clock, unit), unit, holds="numbers"))

@@ -3,11 +3,12 @@
 import numpy as np
 
 from phmeval.decoding import folded
-from phmeval.history import ledger
+from phmeval.history import gaps, ledger
 from phmeval.history.book import Book
 from phmeval.history.meters import DATES, spread
 from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Rows
+from phmeval.history.youth import warn_of_false_youth
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.numeric import Flags
 from phmeval.problems import counted, listing
@@ -26,6 +27,11 @@ def warn_of_doubts(sheet: Sheet, book: Book, rows: Rows, table: HistoryTable) ->
     _warn_of_assemblies(sheet, book, has_an_age)
     _warn_of_spellings(sheet, book)
     _warn_of_ages_at_removal(sheet, book, rows)
+    _warn_of_ages_like_stays(sheet, book, rows)
+    warn_of_false_youth(sheet, book, rows)
+    gaps.warn_of_an_early_end(sheet, book)
+    gaps.warn_of_stale_hours(sheet, book, table)
+    gaps.warn_of_short_lives(sheet, book)
 
 
 def _first_row(book: Book, chosen: Flags) -> int:
@@ -120,3 +126,17 @@ def _warn_of_ages_at_removal(sheet: Sheet, book: Book, rows: Rows) -> None:
     if unread.size:
         what = f"age is read only where a unit goes on, and not in {counted(len(unread), 'removal')}"
         sheet.warn("column-unused", f"{what}; give it on the row of the installation", int(unread.min()))
+
+
+def _warn_of_ages_like_stays(sheet: Sheet, book: Book, rows: Rows) -> None:
+    if "age" not in sheet:
+        return
+    stays = book.stays
+    ended = np.flatnonzero(stays.end > stays.start)
+    ages = rows.age[stays.end_row[ended]]
+    alike = np.isclose(ages, stays.end[ended] - stays.start[ended], rtol=0.01)
+    if alike.sum() > max(1, np.count_nonzero(ages > 0) / 2):
+        header = sheet.headers["age"]
+        what = f"'{header}' is read as the age at installation, but equals the time until the removal"
+        remedy = f'if it is the age at removal, set ignore = ["{header}"] in the records table'
+        sheet.warn("age-at-removal", f"{what}; {remedy}", int(stays.end_row[ended[alike]].min()))

@@ -50,6 +50,8 @@ def _moves(
 ) -> tuple[Indices, Indices]:
     """Each pair of stays of one unit in which the second follows the first."""
     named = np.flatnonzero(units >= 0)
+    if not named.size:
+        return named, named
     counts = np.bincount(units[named])
     named = named[counts[units[named]] > 1]
     unit = units[named]

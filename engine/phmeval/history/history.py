@@ -26,6 +26,11 @@ class Stays:
     failed: Flags
     asset: NDArray[np.int32]
     """Its position in `History.assets`."""
+    node: NDArray[np.int32]
+    """Its position in `History.places`."""
+
+    def rows(self, chosen: Flags | Indices) -> "Stays":
+        return Stays(*(column[chosen] for column in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,11 @@ class History:
         return self._book.assets
 
     @property
+    def places(self) -> list[str]:
+        """The nodes that a row could name."""
+        return list(self._book.nodes)
+
+    @property
     def nodes(self) -> list[str]:
         """Those that have a row."""
         logged = np.bincount(self._book.stays.node, minlength=len(self._book.nodes))
@@ -67,7 +77,7 @@ class History:
     def stays(self, nodes: Iterable[str]) -> Stays:
         """Those at these nodes, where the unit's age is known and it has run."""
         spans = self._book.spans(nodes)
-        return _records(spans.entry, spans.age_at(spans.end), spans.failed, spans.asset)
+        return _having_run(Stays(spans.entry, spans.age_at(spans.end), spans.failed, spans.asset, spans.node))
 
     def trials(self, groups: Mapping[str, Iterable[str]], first: date, second: date) -> dict[str, Trial]:
         """For each group of nodes. Each date's events count as before it. Raises InputError."""
@@ -79,12 +89,12 @@ def _trial(spans: Spans, first: Cut, second: Cut) -> Trial:
     then = first.standing(spans)
     later = second.standing(spans)
     begun = then.has_begun
-    known = _records(spans.entry[begun], then.age[begun], then.failed[begun], spans.asset[begun])
+    known = Stays(spans.entry, then.age, then.failed, spans.asset, spans.node).rows(begun)
     in_place = begun & ~then.has_ended & ~np.isnan(then.age + later.age + later.planned_age)
-    followed = Stays(then.age[in_place], later.age[in_place], later.failed[in_place], spans.asset[in_place])
-    return Trial(known, followed, later.planned_age[in_place])
+    followed = Stays(then.age, later.age, later.failed, spans.asset, spans.node).rows(in_place)
+    return Trial(_having_run(known), followed, later.planned_age[in_place])
 
 
-def _records(entry: Floats, exit: Floats, failed: Flags, asset: NDArray[np.int32]) -> Stays:
-    has_run: Indices = np.flatnonzero(exit > entry)
-    return Stays(entry[has_run], exit[has_run], failed[has_run], asset[has_run])
+def _having_run(stays: Stays) -> Stays:
+    has_run = stays.exit > stays.entry
+    return stays if has_run.all() else stays.rows(np.flatnonzero(has_run))

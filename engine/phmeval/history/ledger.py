@@ -14,7 +14,7 @@ OUTCOMES = (
     ("used", ""),
     ("used", "but a stay that it begins or ends has no known age, and is left out of the fit"),
     ("used", "but its failure came before the unit had run, and is left out of the fit"),
-    ("left out", "leave_out names its node or its action"),
+    ("left out", "leave_out names its node, action or status"),
     ("left out", "it repeats another row"),
     ("left out", "it is later than as_of"),
     ("left out", "another row of its asset is faulty"),

@@ -18,6 +18,7 @@ from phmeval.history.rows import Log, Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.history.timeline import Timeline
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.numeric import Flags
 from phmeval.problems import InputError, Location, Problem, counted
 from phmeval.tables.reading import OpenedSheet
 
@@ -103,7 +104,10 @@ class Reader:
         def what(row: int) -> str:
             return conflict.what.replace("{other}", str(sheet.location(others[row])))
 
-        sheet.refuse(is_in_conflict, what, conflict.remedy)
+        remedy = conflict.remedy
+        if "serial" in remedy and sheet.headers.get("serial") == "序号" and not sheet.is_named("serial"):
+            remedy += '; if 序号 only numbers the rows, set ignore = ["序号"] in the records table'
+        sheet.refuse(is_in_conflict, what, remedy)
         # The other row may as well be the wrong one, so its asset cannot be trusted either.
         elsewhere = self._rows.asset[conflict.rows] != self._rows.asset[conflict.others]
         if self._settings.keep_going and elsewhere.any():
@@ -162,6 +166,7 @@ class Reader:
             return rows
         is_repeat = ordering.repeats(rows)
         self._ledger.enter(rows.row[is_repeat], ledger.REPEATED)
+        self._warn_of_second_removals(rows, is_repeat)
         rows = rows.take(~is_repeat)
         if self._log.has_stays:
             return rows
@@ -171,6 +176,18 @@ class Reader:
         earlier = np.array([each.min() for each in unclear], dtype=np.intp)
         self._report(Conflict(later, earlier, what, "give them dates or times that differ, or remove one"))
         return rows
+
+    def _warn_of_second_removals(self, rows: Rows, is_repeat: Flags) -> None:
+        """Off, on and off again at one moment is also how a spare that fails its first test is logged."""
+        moment = np.cumsum(np.append(True, ~ordering.at_one_moment(rows)))
+        is_last = np.append((rows.asset[1:] != rows.asset[:-1]) | (rows.node[1:] != rows.node[:-1]), True)
+        balance = np.bincount(moment, rows.goes_on.astype(int) - rows.comes_off)
+        is_refilled = np.bincount(moment, is_last & rows.goes_on) > 0
+        doubtful = is_repeat & (rows.serial_off == NO_SERIAL) & (is_refilled & (balance < 0))[moment]
+        if doubtful.any():
+            what = "this removal repeats another, and is left out, so the place counts as filled"
+            remedy = "if the new unit came off too, give this row a later date or time; if not, remove it"
+            self._sheet.warn("no-exchange", f"{what}; {remedy}", int(rows.row[doubtful].min()))
 
     def _from_new(self, stays: LoggedStays) -> LoggedStays:
         originals = np.flatnonzero(stays.is_first & np.isnan(stays.start))

@@ -12,6 +12,7 @@ from phmeval.history import statuses
 from phmeval.history.meters import DATES, HOURS, READING, Meters
 from phmeval.history.places import Position, Positions
 from phmeval.history.serials import read_serials
+from phmeval.history.suspects import refuse_misleading_columns
 from phmeval.history.times import Times
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.numeric import Flags, Floats
@@ -104,11 +105,7 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
         np.arange(len(sheet)), asset, node, comes_off, goes_on, off, on, off_date, on_date,
         serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
     )  # fmt: skip
-    for header in sheet.unused_counts():
-        remedy = (
-            f'give each unit a row and a place of its own, or set ignore = ["{header}"] in the records table'
-        )
-        sheet.problem(f"'{header}' looks like a count, but each row is of one unit", remedy)
+    refuse_misleading_columns(sheet)
     return Log(rows, assets, nodes, serials, meters, has_stays, times.is_dated, is_left_out)
 
 
@@ -133,7 +130,7 @@ def _require_columns(sheet: Sheet, positions: Positions, has_stays: bool) -> Non
 def _left_out(sheet: Sheet, values: Sequence[str]) -> Flags:
     is_left_out = np.zeros(len(sheet), dtype=bool)
     words = []
-    for column in [each for each in ("node", "action") if each in sheet and values]:
+    for column in [each for each in ("node", "action", "status") if each in sheet and values]:
         is_left_out |= sheet.is_among(column, values)
         words += sheet.words(column)[1]
     statuses.warn_of_unmatched(sheet, "leave_out", values, words)
@@ -184,5 +181,6 @@ def _not_a_place(word: str, positions: Positions) -> tuple[str, str]:
     )
     if several:
         return f"'{word}' is more than one place", f"say which of {listing(several, most=4)} it was"
+    naming = f'if it is another word for a node, give that name = "{word}"'
     leaving = f'if the pack does not model it, add "{word}" to leave_out under [history]'
-    return f"there is no node '{word}'", f"{leaving}; otherwise {suggest(word, by_node)}"
+    return f"there is no node '{word}'", f"{naming}; {leaving}; otherwise {suggest(word, by_node)}"

@@ -16,9 +16,11 @@ from phmeval.tables.sheet import Sheet
 
 Values = Sequence[str | int | float | bool]
 
-_INSTALLS = re.compile(r"install(ed|ation)?|fit(ted)?|on|in|i|装|装上|装机|安装")
+_INSTALLS = re.compile(r"(re-?)?(install(ed|ation)?|fit(ted)?)|on|in|i|装|装上|装机|安装")
 _REMOVES = re.compile(r"remov(e|ed|al)|off|out|r|拆|拆下|拆卸|拆除")
-_REPLACES = re.compile(r"replace(d|ment)?|changed?|swap(ped)?|更换|换件|换新")
+_REPLACES = re.compile(
+    r"replace(d|ment)?|changed?|swap(ped)?|r ?[&/] ?r|removed? (and|&) replaced?|更换|换件|换新"
+)
 _NO_FAILURE = re.compile(
     r"s|suspen(ded|sion)|censored|still (running|installed)|scheduled|planned|preventive|overhaul"
     r"|time expired|life (limit|expired)|nff|no fault found|cannibali[sz]ed|borrowed|robbed|modification"
@@ -114,6 +116,7 @@ def _by_usual_words(sheet: Sheet, words: Sequence[str]) -> list[str]:
         remedy = "set failed = [...] in the records table to the values that mean a failure"
         if chosen:
             remedy += f", {_quoted(chosen)} among them"
+        remedy += "; if no unit came off, list the word in leave_out under [history]"
         sheet.problem(
             f"it is not plain whether {_quoted(unclear)} under '{sheet.headers['status']}' is a failure",
             remedy,

@@ -220,7 +220,7 @@ class HistoryTable(Table):
         default_factory=list, description="The statuses, besides failures, after which a unit is as new."
     )
     leave_out: list[str] = Field(
-        default_factory=list, description="The nodes and the actions whose rows are not needed."
+        default_factory=list, description="The nodes, actions and statuses whose rows are not needed."
     )
 
     @model_validator(mode="after")

@@ -32,29 +32,22 @@ _PARENT = Column(
         *("上级", "上级件号", "上级节点", "父级", "父件号", "父节点", "所属"),
     ),
 )
+_REQUIRED = (
+    *("min", "minimum", "min qty", "minimum quantity", "number required", "min required", "minimum required"),
+    *("最少数量", "最低数量", "必需数量"),
+)
 _KEYS = (
     Column("name", ("description", "part name", "nomenclature", "名称", "部件名称", "零件名称")),
     Column("type", ("part type", "类型", "部件类型", "型号")),
     Column("quantity", ("qty", "qpa", "count", "number installed", "数量", "装机数量", "单机数量")),
-    Column(
-        "required",
-        (
-            "min",
-            "minimum",
-            "min qty",
-            "minimum quantity",
-            "number required",
-            "最少数量",
-            "最低数量",
-            "必需数量",
-        ),
-    ),
+    Column("required", _REQUIRED),
     Column("needs", ("children needed", "下级最少数量")),
     Column("mtbf", ("mttf", "平均故障间隔时间", "平均故障间隔", "平均无故障时间"), "h"),
     Column("failure_rate", ("lambda", "λ", "故障率", "失效率")),
     Column("duty", ("duty cycle", "工作比", "运行比", "占空比")),
     Column("weight", ("权重",)),
 )
+_ONE_OR_TWO = "make them agree if it is one shared part; two parts need two ids"
 _NEEDS = {"all": "all", "any": "any", "全部": "all", "任一": "any", "任意": "any"}
 _DOTTED = re.compile(r"([A-Za-z]\w*)((?:\.[^.()（）]*[^.()（）\s])+)\s*(?:[(（].*[)）])?")
 _UNIT = re.compile(r"[(（\[](.*)[)）\]]")
@@ -102,6 +95,7 @@ class PartsList:
         for key in self._sheet.headers:
             if key not in ("id", "parent"):
                 self._set_key(tables, key)
+        self._refuse_lone_required(tables)
         self._set_children(tables, others)
         self._refuse_unread_counts()
         self._file.lines[("nodes",)] = self._sheet.location().line or 1
@@ -123,6 +117,18 @@ class PartsList:
             )
             remedy = f'convert it and rename the column, or set ignore = ["{header}"] in the records table'
             sheet.problem(f"'{header}' has the unit {unit[1]}, but {key} is {what}", remedy)
+
+    def _refuse_lone_required(self, tables: Mapping[str, dict[str, Any]]) -> None:
+        """Beside a quantity, an empty `required` means all, whatever a shared part's other row says."""
+        sheet = self._sheet
+        if "quantity" not in sheet or "required" not in sheet:
+            return
+        conflicts = {}
+        for row in np.flatnonzero(~sheet.is_empty("quantity") & sheet.is_empty("required")).tolist():
+            table = tables.get(self.ids[row], {})
+            if "required" in table and table["required"] != table.get("quantity"):
+                conflicts[row] = f"all of '{self.ids[row]}' are required here, but fewer in another row"
+        self._refuse(conflicts, _ONE_OR_TWO)
 
     def _refuse_unread_counts(self) -> None:
         sheet = self._sheet
@@ -149,7 +155,7 @@ class PartsList:
                 conflicts[row] = (
                     f"{dotted(path[1:])} is {self._sheet.text(key, row)} here, but differs at {earlier}"
                 )
-        self._refuse(conflicts, "make them agree if it is one shared part; two parts need two ids")
+        self._refuse(conflicts, _ONE_OR_TWO)
 
     def _values(self, key: str) -> Sequence[object]:
         """Each cell as TOML would hold it; None if it is empty or faulty."""

@@ -13,7 +13,7 @@ from phmeval.knowledge.schema import Records
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.tables.accounting import Account
-from phmeval.tables.cells.date_columns import DateReader, now
+from phmeval.tables.cells.date_columns import DateReader, now, plain_dates
 from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import Codes, as_text, distinct_words, is_same_value, tidy
@@ -217,6 +217,9 @@ class Sheet:
         A mark for no date, such as 9999-12-31, is an empty cell in the `open_ended` columns.
         Elsewhere it is a fault.
         """
+        plain = {x: hours for x in columns if (hours := plain_dates(self.words(x)[1])) is not None}
+        if len(plain) == len(columns):
+            return [plain[column].take(self.words(column)[0]) for column in columns]
         texts = [word for column in columns for word in self.words(column)[1]]
         reader = DateReader(texts, self._records.day_first)
         if reader.order:

@@ -69,10 +69,10 @@ def _model_key(node: LifeNode, models: Models) -> object:
         return models.fitted[node.id]
     if weibull := models.weibulls.get(node.id):
         return weibull.shape.plain(), weibull.scale.plain()
-    return _constant_rate(node)
+    return constant_rate(node)
 
 
-def _constant_rate(node: LifeNode) -> float | None:
+def constant_rate(node: LifeNode) -> float | None:
     has_another_model = node.has_table and (node.table.probability is not None or node.table.scale)
     return None if has_another_model else node.part.failure_rate
 
@@ -93,7 +93,7 @@ def tested_model(node: LifeNode, models: Models, known: Stays) -> Tested:
         )
     if weibull := models.weibulls.get(node.id):
         return Tested(_stated(float(weibull.shape.data), float(weibull.scale.data)), "as stated")
-    if (rate := _constant_rate(node)) is not None:
+    if (rate := constant_rate(node)) is not None:
         return Tested(_stated(1, 1 / rate if rate else np.inf), "its failure rate, as stated")
     return Tested(None, "it has no life model that holds for all assets and missions")
 

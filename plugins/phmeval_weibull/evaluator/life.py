@@ -7,6 +7,7 @@ from functools import partial
 import phmeval
 from phmeval import Answer, Bars, Chain, Chart, Hierarchy, Metric, Remedies, Value, View
 from phmeval_weibull.backtest.answer import backtest
+from phmeval_weibull.backtest.refuted import warn_of_refuted_models
 from phmeval_weibull.backtest.subjects import Models
 from phmeval_weibull.evaluator.breakdown import breakdown_view, phase_plots
 from phmeval_weibull.evaluator.common_causes import read_common_causes
@@ -101,6 +102,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             raise phmeval.InputError(problems)
         if self.settings.occasions and self.fitted and not self._has_column_found:
             context.warn("occasions-unused", NO_COLUMN_FOUND)
+        warn_of_refuted_models(context, self.weibulls)
         self._draw_parameters(context)
 
     def _prepare_node(self, context: LifeContext, node: LifeNode) -> None:

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+import numpy as np
+
+from phmeval.numeric import Floats
 from phmeval.tables.cells.dates import Order, Readings, date_readings, hours_of, hours_of_serial
 
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?|295846[35](\.\d+)?", re.ASCII)
@@ -17,6 +20,8 @@ _LATEST = hours_of(datetime(2070, 1, 1))
 _END_OF_UNIX_TIME = hours_of(datetime(2038, 1, 19))
 _LAST_OF_1999 = re.compile(r"31\D12\D99|12\D31\D99|99\D12\D31")
 _FIRST_SERIAL = 15_000
+_ISO = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?)?$"
+_MANY = 1000
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,20 @@ class DateReader:
         if _NULLS.fullmatch(text) or _LAST_OF_1999.fullmatch(text) or (hours is not None and _is_mark(hours)):
             return DateCell(is_mark=True)
         return DateCell(hours, is_unclear=hours is None and bool(readings) and self.order is None)
+
+
+def plain_dates(texts: Sequence[str]) -> Floats | None:
+    """The quick way for many texts, if each is empty or a past date as ISO writes it. Otherwise None."""
+    import polars as pl
+
+    if len(texts) < _MANY or not pl.Series(texts, dtype=pl.String).str.contains(_ISO).all():
+        return None
+    try:
+        hours = (np.array(texts, dtype="datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "h")
+    except ValueError:
+        return None
+    needs_care = (hours <= 0) | (hours > min(now(), _END_OF_UNIX_TIME - 1))
+    return None if needs_care.any() else np.asarray(hours)
 
 
 def now() -> float:

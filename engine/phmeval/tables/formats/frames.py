@@ -57,17 +57,23 @@ def _columns(frame: Any, name: str) -> list[_Column]:
         table = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
         return [_from_polars(cells) for cells in table.get_columns()]
     if hasattr(frame, "fetchall") and getattr(frame, "description", None):
-        return _cursor_columns(frame)
+        return _cursor_columns(frame, name)
     if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         return _record_columns(frame, name)
     what = f"a {type(frame).__name__} is not a table"
     raise refusal(Location(name), what, "pass a path, a data frame, a list of records or a phmeval.Fleet")
 
 
-def _cursor_columns(cursor: Any) -> list[_Column]:
+def _cursor_columns(cursor: Any, name: str) -> list[_Column]:
     """A database's cursor. Its rows may be bare tuples, or dicts if the caller has asked for those."""
     headers = [str(column[0]) for column in cursor.description]
-    rows = [[row[x] for x in headers] if isinstance(row, Mapping) else row for row in cursor.fetchall()]
+    try:
+        fetched = cursor.fetchall()
+    except Exception as error:
+        # Each driver has errors of its own, with no common base.
+        remedy = "pass it while it and its connection are open"
+        raise refusal(Location(name), f"the cursor cannot be read ({error})", remedy) from error
+    rows = [[row[x] for x in headers] if isinstance(row, Mapping) else row for row in fetched]
     return _row_columns(headers, rows)
 
 

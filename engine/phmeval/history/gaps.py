@@ -1,0 +1,69 @@
+"""Warnings of a log that seems to lack rows, or to have one event twice. Either bends the fit."""
+
+import numpy as np
+
+from phmeval.history.book import Book
+from phmeval.history.meters import DATES, DAY, date_text, moment_of
+from phmeval.knowledge.schema import HistoryTable
+from phmeval.problems import counted
+from phmeval.tables.sheet import Sheet
+
+_MOST_ASSETS = 50
+_FEWEST_MOMENTS = 4
+_ROWS_MISSED = 5
+"""At its own pace, the typical asset would have had so many since its last."""
+_STALE = 31 * DAY
+_SHORT = 1 / 200
+_SHORT_BY_CHANCE = 0.017
+"""The share of lives below _SHORT of the median, at a shape as low as 0.7."""
+_MOST_LIVES = 20_000
+
+
+def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
+    stays = book.stays
+    timeline = book.timeline
+    meter = timeline.meters.of_node[stays.node[0]] if len(stays.node) else 0
+    ends = np.searchsorted(stays.asset, np.arange(min(len(book.assets), _MOST_ASSETS) + 1, dtype=np.int32))
+    missed = []
+    for asset in range(len(ends) - 1):
+        own = slice(ends[asset], ends[asset + 1])
+        by_this_meter = timeline.meters.of_node[stays.node[own]] == meter
+        moments = np.unique(stays.end[own][by_this_meter & ~np.isnan(stays.end[own])])
+        today = timeline.today[meter, asset]
+        if len(moments) >= _FEWEST_MOMENTS and not np.isnan(today):
+            missed.append((today - moments[-1]) * (len(moments) - 1) / (moments[-1] - moments[0]))
+    # One or two assets may well have had a quiet spell.
+    if missed and np.median(missed) > _ROWS_MISSED * (1 if len(missed) > 2 else 4):
+        what = "the removals stop long before today, so the parts may look hardier than they are"
+        sheet.warn("log-ends-early", f"{what}; export the log up to the day of {book.now}")
+
+
+def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
+    timeline = book.timeline
+    if timeline.meters.names == [DATES] or table.as_of is None or isinstance(table.as_of, float):
+        return
+    stale = np.flatnonzero(timeline.today_date < moment_of(table.as_of) - _STALE)
+    if stale.size:
+        day = date_text(timeline.today_date[stale[0]])
+        what = f"{book.now} has the hours of {book.assets[stale[0]]} on {day}, long before as_of"
+        remedy = "bring its hours and its date up to date"
+        sheet.warn("stale-hours", f"{what}, so its parts may be older than they seem; {remedy}")
+
+
+def warn_of_short_lives(sheet: Sheet, book: Book) -> None:
+    """Each beside the others of its own node, since parts differ."""
+    from scipy import special
+
+    stays = book.stays
+    failures = np.flatnonzero(stays.failed)[:_MOST_LIVES]
+    failures = failures[stays.end[failures] > stays.start[failures]]
+    lives = stays.end[failures] - stays.start[failures]
+    nodes = stays.node[failures]
+    order = np.lexsort((lives, nodes))
+    _, firsts, counts = np.unique(nodes[order], return_index=True, return_counts=True)
+    medians = np.repeat(lives[order][firsts + counts // 2], counts)
+    short = failures[order][lives[order] < _SHORT * medians]
+    if short.size and special.pdtrc(len(short) - 1, _SHORT_BY_CHANCE * len(lives)) < 1e-3:
+        what = f"in {counted(len(short), 'row')} a unit fails almost at once, which hides wear in the fit"
+        remedy = "if such a row tells of the same failure as the one before, remove it"
+        sheet.warn("failed-at-once", f"{what}; {remedy}", int(stays.end_row[short].min()))
