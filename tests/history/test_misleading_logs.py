@@ -59,7 +59,7 @@ def warnings_of(fleet, rows, knowledge):
 
 
 def test_a_log_that_stops_early_gets_a_warning():
-    fleet = simulate(0, days=4000)
+    fleet = simulate(0, assets=16, days=3000)
     rows = [row for row in fleet.log("replacements") if row["date"] < day_of(2000)]
     assert "log-ends-early" in warnings_of(fleet, rows, pack(starts_new=True))
 

@@ -9,9 +9,11 @@ from phmeval.problems import counted
 from phmeval.tables.sheet import Sheet
 
 _MOST_ASSETS = 50
-_FEWEST_MOMENTS = 4
-_ROWS_MISSED = 5
+_FEWEST_MOMENTS = 3
+_ROWS_MISSED = 2.5
 """At its own pace, the typical asset would have had so many since its last."""
+_ROWS_MISSED_IN_ALL = 40
+"""A few assets may well have had a quiet spell."""
 _STALE = 31 * DAY
 _SHORT = 1 / 200
 _SHORT_BY_CHANCE = 0.017
@@ -32,8 +34,7 @@ def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
         today = timeline.today[meter, asset]
         if len(moments) >= _FEWEST_MOMENTS and not np.isnan(today):
             missed.append((today - moments[-1]) * (len(moments) - 1) / (moments[-1] - moments[0]))
-    # One or two assets may well have had a quiet spell.
-    if missed and np.median(missed) > _ROWS_MISSED * (1 if len(missed) > 2 else 4):
+    if missed and np.median(missed) > max(_ROWS_MISSED, _ROWS_MISSED_IN_ALL / len(missed)):
         what = "the removals stop long before today, so the parts may look hardier than they are"
         sheet.warn("log-ends-early", f"{what}; export the log up to the day of {book.now}")
 

@@ -37,8 +37,8 @@ def warn_of_refuted_models(context: LifeContext, weibulls: Mapping[str, Weibull]
     hazards = (stays.exit / scales) ** shapes
     used = np.flatnonzero(stays.entry)
     hazards[used] -= (stays.entry[used] / scales[used]) ** shapes[used]
-    expected = np.bincount(stays.node, hazards, minlength=len(nodes))
-    observed = np.bincount(stays.node, stays.failed, minlength=len(nodes))
+    expected = np.bincount(stays.node, hazards, minlength=len(nodes)).astype(np.float64)
+    observed = np.bincount(stays.node, stays.failed, minlength=len(nodes)).astype(np.float64)
     tests = list(_tests(nodes, np.flatnonzero(is_tested).tolist(), observed, expected))
     refuted = [
         f"{test.name} ({test.observed:.0f}, where {show(test.expected, digits=2)} are expected)"
