@@ -10,7 +10,7 @@ from phmeval import Answer, Invalid, Notice, Range, Table, View, show
 from phmeval_weibull.distribution import mean_life, mission_risk, quantile
 from phmeval_weibull.fitting.estimate import BoundsMethod, Fit
 from phmeval_weibull.fitting.rivals import CLEARLY_BETTER, Candidate, compare_models
-from phmeval_weibull.fitting.summary import FittedSample
+from phmeval_weibull.fitting.summary import MOST_REACH, FittedSample
 
 _LABELS = {
     "shape": "Shape",
@@ -52,10 +52,13 @@ class FitReport:
             self.numbers["correlation"] = fit.correlation
         if mission:
             self.numbers |= _mission_numbers(fit, mission, confidence)
+            self.numbers["reach"] = ((mission.age or 0) + (mission.duration or 0)) / fitted.sample.oldest
         self.models = compare_models(fitted.sample)
         converged = [model for model in self.models if not math.isnan(model.aic)]
         self.best = min(converged, key=lambda model: model.aic, default=None)
         self.warnings = fitted.warnings | self._better_model_warning()
+        if self.numbers.get("reach", 0) > MOST_REACH:
+            self.warnings["extrapolated"] = fitted.why_extrapolated
 
     def _better_model_warning(self) -> dict[str, str]:
         if self.best is None:

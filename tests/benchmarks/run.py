@@ -11,6 +11,7 @@ from importlib import metadata
 
 GROUPS = {
     "fits": "weibull_fits",
+    "checks": "poor_fits",
     "risk": "fleet_risk",
     "start": "start_up",
     "scale": "scaling",

@@ -32,6 +32,7 @@ from phmeval_weibull.evaluator.models import (
 from phmeval_weibull.evaluator.naming import covered_types, name_nodes
 from phmeval_weibull.evaluator.never_fails import warn_of_parts_that_never_fail
 from phmeval_weibull.evaluator.propagation import DrawnPart
+from phmeval_weibull.evaluator.reach import give_reach
 from phmeval_weibull.evaluator.repeats import warn_of_repeat_failures
 from phmeval_weibull.evaluator.risk_bounds import give_risk_bounds
 from phmeval_weibull.evaluator.risks import (
@@ -173,6 +174,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         lives = self._evaluate_nodes(context)
         if not lives:
             return
+        give_reach(context, self.sharing.values(), self.fitted, lives)
         alone = own_risks_of(lives, len(context.assets))
         timed = TimedRisks(context, self.timed_model, lives) if self.timed_model else None
         if timed:

@@ -110,6 +110,12 @@ METRICS = (
         only_with="age",
         when_inoperative=0,
     ),
+    Metric(
+        "reach",
+        "The age at the end of the mission, over the oldest age in the records",
+        better="lower",
+        only_with="duration",
+    ),
     Metric("expected_failures", "The sum of the risks over the fleet", scope="fleet", only_with="duration"),
     Metric(
         "spares",

@@ -108,6 +108,11 @@ class Sample:
     def failures(self) -> float:
         return float((self.count * self.failed).sum())
 
+    @cached_property
+    def oldest(self) -> float:
+        """The highest age in the records; NaN if they have none."""
+        return float(np.where(self.failed, self.upper, self.lower).max(initial=0)) or np.nan
+
     @property
     def ends_at_a_failure(self) -> bool:
         """Whether all units were watched from new until they failed, or until the last failure."""

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from phmeval import Band
+from phmeval import Band, show
+from phmeval_weibull.fitting.adequacy import why_poor
 from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod, Fit, FitAndBounds
 from phmeval_weibull.fitting.lattice import Lattice
@@ -15,6 +16,7 @@ from phmeval_weibull.fitting.regression import Ranks, regress
 from phmeval_weibull.fitting.sample import Sample
 
 FEW_FAILURES = 5
+MOST_REACH = 1.5
 
 Method = Literal["mle", "rank-regression"]
 
@@ -66,6 +68,12 @@ class FittedSample:
         return self.solution.describe_bounds(method)
 
     @property
+    def why_extrapolated(self) -> str:
+        what = f"the mission ends at over {MOST_REACH:g} times the oldest age in the records"
+        remedy = "check the age, or gather records of older units"
+        return f"{what} ({show(self.sample.oldest)}), where the fit is only a guess; {remedy}"
+
+    @property
     def records(self) -> str:
         """The sample in words."""
         sample = self.sample
@@ -91,6 +99,8 @@ def fit_sample(sample: Sample, options: FitOptions) -> FittedSample:
         solution = regress(sample, options.ranks, options.seed)
         usable = _is_above(solution.fit.correlation, options.min_correlation)
         warnings = _regression_warnings(sample, solution.fit, usable, options.min_correlation)
+    if not solution.fit.reason and (why := why_poor(sample, options.shape)):
+        warnings["poor-fit"] = why
     warnings |= _too_little_data_warnings(solution.fit, has_shape=options.shape is not None)
     return FittedSample(sample, solution, _method_in_words(options), usable, warnings, options.ranks)
 
