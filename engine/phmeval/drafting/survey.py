@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from phmeval.history import statuses
-from phmeval.history.columns import LOG_COLUMNS
+from phmeval.history.columns import LOG_COLUMNS, is_of_stays
 from phmeval.history.meters import date_text
 from phmeval.history.times import Times
 from phmeval.knowledge.options import from_options
@@ -35,7 +35,7 @@ def survey_log(file: Path) -> Survey:
     table = from_options(HistoryTable, {"records": str(file)})
     sheet, _ = read_table(table.records, LOG_COLUMNS)
     sheet.require("asset", "node")
-    has_stays = "installed" in sheet or "installed_on" in sheet
+    has_stays = is_of_stays(sheet)
     if not has_stays and not any(column in sheet for column in ("date", "removed", "removed_on")):
         sheet.require("at")
     times = Times(sheet, table, has_stays)

@@ -12,15 +12,11 @@ from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import Location
 from phmeval.system.hierarchy import Hierarchy
-from phmeval.values import Kind, Place, Value
+from phmeval.values import Place, Value
 
 MISSION = ""
 Defaults = Mapping[str, Mapping[str, Value]]
 """The inputs that the pack gives: by input, then by node or MISSION."""
-
-
-def kind_of(declared: Input) -> Kind:
-    return declared.sort
 
 
 @dataclass(eq=False, slots=True)
@@ -121,7 +117,7 @@ class Inputs:
         cells = self._fleet.cells.get(name, {}).get(node)
         if cells is None:
             return self._fallback(declared, node, above)
-        given = _FromFleet(name, node, cells.data, kind_of(declared), declared.choices, declared.unit)
+        given = _FromFleet(name, node, cells.data, declared.sort, declared.choices, declared.unit)
         given.method = f"given in the fleet for {node}"
         given.file = self._fleet.name
         given.lines = cells.lines
@@ -180,7 +176,7 @@ def _not_given(declared: Input, node: str) -> Value:
 
 
 def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:
-    value = _FirstFound(declared.name, node, data, kind_of(declared), declared.choices, declared.unit)
+    value = _FirstFound(declared.name, node, data, declared.sort, declared.choices, declared.unit)
     value.options = options
     value.reason = f"no {declared.name} is given"
     return value

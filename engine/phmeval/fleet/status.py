@@ -121,12 +121,11 @@ def _listed(holder: Sheet, column: str, failed: Values, sheet: Sheet) -> Floats:
     is_failed = holder.is_among(column, failed)
     is_empty = holder.is_empty(column)
     word_of, words = holder.words(column)
-    others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
     header = holder.headers[column]
     if folded(header) == _NAME:
         # Under our own header, yes says so whatever else does.
         is_failed = is_failed | np.array([bool(failure) for failure in _failures(header, words)])[word_of]
-        others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
+    others = [words[word] for word in np.unique(word_of[~(is_failed | is_empty)])]
     code = "failed-left-out"
     doubtful = [word for word in others if _may_mean_failed(word, header, failed)]
     if not (doubtful or is_failed.any()):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from phmeval.tables.headers import ASSET, NODE, Column
+from phmeval.tables.sheet import Sheet
 
 _HOURS = (
     "hours", "asset hours", "aircraft hours", "airframe hours", "flight hours", "total hours", "a/c hours",
@@ -85,6 +86,11 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         for end in ("installed", "removed"):
             columns.append(Column(f"{end}_{clock}", (f"{clock} {end}",), unit, holds="numbers"))
     return columns
+
+
+def is_of_stays(sheet: Sheet) -> bool:
+    """Whether each row of a log is one stay, and not a replacement or an event."""
+    return "installed" in sheet or "installed_on" in sheet
 
 
 def now_columns(clocks: Mapping[str, str]) -> list[Column]:

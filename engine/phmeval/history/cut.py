@@ -35,8 +35,9 @@ class Cut:
     @classmethod
     def on(cls, book: Book, day: date) -> "Cut":
         """Raises InputError if the log cannot tell."""
-        calendar = Calendar(book.timeline, book.readings, _last_date(book))
-        _check(book, day)
+        last_date = _last_date(book)
+        _check(book, day, last_date)
+        calendar = Calendar(book.timeline, book.readings, last_date)
         return cls(just_after(day), calendar.on(moment_of(day)))
 
     def standing(self, spans: Spans) -> Standing:
@@ -55,20 +56,20 @@ def _last_date(book: Book) -> float:
     return float(dates.max(where=np.isfinite(dates), initial=-np.inf))
 
 
-def _check(book: Book, day: date) -> None:
+def _check(book: Book, day: date, last_date: float) -> None:
     stays = book.stays
     timeline = book.timeline
     by_dates = np.array([name == DATES for name in timeline.meters.names])[
         timeline.meters.of_node[stays.node]
     ]
     is_undated = ~(by_dates | stays.is_open | np.isfinite(stays.start_date) | np.isfinite(stays.end_date))
-    if is_undated.any() or not np.isfinite(_last_date(book)):
+    if is_undated.any() or not np.isfinite(last_date):
         line = int(book.lines[stays.end_row[is_undated].min()]) if is_undated.any() else None
         what = "a backtest has to know on which date each unit came off"
         raise refusal(Location(book.name, line), what, "add a column date, and fill it in on every row")
     last = float(np.fmin.reduce(timeline.today_date, initial=np.inf))
     if np.isnan(timeline.today_date).any():
-        last = min(last, _last_date(book))
+        last = min(last, last_date)
     if moment_of(day) > last:
         what = f"the log tells nothing of {day}, since it ends on {date_text(last)}"
         raise refusal(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from phmeval.decoding import folded
 from phmeval.history import statuses
+from phmeval.history.columns import is_of_stays
 from phmeval.history.meters import DATES, HOURS, READING, Meters
 from phmeval.history.places import Position, Positions
 from phmeval.history.serials import read_serials
@@ -81,7 +82,7 @@ class Log:
 
 def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
     """Faulty rows are recorded in the sheet. Raises InputError if it lacks a column."""
-    has_stays = "installed" in sheet or "installed_on" in sheet
+    has_stays = is_of_stays(sheet)
     _require_columns(sheet, positions, has_stays)
     asset, assets = sheet.words("asset")
     sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill it in on every row")

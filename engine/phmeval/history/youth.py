@@ -7,6 +7,7 @@ import numpy as np
 from phmeval.decoding import folded
 from phmeval.history import ledger
 from phmeval.history.book import Book
+from phmeval.history.columns import is_of_stays
 from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Indices, Rows
 from phmeval.history.serials import NO_SERIAL
@@ -32,7 +33,7 @@ def warn_of_false_youth(sheet: Sheet, book: Book, rows: Rows) -> None:
     stays = book.stays
     is_used = book.ledger.outcomes < ledger.NOT_NEEDED
     exchanges = is_used & rows.comes_off & rows.goes_on
-    if "installed" in sheet or "installed_on" in sheet:
+    if is_of_stays(sheet):
         exchanges[:] = False
     if "status" in sheet and "action" not in sheet:
         _warn_of_statuses(sheet, exchanges & ~rows.renewed)

@@ -31,8 +31,7 @@ def add_history(
     found: Diagnostics,
 ) -> None:
     """`table` is None if it is faulty. Raises InputError, since without the log much would seem wrong."""
-    if table is None or found.problems:
-        found.raise_problems()
+    found.raise_problems()
     assert table
     item = pack.document.entries["history"]
     positions = _positions(pack, copied_ids)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phmeval.fleet.inputs import MISSION, Defaults, kind_of
+from phmeval.fleet.inputs import MISSION, Defaults
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
 from phmeval.plugin_api.declarations import Input
@@ -34,7 +34,7 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
             elif (number := _number(item, declared, diagnostics)) is not None:
                 method = "given in [mission]" if node == MISSION else f"given in the inputs of {node}"
                 value = Value(
-                    name, node, np.array(number), kind_of(declared), declared.choices, declared.unit, method
+                    name, node, np.array(number), declared.sort, declared.choices, declared.unit, method
                 )
                 value.origin = item
                 defaults.setdefault(name, {})[node] = value

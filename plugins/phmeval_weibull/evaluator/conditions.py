@@ -42,6 +42,11 @@ _NO_FACTOR = HazardFactor(np.array(1.0), [], "")
 JUST_CHECKED = Unchecked(np.array(0.0), [])
 
 
+def marks_of(context: LifeContext) -> dict[str, Floats]:
+    """By node: 1 for the assets in which it is inoperative."""
+    return {node: mark.data for node, mark in context.given("inoperative").items()}
+
+
 def hazard_factor(node: LifeNode, table: LifeTable) -> HazardFactor:
     if "hazard_factor" not in table.model_fields_set:
         return _NO_FACTOR

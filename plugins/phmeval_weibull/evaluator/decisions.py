@@ -6,7 +6,7 @@ import numpy as np
 
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.evaluator.conditions import unchecked_of
+from phmeval_weibull.evaluator.conditions import marks_of, unchecked_of
 from phmeval_weibull.evaluator.hazards import NO_HAZARD, hidden_hazard
 from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeNode, Weibull, has_constant_rate
 from phmeval_weibull.evaluator.risks import OwnLife, WeibullPart
@@ -52,7 +52,7 @@ def give_importance(
     root_risk = context.roll_up("risk")[context.hierarchy.root]
     wants_gain = context.wants("gain")
     own = {name: risk.data for name, risk in own_risks.items()}
-    marks = {name: mark.data for name, mark in context.given("inoperative").items()}
+    marks = marks_of(context)
     for name, slope in context.structure.importance(own, marks).items():
         node = context.node(name)
         importance = node.give("importance", slope, uses=[root_risk])

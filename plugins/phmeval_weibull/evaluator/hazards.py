@@ -14,7 +14,7 @@ from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.lattice import Side, outermost
 from phmeval_weibull.fitting.sample import Indices
 
-_WHOLE_MISSION = np.array(1.0)
+WHOLE_MISSION = np.array(1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Hazard:
     @property
     def risk(self) -> Floats:
         """Over the whole mission."""
-        return risk_of(self.at(_WHOLE_MISSION))
+        return risk_of(self.at(WHOLE_MISSION))
 
     def then(self, change: Callable[[Floats], Floats]) -> "Hazard":
         return Hazard(lambda share, *parameters: change(self.formula(share, *parameters)), self.parameters)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.conditions import marks_of
+from phmeval_weibull.evaluator.hazards import column
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.risks import WeibullPart
 from phmeval_weibull.fitting.draws import Uncertainty
@@ -60,7 +62,7 @@ def drawn_bounds(
     hierarchy = context.hierarchy
     affected = hierarchy.at_or_above(drawn)
     inner = [node for node in affected if hierarchy.parts[node].children]
-    marks = {node: mark.data for node, mark in context.given("inoperative").items()}
+    marks = marks_of(context)
     others = [array for side in certain for array in (*certain[side].values(), *factors[side].values())]
     dimensions = dimensions_of(drawn, [*others, *marks.values()])
     assets = dimensions[0] if dimensions else 1
@@ -116,11 +118,7 @@ def draw_orders(drawn: Mapping[str, DrawnPart], lattice: Lattice) -> dict[int, I
 
 def _columns(risks: Mapping[str, Floats], chunk: slice, precision: np.dtype) -> dict[str, Floats]:
     """The chunk's risks as columns, to meet rows of draws."""
-    columns = {}
-    for node, risk in risks.items():
-        column = risk[chunk, None] if risk.ndim else risk
-        columns[node] = column.astype(precision)
-    return columns
+    return {node: column(risk, chunk).astype(precision) for node, risk in risks.items()}
 
 
 def _of_assets(values: Floats, chunk: slice) -> Floats:

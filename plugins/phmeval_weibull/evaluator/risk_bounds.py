@@ -9,6 +9,7 @@ import numpy as np
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.chained import ChainedBounds, chained_bounds
+from phmeval_weibull.evaluator.conditions import marks_of
 from phmeval_weibull.evaluator.hazards import NO_HAZARD, Hazard
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.propagation import DrawnPart, drawn_bounds
@@ -155,7 +156,7 @@ def _estimates(
     if timed:
         return timed.risks_with(inputs.chained_hazards() | dict.fromkeys(without_estimate, NO_HAZARD))
     own_risks = {node: inputs.risk(node) for node in inputs.own_risks}
-    marks = {node: mark.data for node, mark in context.given("inoperative").items()}
+    marks = marks_of(context)
     return context.structure.failure(own_risks | dict.fromkeys(without_estimate, np.array(0.0)), marks)
 
 

@@ -9,12 +9,11 @@ import numpy as np
 from phmeval import Lifetime, MissionRisks, MissionStructure, Value, listing
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.common_causes import KEY, CommonCause, Lifetimes, lost_nodes, split_hazards
-from phmeval_weibull.evaluator.hazards import Hazard, column
+from phmeval_weibull.evaluator.conditions import marks_of
+from phmeval_weibull.evaluator.hazards import WHOLE_MISSION, Hazard, column
 from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.risks import LIMITS, OwnLife, OwnRisk, give_limit, give_risk
-
-_WHOLE_MISSION = np.array(1.0)
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ class TimedRisks:
         self._structure = model.structure
         self.causes = model.causes
         self.hazards = {node: life.hazard() for node, life in lives.items()}
-        self.ends = [end.data for end in context.phase_ends] or [_WHOLE_MISSION]
-        self.marks = {node: mark.data for node, mark in context.given("inoperative").items()}
+        self.ends = [end.data for end in context.phase_ends] or [WHOLE_MISSION]
+        self.marks = marks_of(context)
         self._lost = lost_nodes(context.hierarchy, self.marks) if self.causes else {}
         self.lifetimes = split_hazards(self.hazards, self.causes, self._lost)
         self.events: dict[str, Value] = {}

@@ -30,11 +30,14 @@ class TwoHazards(NamedTuple):
     """Over the best Weibull, in log-likelihood."""
 
 
-def why_poor(sample: Sample, given_shape: float | None) -> str:
-    """What fits clearly better, with the remedy; empty if nothing does."""
+def why_poor(sample: Sample, given_shape: float | None, free: Fit | None = None) -> str:
+    """What fits clearly better, with the remedy; empty if nothing does.
+
+    `free` is the plain maximum of the likelihood, if the caller has it.
+    """
     if sample.failures < _FEWEST_FAILURES:
         return ""
-    free = maximise(sample).fit
+    free = free or maximise(sample).fit
     if free.reason:
         return ""
     rival = two_hazards(sample, free)

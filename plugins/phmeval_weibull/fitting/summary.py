@@ -99,7 +99,9 @@ def fit_sample(sample: Sample, options: FitOptions) -> FittedSample:
         solution = regress(sample, options.ranks, options.seed)
         usable = _is_above(solution.fit.correlation, options.min_correlation)
         warnings = _regression_warnings(sample, solution.fit, usable, options.min_correlation)
-    if not solution.fit.reason and (why := why_poor(sample, options.shape)):
+    is_free = options.method == "mle" and options.shape is None and options.shape_prior is None
+    free = solution.fit if is_free else None
+    if not solution.fit.reason and (why := why_poor(sample, options.shape, free)):
         warnings["poor-fit"] = why
     warnings |= _too_little_data_warnings(solution.fit, has_shape=options.shape is not None)
     return FittedSample(sample, solution, _method_in_words(options), usable, warnings, options.ranks)
