@@ -1,5 +1,7 @@
 """phmeval fit"""
 
+import math
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -7,16 +9,19 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
+import numpy as np
 import typer
 
 import phmeval
-from phmeval import Answer
+from phmeval import Answer, Input
+from phmeval_weibull.distribution import Floats
 from phmeval_weibull.errors import argument_error
-from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
-from phmeval_weibull.fit_report import FitReport, Mission, groups_answer
-from phmeval_weibull.fit_samples import Samples, of_log, of_records
+from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable, options_of
+from phmeval_weibull.fit_report import FitReport, Mission, Question, groups_answer
+from phmeval_weibull.fit_samples import Samples, covariates_in, of_log, of_records
+from phmeval_weibull.fits.base import DistributionName, Method
+from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.estimate import BoundsMethod
-from phmeval_weibull.fitting.summary import FitOptions, Method, fit_sample
 from phmeval_weibull.options import in_options
 from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records.reading import ReadOptions
@@ -96,8 +101,18 @@ def fit(
     leave_out: Annotated[
         list[str] | None, _repeatable("VALUE", "For a log: a node, action or status that is not needed.")
     ] = None,
+    distribution: Annotated[DistributionName, typer.Option(help="The kind of life model.")] = "weibull",
+    by_mode: Annotated[
+        bool, typer.Option("--by-mode", help="Fit each failure mode, and add their hazards.")
+    ] = False,
+    covariate: Annotated[
+        list[str] | None, _repeatable("COLUMN", "A condition that multiplies the hazard.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, _repeatable("COLUMN=VALUE", "A covariate's value, for the mean life and the risk.")
+    ] = None,
 ) -> Answer:
-    """Fit a Weibull to one file of life records, or to a log of removals, without a pack."""
+    """Fit a life model to one file of life records, or to a log of removals, without a pack."""
     columns = _pairs("--column", column)
     records_table: dict[str, object] = {
         "file": str(file),
@@ -111,6 +126,9 @@ def fit(
     prior = {"low": shape_prior[0], "high": shape_prior[1]} if shape_prior else None
     keys = {
         "records": records_table,
+        "distribution": distribution,
+        "by_mode": by_mode,
+        "covariates": covariate,
         "method": method,
         "ranks": ranks,
         "shape": shape,
@@ -136,24 +154,63 @@ def fit(
     log_keys |= {"as_of": keys["as_of"], "hours_per_day": hours_per_day}
 
     assert table.records
-    read_options = ReadOptions(failed, settings.plain_occasions, Clock(table.as_of, hours_per_day))
+    clock = Clock(table.as_of, hours_per_day)
+    fit_options = options_of(table, settings)
     try:
-        samples = None if is_said_to_be_a_log else of_records(table.records, by, read_options, shape)
+        covariates = covariates_in(table.records, list(dict.fromkeys(table.covariates)))
+        read_options = ReadOptions(failed, settings.plain_occasions, clock, by_mode, covariates)
+        samples = None if is_said_to_be_a_log else of_records(table.records, by, read_options, fit_options)
         if samples is None:
-            if occasions:
-                remedy = "leave out --scheduled, --unscheduled and --every"
-                raise argument_error("--log", "a log has no occasions", remedy)
+            _refuse_for_a_log(has_occasions=bool(occasions), has_covariates=bool(covariates))
             given = {key: value for key, value in log_keys.items() if value is not None}
-            samples = of_log({"records": records_table | {"failed": failed}, **given}, by, columns)
+            samples = of_log(
+                {"records": records_table | {"failed": failed}, **given}, by, columns, by_mode=by_mode
+            )
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
 
-    fit_options = FitOptions(method, table.plain_ranks, shape, shape_prior, settings.min_correlation)
-    fits = {group: fit_sample(sample.in_order(), fit_options) for group, sample in samples.by_group.items()}
-    reports = {group: FitReport(fitted, confidence, bounds, mission) for group, fitted in fits.items()}
+    question = Question(confidence, bounds, mission, _values_at(covariates, _pairs("--at", at), mission))
+    fits = {}
+    reports = {}
+    for group, data in samples.by_group.items():
+        fits[group] = fit_model(data if by_mode else data.without_modes(), fit_options)
+        reports[group] = FitReport(fits[group], data, question)
     answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
     plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
     return replace(_with_what_was_read(answer, samples), plot=plot)
+
+
+def _refuse_for_a_log(*, has_occasions: bool, has_covariates: bool) -> None:
+    if has_occasions:
+        raise argument_error(
+            "--log", "a log has no occasions", "leave out --scheduled, --unscheduled and --every"
+        )
+    if has_covariates:
+        remedy = "write a pack with life = { history = true, covariates = [...] }"
+        raise argument_error("--covariate", "a log's covariates come from the fleet", remedy)
+
+
+def _values_at(
+    covariates: Sequence[Input], given: Mapping[str, str], mission: Mission | None
+) -> list[Floats]:
+    """None if they are not given, and nothing needs them."""
+    if not (given or mission):
+        return []
+    names = [each.name for each in covariates]
+    if set(given) != set(names):
+        wanted = " ".join(f'--at "{name}=VALUE"' for name in names)
+        raise argument_error(
+            "--at", "it must name each covariate, and no other", f"give {wanted or '--covariate'}"
+        )
+    values = []
+    for each in covariates:
+        text = given[each.name]
+        value = each.choice(text) if each.choices else _number_or_date(text)
+        if not (isinstance(value, int | float) and math.isfinite(value)):
+            remedy = f"give one of {phmeval.listing(each.choices)}" if each.choices else "give a number"
+            raise argument_error("--at", f"{each.name} is '{text}'", remedy)
+        values.append(np.array(float(value)))
+    return values
 
 
 def _with_what_was_read(answer: Answer, samples: Samples) -> Answer:

@@ -85,6 +85,7 @@ def mean_life(shape: ArrayLike, scale: ArrayLike) -> Floats:
         return np.asarray(special.gamma(argument) * scale)
 
 
-def quantile(shape: ArrayLike, scale: ArrayLike, failed: float) -> Floats:
-    """The age by which the share `failed` of all units has failed."""
-    return np.asarray(np.power(-math.log1p(-failed), np.divide(1, shape)) * scale)
+def log_growth(age: ArrayLike, duration: ArrayLike) -> Floats:
+    """ln((age + duration) / age); 0 for a mission of no length, even at age 0."""
+    with np.errstate(all="ignore"):
+        return np.where(np.add(age, duration) == 0, 0, np.log1p(np.abs(np.divide(duration, age))))

@@ -1,25 +1,22 @@
 """What `phmeval fit` says of one fit, or of one for each group."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
 from phmeval import Answer, Invalid, Notice, Range, Table, View, show
-from phmeval_weibull.distribution import mean_life, mission_risk, quantile
-from phmeval_weibull.fitting.estimate import BoundsMethod, Fit
-from phmeval_weibull.fitting.rivals import CLEARLY_BETTER, Candidate, compare_models
-from phmeval_weibull.fitting.summary import MOST_REACH, FittedSample
+from phmeval_weibull.comparison import Comparison
+from phmeval_weibull.distribution import Floats, risk_of_hazard
+from phmeval_weibull.fits.base import MOST_REACH, FittedModel, bound_name
+from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.fitting.lattice import SIDES, Lattice
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.uncertainty import Exposure
 
-_LABELS = {
-    "shape": "Shape",
-    "scale": "Scale",
-    "mean": "Mean life",
-    "b10": "B10 life",
-    "correlation": "Correlation",
-    "risk": "Mission risk",
-}
+_LABELS = {"mean": "Mean life", "b10": "B10 life", "risk": "Mission risk", "hazard_ratio": "Hazard ratio"}
 
 
 class Mission(Table):
@@ -33,55 +30,65 @@ class Mission(Table):
         return self
 
 
-class FitReport:
-    def __init__(
-        self, fitted: FittedSample, confidence: float, method: BoundsMethod, mission: Mission | None
-    ) -> None:
-        fit = fitted.fit
-        self.fitted = fitted
-        self.bounds = f"{fitted.describe_bounds(method)}s, each one-sided at {confidence * 100:g}%"
-        self.numbers = {
-            "shape": fit.shape,
-            "scale": fit.scale,
-            **fitted.bounds(confidence, method),
-            "mean": float(mean_life(fit.shape, fit.scale)),
-            "b10": float(quantile(fit.shape, fit.scale, 0.1)),
-            "log_likelihood": fit.log_likelihood,
-        }
-        if not math.isnan(fit.correlation):
-            self.numbers["correlation"] = fit.correlation
-        if mission:
-            self.numbers |= _mission_numbers(fit, mission, confidence)
-            self.numbers["reach"] = ((mission.age or 0) + (mission.duration or 0)) / fitted.sample.oldest
-        self.models = compare_models(fitted.sample)
-        converged = [model for model in self.models if not math.isnan(model.aic)]
-        self.best = min(converged, key=lambda model: model.aic, default=None)
-        self.warnings = fitted.warnings | self._better_model_warning()
-        if self.numbers.get("reach", 0) > MOST_REACH:
-            self.warnings["extrapolated"] = fitted.why_extrapolated
+@dataclass(frozen=True)
+class Question:
+    """What is asked of each fit."""
 
-    def _better_model_warning(self) -> dict[str, str]:
-        if self.best is None:
-            return {}
-        weibull = self.models[0]
-        lead = weibull.aic - self.best.aic
-        if not lead > CLEARLY_BETTER:
-            return {}
-        what = f"the {self.best.name} fits clearly better than the Weibull, by {lead:.1f} in AIC"
-        return {"better-model": f"{what}; distrust the Weibull, above all beyond the ages in the records"}
+    confidence: float
+    bounds: BoundsMethod
+    mission: Mission | None
+    covariates: Sequence[Floats]
+    """Their values for the part in question; none if they are not given."""
+
+
+class FitReport:
+    def __init__(self, fitted: FittedModel, data: LifeData, question: Question) -> None:
+        """`data` is as in `Comparison`."""
+        self.fitted = fitted
+        self.bounds = (
+            f"{fitted.describe_bounds(question.bounds)}s, each one-sided at {question.confidence * 100:g}%"
+        )
+        self.numbers = dict(fitted.estimates)
+        for name, interval in fitted.bounds(question.confidence, question.bounds).items():
+            self.numbers |= {bound_name(name, side): x for side, x in zip(SIDES, interval, strict=True)}
+        self.comparison = Comparison(data, fitted)
+        self.warnings = fitted.warnings | self.comparison.warnings
+        if question.covariates or not data.covariates:
+            self._add_numbers_of_a_part(question)
+        self.numbers["log_likelihood"] = fitted.log_likelihood
+        if not math.isnan(fitted.correlation):
+            self.numbers["correlation"] = fitted.correlation
+
+    def _add_numbers_of_a_part(self, question: Question) -> None:
+        fitted = self.fitted
+        design = fitted.design(question.covariates)
+        distribution = fitted.distribution(design)
+        if design:
+            self.numbers["scale"] = float(distribution.parameters[-1])
+        self.numbers["mean"] = float(distribution.mean())
+        self.numbers["b10"] = float(distribution.b10())
+        doubts = fitted.why_outside(question.covariates)
+        if question.mission:
+            exposure = Exposure.of(question.mission.age or 0, question.mission.duration or 0, design)
+            lattice = Lattice(question.confidence)
+            risk = risk_of_hazard(distribution.added_hazard(exposure.age, exposure.duration))
+            lower, upper = fitted.uncertainty(lattice).risk_bounds(exposure, risk, lattice)
+            self.numbers |= {"risk": float(risk), "risk_lower": float(lower), "risk_upper": float(upper)}
+            self.numbers["reach"] = float(exposure.age + exposure.duration) / fitted.sample.oldest
+            doubts += [fitted.why_extrapolated] if self.numbers["reach"] > MOST_REACH else []
+        if doubts:
+            self.warnings["extrapolated"] = "; and ".join(doubts)
 
     @property
     def data(self) -> dict[str, Any]:
-        models = {
-            model.name: {**model.parameters, "log_likelihood": model.log_likelihood, "aic": model.aic}
-            for model in self.models
-        }
+        best = self.comparison.best
         return {
-            "method": self.fitted.method,
-            "failures": int(self.fitted.fit.failures),
+            "model": self.fitted.name,
+            "method": self.fitted.options.in_words,
+            "failures": int(self.fitted.sample.failures),
             **self.numbers,
-            "models": models,
-            "best_model": self.best.name if self.best else None,
+            "models": {each.name: each.data for each in self.comparison.candidates},
+            "best_model": best.name if best else None,
         }
 
     def cell(self, name: str) -> str:
@@ -89,54 +96,47 @@ class FitReport:
             return ""
         return show(self.numbers[name], "probability" if name.startswith("risk") else "number")
 
+    def bound_cells(self, name: str) -> list[str]:
+        return [self.cell(bound_name(name, side)) for side in SIDES]
+
     def answer(self, file: str) -> Answer:
         views = [self._estimates_view(file)]
-        if self.best:
-            views.append(_models_view(self.models, self.best))
+        if self.comparison.best:
+            views.append(self.comparison.view())
         warnings = [Notice(code, "", message) for code, message in self.warnings.items()]
         return Answer(views, self.data, warnings)
 
     def _estimates_view(self, file: str) -> View:
-        rows = []
-        for name, label in _LABELS.items():
-            if name in self.numbers:
-                rows.append([label, self.cell(name), self.cell(f"{name}_lower"), self.cell(f"{name}_upper")])
-        title = f"{file}: Weibull by {self.fitted.method}"
-        notes = [self.fitted.records, self.bounds.capitalize()]
+        fitted = self.fitted
+        names = dict.fromkeys([*fitted.estimates, "scale", "mean", "b10", "correlation", "risk"])
+        rows = [[_label(x), self.cell(x), *self.bound_cells(x)] for x in names if x in self.numbers]
+        notes = [fitted.sample.in_words, self.bounds.capitalize()]
+        for each in fitted.data.covariates:
+            against = (
+                f"against '{each.choices[0]}'" if each.choices else "for one unit more, as it is a number"
+            )
+            notes.append(f"The hazard ratio of {each.name} is {against}")
+        title = f"{file}: {fitted.name} by {fitted.options.in_words}"
         return View(title, ["", "Estimate", "Lower", "Upper"], rows, notes)
 
 
-def _mission_numbers(fit: Fit, mission: Mission, confidence: float) -> dict[str, float]:
-    age = mission.age or 0
-    duration = mission.duration or 0
-    lower, upper = fit.risk_bounds(age, duration, confidence)
-    risk = mission_risk(fit.shape, fit.scale, age, duration)
-    return {"risk": float(risk), "risk_lower": float(lower), "risk_upper": float(upper)}
-
-
-def _models_view(models: list[Candidate], best: Candidate) -> View:
-    rows = []
-    for model in models:
-        parameters = ", ".join(f"{name} {show(number)}" for name, number in model.parameters.items())
-        behind = model.aic - best.aic
-        rows.append([model.name.capitalize(), parameters, f"{model.log_likelihood:.2f}", f"{behind:.1f}"])
-    headers = ["Model", "Parameters", "Log-likelihood", "Behind in AIC"]
-    note = f"Behind by over {CLEARLY_BETTER} is clearly worse. All three are by maximum likelihood."
-    return View("Check of the model", headers, rows, [note])
+def _label(name: str) -> str:
+    kind, _, subject = name.partition(".")
+    label = _LABELS.get(kind, kind.capitalize())
+    return f"{label} ({subject})" if subject else label
 
 
 def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> Answer:
-    names = []
-    for name in ("shape", "scale", "risk"):
-        if any(name in report.numbers for report in reports.values()):
-            names.append(name)
+    names = list(dict.fromkeys(name for report in reports.values() for name in report.fitted.estimates))
+    names += ["risk"] if any("risk" in report.numbers for report in reports.values()) else []
     headers = [column, "Failures"]
     for name in names:
-        headers += [_LABELS[name], "Bounds"]
+        headers += [_label(name), "Bounds"]
     headers.append("Better model")
     rows = [_group_row(group, report, names) for group, report in reports.items()]
-    notes = [report.bounds.capitalize() for report in reports.values() if not report.fitted.fit.reason]
-    view = View(f"{file}: Weibull fits by {column}", headers, rows, list(dict.fromkeys(notes)))
+    notes = [report.bounds.capitalize() for report in reports.values() if not report.fitted.reason]
+    model = next((report.fitted.name for report in reports.values()), "Weibull")
+    view = View(f"{file}: {model} fits by {column}", headers, rows, list(dict.fromkeys(notes)))
     warnings = []
     for group, report in reports.items():
         for code, message in report.warnings.items():
@@ -146,10 +146,8 @@ def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> A
 
 
 def _group_row(group: str, report: FitReport, names: list[str]) -> list[str]:
-    row = [group, show(report.fitted.fit.failures, "count")]
+    row = [group, show(report.fitted.sample.failures, "count")]
     for name in names:
-        lower = report.cell(f"{name}_lower")
-        upper = report.cell(f"{name}_upper")
-        row += [report.cell(name), f"{lower} to {upper}"]
-    row.append(report.best.name if report.best and "better-model" in report.warnings else "-")
-    return row
+        row += [report.cell(name), " to ".join(filter(None, report.bound_cells(name)))]
+    better = report.comparison.better
+    return [*row, better.name if better else "-"]

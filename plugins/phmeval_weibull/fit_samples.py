@@ -2,98 +2,147 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import phmeval
-from phmeval import Column, History, Notice, Records, Sheet
+from phmeval import Column, History, Input, Notice, Records, Sheet, Stays
 from phmeval_weibull.errors import argument_error
-from phmeval_weibull.evaluator.logged import sample_of
-from phmeval_weibull.fitting.likelihood import maximise
-from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.evaluator.logged import data_by_mode, sample_of
+from phmeval_weibull.fits.base import FitOptions
+from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.records import logs
+from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.columns import COLUMNS
+from phmeval_weibull.records.covariates import with_covariates
+from phmeval_weibull.records.modes import MODE
 from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
 from phmeval_weibull.records.reading import LifeRecords, ReadOptions, read_records
+
+_MOST_CHOICES = 30
 
 
 @dataclass(frozen=True)
 class Samples:
     name: str
     """That of the file."""
-    by_group: Mapping[str, Sample]
-    """Without groups, the one sample is under ""."""
+    by_group: Mapping[str, LifeData]
+    """Without groups, all is under "". It has the modes wherever the file plainly gives them."""
     summary: str
     """How the file was read."""
     warnings: Sequence[Notice]
 
 
-def of_records(source: Records, by: str | None, options: ReadOptions, shape: float | None) -> Samples | None:
+def covariates_in(source: Records, names: Sequence[str]) -> list[Input]:
+    """Each is a number if any of its cells is. Otherwise its words are its choices. Raises InputError."""
+    if not names:
+        return []
+    for name in names:
+        if any(name == column.name for column in COLUMNS):
+            raise argument_error(
+                "--covariate", f"'{name}' is a column of the ages", "name a condition of use"
+            )
+    sheet, _ = phmeval.read_table(source, with_covariates(COLUMNS, [Input(name) for name in names]))
+    sheet.require(*names)
+    inputs = []
+    for name in names:
+        words = sorted(filter(None, sheet.words(name)[1]), reverse=True)
+        choices = tuple(sorted({word.casefold(): word for word in words}.values()))
+        if any(is_number(word.replace(",", ".")) for word in words):
+            choices = ()
+        elif len(choices) > _MOST_CHOICES:
+            sheet.problem(f"{name} has {len(choices):,} words", f"group them into at most {_MOST_CHOICES}")
+        inputs.append(Input(name, choices=choices))
+    sheet.raise_problems()
+    return inputs
+
+
+def of_records(source: Records, by: str | None, options: ReadOptions, fit: FitOptions) -> Samples | None:
     """None if the file is a log. Raises InputError."""
     if logs.ONLY_IN_LOGS.intersection(source.columns):
         return None
     try:
-        return _plain(source, by, options, shape)
+        return _plain(source, by, options, fit)
     except phmeval.InputError:
         if logs.is_a_log(source):
             return None
         raise
 
 
-def _plain(source: Records, by: str | None, options: ReadOptions, shape: float | None) -> Samples:
-    columns = list(COLUMNS)
+def _plain(source: Records, by: str | None, options: ReadOptions, fit: FitOptions) -> Samples:
+    sheet, records = _read(source, by, options)
+    unused = sheet.unused()
+    has_modes = any(unused.header_is(header, (MODE.name, *MODE.aliases)) for header in unused.headers)
+    if has_modes and not (options.by_mode or options.covariates):
+        # They are only for the comparison, so a fault in them is no reason to refuse the ages.
+        with suppress(phmeval.InputError):
+            sheet, records = _read(source, by, replace(options, by_mode=True))
+    if "found" in sheet:
+        overall = fit_model(records.data.without_modes(), replace(fit, method="mle"))
+        by_row = overall.distribution(overall.design(records.data.values))
+        warn_of_occasions(sheet, records.sample, records.rows, options.occasions, by_row)
+    elif options.occasions:
+        sheet.warn("occasions-unused", NO_COLUMN_FOUND)
+    samples = _by_column(sheet, records) if by else {"": records.data}
+    return Samples(
+        sheet.name, {x: data.in_order() for x, data in samples.items()}, sheet.summary, sheet.warnings
+    )
+
+
+def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet, LifeRecords]:
+    columns = options.columns
     if by:
         source = source.model_copy(update={"columns": {**source.columns, "by": by}})
         columns.append(Column("by"))
     sheet, _ = phmeval.read_table(source, columns)
     if by:
         sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
-    records = read_records(sheet, options)
-    if "found" in sheet:
-        overall = maximise(records.sample, shape).fit
-        warn_of_occasions(sheet, records.sample, records.rows, options.occasions, overall)
-    elif options.occasions:
-        sheet.warn("occasions-unused", NO_COLUMN_FOUND)
-    samples = _by_column(sheet, records) if by else {"": records.sample}
-    return Samples(sheet.name, samples, sheet.summary, sheet.warnings)
+    return sheet, read_records(sheet, options)
 
 
-def _by_column(sheet: Sheet, records: LifeRecords) -> dict[str, Sample]:
+def _by_column(sheet: Sheet, records: LifeRecords) -> dict[str, LifeData]:
     """In the order of the groups' names."""
     group_of_row, groups = sheet.words("by")
     group_of_record = group_of_row[records.rows]
     order = np.argsort(group_of_record, kind="stable")
     sizes = np.bincount(group_of_record, minlength=len(groups))
     members = dict(zip(groups, np.split(order, np.cumsum(sizes)[:-1]), strict=False))
-    return {group: records.sample.rows(members[group]) for group in sorted(members)}
+    return {group: records.data.rows(members[group]) for group in sorted(members)}
 
 
-def of_log(keys: Mapping[str, object], by: str | None, columns: Mapping[str, str]) -> Samples:
+def of_log(
+    keys: Mapping[str, object], by: str | None, columns: Mapping[str, str], *, by_mode: bool
+) -> Samples:
     """`keys` are those of [history], and `columns` the headers that the user has named. Raises InputError."""
     history = phmeval.read_history(keys)
     summary = f"a log, {history.readings[0].summary}"
     warnings = list(history.warnings)
     if by is None:
-        samples = {"": sample_of(history.stays(history.nodes))}
+        samples = {"": history.stays(history.nodes)}
         warnings += _warning_of_pooling(history)
     elif by == columns.get("node") or by.casefold() in logs.HEADERS["node"]:
-        samples = {node: sample_of(history.stays([node])) for node in sorted(history.nodes)}
+        samples = {node: history.stays([node]) for node in sorted(history.nodes)}
     elif by == columns.get("asset") or by.casefold() in logs.HEADERS["asset"]:
         samples = _by_asset(history)
     else:
         remedy = "give --by node or --by asset, or choose rows with --where"
         raise argument_error("--by", f"a log cannot be fitted by '{by}'", remedy)
-    return Samples(history.name, samples, summary, warnings)
+    data = {
+        group: data_by_mode(history, stays) if by_mode else LifeData(sample_of(stays).in_order())
+        for group, stays in samples.items()
+    }
+    return Samples(history.name, data, summary, warnings)
 
 
-def _by_asset(history: History) -> dict[str, Sample]:
+def _by_asset(history: History) -> dict[str, Stays]:
     stays = history.stays(history.nodes)
     order = np.argsort(stays.asset, kind="stable")
     ends = np.cumsum(np.bincount(stays.asset, minlength=len(history.assets)))
     return {
-        asset: sample_of(stays.rows(own))
-        for asset, own in zip(history.assets, np.split(order, ends[:-1]), strict=True)
+        asset: stays.rows(own) for asset, own in zip(history.assets, np.split(order, ends[:-1]), strict=True)
     }
 
 

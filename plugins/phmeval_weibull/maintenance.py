@@ -9,7 +9,7 @@ from phmeval_weibull.distribution import Floats, hazard, mean_life
 
 _SERIES_FROM = 200
 _NEGLIGIBLE_HAZARD = 1e-18
-_LEAST_SAVING = 1e-9
+LEAST_SAVING = 1e-9
 
 
 def remaining_life(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats:
@@ -60,7 +60,7 @@ def best_replacement(
         cost = (survived * planned + failed * failure) / time_in_service
         # The 0 carries over an unknown planned cost.
         cost_to_failure = np.divide(failure, mean) + 0 * np.asarray(planned)
-        pays = (power < 1) & (cost_ratio > 0) & (cost < cost_to_failure * (1 - _LEAST_SAVING))
+        pays = (power < 1) & (cost_ratio > 0) & (cost < cost_to_failure * (1 - LEAST_SAVING))
         age = np.where(pays, np.multiply(best_hazard**power, scale), np.nan)
         lowest_cost = np.where(pays, cost, cost_to_failure) / scale
     return age, cast(Floats, lowest_cost)

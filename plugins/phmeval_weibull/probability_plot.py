@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phmeval import Axis, Chart, Series, show
-from phmeval_weibull.distribution import Floats, hazard
+from phmeval import Axis, Chart, Series
+from phmeval_weibull.distribution import Floats, risk_of_hazard
+from phmeval_weibull.fits.base import Curve, FittedModel
 from phmeval_weibull.fitting.empirical import turnbull
-from phmeval_weibull.fitting.estimate import Fit
+from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.regression import MOST_FAILURES, plotting_positions
 from phmeval_weibull.fitting.sample import Indices
-from phmeval_weibull.fitting.summary import FittedSample
+from phmeval_weibull.fitting.uncertainty import Exposure
 
 _MOST_POINTS = 200
 _MOST_GROUPS = 6
@@ -30,13 +31,12 @@ class Points(NamedTuple):
     """How they were placed, in words."""
 
 
-def points(fitted: FittedSample) -> Points:
-    sample = fitted.sample
-    fit = fitted.fit
+def points(curve: Curve) -> Points:
+    sample = curve.sample
     if not 0 < sample.failures <= MOST_FAILURES:
         return Points(np.empty(0), np.empty(0), "none")
-    if not np.isnan(fit.correlation):
-        ages, failed = plotting_positions(sample, fitted.ranks)
+    if curve.ranks:
+        ages, failed = plotting_positions(sample, curve.ranks)
         return Points(ages, failed, "as the regression placed them")
     if not (sample.interval.any() or sample.entry.any()):
         ages, failed = plotting_positions(sample, "benard")
@@ -48,22 +48,27 @@ def points(fitted: FittedSample) -> Points:
     shown = (jumps > _NEGLIGIBLE / sample.count.sum()) & (failed < 1 - 1e-6)
     if sample.entry.min() > 0:
         # The records say nothing of the time before any unit was watched, so the fit fills it in.
-        failed = 1 - (1 - failed) * np.exp(-hazard(fit.shape, fit.scale, sample.entry.min()))
+        failed = 1 - (1 - failed) * np.exp(-curve.hazard(np.array(sample.entry.min())))
     return Points(ends[shown], failed[shown], "Turnbull's estimate for censored records")
 
 
-def probability_plot(title: str, fits: Mapping[str, FittedSample], confidence: float) -> Chart | None:
-    """`fits` by group. A single one also gets its band and its running units."""
-    if not fits:
+def probability_plot(title: str, fits: Mapping[str, FittedModel], confidence: float) -> Chart | None:
+    """`fits` by group. Each has a curve, or one for each mode or level. A single curve gets its band."""
+    curves = {
+        ", ".join(filter(None, [group, curve.label])): curve
+        for group, fitted in fits.items()
+        for curve in fitted.curves()
+    }
+    if not curves:
         return None
-    shown = list(fits)[:_MOST_GROUPS]
-    placed = {group: points(fits[group]) for group in shown}
+    shown = list(curves)[:_MOST_GROUPS]
+    placed = {group: points(curves[group]) for group in shown}
     ages = np.concatenate([each.ages for each in placed.values()])
     heights = _height(np.concatenate([each.failed for each in placed.values()]))
     if not np.isfinite(heights).any():
         return None
-    first = fits[shown[0]]
-    is_single = len(fits) == 1
+    first = next(iter(fits.values()))
+    is_single = len(fits) == len(curves) == 1
     running = _running_ages(first) if is_single else np.empty(0)
     grid = _age_grid(ages, running)
     bottom = min(float(np.nanmin(heights)) - 0.8, -2.5)
@@ -72,25 +77,26 @@ def probability_plot(title: str, fits: Mapping[str, FittedSample], confidence: f
     series = []
     for group in shown:
         series.append(_failure_series("Failures" if is_single else "", placed[group], group))
-        series.append(_line_series("Fit" if is_single else group, fits[group].fit, grid, group))
-    if is_single and not first.fit.reason:
-        series.append(_band_series(first.fit, grid, confidence))
+        series.append(_line_series(group or "Fit", curves[group], grid, group))
+    if is_single and not (first.reason or first.data.covariates):
+        series.append(_band_series(first, grid, confidence))
     if len(running):
         marked = running[_thinned(running)]
         series.append(Series("Still running", marked, np.full(len(marked), bottom + 0.2), style="strokes"))
 
-    if len(shown) < len(fits):
-        title += f" (the first {len(shown)} of {len(fits)} groups)"
+    if len(shown) < len(curves):
+        title += f" (the first {len(shown)} of {len(curves)} groups)"
+    methods = "; ".join(dict.fromkeys(each.method for each in placed.values() if len(each.ages)))
     return Chart(
         title,
         Axis("Age", log=True, limits=(float(grid[0]), float(grid[-1]))),
         _share_axis(bottom, top),
         series,
-        f"{first.records}. Fit: {first.method}. Points: {placed[shown[0]].method}.",
+        f"{first.sample.in_words}. Fit: {first.name}, by {first.options.in_words}. Points: {methods}.",
     )
 
 
-def _running_ages(fitted: FittedSample) -> Floats:
+def _running_ages(fitted: FittedModel) -> Floats:
     sample = fitted.sample
     return np.unique(sample.lower[~sample.failed & (sample.lower > 0)])
 
@@ -107,13 +113,16 @@ def _failure_series(label: str, placed: Points, group: str) -> Series:
     return Series(label, placed.ages[kept], _height(placed.failed[kept]), style="points", group=group)
 
 
-def _line_series(name: str, fit: Fit, grid: Floats, group: str) -> Series:
-    label = f"{name}: shape {show(fit.shape)}, scale {show(fit.scale)}"
-    return Series(label, grid, fit.shape * np.log(grid / fit.scale), group=group)
+def _line_series(name: str, curve: Curve, grid: Floats, group: str) -> Series:
+    with np.errstate(all="ignore"):
+        heights = np.log(curve.hazard(grid))
+    return Series(f"{name}: {curve.parameters}", grid, np.clip(heights, -700, 700), group=group)
 
 
-def _band_series(fit: Fit, grid: Floats, confidence: float) -> Series:
-    lower, upper = fit.risk_bounds(0, grid, confidence)
+def _band_series(fitted: FittedModel, grid: Floats, confidence: float) -> Series:
+    lattice = Lattice(confidence)
+    failed = risk_of_hazard(fitted.distribution().hazard(grid))
+    lower, upper = fitted.uncertainty(lattice).risk_bounds(Exposure.of(0, grid), failed, lattice)
     low = np.clip(_height(lower), -40, 40)
     high = np.clip(_height(upper), -40, 40)
     return Series(f"One-sided {confidence * 100:g}% bounds", grid, low, upper=high)

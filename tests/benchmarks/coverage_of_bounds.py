@@ -17,6 +17,7 @@ from designs import HELD_OUT, TUNED_ON
 from phmeval.system.fault_tree import at_least
 from phmeval_weibull import mission_risk
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
+from phmeval_weibull.fitting.uncertainty import Exposure
 
 MOST_FITS = 4
 YOUNG, MIDDLE, OLD = 1, 3, 5
@@ -89,7 +90,7 @@ def coverage(study, samples, confidence, case):
     while len(hits) < samples:
         solution = design.fitted(shape, span, chance)
         estimates.appendleft(mission_risk(solution.fit.shape, solution.fit.scale, ages, durations))
-        drawn = solution.uncertainty(lattice).risks(ages, durations, dict.fromkeys(SIDES, 1))
+        drawn = solution.uncertainty(lattice).risks(Exposure.of(ages, durations), dict.fromkeys(SIDES, 1))
         order = lattice.shuffled(int(chance.integers(2**60)))
         for side in SIDES:
             draws[side].appendleft(drawn[side][:, order])

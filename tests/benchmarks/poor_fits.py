@@ -1,65 +1,90 @@
-"""How often `poor-fit` fires on true Weibull records, and on bathtubs; and what the check costs."""
+"""How often `poor-fit` fires on records that follow their model, and on others; and what the checks cost."""
 
+import sys
 from itertools import product
+from unittest import mock
 
 import numpy as np
 from timing import ROOT, best_times, duration
 
 import phmeval
-from phmeval_weibull.fitting.adequacy import why_poor
-from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fits.base import FitOptions
+from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fits.weibull import FittedWeibull
 
-SAMPLES = 1000
-SHAPE = 1.7
-DESIGNS = ("complete", "running", "few failed", "inspected", "late entry")
+sys.path.append(str(ROOT / "tests"))
+from true_lives import BASE, LOAD, Truth, Watch
 
-
-def observed(chance, lives, design):
-    """`lives` are around 1,000 h."""
-    count = len(lives)
-    ends = np.full(count, np.inf)
-    if design != "complete":
-        ends = chance.uniform(0, 700 if design == "few failed" else 2500, count)
-    lower = np.minimum(lives, ends)
-    upper = np.where(lives <= ends, lives, np.inf)
-    entry = np.zeros(count)
-    if design == "inspected":
-        lower = lower // 200 * 200
-        upper = np.where(upper < np.inf, lower + 200, np.inf)
-    elif design == "late entry":
-        entry = chance.uniform(0, 600, count)
-    return Sample(lower, upper, np.ones(count), entry).rows((entry < lower) | (entry == 0))
-
-
-def share_fired(draw, count, design, shape=None, samples=SAMPLES):
-    chance = np.random.default_rng(count)
-    return np.mean(
-        [bool(why_poor(observed(chance, draw(chance, count), design), shape)) for _ in range(samples)]
-    )
+SCHEMES = {
+    "complete": 1,
+    "randomly censored": 0.5,
+    "stopped at a fixed time": 0.15,
+    "inspected": 0.8,
+    "truncated": 0.4,
+}
+"""With the share of the units that fail."""
+WEIBULL = Truth("weibull", ((1.7, 1),))
+BATHTUB = ((0.5, 4.5), (6, 1))
+OTHERS = (
+    Truth("exponential", ((1, 1),)),
+    Truth("lognormal", sigma=0.7),
+    Truth("bi-weibull", BATHTUB),
+    Truth("by mode", BATHTUB),
+    Truth("covariates", ((2, 1),), effects=((LOAD, 1), (BASE, 0.7))),
+)
 
 
-def weibull(chance, count):
-    return 1000 * chance.weibull(SHAPE, count)
+def share_fired(truth, scheme, failures, samples, fit=None):
+    chance = np.random.default_rng(failures)
+    watch = Watch(scheme, round(failures / SCHEMES[scheme]), failures)
+    span = watch.span(truth)
+    fits = ((fit or truth.fit)(watch.records(truth, span, chance)) for _ in range(samples))
+    return np.mean(["poor-fit" in each.warnings for each in fits])
 
 
-def bathtub(chance, count):
-    return np.minimum(5000 * chance.weibull(0.5, count), 1100 * chance.weibull(6, count))
+def with_its_shape(data):
+    return fit_model(data, FitOptions(shape=WEIBULL.modes[0][0]))
+
+
+def false_alarms():
+    worst = 0
+    rows = [
+        ("Weibull", WEIBULL, None, (8, 30, 200), 1000),
+        ("Weibull, shape given", WEIBULL, with_its_shape, (8, 200), 500),
+    ]
+    rows += [(truth.kind.capitalize(), truth, None, (20, 100), 300) for truth in OTHERS]
+    for name, truth, fit, sizes, samples in rows:
+        shares = [share_fired(truth, scheme, size, samples, fit) for scheme, size in product(SCHEMES, sizes)]
+        worst = max(worst, max(shares) if truth is WEIBULL else np.mean(shares))
+        print(
+            f"{name}: {np.mean(shares):.2%} of true samples; {max(shares):.1%} in the worst cell of {samples}"
+        )
+    return worst
+
+
+def noticed():
+    least = 1
+    for kind, truth in (("Bathtub", Truth("weibull", BATHTUB)), ("Lognormal", Truth("weibull", sigma=0.7))):
+        for failures in (40, 200):
+            schemes = ("complete", "randomly censored", "inspected")
+            shares = [share_fired(truth, scheme, failures, 100) for scheme in schemes]
+            least = min(least, *shares) if kind == "Bathtub" and failures == 200 else least
+            print(f"{kind} as one Weibull, {failures} failures: {min(shares):.0%} to {max(shares):.0%}")
+    return least
+
+
+def cost():
+    example = ROOT / "knowledge" / "aircraft-power"
+
+    def unchecked():
+        with mock.patch.object(FittedWeibull, "why_poor", return_value=""):
+            phmeval.load(example).evaluate()
+
+    (checked, plain), _ = best_times(lambda: phmeval.load(example).evaluate(), unchecked, rounds=15)
+    print(f"Loading and evaluating the example: {duration(checked)}, and {duration(plain)} without poor-fit")
+    return checked / plain
 
 
 def main():
-    worst = 0
-    for design, count in product(DESIGNS, (10, 30, 200)):
-        shares = [share_fired(weibull, count, design, shape) for shape in (None, SHAPE)]
-        worst = max(worst, *shares)
-        print(f"True Weibull, {count} units, {design}: {shares[0]:.1%}; with its shape given {shares[1]:.1%}")
-    least = 1
-    for design, count in product(("complete", "running", "inspected"), (50, 200)):
-        share = share_fired(bathtub, count, design, samples=200)
-        least = min(least, share) if count == 200 else least
-        print(f"Bathtub, {count} units, {design}: {share:.1%}")
-    chance = np.random.default_rng(0)
-    sample = observed(chance, weibull(chance, 50), "inspected")
-    example = ROOT / "knowledge" / "aircraft-power"
-    (check, run), _ = best_times(lambda: why_poor(sample, None), lambda: phmeval.load(example).evaluate())
-    print(f"One check of 50 units: {duration(check)}; loading and evaluating the example {duration(run)}")
-    return worst <= 0.02 and least >= 0.9 and check <= run / 10
+    figures = (false_alarms() <= 0.02, noticed() >= 0.9, cost() <= 1.1)
+    return all(figures)

@@ -11,6 +11,7 @@ from importlib import metadata
 
 GROUPS = {
     "fits": "weibull_fits",
+    "models": "other_fits",
     "checks": "poor_fits",
     "risk": "fleet_risk",
     "start": "start_up",

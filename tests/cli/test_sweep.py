@@ -5,7 +5,7 @@ import math
 import pytest
 
 import phmeval
-from phmeval_weibull.evaluator import life
+from phmeval_weibull.evaluator import preparing
 
 PACK = "[mission]\nduration = 1\n[nodes.a]\nfailure_rate = 0.1"
 
@@ -65,8 +65,8 @@ def test_each_point_equals_a_fresh_load(cli, examples, axis):
 
 @pytest.mark.parametrize("axis", ["mission.duration=10:50:3", "types.alternator.life.hazard_factor=1:2:3"])
 def test_what_did_not_change_is_not_refitted(cli, examples, monkeypatch, axis):
-    fits, fit = [], life.fit_sample
-    monkeypatch.setattr(life, "fit_sample", lambda *arguments: fits.append(1) or fit(*arguments))
+    fits, fit = [], preparing.fit_model
+    monkeypatch.setattr(preparing, "fit_model", lambda *arguments: fits.append(1) or fit(*arguments))
     assert cli("sweep", examples / "aircraft-power", axis, "--metrics", "life.risk").status == 0
     assert len(fits) == 1
 

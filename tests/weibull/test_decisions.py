@@ -8,7 +8,9 @@ from scipy import integrate, optimize, stats
 
 import phmeval
 from phmeval_weibull import best_replacement, remaining_life, spares
-from phmeval_weibull.fitting.rivals import compare_models
+from phmeval_weibull.fits.base import FitOptions
+from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Sample
 
 
@@ -95,8 +97,8 @@ def test_the_lognormal_is_scipys_with_censoring():
     upper = np.select([life > 15, life < 3, life < 5], [np.inf, 3, 5], life)
     data = stats.CensoredData.interval_censored(np.where(lower == 0, -np.inf, lower), upper)
     sigma, _, median = stats.lognorm.fit(data, floc=0)
-    lognormal = compare_models(Sample.of(lower, upper))[2]
-    assert list(lognormal.parameters.values()) == pytest.approx([math.log(median), sigma], rel=1e-3)
+    lognormal = fit_model(LifeData(Sample.of(lower, upper)), FitOptions(distribution="lognormal"))
+    assert lognormal.estimates == pytest.approx({"median": median, "sigma": sigma}, rel=1e-3)
     assert lognormal.log_likelihood == pytest.approx(
         -stats.lognorm.nnlf((sigma, 0, median), life[lower == upper])
         + np.log(np.diff(stats.lognorm.cdf([lower, upper], sigma, 0, median), axis=0)[0][lower < upper]).sum()

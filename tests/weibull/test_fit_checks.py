@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from phmeval_weibull.fitting.adequacy import two_hazards, why_poor
+from phmeval_weibull.fits.base import FitOptions
+from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.mixtures import two_hazards
 from phmeval_weibull.fitting.sample import Sample
 
 PART = 'mission.duration = 100\nnodes.p = { life.records = "r.csv", duty = 0.5 }\nfleet.records = "f.csv"\n'
@@ -15,6 +18,10 @@ RECORDS = "time,status\n300,F\n500,F\n650,F\n800,F\n900,F\n1000,S\n"
 def bathtub(seed, count):
     chance = np.random.default_rng(seed)
     return np.minimum(5000 * chance.weibull(0.5, count), 1100 * chance.weibull(6, count))
+
+
+def why_poor(sample, shape):
+    return fit_model(LifeData(sample), FitOptions(shape=shape)).why_poor()
 
 
 def codes(results):
@@ -29,8 +36,8 @@ def test_the_lead_of_two_hazards_is_that_of_a_general_optimiser():
     upper[:40] = np.where(upper[:40] < np.inf, lower[:40] + 100, np.inf)
     sample = Sample.of(lower, upper, entry=np.where(np.arange(120) % 3, 0, lower / 2))
     weibull = maximise(sample).fit
-    found = two_hazards(sample, weibull)
-    shapes = np.array([found.early_shape, found.late_shape])
+    found = two_hazards(sample, weibull.shape)
+    shapes = found.shapes[0]
 
     def loss(log_scales):
         def parts(ages):
@@ -44,7 +51,7 @@ def test_the_lead_of_two_hazards_is_that_of_a_general_optimiser():
         return -np.log(chances / survival[2]).sum()
 
     best = optimize.minimize(loss, np.log([5000, 1100]), method="Nelder-Mead")
-    assert found.lead == pytest.approx(-best.fun - weibull.log_likelihood, abs=0.01)
+    assert found.leads[0] == pytest.approx(-best.fun - weibull.log_likelihood, abs=0.01)
 
 
 @pytest.mark.parametrize("count", [10, 60, 5000])

@@ -80,7 +80,8 @@ def test_running_units_that_may_hide_failures_are_warned_of_and_the_remedy_is_ri
         else:
             rows.append(f"{last_check},S,check" if is_cut_back else f"{age},S,")
     results = evaluate(PACK.format(occasion="{ every = 250 }"), {"r.csv": "\n".join(rows)})
-    assert codes(results) == ([] if is_cut_back else ["unchecked-survivors"])
+    # With the latest failures unseen, the hazard also seems to fall.
+    assert codes(results) == ([] if is_cut_back else ["poor-fit", "unchecked-survivors"])
     assert (fitted(results) == pytest.approx([3, 1000], rel=0.07)) == is_cut_back
 
 

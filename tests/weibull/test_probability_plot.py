@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from phmeval_weibull.fits.base import FitOptions
+from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.empirical import turnbull
+from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Sample
-from phmeval_weibull.fitting.summary import FitOptions, fit_sample
 from phmeval_weibull.probability_plot import points
-
-MLE = FitOptions("mle", "exact", None, None, 0.9)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -44,7 +44,7 @@ def test_the_points_of_a_large_sample_lie_on_the_true_curve(kind):
         "inspected": lambda: Sample.of(life // 25 * 25, life // 25 * 25 + 25),
         "late": lambda: Sample.of(life[(k := life > other / 3)], life[k], entry=other[k] / 3),
     }[kind]()
-    ages, failed, _ = points(fit_sample(sample, MLE))
+    ages, failed, _ = points(fit_model(LifeData(sample), FitOptions()).curves()[0])
     assert len(ages) > 5
     assert failed == pytest.approx(stats.weibull_min.cdf(ages, 2, scale=100), abs=0.03)
 

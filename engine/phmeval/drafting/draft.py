@@ -25,7 +25,7 @@ from phmeval.tables.standalone import read_table
 
 File = str | os.PathLike[str]
 _HOURS = "hours.csv"
-_MODELS = ("life.scale", "life.records", "life.probability", "life.history")
+_MODELS = ("life.scale", "life.median", "life.records", "life.probability", "life.history")
 _MOST_PROBLEMS = 5
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

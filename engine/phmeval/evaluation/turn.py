@@ -18,7 +18,7 @@ from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table, value_at
 from phmeval.numeric import Floats, has_infinity
 from phmeval.plugin_api.context import Context
-from phmeval.plugin_api.declarations import Input
+from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.rollups import Structural
 from phmeval.prepared.evaluator import Clock, Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
@@ -157,8 +157,7 @@ class Turn:
         return Source(value_at(table, path), self.item(node, path))
 
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
-        if not self.at_load:
-            raise RuntimeError("records are read outside prepare")
+        self._only_at_load("records are read")
         sheet = self._workspace.pack.files.read(source, columns)
         self._sheets_read.append(sheet)
         return sheet
@@ -189,10 +188,37 @@ class Turn:
         return MappingProxyType(self._workspace.pack.catalogue.inputs)
 
     def use_clock(self, node: str, clock: str, names: Sequence[str]) -> None:
-        if not self.at_load:
-            raise RuntimeError("a clock is set outside prepare")
+        self._only_at_load("a clock is set")
         unit = self.declared_inputs()[clock].unit or clock
         self._prepared.clocks[node] = Clock(clock, unit, tuple(names))
+
+    def use_inputs(self, node: str, names: Sequence[str]) -> None:
+        self._only_at_load("a model's inputs are named")
+        self._prepared.varying.add(node)
+        self._prepared.model_inputs.update(names)
+
+    def logged_input(self, name: str, node: str) -> Floats:
+        pack = self._workspace.pack
+        if self.history() is None:
+            raise RuntimeError("an input of the log's assets is read, but the pack has no log")
+        if self._workspace.read_own_fleet:
+            self._prepared.reads_the_fleet = True
+            pack.own_fleet = pack.own_fleet or self._workspace.read_own_fleet()
+        return pack.logged_input(name, node)
+
+    def declare(self, metric: Metric) -> None:
+        self._only_at_load("a metric is declared")
+        if metric.scope != "model" or metric.rollup:
+            raise RuntimeError(
+                f"{metric.name} is declared in prepare, but is not a plain metric of the model"
+            )
+        name = f"{self._prepared.name}.{metric.name}"
+        self._prepared.metrics.setdefault(name, metric)
+        self._workspace.pack.catalogue.metrics.setdefault(name, metric)
+
+    def _only_at_load(self, what: str) -> None:
+        if not self.at_load:
+            raise RuntimeError(f"{what} outside prepare")
 
     def problem(self, node: str | None, path: KeyPath, what: str, remedy: str) -> None:
         item = self.item(node, path)

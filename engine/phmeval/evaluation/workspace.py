@@ -1,6 +1,6 @@
 """What the evaluators share during one load or one evaluation, and how a name is looked up in it."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from phmeval.evaluation.phase_ends import DURATION, phase_ends
+from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import Inputs
 from phmeval.knowledge.items import Item
@@ -34,6 +35,8 @@ class Workspace:
     """For a metric that has an `only_with` input: NaN for the assets that lack it."""
     of_whole_fleet: ValueStore | None = None
     """Where `assets` are only a part of the fleet: its metrics of the fleet's scope."""
+    read_own_fleet: Callable[[], CheckedFleet | None] | None = None
+    """At load. It is otherwise read last, so only a fit that needs it calls this."""
 
     def look_up(self, name: str, node: str) -> Value:
         if "." in name:

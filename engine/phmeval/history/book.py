@@ -11,7 +11,7 @@ from phmeval.history.entry_ages import Entries
 from phmeval.history.hours import Readings
 from phmeval.history.ledger import Ledger
 from phmeval.history.meters import spread
-from phmeval.history.pairing import LoggedStays
+from phmeval.history.pairing import NO_ROW, LoggedStays
 from phmeval.history.places import Position
 from phmeval.history.rows import Columnar, Indices
 from phmeval.history.timeline import Timeline
@@ -36,6 +36,7 @@ class Spans(Columnar):
     """inf for one that has not ended."""
     entry: Floats
     failed: Flags
+    end_row: Indices
 
     def age_at(self, reading: Floats) -> Floats:
         ages = reading - self.start
@@ -65,6 +66,9 @@ class Book:
     faults: Mapping[str, Problem]
     """Where faulty rows were passed over: the first problem of each such asset."""
     ledger: Ledger
+    mode: NDArray[np.int32]
+    """For each row of the sheet, its position in `modes`."""
+    modes: Sequence[str]
 
     @cached_property
     def node_numbers(self) -> dict[str, int]:
@@ -122,6 +126,7 @@ class Book:
             end_date,
             self.entries.ages[chosen],
             stays.failed[chosen],
+            stays.end_row[chosen],
         )
 
     def never_replaced(self, node: str) -> Spans:
@@ -145,6 +150,7 @@ class Book:
             np.full(count, np.inf),
             np.zeros(count),
             np.zeros(count, dtype=bool),
+            np.full(count, NO_ROW),
         )
 
     def ages(self, node: str) -> Floats:

@@ -58,6 +58,8 @@ _ASSET = replace(
     ASSET, aliases=(*ASSET.aliases, "equipment", "equipment id", "machine", "machine id", "设备")
 )
 
+MODE = Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式"), holds="few words")
+
 
 def _aliases(clock: str, unit: str) -> tuple[str, ...]:
     return tuple(name for name in (unit, *_CLOCKS.get(unit, ())) if name != clock)
@@ -76,6 +78,7 @@ def log_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("installed_on", _INSTALLED_ON, essential=True, holds="few words"),
         Column("removed_on", _REMOVED_ON, essential=True, holds="few words"),
         Column("status", _STATUS, holds="few words"),
+        MODE,
         Column("serial", _SERIAL),
         Column("serial_on", _SERIAL_ON),
         Column("serial_off", _SERIAL_OFF),

@@ -11,7 +11,7 @@ from phmeval.history.book import Book, Spans
 from phmeval.history.cut import Cut
 from phmeval.history.rows import Indices
 from phmeval.numeric import Flags, Floats
-from phmeval.problems import Notice
+from phmeval.problems import Location, Notice
 from phmeval.tables.accounting import FileReading
 
 
@@ -28,6 +28,8 @@ class Stays:
     """Its position in `History.assets`."""
     node: NDArray[np.int32]
     """Its position in `History.places`."""
+    row: Indices
+    """For one that has failed: the position of its removal among the rows of the log."""
 
     def rows(self, chosen: Flags | Indices) -> "Stays":
         return Stays(*(column[chosen] for column in vars(self).values()))
@@ -77,7 +79,15 @@ class History:
     def stays(self, nodes: Iterable[str]) -> Stays:
         """Those at these nodes, where the unit's age is known and it has run."""
         spans = self._book.spans(nodes)
-        return _having_run(Stays(spans.entry, spans.age_at(spans.end), spans.failed, spans.asset, spans.node))
+        return _having_run(_stays(spans, spans.entry, spans.age_at(spans.end), spans.failed))
+
+    def modes(self, stays: Stays) -> tuple[NDArray[np.int32], Sequence[str]]:
+        """For each stay that has failed, a position among the words of the column mode, or else status."""
+        return self._book.mode[stays.row[stays.failed]], self._book.modes
+
+    def location(self, row: int) -> Location:
+        """Where one of `Stays.row` is written."""
+        return Location(self.name, int(self._book.lines[row]))
 
     def trials(self, groups: Mapping[str, Iterable[str]], first: date, second: date) -> dict[str, Trial]:
         """For each group of nodes. Each date's events count as before it. Raises InputError."""
@@ -89,10 +99,14 @@ def _trial(spans: Spans, first: Cut, second: Cut) -> Trial:
     then = first.standing(spans)
     later = second.standing(spans)
     begun = then.has_begun
-    known = Stays(spans.entry, then.age, then.failed, spans.asset, spans.node).rows(begun)
+    known = _stays(spans, spans.entry, then.age, then.failed).rows(begun)
     in_place = begun & ~then.has_ended & ~np.isnan(then.age + later.age + later.planned_age)
-    followed = Stays(then.age, later.age, later.failed, spans.asset, spans.node).rows(in_place)
+    followed = _stays(spans, then.age, later.age, later.failed).rows(in_place)
     return Trial(_having_run(known), followed, later.planned_age[in_place])
+
+
+def _stays(spans: Spans, entry: Floats, exit_age: Floats, failed: Flags) -> Stays:
+    return Stays(entry, exit_age, failed, spans.asset, spans.node, spans.end_row)
 
 
 def _having_run(stays: Stays) -> Stays:

@@ -132,7 +132,7 @@ class Reader:
         return Book(
             self._sheet.name, self._sheet.lines, self._assets, self._log.nodes, self._log.serials,
             stays, self._entries(stays), self._timeline, readings, settings.starts_new, settings.now,
-            self._faults, self._ledger,
+            self._faults, self._ledger, self._log.mode, self._log.modes,
         )  # fmt: skip
 
     def _up_to_today(self) -> Rows:

@@ -78,6 +78,9 @@ class Log:
     """Whether it tells time by dates alone."""
     is_left_out: Flags
     """By `leave_out`."""
+    mode: Codes
+    """For each row of the sheet, its position in `modes`."""
+    modes: Sequence[str]
 
 
 def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
@@ -106,8 +109,9 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
         np.arange(len(sheet)), asset, node, comes_off, goes_on, off, on, off_date, on_date,
         serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
     )  # fmt: skip
+    mode, modes = statuses.modes(sheet)
     refuse_misleading_columns(sheet)
-    return Log(rows, assets, nodes, serials, meters, has_stays, times.is_dated, is_left_out)
+    return Log(rows, assets, nodes, serials, meters, has_stays, times.is_dated, is_left_out, mode, modes)
 
 
 def _require_columns(sheet: Sheet, positions: Positions, has_stays: bool) -> None:

@@ -11,7 +11,7 @@ from phmeval.decoding import folded
 from phmeval.numeric import Flags
 from phmeval.problems import counted, listing, suggest
 from phmeval.tables.cells.states import means_failed, means_working
-from phmeval.tables.cells.words import is_same_value
+from phmeval.tables.cells.words import Codes, is_same_value
 from phmeval.tables.sheet import Sheet
 
 Values = Sequence[str | int | float | bool]
@@ -86,6 +86,12 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
                 f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"
             )
     return np.array([word in chosen for word in words], dtype=bool).take(word_of)
+
+
+def modes(sheet: Sheet) -> tuple[Codes, list[str]]:
+    """As `Sheet.words`, for the column mode, or else the status. With neither, no row names one."""
+    column = next((each for each in ("mode", "status") if each in sheet), None)
+    return sheet.words(column) if column else (np.broadcast_to(np.int32(0), len(sheet)), [""])
 
 
 def warn_of_empty_statuses(sheet: Sheet, end_rows: NDArray[np.intp], has_run: Flags) -> None:

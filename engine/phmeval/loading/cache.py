@@ -64,15 +64,17 @@ class LoadCache:
         old = self._loads.get(prepared.name)
         if not old or old.pack.hierarchy is not pack.hierarchy or old.tables != _tables_of(prepared, pack):
             return False
-        if old.pack.catalogue.inputs != pack.catalogue.inputs and old.pack.evaluators[prepared.name].clocks:
+        earlier = old.pack.evaluators[prepared.name]
+        if old.pack.catalogue.inputs != pack.catalogue.inputs and (earlier.clocks or earlier.model_inputs):
             return False
-        if old.pack.history is not pack.history:
+        if old.pack.history is not pack.history or earlier.reads_the_fleet:
             return False
         givers = {metric.partition(".")[0] for metric in prepared.reads}
         if any(old.pack.evaluators.get(giver) is not pack.evaluators.get(giver) for giver in givers):
             return False
-        pack.evaluators[prepared.name] = old.pack.evaluators[prepared.name]
-        pack.store.add(old.pack.store.only(list(prepared.metrics)))
+        pack.evaluators[prepared.name] = earlier
+        pack.catalogue.metrics.update(earlier.metrics)
+        pack.store.add(old.pack.store.only(list(earlier.metrics)))
         pack.rollups.update(
             {key: rollup for key, rollup in old.pack.rollups.items() if key[0] == prepared.name}
         )

@@ -4,9 +4,10 @@ import copy
 import hashlib
 import json
 import os
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from pathlib import Path
+from typing import cast
 
 from phmeval.evaluation.built_in_rules import built_in_rules
 from phmeval.evaluation.workspace import Workspace
@@ -129,7 +130,7 @@ class Loader:
         if tables.has_history:
             progress("Reading the log", None)
             add_history(pack, tables.history, copies, self._cache.memory, self._keep_going, found)
-        self._prepare(pack, found, progress)
+        self._prepare(pack, tables, found, progress)
         coverage = {name: prepared.covered for name, prepared in pack.evaluators.items()}
         for table, item in tables.rules:
             if rule := compile_rule(table, item, pack.hierarchy, pack.catalogue.declared, coverage, found):
@@ -166,7 +167,9 @@ class Loader:
         given = {node: item.table("inputs") for node, item in document.table("nodes").entries.items()}
         pack.defaults = read_defaults(given | {MISSION: document.table("mission")}, pack.catalogue, found)
 
-    def _prepare(self, pack: PreparedPack, found: Diagnostics, progress: Progress) -> None:
+    def _prepare(
+        self, pack: PreparedPack, tables: PackTables, found: Diagnostics, progress: Progress
+    ) -> None:
         for prepared in pack.evaluators.values():
             find_links(prepared, pack, found)
         pack.evaluators = in_running_order(pack.evaluators, found)
@@ -176,31 +179,62 @@ class Loader:
                 continue
             own = Diagnostics()
             workspace = Workspace(pack, pack.store, own, pack.catalogue.metrics, memory=self._cache.memory)
+            workspace.read_own_fleet = lambda: (
+                self._own_fleet(pack, tables) or self._given_fleet(pack, tables)
+            )
             prepare(prepared, self._plugins, workspace)
             self._cache.keep(prepared, pack, own)
             found.absorb(own)
 
     def _add_fleet(self, pack: PreparedPack, tables: PackTables) -> None:
-        inputs = pack.catalogue.inputs
-        memory = self._cache.memory
+        fleet = self._given_fleet(pack, tables) or self._own_fleet(pack, tables)
+        if fleet is None and pack.history:
+            fleet = CheckedFleet(tuple(pack.history.assets) or pack.fleet.assets, name=pack.history.name)
+        pack.fleet = fitting_the_pack(fleet or pack.fleet, pack, keep_going=self._keep_going)
+
+    def _fleet_source(self, pack: PreparedPack, tables: PackTables) -> Source | None:
+        """That of the pack's own. Its file need not exist where another stands in for it."""
+        if not tables.fleet:
+            return None
+        source = Source(tables.fleet.records, pack.document.nearest("fleet", "records"))
+        pack.fleet_columns = source.records.columns
+        pack.fleet_ignore = source.records.ignore
+        pack.fleet_failed = source.records.failed
+        return source if self._fleet is None or pack.files.exists(source) else None
+
+    def _own_fleet(self, pack: PreparedPack, tables: PackTables) -> CheckedFleet | None:
+        source = self._fleet_source(pack, tables)
+        if source is None:
+            return None
+        content = pack.files.content(source)
+        read = partial(read_fleet, source, content, pack.catalogue.inputs, pack.hierarchy, self._keep_going)
+        return self._remembered_fleet("own", pack, tables, read)
+
+    def _given_fleet(self, pack: PreparedPack, tables: PackTables) -> CheckedFleet | None:
+        if self._fleet is None:
+            return None
+        if source := self._fleet_source(pack, tables):
+            # The pack's own is part of its fingerprint all the same.
+            pack.files.content(source)
+        pack.files.digests.setdefault(os.path.realpath(self._fleet), "")
+        read = partial(read_given, self._fleet, pack, keep_going=self._keep_going)
+        return self._remembered_fleet("given", pack, tables, read)
+
+    def _remembered_fleet(
+        self, which: str, pack: PreparedPack, tables: PackTables, read: Callable[[], CheckedFleet]
+    ) -> CheckedFleet:
         fleet_table = tables.fleet and tables.fleet.model_dump_json()
-        key = ("fleet", tuple(inputs.values()), tuple(pack.hierarchy.parts), fleet_table)
-        if tables.fleet:
-            source = Source(tables.fleet.records, pack.document.nearest("fleet", "records"))
-            pack.fleet_columns = source.records.columns
-            pack.fleet_ignore = source.records.ignore
-            pack.fleet_failed = source.records.failed
-            if self._fleet is None or pack.files.exists(source):
-                content = pack.files.content(source)
-            if self._fleet is None and key not in memory:
-                memory[key] = read_fleet(source, content, inputs, pack.hierarchy, self._keep_going)
-        if self._fleet is not None:
-            pack.files.digests.setdefault(os.path.realpath(self._fleet), "")
-            if key not in memory:
-                memory[key] = read_given(self._fleet, pack, keep_going=self._keep_going)
-        if pack.history and key not in memory:
-            pack.fleet = CheckedFleet(tuple(pack.history.assets) or pack.fleet.assets, name=pack.history.name)
-        pack.fleet = fitting_the_pack(memory.get(key, pack.fleet), pack, keep_going=self._keep_going)
+        key = (
+            "fleet",
+            which,
+            tuple(pack.catalogue.inputs.values()),
+            tuple(pack.hierarchy.parts),
+            fleet_table,
+        )
+        memory = self._cache.memory
+        if key not in memory:
+            memory[key] = read()
+        return cast(CheckedFleet, memory[key])
 
 
 def _current_folder() -> str | None:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from phmeval.history.history import History
 from phmeval.numeric import Floats
-from phmeval.plugin_api.declarations import Input
+from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.host import Host
 from phmeval.plugin_api.node import Key, Node, NodeT
 from phmeval.system.hierarchy import Hierarchy
@@ -61,6 +61,17 @@ class Context(Generic[NodeT]):
     def history(self) -> History | None:
         """The pack's log of removals, if it has one. It is for `prepare` and `backtest`."""
         return self._host.history()
+
+    def logged_input(self, name: str, node: str) -> Floats:
+        """With a `history`: an input for each of its assets, from the pack's own fleet; NaN if not given.
+
+        A fleet that is only evaluated does not count, so that it cannot change a fit.
+        """
+        return self._host.logged_input(name, node)
+
+    def declare(self, metric: Metric) -> None:
+        """In `prepare`: add a metric whose name depends on the records. Rules can read it; chains cannot."""
+        self._host.declare(metric)
 
     def given(self, name: str) -> Mapping[str, Value]:
         """An input, at just those nodes for which the fleet or the pack gives it."""

@@ -32,7 +32,7 @@ class Node(Generic[NodeT]):
 
     @property
     def varies(self) -> bool:
-        """Whether a chained key may differ by asset. If not, `prepare` can read every key."""
+        """Whether a chained key or the model may differ by asset. If not, `prepare` can read every key."""
         return self._host.varies(self.id)
 
     @property
@@ -63,6 +63,10 @@ class Node(Generic[NodeT]):
     def use_clock(self, clock: str, names: Sequence[str]) -> None:
         """In `prepare`: the input `clock` gives this node's use, and its unit is that of `names` here."""
         self._host.use_clock(self.id, clock, names)
+
+    def use_inputs(self, names: Sequence[str]) -> None:
+        """In `prepare`: this node's model depends on these inputs, so its metrics may come in `evaluate`."""
+        self._host.use_inputs(self.id, names)
 
     def metric(self, name: str, node: str | None = None) -> Value:
         """A metric by its full name, here or at another node: one of `needs`, or one already given."""

@@ -76,7 +76,11 @@ class PreparedEvaluator:
     constants: dict[tuple[str, KeyPath], Value] = field(default_factory=dict)
     """The chained keys that were settled at load."""
     varying: set[str] = field(default_factory=set)
-    """The nodes with a chained key that may differ by asset."""
+    """The nodes with a chained key, or a model, that may differ by asset."""
+    model_inputs: set[str] = field(default_factory=set)
+    """The inputs that such models depend on."""
+    reads_the_fleet: bool = False
+    """Whether `prepare` has read inputs of the pack's own fleet."""
     tables: dict[str, Table] = field(default_factory=dict)
     faulty: set[str] = field(default_factory=set)
     """The nodes whose table has a problem that is already reported."""

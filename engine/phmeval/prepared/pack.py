@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from phmeval.fleet.checked import CheckedFleet
-from phmeval.fleet.inputs import Defaults
+from phmeval.fleet.inputs import Defaults, Inputs
 from phmeval.history.book import Book
 from phmeval.history.history import History
 from phmeval.knowledge.items import Item
+from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.rollups import Rollup
 from phmeval.prepared.catalogue import Catalogue
@@ -38,6 +41,8 @@ class PreparedPack:
     built_in_rules: dict[str, Rule] = field(default_factory=dict)
     """Those that hold whatever the pack's own say, by their usual ids."""
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
+    own_fleet: CheckedFleet | None = None
+    """Before the log is laid under it. It is kept only where a fit has read its inputs."""
     history: History | None = None
     book: Book | None = None
     """What `history` rests on, for the ages and their explanations."""
@@ -76,6 +81,7 @@ class PreparedPack:
         for prepared in self.evaluators.values():
             names.update(each.name for each in prepared.evaluator.inputs)
             names.update(clock.input for clock in prepared.clocks.values())
+            names.update(prepared.model_inputs)
             for chains in prepared.chains.values():
                 names.update(name for chain in chains.values() for name in chain.expression.names)
         return names
@@ -89,6 +95,16 @@ class PreparedPack:
             for node, clock in prepared.clocks.items()
             for name in clock.names
         }
+
+    def logged_input(self, name: str, node: str) -> Floats:
+        """For each asset of the log. One that the fleet does not list has none: no default speaks for it."""
+        assert self.history
+        logged = self.history.assets
+        fleet = self.own_fleet or CheckedFleet(tuple(logged))
+        given = Inputs(self.catalogue.inputs, self.defaults, fleet, self.hierarchy).at(name, node)
+        numbers = {asset: number for number, asset in enumerate(fleet.assets)}
+        values = np.append(np.broadcast_to(given.data, len(numbers)), np.nan)
+        return values[np.array([numbers.get(asset, -1) for asset in logged], dtype=np.intp)]
 
     def readings(self, fleet: CheckedFleet) -> list[FileReading]:
         """How the pack's tables were read, and that of `fleet`."""

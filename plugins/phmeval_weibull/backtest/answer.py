@@ -10,9 +10,11 @@ import numpy as np
 
 from phmeval import Answer, Axis, Chart, Notice, Series, Trial, View, show
 from phmeval_weibull.backtest.counts import LEVEL, Count, Forecast
-from phmeval_weibull.backtest.subjects import Models, Subject, Tested, subjects, tested_model
+from phmeval_weibull.backtest.subjects import Subject, Tested, subjects, tested_model
 from phmeval_weibull.distribution import Floats, risk_of_hazard
 from phmeval_weibull.evaluator.models import LifeContext
+from phmeval_weibull.evaluator.preparing import PackModels
+from phmeval_weibull.fits.base import in_words
 
 _MOST_BANDS = 5
 _FEWEST_IN_A_BAND = 20
@@ -36,7 +38,7 @@ class Outcome:
     models: Sequence[Tested]
 
 
-def backtest(context: LifeContext, models: Models, first: date, second: date) -> Answer | None:
+def backtest(context: LifeContext, models: PackModels, first: date, second: date) -> Answer | None:
     history = context.history
     if history is None:
         return None
@@ -47,10 +49,10 @@ def backtest(context: LifeContext, models: Models, first: date, second: date) ->
     outcomes = {}
     for subject, each in groups.items():
         firsts = [nodes[0] for nodes in each]
-        known = [trials.get(f"{node} pool", trials[node]).known for node in firsts]
-        tested = [
-            tested_model(context.node(x), models, stays) for x, stays in zip(firsts, known, strict=True)
-        ]
+        tested = []
+        for node in firsts:
+            known = trials.get(f"{node} pool", trials[node]).known
+            tested.append(tested_model(context, context.node(node), models, known, trials[node].followed))
         outcomes[subject] = _outcome(tested, [trials[node] for node in firsts])
     data: dict[str, dict[str, Any]] = {"types": {}, "nodes": {}}
     for subject, outcome in outcomes.items():
@@ -77,6 +79,7 @@ def _outcome(models: Sequence[Tested], trials: Sequence[Trial]) -> Outcome:
 
 def _band_edges(risks: Floats) -> list[tuple[float, float]]:
     """The lowest and highest risk in each. They hold about as many units, but equal risks stay together."""
+    risks = risks[~np.isnan(risks)]
     if not len(risks):
         return []
     ordered = np.sort(risks)
@@ -99,11 +102,10 @@ def _count(
     totals = []
     for forecast, trial, risk in zip(forecasts, trials, risks, strict=True):
         chosen = (lowest <= risk) & (risk <= highest)
-        start = trial.followed.entry[chosen]
-        end = trial.followed.exit[chosen]
-        failed.append(trial.followed.failed[chosen])
-        expected += float(np.sort(forecast.hazards(start, end)).sum())
-        totals.append(forecast.drawn_totals(start, end))
+        followed = trial.followed
+        failed.append(followed.failed[chosen])
+        expected += float(np.sort(forecast.hazards(followed.entry, followed.exit)[chosen]).sum())
+        totals.append(forecast.drawn_totals(followed.entry, followed.exit, chosen))
     draws = max(map(len, totals))
     return Count.of(np.concatenate(failed), expected, np.sum([np.resize(x, draws) for x in totals], axis=0))
 
@@ -122,11 +124,7 @@ def _count_data(count: Count) -> dict[str, Any]:
 def _data(outcome: Outcome) -> dict[str, Any]:
     data = _count_data(outcome.count) | {"model": _method(outcome)}
     if len(outcome.models) == 1 and (fitted := outcome.models[0].fit):
-        data["fit"] = {
-            "shape": fitted.fit.shape,
-            "scale": fitted.fit.scale,
-            "failures": int(fitted.fit.failures),
-        }
+        data["fit"] = {**fitted.estimates, "failures": int(fitted.sample.failures)}
     data["bands"] = [
         {"risk": [band.lowest, band.highest], **_count_data(band.count)} for band in outcome.bands
     ]
@@ -159,8 +157,7 @@ def _counts_view(outcomes: Mapping[Subject, Outcome], first: date, second: date)
         fit = outcome.models[0].fit if len(outcome.models) == 1 and outcome.models[0].forecast else None
         found = ""
         if fit:
-            parameters = f"shape {show(fit.fit.shape)}, scale {show(fit.fit.scale)}"
-            found = f", with {fit.fit.failures:.0f} failures: {parameters}"
+            found = f", with {fit.sample.failures:.0f} failures: {in_words(fit.estimates)}"
         notes.append(f"{subject.name}: {_method(outcome)}{found}.")
     notes.append("A true model misses its range one time in ten." if rows else "The log tells of no part.")
     return View(f"The units in place on {first}, followed until {second}", ["Part", *_HEADERS], rows, notes)
@@ -192,8 +189,8 @@ def _warnings(outcomes: Mapping[Subject, Outcome]) -> list[Notice]:
             message = f"{what}, a wrong model would often pass too; choose dates further apart"
             warnings.append(Notice("weak-backtest", "", message))
         for model in outcome.models:
-            if model.fit and "few-failures" in model.fit.warnings and model.forecast:
-                what = f"{subject.name}: on the first date, {model.fit.warnings['few-failures']}"
+            if model.fit and model.fit.why_few and model.forecast:
+                what = f"{subject.name}: on the first date, {model.fit.why_few}"
                 warnings.append(Notice("few-failures", "", what))
     return warnings
 

@@ -1,46 +1,44 @@
 """The failures that a model expects of some units, and the range that their number should be in."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from operator import itemgetter
 
 import numpy as np
 
-from phmeval_weibull.distribution import Floats, added_hazard
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.fitting.uncertainty import Exposure, Uncertainty
 
 LEVEL = 0.9
-_CELLS_AT_ONCE = 1 << 20
-
-
-class Parameters(NamedTuple):
-    """Weibull models, one for each entry."""
-
-    shape: Floats
-    scale: Floats
+_UNITS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
 class Forecast:
     """A model of some units: its estimate, and equally plausible others where it was fitted."""
 
-    estimate: Parameters
-    draws: Parameters
+    estimate: Distribution
+    uncertainty: Uncertainty | None = None
+    design: Sequence[Floats] = ()
+    """For each unit, as the estimate's parameters may be."""
 
     def hazards(self, start: Floats, end: Floats) -> Floats:
         """For each unit."""
-        return added_hazard(*self.estimate, start, np.maximum(end - start, 0))
+        return self.estimate.added_hazard(start, np.maximum(end - start, 0))
 
-    def drawn_totals(self, start: Floats, end: Floats) -> Floats:
-        """For each draw."""
-        totals = np.zeros(len(self.draws.shape))
-        step = max(_CELLS_AT_ONCE // len(totals), 1)
-        for first in range(0, len(start), step):
-            ages = start[first : first + step, None]
-            totals += added_hazard(
-                *self.draws, ages, np.maximum(end[first : first + step, None] - ages, 0)
-            ).sum(axis=0)
-        return totals
+    def drawn_totals(self, start: Floats, end: Floats, chosen: Flags) -> Floats:
+        """For each draw, over the chosen units."""
+        if self.uncertainty is None:
+            return np.array([self.hazards(start, end)[chosen].sum()])
+        exposure = Exposure(start, np.maximum(end - start, 0), None, self.design)
+        units = np.flatnonzero(chosen)
+        totals = []
+        for block in np.array_split(units, len(units) // _UNITS_AT_ONCE + 1):
+            totals.append(self.uncertainty.fair_hazards(exposure.map(itemgetter((block, None)))).sum(axis=0))
+        return np.asarray(np.sum(totals, axis=0))
 
 
 @dataclass(frozen=True)

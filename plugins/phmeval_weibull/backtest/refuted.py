@@ -1,14 +1,16 @@
 """Warn where the pack's own log has far more failures than a part's model allows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from phmeval import listing, show
-from phmeval_weibull.backtest.subjects import constant_rate
+from phmeval import Stays, listing, show
+from phmeval_weibull.backtest.subjects import model_key, stated_distribution
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.evaluator.models import LifeContext, LifeNode, Weibull
+from phmeval_weibull.evaluator.logged import covariates_of
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.evaluator.preparing import PackModels
 
 _FALSE_ALARMS = 1e-3
 """For a whole pack of true models."""
@@ -23,23 +25,26 @@ class _Test(NamedTuple):
     """Of so many failures or more, if the model is true."""
 
 
-def warn_of_refuted_models(context: LifeContext, weibulls: Mapping[str, Weibull]) -> None:
+def warn_of_refuted_models(context: LifeContext, models: PackModels) -> None:
     """Each place alone, which shows one that does not belong to its type's fit; and each type as a whole."""
     history = context.history
     if history is None:
         return
     nodes = [context.node(place) for place in history.places]
-    shape, scale = np.array([_model(node, weibulls) for node in nodes]).T
-    is_tested = np.isfinite(shape) & ~np.isnan(scale)
-    stays = history.stays(node.id for node, chosen in zip(nodes, is_tested, strict=True) if chosen)
-    shapes = shape.take(stays.node)
-    scales = scale.take(stays.node)
-    hazards = (stays.exit / scales) ** shapes
-    used = np.flatnonzero(stays.entry)
-    hazards[used] -= (stays.entry[used] / scales[used]) ** shapes[used]
-    expected = np.bincount(stays.node, hazards, minlength=len(nodes)).astype(np.float64)
-    observed = np.bincount(stays.node, stays.failed, minlength=len(nodes)).astype(np.float64)
-    tests = list(_tests(nodes, np.flatnonzero(is_tested).tolist(), observed, expected))
+    keys = [None if node.part.children and not node.has_table else model_key(node, models) for node in nodes]
+    tested = [position for position, key in enumerate(keys) if key is not None]
+    stays = history.stays(nodes[position].id for position in tested)
+    expected = np.zeros(len(nodes))
+    observed = np.zeros(len(nodes))
+    for first, own in _by_model(stays, keys):
+        hazards = _hazards(context, nodes[first], models, own)
+        is_unknown = np.isnan(hazards)
+        if is_unknown.any():
+            own = own.rows(~is_unknown)
+            hazards = hazards[~is_unknown]
+        expected += np.bincount(own.node, hazards, minlength=len(nodes))
+        observed += np.bincount(own.node, own.failed, minlength=len(nodes))
+    tests = list(_tests(nodes, tested, observed, expected))
     refuted = [
         f"{test.name} ({test.observed:.0f}, where {show(test.expected, digits=2)} are expected)"
         for test in tests
@@ -80,11 +85,31 @@ def _tests(
             yield _Test(nodes[member].id, observed[member], expected[member], chance)
 
 
-def _model(node: LifeNode, weibulls: Mapping[str, Weibull]) -> tuple[float, float]:
-    """Its shape and scale; NaN if it has none that holds for all assets."""
-    if weibull := weibulls.get(node.id):
-        return float(weibull.shape.data), float(weibull.scale.data)
-    rate = None if node.part.children else constant_rate(node)
-    if rate is None:
-        return np.nan, np.nan
-    return 1, 1 / rate if rate else np.inf
+def _by_model(stays: Stays, keys: Sequence[object]) -> Iterator[tuple[int, Stays]]:
+    """The first place that has each model, and the stays at all that do. `keys` are by place."""
+    firsts: dict[object, int] = {}
+    first_of = np.array([firsts.setdefault(key, place) for place, key in enumerate(keys)], dtype=np.int32)
+    firsts.pop(None, None)
+    if len(firsts) == 1:
+        yield next(iter(firsts.values())), stays
+        return
+    of_stay = first_of.take(stays.node)
+    order = np.argsort(of_stay, kind="stable")
+    ends = np.cumsum(np.bincount(of_stay, minlength=len(keys)))
+    for first, rows in enumerate(np.split(order, ends[:-1])):
+        if len(rows):
+            yield first, stays.rows(rows)
+
+
+def _hazards(context: LifeContext, node: LifeNode, models: PackModels, stays: Stays) -> Floats:
+    """That each stay has met; NaN where the model does not say."""
+    if fitted := models.fitted.get(node.id):
+        distribution = fitted.distribution(
+            fitted.design(covariates_of(context, node.table.covariates, stays))
+        )
+    else:
+        stated = stated_distribution(node, models)
+        assert stated
+        distribution = stated
+    hazards = distribution.hazard(stays.exit)
+    return hazards - distribution.hazard(stays.entry) if stays.entry.any() else hazards

@@ -1,31 +1,19 @@
 """Which nodes are tested together, and with what model."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from phmeval import Stays
-from phmeval_weibull.backtest.counts import Forecast, Parameters
-from phmeval_weibull.evaluator.logged import sample_of
-from phmeval_weibull.evaluator.models import LifeContext, LifeNode, Weibull
-from phmeval_weibull.evaluator.tables import LifeSettings, options_of
-from phmeval_weibull.fitting.draws import Uncertainty
-from phmeval_weibull.fitting.lattice import Lattice
-from phmeval_weibull.fitting.summary import FittedSample, fit_sample
-
-
-@dataclass(frozen=True)
-class Models:
-    """What `life` has worked out for the pack."""
-
-    settings: LifeSettings
-    lattice: Lattice
-    pools: Mapping[str, list[str]]
-    weibulls: Mapping[str, Weibull]
-    fitted: Mapping[str, FittedSample]
-    uncertainties: Mapping[FittedSample, Uncertainty]
+from phmeval_weibull.backtest.counts import Forecast
+from phmeval_weibull.evaluator.logged import covariates_of, logged_data
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.evaluator.preparing import PackModels
+from phmeval_weibull.evaluator.tables import options_of
+from phmeval_weibull.families.base import Distribution
+from phmeval_weibull.families.weibull import exponential
+from phmeval_weibull.fits.base import FittedModel
+from phmeval_weibull.fits.choosing import fit_model
 
 
 class Subject(NamedTuple):
@@ -43,18 +31,18 @@ class Tested(NamedTuple):
     """None if it cannot be tested."""
     method: str
     """In words; or why it cannot."""
-    fit: FittedSample | None = None
+    fit: FittedModel | None = None
     """Where it was fitted to the log."""
 
 
-def subjects(context: LifeContext, models: Models, logged: set[str]) -> dict[Subject, list[list[str]]]:
+def subjects(context: LifeContext, models: PackModels, logged: set[str]) -> dict[Subject, list[list[str]]]:
     """Those that the log tells of, each with its nodes in the groups that share a model."""
     groups: dict[Subject, dict[object, list[str]]] = {}
     for node in map(context.node, context.hierarchy.parts):
         if context.hierarchy.fails_by_itself(node.id):
             first = models.pools.get(node.id, [node.id])[0]
             subject = Subject("types", node.part.type) if node.part.type else Subject("nodes", first)
-            groups.setdefault(subject, {}).setdefault(_model_key(node, models), []).append(node.id)
+            groups.setdefault(subject, {}).setdefault(model_key(node, models), []).append(node.id)
     return {
         subject: list(by_model.values())
         for subject, by_model in groups.items()
@@ -62,51 +50,49 @@ def subjects(context: LifeContext, models: Models, logged: set[str]) -> dict[Sub
     }
 
 
-def _model_key(node: LifeNode, models: Models) -> object:
-    if node.id in models.pools:
-        return tuple(models.pools[node.id]), options_of(node.table, models.settings)
-    if node.id in models.fitted:
-        return models.fitted[node.id]
-    if weibull := models.weibulls.get(node.id):
-        return weibull.shape.plain(), weibull.scale.plain()
-    return constant_rate(node)
+def model_key(node: LifeNode, models: PackModels) -> object:
+    """Equal for nodes that share a model; None for one that has none that a log could test."""
+    if fitted := models.fitted.get(node.id):
+        return fitted, *models.pools.get(node.id, ())[:1]
+    if model := models.fixed.get(node.id):
+        return model.identity
+    return _constant_rate(node)
 
 
-def constant_rate(node: LifeNode) -> float | None:
-    has_another_model = node.has_table and (node.table.probability is not None or node.table.scale)
+def _constant_rate(node: LifeNode) -> float | None:
+    has_another_model = node.has_table and (node.table.probability is not None or node.table.has_distribution)
     return None if has_another_model else node.part.failure_rate
 
 
-def tested_model(node: LifeNode, models: Models, known: Stays) -> Tested:
+def stated_distribution(node: LifeNode, models: PackModels) -> Distribution | None:
+    """For a node that is not fitted."""
+    if model := models.fixed.get(node.id):
+        return model.distribution
+    rate = _constant_rate(node)
+    return None if rate is None else exponential(np.array(1 / rate if rate else np.inf))
+
+
+def tested_model(
+    context: LifeContext, node: LifeNode, models: PackModels, known: Stays, followed: Stays
+) -> Tested:
     """`known` holds the stays of the node's pool, as they stood on the first date."""
+    fitted = models.fitted.get(node.id)
+    if fitted is None:
+        if stated := stated_distribution(node, models):
+            return Tested(
+                Forecast(stated), "as stated" if node.id in models.fixed else "its failure rate, as stated"
+            )
+        return Tested(None, "it has no life model that holds for all assets and missions")
+    refitted = None
     if node.id in models.pools:
-        fitted = fit_sample(sample_of(known), options_of(node.table, models.settings))
-        if fitted.fit.reason:
-            return Tested(None, f"on the first date {fitted.why_unknown}", fitted)
-        return Tested(_of_fit(fitted, fitted.uncertainty(models.lattice)), "fitted to the log", fitted)
-    if node.id in models.fitted:
-        fitted = models.fitted[node.id]
-        if fitted.fit.reason:
-            return Tested(None, fitted.why_unknown)
-        return Tested(
-            _of_fit(fitted, models.uncertainties[fitted]), "fitted to its records, whatever their dates"
-        )
-    if weibull := models.weibulls.get(node.id):
-        return Tested(_stated(float(weibull.shape.data), float(weibull.scale.data)), "as stated")
-    if (rate := constant_rate(node)) is not None:
-        return Tested(_stated(1, 1 / rate if rate else np.inf), "its failure rate, as stated")
-    return Tested(None, "it has no life model that holds for all assets and missions")
-
-
-def _stated(shape: float, scale: float) -> Forecast:
-    parameters = Parameters(np.array([shape]), np.array([scale]))
-    return Forecast(parameters, parameters)
-
-
-def _of_fit(fitted: FittedSample, uncertainty: Uncertainty) -> Forecast:
-    """The draws under all the priors together, since the range is to be fair on both sides."""
-    alternatives = uncertainty.alternatives
-    shapes = np.concatenate([np.broadcast_to(each.shape, each.log_scale.shape) for each in alternatives])
-    scales = np.exp(np.concatenate([each.log_scale for each in alternatives]))
-    estimate = Parameters(np.array([fitted.fit.shape]), np.array([fitted.fit.scale]))
-    return Forecast(estimate, Parameters(shapes, scales))
+        refitted = fit_model(logged_data(context, node, known), options_of(node.table, models.settings))
+        fitted = refitted
+    if fitted.reason:
+        return Tested(None, f"{'on the first date ' if refitted else ''}{fitted.why_unknown}", refitted)
+    design = fitted.design(covariates_of(context, node.table.covariates, followed))
+    uncertainty = fitted.uncertainty(models.lattice) if refitted else models.uncertainties[fitted]
+    forecast = Forecast(fitted.distribution(design), uncertainty, np.broadcast_arrays(*design))
+    method = "fitted to the log" if refitted else "fitted to its records, whatever their dates"
+    if unknown := np.isnan(forecast.hazards(followed.entry, followed.exit)).sum():
+        method += f", leaving out the units for whose covariates it has no estimate ({unknown:,})"
+    return Tested(forecast, method, refitted)

@@ -1,18 +1,22 @@
 """The bounds that a part's own risk gets from keys that are chained to metrics with bounds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from phmeval import Chain, Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.hazards import Hazard, outermost_of
+from phmeval_weibull.evaluator.models import STATED, LifeNode
 from phmeval_weibull.evaluator.risks import FixedPart, OwnLife, RatePart
+from phmeval_weibull.evaluator.tables import STATED_BY
+from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.lattice import SIDES, Side
 
-_KEYS = ("probability", "hazard_factor", "shape", "scale")
-_SHAPES_TRIED = 33
+_KEYS = ("probability", "hazard_factor", "shape", "scale", "sigma", "median")
+_SPREADS_TRIED = 33
 
 
 @dataclass(frozen=True)
@@ -57,14 +61,27 @@ def _one_side(life: OwnLife, bounded: Mapping[str, Mapping[Side, Value]], side: 
     elif isinstance(life, RatePart):
         hazard = life.hazard_with(factor, life.unchecked.data)
     else:
-        shapes = [life.weibull.shape.data]
-        if "shape" in bounded:
-            # Which shape is worst depends on the age, and it may lie between the bounds.
-            lowest, highest = np.broadcast_arrays(use("shape", "lower"), use("shape", "upper"))
-            shapes += map(np.asarray, np.geomspace(lowest, highest, _SHAPES_TRIED))
-        scale = life.weibull.scale.data
-        if "scale" in bounded:
-            # The risk falls as the scale rises.
-            scale = use("scale", "lower" if side == "upper" else "upper")
-        hazard = outermost_of(side, [life.hazard_with(shape, scale, factor) for shape in shapes])
+        distributions = [life.model.distribution]
+        if life.node.table.is_stated:
+            distributions = _stated_within_bounds(life.node, bounded, side, use)
+        hazard = outermost_of(side, [life.hazard_with(each, factor) for each in distributions])
     return ChainedBounds(hazard, factor, terms)
+
+
+def _stated_within_bounds(
+    node: LifeNode, bounded: Collection[str], side: Side, use: Callable[[str, Side], Floats]
+) -> list[Distribution]:
+    """Among them is that with the risk farthest on this side."""
+    make, _ = STATED[node.table.distribution]
+    *spread_keys, length_key = STATED_BY[node.table.distribution]
+    spreads = []
+    for key in spread_keys:
+        tried = [node.key(key).data]
+        if key in bounded:
+            # Which shape or sigma is worst depends on the age, and it may lie between the bounds.
+            lowest, highest = np.broadcast_arrays(use(key, "lower"), use(key, "upper"))
+            tried += map(np.asarray, np.geomspace(lowest, highest, _SPREADS_TRIED))
+        spreads.append(tried)
+    # The risk falls as the scale or the median rises.
+    length = use(length_key, "lower" if side == "upper" else "upper")
+    return [make(*spread, length) for spread in product(*spreads)]

@@ -8,11 +8,18 @@ import numpy as np
 from phmeval import Value, compare, suggest
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.metrics import IN_THE_CLOCKS_UNIT
-from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.evaluator.models import LifeContext, LifeModel, LifeNode
 from phmeval_weibull.evaluator.tables import LifeTable
 
 DURATION = "duration"
 UNCHECKED = "unchecked"
+
+
+class Age(NamedTuple):
+    """For a model that needs none, it has no terms."""
+
+    data: Floats
+    terms: list[Value]
 
 
 class Use(NamedTuple):
@@ -84,6 +91,18 @@ def unchecked_of(
             UNCHECKED, data, "range check", uses=[unchecked], reason=reason, figure=unchecked
         )
     return Unchecked(unchecked.data, [unchecked])
+
+
+def age_of(
+    node: LifeNode, table: LifeTable, model: LifeModel, given: Mapping[str, Value]
+) -> tuple[Age, Unchecked]:
+    """`given` holds the input `unchecked`, at the nodes that have it."""
+    if model.needs_age:
+        age = node.input("age")
+        return Age(age.data, [age]), unchecked_of(node, table, given, age)
+    unchecked = unchecked_of(node, table, given)
+    # Any age would do that has room for the time unchecked.
+    return Age(unchecked.data, []), unchecked
 
 
 def set_clock(context: LifeContext, node: LifeNode) -> str:

@@ -6,13 +6,12 @@ import numpy as np
 
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.evaluator.conditions import marks_of, unchecked_of
-from phmeval_weibull.evaluator.hazards import NO_HAZARD, hidden_hazard
-from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeNode, Weibull, has_constant_rate
-from phmeval_weibull.evaluator.risks import OwnLife, WeibullPart
+from phmeval_weibull.evaluator.conditions import age_of, marks_of, unchecked_of
+from phmeval_weibull.evaluator.hazards import NO_HAZARD
+from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeModel, LifeNode, has_constant_rate
+from phmeval_weibull.evaluator.risks import OwnLife
 from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.evaluator.timed import TimedRisks
-from phmeval_weibull.maintenance import remaining_life
 
 FALL_IF_PERFECT = "fall if it cannot fail"
 """A term of the importance, where that does not follow from the node's risk."""
@@ -22,21 +21,19 @@ _SECOND_EVALUATION = "the root's risk, minus that with this part new"
 
 
 def give_remaining(
-    node: LifeNode, table: LifeTable, weibull: Weibull | None, given: Mapping[str, Value]
+    node: LifeNode, table: LifeTable, model: LifeModel | None, given: Mapping[str, Value]
 ) -> None:
     """`given` holds the input `unchecked`, at the nodes that have it."""
     if node.part.children:
         node.unknown("remaining", HAS_PARTS)
-    elif weibull:
-        shape, scale = weibull
-        age = node.input("age")
-        remaining = remaining_life(shape.data, scale.data, age.data)
-        unchecked = unchecked_of(node, table, given, age)
+    elif model:
+        age, unchecked = age_of(node, table, model, given)
+        remaining = model.distribution.remaining(age.data)
         method = ""
         if unchecked.terms:
-            remaining = remaining * np.exp(-hidden_hazard(shape.data, scale.data, age.data, unchecked.data))
+            remaining = remaining * np.exp(-model.distribution.hidden_hazard(age.data, unchecked.data))
             method = f"the mean life that is left at this age, {_IF_IT_WORKS}"
-        node.give("remaining", remaining, method, uses=[shape, scale, age, *unchecked.terms])
+        node.give("remaining", remaining, method, uses=[*model.terms, *age.terms, *unchecked.terms])
     elif has_constant_rate(node, table):
         rate = node.attribute("failure_rate")
         unchecked = unchecked_of(node, table, given)
@@ -68,7 +65,7 @@ def give_importance(
 def _give_gain(life: OwnLife, risk: Value, importance: Value, slope: Floats, *, is_marked: bool) -> Value:
     """`slope` is the importance as it was computed."""
     node = life.node
-    if not (is_marked or _wears(life)):
+    if not (is_marked or _gains_when_new(life)):
         return node.give("gain", 0 * slope, _AGELESS, uses=[importance])
     when_new = life.risk_when_new()
     step = node.step("risk when new", when_new, "the risk at age 0", uses=life.terms_when_new)
@@ -79,8 +76,8 @@ def _give_gain(life: OwnLife, risk: Value, importance: Value, slope: Floats, *, 
     return node.give("gain", gain, "importance x (risk - risk when new)", uses=[importance, risk, step])
 
 
-def _wears(life: OwnLife) -> bool:
-    return isinstance(life, WeibullPart) or bool(life.unchecked.terms)
+def _gains_when_new(life: OwnLife) -> bool:
+    return life.wears or bool(life.unchecked.terms)
 
 
 def _gain_of_clearing(
@@ -109,7 +106,7 @@ def give_timed_gains(context: LifeContext, timed: TimedRisks, lives: Mapping[str
     root_risk = context.roll_up("risk")[context.hierarchy.root]
     for node in map(context.node, context.hierarchy.parts):
         life = lives.get(node.id)
-        if node.id in timed.marks or (life and _wears(life)):
+        if node.id in timed.marks or (life and _gains_when_new(life)):
             gain = timed.gain(node.id, life.hazard_when_new() if life else NO_HAZARD)
             uses = [root_risk, *(life.terms_when_new if life else ())]
             node.give("gain", gain, _SECOND_EVALUATION, uses=uses)

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval import Lifetime
-from phmeval_weibull.distribution import Floats, added_hazard
-from phmeval_weibull.fitting.draws import Uncertainty
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.base import Distribution, Family
 from phmeval_weibull.fitting.lattice import Side, outermost
 from phmeval_weibull.fitting.sample import Indices
+from phmeval_weibull.fitting.uncertainty import Exposure, Uncertainty
 
 WHOLE_MISSION = np.array(1.0)
 
@@ -51,16 +52,23 @@ def column(values: NDArray[Any], assets: slice) -> NDArray[Any]:
     return values[assets, None] if values.ndim else values
 
 
-def weibull(
-    share: Floats, shape: Floats, scale: Floats, age: Floats, use: Floats, factor: Floats, hidden: Floats
-) -> Floats:
+def of_life(distribution: Distribution, age: Floats, use: Floats, factor: Floats, hidden: Floats) -> Hazard:
     """`hidden` is the hazard that it has met since it was last shown to work."""
-    return np.asarray(factor * added_hazard(shape, scale, age, use * share) + hidden)
+    return Hazard(
+        partial(_of_life, distribution.family), (age, use, factor, hidden, *distribution.parameters)
+    )
 
 
-def hidden_hazard(shape: Floats, scale: Floats, age: Floats, unchecked: Floats) -> Floats:
-    """H(age) - H(age - unchecked)."""
-    return added_hazard(shape, scale, np.maximum(age - unchecked, 0), unchecked)
+def _of_life(
+    family: Family,
+    share: Floats,
+    age: Floats,
+    use: Floats,
+    factor: Floats,
+    hidden: Floats,
+    *parameters: Floats,
+) -> Floats:
+    return np.asarray(factor * family(*parameters).added_hazard(age, use * share) + hidden)
 
 
 def linear(share: Floats, at_start: Floats, rise: Floats) -> Floats:
@@ -84,16 +92,13 @@ def outermost_of(side: Side, hazards: Sequence[Hazard]) -> Hazard:
     return Hazard(formula, tuple(parameter for hazard in hazards for parameter in hazard.parameters))
 
 
-def drawn(
-    uncertainty: Uncertainty,
-    side: Side,
-    share: Floats,
-    draws: Indices,
-    age: Floats,
-    use: Floats,
-    factor: Floats,
-    unchecked: Floats | None = None,
-) -> Floats:
-    """The hazard of a fitted part under each of these draws. Bind the first two arguments for a formula."""
-    logs = uncertainty.take(draws).log_survivals(age, use * share, {side: factor}, unchecked)[side]
-    return np.negative(logs, out=logs)
+def drawn(uncertainty: Uncertainty, side: Side, draws: Indices, exposure: Exposure, factor: Floats) -> Hazard:
+    """The hazard of a fitted part under each of these draws."""
+
+    def formula(share: Floats, draws: Indices, factor: Floats, *arrays: Floats) -> Floats:
+        whole = exposure.holding(arrays)
+        flown = whole._replace(duration=whole.duration * share)
+        logs = uncertainty.take(draws).log_survivals(flown, {side: factor})[side]
+        return np.negative(logs, out=logs)
+
+    return Hazard(formula, (draws, factor, *exposure.arrays))

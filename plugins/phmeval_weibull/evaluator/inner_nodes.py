@@ -29,5 +29,4 @@ def warn_of_unchecked_subsystems(context: LifeContext, unchecked: Mapping[str, V
 
 def _has_a_life_of_its_own(node: LifeNode) -> bool:
     table = node.table
-    sources = (table.shape, table.records, table.probability, node.part.failure_rate)
-    return table.history or any(source is not None for source in sources)
+    return table.has_distribution or table.probability is not None or node.part.failure_rate is not None

@@ -1,10 +1,17 @@
-"""Life records from the pack's log: which nodes share their stays, and those as a sample."""
+"""Life records from the pack's log: which nodes share their stays, and those as data to fit."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from phmeval import Stays
-from phmeval_weibull.evaluator.models import LifeContext
-from phmeval_weibull.fitting.sample import Sample
+from phmeval import History, InputError, Location, Problem, Stays, listing
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.evaluator.naming import name_nodes
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.sample import Flags, Sample
+from phmeval_weibull.records.covariates import covariate_of
+from phmeval_weibull.records.modes import why_not_modes, with_modes
 
 
 def pools(context: LifeContext) -> dict[str, list[str]]:
@@ -37,3 +44,73 @@ def sample_of(stays: Stays) -> Sample:
         count=np.concatenate([failed_counts, running_counts, used.count]),
         entry=np.concatenate([np.zeros(len(failures) + len(running)), used.entry]),
     )
+
+
+def _row_by_row(stays: Stays) -> Sample:
+    return Sample(
+        stays.exit, np.where(stays.failed, stays.exit, np.inf), np.ones(len(stays.exit)), stays.entry
+    )
+
+
+def data_by_mode(history: History, stays: Stays) -> LifeData:
+    """Raises InputError."""
+    problems = []
+
+    def refuse(failures: Flags, what: str, remedy: str) -> None:
+        first = int(stays.row[stays.failed][failures].min())
+        others = f", as in {failures.sum() - 1:,} more rows" if failures.sum() > 1 else ""
+        remedy = f"{remedy} in a column mode; or if no unit failed, say so in the status"
+        problems.append(Problem(history.location(first), f"{what}{others}", remedy))
+
+    data = with_modes(_row_by_row(stays), *history.modes(stays), refuse, has_status=True)
+    if fault := why_not_modes(data.modes):
+        problems.append(Problem(Location(history.name), *fault))
+    if problems:
+        raise InputError(problems)
+    return data.in_order()
+
+
+def covariates_of(context: LifeContext, names: Sequence[str], stays: Stays) -> list[Floats]:
+    """For each stay, from its asset's inputs at its place."""
+    assert context.history
+    if not names:
+        return []
+    places = context.history.places
+    used, place_of = np.unique(stays.node, return_inverse=True)
+    values = []
+    for name in names:
+        by_place = [context.logged_input(name, places[place]) for place in used.tolist()]
+        values.append(np.array(by_place)[place_of, stays.asset] if by_place else np.empty(0))
+    return values
+
+
+def logged_data(context: LifeContext, node: LifeNode, stays: Stays) -> LifeData:
+    """Raises InputError. The stays of an asset that lacks a covariate are left out."""
+    assert context.history
+    names = node.table.covariates
+    if node.table.by_mode:
+        return data_by_mode(context.history, stays)
+    if not names:
+        return LifeData(sample_of(stays))
+    values = covariates_of(context, names, stays)
+    covariates = tuple(covariate_of(context.inputs[name]) for name in names)
+    data = LifeData(_row_by_row(stays), covariates=covariates, values=values)
+    return data.rows(np.flatnonzero(~np.isnan(values).any(axis=0))).in_order()
+
+
+def check_logged_covariates(context: LifeContext, nodes: list[str], stays: Stays) -> None:
+    assert context.history
+    first = context.node(nodes[0])
+    names = first.table.covariates
+    for name, values in zip(names, covariates_of(context, names, stays), strict=True):
+        lacking = np.isnan(values)
+        if not lacking.any():
+            continue
+        remedy = f"give each asset's {name} in the pack's own [fleet], also for assets that are gone"
+        if lacking.all():
+            first.problem(f"no asset of the log has a {name}", remedy, "covariates")
+            continue
+        assets = listing((context.history.assets[each] for each in np.unique(stays.asset[lacking])), most=5)
+        what = f"{name_nodes(context, nodes)}: no {name} is given for {assets}"
+        lost = f"{lacking.sum():,} of the stays, with {stays.failed[lacking].sum():,} of the failures"
+        first.warn("covariate-unknown", f"{what}, so the fit leaves out {lost}; {remedy}")

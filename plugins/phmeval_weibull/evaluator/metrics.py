@@ -44,17 +44,21 @@ INPUTS = (
 _risk = partial(Metric, kind="probability", better="lower", only_with="duration")
 
 
+def _with_bounds(name: str, noun: str, unit: str = "") -> list[Metric]:
+    metrics = [Metric(name, f"The {noun}", unit=unit, scope="model")]
+    for side in ("lower", "upper"):
+        meaning = f"The {side} bound on the {name.replace('_', ' ')}"
+        metrics.append(Metric(f"{name}_{side}", meaning, unit=unit, scope="model"))
+    return metrics
+
+
 METRICS = (
-    Metric("shape", "The Weibull shape", scope="model"),
-    Metric("shape_lower", "The lower bound on the shape", scope="model"),
-    Metric("shape_upper", "The upper bound on the shape", scope="model"),
-    Metric("scale", "The Weibull scale", unit="h", scope="model"),
-    Metric("scale_lower", "The lower bound on the scale", unit="h", scope="model"),
-    Metric("scale_upper", "The upper bound on the scale", unit="h", scope="model"),
-    Metric("mean", "The mean life, scale x Gamma(1 + 1/shape)", unit="h", scope="model"),
-    Metric(
-        "b10", "The age by which a tenth have failed: scale x (-ln 0.9)^(1/shape)", unit="h", scope="model"
-    ),
+    *_with_bounds("shape", "Weibull shape"),
+    *_with_bounds("scale", "Weibull scale", "h"),
+    *_with_bounds("median", "median of a lognormal life", "h"),
+    *_with_bounds("sigma", "standard deviation of the log of a lognormal life"),
+    Metric("mean", "The mean life", unit="h", scope="model"),
+    Metric("b10", "The age by which a tenth have failed", unit="h", scope="model"),
     Metric("failures", "The number of failures in the records", kind="count", scope="model"),
     Metric("log_likelihood", "The log-likelihood of the records at the estimate", scope="model"),
     Metric("correlation", "The correlation of a rank regression", scope="model"),
@@ -132,6 +136,18 @@ IN_THE_CLOCKS_UNIT = (
     *(f"life.{metric.name}" for metric in METRICS if metric.unit == "h"),
 )
 COMMON_CAUSE_RISK = _risk("common_cause_risk", "How far the risk would fall if no common cause could strike")
+
+
+_BY_NAME = {metric.name: metric for metric in (*METRICS, *_with_bounds("hazard_ratio", "hazard ratio"))}
+
+
+def metric_of_fit(name: str) -> Metric:
+    """Such as shape.early or hazard_ratio.load, whose name comes from a fit."""
+    kind, _, subject = name.partition(".")
+    plain = _BY_NAME[kind]
+    return (
+        replace(plain, name=name, meaning=f"{plain.meaning} of {subject}", label=name) if subject else plain
+    )
 
 
 def phase_metric(phase: str) -> str:

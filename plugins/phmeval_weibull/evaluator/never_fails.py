@@ -93,8 +93,7 @@ def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
         factors = [node.attribute("duty")]
         if table:
             factors += _keys_known_without_a_fleet(node, "hazard_factor")
-        has_weibull = table and (table.scale or table.is_fitted)
-        if not has_weibull:
+        if not (table and table.has_distribution):
             if node.part.failure_rate is None:
                 return None
             factors.append(node.attribute("failure_rate"))

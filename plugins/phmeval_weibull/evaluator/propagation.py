@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.conditions import marks_of
 from phmeval_weibull.evaluator.hazards import column
 from phmeval_weibull.evaluator.models import LifeContext
-from phmeval_weibull.evaluator.risks import WeibullPart
-from phmeval_weibull.fitting.draws import Uncertainty
+from phmeval_weibull.evaluator.risks import ModelledPart
+from phmeval_weibull.fits.base import FittedModel
 from phmeval_weibull.fitting.lattice import Lattice, Side
 from phmeval_weibull.fitting.sample import Indices
-from phmeval_weibull.fitting.summary import FittedSample
+from phmeval_weibull.fitting.uncertainty import Exposure, Uncertainty
 
 _CELLS_AT_ONCE = 1 << 17
 _CELLS_IN_MEMORY = 1 << 25
@@ -26,9 +27,9 @@ BySide = Mapping[Side, Mapping[str, Floats]]
 class DrawnPart:
     """A fitted part. Parts that share a fit share its draws, so that their errors move together."""
 
-    fitted: FittedSample
+    fitted: FittedModel
     uncertainty: Uncertainty
-    part: WeibullPart
+    part: ModelledPart
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,13 @@ class _Block:
     nodes: Sequence[str]
     uncertainty: Uncertainty
     signature: int
-    age: Floats
-    use: Floats
+    exposure: Exposure
     factors: Mapping[Side, Floats]
-    unchecked: Floats | None
 
     def risks(self, chunk: slice) -> dict[Side, Floats]:
         """On each side, by part, asset and draw."""
-        age = _of_assets(self.age, chunk)
-        use = _of_assets(self.use, chunk)
         factors = {side: _of_assets(factor, chunk) for side, factor in self.factors.items()}
-        unchecked = None if self.unchecked is None else _of_assets(self.unchecked, chunk)
-        return self.uncertainty.risks(age, use, factors, unchecked)
+        return self.uncertainty.risks(self.exposure.map(partial(_of_assets, chunk=chunk)), factors)
 
 
 def drawn_bounds(
@@ -98,7 +94,7 @@ def dimensions_of(drawn: Mapping[str, DrawnPart], others: Sequence[Floats]) -> t
     """Of a bound: (assets,) if anything varies by asset, and otherwise ()."""
     arrays = list(others)
     for each in drawn.values():
-        arrays += [each.part.age.data, each.part.use.data, each.part.unchecked.data]
+        arrays += each.part.exposure.arrays
     return max((array.shape for array in arrays), key=len)
 
 
@@ -138,15 +134,12 @@ def _blocks(drawn: Mapping[str, DrawnPart], factors: BySide, size: int) -> list[
 
 def _block(nodes: list[str], drawn: Mapping[str, DrawnPart], factors: BySide) -> _Block:
     first = drawn[nodes[0]]
-    age = _stacked([drawn[node].part.age.data for node in nodes])
-    use = _stacked([drawn[node].part.use.data for node in nodes])
-    unchecked = None
-    if first.part.unchecked.terms:
-        unchecked = _stacked([drawn[node].part.unchecked.data for node in nodes])
+    by_field = zip(*(drawn[node].part.exposure.arrays for node in nodes), strict=True)
+    exposure = first.part.exposure.holding([_stacked(arrays) for arrays in by_field])
     block_factors = {}
     for side, by_node in factors.items():
         block_factors[side] = _stacked([by_node[node] for node in nodes])
-    return _Block(nodes, first.uncertainty, first.fitted.sample.signature, age, use, block_factors, unchecked)
+    return _Block(nodes, first.uncertainty, first.fitted.sample.signature, exposure, block_factors)
 
 
 def _stacked(arrays: Sequence[Floats]) -> Floats:

@@ -9,7 +9,7 @@ from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.naming import name_nodes
-from phmeval_weibull.evaluator.risks import OwnLife, WeibullPart
+from phmeval_weibull.evaluator.risks import ModelledPart, OwnLife
 from phmeval_weibull.evaluator.spares import waiting_nodes
 from phmeval_weibull.stock import spares
 
@@ -68,9 +68,9 @@ def _is_short(
 
 
 def _expected_failures(risk: Floats, life: OwnLife) -> Floats:
-    """The number to expect at one position, with each failed part replaced. For a Weibull, it is rough."""
+    """The number to expect at one position, with each failed part replaced. With wear, it is rough."""
     hazard = -np.log1p(-np.minimum(risk, _HIGHEST_RISK))
-    if not isinstance(life, WeibullPart):
+    if not (isinstance(life, ModelledPart) and life.wears):
         # Only a failure in flight is a rate at work. One that was there before is followed by a new part's.
         when_new = np.minimum(life.risk_when_new(), _HIGHEST_RISK)
         return np.asarray(-np.log1p(-when_new) + (risk - when_new))

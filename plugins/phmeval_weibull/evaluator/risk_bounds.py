@@ -54,6 +54,8 @@ class _SideInputs:
         if node.id in self.drawn:
             terms.append(node.metric("life.failures"))
             terms += self.drawn[node.id].part.conditions
+            if node.table.covariates:
+                terms.append(node.metric("life.scale"))
         elif node.id in self.own_risks:
             terms.append(self.own_risks[node.id])
         if node.id in self.chained:
@@ -149,7 +151,7 @@ def _give_side(
 def _estimates(
     context: LifeContext, inputs: _SideInputs, risks: Mapping[str, Value], timed: TimedRisks | None
 ) -> Mapping[str, Floats]:
-    without_estimate = [node for node, each in inputs.drawn.items() if each.fitted.fit.reason]
+    without_estimate = [node for node, each in inputs.drawn.items() if each.fitted.reason]
     if not (inputs.chained or without_estimate):
         return {node: risk.data for node, risk in risks.items()}
     # A fit with no failure has an upper bound but no estimate. The other parts' estimates still count.

@@ -7,21 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from phmeval import Value
-from phmeval_weibull.distribution import Floats, hazard, mission_risk, risk_of_hazard, unconditional_risk
+from phmeval_weibull.distribution import Floats, risk_of_hazard
 from phmeval_weibull.evaluator import hazards
 from phmeval_weibull.evaluator.conditions import (
     JUST_CHECKED,
     UNCHECKED,
+    Age,
     HazardFactor,
     Unchecked,
     Use,
+    age_of,
     hazard_factor,
     unchecked_of,
     use_of,
 )
 from phmeval_weibull.evaluator.hazards import Hazard
-from phmeval_weibull.evaluator.models import LifeNode, Weibull
+from phmeval_weibull.evaluator.models import LifeModel, LifeNode
 from phmeval_weibull.evaluator.tables import LifeTable
+from phmeval_weibull.families.base import Distribution, Family
+from phmeval_weibull.fitting.uncertainty import Exposure
 
 _CELLS_IN_A_BLOCK = 1 << 16
 _ZERO = np.array(0.0)
@@ -37,59 +41,65 @@ class OwnRisk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class WeibullPart:
-    """A part with a Weibull life, and all else that its risk comes from."""
+class ModelledPart:
+    """A part with a life model, and all else that its risk comes from."""
 
     node: LifeNode
-    weibull: Weibull
-    age: Value
+    model: LifeModel
+    age: Age
     use: Use
     factor: HazardFactor
     unchecked: Unchecked
 
     @property
+    def wears(self) -> bool:
+        return self.model.needs_age
+
+    @property
     def conditions(self) -> list[Value]:
-        """The terms of the risk, but for the shape and the scale."""
-        return [self.age, *self.use.terms, *self.factor.terms, *self.unchecked.terms]
+        """The terms of the risk, but for the model's."""
+        return [*self.age.terms, *self.use.terms, *self.factor.terms, *self.unchecked.terms]
 
     @property
     def arguments(self) -> tuple[Floats, ...]:
-        """Those of `mission_risk`."""
-        shape, scale = self.weibull
-        return shape.data, scale.data, self.age.data, self.use.data, self.factor.data
+        """Those of `_risks_of_family`."""
+        return self.age.data, self.use.data, self.factor.data, *self.model.distribution.parameters
+
+    @property
+    def exposure(self) -> Exposure:
+        unchecked = self.unchecked.data if self.unchecked.terms else None
+        return Exposure(self.age.data, self.use.data, unchecked, self.model.design)
 
     def hazard(self) -> Hazard:
-        return self.hazard_with(self.weibull.shape.data, self.weibull.scale.data, self.factor.data)
+        return self.hazard_with(self.model.distribution, self.factor.data)
 
-    def hazard_with(self, shape: Floats, scale: Floats, factor: Floats) -> Hazard:
+    def hazard_with(self, distribution: Distribution, factor: Floats) -> Hazard:
         hidden = _ZERO
         if self.unchecked.terms:
-            hidden = hazards.hidden_hazard(shape, scale, self.age.data, self.unchecked.data)
-        return Hazard(hazards.weibull, (shape, scale, self.age.data, self.use.data, factor, hidden))
+            hidden = distribution.hidden_hazard(self.age.data, self.unchecked.data)
+        return hazards.of_life(distribution, self.age.data, self.use.data, factor, hidden)
 
     def hazard_when_new(self) -> Hazard:
-        shape, scale = self.weibull
-        return Hazard(
-            hazards.weibull, (shape.data, scale.data, _ZERO, self.use.data, self.factor.data, _ZERO)
-        )
+        return hazards.of_life(self.model.distribution, _ZERO, self.use.data, self.factor.data, _ZERO)
 
     @property
     def terms_when_new(self) -> list[Value]:
-        return [*self.weibull, *self.use.terms, *self.factor.terms]
+        return [*self.model.terms, *self.use.terms, *self.factor.terms]
 
     def risk_when_new(self, use: Floats | None = None) -> Floats:
-        shape, scale = self.weibull
-        cumulative = hazard(shape.data, scale.data, self.use.data if use is None else use)
+        cumulative = self.model.distribution.hazard(self.use.data if use is None else use)
         return risk_of_hazard(cumulative, self.factor.data)
 
     def own_risk(self, risk: Floats | None = None) -> OwnRisk:
         """`risk` is its number, if that has been worked out."""
-        exponent = f"-{self.factor.in_formula}(H(age + {self.use.in_formula}) - H(age))"
+        use = self.use.in_formula
+        on_mission = f"(H(age + {use}) - H(age))" if self.wears else f"H({use})"
+        exponent = f"-{self.factor.in_formula}{on_mission}"
         if self.unchecked.terms:
-            exponent += " - (H(age) - H(age - unchecked))"
-        method = f"1 - exp({exponent}), where H(t) = (t / scale)^shape"
+            exponent += " - (H(age) - H(age - unchecked))" if self.wears else " - H(unchecked)"
+        method = f"1 - exp({exponent}), where {self.model.formula}"
         return OwnRisk(
-            self.hazard().risk if risk is None else risk, method, [*self.weibull, *self.conditions]
+            self.hazard().risk if risk is None else risk, method, [*self.model.terms, *self.conditions]
         )
 
 
@@ -102,6 +112,7 @@ class RatePart:
     use: Use
     factor: HazardFactor
     unchecked: Unchecked
+    wears = False
 
     def hazard(self) -> Hazard:
         return self.hazard_with(self.factor.data, self.unchecked.data)
@@ -138,6 +149,7 @@ class FixedPart:
     factor: HazardFactor
     unchecked: Unchecked
     """It has no effect on the number, but a latent part is unknown without it."""
+    wears = False
 
     def hazard(self) -> Hazard:
         return self.hazard_with(self.probability.data + 0 * self.unchecked.data, self.factor.data)
@@ -164,11 +176,11 @@ class FixedPart:
         return OwnRisk(self.risk_when_new(), method, self.terms_when_new)
 
 
-OwnLife = WeibullPart | RatePart | FixedPart
+OwnLife = ModelledPart | RatePart | FixedPart
 
 
 def own_life(
-    node: LifeNode, table: LifeTable, weibull: Weibull | None, given: Mapping[str, Value]
+    node: LifeNode, table: LifeTable, model: LifeModel | None, given: Mapping[str, Value]
 ) -> OwnLife:
     """`given` holds the input `unchecked`, at the nodes that have it."""
     factor = hazard_factor(node, table)
@@ -179,36 +191,36 @@ def own_life(
         unchecked = unchecked_of(node, table, given) if table.latent else JUST_CHECKED
         return FixedPart(node, node.key("probability"), factor, unchecked)
     use = use_of(node, table)
-    if weibull is None:
+    if model is None:
         return RatePart(node, node.attribute("failure_rate"), use, factor, unchecked_of(node, table, given))
-    age = node.input("age")
-    return WeibullPart(node, weibull, age, use, factor, unchecked_of(node, table, given, age))
+    age, unchecked = age_of(node, table, model, given)
+    return ModelledPart(node, model, age, use, factor, unchecked)
 
 
 def own_risks_of(lives: Mapping[str, OwnLife], assets: int) -> dict[str, OwnRisk]:
     risks = {}
     in_blocks = []
     for name, life in lives.items():
-        if isinstance(life, WeibullPart) and not life.unchecked.terms:
+        if isinstance(life, ModelledPart) and not life.unchecked.terms:
             in_blocks.append(life)
         else:
             risks[name] = life.own_risk()
-    return risks | _weibull_risks(in_blocks, assets)
+    return risks | _risks_in_blocks(in_blocks, assets)
 
 
-def _weibull_risks(parts: Iterable[WeibullPart], assets: int) -> dict[str, OwnRisk]:
+def _risks_in_blocks(parts: Iterable[ModelledPart], assets: int) -> dict[str, OwnRisk]:
     """Many parts at once: fewer and longer steps in numpy cost less, and let threads run side by side."""
-    by_dimensions: dict[tuple[int, ...], list[WeibullPart]] = {}
+    by_kind: dict[tuple[Family, tuple[int, ...]], list[ModelledPart]] = {}
     for part in parts:
         dimensions = tuple(argument.ndim for argument in part.arguments)
-        by_dimensions.setdefault(dimensions, []).append(part)
+        by_kind.setdefault((part.model.distribution.family, dimensions), []).append(part)
     own_risks = {}
     block_size = max(_CELLS_IN_A_BLOCK // assets, 1)
-    for dimensions, alike in by_dimensions.items():
+    for (family, dimensions), alike in by_kind.items():
         varies_by_asset = any(dimensions)
         for start in range(0, len(alike), block_size):
             block = alike[start : start + block_size]
-            risks = mission_risk(*_stacked_arguments(block))
+            risks = _risks_of_family(family, *_stacked_arguments(block))
             if not varies_by_asset:
                 risks = risks[:, 0]
             for part, risk in zip(block, risks, strict=True):
@@ -216,7 +228,11 @@ def _weibull_risks(parts: Iterable[WeibullPart], assets: int) -> dict[str, OwnRi
     return own_risks
 
 
-def _stacked_arguments(parts: Sequence[WeibullPart]) -> list[Floats]:
+def _risks_of_family(family: Family, age: Floats, use: Floats, factor: Floats, *parameters: Floats) -> Floats:
+    return risk_of_hazard(family(*parameters).added_hazard(age, use), factor)
+
+
+def _stacked_arguments(parts: Sequence[ModelledPart]) -> list[Floats]:
     """Each of their `arguments` by part and asset. It must vary by asset in all of them, or in none."""
     columns = zip(*(part.arguments for part in parts), strict=True)
     return [np.array(column).reshape(len(parts), -1) for column in columns]
@@ -226,10 +242,11 @@ def give_risk(node: LifeNode, risk: OwnRisk) -> Value:
     return node.give("risk", risk.data, risk.method, uses=risk.uses, reason=risk.reason)
 
 
-def give_unconditional(part: WeibullPart) -> None:
-    shape, scale = part.weibull
-    risk = unconditional_risk(shape.data, scale.data, part.age.data, part.use.data)
-    uses = [shape, scale, part.age, *part.use.terms]
+def give_unconditional(part: ModelledPart) -> None:
+    distribution = part.model.distribution
+    conditional = risk_of_hazard(distribution.added_hazard(part.age.data, part.use.data))
+    risk = np.exp(-distribution.hazard(part.age.data)) * conditional
+    uses = [*part.model.terms, *part.age.terms, *part.use.terms]
     part.node.give("risk_unconditional", risk, f"F(age + {part.use.in_formula}) - F(age)", uses=uses)
 
 

@@ -6,21 +6,37 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from phmeval import Chain, Invalid, Range, Records, Table, Whole
+from phmeval_weibull.fits.base import DistributionName, FitOptions, Method
 from phmeval_weibull.fitting.estimate import CONFIDENCES, BoundsMethod
 from phmeval_weibull.fitting.regression import Ranks, are_ranks
-from phmeval_weibull.fitting.summary import FitOptions, Method
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
 
 _EXCLUSIVE_KEYS = (
     ("shape", "shape_prior"),
+    ("by_mode", "covariates"),
+    *(("records", other) for other in ("median", "sigma")),
     ("scale", "records"),
-    ("probability", "shape"),
-    ("probability", "scale"),
-    ("probability", "records"),
-    ("probability", "clock"),
-    *(("history", other) for other in ("records", "scale", "probability", "as_of", "hours_per_day")),
+    *(("probability", other) for other in ("shape", "scale", "records", "clock", "distribution")),
+    *(
+        ("history", other)
+        for other in ("records", "scale", "median", "sigma", "probability", "as_of", "hours_per_day")
+    ),
 )
+STATED_BY: dict[DistributionName, tuple[str, ...]] = {
+    "weibull": ("shape", "scale"),
+    "lognormal": ("sigma", "median"),
+    "exponential": ("scale",),
+    "bi-weibull": (),
+}
+"""The keys that state each distribution. The last one sets how long the part lives."""
+_NOT_WITH: dict[DistributionName, tuple[str, ...]] = {
+    "weibull": (),
+    "lognormal": ("shape", "scale", "shape_prior", "covariates"),
+    "exponential": ("shape", "shape_prior"),
+    "bi-weibull": ("shape", "scale", "shape_prior", "covariates", "by_mode"),
+}
+_OF_A_FIT = ("method", "shape_prior", "bounds", "as_of", "hours_per_day", "by_mode", "covariates")
 
 
 class RankFormula(Table):
@@ -62,11 +78,22 @@ class Costs(Table):
 
 
 class LifeTable(Table):
+    distribution: DistributionName = Field(default="weibull", description="The kind of life model.")
     shape: Positive | None = Field(
         default=None, description="The Weibull shape. With records, only the scale is fitted."
     )
     scale: Positive | None = Field(
         default=None, description="The Weibull scale, in hours or the unit of its clock."
+    )
+    median: Positive | None = Field(default=None, description="The median life of a lognormal.")
+    sigma: Positive | None = Field(
+        default=None, description="The standard deviation of the natural log of a lognormal life."
+    )
+    by_mode: bool = Field(
+        default=False, description="Whether to fit each failure mode, and add their hazards."
+    )
+    covariates: list[str] = Field(
+        default_factory=list, description="Inputs that multiply the hazard, by ratios that are fitted."
     )
     records: Records | None = Field(default=None, description="Failure and running times to fit.")
     history: bool = Field(
@@ -104,25 +131,25 @@ class LifeTable(Table):
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
-        given = self.model_fields_set if self.history else self.model_fields_set - {"history"}
+        switched_off = {key for key in ("history", "by_mode", "covariates") if not getattr(self, key)}
+        if self.distribution == "weibull":
+            switched_off.add("distribution")
+        given = self.model_fields_set - switched_off
         for first, second in _EXCLUSIVE_KEYS:
             if first in given and second in given:
                 raise Invalid.mix(first, second)
-        if "scale" in given and "shape" not in given:
-            raise Invalid("there is a scale but no shape", "add shape", "scale")
-        if "shape" in given and not given & {"scale", "records", "history"}:
-            raise Invalid("there is a shape but no scale", "add scale, or records to fit it from", "shape")
-        for key in ("method", "shape_prior", "bounds", "as_of", "hours_per_day"):
+        self._check_distribution(given)
+        for key in _OF_A_FIT:
             if key in given and not self.is_fitted:
                 raise Invalid(
                     "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key
                 )
-        if "clock" in given and not given & {"scale", "records", "history"}:
+        if "clock" in given and not self.has_distribution:
             what = "a failure_rate is always per hour, and nothing else here could count in a clock"
             raise Invalid(what, "give shape = 1 and a scale in the clock's unit, or remove clock", "clock")
         if "ranks" in given and self.method != "rank-regression":
             raise Invalid("only rank regression has ranks", 'add method = "rank-regression"', "ranks")
-        for key in ("shape", "shape_prior", "bounds"):
+        for key in ("shape", "shape_prior", "bounds", "distribution", "by_mode", "covariates"):
             if key in given and self.method == "rank-regression":
                 raise Invalid.mix(key, "method")
         if self.is_fitted and isinstance(self.shape, Chain):
@@ -130,6 +157,35 @@ class LifeTable(Table):
                 "records are fitted once, so their shape cannot be chained", "give a number", "shape"
             )
         return self
+
+    def _check_distribution(self, given: set[str]) -> None:
+        for key in _NOT_WITH[self.distribution]:
+            if key in given:
+                raise Invalid.mix(key, "distribution")
+        for key in STATED_BY["lognormal"]:
+            if key in given and self.distribution != "lognormal":
+                raise Invalid(f"only a lognormal has a {key}", 'set distribution = "lognormal"', key)
+        needed = STATED_BY[self.distribution]
+        stated = [key for key in needed if key in given]
+        missing = [key for key in needed if key not in given]
+        if self.is_fitted or (stated and not missing):
+            return
+        if stated:
+            remedy = "add scale, or records to fit it from" if stated == ["shape"] else f"add {missing[0]}"
+            raise Invalid(f"there is a {stated[0]} but no {missing[0]}", remedy, stated[0])
+        if "distribution" in given:
+            remedy = (
+                f"add {' and '.join(needed)}, or records to fit" if needed else "add records to fit it to"
+            )
+            raise Invalid(f"nothing says which {self.distribution} it is", remedy, "distribution")
+
+    @property
+    def is_stated(self) -> bool:
+        return bool(self.scale or self.median)
+
+    @property
+    def has_distribution(self) -> bool:
+        return self.is_stated or self.is_fitted
 
     @property
     def is_fitted(self) -> bool:
@@ -187,5 +243,11 @@ def options_of(table: LifeTable, settings: LifeSettings) -> FitOptions:
     assert not isinstance(table.shape, Chain)
     prior = (table.shape_prior.low, table.shape_prior.high) if table.shape_prior else None
     return FitOptions(
-        table.method, table.plain_ranks, table.shape, prior, settings.min_correlation, settings.seed
+        table.method,
+        table.plain_ranks,
+        table.shape,
+        prior,
+        settings.min_correlation,
+        settings.seed,
+        table.distribution,
     )

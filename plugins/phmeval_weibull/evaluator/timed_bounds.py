@@ -53,9 +53,5 @@ def timed_bounds(
 
 
 def _drawn_hazard(each: DrawnPart, side: Side, draws: Indices, factor: Floats, chunk: slice) -> Hazard:
-    part = each.part
-    by_asset = [part.age.data, part.use.data, factor]
-    if part.unchecked.terms:
-        by_asset.append(part.unchecked.data)
-    columns = (column(values, chunk) for values in by_asset)
-    return Hazard(partial(hazards.drawn, each.uncertainty, side), (draws, *columns))
+    in_chunk = partial(column, assets=chunk)
+    return hazards.drawn(each.uncertainty, side, draws, each.part.exposure.map(in_chunk), in_chunk(factor))

@@ -8,33 +8,35 @@ from phmeval import Bar, Bars, Chart, View, show
 from phmeval_weibull.evaluator.decisions import FALL_IF_PERFECT
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.naming import name_nodes
-from phmeval_weibull.fitting.summary import FittedSample
+from phmeval_weibull.fits.base import FittedModel, bound_name
+from phmeval_weibull.fitting.lattice import SIDES
 from phmeval_weibull.probability_plot import probability_plot
 
 _MOST_DRIVERS = 8
 
-Fits = Mapping[FittedSample, list[str]]
+Fits = Mapping[FittedModel, list[str]]
 """Each fit, with the nodes that share it."""
 
 
 def fits_view(context: LifeContext, fits: Fits, confidence: float) -> list[View]:
-    def cell(node: str, metric: str) -> str:
-        return show(context.node(node).metric(f"life.{metric}").plain())
-
     rows = []
     for fitted, nodes in fits.items():
-        first = nodes[0]
-        row = [name_nodes(context, nodes), cell(first, "failures")]
-        for name in ("shape", "scale"):
-            lower = cell(first, f"{name}_lower")
-            upper = cell(first, f"{name}_upper")
-            row += [cell(first, name), f"{lower} to {upper}"]
-        if unit := _own_unit(context, first):
-            row[0] += f" (in {unit})"
-        rows.append([*row, fitted.method])
-    title = f"Weibull fits (every bound is one-sided, at {confidence * 100:g}%)"
-    headers = ["Part", "Failures", "Shape", "Bounds", "Scale", "Bounds", "Method"]
+        node = context.node(nodes[0])
+        part = name_nodes(context, nodes)
+        if unit := _own_unit(context, nodes[0]):
+            part += f" (in {unit})"
+        first = [part, _cell(node, "failures"), f"{fitted.name}, by {fitted.options.in_words}"]
+        for name in fitted.estimates:
+            lower, upper = (_cell(node, bound_name(name, side)) for side in SIDES)
+            rows.append([*first, name, _cell(node, name), f"{lower} to {upper}"])
+            first = [""] * len(first)
+    title = f"Life models fitted to records (every bound is one-sided, at {confidence * 100:g}%)"
+    headers = ["Part", "Failures", "Model", "Parameter", "Estimate", "Bounds"]
     return [View(title, headers, rows)] if rows else []
+
+
+def _cell(node: LifeNode, metric: str) -> str:
+    return show(node.metric(f"life.{metric}").plain())
 
 
 def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[Chart]:
@@ -47,7 +49,8 @@ def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[C
 
 def _own_unit(context: LifeContext, node: str) -> str:
     """That of its clock; "" for a part that ages in hours."""
-    unit = context.node(node).metric("life.scale").unit
+    clock = context.node(node).table.clock
+    unit = (context.inputs[clock].unit or clock) if clock else "h"
     return "" if unit == "h" else unit
 
 

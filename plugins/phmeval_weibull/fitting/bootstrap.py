@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.draws import Uncertainty
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.uncertainty import Uncertainty
 
 _FEWEST_SAMPLES = 500
 _MOST_SAMPLES = 8000

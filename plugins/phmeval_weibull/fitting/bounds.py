@@ -6,13 +6,14 @@ from statistics import NormalDist
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.draws import Draws, Uncertainty
+from phmeval_weibull.fitting.draws import WeibullDraws
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.posterior import Prior, log_gamma_quantiles, posterior_uncertainty
 from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, AtShape, Point, Profile
 from phmeval_weibull.fitting.roots import Curve, falling_root
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.uncertainty import Alternatives, Uncertainty
 
 
 class LikelihoodBounds:
@@ -127,13 +128,13 @@ class GivenShapeBounds:
         return float(np.exp(lower[0])), float(np.exp(upper[0]))
 
     def uncertainty(self, lattice: Lattice) -> Uncertainty:
-        return Uncertainty([self._draws(lattice.points[0], added_failures) for added_failures in (0, 1)])
+        return Alternatives([self._draws(lattice.points[0], added_failures) for added_failures in (0, 1)])
 
-    def _draws(self, levels: Floats, added_failures: int) -> Draws:
+    def _draws(self, levels: Floats, added_failures: int) -> WeibullDraws:
         shapes = np.full(len(levels), self._shape)
         log_hazards = np.full(len(levels), np.nan)
         if self._profile.failures + added_failures:
             at = self._profile.at(self._shape)
             mode = at.best(added_failures)
             log_hazards = log_gamma_quantiles(mode.s - at.log_total, -mode.by_ss, levels)
-        return Draws(shapes, log_hazards, self._profile.log_reference)
+        return WeibullDraws(shapes, log_hazards, self._profile.log_reference)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 import phmeval
 from phmeval_weibull.distribution import Floats, mission_risk
 from phmeval_weibull.errors import argument_error
-from phmeval_weibull.fitting.draws import Uncertainty
-from phmeval_weibull.fitting.lattice import SIDES, Lattice
+from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.uncertainty import Alternatives, Exposure, Uncertainty
 
 BoundsMethod = Literal["likelihood-ratio", "wald"]
 CONFIDENCES = phmeval.Range(0.5, 0.999, open_low=True)
@@ -72,11 +72,8 @@ class Fit:
     ) -> tuple[Floats, Floats]:
         """One-sided bounds on `mission_risk`, as the evaluator gives them for a single part."""
         lattice = Lattice(_checked(confidence))
-        drawn = _uncertainty(self._bounds, lattice).risks(age, duration, dict.fromkeys(SIDES, 1))
-        lower = lattice.bound("lower", drawn["lower"])
-        upper = lattice.bound("upper", drawn["upper"])
         risk = mission_risk(self.shape, self.scale, age, duration)
-        return np.minimum(lower, risk), np.where(risk > upper, risk, upper)
+        return _uncertainty(self._bounds, lattice).risk_bounds(Exposure.of(age, duration), risk, lattice)
 
     @classmethod
     def impossible(cls, reason: str, failures: float, shape: float = math.nan) -> "Fit":
@@ -102,7 +99,7 @@ def no_estimate(reason: str, failures: float, shape: float = math.nan) -> FitAnd
 
 def _uncertainty(bounds: Bounds | None, lattice: Lattice) -> Uncertainty:
     if bounds is None:
-        return Uncertainty.unknown(lattice)
+        return Alternatives.unknown(lattice)
     with np.errstate(all="ignore"):
         return bounds.uncertainty(lattice)
 

@@ -55,9 +55,8 @@ def fit(
 def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | None = None) -> FitAndBounds:
     failures = sample.failures
     given_shape = math.nan if shape is None else shape
-    oldest_survival = sample.lower.max(where=sample.lower > sample.entry, initial=0)
-    if not oldest_survival:
-        return no_estimate(NO_SURVIVAL if failures else NO_FAILURE, failures, given_shape)
+    if not _oldest_survival(sample):
+        return no_estimate(why_no_maximum(sample), failures, given_shape)
     profile = Profile(sample, prior)
     if not failures:
         if shape is None:
@@ -65,9 +64,8 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
         # The time survived still sets a lower bound on the scale.
         one_sided = GivenShapeBounds(profile, shape)
         return FitAndBounds(Fit(shape, math.nan, failures, reason=NO_FAILURE, _bounds=one_sided), one_sided)
-    # Then a step at that age explains every record, and the likelihood rises with the shape for ever.
-    if shape is None and prior is None and oldest_survival <= sample.upper.min():
-        return no_estimate(NO_SPREAD, failures)
+    if shape is None and prior is None and (reason := why_no_maximum(sample)):
+        return no_estimate(reason, failures)
 
     with np.errstate(all="ignore"):
         if shape is None:
@@ -91,6 +89,21 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
         bounds = GivenShapeBounds(profile, shape)
     estimate = Fit(at_estimate.shape, math.exp(log_scale), failures, log_likelihood, _bounds=bounds)
     return FitAndBounds(estimate, bounds)
+
+
+def why_no_maximum(sample: Sample, *, has_spread: bool = False) -> str:
+    """What the ages alone show, for any model. `has_spread` is for a shape that is given or has a prior."""
+    if not sample.failures:
+        return NO_FAILURE
+    oldest_survival = _oldest_survival(sample)
+    if not oldest_survival:
+        return NO_SURVIVAL
+    # Then a step at that age explains every record, and the likelihood rises with the shape for ever.
+    return NO_SPREAD if not has_spread and oldest_survival <= sample.upper.min() else ""
+
+
+def _oldest_survival(sample: Sample) -> float:
+    return float(sample.lower.max(where=sample.lower > sample.entry, initial=0))
 
 
 def _best_log_shape(profile: Profile) -> float:

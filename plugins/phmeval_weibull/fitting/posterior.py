@@ -19,9 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fitting.draws import Allowances, Draws, Uncertainty
+from phmeval_weibull.fitting.draws import WeibullDraws
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.profile import LOG_SHAPE_LIMITS, AtShape, Profile
+from phmeval_weibull.fitting.uncertainty import Allowances, Alternatives, Uncertainty
 
 Prior = Literal["fixed count", "fixed time", "given"]
 
@@ -63,7 +64,7 @@ class _Posterior:
     prior: Prior
     log_reference: float
 
-    def draws(self, shape_levels: ArrayLike, hazard_levels: ArrayLike) -> Draws:
+    def draws(self, shape_levels: ArrayLike, hazard_levels: ArrayLike) -> WeibullDraws:
         """The quantiles of the shape, and of the hazard at each of those shapes."""
         coarse = np.array([point.log_shape for point in self.grid])
         log_density = np.array([point.log_density(self.prior) for point in self.grid])
@@ -75,7 +76,9 @@ class _Posterior:
         # The mode is close to linear in the shape itself, where the scale lies far from the data.
         modes = np.interp(shapes, np.exp(coarse), [point.log_hazard for point in self.grid])
         gamma_shapes = np.interp(log_shapes, coarse, [point.gamma_shape for point in self.grid])
-        return Draws(shapes, log_gamma_quantiles(modes, gamma_shapes, hazard_levels), self.log_reference)
+        return WeibullDraws(
+            shapes, log_gamma_quantiles(modes, gamma_shapes, hazard_levels), self.log_reference
+        )
 
 
 def log_gamma_quantiles(mode: ArrayLike, gamma_shape: ArrayLike, levels: ArrayLike) -> Floats:
@@ -95,7 +98,7 @@ def posterior_uncertainty(
     posteriors = [_Posterior(grid, prior, profile.log_reference) for prior in priors]
     alternatives = [posterior.draws(*lattice.points) for posterior in posteriors]
     spread = float(np.log(alternatives[-1].shape).std())
-    return Uncertainty(alternatives, _allowances(posteriors, spread, lattice.confidence))
+    return Alternatives(alternatives, _allowances(posteriors, spread, lattice.confidence), is_rough=True)
 
 
 def _allowances(posteriors: Sequence[_Posterior], spread: float, confidence: float) -> Allowances:
@@ -107,7 +110,7 @@ def _allowances(posteriors: Sequence[_Posterior], spread: float, confidence: flo
     floor_level = min(math.sqrt(spread), inner_level)
     return Allowances(
         at_peak=math.exp(min(spread, _WIDEST_SPREAD) ** 2 / 2),
-        floor=low_shapes.draws([1 - floor_level], [floor_level]),
+        floors=[low_shapes.draws([1 - floor_level], [floor_level])],
         ceilings=[
             low_shapes.draws([1 - inner_level], [1 - inner_level]),
             high_shapes.draws([inner_level], [1 - inner_level]),

@@ -43,9 +43,17 @@ class ShapePrior:
     low: float
     high: float
 
+    @property
+    def centre(self) -> float:
+        return math.log(self.low * self.high) / 2
+
+    @property
+    def precision(self) -> float:
+        return (2 * _Z_OF_90_PERCENT / math.log(self.high / self.low)) ** 2
+
     def at(self, shape: float) -> _LogDensity:
-        offset = math.log(shape) - math.log(self.low * self.high) / 2
-        precision = (2 * _Z_OF_90_PERCENT / math.log(self.high / self.low)) ** 2
+        offset = math.log(shape) - self.centre
+        precision = self.precision
         return _LogDensity(
             value=-precision * offset**2 / 2,
             by_k=-precision * offset / shape,

@@ -114,6 +114,36 @@ class Sample:
         return float(np.where(self.failed, self.upper, self.lower).max(initial=0)) or np.nan
 
     @property
+    def in_words(self) -> str:
+        left = self.interval & (self.lower == self.entry)
+        kinds = {
+            "exact": self.exact,
+            "left-censored": left,
+            "interval-censored": self.interval & ~left,
+            "still running": ~self.failed,
+            "observed from a later age": self.entry > 0,
+        }
+        counts = (f"{self.count[rows].sum():,.0f} {kind}" for kind, rows in kinds.items() if rows.any())
+        return f"{self.count.sum():,.0f} units: {', '.join(counts) or 'none'}"
+
+    def thinned(self, most: int) -> "Sample":
+        """At most this many rows, evenly by age, which stand for as many units as all did."""
+        if len(self.count) <= most:
+            return self
+        ordered = self.in_order()
+        each = self.count.sum() / most
+        kept = ordered.rows(np.searchsorted(np.cumsum(ordered.count), (np.arange(most) + 0.5) * each))
+        return Sample(kept.lower, kept.upper, np.full(most, each), kept.entry)
+
+    def joined(self, other: "Sample") -> "Sample":
+        return Sample(
+            lower=np.concatenate([self.lower, other.lower]),
+            upper=np.concatenate([self.upper, other.upper]),
+            count=np.concatenate([self.count, other.count]),
+            entry=np.concatenate([self.entry, other.entry]),
+        )
+
+    @property
     def ends_at_a_failure(self) -> bool:
         """Whether all units were watched from new until they failed, or until the last failure."""
         if self.interval.any() or self.entry.any():

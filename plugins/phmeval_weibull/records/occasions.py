@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from phmeval import Sheet, listing, suggest
-from phmeval_weibull.distribution import Floats, added_hazard
-from phmeval_weibull.fitting.estimate import Fit
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample
 
 Occasions = Mapping[str, str | float]
@@ -29,9 +29,9 @@ def last_seen_working(sheet: Sheet, time: Floats, failed: Flags, occasions: Occa
 
 
 def warn_of_occasions(
-    sheet: Sheet, sample: Sample, rows: Indices, occasions: Occasions | None, fit: Fit
+    sheet: Sheet, sample: Sample, rows: Indices, occasions: Occasions | None, fit: Distribution
 ) -> None:
-    """`rows` holds the sheet's row for each of the sample's."""
+    """`rows` holds the sheet's row for each of the sample's. The `fit` may have parameters for each too."""
     if "found" not in sheet:
         return
     hidden_for = _hidden_for(sheet, occasions)[rows]
@@ -50,17 +50,17 @@ def _since_new(sheet: Sheet, rows: Indices) -> str:
     return f'{what}; {consequence}; write "{found[0]}" = {{ every = HOURS }} in [life.occasions]'
 
 
-def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Fit) -> str:
+def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Distribution) -> str:
     """A unit that has not been inspected lately may have failed unseen, yet it counts as working."""
     inspected = sample.failed & (hidden_for > 0) & np.isfinite(hidden_for)
-    unchecked = sample.rows(~sample.failed & (hidden_for == 0))
-    if fit.reason or not inspected.any():
+    is_unchecked = ~sample.failed & (hidden_for == 0)
+    if not inspected.any():
         return ""
     # On average, half an interval has passed since the last inspection that could find a failure.
     unseen_for = float((sample.count[inspected] * hidden_for[inspected]).sum()) / sample.failures / 2
-    since = np.maximum(unchecked.lower - unseen_for, unchecked.entry)
-    hazards = added_hazard(fit.shape, fit.scale, since, unchecked.lower - since)
-    unseen = float((unchecked.count * hazards).sum())
+    since = np.maximum(sample.lower - unseen_for, sample.entry)
+    hazards = fit.added_hazard(since, sample.lower - since)
+    unseen = float(np.nansum(sample.count * hazards, where=is_unchecked))
     if not unseen > _NEGLIGIBLE_SHARE * sample.failures:
         return ""
     what = f"about {unseen:.2g} of the running units may have failed unseen since their last inspection"

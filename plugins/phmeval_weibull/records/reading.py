@@ -1,16 +1,21 @@
 """Life records from a table, in whichever of their forms it has."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from phmeval import Sheet
+from phmeval import Column, Input, Sheet
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample, order_faults
 from phmeval_weibull.records import logs, suspects
 from phmeval_weibull.records.ages import counts, optional_numbers, required_ages
+from phmeval_weibull.records.columns import columns_in
+from phmeval_weibull.records.covariates import covariate_of, read_covariate, with_covariates
 from phmeval_weibull.records.ends import Ends, ends_at_time, read_ends
 from phmeval_weibull.records.layout import Layout, layout_of
+from phmeval_weibull.records.modes import MODE, read_modes
 from phmeval_weibull.records.occasions import Occasions, last_seen_working
 from phmeval_weibull.records.status import Values, failed_rows
 from phmeval_weibull.records.stays import Clock, check_time_against_stays, not_removed, read_stays
@@ -25,17 +30,30 @@ class ReadOptions:
     failed: Values | None
     occasions: Occasions | None
     clock: Clock = field(default_factory=Clock)
+    by_mode: bool = False
+    covariates: Sequence[Input] = ()
+
+    @property
+    def columns(self) -> list[Column]:
+        modes = [MODE] if self.by_mode else []
+        return with_covariates([*columns_in(self.clock.unit), *modes], self.covariates)
 
 
 @dataclass(frozen=True)
 class LifeRecords:
-    sample: Sample
+    data: LifeData
     rows: Indices
     """For each row of the sample, that of the sheet. One may give both failures and running units."""
 
+    @property
+    def sample(self) -> Sample:
+        return self.data.sample
+
 
 def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
-    """Raises InputError."""
+    """`sheet` has the `columns` of the options. Raises InputError."""
+    # First, so that the checks of unused columns do not take them for something else.
+    covariates = [read_covariate(sheet, each) for each in options.covariates]
     unit = options.clock.unit
     if unit != "h":
         suspects.refuse_another_clock(sheet, unit)
@@ -57,6 +75,17 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     suspects.refuse_other_ages(sheet, has_time=has_hours)
     sheet.raise_problems()
     sample = records.sample
+    if options.by_mode:
+        records = replace(records, data=read_modes(sheet, sample, records.rows, layout.status))
+        sheet.raise_problems()
+    elif covariates:
+        if layout.form == "two times":
+            what = "with two lists of ages, it is not plain which unit a row's covariates belong to"
+            sheet.problem(what, "give each unit a row of its own, with the columns time and status")
+            sheet.raise_problems()
+        values = [each[records.rows] for each in covariates]
+        named = tuple(map(covariate_of, options.covariates))
+        records = replace(records, data=LifeData(sample, covariates=named, values=values))
     if layout.form == "time":
         logs.warn_of_running_clock(sheet, sample)
     elif layout.form == "stays":
@@ -86,7 +115,7 @@ def _one_state_each(sheet: Sheet, layout: Layout, options: ReadOptions) -> LifeR
             suspects.refuse_unread_status(sheet)
     elif not sheet.is_named(layout.status):
         suspects.refuse_contrary_status(sheet, layout.status, stated)
-    return LifeRecords(_checked_sample(sheet, ends, count, entry), np.arange(len(sheet)))
+    return _having_units(_checked_sample(sheet, ends, count, entry), np.arange(len(sheet)))
 
 
 def _ages_from_stays(sheet: Sheet, clock: Clock, stated: Flags | None) -> tuple[Floats, Flags]:
@@ -192,12 +221,11 @@ def _refuse_running_totals(sheet: Sheet, time: Floats, failures: Floats, suspens
 
 def _joined(failed: Sample, running: Sample) -> LifeRecords:
     """Each of the two has a row for every row of the sheet."""
-    sample = Sample(
-        lower=np.concatenate([failed.lower, running.lower]),
-        upper=np.concatenate([failed.upper, running.upper]),
-        count=np.concatenate([failed.count, running.count]),
-        entry=np.concatenate([failed.entry, running.entry]),
-    )
-    rows = np.tile(np.arange(len(failed.count)), 2)
-    has_units = sample.count > 0
-    return LifeRecords(sample.rows(has_units), rows[has_units])
+    return _having_units(failed.joined(running), np.tile(np.arange(len(failed.count)), 2))
+
+
+def _having_units(sample: Sample, rows: Indices) -> LifeRecords:
+    has_units = sample.count != 0
+    if has_units.all():
+        return LifeRecords(LifeData(sample), rows)
+    return LifeRecords(LifeData(sample.rows(has_units)), rows[has_units])

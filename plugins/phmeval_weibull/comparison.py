@@ -1,0 +1,149 @@
+"""The candidate models of some records side by side, with the keys that choose each in a pack."""
+
+import json
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from phmeval import View
+from phmeval_weibull.families.base import Distribution
+from phmeval_weibull.fits.base import FitOptions, FittedModel, in_words
+from phmeval_weibull.fits.checks import LEAD_OF_TWO_HAZARDS
+from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.sample import Sample
+
+CLEARLY_BETTER = 4
+"""A lead in AIC at which the other model is about 7 times as well supported."""
+_MOMENT = 1e-9
+"""Of an age. The hazard that it adds gives the rate."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    name: str
+    """Its key in the JSON."""
+    fitted: FittedModel
+    log_likelihood: float
+    """Of the ages alone, so that a fit by mode gains nothing by also explaining the modes."""
+
+    @property
+    def aic(self) -> float:
+        free = sum(not math.isnan(number) for number in self.fitted.estimates.values())
+        has_a_scale_of_its_own = bool(self.fitted.data.covariates)
+        return 2 * (free + has_a_scale_of_its_own) - 2 * self.log_likelihood
+
+    @property
+    def keys(self) -> str:
+        data = self.fitted.data
+        if data.covariates:
+            return f"covariates = {json.dumps([each.name for each in data.covariates], ensure_ascii=False)}"
+        return "by_mode = true" if data.mode is not None else f'distribution = "{self.name}"'
+
+    @property
+    def data(self) -> dict[str, Any]:
+        numbers = dict(self.fitted.estimates)
+        if self.name == "exponential":
+            numbers["mean"] = numbers["scale"]
+        if self.name == "lognormal":
+            numbers["mu"] = math.log(numbers["median"])
+        return {**numbers, "log_likelihood": self.log_likelihood, "aic": self.aic, "keys": self.keys}
+
+
+class Comparison:
+    """Each is by plain maximum likelihood. `data` has the modes if they are known, used or not."""
+
+    def __init__(self, data: LifeData, chosen: FittedModel) -> None:
+        self._chosen = chosen
+        plain = LifeData(data.sample)
+        self.candidates: list[Candidate] = []
+        self._add("weibull", plain, FitOptions())
+        if self.candidates[0].fitted.reason:
+            self.candidates = []
+            return
+        for name in ("exponential", "lognormal", "bi-weibull"):
+            self._add(name, plain, FitOptions(distribution=name))
+        if len(data.modes) > 1:
+            self._add("by-mode", replace(data, covariates=(), values=()), FitOptions())
+        if data.covariates:
+            self._add("covariates", data.without_modes(), FitOptions())
+
+    def _add(self, name: str, data: LifeData, options: FitOptions) -> None:
+        is_chosen = options == self._chosen.options and name == self._name_of_chosen
+        fitted = self._chosen if is_chosen else fit_model(data, options)
+        log_likelihood = fitted.log_likelihood
+        if data.mode is not None:
+            log_likelihood = _log_likelihood(data.sample, fitted.distribution())
+        self.candidates.append(Candidate(name, fitted, log_likelihood))
+
+    @property
+    def _name_of_chosen(self) -> str:
+        data = self._chosen.data
+        if data.covariates:
+            return "covariates"
+        return "by-mode" if len(data.modes) > 1 else self._chosen.options.distribution
+
+    @property
+    def _current(self) -> Candidate:
+        return next(each for each in self.candidates if each.name == self._name_of_chosen)
+
+    @property
+    def best(self) -> Candidate | None:
+        """By AIC. That favours the bi-Weibull too often, so it has to pass the check poor-fit as well."""
+        known = [each for each in self.candidates if not math.isnan(each.aic)]
+        least = known[0].log_likelihood + LEAD_OF_TWO_HAZARDS if known else 0
+        eligible = [each for each in known if each.name != "bi-weibull" or each.log_likelihood > least]
+        return min(eligible, key=lambda each: each.aic, default=None)
+
+    @property
+    def better(self) -> Candidate | None:
+        """The best, if it leads the chosen kind of model clearly."""
+        best = self.best
+        return best if best and self._current.aic - best.aic > CLEARLY_BETTER else None
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        better = self.better
+        if better is None:
+            return {}
+        current = self._current.fitted.name
+        lead = self._current.aic - better.aic
+        what = f"the {better.fitted.name} fits clearly better than the {current}, by {lead:.1f} in AIC"
+        return {"better-model": f"{what}; distrust the {current}, above all beyond the ages in the records"}
+
+    def view(self) -> View:
+        least = min(each.aic for each in self.candidates if not math.isnan(each.aic))
+        rows = []
+        for each in self.candidates:
+            name = each.fitted.name[0].upper() + each.fitted.name[1:]
+            if math.isnan(each.aic):
+                rows.append([name, "no estimate", "-", "-", "-"])
+            else:
+                numbers = [f"{each.log_likelihood:.2f}", f"{each.aic - least:.1f}"]
+                rows.append([name, in_words(each.fitted.estimates), *numbers, each.keys])
+        headers = ["Model", "Parameters", "Log-likelihood", "Behind in AIC", "Key to write"]
+        method = f"All are by maximum likelihood. Behind by over {CLEARLY_BETTER} is clearly worse."
+        return View("The candidates", headers, rows, [method, self._advice()])
+
+    def _advice(self) -> str:
+        current = self._current
+        instead = self.best if math.isnan(current.aic) else self.better
+        if instead:
+            return f"Use the {instead.fitted.name}: write {instead.keys} in the part's life table."
+        keys = "" if current.name == "weibull" else f": write {current.keys} in the part's life table"
+        return f"None is clearly better than the {current.fitted.name}, so keep it{keys}."
+
+
+def _log_likelihood(sample: Sample, distribution: Distribution) -> float:
+    exact = sample.rows(sample.exact)
+    between = sample.rows(sample.interval)
+    moments = exact.lower * _MOMENT
+    with np.errstate(all="ignore"):
+        of_exact = np.log(distribution.added_hazard(exact.lower, moments) / moments)
+        of_between = np.log(
+            -np.expm1(-distribution.added_hazard(between.lower, between.upper - between.lower))
+        )
+        survived = distribution.added_hazard(sample.entry, sample.lower - sample.entry)
+    return float(exact.count @ of_exact + between.count @ of_between - sample.count @ survived)

@@ -1,0 +1,38 @@
+"""The inputs that a life table names as covariates."""
+
+from phmeval import Input, suggest
+from phmeval_weibull.evaluator.metrics import INPUTS
+from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.records.columns import COLUMNS
+
+_NOT_CONSTANT = (*(each.name for each in INPUTS), "inoperative")
+
+
+def declared_covariates(context: LifeContext, node: LifeNode) -> list[Input] | None:
+    """Tell the engine of them. None if one is faulty, which is reported."""
+    names = node.table.covariates
+    faults = {at: fault for at in range(len(names)) if (fault := _fault(context, node, at))}
+    for position, fault in faults.items():
+        node.problem(*fault, "covariates", position)
+    if faults:
+        return None
+    if names:
+        node.use_inputs(names)
+    return [context.inputs[name] for name in names]
+
+
+def _fault(context: LifeContext, node: LifeNode, position: int) -> tuple[str, str] | None:
+    """What is wrong, and the remedy."""
+    names = node.table.covariates
+    name = names[position]
+    if name in names[:position]:
+        return f"'{name}' is listed twice", "list it once"
+    if name in (*_NOT_CONSTANT, node.table.clock):
+        return f"'{name}' is not constant over a unit's life", "name a condition of its use, such as its base"
+    if name not in context.inputs:
+        usable = [each for each in context.inputs if each not in _NOT_CONSTANT]
+        declaring = f"declare it as [inputs.{name}], with choices = [...] if it is a word"
+        return f"there is no input '{name}'", f"{declaring}; or {suggest(name, usable, 'remove it')}"
+    if node.table.records and any(name == column.name for column in COLUMNS):
+        return f"life records have their own column '{name}'", "give the input another name"
+    return None

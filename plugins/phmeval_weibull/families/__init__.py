@@ -1,0 +1,1 @@
+"""The distributions of a life, behind the one interface that all else uses."""

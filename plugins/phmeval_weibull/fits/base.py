@@ -1,0 +1,183 @@
+"""What all else asks of a fitted model, whatever its distribution."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from phmeval import show
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.base import Distribution
+from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.profile import ShapePrior
+from phmeval_weibull.fitting.regression import Ranks
+from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.uncertainty import Uncertainty
+
+FEW_FAILURES = 5
+"""For each parameter."""
+MOST_REACH = 1.5
+
+Method = Literal["mle", "rank-regression"]
+DistributionName = Literal["weibull", "lognormal", "exponential", "bi-weibull"]
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    method: Method = "mle"
+    ranks: Ranks = "exact"
+    shape: float | None = None
+    shape_prior: tuple[float, float] | None = None
+    min_correlation: float = 0.9
+    seed: int = 0
+    distribution: DistributionName = "weibull"
+
+    @property
+    def prior(self) -> ShapePrior | None:
+        return ShapePrior(*self.shape_prior) if self.shape_prior else None
+
+    @property
+    def in_words(self) -> str:
+        if self.method == "rank-regression":
+            if isinstance(self.ranks, str):
+                return f"rank regression, {self.ranks} ranks"
+            offset, extra = self.ranks
+            return f"rank regression, ranks (i {offset:+g})/(n {extra:+g})"
+        if self.shape:
+            return "maximum likelihood, shape given"
+        return "maximum likelihood, shape prior" if self.shape_prior else "maximum likelihood"
+
+
+class Interval(NamedTuple):
+    """Two one-sided bounds; NaN where there is none."""
+
+    lower: float
+    upper: float
+
+
+NO_BOUNDS = Interval(math.nan, math.nan)
+
+
+class Curve(NamedTuple):
+    """Some records and the model's hazard for them, for a probability plot."""
+
+    label: str
+    sample: Sample
+    hazard: Callable[[Floats], Floats]
+    parameters: str
+    """In words."""
+    ranks: Ranks | None = None
+    """Those of a rank regression."""
+
+
+def bound_name(parameter: str, side: str) -> str:
+    """That of shape.early is shape_lower.early."""
+    name, dot, rest = parameter.partition(".")
+    return f"{name}_{side}{dot}{rest}"
+
+
+def in_words(estimates: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {show(number)}" for name, number in estimates.items())
+
+
+class FittedModel(ABC):
+    """Where the records have no estimate, the numbers are NaN and `reason` says why."""
+
+    name: str
+    formula: str
+    needs_age = True
+    reason = ""
+    remedy = ""
+    """For that `reason`."""
+    log_likelihood = math.nan
+    correlation = math.nan
+    usable = math.nan
+    """1 or 0 for a rank regression that has an estimate."""
+
+    def __init__(self, data: LifeData, options: FitOptions) -> None:
+        self.data = data
+        self.sample = data.sample
+        self.options = options
+
+    @property
+    @abstractmethod
+    def estimates(self) -> dict[str, float]:
+        """By the names of their metrics."""
+
+    @abstractmethod
+    def bounds(self, confidence: float, method: BoundsMethod) -> dict[str, Interval]:
+        """For each of `estimates`."""
+
+    def describe_bounds(self, method: BoundsMethod) -> str:
+        return "Wald bound on the log" if method == "wald" else "likelihood-ratio bound"
+
+    def design(self, values: Sequence[Floats]) -> list[Floats]:
+        """The columns that the values of `data.covariates` give; NaN where the fit says nothing of them."""
+        return []
+
+    @abstractmethod
+    def distribution(self, design: Sequence[Floats] = ()) -> Distribution: ...
+
+    @abstractmethod
+    def uncertainty(self, lattice: Lattice) -> Uncertainty: ...
+
+    @abstractmethod
+    def why_poor(self, checks: int = 1) -> str:
+        """What fits clearly better, with the remedy; or "". Among several `checks`, each must be clearer."""
+
+    def curves(self) -> list[Curve]:
+        return [Curve("", self.sample, self.distribution().hazard, in_words(self.estimates))]
+
+    @property
+    def why_unknown(self) -> str:
+        return f"there is no estimate, since {self.reason}" if self.reason else ""
+
+    def why_no(self, parameter: str) -> str:
+        """Why one of `estimates` is NaN."""
+        return self.why_unknown
+
+    @property
+    def why_extrapolated(self) -> str:
+        what = f"the mission ends at over {MOST_REACH:g} times the oldest age in the records"
+        remedy = "check the age, or gather records of older units"
+        return f"{what} ({show(self.sample.oldest)}), where the fit is only a guess; {remedy}"
+
+    def why_outside(self, values: Sequence[Floats]) -> list[str]:
+        """A warning for each of `data.covariates` whose values are far from those on record."""
+        return []
+
+    @property
+    def enough_failures(self) -> int:
+        return FEW_FAILURES * len(self.estimates)
+
+    @property
+    def why_few(self) -> str:
+        failures = self.sample.failures
+        if failures >= self.enough_failures:
+            return ""
+        what = f"{counted_failures(failures)} cannot support a sure fit, which needs {self.enough_failures}"
+        return f"{what}; gather more records, or choose a simpler model"
+
+    @property
+    def why_no_estimate(self) -> str:
+        return f"{self.why_unknown}; {self.remedy}" if self.reason else ""
+
+    @cached_property
+    def warnings(self) -> dict[str, str]:
+        """By code."""
+        return {code: message for code, message in self._doubts().items() if message}
+
+    def _doubts(self) -> dict[str, str]:
+        return {
+            "poor-fit": "" if self.reason else self.why_poor(),
+            "no-estimate": self.why_no_estimate,
+            "few-failures": self.why_few,
+        }
+
+
+def counted_failures(count: float) -> str:
+    return f"{count:.0f} {'failure' if count == 1 else 'failures'}"

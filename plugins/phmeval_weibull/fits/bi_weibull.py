@@ -1,0 +1,79 @@
+"""Two Weibull hazards that add, from records that do not name each failure's mode."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.competing import Competing
+from phmeval_weibull.families.weibull import Weibull
+from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
+from phmeval_weibull.fits.base import FEW_FAILURES, FitOptions
+from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fitting.draws import Draws, TwoDraws, WeibullDraws
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.linear import OFFSET, SLOPE
+from phmeval_weibull.fitting.maxima import ONE_HAZARD, bi_weibull_maximum
+from phmeval_weibull.fitting.newton import Quantity
+from phmeval_weibull.fitting.sampling import Caution, Prior
+
+_HAZARDS = ("early", "late")
+_PRIORS = (Prior(slope_power=-1, count_power=0), Prior(slope_power=0, count_power=0.5))
+_CAUTION = Caution(_PRIORS, widening=4, floor=1, ceiling=2, rounds=3)
+
+
+class FittedBiWeibull(FittedAtMaximum):
+    name = "bi-Weibull"
+    formula = "H(t) = (t / scale.early)^shape.early + (t / scale.late)^shape.late"
+
+    def __init__(self, data: LifeData, options: FitOptions) -> None:
+        super().__init__(data, options)
+        self._single = maximise(self.sample).fit
+        self._settle(bi_weibull_maximum(self.sample, self._single))
+        self.remedy = 'set distribution = "weibull"' if self.reason == ONE_HAZARD else "gather more records"
+        numbers = {name: np.array(number) for name, number in self.estimates.items()}
+        self._distribution = Competing(
+            [Weibull(numbers[f"shape.{name}"], numbers[f"scale.{name}"]) for name in _HAZARDS]
+        )
+
+    @property
+    def _parameters(self) -> Mapping[str, Parameter | None]:
+        parameters = {}
+        for position, name in enumerate(_HAZARDS):
+            offset = 2 * position + OFFSET
+            slope = 2 * position + SLOPE
+            parameters[f"shape.{name}"] = Parameter(Quantity(slope, is_positive=True))
+            parameters[f"scale.{name}"] = Parameter(Quantity(offset, slope=slope), shift=self._log_reference)
+        return parameters
+
+    def distribution(self, design: Sequence[Floats] = ()) -> Competing:
+        return self._distribution
+
+    @property
+    def _caution(self) -> Caution:
+        return _CAUTION
+
+    def _draws(self, parameters: Floats) -> Draws:
+        early, late = parameters.transpose(1, 2, 0).copy()
+        return TwoDraws(
+            *(WeibullDraws(each[SLOPE], each[OFFSET], self._log_reference) for each in (early, late))
+        )
+
+    def why_poor(self, checks: int = 1) -> str:
+        early, late = (self.estimates[f"shape.{name}"] for name in _HAZARDS)
+        rivals = Rivals(self.sample, self._single)
+        return clearest(rivals.of_bi_weibull(self.log_likelihood, early, late), checks)
+
+    @property
+    def why_few(self) -> str:
+        if self.maximum is None or super().why_few:
+            return super().why_few
+        met = self.maximum.likelihood.moments(self.maximum.by_hazard[None]).ravel()
+        shares = self.sample.failures * met / met.sum()
+        if shares.min() >= FEW_FAILURES:
+            return ""
+        what = (
+            f"the {_HAZARDS[shares.argmin()]} hazard rests on only about {shares.min():.1f} of the failures"
+        )
+        return f"{what}, which cannot support a sure fit; gather more records"

@@ -1,0 +1,142 @@
+"""One Weibull, by any method; and the exponential, which is one with the shape 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phmeval import Band
+from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.weibull import EXPONENTIAL, WEIBULL, Weibull
+from phmeval_weibull.fits.base import (
+    FEW_FAILURES,
+    Curve,
+    FitOptions,
+    FittedModel,
+    Interval,
+    counted_failures,
+)
+from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.fitting.lattice import Lattice
+from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.fitting.likelihood import maximise
+from phmeval_weibull.fitting.regression import regress
+from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.fitting.uncertainty import Uncertainty
+
+
+class FittedWeibull(FittedModel):
+    name = "Weibull"
+    formula = WEIBULL
+
+    def __init__(self, data: LifeData, options: FitOptions) -> None:
+        super().__init__(data, options)
+        if options.method == "mle":
+            self._solution = maximise(self.sample, self._given_shape, options.prior)
+        else:
+            self._solution = regress(self.sample, options.ranks, options.seed)
+            self.usable = _is_above(self._solution.fit.correlation, options.min_correlation)
+        self.fit = self._solution.fit
+        self.reason = self.fit.reason
+        self.remedy = "give a shape"
+        if self._given_shape:
+            self.remedy = "use life.risk_upper, or give a scale in place of the records"
+        self.log_likelihood = self.fit.log_likelihood
+        self.correlation = self.fit.correlation
+
+    @property
+    def _given_shape(self) -> float | None:
+        return self.options.shape
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return {"shape": self.fit.shape, "scale": self.fit.scale}
+
+    def bounds(self, confidence: float, method: BoundsMethod) -> dict[str, Interval]:
+        return {
+            "shape": Interval(*self.fit.shape_bounds(confidence, method)),
+            "scale": Interval(*self.fit.scale_bounds(confidence, method)),
+        }
+
+    def describe_bounds(self, method: BoundsMethod) -> str:
+        return self._solution.describe_bounds(method)
+
+    def distribution(self, design: Sequence[Floats] = ()) -> Weibull:
+        return Weibull(np.array(float(self.fit.shape)), np.array(self.fit.scale))
+
+    def uncertainty(self, lattice: Lattice) -> Uncertainty:
+        return self._solution.uncertainty(lattice)
+
+    def curves(self) -> list[Curve]:
+        ranks = None if np.isnan(self.correlation) else self.options.ranks
+        return [curve._replace(ranks=ranks) for curve in super().curves()]
+
+    def why_poor(self, checks: int = 1) -> str:
+        options = self.options
+        is_free = options.method == "mle" and not (self._given_shape or options.shape_prior)
+        rivals = Rivals(self.sample, self.fit if is_free else None)
+        why = clearest(rivals.of_weibull(), checks)
+        if self._given_shape and not why:
+            why = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
+        if self.usable == 0 and not why:
+            what = f"the correlation {self.correlation:.3f} is not above {options.min_correlation:g}"
+            return f"{what}; gather more records, or look for a mix of failure modes"
+        return why
+
+    @property
+    def _if_shape_refuted(self) -> tuple[str, str]:
+        """What it is called, and the remedy."""
+        return f"the given {self._given_shape:g}", "leave the shape out, so that it is fitted"
+
+    @property
+    def enough_failures(self) -> int:
+        return FEW_FAILURES * (1 if self._given_shape else 2)
+
+    @property
+    def why_few(self) -> str:
+        # Its bounds were measured from 3 failures up, so it needs no more for its second parameter.
+        if self.sample.failures >= FEW_FAILURES:
+            return ""
+        remedy = "gather more records" if self._given_shape else "give a shape, or gather more records"
+        return f"{counted_failures(self.sample.failures)} cannot support a sure fit; {remedy}"
+
+    def _doubts(self) -> dict[str, str]:
+        ignored = _ignored_by_regression(self.sample) if self.options.method == "rank-regression" else ""
+        message = f'rank regression {ignored}; method = "mle" uses what is known' if ignored else ""
+        return {"censoring-ignored": message, **super()._doubts()}
+
+
+class FittedExponential(FittedWeibull):
+    name = "exponential"
+    formula = EXPONENTIAL
+    needs_age = False
+
+    @property
+    def _given_shape(self) -> float | None:
+        return 1
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return {"scale": self.fit.scale}
+
+    def bounds(self, confidence: float, method: BoundsMethod) -> dict[str, Interval]:
+        return {"scale": super().bounds(confidence, method)["scale"]}
+
+    @property
+    def _if_shape_refuted(self) -> tuple[str, str]:
+        return "the exponential", 'the age matters, so set distribution = "weibull"'
+
+
+def _is_above(correlation: float, least: float) -> float:
+    """1, 0 or NaN, with the edge judged as that of any band is."""
+    return float(Band.match([Band(up_to=least), Band()], np.array(correlation)))
+
+
+def _ignored_by_regression(sample: Sample) -> str:
+    ignored = []
+    if sample.interval.any():
+        censored = sample.count[sample.interval].sum()
+        ignored.append(f"dates {censored:,.0f} censored failures at the time they were found")
+    if sample.entry.any():
+        ignored.append("ignores the entry ages")
+    return " and ".join(ignored)

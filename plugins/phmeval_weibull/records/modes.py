@@ -1,0 +1,83 @@
+"""The mode of each failure, from the words that the records give."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval import LOG_COLUMNS, Sheet, listing
+from phmeval_weibull.fitting.life_data import NO_MODE, LifeData
+from phmeval_weibull.fitting.sample import Flags, Indices, Sample
+from phmeval_weibull.records.words import ANY_FAILURE, NO, OPEN_ENDS, REASONS_FOR_REMOVAL, RUNNING
+
+MODE = next(column for column in LOG_COLUMNS if column.name == "mode")
+MOST_MODES = 30
+_UNPLANNED = ("unscheduled", "unplanned", "corrective", "非计划", "计划外")
+_NO_MODES = {*OPEN_ENDS, *NO, *RUNNING, *REASONS_FOR_REMOVAL} - {*_UNPLANNED, "c", "s", "n", "right"}
+"""A single letter or a side may well be a mode's name."""
+_MARKS_OF_RUNNING = ("0", "c", "s")
+
+Refuse = Callable[[Flags, str, str], None]
+"""Records a problem for some of the failures: which, what is wrong, and the remedy."""
+
+
+def with_modes(
+    sample: Sample, word_of: NDArray[np.int32], words: Sequence[str], refuse: Refuse, *, has_status: bool
+) -> LifeData:
+    """`word_of` holds each failure's position among `words`. Case does not tell modes apart."""
+    spellings: dict[str, str] = {}
+    for word in sorted(words[position] for position in np.unique(word_of)):
+        spellings.setdefault(word.casefold(), word)
+    not_modes = _NO_MODES if has_status else {*_NO_MODES, *_MARKS_OF_RUNNING}
+    for key, word in spellings.items():
+        if not key or key in not_modes:
+            rows = np.array([each.casefold() == key for each in words], dtype=bool)[word_of]
+            what = f"the mode of this failure is '{word}'" if word else "this failure has no mode"
+            remedy = "give its mode, or write unknown"
+            if not has_status:
+                remedy = (
+                    "there is no status, so every row is a failure; add one, and name each failure's mode"
+                )
+            refuse(rows, what, remedy)
+    modes = tuple(spellings.values())
+    positions = {key: position for position, key in enumerate(spellings)}
+    mode: Indices = np.full(len(sample.count), NO_MODE)
+    mode[sample.failed] = np.array([positions.get(word.casefold(), NO_MODE) for word in words], np.intp)[
+        word_of
+    ]
+    return LifeData(sample, modes, mode)
+
+
+def why_not_modes(modes: Sequence[str]) -> tuple[str, str] | None:
+    """What is wrong with them as a whole, and the remedy."""
+    if len(modes) > MOST_MODES:
+        what = f"there are {len(modes):,} modes, such as {listing(modes, most=3)}"
+        return what, f"group them into at most {MOST_MODES}"
+    if modes and all(mode.casefold() in (*ANY_FAILURE, "1", "yes", "true", "是") for mode in modes):
+        naming = 'name yours with columns = { mode = "HEADER" } in the records table'
+        return "no column gives the failures' modes", f"add a column mode, or {naming}"
+    return None
+
+
+def read_modes(sheet: Sheet, sample: Sample, rows: Indices, status: str) -> LifeData:
+    """From the column mode, or else from the `status`. `rows` are the sheet's, for each of the sample's."""
+    column = "mode" if "mode" in sheet else status
+    if not column:
+        sheet.require("mode")
+    word_of, words = sheet.words(column)
+    failed_rows = rows[sample.failed]
+
+    def refuse(failures: Flags, what: str, remedy: str) -> None:
+        sheet.refuse(np.isin(np.arange(len(sheet)), failed_rows[failures]), what, remedy, by=column)
+
+    has_status = bool(status) or not sample.failed.all()
+    data = with_modes(sample, word_of[failed_rows], words, refuse, has_status=has_status)
+    if fault := why_not_modes(data.modes):
+        sheet.problem(*fault)
+    is_odd = ~sheet.is_among(column, ("", "0", *_NO_MODES, *RUNNING)) & (column == "mode")
+    is_odd[failed_rows] = False
+    if status and is_odd.any():
+        row = int(is_odd.argmax())
+        what = f"a unit with the mode '{sheet.text(column, row)}' counts as still running, as its status says"
+        sheet.warn("failed-left-out", f"{what}; correct the status, or empty the mode", row)
+    return data
