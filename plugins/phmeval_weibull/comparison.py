@@ -30,10 +30,14 @@ class Candidate:
     """Of the ages alone, so that a fit by mode gains nothing by also explaining the modes."""
 
     @property
+    def parameters(self) -> int:
+        """With covariates, the scale is fitted but is not among the estimates."""
+        known = sum(not math.isnan(number) for number in self.fitted.estimates.values())
+        return known + bool(self.fitted.data.covariates)
+
+    @property
     def aic(self) -> float:
-        free = sum(not math.isnan(number) for number in self.fitted.estimates.values())
-        has_a_scale_of_its_own = bool(self.fitted.data.covariates)
-        return 2 * (free + has_a_scale_of_its_own) - 2 * self.log_likelihood
+        return 2 * self.parameters - 2 * self.log_likelihood
 
     @property
     def keys(self) -> str:
@@ -95,7 +99,13 @@ class Comparison:
         known = [each for each in self.candidates if not math.isnan(each.aic)]
         least = known[0].log_likelihood + LEAD_OF_TWO_HAZARDS if known else 0
         eligible = [each for each in known if each.name != "bi-weibull" or each.log_likelihood > least]
-        return min(eligible, key=lambda each: each.aic, default=None)
+        by_name = {each.name: each for each in sorted(eligible, key=lambda each: each.aic)}
+        best = next(iter(by_name.values()), None)
+        by_mode = by_name.get("by-mode")
+        # Modes that are known are surer than those which a bi-Weibull guesses.
+        if best and by_mode and best.name == "bi-weibull" and by_mode.aic - best.aic < CLEARLY_BETTER:
+            return by_mode
+        return best
 
     @property
     def better(self) -> Candidate | None:
@@ -121,17 +131,21 @@ class Comparison:
             if math.isnan(each.aic):
                 rows.append([name, "no estimate", "-", "-", "-"])
             else:
-                numbers = [f"{each.log_likelihood:.2f}", f"{each.aic - least:.1f}"]
-                rows.append([name, in_words(each.fitted.estimates), *numbers, each.keys])
+                numbers = [str(each.parameters), f"{each.log_likelihood:.2f}", f"{each.aic - least:.1f}"]
+                rows.append([name, *numbers, each.keys])
         headers = ["Model", "Parameters", "Log-likelihood", "Behind in AIC", "Key to write"]
-        method = f"All are by maximum likelihood. Behind by over {CLEARLY_BETTER} is clearly worse."
-        return View("The candidates", headers, rows, [method, self._advice()])
+        of_two = 2 * LEAD_OF_TWO_HAZARDS - 4
+        rule = f"A lead of over {CLEARLY_BETTER} in AIC is clear; the bi-Weibull needs {of_two:g}."
+        return View(
+            "The candidates", headers, rows, [f"All are by maximum likelihood. {rule}", self._advice()]
+        )
 
     def _advice(self) -> str:
         current = self._current
         instead = self.best if math.isnan(current.aic) else self.better
         if instead:
-            return f"Use the {instead.fitted.name}: write {instead.keys} in the part's life table."
+            found = f"Use the {instead.fitted.name} ({in_words(instead.fitted.estimates)})"
+            return f"{found}: write {instead.keys} in the part's life table."
         keys = "" if current.name == "weibull" else f": write {current.keys} in the part's life table"
         return f"None is clearly better than the {current.fitted.name}, so keep it{keys}."
 

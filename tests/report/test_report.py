@@ -24,6 +24,7 @@ PLOTS = {
         ),
     ],
     "field-verification": ["FDR of"],
+    "fuel-system": ["probability plot of controller", "probability plot of pump"],
     "secondary-power": ["by the network", "Acceptance curve"],
     "sensor-sizing": ["by sensor count"],
     "sortie-effectiveness": ["Sortie gradient", "PHM against"],

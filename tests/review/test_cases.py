@@ -10,6 +10,7 @@ PACK = '[mission]\nduration = 1\n[nodes.a]\nfailure_rate = 0.1\n[[rules]]\nid = 
 NAMES = [
     "aircraft-power",
     "field-verification",
+    "fuel-system",
     "hydraulics",
     "secondary-power",
     "sensor-sizing",

@@ -23,7 +23,7 @@ PACK = "\n[nodes.a]\nmine = {}\n"
 @pytest.mark.parametrize(
     ("name", "packs"),
     [
-        ("life", ["aircraft-power"]),
+        ("life", ["aircraft-power", "fuel-system"]),
         ("environment", ["aircraft-power"]),
         ("verification", ["field-verification"]),
         ("network", ["secondary-power"]),

@@ -43,7 +43,17 @@ def _kinds(chunk: Chunk) -> dict[str, dict[str, Any]]:
                 entry = kinds.setdefault(metric, {"kind": value.kind, "unit": value.unit})
                 if value.unit != entry["unit"]:
                     entry.setdefault("units", {})[holder] = value.unit
-    return kinds
+    order = _merged(list(chunk.reported.by_asset), list(chunk.reported.common))
+    return {metric: kinds[metric] for metric in [*order, *kinds] if metric in kinds}
+
+
+def _merged(first: list[str], second: list[str]) -> list[str]:
+    """In an order that keeps that of both, so that saved results list their metrics as before."""
+    order = []
+    for name in first:
+        order += second[: second.index(name)] if name in second else []
+        order.append(name)
+    return [*order, *second]
 
 
 def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:

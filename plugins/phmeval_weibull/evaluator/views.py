@@ -20,19 +20,22 @@ Fits = Mapping[FittedModel, list[str]]
 
 def fits_view(context: LifeContext, fits: Fits, confidence: float) -> list[View]:
     rows = []
+    by_method: dict[str, list[str]] = {}
     for fitted, nodes in fits.items():
         node = context.node(nodes[0])
         part = name_nodes(context, nodes)
         if unit := _own_unit(context, nodes[0]):
             part += f" (in {unit})"
-        first = [part, _cell(node, "failures"), f"{fitted.name}, by {fitted.options.in_words}"]
+        first = [part, _cell(node, "failures"), fitted.name]
+        by_method.setdefault(fitted.options.in_words, []).extend(nodes)
         for name in fitted.estimates:
             lower, upper = (_cell(node, bound_name(name, side)) for side in SIDES)
             rows.append([*first, name, _cell(node, name), f"{lower} to {upper}"])
             first = [""] * len(first)
     title = f"Life models fitted to records (every bound is one-sided, at {confidence * 100:g}%)"
     headers = ["Part", "Failures", "Model", "Parameter", "Estimate", "Bounds"]
-    return [View(title, headers, rows)] if rows else []
+    notes = [f"By {method}: {name_nodes(context, nodes)}." for method, nodes in by_method.items()]
+    return [View(title, headers, rows, notes)] if rows else []
 
 
 def _cell(node: LifeNode, metric: str) -> str:

@@ -12,6 +12,7 @@ from numpy.polynomial.legendre import leggauss
 
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.base import Distribution, Family
+from phmeval_weibull.families.replacement import search_replacement
 
 _FAR_HAZARD = 100
 """Beyond it, the rate changes so little in the life that is left that one rule of quadrature is enough."""
@@ -26,6 +27,8 @@ class _Table(NamedTuple):
 
     knots: Floats
     remaining: Floats
+    in_service: Floats
+    """The mean of a life that is cut short there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +71,9 @@ class Competing(Distribution):
         return np.asarray(np.clip(ages, *_AGE_LIMITS))
 
     def remaining(self, age: Floats) -> Floats:
-        if np.isnan(self.hazard(np.array(1.0))):
+        if not self._is_known:
             return np.full(np.shape(age), np.nan)
-        knots, at_knots = self._table
+        knots, at_knots, _ = self._table
         following = np.minimum(np.searchsorted(knots, age), len(knots) - 1)
         with np.errstate(all="ignore"):
             length = np.maximum(knots[following] - age, 0)
@@ -80,6 +83,22 @@ class Competing(Distribution):
             if is_far.any():
                 remaining = np.where(is_far, self._remaining_far_out(age), remaining)
         return np.asarray(remaining)
+
+    def best_replacement(self, planned: Floats, failure: Floats) -> tuple[Floats, Floats]:
+        return search_replacement(self, self._time_in_service, planned, failure)
+
+    def _time_in_service(self, age: Floats) -> Floats:
+        if not self._is_known:
+            return np.full(np.shape(age), np.nan)
+        table = self._table
+        before = np.maximum(np.searchsorted(table.knots, age) - 1, 0)
+        start = table.knots[before]
+        rest = np.exp(-self.hazard(start)) * self._time_within(start, np.maximum(age - start, 0))
+        return np.minimum(table.in_service[before] + rest, age)
+
+    @property
+    def _is_known(self) -> bool:
+        return not np.isnan(self.hazard(np.array(1.0)))
 
     @cached_property
     def _table(self) -> _Table:
@@ -94,7 +113,8 @@ class Competing(Distribution):
             remaining = [float(self._remaining_far_out(knots[-1]))]
         for time, survival in zip(reversed(within), reversed(survivals), strict=True):
             remaining.append(time + survival * remaining[-1])
-        return _Table(knots, np.array(remaining[::-1]))
+        in_service = np.cumsum([first, *(np.exp(-self.hazard(knots[:-1])) * within)])
+        return _Table(knots, np.array(remaining[::-1]), in_service)
 
     def _time_within(self, age: Floats, length: Floats) -> Floats:
         """The mean time that a part of this age works in the next `length`, by Gauss-Legendre quadrature."""

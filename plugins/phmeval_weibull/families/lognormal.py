@@ -7,6 +7,7 @@ import numpy as np
 
 from phmeval_weibull.distribution import Floats, log_growth
 from phmeval_weibull.families.base import Distribution
+from phmeval_weibull.families.replacement import search_replacement
 
 LOGNORMAL = "H(t) = -ln(1 - Phi(ln(t / median) / sigma))"
 _NARROW = 1e-4
@@ -51,7 +52,10 @@ class Lognormal(Distribution):
             old = age * (normal_rate(z) / normal_rate(z - self.sigma) - 1)
         return np.where(z > self.sigma, old, young)
 
-    def time_in_service(self, age: Floats) -> Floats:
+    def best_replacement(self, planned: Floats, failure: Floats) -> tuple[Floats, Floats]:
+        return search_replacement(self, self._time_in_service, planned, failure)
+
+    def _time_in_service(self, age: Floats) -> Floats:
         from scipy import special
 
         z = self._z(age)

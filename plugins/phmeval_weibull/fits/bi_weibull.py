@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from phmeval import show
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import Weibull
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
-from phmeval_weibull.fits.base import FEW_FAILURES, FitOptions
+from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions
 from phmeval_weibull.fits.checks import Rivals, clearest
 from phmeval_weibull.fitting.draws import Draws, TwoDraws, WeibullDraws
 from phmeval_weibull.fitting.life_data import LifeData
@@ -59,6 +60,10 @@ class FittedBiWeibull(FittedAtMaximum):
         return TwoDraws(
             *(WeibullDraws(each[SLOPE], each[OFFSET], self._log_reference) for each in (early, late))
         )
+
+    def curves(self) -> list[Curve]:
+        shapes = " and ".join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
+        return [curve._replace(parameters=f"shapes {shapes}") for curve in super().curves()]
 
     def why_poor(self, checks: int = 1) -> str:
         early, late = (self.estimates[f"shape.{name}"] for name in _HAZARDS)

@@ -84,7 +84,10 @@ class FittedWithCovariates(FittedAtMaximum):
     def _parameters(self) -> Mapping[str, Parameter | None]:
         parameters: dict[str, Parameter | None] = {"shape": Parameter(Quantity(SLOPE, is_positive=True))}
         for covariate in self.data.covariates:
-            parameters |= {f"{RATIO}.{covariate.name}.{word}": None for word in covariate.choices[1:]}
+            subjects = [f"{covariate.name}.{word}" for word in covariate.choices[1:]]
+            parameters |= {
+                f"{RATIO}.{each}": None for each in (subjects if covariate.choices else [covariate.name])
+            }
         for position, effect in enumerate(self._design.effects, start=FIRST_EFFECT):
             # Against a first choice that has no estimate, no ratio has one.
             if effect.choice is None or self._design.failures[effect.covariate][0]:

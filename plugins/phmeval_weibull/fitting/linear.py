@@ -7,8 +7,7 @@ such hazards may add. The parameters are those of each hazard in turn: offset, s
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,30 +25,49 @@ _LOG_ROOT_OF_2_PI = math.log(2 * math.pi) / 2
 _CELLS_AT_ONCE = 1 << 14
 
 
-@dataclass(frozen=True)
-class Standard:
-    """The distribution of z."""
+class ExtremeValue:
+    """The distribution of z for a Weibull. Its rate is the derivative of its cumulative hazard."""
 
-    hazard: Callable[[Floats], Floats]
-    log_rate: Callable[[Floats, Floats], Floats]
-    """Of z and its cumulative hazard."""
-    log_rate_by_z: Callable[[Floats, Floats], Floats]
-    """Of z and its rate."""
-    log_rate_by_zz: Callable[[Floats, Floats], Floats]
+    def hazard(self, z: Floats) -> Floats:
+        return np.exp(z)
+
+    def log_rate(self, z: Floats, hazard: Floats) -> Floats:
+        return z
+
+    def log_rate_by_z(self, z: Floats, rate: Floats) -> Floats:
+        return np.ones_like(z)
+
+    def log_rate_by_zz(self, by_z: Floats, rate: Floats) -> Floats:
+        return np.zeros_like(by_z)
 
 
-EXTREME_VALUE = Standard(
-    hazard=np.exp,
-    log_rate=lambda z, _: z,
-    log_rate_by_z=lambda z, _: np.ones_like(z),
-    log_rate_by_zz=lambda z, _: np.zeros_like(z),
-)
-NORMAL = Standard(
-    hazard=normal_hazard,
-    log_rate=lambda z, hazard: hazard - z * z / 2 - _LOG_ROOT_OF_2_PI,
-    log_rate_by_z=lambda z, rate: rate - z,
-    log_rate_by_zz=lambda z, rate: rate * (rate - z) - 1,
-)
+class Normal:
+    """The same for a lognormal."""
+
+    def hazard(self, z: Floats) -> Floats:
+        return normal_hazard(z)
+
+    def log_rate(self, z: Floats, hazard: Floats) -> Floats:
+        return hazard - z * z / 2 - _LOG_ROOT_OF_2_PI
+
+    def log_rate_by_z(self, z: Floats, rate: Floats) -> Floats:
+        return rate - z
+
+    def log_rate_by_zz(self, by_z: Floats, rate: Floats) -> Floats:
+        return rate * by_z - 1
+
+
+EXTREME_VALUE = ExtremeValue()
+NORMAL = Normal()
+
+
+class _AtAges(NamedTuple):
+    """By hazard and age. The rate is the derivative of the hazard by z."""
+
+    hazard: Floats
+    log_rate: Floats
+    rate: Floats
+    log_rate_by_z: Floats
 
 
 class _Sections(NamedTuple):
@@ -68,7 +86,7 @@ class LinearLikelihood:
     def __init__(
         self,
         sample: Sample,
-        standard: Standard,
+        standard: ExtremeValue | Normal,
         columns: Sequence[Floats] = (),
         *,
         hazards: int = 1,
@@ -121,63 +139,65 @@ class LinearLikelihood:
 
     def slopes(self, parameters: Floats) -> Slopes:
         """The log-likelihood with its derivatives, times the prior if there is one."""
-        at = self._at
-        design = self._design
         by_hazard = parameters.reshape(self.hazards, self.size)
         if not by_hazard[:, SLOPE].min() > 0:
             return Slopes(-math.inf, parameters, parameters)
-        z = by_hazard @ design
+        z = by_hazard @ self._design
         hazard = self.standard.hazard(z)
         log_rate = self.standard.log_rate(z, hazard)
         rate = np.exp(log_rate)
-        total = hazard.sum(axis=0)
-        value = -float(self._survived @ total[at.watched]) - self._log_ages
-        hessian = np.zeros((len(parameters), len(parameters)))
-        by_total = -self._survived
-        """The derivative by the hazard at each age."""
+        at_ages = _AtAges(hazard, log_rate, rate, self.standard.log_rate_by_z(z, rate))
+        slopes = self._of_spans(at_ages).plus(self._of_exact_failures(by_hazard, at_ages))
+        if self.prior is None:
+            return slopes
+        prior = self.prior.at(parameters[SLOPE])
+        axis = np.eye(len(parameters))[SLOPE]
+        return slopes.plus(Slopes(prior.value, prior.by_k * axis, prior.by_kk * np.diag(axis)))
 
+    def _of_spans(self, at_ages: _AtAges) -> Slopes:
+        """Those that units survived, and those in which they failed."""
+        total = at_ages.hazard.sum(axis=0)
+        value = -float(self._survived @ total[self._at.watched])
+        by_total = -self._survived
+        ties: Floats | float = 0
         if len(self._between_count):
             within = self._within(total)
             value += float(self._between_count @ np.log(-np.expm1(-within)))
             for_one = 1 / np.expm1(within)
             by_within = self._between_count * for_one
             by_total = np.concatenate([by_total, by_within, -by_within * self._has_start])
-            gained = self._within(rate[:, None] * design).reshape(len(parameters), -1)
-            hessian -= (gained * (by_within * (1 + for_one))) @ gained.T
+            gained = self._within(at_ages.rate[:, None] * self._design).reshape(-1, len(within))
+            ties = (gained * (by_within * (1 + for_one))) @ gained.T
+        by_z = by_total * at_ages.rate
+        hessian = _for_each_hazard(self._design, by_z * at_ages.log_rate_by_z) - ties
+        return Slopes(value, (by_z @ self._design.T).ravel(), hessian)
 
-        exact_design = design[:, at.exact]
+    def _of_exact_failures(self, by_hazard: Floats, at_ages: _AtAges) -> Slopes:
+        """Each adds the log of the sum of the hazards' rates."""
+        exact = self._at.exact
+        design = self._design[:, exact]
         slope = by_hazard @ self._slope_design
-        own_logs = log_rate[:, at.exact] + np.log(slope)
-        joint_logs = np.logaddexp.reduce(own_logs)
-        value += float(self._exact_count @ joint_logs)
-        shares = np.exp(own_logs - joint_logs)
-        log_rate_by_z = self.standard.log_rate_by_z(z, rate)
-        log_rate_by_zz = self.standard.log_rate_by_zz(z[:, at.exact], rate[:, at.exact])
-        by_z = by_total * rate
-        by_zz = by_z * log_rate_by_z
-        failures = shares * self._exact_count
-        by_z[:, at.exact] += failures * log_rate_by_z[:, at.exact]
-        by_zz[:, at.exact] += failures * log_rate_by_zz
-        gradient = by_z @ design.T + (failures / slope) @ self._slope_design.T
-        for each in range(self.hazards):
-            block = slice(each * self.size, (each + 1) * self.size)
-            of_slope = (self._slope_design * (failures[each] / slope[each] ** 2)) @ self._slope_design.T
-            hessian[block, block] += (design * by_zz[each]) @ design.T - of_slope
-            if self.hazards > 1:
-                own = exact_design * log_rate_by_z[each, at.exact] + self._slope_design / slope[each]
-                hessian[block, block] += (own * failures[each]) @ own.T
+        logs = at_ages.log_rate[:, exact] + np.log(slope)
+        by_z = at_ages.log_rate_by_z[:, exact]
+        failures = self._exact_count[None]
+        ties: Floats | float = 0
         if self.hazards > 1:
-            # Which hazard caused a failure is not known, and that ties them together.
-            own = exact_design * log_rate_by_z[:, None, at.exact] + self._slope_design / slope[:, None]
-            joint = (own * shares[:, None]).reshape(len(parameters), -1)
-            hessian -= (joint * self._exact_count) @ joint.T
-        gradient = gradient.ravel()
-        if self.prior:
-            prior = self.prior.at(parameters[SLOPE])
-            value += prior.value
-            gradient[SLOPE] += prior.by_k
-            hessian[SLOPE, SLOPE] += prior.by_kk
-        return Slopes(value, gradient, hessian)
+            # Which hazard caused a failure is not known, so each gets a share of it.
+            joint_logs = np.logaddexp.reduce(logs, keepdims=True)
+            shares = np.exp(logs - joint_logs)
+            logs = joint_logs
+            failures = failures * shares
+            own = design * by_z[:, None] + self._slope_design / slope[:, None]
+            joint = (own * shares[:, None]).reshape(self.hazards * self.size, -1)
+            ties = _for_each_hazard(own, failures) - (joint * self._exact_count) @ joint.T
+        value = float(logs[0] @ self._exact_count) - self._log_ages
+        by_slope = failures / slope
+        gradient = (failures * by_z) @ design.T + by_slope @ self._slope_design.T
+        by_zz = self.standard.log_rate_by_zz(by_z, at_ages.rate[:, exact])
+        hessian = _for_each_hazard(design, failures * by_zz) - _for_each_hazard(
+            self._slope_design, by_slope / slope
+        )
+        return Slopes(value, gradient.ravel(), hessian + ties)
 
     def _within(self, at_ages: Floats) -> Floats:
         """For each failure between two ages: the difference of a quantity that has the ages last."""
@@ -209,3 +229,12 @@ class LinearLikelihood:
         products = (columns[:, None] * columns * self._survived).reshape(-1, columns.shape[1])
         sums = [self.standard.hazard(block @ design) @ products.T for block in self._blocks(points)]
         return np.concatenate(sums).reshape(*points.shape[:2], len(columns), len(columns))
+
+
+def _for_each_hazard(design: Floats, weights: Floats) -> Floats:
+    """The weighted products of the design's rows, in a block of the diagonal for each row of `weights`."""
+    blocks = (design * weights[:, None]) @ design.swapaxes(-1, -2)
+    if len(blocks) == 1:
+        return np.asarray(blocks[0])
+    size = blocks.shape[0] * blocks.shape[1]
+    return np.asarray(np.einsum("hij,hk->hikj", blocks, np.eye(len(blocks))).reshape(size, size))

@@ -60,17 +60,27 @@ def lognormal_maximum(sample: Sample) -> Maximum | str:
     if reason := why_no_maximum(sample):
         return reason
     likelihood = LinearLikelihood(sample, NORMAL)
-    units = sample.count.sum()
-    ages = np.where(sample.failed, sample.upper, sample.lower)
-    has_run = ages > 0
-    spread = math.sqrt(
-        sample.count[has_run] @ (np.log(ages[has_run]) - likelihood.log_reference) ** 2 / units
+    maximum = Maximum(
+        likelihood, climb(likelihood.slopes, _lognormal_start(sample, likelihood.log_reference))
     )
-    start = np.array([NormalDist().inv_cdf(sample.failures / units / 2), 1 / (spread or 1)])
-    maximum = Maximum(likelihood, climb(likelihood.slopes, start))
     if not maximum.peak.is_maximum:
         return NO_WIDTH
     return TOO_EXTREME if maximum.is_too_extreme else maximum
+
+
+def _lognormal_start(sample: Sample, log_reference: float) -> Floats:
+    """For a long sample, the maximum for some of its rows: steps on all of them are costly."""
+    step = len(sample.count) // _MOST_ROWS
+    if step > 1:
+        some = lognormal_maximum(sample.rows(np.arange(0, len(sample.count), step)))
+        if not isinstance(some, str):
+            slope = some.by_hazard[0, SLOPE]
+            return np.array([slope * (log_reference - some.log_ages[0]), slope])
+    units = sample.count.sum()
+    ages = np.where(sample.failed, sample.upper, sample.lower)
+    has_run = ages > 0
+    spread = math.sqrt(sample.count[has_run] @ (np.log(ages[has_run]) - log_reference) ** 2 / units)
+    return np.array([NormalDist().inv_cdf(sample.failures / units / 2), 1 / (spread or 1)])
 
 
 def bi_weibull_maximum(sample: Sample, single: Fit) -> Maximum | str:

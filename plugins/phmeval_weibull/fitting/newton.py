@@ -28,6 +28,9 @@ class Slopes(NamedTuple):
     gradient: Floats
     hessian: Floats
 
+    def plus(self, other: "Slopes") -> "Slopes":
+        return Slopes(self.value + other.value, self.gradient + other.gradient, self.hessian + other.hessian)
+
 
 Surface = Callable[[Floats], Slopes]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.lattice import Lattice
-from phmeval_weibull.fitting.linear import EXTREME_VALUE, OFFSET, SLOPE
+from phmeval_weibull.fitting.linear import OFFSET, SLOPE, ExtremeValue
 from phmeval_weibull.fitting.maxima import Maximum
 from phmeval_weibull.fitting.sample import Indices
 
@@ -47,7 +47,7 @@ class _Coordinates:
 
     @property
     def _is_sized(self) -> bool:
-        return self.maximum.likelihood.standard is EXTREME_VALUE
+        return isinstance(self.maximum.likelihood.standard, ExtremeValue)
 
     def of(self, parameters: Floats) -> Floats:
         coordinates = parameters.reshape(-1, *self.maximum.by_hazard.shape).copy()
