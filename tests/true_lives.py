@@ -21,6 +21,7 @@ SCHEMES = {
     "inspected": lambda u: (0 * u, 0 * u + 1),
     "truncated": lambda u: (np.maximum(u - 0.3, 0), np.maximum(u, 0.3)),
     "two batches": lambda u: (0 * u, np.where(u < 0.7, 0.5, 1)),
+    "inspected once": lambda u: (0 * u, 0.05 + 0.95 * u),
     "half inspected": lambda u: (0 * u, 0.4 + 0.6 * u),
 }
 INSPECTIONS = 8
@@ -112,6 +113,8 @@ class Watch:
         before = np.floor(life / span * INSPECTIONS) / INSPECTIONS * span
         lower = np.where(failed, np.where(waits, before, life), end)
         upper = np.where(failed, np.where(waits, np.minimum(before + span / INSPECTIONS, end), life), np.inf)
+        if self.scheme == "inspected once":
+            lower, upper = np.where(failed, 0, end), np.where(failed, end, np.inf)
         mode = np.where(failed & (truth.kind == "by mode"), mode, NO_MODE)
         rows, count = np.unique(
             np.column_stack([lower, upper, entry, mode, *values]), axis=0, return_counts=True

@@ -39,6 +39,7 @@ from phmeval.review.expectations import CaseFailure
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
 from phmeval.review.sweep import Sweep, SweepPoint
 from phmeval.scheduling.chunk import Finding, Unknown
+from phmeval.series.readings import Readings
 from phmeval.system.hierarchy import Hierarchy, Part, Phase
 from phmeval.system.lifetime import Lifetime
 from phmeval.system.mission import MissionRisks, MissionStructure
@@ -101,6 +102,7 @@ __all__ = [
     "Place",
     "Problem",
     "Range",
+    "Readings",
     "Records",
     "RecordsChange",
     "Remedies",

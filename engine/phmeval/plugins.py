@@ -29,6 +29,7 @@ TOP_LEVEL_KEYS = (
     "phases",
     "parts",
     "history",
+    "readings",
     "source",
     "note",
 )
@@ -108,11 +109,18 @@ class Plugins:
         self, noun: str, things: Iterable[tuple[str, Any]], offers: dict[str, Offer], package: str
     ) -> None:
         for name, thing in things:
-            if name in offers and offers[name].thing is not thing:
+            is_taken = name in offers and offers[name].thing is not thing
+            if is_taken and _gives_way(offers[name].thing):
+                offers[name] = Offer(thing, package)
+            elif is_taken and not _gives_way(thing):
                 what = f"the {noun} '{name}' is offered by both {offers[name].package} and {package}"
                 self.clashes.problem(Location("plugins"), what, "uninstall one of them")
             else:
                 offers.setdefault(name, Offer(thing, package))
+
+
+def _gives_way(thing: object) -> bool:
+    return isinstance(thing, type) and issubclass(thing, Evaluator) and thing.gives_way
 
 
 def _with_hooks(plugin: object) -> object:

@@ -70,6 +70,8 @@ class Value:
     reason: str = ""
     """Why it is unknown, wherever no term is. With a `figure`, that asset's stands for "{}"."""
     figure: "Value | None" = None
+    when_new: Floats | None = None
+    """For a result that is measured: what it is once the part has been replaced."""
 
     def plain(self, asset: int = 0) -> Plain:
         """One asset's value as a Python number, bool or text; None if unknown."""

@@ -5,20 +5,15 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from phmeval import View
-from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fits.base import FitOptions, FittedModel, in_words
 from phmeval_weibull.fits.checks import LEAD_OF_TWO_HAZARDS
 from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.fitting.competing_spans import log_likelihood
 from phmeval_weibull.fitting.life_data import LifeData
-from phmeval_weibull.fitting.sample import Sample
 
 CLEARLY_BETTER = 4
 """A lead in AIC at which the other model is about 7 times as well supported."""
-_MOMENT = 1e-9
-"""Of an age. The hazard that it adds gives the rate."""
 
 
 @dataclass(frozen=True)
@@ -77,10 +72,10 @@ class Comparison:
     def _add(self, name: str, data: LifeData, options: FitOptions) -> None:
         is_chosen = options == self._chosen.options and name == self._name_of_chosen
         fitted = self._chosen if is_chosen else fit_model(data, options)
-        log_likelihood = fitted.log_likelihood
-        if data.mode is not None:
-            log_likelihood = _log_likelihood(data.sample, fitted.distribution())
-        self.candidates.append(Candidate(name, fitted, log_likelihood))
+        of_ages = (
+            fitted.log_likelihood if data.mode is None else log_likelihood(data.sample, fitted.distribution())
+        )
+        self.candidates.append(Candidate(name, fitted, of_ages))
 
     @property
     def _name_of_chosen(self) -> str:
@@ -148,16 +143,3 @@ class Comparison:
             return f"{found}: write {instead.keys} in the part's life table."
         keys = "" if current.name == "weibull" else f": write {current.keys} in the part's life table"
         return f"None is clearly better than the {current.fitted.name}, so keep it{keys}."
-
-
-def _log_likelihood(sample: Sample, distribution: Distribution) -> float:
-    exact = sample.rows(sample.exact)
-    between = sample.rows(sample.interval)
-    moments = exact.lower * _MOMENT
-    with np.errstate(all="ignore"):
-        of_exact = np.log(distribution.added_hazard(exact.lower, moments) / moments)
-        of_between = np.log(
-            -np.expm1(-distribution.added_hazard(between.lower, between.upper - between.lower))
-        )
-        survived = distribution.added_hazard(sample.entry, sample.lower - sample.entry)
-    return float(exact.count @ of_exact + between.count @ of_between - sample.count @ survived)

@@ -85,6 +85,7 @@ STUDIES = {
             ("two batches", 0.4, 8),
             ("half inspected", 0.6, 8),
             ("truncated", 0.5, 14),
+            ("inspected once", 0.55, 20),
         ),
         (0.02, 0.1, 0.35, 0.65, 1, 1.3),
         (-0.8, 0.3, 1.2, -0.2, 0, 0.7),

@@ -21,6 +21,7 @@ SCHEMES = {
     "stopped at a fixed time": 0.15,
     "inspected": 0.8,
     "truncated": 0.4,
+    "inspected once": 0.55,
 }
 """With the share of the units that fail."""
 WEIBULL = Truth("weibull", ((1.7, 1),))

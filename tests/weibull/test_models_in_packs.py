@@ -169,9 +169,10 @@ def test_a_mode_with_no_estimate_makes_the_risk_unknown_and_the_remedy_works(loa
     assert np.isnan([number(results, "risk"), number(results, "risk_upper")]).all()
     reason = next(each.reason for each in results.unknowns if each.metric == "life.risk")
     assert "'rare'" in reason
-    assert "shape_prior" in reason
-    mended = load(pack, files, overrides={"types.t.life.shape_prior": {"low": 0.4, "high": 8}}).evaluate()
-    assert number(mended, "risk") > 0
+    assert "similar mode" in reason
+    assert number(load(pack, {"r.csv": f"{RECORDS}\n1500,F,wear,mild"}).evaluate(), "risk") > 0
+    pulled = load(pack, files, overrides={"types.t.life.shape_prior": {"low": 1.9, "high": 2.1}})
+    assert any("shape_prior allows" in each.message for each in pulled.warnings)
 
 
 def test_the_status_may_give_the_mode_and_a_rule_may_read_its_metrics(evaluate):
@@ -214,6 +215,7 @@ def test_failures_without_a_plain_mode_are_refused(problems, records, problem):
         ('distribution = "bi-weibull"', "add records"),
         ('distribution = "lognormal", records = "r.csv", covariates = ["base"]', "covariates"),
         ('distribution = "lognormal", records = "r.csv", method = "rank-regression"', "method"),
+        ('distribution = "lognormal", median = 2500, sigma = 500', "looks like one in hours"),
         ("shape = 2, scale = 5, by_mode = true", "there are no records to fit"),
         ('records = "r.csv", covariates = ["bse"]', "did you mean 'base'"),
         ('records = "r.csv", covariates = ["age"]', "not constant"),
@@ -254,6 +256,30 @@ def test_a_covariate_far_from_the_records_is_warned_of_and_one_not_given_is_unkn
     assert np.isnan(results.values("life.risk_upper", "a")).tolist() == [False, True]
     assert not results.warnings
     assert codes(model.evaluate([{"asset": "A", "heat": 6}])) == {"extrapolated"}
+
+
+def test_an_odd_number_among_covariates_is_warned_of_and_a_mark_refused(load, problems):
+    rows = "time,heat\n" + "".join(f"{100 + x * 37 % 900},{x}\n" for x in range(40, 80))
+    pack = 'inputs.heat = {}\nnodes.a.life = { records = "r.csv", covariates = ["heat"] }'
+    assert "r.csv:42: heat is 9999" in problems(pack, {"r.csv": rows + "500,9999"})[0]
+    assert "odd-covariate" in codes(load(pack, {"r.csv": rows + "500,780"}))
+    assert "odd-covariate" not in codes(load(pack, {"r.csv": rows + "500,110"}))
+
+
+def test_covariates_with_no_estimate_leave_the_risk_and_its_bounds_unknown(evaluate):
+    pack = of_type(KEYS["covariates"]) + 'nodes.a = { type = "t", inputs.age = 1 }'
+    results = evaluate(pack, {"r.csv": RECORDS.replace("mild", "harsh")})
+    assert not results.crashes
+    assert np.isnan([number(results, "risk"), number(results, "risk_upper")]).all()
+
+
+def test_many_failures_of_no_known_mode_are_warned_of(load):
+    rows = [row.replace("wear", "unknown") if at % 3 == 0 else row for at, row in enumerate(ROWS)]
+    model = load(
+        of_type("by_mode = true") + 'nodes.a.type = "t"',
+        {"r.csv": "time,status,mode,base\n" + "\n".join(rows)},
+    )
+    assert any("no known mode" in each.message for each in model.warnings)
 
 
 def test_a_sweep_keeps_the_metrics_that_a_fit_has_named(load):
@@ -353,6 +379,19 @@ def test_an_asset_that_the_fleet_lacks_is_left_out_of_the_fit_and_no_default_spe
     ).evaluate()
     assert number(results, "failures") == sum(bool(mode) for _, mode, asset in fleet.stays if asset != 4)
     assert any(x.code == "covariate-unknown" and "A4" in x.message for x in results.warnings)
+
+
+def test_the_missions_value_does_not_fill_in_the_past(load):
+    files = Fleet(0).files
+    model = load(logged(KEYS["covariates"]), files | {"f.csv": files["f.csv"].replace("A4,mild", "A4,")})
+    assert "covariate-unknown" in codes(model)
+
+
+def test_a_mode_on_a_removal_that_is_no_failure_is_warned_of(load):
+    files = Fleet(0).files
+    header, *rows = files["log.csv"].splitlines()
+    log = "\n".join([f"{header},mode", *(f"{row},crack" for row in rows)])
+    assert "failed-left-out" in codes(load(logged("by_mode = true"), files | {"log.csv": log}))
 
 
 def test_a_logs_column_mode_wins_over_its_status_and_may_not_be_empty_for_a_failure(load, problems):

@@ -90,6 +90,31 @@ def test_at_each_bound_the_profile_has_fallen_by_half_of_z_squared(truth):
         assert fall == pytest.approx(stats.norm.ppf(0.9) ** 2 / 2, abs=1e-4)
 
 
+def test_modes_that_were_inspected_once_have_the_joint_maximum():
+    chance = np.random.default_rng(3)
+    each = np.array([4.5 * chance.weibull(0.5, 300), chance.weibull(4, 300)])
+    seen = np.round(chance.uniform(0.05, 1.4, 300), 1) + 0.05
+    failed = each.min(axis=0) < seen
+    mode = np.where(failed, each.argmin(axis=0), -1)
+    sample = Sample.of(np.where(failed, 0, seen), np.where(failed, seen, np.inf))
+    fitted = BY_MODE.fit(LifeData(sample, ("a", "b"), mode))
+    points, weights = np.polynomial.legendre.leggauss(80)
+
+    def loss(logs):
+        shapes, scales = np.exp(logs).reshape(2, 2).T[..., None]
+        hazards = (seen / scales) ** shapes
+        # Over the own mode's hazard, of the chance that both have spared it so far.
+        own = hazards[mode, np.arange(300)][:, None] * (points + 1) / 2
+        ages = scales[mode] * own ** (1 / shapes[mode])
+        spared = np.exp(-own - (ages / scales[1 - np.abs(mode)]) ** shapes[1 - np.abs(mode)])
+        chances = spared @ weights * hazards[mode, np.arange(300)] / 2
+        return hazards.sum(axis=0)[~failed].sum() - np.log(chances[failed]).sum()
+
+    found = optimize.minimize(loss, np.log([0.5, 4.5, 4, 1]))
+    assert list(fitted.estimates.values()) == pytest.approx(np.exp(found.x), rel=0.01)
+    assert fitted.log_likelihood == pytest.approx(-found.fun, abs=0.1)
+
+
 def test_wald_bounds_of_complete_lognormal_records_are_the_textbooks():
     logs = np.random.default_rng(1).normal(7, 0.5, 40)
     fitted = LOGNORMAL.fit(LifeData(Sample.of(np.exp(logs), np.exp(logs))))

@@ -199,6 +199,14 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
     for name, parts in by_input.items():
         subject = "the age of" if name == "age" else f"'{name}' for"
         notes.append(f"finding {subject} {listing(parts)} may do instead")
+    if unread := [
+        x for x in candidates.named(chosen) if x in candidates.unmeasured and not candidates.lacking[x]
+    ]:
+        notes.append(f"a new reading of {listing(unread)} may do instead")
+    if measured := [part for part in candidates.named(chosen) if part in candidates.measured]:
+        notes.append(
+            f"then take a first reading of {listing(measured)}, as a monitored part is unknown without one"
+        )
     return notes
 
 

@@ -23,6 +23,8 @@ class _Sources:
 
 
 _NOTHING = _Sources()
+MEASURED = "(measured)"
+"""Among the inputs of a part's state, it stands for all results that a replacement clears."""
 
 
 class Dependence:
@@ -37,7 +39,7 @@ class Dependence:
         for name, declared in pack.catalogue.inputs.items():
             if declared.when_new is not None:
                 self.when_new[name] = declared.when_new
-        self._states = [(node, name) for node in pack.hierarchy.parts for name in self.when_new]
+        self._states = [(node, name) for node in pack.hierarchy.parts for name in (*self.when_new, MEASURED)]
         self._positions = {state: position for position, state in enumerate(self._states)}
         self._sources: dict[Value, _Sources] = {}
 
@@ -94,6 +96,8 @@ class Dependence:
 
     def _from_terms(self, value: Value) -> _Sources:
         sources = self._declared(value)
+        if value.when_new is not None:
+            sources = sources.joined(self._of_input(MEASURED, value.node))
         for term in self._terms(value):
             if self.is_input(term):
                 sources = sources.joined(self._of_input(term.name, self._holder(term, reader=value)))

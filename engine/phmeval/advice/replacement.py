@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phmeval.advice.dependence import Dependence
+from phmeval.advice.dependence import MEASURED, Dependence
 from phmeval.advice.goals import Goal
 from phmeval.advice.search import Effort, Found, cheapest_set
 from phmeval.advice.trials import Trials
@@ -41,18 +41,27 @@ class Candidates:
         """For each part, the inputs that are not as they would be if it were new."""
         self.lacking: dict[str, list[str]] = {}
         """For each part, the inputs that it needs and does not have."""
+        self.measured: set[str] = set()
+        """The parts with a measured result that a replacement clears."""
         inoperative = inoperative_nodes(now.evaluation, now.position)
         for part, names in dependence.states(*(goal.outcome.condition for goal in goals)).items():
+            if MEASURED in names:
+                names.remove(MEASURED)
+                self.measured.add(part)
             state = {name: now.number(name, part) for name in self._when_new}
             is_unknown = math.isnan(now.number(what_if.risk, part))
             lacking = [name for name in names if math.isnan(state[name]) and (name == age or is_unknown)]
             worn = [name for name, new in self._when_new.items() if abs(state[name] - new) > 0]
-            if lacking or not set(worn).isdisjoint(names):
+            if lacking or part in self.measured or not set(worn).isdisjoint(names):
                 self._resets[part] = list(dict.fromkeys([age, *worn, *lacking]))
                 # No missing value would bring a part back that is inoperative.
                 self.lacking[part] = [] if part in inoperative else lacking
+        self.unmeasured = {part for part in self.measured if math.isnan(now.number(what_if.risk, part))}
+        """Those of them whose risk is unknown."""
         self.parts = list(self._resets)
-        self.is_unknown = np.array([bool(self.lacking[part]) for part in self.parts], dtype=bool)
+        self.is_unknown = np.array(
+            [bool(self.lacking[x]) or x in self.unmeasured for x in self.parts], dtype=bool
+        )
         prices = np.array([now.number(cost, part) for part in self.parts])
         self.unpriced = np.isnan(prices)
         self.costs = np.ones(len(prices)) if self.unpriced.any() else prices
@@ -68,7 +77,10 @@ class Candidates:
             for name in self._resets[part]:
                 as_it_is = self._cells[name].get(part, np.nan)
                 by_input.setdefault(name, {})[part] = np.where(is_new, self._when_new[name], as_it_is)
-        return Changes(by_input, len(sets))
+        renewed = {
+            part: is_new for part, is_new in zip(self.parts, sets.T, strict=True) if part in self.measured
+        }
+        return Changes(by_input, len(sets), renewed)
 
     def all_replaced(self) -> Changes:
         return self.replaced(np.ones((1, len(self.parts)), dtype=bool))

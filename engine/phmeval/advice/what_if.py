@@ -1,14 +1,14 @@
 """Evaluate one asset again with some of its inputs changed."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.selection import select_metrics
 from phmeval.fleet.checked import Cells, CheckedFleet
-from phmeval.numeric import Floats, has_nan
+from phmeval.numeric import Flags, Floats, has_nan
 from phmeval.rules.message import Message
 from phmeval.rules.rule import VERDICTS, Outcome, Rule
 from phmeval.values import of_asset
@@ -23,6 +23,8 @@ class Changes:
     by_input: Mapping[str, Mapping[str, Floats]]
     """By input, and then by node. NaN leaves the asset's cell empty."""
     count: int
+    renewed: Mapping[str, Flags] = field(default_factory=dict)
+    """By node, for the parts whose measured results a replacement clears."""
 
     def only(self, position: int) -> "Changes":
         chosen = slice(position, position + 1)
@@ -30,7 +32,7 @@ class Changes:
             name: {node: data[chosen] for node, data in by_node.items()}
             for name, by_node in self.by_input.items()
         }
-        return Changes(by_input, 1)
+        return Changes(by_input, 1, {node: flags[chosen] for node, flags in self.renewed.items()})
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,8 @@ class WhatIf:
         for name, by_node in changes.by_input.items():
             changed = {node: Cells(data, not has_nan(data)) for node, data in by_node.items()}
             cells[name] = cells.get(name, {}) | changed
-        return CheckedFleet((self.now.id,) * changes.count, cells)
+        series = self._fleet.series and self._fleet.series.part(np.full(changes.count, self.now.position))
+        return CheckedFleet((self.now.id,) * changes.count, cells, series=series, renewed=changes.renewed)
 
     def _real_fleet(self, change: Changes) -> CheckedFleet:
         cells = dict(self._fleet.cells)
@@ -154,7 +157,9 @@ class WhatIf:
                 data[self.now.position] = new[0]
                 by_node[node] = Cells(data, not has_nan(data))
             cells[name] = by_node
-        return replace(self._fleet, cells=cells)
+        is_this = np.arange(len(self._fleet.assets)) == self.now.position
+        renewed = {node: is_this & flags[0] for node, flags in change.renewed.items()}
+        return replace(self._fleet, cells=cells, renewed=renewed)
 
     def _evaluate(self, fleet: CheckedFleet, rules: list[Rule]) -> Evaluation:
         pack = replace(self._pack, rules=rules)

@@ -27,23 +27,22 @@ def load(
     keep_going: bool = False,
     fleet: str | os.PathLike[str] | None = None,
     tables: Mapping[str, object] | None = None,
+    readings: str | os.PathLike[str] | None = None,
 ) -> Model:
     """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
     A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
     {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
-    used beside the installed ones, or alone without `discover`. `fleet` is a file to use in place of the
-    pack's own fleet. With `keep_going`, a faulty row of that fleet, or of the log, makes its asset unknown.
+    used beside the installed ones, or alone without `discover`. `fleet` and `readings` are files to use in
+    place of the pack's own. With `keep_going`, a faulty row of those, or of the log, makes its asset unknown.
     `tables` holds data frames, records or cursors that stand in for the files which the pack names so.
     Raises InputError, with every problem.
     """
     source = pack if isinstance(pack, Mapping) else Path(pack)
-    if not isinstance(fleet, str | os.PathLike | None):
-        what = f"a {type(fleet).__name__} is not the path of a file"
-        raise refusal(Location("fleet"), what, "pass such a fleet to evaluate")
-    fleet_file = None if fleet is None else Path(fleet)
+    fleet_file = _file("fleet", fleet)
+    readings_file = _file("readings", readings)
     given = GivenTables(tables) if tables else None
-    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going, given)
+    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going, given, readings_file)
     pack_as_loaded = loader.load(overrides or {}, progress=progress or silent)
     return Model(pack_as_loaded, loader, _snapshot(overrides or {}))
 
@@ -70,6 +69,17 @@ def pack_schema(
 ) -> dict[str, Any]:
     """The JSON Schema that lets an editor check a pack. With `model`, it knows that pack's own inputs too."""
     return schema_of_packs(_registered(plugins, discover), model.inputs if model else {})
+
+
+def _file(argument: str, path: object) -> Path | None:
+    if not isinstance(path, str | os.PathLike | None):
+        what = f"a {type(path).__name__} is not the path of a file"
+        raise refusal(
+            Location(argument),
+            what,
+            f"pass such {'a fleet' if argument == 'fleet' else argument} to evaluate",
+        )
+    return None if path is None else Path(path)
 
 
 def _snapshot(value: Any) -> Any:

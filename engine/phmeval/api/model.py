@@ -136,6 +136,7 @@ class Model:
         metrics: Iterable[str] | None = None,
         *,
         mission: Mapping[str, object] | None = None,
+        readings: object = None,
         executor: Executor | None = None,
         chunk_size: int | None = None,
         progress: Progress | None = None,
@@ -148,7 +149,8 @@ class Model:
         `metrics` narrows the work to those named, and what they and the rules need. `mission` sets inputs
         as [mission] does. `executor` shares out the chunks, of `chunk_size` assets each, among `workers`;
         none of them changes a result. `progress` is told each step, and the share that is done or None.
-        With `keep_going`, a faulty row of `fleet` makes its asset unknown, and the rest is evaluated.
+        `readings` is a path, a data frame or a list of records, in place of the pack's own.
+        With `keep_going`, a faulty row of either makes its asset unknown, and the rest is evaluated.
 
         `keep` says what is kept of a fleet in several chunks. "numbers" is every number; findings and
         reasons then take a second pass if they are asked for. "messages" adds those at once. "headlines"
@@ -157,7 +159,7 @@ class Model:
         if keep not in ("numbers", "messages", "headlines"):
             raise refusal(Location("keep"), f"it is {keep!r}", 'make it "numbers", "messages" or "headlines"')
         chunking = Chunking(chunk_size, executor, workers, streamed=keep == "headlines")
-        job = self._job(fleet, metrics, mission, keep_going, chunking)
+        job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
         chunks = job.chunks(executor, progress or silent, with_messages=keep == "messages")
         if keep == "headlines":
             headlines = job.pack.headlines
@@ -173,6 +175,7 @@ class Model:
         metrics: Iterable[str] | None = None,
         *,
         mission: Mapping[str, object] | None = None,
+        readings: object = None,
         executor: Executor | None = None,
         chunk_size: int | None = None,
         progress: Progress | None = None,
@@ -191,7 +194,7 @@ class Model:
             )
         check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
-        job = self._job(fleet, metrics, mission, keep_going, chunking)
+        job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
         kept = []
 
         def passing() -> Iterator[Chunk]:
@@ -208,13 +211,14 @@ class Model:
         assets: Iterable[str] | None = None,
         *,
         mission: Mapping[str, object] | None = None,
+        readings: object = None,
     ) -> list[Advice]:
         """For each asset that is not "go" on risk: what to replace, and the longest mission as it is.
 
         `assets` narrows it to these ids. Raises InputError, or KeyError for an unknown id.
         """
         # In one chunk, since advice needs the records of the whole fleet.
-        results = self.evaluate(fleet, metrics=[], mission=mission, chunk_size=sys.maxsize)
+        results = self.evaluate(fleet, metrics=[], mission=mission, readings=readings, chunk_size=sys.maxsize)
         triage = results.triage(results.assets if assets is None else assets)
         return [triage.advise(asset) for asset in triage.in_need]
 
@@ -225,6 +229,7 @@ class Model:
         *,
         allow: Literal["go", "caution"] = "go",
         mission: Mapping[str, object] | None = None,
+        readings: object = None,
         keep_going: bool = False,
         progress: Progress | None = None,
     ) -> Assignment:
@@ -239,14 +244,14 @@ class Model:
         with found.gathering():
             listed = read_missions(missions, self._pack.catalogue.inputs)
         with found.gathering():
-            pack, checked = self._situation(fleet, mission, keep_going)
+            pack, checked = self._situation(fleet, readings, mission, keep_going)
         found.raise_problems()
         return Assignment(make_plan(pack, checked, listed, VERDICTS.index(allow), progress or silent))
 
-    def backtest(self, first: date | str, second: date | str) -> Backtest:
+    def backtest(self, first: date | str | None = None, second: date | str | None = None) -> Backtest:
         """Fit to the log as it stood on the first date, and count the failures up to the second.
 
-        Raises InputError.
+        Models of a part's condition are tested on held-out units, which needs no dates. Raises InputError.
         """
         return run_backtest(self._pack, as_date(first, "first"), as_date(second, "second"))
 
@@ -287,6 +292,7 @@ class Model:
     def _job(
         self,
         fleet: object,
+        readings: object,
         metrics: Iterable[str] | None,
         mission: Mapping[str, object] | None,
         keep_going: bool,
@@ -297,19 +303,19 @@ class Model:
         with found.gathering():
             selected = None if metrics is None else self.select(metrics)
         with found.gathering():
-            pack, checked = self._situation(fleet, mission, keep_going)
+            pack, checked = self._situation(fleet, readings, mission, keep_going)
         chunking.check(found)
         found.raise_problems()
         return FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
 
     def _situation(
-        self, fleet: object, mission: Mapping[str, object] | None, keep_going: bool
+        self, fleet: object, readings: object, mission: Mapping[str, object] | None, keep_going: bool
     ) -> tuple[PreparedPack, CheckedFleet]:
         """The pack with a caller's `mission`, and the fleet. Raises InputError, with the problems of both."""
         found = Diagnostics()
         pack = self._pack
         with found.gathering():
-            checked = pack.fleet if fleet is None else checked_fleet(fleet, pack, keep_going=keep_going)
+            checked = checked_fleet(fleet, pack, readings=readings, keep_going=keep_going)
         if mission:
             defaults = with_mission(pack.defaults, mission, pack.catalogue, found)
             pack = replace(pack, defaults=defaults, warnings=pack.warnings + found.warnings)

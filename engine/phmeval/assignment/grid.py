@@ -65,7 +65,8 @@ def _pairs(fleet: CheckedFleet, missions: Missions, rows: NDArray[np.intp], root
             data = np.where(np.isnan(data), own.data, data)
         cells.setdefault(name, {})[root] = Cells(data, not has_nan(data))
     faults = None if fleet.faults is None else np.tile(fleet.faults, copies)
-    return replace(fleet, assets=fleet.assets * copies, cells=cells, faults=faults)
+    series = fleet.series and fleet.series.part(np.tile(np.arange(assets), copies))
+    return replace(fleet, assets=fleet.assets * copies, cells=cells, faults=faults, series=series)
 
 
 def _enter(grid: Grid, rows: NDArray[np.intp], results: FleetResults, metrics: list[str]) -> None:

@@ -15,6 +15,7 @@ from phmeval.cli.options import (
     Full,
     KeepGoing,
     Pack,
+    ReadingsFile,
     Settings,
     check_name,
     load_pack,
@@ -28,6 +29,7 @@ def advise(
     context: typer.Context,
     pack: Pack,
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     asset: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset.")] = None,
     format_name: AnswerFormat = "text",
@@ -37,7 +39,7 @@ def advise(
     """Say what to replace in each asset that is not "go" on risk."""
     found = Diagnostics()
     with console.showing_progress() as progress:
-        model = load_pack(context, pack, fleet, settings, progress, keep_going)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
         check_name("asset", asset, model.assets, found)
         found.raise_problems()
         results = model.evaluate(metrics=[], chunk_size=len(model.assets), progress=progress)

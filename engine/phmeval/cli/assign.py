@@ -7,7 +7,17 @@ import typer
 
 from phmeval import Location, Records
 from phmeval.cli import console
-from phmeval.cli.options import AnswerFormat, FleetFile, Full, KeepGoing, Pack, Settings, check_out, load_pack
+from phmeval.cli.options import (
+    AnswerFormat,
+    FleetFile,
+    Full,
+    KeepGoing,
+    Pack,
+    ReadingsFile,
+    Settings,
+    check_out,
+    load_pack,
+)
 from phmeval.decoding import shown_path
 from phmeval.problems import Diagnostics
 
@@ -19,6 +29,7 @@ def assign(
         Path, typer.Option(metavar="FILE", help="A table of mission, priority and inputs.", readable=False)
     ],
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     allow: Annotated[Literal["go", "caution"], typer.Option(help="The worst verdict that may fly.")] = "go",
     format_name: AnswerFormat = "text",
@@ -49,7 +60,7 @@ def assign(
     records = Records(file=str(missions), sheet=sheet, columns=named, ignore=ignore or [], decimal=decimal)
     with console.showing_progress() as progress:
         with found.gathering():
-            model = load_pack(context, pack, fleet, settings, progress, keep_going)
+            model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
             check_out(model, out, found, missions)
         found.raise_problems()
         assignment = model.assign(records, allow=allow, progress=progress)

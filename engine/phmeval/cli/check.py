@@ -10,7 +10,7 @@ import typer
 
 from phmeval import Check
 from phmeval.cli import console
-from phmeval.cli.options import FleetFile, KeepGoing, Pack, Settings, check_out, load_pack
+from phmeval.cli.options import FleetFile, KeepGoing, Pack, ReadingsFile, Settings, check_out, load_pack
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.problems import Diagnostics, counted
@@ -20,6 +20,7 @@ def check(
     context: typer.Context,
     pack: Pack,
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     rows: Annotated[
         Path | None,
@@ -32,7 +33,7 @@ def check(
     """Validate a pack, and show how each of its files was read."""
     found = Diagnostics()
     with console.showing_progress() as progress:
-        model = load_pack(context, pack, fleet, settings, progress, keep_going)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
         check_out(model, rows, found, option="--rows")
         found.raise_problems()
         checked = model.check()

@@ -8,7 +8,7 @@ import typer
 from phmeval import Answer
 from phmeval.cli import console
 from phmeval.cli.answers import show_answer
-from phmeval.cli.options import AnswerFormat, FleetFile, Full, Settings, load_pack
+from phmeval.cli.options import AnswerFormat, FleetFile, Full, ReadingsFile, Settings, load_pack
 from phmeval.problems import Diagnostics
 from phmeval.terminal.differences import diff_on
 
@@ -18,6 +18,7 @@ def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="The pack as it was.", readable=False)],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The pack as it is proposed.", readable=False)],
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     format_name: AnswerFormat = "text",
     full: Full = False,
@@ -26,9 +27,9 @@ def diff(
     found = Diagnostics()
     with console.showing_progress() as progress:
         with found.gathering():
-            before = load_pack(context, old, fleet, settings, progress)
+            before = load_pack(context, old, fleet, settings, progress, readings=readings)
         with found.gathering():
-            after = load_pack(context, new, fleet, settings, progress)
+            after = load_pack(context, new, fleet, settings, progress, readings=readings)
         found.raise_problems()
         changes = before.diff(after, progress=progress)
     if format_name == "json":

@@ -13,6 +13,7 @@ from phmeval.cli.options import (
     Full,
     KeepGoing,
     Pack,
+    ReadingsFile,
     Settings,
     check_name,
     load_pack,
@@ -29,6 +30,7 @@ def explain(
     asset: Annotated[str | None, typer.Option(metavar="ID", help="By default, the worst.")] = None,
     depth: Annotated[int | None, typer.Option(min=0, help="Go only so many steps down.")] = None,
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     format_name: AnswerFormat = "text",
     full: Full = False,
@@ -37,7 +39,7 @@ def explain(
     """Show how one result came about, down to each file and line."""
     found = Diagnostics()
     with console.showing_progress() as progress:
-        model = load_pack(context, pack, fleet, settings, progress, keep_going)
+        model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
         check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
             found.problem(

@@ -33,6 +33,12 @@ FleetFile = Annotated[
         "--fleet", metavar="FILE", help="A fleet file to use in place of the pack's.", readable=False
     ),
 ]
+ReadingsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--readings", metavar="FILE", help="Readings to use in place of the pack's.", readable=False
+    ),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -67,6 +73,7 @@ def load_pack(
     settings: list[str] | None,
     progress: Progress,
     keep_going: bool = False,
+    readings: Path | None = None,
 ) -> Model:
     found = Diagnostics()
     overrides = overrides_of(settings, found)
@@ -78,6 +85,7 @@ def load_pack(
             progress=progress,
             keep_going=keep_going,
             fleet=fleet,
+            readings=readings,
         )
     found.raise_problems()
     return model

@@ -14,6 +14,7 @@ from phmeval.cli.options import (
     Full,
     KeepGoing,
     Pack,
+    ReadingsFile,
     Settings,
     check_name,
     check_out,
@@ -43,6 +44,7 @@ def run(
     context: typer.Context,
     pack: Pack,
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     metrics: Annotated[
         str | None, typer.Option(metavar="A,B", help="Compute only these, and what they and the rules need.")
@@ -78,7 +80,7 @@ def run(
         with found.gathering():
             name = _chosen_format(plugins_of(context), format_name, out)
         with found.gathering():
-            model = load_pack(context, pack, fleet, settings, progress, keep_going)
+            model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
             check_name("asset", asset, model.assets, found)
             check_out(model, out, found)
             with naming_options():

@@ -13,6 +13,7 @@ from phmeval.cli.options import (
     FleetFile,
     Full,
     Pack,
+    ReadingsFile,
     Settings,
     check_out,
     naming_options,
@@ -42,6 +43,7 @@ def sweep(
     ] = None,
     asset: Annotated[str | None, typer.Option(metavar="ID", help="Only this asset.")] = None,
     fleet: FleetFile = None,
+    readings: ReadingsFile = None,
     settings: Settings = None,
     format_name: Annotated[
         Literal["text", "json", "csv"], typer.Option("--format", help="What to print.")
@@ -68,7 +70,14 @@ def sweep(
     overrides = {key: value for key, value in overrides.items() if key not in axes}
     overrides |= {key: values[0] for key, values in axes.items()}
     with console.showing_progress() as progress:
-        model = load(pack, overrides=overrides, plugins=plugins_of(context), progress=progress, fleet=fleet)
+        model = load(
+            pack,
+            overrides=overrides,
+            plugins=plugins_of(context),
+            progress=progress,
+            fleet=fleet,
+            readings=readings,
+        )
         check_out(model, out, found)
         found.raise_problems()
         with naming_options():

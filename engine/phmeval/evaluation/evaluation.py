@@ -47,6 +47,8 @@ class Evaluation:
         )
         self.workspace.lacking = _lacking(pack, inputs, selection.metrics)
         self.workspace.of_whole_fleet = selection.of_whole_fleet
+        self.workspace.series = fleet.series
+        self.workspace.renewed = fleet.renewed
         for known in filter(None, (pack.store, selection.of_whole_fleet)):
             self.workspace.store.add(known)
         for prepared in self._running:

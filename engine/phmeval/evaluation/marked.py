@@ -40,5 +40,6 @@ def unless_inoperative(value: Value, metric: Metric, mark: Value) -> Value:
         value.origin,
         reason=value.reason,
         figure=value.figure,
+        when_new=value.when_new,
         working=value,
     )

@@ -23,6 +23,8 @@ from phmeval.plugin_api.rollups import Structural
 from phmeval.prepared.evaluator import Clock, Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import InputError, refusal
+from phmeval.series.readings import Readings
+from phmeval.series.table import AGE, OWN_COLUMNS
 from phmeval.system.fault_tree import TooEntangled
 from phmeval.system.mission import MissionStructure
 from phmeval.system.structure import Structure
@@ -78,6 +80,8 @@ class Turn:
         # NaN stands for unknown, so numpy has nothing to warn of.
         with np.errstate(all="ignore"):
             if self.at_load:
+                for node in self.tables if evaluator.signals else ():
+                    self.use_signals(node, evaluator.signals)
                 evaluator.prepare(Context(self))
             else:
                 evaluator.evaluate(Context(self))
@@ -197,6 +201,15 @@ class Turn:
         self._prepared.varying.add(node)
         self._prepared.model_inputs.update(names)
 
+    def use_signals(self, node: str, signals: Sequence[Input]) -> None:
+        self._only_at_load("signals are named")
+        for signal in signals:
+            if signal.sort != "number" or signal.name in OWN_COLUMNS:
+                raise RuntimeError(
+                    f"the signal '{signal.name}' is no number, or has the name of another column"
+                )
+        self._prepared.signals.setdefault(node, {}).update({signal.name: signal for signal in signals})
+
     def logged_input(self, name: str, node: str) -> Floats:
         pack = self._workspace.pack
         if self.history() is None:
@@ -230,6 +243,13 @@ class Turn:
 
     def input(self, name: str, node: str) -> Value:
         return self._workspace.look_up(name, node)
+
+    def readings(self, node: str, signals: Sequence[str]) -> Readings:
+        if not signals or not set(signals) <= set(self._prepared.signals.get(node, ())):
+            raise RuntimeError(
+                f"the readings of {list(signals)} are read at {node}, but are not among its signals"
+            )
+        return Readings(self._workspace.series, node, signals, self.input(AGE, node), len(self.assets))
 
     def given(self, name: str) -> Mapping[str, Value]:
         inputs = self._workspace.inputs
@@ -293,6 +313,8 @@ class Turn:
         by_asset = not self.at_load and metric.scope != "fleet"
         if value.data.ndim and not (by_asset and value.data.shape == (len(self.assets),)):
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
+        if value.when_new is not None and value.node in self._workspace.renewed:
+            value.data = np.where(self._workspace.renewed[value.node], value.when_new, value.data)
         value.data = check_whole(name, metric, in_range(name, metric, value.data))
         if has_infinity(value.data):
             value.data = np.where(np.isinf(value.data), np.nan, value.data)

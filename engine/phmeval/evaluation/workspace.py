@@ -12,11 +12,13 @@ from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import Inputs
 from phmeval.knowledge.items import Item
+from phmeval.numeric import Flags
 from phmeval.prepared.evaluator import ChainedKey
 from phmeval.prepared.pack import PreparedPack
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import Diagnostics
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
+from phmeval.series.table import FleetSeries
 from phmeval.values import Value, unknown
 
 
@@ -35,6 +37,9 @@ class Workspace:
     """For a metric that has an `only_with` input: NaN for the assets that lack it."""
     of_whole_fleet: ValueStore | None = None
     """Where `assets` are only a part of the fleet: its metrics of the fleet's scope."""
+    series: FleetSeries | None = None
+    renewed: Mapping[str, Flags] = field(default_factory=dict)
+    """Those of the fleet."""
     read_own_fleet: Callable[[], CheckedFleet | None] | None = None
     """At load. It is otherwise read last, so only a fit that needs it calls this."""
 
@@ -86,6 +91,8 @@ class Workspace:
         text = chain.expression.text
         raw = Value(name, node, data, method=text, terms=list(terms.values()), origin=chain.item)
         raw.reason = f"{name} = {text} {NO_FINITE_RESULT}"
+        if chain.target == node and any(term.when_new is not None for term in terms.values()):
+            raw.when_new = evaluate(chain.expression, {x: _as_new(term) for x, term in terms.items()})
         outside = chain.layout.range.excludes(data)
         if chain.layout.whole_number:
             outside = outside | (np.floor(data) < data)
@@ -101,7 +108,16 @@ class Workspace:
             terms=[raw],
             reason=reason,
             figure=raw,
+            when_new=raw.when_new,
         )
+
+
+def _as_new(value: Value) -> Value:
+    return (
+        value
+        if value.when_new is None
+        else Value(value.name, value.node, value.when_new, value.kind, value.labels)
+    )
 
 
 def known(name: str, node: str, number: float | None, item: Item | None) -> Value:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from phmeval.numeric import Floats
+from phmeval.numeric import Flags, Floats
 from phmeval.problems import Diagnostics, Location, Notice, listing
+from phmeval.series.table import FleetSeries
 from phmeval.tables.accounting import FileReading
 
 ARRAYS = Location("Fleet.from_arrays")
@@ -47,6 +48,10 @@ class CheckedFleet:
     """In a table: that of each input whose column the user did not name."""
     in_hours: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """By input and node: the first line on which a cell says that it is in hours, as "100 h" does."""
+    series: FleetSeries | None = None
+    """Its readings."""
+    renewed: Mapping[str, Flags] = field(default_factory=dict)
+    """In the what-ifs of advice, by node: the assets in which the part has been replaced."""
 
     def part(self, assets: slice | NDArray[np.intp]) -> "CheckedFleet":
         ids = self.assets[assets] if isinstance(assets, slice) else tuple(self.assets[i] for i in assets)
@@ -55,7 +60,9 @@ class CheckedFleet:
             for name, by_node in self.cells.items()
         }
         faults = None if self.faults is None else self.faults[assets]
-        return replace(self, assets=ids, cells=cells, faults=faults)
+        series = self.series and self.series.part(assets)
+        renewed = {node: flags[assets] for node, flags in self.renewed.items()}
+        return replace(self, assets=ids, cells=cells, faults=faults, series=series, renewed=renewed)
 
 
 class Fleet:

@@ -182,13 +182,7 @@ class _Rows:
         """The first problem of each faulty asset. Raises InputError for those that are no one asset's."""
         if faults.problems or self._nameless.any() or "asset" in faults.errors:
             raise InputError(faults.all_problems())
-        by_asset: dict[int, Problem] = {}
-        for fault in faults.of_rows():
-            assets, first = np.unique(self._asset_of[fault.rows], return_index=True)
-            for asset, row in zip(assets.tolist(), fault.rows[first].tolist(), strict=True):
-                if asset not in by_asset:
-                    by_asset[asset] = fault.problem(row, self._sheet.location(row))
-        return by_asset
+        return faults.first_of_each(self._asset_of)
 
     def spread(self, name: str, values: Floats) -> dict[str, Cells]:
         """A column as one array over assets for each node that has any value."""

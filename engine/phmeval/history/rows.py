@@ -110,6 +110,7 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
         serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
     )  # fmt: skip
     mode, modes = statuses.modes(sheet)
+    statuses.warn_of_modes_left_out(sheet, comes_off & ~(failed | is_left_out))
     refuse_misleading_columns(sheet)
     return Log(rows, assets, nodes, serials, meters, has_stays, times.is_dated, is_left_out, mode, modes)
 

@@ -32,6 +32,7 @@ _TELLS_OF_A_FAILURE = re.compile(
 )
 _MAY_BE_A_STATUS = re.compile(r"status|reason|cause|fail|fault|type|kind|result|状态|原因|故障|类型|类别")
 _MOST_WORDS = 30
+_NO_MODE = ("", "-", "--", "0", "none", "na", "n/a", "null", "无")
 
 
 def is_failure(word: str) -> bool:
@@ -92,6 +93,21 @@ def modes(sheet: Sheet) -> tuple[Codes, list[str]]:
     """As `Sheet.words`, for the column mode, or else the status. With neither, no row names one."""
     column = next((each for each in ("mode", "status") if each in sheet), None)
     return sheet.words(column) if column else (np.broadcast_to(np.int32(0), len(sheet)), [""])
+
+
+def warn_of_modes_left_out(sheet: Sheet, others: Flags) -> None:
+    """`others` are the removals that are no failures."""
+    if "mode" not in sheet or "status" not in sheet:
+        return
+    word_of, words = sheet.words("mode")
+    is_a_mode = [folded(word) not in _NO_MODE and not is_no_failure(word) for word in words]
+    if (odd := others & np.array(is_a_mode, dtype=bool)[word_of]).any():
+        row = int(odd.argmax())
+        removals = counted(odd.sum(), "removal")
+        what = f"with a mode such as '{words[word_of[row]]}', {removals} still count as no failure"
+        sheet.warn(
+            "failed-left-out", f"{what}; list each status that is one under failed, or empty the mode", row
+        )
 
 
 def warn_of_empty_statuses(sheet: Sheet, end_rows: NDArray[np.intp], has_run: Flags) -> None:

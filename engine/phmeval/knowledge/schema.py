@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from phmeval.numeric import Range, plain_number
 
 FORMAT = 1
-LATER_KEYS = ("phases", "needs_in", "standby", "parts", "history", "mtbf", "quantity", "required")
+LATER_KEYS = ("phases", "needs_in", "standby", "parts", "history", "readings", "mtbf", "quantity", "required")
 """Keys that came after the first release. An installed evaluator that has one of these names keeps it."""
 NEGLIGIBLE_SUM_ERROR = 1e-9
 

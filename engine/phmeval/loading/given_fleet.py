@@ -6,19 +6,38 @@ from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet, Fleet
 from phmeval.fleet.excess import without_excess
 from phmeval.fleet.from_arrays import check_fleet
+from phmeval.fleet.from_readings import with_series
 from phmeval.fleet.from_records import plain_fleet
 from phmeval.fleet.from_table import frame_fleet, read_fleet
 from phmeval.knowledge.schema import Records
 from phmeval.loading.history import with_history
+from phmeval.loading.readings import given_series
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location
 from phmeval.tables.reading import Source
 
 
-def checked_fleet(fleet: object, pack: PreparedPack, *, keep_going: bool = False) -> CheckedFleet:
-    if isinstance(fleet, CheckedFleet):
+def checked_fleet(
+    fleet: object, pack: PreparedPack, *, readings: object = None, keep_going: bool = False
+) -> CheckedFleet:
+    """With its readings. For either, None is the pack's own. Raises InputError, with the problems of both."""
+    if isinstance(fleet, CheckedFleet) and readings is None:
         return fleet
-    return fitting_the_pack(read_given(fleet, pack, keep_going=keep_going), pack, keep_going=keep_going)
+    if fleet is None and readings is None:
+        return pack.fleet
+    found = Diagnostics()
+    alone = fleet if isinstance(fleet, CheckedFleet) else pack.fleet_alone
+    table = pack.series
+    if not isinstance(fleet, CheckedFleet | None):
+        with found.gathering():
+            alone = fitting_the_pack(
+                read_given(fleet, pack, keep_going=keep_going), pack, keep_going=keep_going
+            )
+    if readings is not None:
+        with found.gathering():
+            table = given_series(readings, pack, keep_going)
+    found.raise_problems()
+    return with_series(alone, table, is_for_this_fleet=readings is not None)
 
 
 def fitting_the_pack(fleet: CheckedFleet, pack: PreparedPack, *, keep_going: bool) -> CheckedFleet:

@@ -12,6 +12,7 @@ from typing import cast
 from phmeval.evaluation.built_in_rules import built_in_rules
 from phmeval.evaluation.workspace import Workspace
 from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.from_readings import with_series
 from phmeval.fleet.from_table import read_fleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import MISSION
@@ -24,6 +25,7 @@ from phmeval.loading.document import whole_document
 from phmeval.loading.evaluators import prepare, start
 from phmeval.loading.given_fleet import fitting_the_pack, read_given
 from phmeval.loading.history import add_history
+from phmeval.loading.readings import check_monitoring, given_series, read_series
 from phmeval.loading.requirements import check_requirements
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
@@ -42,7 +44,7 @@ from phmeval.tables.reading import Source
 class Loader:
     """Loads one pack under any overrides. What they leave unchanged is not worked out again.
 
-    `fleet` stands in for the pack's own, so that its problems are reported with the pack's.
+    `fleet` and `readings` stand in for the pack's own, so that their problems are reported with the pack's.
     """
 
     def __init__(
@@ -52,11 +54,13 @@ class Loader:
         fleet: Path | None = None,
         keep_going: bool = False,
         given: GivenTables | None = None,
+        readings: Path | None = None,
     ) -> None:
         self._given = given
         self.source = source
         self._plugins = plugins
         self._fleet = fleet
+        self._readings = readings
         self._started_in = _current_folder()
         self._keep_going = keep_going
         self._layout = pack_layout(plugins.evaluators)
@@ -72,7 +76,12 @@ class Loader:
 
     def check_folder(self, pack: PreparedPack) -> None:
         """Refuse to load `pack` again where its relative paths would now name other files."""
-        paths = [*self.roots, self._fleet, *(path for _, path, _ in pack.files.by_key.values())]
+        paths = [
+            *self.roots,
+            self._fleet,
+            self._readings,
+            *(path for _, path, _ in pack.files.by_key.values()),
+        ]
         is_relative = any(path and not path.is_absolute() for path in paths)
         if is_relative and _current_folder() != self._started_in:
             what = "it was loaded by a relative path, and the current folder has changed since"
@@ -139,6 +148,12 @@ class Loader:
         progress("Reading the fleet", None)
         with found.gathering():
             self._add_fleet(pack, tables)
+        # Without their evaluators, there is no telling what the columns of the readings should be.
+        if pack.signals or not (found.problems or pack.crashes):
+            with found.gathering():
+                self._add_readings(pack, tables, progress)
+        if not found.problems:
+            check_monitoring(pack, found)
         if self._given and not found.problems:
             self._given.refuse_unused(found)
         # The pack may be sent to other processes, which need no tables.
@@ -191,6 +206,27 @@ class Loader:
         if fleet is None and pack.history:
             fleet = CheckedFleet(tuple(pack.history.assets) or pack.fleet.assets, name=pack.history.name)
         pack.fleet = fitting_the_pack(fleet or pack.fleet, pack, keep_going=self._keep_going)
+        pack.fleet_alone = pack.fleet
+
+    def _add_readings(self, pack: PreparedPack, tables: PackTables, progress: Progress) -> None:
+        pack.readings_records = tables.readings.records if tables.readings else None
+        if not (self._readings or pack.readings_records):
+            return
+        progress("Reading the readings", None)
+        memory = self._cache.memory
+        key = ("readings", repr(pack.signals), repr(pack.readings_records), tuple(pack.hierarchy.parts))
+        if self._readings:
+            pack.files.digests.setdefault(os.path.realpath(self._readings), "")
+            if key not in memory:
+                memory[key] = given_series(self._readings, pack, self._keep_going)
+        elif pack.readings_records and key not in memory:
+            source = Source(pack.readings_records, pack.document.nearest("readings", "records"))
+            memory[key] = read_series(source, pack.files.fleet_data(source), pack, self._keep_going)
+        pack.series = memory[key]
+        if not (tables.fleet or self._fleet or pack.history) and memory[key].assets:
+            pack.fleet_alone = CheckedFleet(tuple(sorted(memory[key].assets)), name=memory[key].name)
+        belong_together = bool(self._readings) or not self._fleet
+        pack.fleet = with_series(pack.fleet_alone, pack.series, is_for_this_fleet=belong_together)
 
     def _fleet_source(self, pack: PreparedPack, tables: PackTables) -> Source | None:
         """That of the pack's own. Its file need not exist where another stands in for it."""

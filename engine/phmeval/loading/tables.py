@@ -34,6 +34,7 @@ def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
     keys = {key: Layout() for key in TOP_LEVEL_KEYS} | {
         "pack": layout_of(PackTable),
         "fleet": layout_of(RecordsTable),
+        "readings": layout_of(RecordsTable),
         "parts": layout_of(RecordsTable),
         "history": layout_of(HistoryTable),
         "failure_modes": layout_of(RecordsTable),
@@ -57,6 +58,8 @@ class PackTables:
         self._check_top_level()
         self.pack = self._valid(PackTable, "pack") if "pack" in document.entries else None
         self.fleet = self._valid(RecordsTable, "fleet") if "fleet" in document.entries else None
+        has_readings = "readings" in document.entries and "readings" not in evaluators
+        self.readings = self._valid(RecordsTable, "readings") if has_readings else None
         self.has_history = "history" in document.entries and "history" not in evaluators
         self.history = self._whole(HistoryTable, "history") if self.has_history else None
         self.inputs = {

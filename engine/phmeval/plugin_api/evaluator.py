@@ -32,7 +32,11 @@ class Evaluator(Generic[NodeT, SettingsT]):
     reads_bounds: ClassVar[bool] = False
     """Whether it calls `Node.key_bounds`, so that the bounds of chained metrics are computed for it."""
     remedies: ClassVar[Remedies | None] = None
+    gives_way: ClassVar[bool] = False
+    """Whether another plugin's evaluator of the same name is used in its place."""
     inputs: Sequence[Input] = ()
+    signals: Sequence[Input] = ()
+    """The columns of the readings that it reads at each node that has its table. Each is a number."""
     metrics: Sequence[Metric] = ()
     needs: Sequence[str] = ()
     """The full names of other evaluators' metrics that it reads."""
@@ -47,9 +51,10 @@ class Evaluator(Generic[NodeT, SettingsT]):
     def review(self, context: Context[NodeT]) -> None:
         """For `phmeval check` alone: warn of knowledge that is valid, but probably not what was meant."""
 
-    def backtest(self, context: Context[NodeT], first: date, second: date) -> Answer | None:
+    def backtest(self, context: Context[NodeT], first: date | None, second: date | None) -> Answer | None:
         """For `phmeval backtest`: whether what was known on the first date foretold the time to the second.
 
+        The dates are None if the user gave none; a test on held-out units needs none.
         Each entry of a table in its `data` that has a key `consistent` counts as one test.
         """
         return None

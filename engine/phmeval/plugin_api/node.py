@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phmeval.knowledge.schema import Table
+from phmeval.plugin_api.declarations import Input
 from phmeval.plugin_api.host import Host
+from phmeval.series.readings import Readings
 from phmeval.tables.headers import Column
 from phmeval.tables.sheet import Sheet
 from phmeval.values import Match, Origin, Value
@@ -68,6 +70,16 @@ class Node(Generic[NodeT]):
         """In `prepare`: this node's model depends on these inputs, so its metrics may come in `evaluate`."""
         self._host.use_inputs(self.id, names)
 
+    def use_signals(self, signals: Sequence[Input]) -> None:
+        """In `prepare`: signals to read at this node, beside the evaluator's own `signals`."""
+        self._host.use_signals(self.id, signals)
+
+    def readings(self, *signals: str) -> Readings:
+        """Every asset's series at this node: the rows that have all of these signals. Not in `prepare`."""
+        readings = self._host.readings(self.id, signals)
+        self._noted(readings.since)
+        return readings
+
     def metric(self, name: str, node: str | None = None) -> Value:
         """A metric by its full name, here or at another node: one of `needs`, or one already given."""
         return self._noted(self._host.metric(name, node or self.id))
@@ -110,16 +122,19 @@ class Node(Generic[NodeT]):
         match: Match | None = None,
         origin: Origin | None = None,
         figure: Value | None = None,
+        when_new: ArrayLike | None = None,
     ) -> Value:
         """Report a metric: one value, or one for each asset, with NaN for unknown.
 
         Text is given as positions in the metric's `choices`. `method` is the formula, and `uses` its
         terms (by default, all that was read so far). `reason` says why it is NaN where no term is;
-        a "{}" in it stands for each asset's `figure`.
+        a "{}" in it stands for each asset's `figure`. `when_new` says that replacing the part clears what
+        was measured: advice then takes the metric to be that number.
         """
         value = self.step(
             metric, data, method, uses=uses, reason=reason, match=match, origin=origin, figure=figure
         )
+        value.when_new = None if when_new is None else np.asarray(when_new, dtype=np.float64)
         return self._host.give(value)
 
     def unknown(self, metric: str, reason: str) -> Value:

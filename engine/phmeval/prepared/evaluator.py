@@ -9,7 +9,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table
-from phmeval.plugin_api.declarations import Metric
+from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.problems import Notice
 from phmeval.rules.expression import Expression
 from phmeval.tracebacks import describe_error
@@ -79,6 +79,8 @@ class PreparedEvaluator:
     """The nodes with a chained key, or a model, that may differ by asset."""
     model_inputs: set[str] = field(default_factory=set)
     """The inputs that such models depend on."""
+    signals: dict[str, dict[str, Input]] = field(default_factory=dict)
+    """By node, and then by name."""
     reads_the_fleet: bool = False
     """Whether `prepare` has read inputs of the pack's own fleet."""
     tables: dict[str, Table] = field(default_factory=dict)

@@ -1,22 +1,24 @@
 """All that a Model has worked out once, for every evaluation to share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from phmeval.fleet.checked import CheckedFleet
-from phmeval.fleet.inputs import Defaults, Inputs
+from phmeval.fleet.inputs import MISSION, Defaults, Inputs
 from phmeval.history.book import Book
 from phmeval.history.history import History
 from phmeval.knowledge.items import Item
+from phmeval.knowledge.schema import Records
 from phmeval.numeric import Floats
-from phmeval.plugin_api.declarations import Metric
+from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.rollups import Rollup
 from phmeval.prepared.catalogue import Catalogue
 from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import Notice
 from phmeval.rules.rule import Rule
+from phmeval.series.table import SeriesTable
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.accounting import FileReading
 from phmeval.tables.files import RecordFiles
@@ -41,6 +43,12 @@ class PreparedPack:
     built_in_rules: dict[str, Rule] = field(default_factory=dict)
     """Those that hold whatever the pack's own say, by their usual ids."""
     fleet: CheckedFleet = field(default_factory=CheckedFleet)
+    fleet_alone: CheckedFleet = field(default_factory=CheckedFleet)
+    """`fleet` without its readings."""
+    series: SeriesTable | None = None
+    """The pack's own readings."""
+    readings_records: Records | None = None
+    """How those are read, which holds for other readings too."""
     own_fleet: CheckedFleet | None = None
     """Before the log is laid under it. It is kept only where a fit has read its inputs."""
     history: History | None = None
@@ -87,6 +95,15 @@ class PreparedPack:
         return names
 
     @property
+    def signals(self) -> dict[str, dict[str, Input]]:
+        """Those that any evaluator reads: by node, and then by name."""
+        signals: dict[str, dict[str, Input]] = {}
+        for prepared in self.evaluators.values():
+            for node, by_name in prepared.signals.items():
+                signals.setdefault(node, {}).update(by_name)
+        return signals
+
+    @property
     def units(self) -> dict[tuple[str, str], str]:
         """By name and node: the unit of each input or metric that counts in a clock of the node's own."""
         return {
@@ -96,19 +113,28 @@ class PreparedPack:
             for name in clock.names
         }
 
+    def without_assets(self) -> "PreparedPack":
+        """For a chunk, which has its own part of all that. It may be large to send."""
+        nothing = CheckedFleet()
+        return replace(
+            self, fleet=nothing, fleet_alone=nothing, own_fleet=None, series=None, history=None, book=None
+        )
+
     def logged_input(self, name: str, node: str) -> Floats:
-        """For each asset of the log. One that the fleet does not list has none: no default speaks for it."""
+        """For each asset of the log. [mission] tells of the next flight, so it never speaks for the past."""
         assert self.history
         logged = self.history.assets
         fleet = self.own_fleet or CheckedFleet(tuple(logged))
-        given = Inputs(self.catalogue.inputs, self.defaults, fleet, self.hierarchy).at(name, node)
+        at_nodes = {place: each for place, each in self.defaults.get(name, {}).items() if place != MISSION}
+        given = Inputs(self.catalogue.inputs, {name: at_nodes}, fleet, self.hierarchy).at(name, node)
         numbers = {asset: number for number, asset in enumerate(fleet.assets)}
         values = np.append(np.broadcast_to(given.data, len(numbers)), np.nan)
         return values[np.array([numbers.get(asset, -1) for asset in logged], dtype=np.intp)]
 
     def readings(self, fleet: CheckedFleet) -> list[FileReading]:
-        """How the pack's tables were read, and that of `fleet`."""
-        return [*self.files.readings, *([fleet.reading] if fleet.reading else [])]
+        """How the pack's tables were read, and those of `fleet`."""
+        of_series = fleet.series.table.reading if fleet.series else None
+        return [*self.files.readings, *filter(None, [fleet.reading, of_series])]
 
     def bounds_of(self, metric: str) -> list[str]:
         """The full names of its lower and upper bound, if it has them."""

@@ -48,8 +48,8 @@ class Backtest:
         return None if not outcomes or None in outcomes or self.crashes else True
 
 
-def as_date(day: date | str, argument: str) -> date:
-    if isinstance(day, date):
+def as_date(day: date | str | None, argument: str) -> date | None:
+    if isinstance(day, date | None):
         return day
     try:
         return date.fromisoformat(day)
@@ -57,15 +57,20 @@ def as_date(day: date | str, argument: str) -> date:
         raise refusal(Location(argument), f"{day!r} is not a date", "write it as 2024-03-29") from None
 
 
-def run_backtest(pack: PreparedPack, first: date, second: date) -> Backtest:
-    """Raises InputError."""
-    if pack.history is None:
-        remedy = "add [history] with the log of removals"
-        raise refusal(pack.document.location, "the pack has no log to test its models against", remedy)
-    if moment_of(second) <= moment_of(first):
+def _check_dates(first: date | None, second: date | None) -> None:
+    if first and second and moment_of(second) <= moment_of(first):
         raise refusal(Location("second"), f"{second} is not after {first}", "give the earlier date first")
+    if (first is None) != (second is None):
+        raise refusal(
+            Location("second" if first else "first"), "a backtest of the log needs two dates", "give both"
+        )
+
+
+def run_backtest(pack: PreparedPack, first: date | None, second: date | None) -> Backtest:
+    """Raises InputError."""
+    _check_dates(first, second)
     found = Diagnostics()
-    found.extend(pack.history.warnings)
+    found.extend(pack.history.warnings if pack.history else ())
     crashes = list(pack.crashes)
     answers: list[Answer] = []
     workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
@@ -81,10 +86,19 @@ def run_backtest(pack: PreparedPack, first: date, second: date) -> Backtest:
             crashes.append(Crash.of(prepared.name, prepared.package, error))
         else:
             answers += [answer] if answer else []
+    if pack.history and not first:
+        if not (answers or crashes):
+            raise refusal(Location("first"), "a backtest of the log needs two dates", "give both")
+        found.warn(
+            "log-untested", "with no dates, the life models are not tested against the log; give two dates"
+        )
+    if not (pack.history or answers or crashes):
+        remedy = "add [history] with the log of removals, or give a part's condition its histories"
+        raise refusal(pack.document.location, "the pack has no log to test its models against", remedy)
     data = {
         "pack": {"name": pack.name, "fingerprint": pack.fingerprint},
-        "from": str(first),
-        "to": str(second),
+        "from": first and str(first),
+        "to": second and str(second),
     }
     for answer in answers:
         data |= with_nulls(answer.data)

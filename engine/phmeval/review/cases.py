@@ -34,6 +34,7 @@ class Case(Table):
     overrides: dict[str, Any] = Field(default_factory=dict)
     inputs: dict[str, Any] | None = None
     fleet: str | None = None
+    readings: str | None = None
     asset: str | None = None
     expect: dict[str, dict[str, Any]] = Field(default_factory=dict)
     verdict: _Verdict | list[_Verdict] | None = None
@@ -129,8 +130,7 @@ def _run(case: Case, item: Item, pack: PreparedPack) -> CaseResult:
 
 
 def _fleet_of(case: Case, item: Item, pack: PreparedPack) -> CheckedFleet:
-    if case.fleet is not None:
-        return checked_fleet(item.file.folder / case.fleet, pack)
+    fleet: object = case.fleet and item.file.folder / case.fleet
     if case.inputs is not None:
-        return case_fleet(item.entries["inputs"], pack)
-    return pack.fleet
+        fleet = case_fleet(item.entries["inputs"], pack)
+    return checked_fleet(fleet, pack, readings=case.readings and item.file.folder / case.readings)

@@ -90,6 +90,7 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
         "pack": ref(PackTable),
         "mission": given | {"description": "Values of inputs for the whole pack."},
         "fleet": ref(RecordsTable),
+        "readings": ref(RecordsTable),
         "parts": ref(RecordsTable),
         "history": ref(HistoryTable),
         "failure_modes": ref(RecordsTable),

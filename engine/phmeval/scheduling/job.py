@@ -89,8 +89,7 @@ class FleetJob:
         progress("Evaluating the fleet as a whole", None)
         selection = self._shared
         count = len(self.fleet.assets)
-        # A chunk has its own part of these, and they may be large to send.
-        pack = replace(self.pack, fleet=CheckedFleet(), history=None, book=None)
+        pack = self.pack.without_assets()
         parts = (self.fleet.part(slice(start, start + self._size)) for start in range(0, count, self._size))
         tasks = (partial(_evaluated, pack, part, selection, with_messages) for part in parts)
         most = max(_CELLS_UNDER_WAY // (self._size * len(pack.hierarchy.parts)), os.cpu_count() or 1)

@@ -45,7 +45,12 @@ def _check_size(model: Model, question: Question, missions: int = 1) -> None:
 def _results(model: Model, question: Question, metrics: list[str] | None, **options: Any) -> Results:
     _check_size(model, question)
     return model.evaluate(
-        question.fleet, metrics, mission=question.mission, keep_going=question.keep_going, **options
+        question.fleet,
+        metrics,
+        mission=question.mission,
+        readings=question.readings,
+        keep_going=question.keep_going,
+        **options,
     )
 
 
@@ -90,6 +95,7 @@ def assigned(model: Model, question: AssignQuestion) -> Json:
         question.fleet,
         allow=question.allow,
         mission=question.mission,
+        readings=question.readings,
         keep_going=question.keep_going,
     )
     return assignment.to_dict()

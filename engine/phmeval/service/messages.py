@@ -22,8 +22,14 @@ class Question(BaseModel):
     mission: dict[str, Any] | None = Field(
         default=None, description="Inputs, in place of those of [mission].", examples=[{"duration": 50}]
     )
+    readings: list[dict[str, Any]] | None = Field(
+        default=None,
+        description="The rows of a table of readings, by default the pack's own.",
+        examples=[[{"asset": "A", "node": "pump", "age": 950, "vibration": 2.4}]],
+    )
     keep_going: bool = Field(
-        default=False, description="Whether a faulty row of `fleet` only makes its asset unknown."
+        default=False,
+        description="Whether a faulty row of `fleet` or `readings` only makes its asset unknown.",
     )
 
 

@@ -78,6 +78,16 @@ class Faults:
         others = [replace(fault, rows=fault.rows[~np.isin(fault.rows, explained)]) for fault in self.rows]
         return [*errors, *others]
 
+    def first_of_each(self, owner_of: Codes) -> dict[int, Problem]:
+        """The first problem of each that has one. `owner_of` holds a number for each row."""
+        first_problems: dict[int, Problem] = {}
+        for fault in self.of_rows():
+            owners, first = np.unique(owner_of[fault.rows], return_index=True)
+            for owner, row in zip(owners.tolist(), fault.rows[first].tolist(), strict=True):
+                if owner not in first_problems:
+                    first_problems[owner] = fault.problem(row, self._location(row))
+        return first_problems
+
     def problem_at(self, fault: RowFault, row: int, others: str = "") -> Problem:
         asset = self.asset_at(row) if self.asset_at else ""
         return fault.problem(row, self._location(row), (f" (asset {asset})" if asset else "") + others)

@@ -48,6 +48,14 @@ class RecordFiles:
             self.by_key[source.item.path] = (shown_path(source.path), source.path, digest)
         return content
 
+    def fleet_data(self, source: Source) -> Content:
+        """Of a file that is watched, but is no knowledge, and so no part of the fingerprint."""
+        content = (self.given and self.given.find(source.records)) or source.content()
+        is_database = isinstance(content, bytes) and content.startswith(SQLITE)
+        for path in (source.path, *(side_files(source.path) if is_database else ())):
+            self.digests.setdefault(os.path.realpath(path), "")
+        return content
+
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
         """Call `account_for` when its cells have been read."""
         opened = open_sheet(source, self.content(source), columns)

@@ -18,7 +18,8 @@ from phmeval.prepared.pack import PreparedPack
 from phmeval.report.rendering import figure
 from phmeval.results.fleet_results import FleetResults
 from phmeval.scheduling.job import FleetJob
-from phmeval.testing.packs import invented_fleet, pack_folder
+from phmeval.series.table import NOT_LISTED
+from phmeval.testing.packs import invented_fleet, pack_folder, with_invented_readings
 
 Numbers = dict[tuple[str, str], Floats]
 """By metric and node, for each asset."""
@@ -31,12 +32,13 @@ def check_evaluator(
     evaluator: type[Evaluator[Any, Any]],
     *packs: str | os.PathLike[str],
     fleet: object = None,
+    readings: object = None,
     plugins: Iterable[object] = (),
 ) -> None:
     """Raise AssertionError, with every breach, unless `evaluator` keeps the contract on these packs.
 
     A pack is a path, or TOML text of more than one line. Between them the packs must bring out every
-    declared metric. Without a `fleet`, one is invented from the ranges of the inputs.
+    declared metric. Without a `fleet`, one is invented from the ranges of the inputs. So are its readings.
     """
     __tracebackhide__ = True
     all_plugins = [evaluator, *plugins]
@@ -49,7 +51,9 @@ def check_evaluator(
         if prepared is None or not prepared.covered:
             breaches.append("; ".join(["no node of a pack uses it", *(x.message for x in pack.warnings)]))
             continue
-        checked = invented_fleet(pack) if fleet is None else checked_fleet(fleet, pack)
+        checked = checked_fleet(invented_fleet(pack) if fleet is None else fleet, pack, readings=readings)
+        if checked.series is None:
+            checked = with_invented_readings(checked, pack)
         trial = _Trial(pack, evaluator.name, checked)
         breaches += trial.breaches(_loaded(source, all_plugins))
         declared |= set(prepared.metrics)
@@ -92,6 +96,10 @@ class _Trial:
             yield from self._differing(alone, "differs when only it is asked for", [metric])
         for name in pack.catalogue.inputs:
             yield from self._known_without(name)
+        if fleet.series:
+            every_other = np.where(np.arange(len(fleet.assets)) % 2, fleet.series.numbers, NOT_LISTED)
+            unread = replace(fleet, series=replace(fleet.series, numbers=every_other))
+            yield from self._unknown_or_same(self._evaluate(pack, unread), "there is no reading")
         yield from self._crashes + self._crashes_in_showing()
 
     def _crashes_in_showing(self) -> list[str]:
@@ -136,7 +144,12 @@ class _Trial:
         }
         fleet = replace(self._fleet, cells={**self._fleet.cells, name: cells})
         defaults = {other: values for other, values in pack.defaults.items() if other != name}
-        for key, data in self._evaluate(replace(pack, defaults=defaults), fleet).items():
+        yield from self._unknown_or_same(
+            self._evaluate(replace(pack, defaults=defaults), fleet), f"{name} is unknown"
+        )
+
+    def _unknown_or_same(self, numbers: Numbers, when: str) -> Iterator[str]:
+        for key, data in numbers.items():
             same = np.isclose(data, self.numbers.get(key, np.nan), _TOLERANCE, 0)
             if not (self._metrics[key[0]].despite_unknown or (same | np.isnan(data)).all()):
-                yield f"{key[0]} has another value, and is not unknown, when {name} is unknown"
+                yield f"{key[0]} has another value, and is not unknown, when {when}"

@@ -13,10 +13,13 @@ import numpy as np
 from phmeval.api.functions import load
 from phmeval.api.model import Model
 from phmeval.fleet.checked import Cells, CheckedFleet
+from phmeval.fleet.from_readings import with_series
+from phmeval.fleet.inputs import Inputs
 from phmeval.knowledge.schema import FORMAT
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.pack import PreparedPack
+from phmeval.series.table import AGE, NodeSeries, SeriesTable
 
 _ASSETS = 12
 
@@ -59,6 +62,38 @@ def invented_fleet(pack: PreparedPack) -> CheckedFleet:
         nodes = [pack.hierarchy.root] if declared.inherited else pack.hierarchy.parts
         cells[name] = {node: Cells(_sample(declared, known, chance), complete=True) for node in nodes}
     return CheckedFleet(tuple(f"asset {number + 1}" for number in range(_ASSETS)), cells)
+
+
+def with_invented_readings(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:
+    """Of each signal, up to each part's age. Some rise, some fall, some only scatter, and one is single."""
+    if not pack.signals:
+        return fleet
+    chance = np.random.default_rng(1)
+    inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy)
+    assets = len(fleet.assets)
+    counts = np.where(np.arange(assets) == 3, 1, _ASSETS)
+    by_node = {}
+    for node, signals in pack.signals.items():
+        today = np.broadcast_to(inputs.at(AGE, node).data, assets)
+        counts_here = np.where(today > 0, counts, today == 0)
+        ages = np.concatenate(
+            [np.linspace(0.95 * age, 0, n)[::-1] for age, n in zip(today, counts_here, strict=True)]
+        )
+        own = pack.series.by_node.get(node) if pack.series else None
+        values = {}
+        for name, declared in signals.items():
+            known = own.values[name][np.isfinite(own.values[name])] if own else np.empty(0)
+            each = [_course(_sample(declared, known, chance), at)[:n] for at, n in enumerate(counts_here)]
+            values[name] = np.concatenate(each)
+        lines = dict.fromkeys(signals, np.arange(2, len(ages) + 2, dtype=np.int32))
+        by_node[node] = NodeSeries(np.append(0, np.cumsum(counts_here)), ages, values, lines)
+    return with_series(fleet, SeriesTable("invented readings", fleet.assets, by_node), is_for_this_fleet=True)
+
+
+def _course(values: Floats, asset: int) -> Floats:
+    if asset % 3 == 2:
+        return values
+    return np.sort(values)[:: -1 if asset % 3 else 1]
 
 
 def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floats:

@@ -15,7 +15,7 @@ from phmeval_weibull.evaluator.tables import STATED_BY
 from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.lattice import SIDES, Side
 
-_KEYS = ("probability", "hazard_factor", "shape", "scale", "sigma", "median")
+_KEYS = ("probability", "hazard_factor", "shape", "scale", "sigma", "median", "extra_risk")
 _SPREADS_TRIED = 33
 
 
@@ -25,6 +25,7 @@ class ChainedBounds:
 
     hazard: Hazard
     hazard_factor: Floats
+    extra_risk: Floats | None
     terms: Sequence[Value]
 
 
@@ -57,7 +58,8 @@ def _one_side(life: OwnLife, bounded: Mapping[str, Mapping[Side, Value]], side: 
 
     factor = use("hazard_factor", side)
     if isinstance(life, FixedPart):
-        hazard = life.hazard_with(use("probability", side) + 0 * life.unchecked.data, factor)
+        probability = use("probability", side) if "probability" in bounded else life.probability.data
+        hazard = life.hazard_with(probability + 0 * life.unchecked.data, factor)
     elif isinstance(life, RatePart):
         hazard = life.hazard_with(factor, life.unchecked.data)
     else:
@@ -65,7 +67,8 @@ def _one_side(life: OwnLife, bounded: Mapping[str, Mapping[Side, Value]], side: 
         if life.node.table.is_stated:
             distributions = _stated_within_bounds(life.node, bounded, side, use)
         hazard = outermost_of(side, [life.hazard_with(each, factor) for each in distributions])
-    return ChainedBounds(hazard, factor, terms)
+    extra = None if life.node.table.extra_risk is None else use("extra_risk", side)
+    return ChainedBounds(hazard, factor, extra, terms)
 
 
 def _stated_within_bounds(

@@ -9,6 +9,7 @@ import numpy as np
 
 from phmeval import Hierarchy, Lifetime, suggest
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.evaluator.extra import as_hazard
 from phmeval_weibull.evaluator.hazards import Hazard, risk_of
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.tables import CommonCauseTable
@@ -116,9 +117,13 @@ def split_hazards(
     hazards: Mapping[str, Hazard],
     causes: Sequence[CommonCause],
     lost: Mapping[str, Flags],
+    extras: Mapping[str, Floats],
     if_unknown: float | None = None,
 ) -> Lifetimes:
-    """Each node's own lifetime, and each group's event. `if_unknown` stands in for an unknown hazard."""
+    """Each node's own lifetime, and each group's event. `if_unknown` stands in for an unknown hazard.
+
+    An extra risk is the node's alone, so no share of it is common.
+    """
     hazards = dict(hazards)
     events = {}
     kept = {}
@@ -133,6 +138,9 @@ def split_hazards(
             hazard = hazard.then(partial(_assumed, if_unknown))
         if node in kept:
             hazard = hazard.then(partial(_share_of, kept[node]))
+        if node in extras:
+            extra = as_hazard(extras[node])
+            hazard = hazard.plus(extra if if_unknown is None else _assumed(if_unknown, extra))
         own[node] = hazard.lifetime()
     return Lifetimes(own, events)
 

@@ -7,6 +7,7 @@ import numpy as np
 from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.conditions import age_of, marks_of, unchecked_of
+from phmeval_weibull.evaluator.extra import either, when_new
 from phmeval_weibull.evaluator.hazards import NO_HAZARD
 from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeModel, LifeNode, has_constant_rate
 from phmeval_weibull.evaluator.risks import OwnLife
@@ -43,7 +44,10 @@ def give_remaining(
 
 
 def give_importance(
-    context: LifeContext, own_risks: Mapping[str, Value], lives: Mapping[str, OwnLife]
+    context: LifeContext,
+    own_risks: Mapping[str, Value],
+    lives: Mapping[str, OwnLife],
+    extras: Mapping[str, Value],
 ) -> None:
     """And the gain, where the root's risk is linear in each part's."""
     root_risk = context.roll_up("risk")[context.hierarchy.root]
@@ -54,7 +58,9 @@ def give_importance(
         node = context.node(name)
         importance = node.give("importance", slope, uses=[root_risk])
         if wants_gain and name in lives:
-            _give_gain(lives[name], own_risks[name], importance, slope, is_marked=name in marks)
+            _give_gain(
+                lives[name], own_risks[name], extras.get(name), importance, slope, is_marked=name in marks
+            )
     for name in marks if wants_gain else ():
         if context.hierarchy.parts[name].children and name not in lives:
             node = context.node(name)
@@ -62,14 +68,16 @@ def give_importance(
             node.give("gain", gain, _SECOND_EVALUATION, uses=[root_risk])
 
 
-def _give_gain(life: OwnLife, risk: Value, importance: Value, slope: Floats, *, is_marked: bool) -> Value:
+def _give_gain(
+    life: OwnLife, risk: Value, extra: Value | None, importance: Value, slope: Floats, *, is_marked: bool
+) -> Value:
     """`slope` is the importance as it was computed."""
     node = life.node
-    if not (is_marked or _gains_when_new(life)):
+    if not (is_marked or extra or _gains_when_new(life)):
         return node.give("gain", 0 * slope, _AGELESS, uses=[importance])
-    when_new = life.risk_when_new()
-    step = node.step("risk when new", when_new, "the risk at age 0", uses=life.terms_when_new)
-    gain = slope * (risk.data - when_new)
+    as_new = either(life.risk_when_new(), when_new(extra)) if extra else life.risk_when_new()
+    step = node.step("risk when new", as_new, "the risk at age 0", uses=life.terms_when_new)
+    gain = slope * (risk.data - as_new)
     if np.isnan(gain).any():
         # Below an inoperative node, even a part of unknown age is known to gain nothing.
         gain = np.where(slope == 0, 0, gain)
@@ -106,7 +114,7 @@ def give_timed_gains(context: LifeContext, timed: TimedRisks, lives: Mapping[str
     root_risk = context.roll_up("risk")[context.hierarchy.root]
     for node in map(context.node, context.hierarchy.parts):
         life = lives.get(node.id)
-        if node.id in timed.marks or (life and _gains_when_new(life)):
+        if node.id in timed.marks or node.id in timed.extras or (life and _gains_when_new(life)):
             gain = timed.gain(node.id, life.hazard_when_new() if life else NO_HAZARD)
             uses = [root_risk, *(life.terms_when_new if life else ())]
             node.give("gain", gain, _SECOND_EVALUATION, uses=uses)

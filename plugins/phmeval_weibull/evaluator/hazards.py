@@ -36,6 +36,13 @@ class Hazard:
     def then(self, change: Callable[[Floats], Floats]) -> "Hazard":
         return Hazard(lambda share, *parameters: change(self.formula(share, *parameters)), self.parameters)
 
+    def plus(self, at_start: Floats) -> "Hazard":
+        def formula(share: Floats, at_start: Floats, *parameters: Floats) -> Floats:
+            own = self.formula(share, *parameters)
+            return np.asarray(own + at_start.astype(own.dtype))
+
+        return Hazard(formula, (at_start, *self.parameters))
+
     def lifetime(self) -> Lifetime:
         return Lifetime(self.then(risk_of).formula, self.parameters)
 

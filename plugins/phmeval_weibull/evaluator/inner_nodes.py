@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from phmeval import Value
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 
+_HARMLESS = {"source", "note", "costs"}
+
 
 def check_inner_nodes(context: LifeContext) -> None:
     for part in context.hierarchy.parts.values():
@@ -15,7 +17,7 @@ def check_inner_nodes(context: LifeContext) -> None:
             if part.failure_rate:
                 what = f"{node.id}: its risk comes from its children, not its failure_rate"
                 node.warn("rate-ignored", f"{what}; add life = {{}} if the node can also fail by itself")
-        elif not _has_a_life_of_its_own(node):
+        elif not (_has_a_life_of_its_own(node) or node.table.model_fields_set - _HARMLESS == {"extra_risk"}):
             remedy = "give it a life of its own, or move these keys to its parts"
             node.problem("this applies to the node itself, not to its children", remedy)
 

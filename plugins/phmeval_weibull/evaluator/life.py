@@ -16,6 +16,7 @@ from phmeval_weibull.evaluator.decisions import (
     give_timed_gains,
     give_timed_importance,
 )
+from phmeval_weibull.evaluator.extra import extra_risks, with_extras
 from phmeval_weibull.evaluator.fitted import give_in_conditions
 from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes, warn_of_unchecked_subsystems
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS, metrics_of
@@ -81,11 +82,13 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             return
         give_reach(context, self.models, lives)
         alone = own_risks_of(lives, len(context.assets))
-        timed = TimedRisks(context, self.timed_model, lives) if self.timed_model else None
+        extras = extra_risks(context)
+        timed = TimedRisks(context, self.timed_model, lives, extras) if self.timed_model else None
         if timed:
             own_risks = timed.give_risks(alone)
         else:
-            own_risks = {name: give_risk(lives[name].node, risk) for name, risk in alone.items()}
+            joined = with_extras(context, alone, extras) if extras else alone
+            own_risks = {name: give_risk(lives[name].node, risk) for name, risk in joined.items()}
         if context.wants("risk_unconditional"):
             for life in lives.values():
                 if isinstance(life, ModelledPart) and life.wears and not life.node.part.children:
@@ -93,13 +96,15 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         if context.wants(*LIMITS):
             _give_limits(context, own_risks, timed)
         if context.wants("risk_lower", "risk_upper"):
-            give_risk_bounds(context, own_risks, lives, self._drawn(lives), self.models.lattice, timed)
+            give_risk_bounds(
+                context, own_risks, lives, extras, self._drawn(lives), self.models.lattice, timed
+            )
         if timed and context.wants("importance"):
             give_timed_importance(context, timed)
         if timed and context.wants("gain"):
             give_timed_gains(context, timed, lives)
         if not timed and context.wants("importance", "gain"):
-            give_importance(context, own_risks, lives)
+            give_importance(context, own_risks, lives, extras)
         if context.wants("expected_failures", "spares"):
             give_spares(context, own_risks, timed)
             warn_of_repeat_failures(context, own_risks, lives)
@@ -139,8 +144,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             drawn[name] = DrawnPart(fitted, self.models.uncertainties[fitted], life)
         return drawn
 
-    def backtest(self, context: LifeContext, first: date, second: date) -> Answer | None:
-        return backtest(context, self.models, first, second)
+    def backtest(self, context: LifeContext, first: date | None, second: date | None) -> Answer | None:
+        return backtest(context, self.models, first, second) if first and second else None
 
     def _fits(self) -> Fits:
         fits: dict[FittedModel, list[str]] = {}

@@ -10,7 +10,7 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Flags, Sample
-from phmeval_weibull.records.covariates import covariate_of
+from phmeval_weibull.records.covariates import covariate_of, outlying, why_outlying
 from phmeval_weibull.records.modes import why_not_modes, with_modes
 
 
@@ -103,6 +103,9 @@ def check_logged_covariates(context: LifeContext, nodes: list[str], stays: Stays
     first = context.node(nodes[0])
     names = first.table.covariates
     for name, values in zip(names, covariates_of(context, names, stays), strict=True):
+        if not context.inputs[name].choices and (is_odd := outlying(values)).any():
+            asset = context.history.assets[stays.asset[is_odd.argmax()]]
+            first.warn("odd-covariate", f"{asset}: {why_outlying(name, float(values[is_odd.argmax()]))}")
         lacking = np.isnan(values)
         if not lacking.any():
             continue

@@ -84,6 +84,8 @@ def _zeros_of_the_fleet(context: LifeContext) -> dict[str, Value]:
 def _zero_of(node: LifeNode, of_fleet: Value | None) -> Value | None:
     """The value that makes the node's own risk 0, if there is one."""
     table = node.table if node.has_table else None
+    if table and table.extra_risk:
+        return None
     ignores_duration = table and (table.probability is not None or table.clock not in (None, "duration"))
     if ignores_duration and of_fleet and of_fleet.name == "duration":
         of_fleet = None

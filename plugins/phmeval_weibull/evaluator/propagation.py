@@ -8,6 +8,7 @@ import numpy as np
 
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.conditions import marks_of
+from phmeval_weibull.evaluator.extra import either
 from phmeval_weibull.evaluator.hazards import column
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.risks import ModelledPart
@@ -49,17 +50,25 @@ class _Block:
 
 
 def drawn_bounds(
-    context: LifeContext, drawn: Mapping[str, DrawnPart], factors: BySide, certain: BySide, lattice: Lattice
+    context: LifeContext,
+    drawn: Mapping[str, DrawnPart],
+    factors: BySide,
+    certain: BySide,
+    extras: BySide,
+    lattice: Lattice,
 ) -> BySide:
     """The bounds of every node at or above a drawn part.
 
     `factors` holds the hazard factors of the drawn parts, and `certain` the own risks of all others.
+    `extras` holds the extra risks.
     """
     hierarchy = context.hierarchy
     affected = hierarchy.at_or_above(drawn)
     inner = [node for node in affected if hierarchy.parts[node].children]
     marks = marks_of(context)
-    others = [array for side in certain for array in (*certain[side].values(), *factors[side].values())]
+    others = [
+        array for each in (certain, factors, extras) for side in certain for array in each[side].values()
+    ]
     dimensions = dimensions_of(drawn, [*others, *marks.values()])
     assets = dimensions[0] if dimensions else 1
     orders = draw_orders(drawn, lattice)
@@ -74,6 +83,7 @@ def drawn_bounds(
         own_risks = {side: _columns(risks, chunk, precision) for side, risks in certain.items()}
         for block in blocks:
             for side, draws in block.risks(chunk).items():
+                draws = _with_extras(draws, block.nodes, extras[side], chunk)
                 for node, bound in zip(block.nodes, lattice.bound(side, draws), strict=True):
                     bounds[side][node][chunk] = bound
                 shuffled = draws.take(orders[block.signature], axis=-1) if orders else draws
@@ -88,6 +98,14 @@ def drawn_bounds(
     for side, by_node in bounds.items():
         bounds[side] = {node: bound.reshape(dimensions) for node, bound in by_node.items()}
     return bounds
+
+
+def _with_extras(draws: Floats, nodes: Sequence[str], extras: Mapping[str, Floats], chunk: slice) -> Floats:
+    """`draws` are by part, asset and draw."""
+    if extras.keys().isdisjoint(nodes):
+        return draws
+    by_part = _of_assets(_stacked([extras.get(node, np.array(0.0)) for node in nodes]), chunk)
+    return either(draws, by_part[..., None].astype(draws.dtype))
 
 
 def dimensions_of(drawn: Mapping[str, DrawnPart], others: Sequence[Floats]) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.chained import ChainedBounds, chained_bounds
 from phmeval_weibull.evaluator.conditions import marks_of
+from phmeval_weibull.evaluator.extra import either
 from phmeval_weibull.evaluator.hazards import NO_HAZARD, Hazard
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.propagation import DrawnPart, drawn_bounds
@@ -29,10 +30,21 @@ class _SideInputs:
     own_risks: Mapping[str, Value]
     drawn: Mapping[str, DrawnPart]
     chained: Mapping[str, ChainedBounds]
+    extras: Mapping[str, Value]
 
     def risk(self, node: str) -> Floats:
         """With its chained keys at their bounds, and its fit at the estimate."""
-        return self.chained[node].hazard.risk if node in self.chained else self.own_risks[node].data
+        if node not in self.chained:
+            return self.own_risks[node].data
+        bounds = self.chained[node]
+        return (
+            bounds.hazard.risk if bounds.extra_risk is None else either(bounds.hazard.risk, bounds.extra_risk)
+        )
+
+    @cached_property
+    def extra_risks(self) -> dict[str, Floats]:
+        bounded = {node: x.extra_risk for node, x in self.chained.items() if x.extra_risk is not None}
+        return {node: extra.data for node, extra in self.extras.items()} | bounded
 
     def certain_risks(self) -> dict[str, Floats]:
         return {node: self.risk(node) for node in self.own_risks if node not in self.drawn}
@@ -54,6 +66,7 @@ class _SideInputs:
         if node.id in self.drawn:
             terms.append(node.metric("life.failures"))
             terms += self.drawn[node.id].part.conditions
+            terms += [self.extras[node.id]] if node.id in self.extras else []
             if node.table.covariates:
                 terms.append(node.metric("life.scale"))
         elif node.id in self.own_risks:
@@ -67,26 +80,28 @@ def give_risk_bounds(
     context: LifeContext,
     own_risks: Mapping[str, Value],
     lives: Mapping[str, OwnLife],
+    extras: Mapping[str, Value],
     drawn: Mapping[str, DrawnPart],
     lattice: Lattice,
     timed: TimedRisks | None,
 ) -> None:
     chained = {}
     for node in context.nodes:
-        if by_side := chained_bounds(lives[node.id]):
-            chained[node.id] = by_side
+        if bounds := chained_bounds(lives[node.id]):
+            chained[node.id] = bounds
     sides = []
     for side in SIDES:
         if context.wants(f"risk_{side}"):
-            on_this_side = {name: by_side[side] for name, by_side in chained.items()}
-            sides.append(_SideInputs(side, own_risks, drawn, on_this_side))
+            on_this_side = {name: bounds[side] for name, bounds in chained.items()}
+            sides.append(_SideInputs(side, own_risks, drawn, on_this_side, extras))
     quantiles: Mapping[Side, Mapping[str, Floats]] = {inputs.side: {} for inputs in sides}
     if drawn and timed:
         quantiles = {inputs.side: _timed_quantiles(context, inputs, timed, lattice) for inputs in sides}
     elif drawn:
         factors = {inputs.side: inputs.hazard_factors() for inputs in sides}
         certain = {inputs.side: inputs.certain_risks() for inputs in sides}
-        quantiles = drawn_bounds(context, drawn, factors, certain, lattice)
+        by_side = {inputs.side: inputs.extra_risks for inputs in sides}
+        quantiles = drawn_bounds(context, drawn, factors, certain, by_side, lattice)
     for inputs in sides:
         _give_side(context, inputs, quantiles[inputs.side], lattice, timed)
 
@@ -97,7 +112,10 @@ def _timed_quantiles(
     hazards = timed.hazards | inputs.chained_hazards()
     certain = {node: hazard for node, hazard in hazards.items() if node not in inputs.drawn}
     affected = _resting_on(context, inputs.drawn, timed)
-    return timed_bounds(timed, inputs.side, inputs.drawn, inputs.hazard_factors(), certain, affected, lattice)
+    factors = inputs.hazard_factors()
+    return timed_bounds(
+        timed, inputs.side, inputs.drawn, factors, certain, inputs.extra_risks, affected, lattice
+    )
 
 
 def _resting_on(context: LifeContext, nodes: Iterable[str], timed: TimedRisks | None) -> list[str]:
@@ -156,10 +174,13 @@ def _estimates(
         return {node: risk.data for node, risk in risks.items()}
     # A fit with no failure has an upper bound but no estimate. The other parts' estimates still count.
     if timed:
-        return timed.risks_with(inputs.chained_hazards() | dict.fromkeys(without_estimate, NO_HAZARD))
+        return timed.risks_with(
+            inputs.chained_hazards() | dict.fromkeys(without_estimate, NO_HAZARD), inputs.extra_risks
+        )
     own_risks = {node: inputs.risk(node) for node in inputs.own_risks}
     marks = marks_of(context)
-    return context.structure.failure(own_risks | dict.fromkeys(without_estimate, np.array(0.0)), marks)
+    own_risks |= {node: inputs.extra_risks.get(node, np.array(0.0)) for node in without_estimate}
+    return context.structure.failure(own_risks, marks)
 
 
 def _at_least_its_children(node: LifeNode, bound: Floats, children: list[Value]) -> Floats:

@@ -190,6 +190,10 @@ def own_life(
             node.warn("input-ignored", f"{what}; give the part a failure_rate or a life in its place")
         unchecked = unchecked_of(node, table, given) if table.latent else JUST_CHECKED
         return FixedPart(node, node.key("probability"), factor, unchecked)
+    if node.part.children and model is None and node.part.failure_rate is None:
+        # It has only an extra risk. Its parts' models speak for the rest.
+        nothing = node.step("probability", 0, "none but through its parts", uses=())
+        return FixedPart(node, nothing, factor, JUST_CHECKED)
     use = use_of(node, table)
     if model is None:
         return RatePart(node, node.attribute("failure_rate"), use, factor, unchecked_of(node, table, given))

@@ -36,6 +36,7 @@ _NOT_WITH: dict[DistributionName, tuple[str, ...]] = {
     "exponential": ("shape", "shape_prior"),
     "bi-weibull": ("shape", "scale", "shape_prior", "covariates", "by_mode"),
 }
+_WIDEST_SIGMA = 10
 _OF_A_FIT = ("method", "shape_prior", "bounds", "as_of", "hours_per_day", "by_mode", "covariates")
 
 
@@ -109,6 +110,10 @@ class LifeTable(Table):
     hazard_factor: Annotated[float | Chain, Range(0)] = Field(
         default=1, description="Multiplies the mission's hazard."
     )
+    extra_risk: Annotated[float | Chain, Range(0, 1)] | None = Field(
+        default=None,
+        description="A further, independent probability of failing, such as one that is measured.",
+    )
     latent: bool = Field(
         default=False, description="Whether a failure stays hidden, so that the input unchecked is required."
     )
@@ -165,6 +170,9 @@ class LifeTable(Table):
         for key in STATED_BY["lognormal"]:
             if key in given and self.distribution != "lognormal":
                 raise Invalid(f"only a lognormal has a {key}", 'set distribution = "lognormal"', key)
+        if isinstance(self.sigma, float) and self.sigma > _WIDEST_SIGMA:
+            remedy = "give that of the life's natural logarithm: about the standard deviation over the median"
+            raise Invalid(f"a sigma above {_WIDEST_SIGMA} looks like one in hours", remedy, "sigma")
         needed = STATED_BY[self.distribution]
         stated = [key for key in needed if key in given]
         missing = [key for key in needed if key not in given]

@@ -10,6 +10,7 @@ from phmeval import Lifetime, MissionRisks, MissionStructure, Value, listing
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.common_causes import KEY, CommonCause, Lifetimes, lost_nodes, split_hazards
 from phmeval_weibull.evaluator.conditions import marks_of
+from phmeval_weibull.evaluator.extra import when_new, with_extras
 from phmeval_weibull.evaluator.hazards import WHOLE_MISSION, Hazard, column
 from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
 from phmeval_weibull.evaluator.models import LifeContext
@@ -35,7 +36,13 @@ def timed_model(context: LifeContext, causes: Sequence[CommonCause]) -> TimedMod
 class TimedRisks:
     """For one fleet."""
 
-    def __init__(self, context: LifeContext, model: TimedModel, lives: Mapping[str, OwnLife]) -> None:
+    def __init__(
+        self,
+        context: LifeContext,
+        model: TimedModel,
+        lives: Mapping[str, OwnLife],
+        extras: Mapping[str, Value],
+    ) -> None:
         self._context = context
         self._structure = model.structure
         self.causes = model.causes
@@ -43,7 +50,9 @@ class TimedRisks:
         self.ends = [end.data for end in context.phase_ends] or [WHOLE_MISSION]
         self.marks = marks_of(context)
         self._lost = lost_nodes(context.hierarchy, self.marks) if self.causes else {}
-        self.lifetimes = split_hazards(self.hazards, self.causes, self._lost)
+        self.extras = extras
+        self._extra_risks = {node: extra.data for node, extra in extras.items()}
+        self.lifetimes = split_hazards(self.hazards, self.causes, self._lost, self._extra_risks)
         self.events: dict[str, Value] = {}
         """Each common cause's, by its name."""
 
@@ -54,23 +63,28 @@ class TimedRisks:
     def _solved(self, lifetimes: Lifetimes) -> MissionRisks:
         return self._structure.solve(lifetimes.own, lifetimes.causes, self.ends, self.marks)
 
-    def risks_with(self, hazards: Mapping[str, Hazard]) -> Mapping[str, Floats]:
+    def risks_with(self, hazards: Mapping[str, Hazard], extras: Mapping[str, Floats]) -> Mapping[str, Floats]:
         """With these in place of the nodes' own."""
-        return self._solved(split_hazards({**self.hazards, **hazards}, self.causes, self._lost)).risks
+        return self._solved(split_hazards({**self.hazards, **hazards}, self.causes, self._lost, extras)).risks
 
-    def drawn_risks(self, hazards: Mapping[str, Hazard], assets: slice) -> Mapping[str, Floats]:
+    def drawn_risks(
+        self, hazards: Mapping[str, Hazard], extras: Mapping[str, Floats], assets: slice
+    ) -> Mapping[str, Floats]:
         """By asset and draw. `hazards` are those of all nodes, as columns for these assets."""
         lost = {node: column(flags, assets) for node, flags in self._lost.items()}
         marks = {node: column(mark, assets) for node, mark in self.marks.items()}
         ends = [column(end, assets) for end in self.ends]
-        lifetimes = split_hazards(hazards, self.causes, lost)
+        lifetimes = split_hazards(
+            hazards, self.causes, lost, {x: column(each, assets) for x, each in extras.items()}
+        )
         return self._structure.solve(lifetimes.own, lifetimes.causes, ends, marks, rough=True).risks
 
-    def gain(self, node: str, when_new: Hazard) -> Floats:
+    def gain(self, node: str, as_new: Hazard) -> Floats:
         """How far the root's risk falls if the node has this hazard, and is not inoperative."""
         groups = [cause for cause in self.causes if node in cause.members]
         fellows = {member: self.hazards[member] for cause in groups for member in cause.members}
-        changed = split_hazards(fellows | {node: when_new}, groups, self._lost)
+        extras = {node: when_new(self.extras[node])} if node in self.extras else {}
+        changed = split_hazards(fellows | {node: as_new}, groups, self._lost, extras)
         return np.asarray(0 - self.solution.change({node: changed.own[node]}, changed.causes))
 
     def give_risks(self, alone: Mapping[str, OwnRisk]) -> dict[str, Value]:
@@ -79,6 +93,7 @@ class TimedRisks:
         own = {node: self._if_long_enough(risk) for node, risk in alone.items()}
         for cause in self.causes:
             own |= self._with_common_cause(cause, own)
+        own = with_extras(context, own, self.extras)
         given = {node: give_risk(context.node(node), risk) for node, risk in own.items()}
         risks = context.roll_up("risk", self.solution.risks)
         if context.wants(*(phase_metric(phase.name) for phase in context.hierarchy.phases)):
@@ -112,10 +127,15 @@ class TimedRisks:
         origin = context.origin(KEY, cause.name)
         event = Value(f"common cause {cause.name}", "", chance, "probability", (), "", method, terms, origin)
         self.events[cause.name] = event
+        without_extras = self.lifetimes
+        if not self.extras.keys().isdisjoint(cause.members):
+            without_extras = split_hazards(
+                {x: self.hazards[x] for x in cause.members}, [cause], self._lost, {}
+            )
         risks = {}
         for member, step in alone.items():
             step.kind = "probability"
-            by_itself = self.lifetimes.own[member].at(self.ends[-1])
+            by_itself = without_extras.own[member].at(self.ends[-1])
             method = f"1 - (1 - {step.name})^(1 - beta) x (1 - {event.name})"
             risks[member] = OwnRisk(by_itself + (1 - by_itself) * chance, method, [step, beta, event])
         return risks
@@ -166,7 +186,9 @@ class TimedRisks:
             solved = self.solution.risks
             if has_gaps:
                 if_unknown = np.inf if assumed else 0.0
-                lifetimes = split_hazards(self.hazards, self.causes, self._lost, if_unknown)
+                lifetimes = split_hazards(
+                    self.hazards, self.causes, self._lost, self._extra_risks, if_unknown
+                )
                 solved = self._solved(lifetimes).risks
             struck = {member for cause in self.causes for member in cause.members} if has_gaps else set()
             for name, risk in own_risks.items():

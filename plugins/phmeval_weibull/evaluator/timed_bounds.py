@@ -20,6 +20,7 @@ def timed_bounds(
     drawn: Mapping[str, DrawnPart],
     factors: Mapping[str, Floats],
     certain: Mapping[str, Hazard],
+    extras: Mapping[str, Floats],
     affected: Sequence[str],
     lattice: Lattice,
 ) -> dict[str, Floats]:
@@ -28,7 +29,9 @@ def timed_bounds(
     `factors` holds the hazard factors of the drawn parts, and `certain` the hazards of all others.
     """
     parameters = [parameter for hazard in certain.values() for parameter in hazard.parameters]
-    dimensions = dimensions_of(drawn, [*parameters, *factors.values(), *timed.ends, *timed.marks.values()])
+    dimensions = dimensions_of(
+        drawn, [*parameters, *factors.values(), *extras.values(), *timed.ends, *timed.marks.values()]
+    )
     assets = dimensions[0] if dimensions else 1
     orders = draw_orders(drawn, lattice)
     chunk_size = assets_at_once(orders, lattice, 2 * len(affected) * len(timed.ends))
@@ -44,7 +47,7 @@ def timed_bounds(
         for node, each in drawn.items():
             draws = orders.get(each.fitted.sample.signature, unshuffled)
             columns[node] = _drawn_hazard(each, side, draws, factors[node], chunk)
-        risks = timed.drawn_risks(columns, chunk)
+        risks = timed.drawn_risks(columns, extras, chunk)
         for node in affected:
             # A node that no phase needs has one risk for all draws.
             by_draw = np.broadcast_to(risks[node], np.broadcast_shapes(risks[node].shape, (count,)))

@@ -55,6 +55,13 @@ class FittedAtMaximum(FittedModel):
     def _draws(self, parameters: Floats) -> Draws:
         """From an array by draw, hazard and parameter."""
 
+    def _more_floors(self, maximum: Maximum, lattice: Lattice) -> list[Floats]:
+        """Cautious models that the posterior's own axes would miss, each by hazard and parameter."""
+        return []
+
+    def _at_peak(self, draws: Floats) -> float:
+        return 1
+
     @cached_property
     def estimates(self) -> dict[str, float]:
         estimates = dict.fromkeys(self._parameters, math.nan)
@@ -78,9 +85,14 @@ class FittedAtMaximum(FittedModel):
         if self.maximum is None:
             return Alternatives.unknown(lattice)
         found = posterior(self.maximum, self.sample.failures, self._caution, lattice)
-        floors = [self._draws(model[None]) for model in found.floors]
+        floors = [
+            self._draws(model[None]) for model in (*found.floors, *self._more_floors(self.maximum, lattice))
+        ]
         ceilings = [self._draws(model[None]) for model in found.ceilings]
-        return Alternatives([self._draws(each) for each in found.draws], Allowances(1, floors, ceilings))
+        return Alternatives(
+            [self._draws(each) for each in found.draws],
+            Allowances(self._at_peak(found.draws[0]), floors, ceilings),
+        )
 
 
 def _from_logs(parameter: Parameter, quantities: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Two Weibull hazards that add, from records that do not name each failure's mode."""
 
 from collections.abc import Mapping, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
@@ -12,15 +13,22 @@ from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
 from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions
 from phmeval_weibull.fits.checks import Rivals, clearest
 from phmeval_weibull.fitting.draws import Draws, TwoDraws, WeibullDraws
+from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.linear import OFFSET, SLOPE
-from phmeval_weibull.fitting.maxima import ONE_HAZARD, bi_weibull_maximum
-from phmeval_weibull.fitting.newton import Quantity
-from phmeval_weibull.fitting.sampling import Caution, Prior
+from phmeval_weibull.fitting.maxima import ONE_HAZARD, Maximum, bi_weibull_maximum
+from phmeval_weibull.fitting.newton import Quantity, climb
+from phmeval_weibull.fitting.posterior import allowance_at_peak
+from phmeval_weibull.fitting.sampling import INSIDE, Caution, Prior
 
+_FIRST_STEP = 0.4
+_LAST_STEP = 0.02
+"""In the log of the early shape."""
+_LOWEST_SHAPE = 0.3
 _HAZARDS = ("early", "late")
-_PRIORS = (Prior(slope_power=-1, count_power=0), Prior(slope_power=0, count_power=0.5))
+_PRIORS = (Prior(slope_power=0, count_power=0.5), Prior(slope_power=-1, count_power=0.5))
+"""Without its half failure, either hazard could shrink to nothing, and the posterior would be improper."""
 _CAUTION = Caution(_PRIORS, widening=4, floor=1, ceiling=2, rounds=3)
 
 
@@ -61,6 +69,27 @@ class FittedBiWeibull(FittedAtMaximum):
             *(WeibullDraws(each[SLOPE], each[OFFSET], self._log_reference) for each in (early, late))
         )
 
+    def _more_floors(self, maximum: Maximum, lattice: Lattice) -> list[Floats]:
+        """Records that say little of young ages leave a ridge toward low early shapes. This is its end."""
+        likelihood, peak = maximum
+        least = peak.slopes.value - (INSIDE * NormalDist().inv_cdf(lattice.confidence)) ** 2 / 2
+        early_shape = Quantity(SLOPE, is_positive=True)
+        parameters = peak.parameters
+        step = _FIRST_STEP
+        while step > _LAST_STEP and parameters[SLOPE] > _LOWEST_SHAPE:
+            lower = climb(
+                likelihood.slopes,
+                *early_shape.hold(early_shape.at(parameters) - step, parameters, peak.directions),
+            )
+            if lower.slopes.value >= least:
+                parameters = lower.parameters
+            else:
+                step /= 2
+        return [parameters.reshape(2, -1)]
+
+    def _at_peak(self, draws: Floats) -> float:
+        return allowance_at_peak(float(np.log(draws[:, 0, SLOPE]).std()))
+
     def curves(self) -> list[Curve]:
         shapes = " and ".join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
         return [curve._replace(parameters=f"shapes {shapes}") for curve in super().curves()]
@@ -74,6 +103,9 @@ class FittedBiWeibull(FittedAtMaximum):
     def why_few(self) -> str:
         if self.maximum is None or super().why_few:
             return super().why_few
+        if self.sample.is_mostly_in_wide_spans:
+            what = "most failures are only known to within half their age, which cannot support a sure fit"
+            return f"{what} of two hazards; the risk of young parts may be too low; inspect more often"
         met = self.maximum.likelihood.moments(self.maximum.by_hazard[None]).ravel()
         shares = self.sample.failures * met / met.sum()
         if shares.min() >= FEW_FAILURES:

@@ -9,12 +9,16 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import exponential
 from phmeval_weibull.fits.base import Curve, FitOptions, FittedModel, Interval, in_words
+from phmeval_weibull.fitting.competing_spans import Spans
 from phmeval_weibull.fitting.estimate import NO_FAILURE, BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.uncertainty import Alternatives, Summed, Uncertainty
 
-_JOINING = "give its failures the name of a similar mode"
+_MOST_ROUNDS = 300
+_SETTLED = 2e-5
+_NOT_KNOWN = ("unknown", "other", "others", "misc", "未知", "不明", "其他", "其它")
+_MOST_NOT_KNOWN = 0.1
 
 
 class FittedByMode(FittedModel):
@@ -23,14 +27,16 @@ class FittedByMode(FittedModel):
     ) -> None:
         super().__init__(data, options)
         self.modes = {mode: fit(LifeData(data.of_mode(at)), options) for at, mode in enumerate(data.modes)}
+        self.log_likelihood = sum(each.log_likelihood for each in self.modes.values()) or np.nan
+        if len(self.modes) > 1 and self.sample.interval.any():
+            self._settle_spans(fit)
         first = next(iter(self.modes.values()), None) or fit(LifeData(self.sample), options)
         self.name = f"{first.name} for each mode"
         self.formula = f"H is the sum over the modes of {first.formula}"
         self.needs_age = first.needs_age
-        self.log_likelihood = (
-            sum(each.log_likelihood for each in self.modes.values()) if self.modes else np.nan
+        self.remedy = (
+            "give its failures the name of a similar mode, or give it a part of its own with a shape"
         )
-        self.remedy = f"{_JOINING}, or give a shape_prior" if options.distribution == "weibull" else _JOINING
         lacking = [f"for the mode '{mode}' {each.reason}" for mode, each in self.modes.items() if each.reason]
         self.reason = "; and ".join(lacking)
         if not self.modes:
@@ -38,6 +44,21 @@ class FittedByMode(FittedModel):
             self.remedy = "remove by_mode, and give a shape"
         distributions = [each.distribution() for each in self.modes.values()]
         self._distribution = Competing(distributions or [exponential(np.array(np.nan))])
+
+    def _settle_spans(self, fit: Callable[[LifeData, FitOptions], FittedModel]) -> None:
+        spans = Spans(self.data)
+        with np.errstate(all="ignore"):
+            for _ in range(_MOST_ROUNDS):
+                if any(each.reason for each in self.modes.values()):
+                    self.log_likelihood = np.nan
+                    return
+                before = np.log(list(self.estimates.values()))
+                samples = spans.samples([each.distribution() for each in self.modes.values()])
+                fits = (fit(LifeData(sample), self.options) for sample in samples)
+                self.modes = dict(zip(self.modes, fits, strict=True))
+                if np.abs(np.log(list(self.estimates.values())) - before).max() < _SETTLED:
+                    break
+            self.log_likelihood = spans.log_likelihood([each.distribution() for each in self.modes.values()])
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -95,6 +116,12 @@ class FittedByMode(FittedModel):
                 what = why.rpartition("; ")[0]
                 remedy = "if it stands for several causes, name each; or give the mode a part of its own"
                 return f"for the mode '{mode}', {what}; {remedy}"
+        vague = sum(
+            each.sample.failures for mode, each in self.modes.items() if mode.casefold() in _NOT_KNOWN
+        )
+        if len(self.modes) > 1 and vague > _MOST_NOT_KNOWN * self.sample.failures:
+            what = f"{vague:.0f} failures of no known mode count as one, so old parts' risk may be too low"
+            return f'{what}; find their modes, or set distribution = "bi-weibull" in place of by_mode'
         return ""
 
     @property
@@ -104,7 +131,9 @@ class FittedByMode(FittedModel):
     @property
     def why_few(self) -> str:
         thin = {
-            mode: each for mode, each in self.modes.items() if each.sample.failures < each.enough_failures
+            mode: each
+            for mode, each in self.modes.items()
+            if round(each.sample.failures) < each.enough_failures
         }
         if not thin:
             return ""

@@ -15,7 +15,7 @@ from phmeval_weibull.fitting.sample import Sample
 
 _CHANCE = 0.002
 """That true records give a lead, for all covariates together and each kind of rival."""
-_APART = "fit the records of each value apart, with where in the records table"
+_APART = "fit the records of each value apart, as parts of their own"
 
 
 def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list[Rival]:

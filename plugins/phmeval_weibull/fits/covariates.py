@@ -71,7 +71,7 @@ class FittedWithCovariates(FittedAtMaximum):
         if not spans.size or shape < start[SLOPE] / 1000:
             return Obstacle(NO_AGEING, _MORE_RECORDS)
         what = f"the failures are separated from the other units by {self._design.names_along(spans)}"
-        remedy = "gather failures at other values, or remove it from covariates"
+        remedy = "gather failures at other values, or group its values and declare those as its choices"
         return Obstacle(f"{what}, so the hazard ratio has no limit", remedy)
 
     def _is_lost(self, found: Maximum, spans: Floats) -> bool:

@@ -76,7 +76,7 @@ class FittedWeibull(FittedModel):
         is_free = options.method == "mle" and not (self._given_shape or options.shape_prior)
         rivals = Rivals(self.sample, self.fit if is_free else None)
         why = clearest(rivals.of_weibull(), checks)
-        if self._given_shape and not why:
+        if (self._given_shape or options.shape_prior) and not why:
             why = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
         if self.usable == 0 and not why:
             what = f"the correlation {self.correlation:.3f} is not above {options.min_correlation:g}"
@@ -86,6 +86,8 @@ class FittedWeibull(FittedModel):
     @property
     def _if_shape_refuted(self) -> tuple[str, str]:
         """What it is called, and the remedy."""
+        if self.options.shape_prior:
+            return "what the shape_prior allows", "widen it, or leave it out"
         return f"the given {self._given_shape:g}", "leave the shape out, so that it is fitted"
 
     @property

@@ -70,7 +70,8 @@ class WeibullDraws:
         # In place, as this is where the time of a large fleet goes.
         hazards = stretch.log_end * shape
         hazards += self.log_hazard.astype(shape.dtype)
-        for effect, covariate in zip(self.effects, stretch.covariates, strict=True):
+        # The draws of a fit with no estimate have no effects.
+        for effect, covariate in zip(self.effects, stretch.covariates, strict=False):
             hazards = hazards + effect.astype(shape.dtype) * covariate.astype(shape.dtype)
         np.minimum(hazards, _LARGEST_EXPONENT, out=hazards)
         np.exp(hazards, out=hazards)

@@ -65,7 +65,7 @@ class LifeData:
     def of_mode(self, position: int) -> Sample:
         """With the failures of the other modes as running units.
 
-        One that lies between two ages counts as running up to the middle, as in a life table.
+        One that lies between two ages counts as running up to the middle, which is only a first guess.
         """
         sample = self.sample
         is_other = sample.failed & (self.mode != position)

@@ -13,6 +13,8 @@ _EARLY = np.array([0.1, 0.17, 0.27, 0.4, 0.55, 0.7, 0.85, 0.95])
 _LATE = np.array([1.1, 1.35, 1.75, 2.4, 3.4, 5, 7.5, 11])
 """Multiples of the one Weibull's shape. They end, since the likelihood grows for ever with the late one."""
 _STEPS = 25
+_STEPS_FOR_SPANS = 250
+"""Where failures lie in wide spans of ages, each step gains far less."""
 _MOVES = np.array([0.6, 0.8, 1, 1.25, 1.7])
 
 
@@ -70,6 +72,7 @@ class _Likelihood:
         # The time that was watched shrinks with the failures that are kept.
         exposure *= failures.failures / sample.failures
         self._exposure = exposure
+        self._steps = _STEPS_FOR_SPANS if failures.is_mostly_in_wide_spans else _STEPS
         exact = failures.rows(failures.exact)
         between = failures.rows(failures.interval)
         powers = shapes[:, None]
@@ -88,7 +91,7 @@ class _Likelihood:
         rates = self._rates[choices]
         within = self._within[choices]
         sizes = np.full((len(choices), 1, choices.shape[1]), self._failures / choices.shape[1])
-        for _ in range(_STEPS):
+        for _ in range(self._steps):
             # A failure between two inspections stands for at least one event in that time.
             at_exact = self._exact_count / (sizes @ rates)
             at_between = self._between_count / -np.expm1(-(sizes @ within))

@@ -15,8 +15,8 @@ from phmeval_weibull.fitting.roots import falling_root
 
 _TOLERANCE = 1e-6
 """On the last step. Newton's method squares it."""
-_MOST_STEPS = 100
-_MOST_HALVINGS = 40
+_MOST_STEPS = 80
+_MOST_HALVINGS = 30
 _LEAST_CURVATURE = 1e-11
 _ROUNDING = 1e-12
 _FARTHEST_BOUND = 60

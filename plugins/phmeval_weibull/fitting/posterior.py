@@ -101,6 +101,11 @@ def posterior_uncertainty(
     return Alternatives(alternatives, _allowances(posteriors, spread, lattice.confidence), is_rough=True)
 
 
+def allowance_at_peak(spread: float) -> float:
+    """`Allowances.at_peak`, from the standard deviation of ln shape."""
+    return math.exp(min(spread, _WIDEST_SPREAD) ** 2 / 2)
+
+
 def _allowances(posteriors: Sequence[_Posterior], spread: float, confidence: float) -> Allowances:
     """`spread` is the standard deviation of ln shape."""
     low_shapes = posteriors[0]
@@ -109,7 +114,7 @@ def _allowances(posteriors: Sequence[_Posterior], spread: float, confidence: flo
     inner_level = NormalDist().cdf(NormalDist().inv_cdf(confidence) * 2 / 3)
     floor_level = min(math.sqrt(spread), inner_level)
     return Allowances(
-        at_peak=math.exp(min(spread, _WIDEST_SPREAD) ** 2 / 2),
+        at_peak=allowance_at_peak(spread),
         floors=[low_shapes.draws([1 - floor_level], [floor_level])],
         ceilings=[
             low_shapes.draws([1 - inner_level], [1 - inner_level]),

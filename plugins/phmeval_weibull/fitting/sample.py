@@ -144,6 +144,11 @@ class Sample:
         )
 
     @property
+    def is_mostly_in_wide_spans(self) -> bool:
+        """Whether most failures are known no better than to half their age, as after a single inspection."""
+        return bool(self.count @ (self.failed & (self.lower < self.upper / 2)) > self.failures / 2)
+
+    @property
     def ends_at_a_failure(self) -> bool:
         """Whether all units were watched from new until they failed, or until the last failure."""
         if self.interval.any() or self.entry.any():

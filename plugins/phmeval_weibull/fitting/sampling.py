@@ -22,7 +22,7 @@ _WIDEST_START = 1.5
 _NORMAL_BELOW = 0.1
 """Where no coordinate is less sure than this, the posterior counts as normal. That spares long samples."""
 _STEP = 1e-5
-_INSIDE = 0.85
+INSIDE = 0.85
 """The share of the way to a bound at which floors and ceilings stop, so as not to move a part's own."""
 _SLOPE_SPREAD = 1.5
 """Of a wide prior on each log slope. It keeps the posterior proper where the records say little."""
@@ -129,7 +129,7 @@ def posterior(maximum: Maximum, failures: float, caution: Caution, lattice: Latt
         means = weights @ points
         axes = root @ _moments(unit, weights[0])[1]
         thinness = math.sqrt(root.shape[1] / failures)
-        farthest = _INSIDE * NormalDist().inv_cdf(lattice.confidence)
+        farthest = INSIDE * NormalDist().inv_cdf(lattice.confidence)
 
         def around(strength: float) -> Floats:
             """On both sides of the middle, along each axis."""

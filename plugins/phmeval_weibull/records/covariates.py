@@ -8,6 +8,12 @@ import numpy as np
 from phmeval import Column, Input, Sheet, listing
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.life_data import Covariate
+from phmeval_weibull.fitting.sample import Flags
+
+_ONE_IN = 8
+_WIDEST_GAP = 4
+"""In spans of all values but the lowest and the highest eighth."""
+_MARKS = (99, 999, 9999, 99999, 999999, 999.9, 9999.9)
 
 
 def covariate_of(declared: Input) -> Covariate:
@@ -24,16 +30,51 @@ def with_covariates(columns: Sequence[Column], covariates: Sequence[Input]) -> l
     return [*others, *(Column(each.name, each.aliases, each.unit) for each in covariates)]
 
 
+def outlying(values: Floats) -> Flags:
+    """The few that lie far beyond all the others. One such value can flatten a hazard ratio."""
+    known = np.sort(values[~np.isnan(values)])
+    few = len(known) // _ONE_IN
+    if not few or known[few] == known[-1 - few]:
+        return np.zeros(len(values), dtype=bool)
+    span = known[-1 - few] - known[few]
+    # By a gap, so that the long tail of a skewed covariate is none.
+    gaps = np.flatnonzero(np.diff(known) > _WIDEST_GAP * span)
+    low = known[gaps[gaps < few].max(initial=-1) + 1]
+    high = known[gaps[gaps >= few].min(initial=len(known) - 1)]
+    return np.asarray((values < low) | (values > high))
+
+
+def why_outlying(name: str, value: float) -> str:
+    what = f"{name} is {value:g}, far from all its other values, and may decide the hazard ratio alone"
+    return f"{what}; correct it if it is a slip"
+
+
+def _checked_numbers(sheet: Sheet, declared: Input) -> Floats:
+    name = declared.name
+    values = sheet.numbers(name, declared.range)
+    is_odd = outlying(values)
+    is_a_mark = is_odd & np.isin(np.abs(values), _MARKS)
+    sheet.refuse(
+        is_a_mark,
+        lambda row: f"{name} is {sheet.text(name, row)}, which looks like a mark for no value",
+        "give the real value",
+    )
+    if is_odd.any():
+        row = int(is_odd.argmax())
+        sheet.warn("odd-covariate", why_outlying(name, float(values[row])), row)
+    return values
+
+
 def read_covariate(sheet: Sheet, declared: Input) -> Floats:
     """For each row: the number, or the word's position among the choices."""
     name = declared.name
     sheet.require(name)
     is_empty = sheet.is_empty(name)
-    sheet.refuse(is_empty, f"{name} is empty", "fill it in, or remove it from covariates")
+    sheet.refuse(is_empty, f"{name} is empty", "fill it in, as a fit needs it of every unit")
     if declared.flag:
         return sheet.flags(name)
     if not declared.choices:
-        return sheet.numbers(name, declared.range)
+        return _checked_numbers(sheet, declared)
     word_of, words = sheet.words(name)
     values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
     sheet.refuse(

@@ -74,10 +74,21 @@ def read_modes(sheet: Sheet, sample: Sample, rows: Indices, status: str) -> Life
     data = with_modes(sample, word_of[failed_rows], words, refuse, has_status=has_status)
     if fault := why_not_modes(data.modes):
         sheet.problem(*fault)
-    is_odd = ~sheet.is_among(column, ("", "0", *_NO_MODES, *RUNNING)) & (column == "mode")
-    is_odd[failed_rows] = False
-    if status and is_odd.any():
-        row = int(is_odd.argmax())
-        what = f"a unit with the mode '{sheet.text(column, row)}' counts as still running, as its status says"
-        sheet.warn("failed-left-out", f"{what}; correct the status, or empty the mode", row)
+    running_rows = np.setdiff1d(rows, failed_rows)
+    odd = names_a_mode(words)[word_of[running_rows]]
+    if odd.any() and column == "mode":
+        row = int(running_rows[odd.argmax()])
+        sheet.warn("failed-left-out", why_left_out(sheet.text(column, row)), row)
+    elif odd.any():
+        others = (f"'{words[each]}'" for each in np.unique(word_of[running_rows[odd]]))
+        sheet.note(f"{listing(others, most=5)} taken as still running", in_summary=True)
     return data
+
+
+def names_a_mode(words: Sequence[str]) -> Flags:
+    return np.array([word.casefold() not in ("", "0", *_NO_MODES, *RUNNING) for word in words], dtype=bool)
+
+
+def why_left_out(mode: str) -> str:
+    what = f"a unit with the mode '{mode}' does not count as failed, since its status does not say so"
+    return f"{what}; correct the status or the list failed, or empty the mode"

@@ -1,0 +1,84 @@
+"""The readings of a pack, or those that a caller gives in their place."""
+
+import os
+from collections.abc import Mapping
+
+from phmeval.fleet.from_readings import readings_columns, series_table
+from phmeval.knowledge.schema import Records
+from phmeval.plugin_api.declarations import Metric
+from phmeval.prepared.pack import PreparedPack
+from phmeval.problems import Diagnostics, Location, listing, refusal
+from phmeval.series.table import AGE, SeriesTable
+from phmeval.tables.headers import Column
+from phmeval.tables.reading import Content, Source, open_grid, open_sheet
+
+
+def _columns(pack: PreparedPack, place: Location) -> list[Column]:
+    if not pack.signals:
+        remedy = "give a part a table that reads them, such as condition"
+        raise refusal(place, "there are readings, but nothing in the pack reads any signal", remedy)
+    return readings_columns(pack.signals, pack.catalogue.inputs.get(AGE))
+
+
+def read_series(source: Source, content: Content, pack: PreparedPack, keep_going: bool) -> SeriesTable:
+    """Raises InputError."""
+    opened = open_sheet(source, content, _columns(pack, source.location()), "asset" if keep_going else None)
+    return series_table(opened, pack.signals, pack.hierarchy, keep_going)
+
+
+def given_series(readings: object, pack: PreparedPack, keep_going: bool) -> SeriesTable:
+    """From a path, a data frame or a list of records. Raises InputError."""
+    from phmeval.tables.formats.frames import read_frame
+
+    file = os.fspath(readings) if isinstance(readings, str | os.PathLike) else ""
+    own = pack.readings_records or Records(file="")
+    # Another export is likely to have the same headers as the pack's own.
+    records = Records(
+        file=file or "readings", columns=own.columns, ignore=own.ignore, day_first=own.day_first
+    )
+    source = Source(records, lenient=True)
+    if file:
+        return read_series(source, source.content(), pack, keep_going)
+    grid = read_frame(readings, "readings")
+    if not len(grid.lines):
+        return SeriesTable("readings", [], {})
+    opened = open_grid(grid, source, _columns(pack, source.location()))
+    return series_table(opened, pack.signals, pack.hierarchy, keep_going)
+
+
+def check_monitoring(pack: PreparedPack, found: Diagnostics) -> None:
+    """Once the evaluators are prepared and the rules compiled."""
+    for name, prepared in pack.evaluators.items():
+        for node in prepared.signals:
+            clocks = {each.clocks[node].input for each in pack.evaluators.values() if node in each.clocks}
+            own = prepared.clocks.get(node)
+            if others := sorted(clocks - {own.input if own else None}):
+                what = f"{node} ages by the clock '{others[0]}', but {name} does not count in it"
+                place = pack.document.nearest("nodes", node, name).location
+                found.problem(place, what, f'set clock = "{others[0]}" here too')
+        if pack.rules and prepared.signals:
+            heeded = _heeded_nodes(prepared.metrics, pack)
+            if unheeded := [node for node in prepared.signals if node not in heeded]:
+                what = f"no rule or chain reads {name} at {listing(unheeded, most=4)}"
+                remedy = f'add a rule, or set life.extra_risk = {{ from = "{name}.risk" }}'
+                found.warn(
+                    "readings-unheeded", f"{what}, so its readings change no verdict; {remedy}", unheeded[0]
+                )
+
+
+def _heeded_nodes(metrics: Mapping[str, Metric], pack: PreparedPack) -> set[str]:
+    """Those at which a rule, a chain or another evaluator reads one of these metrics of an asset."""
+    uses = [(rule.when.names, node) for rule in pack.rules for node in rule.nodes]
+    for prepared in pack.evaluators.values():
+        uses += [
+            (key.expression.names, key.target) for keys in prepared.chains.values() for key in keys.values()
+        ]
+        uses += [
+            (tuple(prepared.evaluator.needs), node) for node in prepared.covered if prepared.evaluator.needs
+        ]
+    read = [(metrics[name], node) for names, node in uses for name in names if name in metrics]
+    rolled_up = {node for metric, node in read if metric.rollup}
+    for node in reversed(pack.hierarchy.bottom_up):
+        if node in rolled_up:
+            rolled_up.update(pack.hierarchy.parts[node].children)
+    return rolled_up | {node for metric, node in read if metric.scope != "model"}

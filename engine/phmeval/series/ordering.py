@@ -1,0 +1,96 @@
+"""Put readings in order: by series and age, since the last replacement, and with one row for each age."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phmeval.numeric import Flags, Floats
+from phmeval.series.table import Indices
+
+Keys = NDArray[np.int64]
+
+
+class Merged(NamedTuple):
+    """Rows in order. All are given by their positions in the sheet."""
+
+    rows: Indices | slice
+    by_signal: Mapping[str, Indices | slice]
+    """For each of `rows`, the one that has the signal's value at that age."""
+
+
+def in_order(series: Keys, ages: Floats, dates: Floats | None) -> Indices | slice:
+    """With dates, a series starts after its last fall in age."""
+    if dates is None:
+        return _sorted(series, ages)
+    order = np.arange(len(series))[_sorted(series, dates, ages)]
+    series = series[order]
+    is_first = np.append(True, series[1:] != series[:-1])
+    starts_a_life = is_first | np.append(False, np.diff(ages[order]) < 0)
+    life = np.cumsum(starts_a_life)
+    last_lives = life[np.append(np.flatnonzero(is_first)[1:], len(order)) - 1]
+    return np.asarray(order[life == last_lives[np.cumsum(is_first) - 1]])
+
+
+def _sorted(series: Keys, *within: Floats) -> Indices | slice:
+    """Stable. An export is in order, or in that of time, and neither needs a full sort."""
+    if _is_in_order(series, *within):
+        return slice(None)
+    order = _stable_order(series)
+    if _is_in_order(series[order], *(each[order] for each in within)):
+        return order
+    import polars as pl
+
+    frame = pl.DataFrame([series, *within])
+    return (
+        frame.select(pl.arg_sort_by(frame.columns, maintain_order=True))
+        .to_series()
+        .to_numpy()
+        .astype(np.intp)
+    )
+
+
+def _stable_order(series: Keys) -> Indices:
+    """Sorting plain numbers is several times as fast as sorting their positions."""
+    count = len(series)
+    return np.asarray(np.sort(series * count + np.arange(count)) % count, dtype=np.intp)
+
+
+def _is_in_order(*keys: Keys | Floats) -> bool:
+    is_tied: Flags | bool = True
+    for key in keys:
+        if (is_tied & (key[1:] < key[:-1])).any():
+            return False
+        is_tied = is_tied & (key[1:] == key[:-1])
+    return True
+
+
+def merged(
+    order: Indices | slice,
+    series: Keys,
+    ages: Floats,
+    values: Mapping[str, Floats],
+    report: Callable[[str, Indices, Indices], None],
+) -> Merged:
+    """`report` is told each signal, its rows that differ at one age, and for each the first at that age."""
+    sorted_series = series[order]
+    sorted_ages = ages[order]
+    repeats = (sorted_ages[1:] == sorted_ages[:-1]) & (sorted_series[1:] == sorted_series[:-1])
+    if not repeats.any():
+        return Merged(order, dict.fromkeys(values, order))
+    rows = np.arange(len(series))[order]
+    is_first = np.append(True, ~repeats)
+    moment = np.cumsum(is_first) - 1
+    by_signal = {}
+    for signal, numbers in values.items():
+        given = np.flatnonzero(~np.isnan(numbers[rows]))
+        moments, first = np.unique(moment[given], return_index=True)
+        holders = rows[is_first]
+        holders[moments] = rows[given[first]]
+        earlier = holders[moment[given]]
+        differs = numbers[rows[given]] != numbers[earlier]
+        if differs.any():
+            report(signal, rows[given[differs]], earlier[differs])
+        by_signal[signal] = holders
+    return Merged(rows[is_first], by_signal)

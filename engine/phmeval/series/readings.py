@@ -1,0 +1,130 @@
+"""The readings of one node as an evaluator works with them: every asset's series at once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phmeval.numeric import Flags, Floats, compare
+from phmeval.problems import Location, counted, listing
+from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries
+from phmeval.values import Place, Value, show
+
+_LATEST_SHOWN = 5
+
+
+@dataclass(eq=False, slots=True)
+class _Rows(Value):
+    """Its terms differ by asset, so they are made only for one that is explained."""
+
+    rows_of: Callable[[Value, int], Value] | None = None
+
+    def for_asset(self, asset: int) -> Value:
+        return self.rows_of(self, asset) if self.rows_of else self
+
+
+class Readings:
+    """The rows of all series stand one after the other, each series by rising age.
+
+    An asset has no series if its part has no age, no reading, or a reading at a later age than its own.
+    Whatever is given by asset is then NaN, and `since` says why.
+    """
+
+    def __init__(
+        self, fleet: FleetSeries | None, node: str, signals: Sequence[str], age: Value, assets: int
+    ) -> None:
+        self._node = node
+        self._file = fleet.table.name if fleet else ""
+        self._age = age
+        rows, self._series_of, self.has_gaps = _series_at(fleet, node, signals, assets)
+        """Whether a row later than some asset's last one was left out, since it lacks one of the signals."""
+        self._lines = rows.lines
+        self.ages: Floats = rows.ages
+        """For each row."""
+        self.values: Mapping[str, Floats] = rows.values
+        """By signal, for each row. None is NaN."""
+        self.starts: Indices = rows.offsets[:-1]
+        """For each series, its first row."""
+        self.counts: Indices = np.diff(rows.offsets)
+        self._last_age = np.append(self.ages[self.starts + self.counts - 1], np.nan)[self._series_of]
+        self._is_later = compare(np.greater, self._last_age, age.data)
+        self._series_of = np.where(self._is_later | np.isnan(age.data), NOT_LISTED, self._series_of)
+
+    def by_asset(self, by_series: ArrayLike) -> Floats:
+        """From one number for each series."""
+        return np.asarray(np.append(by_series, np.nan)[self._series_of], dtype=np.float64)
+
+    def first(self, by_row: Floats) -> Floats:
+        """For each asset, the number in its first row."""
+        return self.by_asset(by_row[self.starts])
+
+    def last(self, by_row: Floats) -> Floats:
+        return self.by_asset(by_row[self.starts + self.counts - 1])
+
+    def rows(self, asset: int) -> slice:
+        """Those of the asset at this position."""
+        series = self._series_of[asset]
+        if series == NOT_LISTED:
+            return slice(0)
+        return slice(int(self.starts[series]), int(self.starts[series] + self.counts[series]))
+
+    @cached_property
+    def since(self) -> Value:
+        """How far each part has run since its last reading. Its explanation leads to the rows."""
+        of_signals = listing(self.values, most=3)
+        last = _Rows("last reading", self._node, self._last_age, unit=self._age.unit, rows_of=self._explained)
+        last.reason = f"there is no reading of {of_signals}"
+        data = np.where(self._is_later, np.nan, np.maximum(self._age.data - self._last_age, 0))
+        reason = (
+            "it has a reading at the age {}, which is later than its own; if it was replaced, add a reading"
+        )
+        method = "age - last reading"
+        return Value(
+            "time since the last reading", self._node, data, unit=self._age.unit, method=method,
+            terms=[self._age, last], reason=reason, figure=last,
+        )  # fmt: skip
+
+    def _explained(self, last: Value, asset: int) -> Value:
+        rows = range(len(self.ages))[self.rows(asset)]
+        if not rows:
+            return last
+        terms = []
+        for signal, values in self.values.items():
+            for row in dict.fromkeys([rows[0], *rows[-_LATEST_SHOWN if len(self.values) == 1 else -1 :]]):
+                place = Place(Location(self._file, int(self._lines[signal][row])))
+                name = f"{signal} at {show(float(self.ages[row]), digits=6)}"
+                terms.append(Value(name, self._node, np.array(values[row]), origin=place))
+        method = f"the age at the last of {counted(len(rows), 'reading')}; the first and the latest follow"
+        return Value(
+            last.name, last.node, last.data, "number", (), last.unit, method, terms, terms[-1].origin
+        )
+
+
+def _series_at(
+    fleet: FleetSeries | None, node: str, signals: Sequence[str], assets: int
+) -> tuple[NodeSeries, Indices, bool]:
+    """The series that have a row; each asset's position among them; and `Readings.has_gaps`."""
+    if fleet is None or node not in fleet.table.by_node:
+        nothing = np.empty(0)
+        lines = dict.fromkeys(signals, np.empty(0, np.int32))
+        empty = NodeSeries(np.zeros(1, np.intp), nothing, dict.fromkeys(signals, nothing), lines)
+        return empty, np.full(assets, NOT_LISTED), False
+    used, positions = fleet.listed()
+    whole = fleet.table.by_node[node].of_assets(used)
+    rows = whole.having(signals)
+    has_rows = np.diff(rows.offsets) > 0
+    numbers = np.append(np.where(has_rows, np.cumsum(has_rows) - 1, NOT_LISTED), NOT_LISTED)
+    has_gaps = len(signals) > 1 and len(rows.ages) < len(whole.ages) and _ends_in_gaps(whole, rows, has_rows)
+    return (
+        NodeSeries(np.unique(rows.offsets), rows.ages, rows.values, rows.lines),
+        numbers[positions],
+        has_gaps,
+    )
+
+
+def _ends_in_gaps(whole: NodeSeries, complete: NodeSeries, has_rows: Flags) -> bool:
+    last = whole.offsets[1:][has_rows] - 1
+    has_any = np.logical_or.reduce([~np.isnan(whole.values[signal][last]) for signal in complete.values])
+    return bool((has_any & (whole.ages[last] > complete.ages[complete.offsets[1:][has_rows] - 1])).any())

@@ -1,0 +1,1 @@
+"""Remaining life and mission risk from sensor readings. `plugin` offers the evaluator `condition`."""

@@ -1,0 +1,146 @@
+"""The backtest of each model of a condition, on held-out units of its histories."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from phmeval import Answer, Axis, Chart, Notice, Series, View, listing, show
+from phmeval_condition.monitor import ConditionContext
+from phmeval_condition.preparing import Monitored
+from phmeval_condition.scoring import NEAR, HeldOut, Target
+
+_BANDS = 5
+_USUAL_LEAD = 0.25
+"""Of the horizon, where no lead time is given."""
+_FEW_FAILURES = 10
+_STANDARD_ERRORS = 2
+
+
+@dataclass(frozen=True)
+class _Tested:
+    nodes: list[str]
+    held_out: HeldOut
+    target: Target
+    lead_time: float
+
+    @property
+    def name(self) -> str:
+        return listing(self.nodes, most=2)
+
+    @property
+    def consistent(self) -> bool:
+        """Whether the lower bound held as often as it should, but for chance."""
+        held = self.held_out.lower_held()
+        return held.mean + _STANDARD_ERRORS * held.error >= self.target.confidence
+
+    @property
+    def data(self) -> dict[str, Any]:
+        scores = self.held_out
+        horizon = self.target.horizon
+        return {
+            "units": scores.units,
+            "failures": scores.failures,
+            "predictions": len(scores.unit),
+            "error": scores.error(horizon),
+            "lower_held": scores.lower_held().mean,
+            "lower_held_below_horizon": scores.lower_held(horizon).mean,
+            "upper_held": scores.upper_held(horizon).mean,
+            "alpha_lambda": scores.near(horizon).mean,
+            "lead_time": self.lead_time,
+            "missed": scores.missed(self.lead_time).mean,
+            "false_alarms": scores.false_alarms(self.lead_time).mean,
+            "consistent": self.consistent,
+            "bands": [band._asdict() for band in scores.bands(horizon, _BANDS)],
+        }
+
+
+def backtest(context: ConditionContext, monitored: Mapping[str, Monitored]) -> Answer | None:
+    sharing: dict[tuple[Monitored, float], list[str]] = {}
+    for node in context.nodes:
+        if node.table.histories:
+            lead_time = node.table.lead_time or _USUAL_LEAD * node.table.horizon
+            sharing.setdefault((monitored[node.id], lead_time), []).append(node.id)
+    if not sharing:
+        return None
+    tests = []
+    data: dict[str, Any] = {}
+    warnings = []
+    for (each, lead_time), nodes in sharing.items():
+        held_out = each.monitor.held_out(each.target)
+        if isinstance(held_out, str):
+            data |= {node: {"consistent": None, "reason": held_out} for node in nodes}
+            warnings.append(
+                Notice("weak-backtest", nodes[0], f"{listing(nodes, most=2)}: not tested, as {held_out}")
+            )
+            continue
+        tests.append(_Tested(nodes, held_out, each.target, lead_time))
+        data |= dict.fromkeys(nodes, tests[-1].data)
+        if held_out.failures < _FEW_FAILURES:
+            what = f"{tests[-1].name}: with only {held_out.failures} failures, a wrong model could pass"
+            warnings.append(Notice("weak-backtest", nodes[0], f"{what}; gather more histories"))
+    views = (
+        [_scores_view(tests), _bands_view(tests)] if tests else [View("No condition could be tested", [], [])]
+    )
+    return Answer(views, {"condition": data}, warnings, partial(_plot, tests) if tests else None)
+
+
+def _percent(share: float) -> str:
+    return show(share, "probability", digits=3)
+
+
+def _scores_view(tests: list[_Tested]) -> View:
+    def column(test: _Tested) -> dict[str, str]:
+        data = test.data
+        return {
+            "Units, and those that failed": f"{data['units']}, {data['failures']}",
+            "Error of the life left (RMSE)": show(data["error"], digits=3),
+            "The lower bound held": _percent(data["lower_held"]),
+            "The same, within the horizon of a failure": _percent(data["lower_held_below_horizon"]),
+            "The upper bound held": _percent(data["upper_held"]),
+            f"Within {NEAR:.0%} of the truth (alpha-lambda)": _percent(data["alpha_lambda"]),
+            "Lead time": show(test.lead_time),
+            "Failures missed": _percent(data["missed"]),
+            "False alarms": _percent(data["false_alarms"]),
+            "Result": "as expected" if test.consistent else "TOO HOPEFUL",
+        }
+
+    columns = [column(test) for test in tests]
+    rows = [[label, *(each[label] for each in columns)] for label in columns[0]]
+    notes = [
+        "An alarm is a lower bound under the lead time. Without lead_time, that is a quarter of the horizon."
+    ]
+    return View(
+        "Life left, foretold for held-out units at their readings",
+        ["", *(x.name for x in tests)],
+        rows,
+        notes,
+    )
+
+
+def _bands_view(tests: list[_Tested]) -> View:
+    rows = []
+    for test in tests:
+        for band in test.held_out.bands(test.target.horizon, _BANDS):
+            errors = [show(band.bias, digits=3), show(band.error, digits=3), _percent(band.near)]
+            rows.append([test.name, f"{show(band.low)} to {show(band.high)}", str(band.predictions), *errors])
+    headers = ["Part", "Time to failure", "Predictions", "Mean error", "RMSE", f"Within {NEAR:.0%}"]
+    return View("By the time to failure", headers, rows, ["A mean error above 0 is too hopeful."])
+
+
+def _plot(tests: list[_Tested]) -> Chart:
+    series = []
+    for test in tests:
+        bands = test.held_out.bands(test.target.horizon, 4 * _BANDS)
+        middles = [(band.low + band.high) / 2 for band in bands]
+        spreads = [max(band.error**2 - band.bias**2, 0) ** 0.5 for band in bands]
+        low = [band.bias - spread for band, spread in zip(bands, spreads, strict=True)]
+        high = [band.bias + spread for band, spread in zip(bands, spreads, strict=True)]
+        series += [
+            Series(test.name, middles, [band.bias for band in bands]),
+            Series("", middles, low, upper=high),
+        ]
+    note = "The line is the mean error, and the band one standard deviation. Above 0 is too hopeful."
+    return Chart(
+        "Error of the life left, on held-out units", Axis("Time to failure"), Axis("Error"), series, note
+    )

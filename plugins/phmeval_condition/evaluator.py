@@ -1,0 +1,132 @@
+"""The evaluator `condition`: remaining life and mission risk from a part's readings."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import numpy as np
+
+import phmeval
+from phmeval import Answer, Chart, Readings, Value, View, compare, listing, show
+from phmeval_condition.backtest import backtest
+from phmeval_condition.metrics import INPUTS, METRICS
+from phmeval_condition.monitor import Assessed, ConditionContext, ConditionNode, own_metric
+from phmeval_condition.preparing import Monitored, Preparer
+from phmeval_condition.tables import ConditionSettings, ConditionTable
+
+_REMAINING = ("remaining_lower", "remaining", "remaining_upper")
+
+
+class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
+    """Remaining life and mission risk from sensor readings."""
+
+    name = "condition"
+    # It came after the first release, when others may have taken the name.
+    gives_way = True
+    node_table = ConditionTable
+    pack_table = ConditionSettings
+    inputs = INPUTS
+    metrics = METRICS
+
+    def prepare(self, context: ConditionContext) -> None:
+        preparer = Preparer(context, self.settings)
+        self.monitored: dict[str, Monitored] = {}
+        problems: list[phmeval.Problem] = []
+        for node in context.nodes:
+            try:
+                if monitored := preparer.prepare(node):
+                    self.monitored[node.id] = monitored
+            except phmeval.InputError as error:
+                problems += error.problems
+        if problems:
+            raise phmeval.InputError(problems)
+
+    def evaluate(self, context: ConditionContext) -> None:
+        for node in context.nodes:
+            readings = node.readings(*node.table.columns)
+            if readings.has_gaps:
+                what = f"{node.id}: some of the latest readings lack a signal, so older ones are used"
+                node.warn("readings-incomplete", f"{what}; fill them in, or set stale_after")
+            assessed = self.monitored[node.id].monitor.assess(node, readings, _unless_stale(node, readings))
+            if context.wants("risk"):
+                _give_risk(node, assessed)
+            self._give_remaining(context, node, assessed)
+
+    def _give_remaining(self, context: ConditionContext, node: ConditionNode, assessed: Assessed) -> None:
+        horizon, confidence = self.monitored[node.id].target
+        stated = node.key("confidence") if node.table.confidence else context.setting("confidence")
+        outlook = assessed.outlook
+        if context.wants("remaining", "remaining_upper"):
+            lives = outlook.lives(horizon, confidence)
+        else:
+            lives = [outlook.remaining(1 - confidence, horizon)] if context.wants("remaining_lower") else []
+        for name, failed, life in zip(_REMAINING, (1 - confidence, 0.5, confidence), lives, strict=False):
+            method = f"when its chance of having failed reaches {failed:.4g}, by {assessed.method}"
+            if name == "remaining" and outlook.is_capped_by_mean:
+                method += "; or its mean up to the horizon, if that is less"
+            uses = [*assessed.terms, node.key("horizon"), *([] if name == "remaining" else [stated])]
+            node.give(name, life, method, uses=uses, when_new=horizon)
+
+    def backtest(self, context: ConditionContext, first: date | None, second: date | None) -> Answer | None:
+        return backtest(context, self.monitored)
+
+    def views(self, context: ConditionContext, asset: int) -> Sequence[View]:
+        rows = []
+        for node in context.nodes:
+            names = [name for name in ("risk", *_REMAINING) if node.has_metric(f"condition.{name}")]
+            cells = {name: show(x.plain(asset), x.kind) for name in names if (x := own_metric(node, name))}
+            since = show(node.readings(*node.table.columns).since.plain(asset))
+            figures = [cells.get(name, "") for name in ("risk", "remaining", "remaining_lower")]
+            rows.append([node.id, listing(node.table.signals or node.table.columns, most=2), since, *figures])
+        headers = ["Part", "Measured", "Run since", "Measured risk", "Life left", "At least"]
+        return [View("Monitored parts", headers, rows, self._notes(context))] if rows else []
+
+    def _notes(self, context: ConditionContext) -> list[str]:
+        notes: dict[Monitored, str] = {}
+        for node in context.nodes:
+            if node.has_metric("condition.error"):
+                error = node.metric("condition.error")
+                size = f"{show(error.plain(), digits=3)} {error.unit}"
+                words = f"On held-out units, the life left of {node.id} erred by {size}."
+                notes.setdefault(self.monitored[node.id], words)
+        return list(notes.values())
+
+    def plots(self, context: ConditionContext, asset: int | None) -> Iterable[Chart]:
+        for node in context.nodes if asset is not None else ():
+            assert asset is not None
+            monitored = self.monitored[node.id]
+            readings = node.readings(*node.table.columns)
+            if readings.ages[readings.rows(asset)].size and not monitored.monitor.why_unknown:
+                yield monitored.monitor.plot(node, readings, asset, monitored.target)
+
+
+def _unless_stale(node: ConditionNode, readings: Readings) -> Value:
+    since = readings.since
+    if node.table.stale_after is None:
+        return since
+    longest = node.key("stale_after")
+    data = np.where(compare(np.greater, since.data, longest.data), np.nan, since.data)
+    reason = (
+        f"it has run {{}} since its last reading, which is more than stale_after ({show(longest.plain())})"
+    )
+    return node.step(
+        since.name, data, "not above stale_after", uses=[since, longest], reason=reason, figure=since
+    )
+
+
+def _give_risk(node: ConditionNode, assessed: Assessed) -> None:
+    clock = node.table.clock or "duration"
+    planned = node.input(clock)
+    duty = node.attribute("duty")
+    data = planned.data * duty.data
+    is_beyond = (data < 0) | compare(np.greater, data, np.array(assessed.longest_mission))
+    reason = f"{clock} x duty is {{}}, but must be from 0 to the horizon"
+    use = node.step("use on the mission", data, f"{clock} x duty", uses=[planned, duty])
+    if is_beyond.any():
+        use = node.step(
+            use.name, np.where(is_beyond, np.nan, data), "range check", uses=[use], reason=reason, figure=use
+        )
+    method = f"the probability of failing within that use, by {assessed.method}"
+    if assessed.least_risk:
+        method += f"; at least {show(assessed.least_risk, 'probability')}, as so few units can show no less"
+    risk = np.maximum(assessed.outlook.risk(use.data), assessed.least_risk)
+    node.give("risk", risk, method, uses=[*assessed.terms, use], when_new=0)

@@ -1,0 +1,112 @@
+"""The table `histories`: a row for each unit and age."""
+
+import numpy as np
+
+from phmeval import Column, Input, Range, Sheet
+from phmeval_condition.series import Flags, Floats, Histories, Indices, Series
+from phmeval_condition.tables import ConditionTable
+
+_UNIT = (
+    "unit id",
+    "unit no",
+    "unit number",
+    "serial",
+    "serial number",
+    "sn",
+    "asset",
+    "序列号",
+    "编号",
+    "机号",
+)
+_AGE = ("cycle", "cycles", "time", "时间")
+_FAILED = ("f", "failed", "failure", "fail", "故障", "失效")
+_RUNNING = (
+    "s", "c", "running", "still running", "suspended", "suspension", "censored", "survived", "ok", "working",
+    "正常", "完好", "未故障", "运行", "在用", "截尾", "删失",
+)  # fmt: skip
+
+
+def columns_of(table: ConditionTable, age: Input, unit: str) -> list[Column]:
+    """`unit` is that of the part's age."""
+    taken = {name.casefold() for name in table.columns}
+    ages = (*age.aliases, *_AGE) if unit == "h" else (unit,)
+    own = [
+        Column("unit", tuple(each for each in _UNIT if each not in taken), holds="few words"),
+        Column(
+            "age", tuple(each for each in ages if each not in taken), unit, essential=True, holds="numbers"
+        ),
+        *([Column("status", ("状态",), holds="few words")] if table.method == "learned" else []),
+    ]
+    return [*own, *(Column(name, holds="numbers") for name in table.columns)]
+
+
+def read_histories(sheet: Sheet, table: ConditionTable) -> Histories:
+    """Raises InputError. A row that lacks a signal is left out, but still shows how far its unit ran."""
+    sheet.require("unit", "age", *table.columns)
+    for column in ("unit", "age"):
+        sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in on every row")
+    word_of, words = sheet.words("unit")
+    ages = sheet.numbers("age", Range(0))
+    values = [
+        sheet.numbers(name, Range(0, open_low=True) if table.log else Range()) for name in table.columns
+    ]
+    sheet.raise_problems()
+    unit = np.argsort(np.argsort(words))[word_of]
+    order = np.lexsort((ages, unit))
+    lasts = order[np.flatnonzero(np.diff(unit[order], append=-1))]
+    failed = (
+        _failed_units(sheet, table, unit, order) if "status" in sheet else np.ones(len(words), dtype=bool)
+    )
+    complete = order[~np.logical_or.reduce([np.isnan(each[order]) for each in values])]
+    if len(complete) < len(order):
+        sheet.note(f"{len(order) - len(complete):,} rows that lack a value left out", in_summary=True)
+    rows = _without_repeats(sheet, complete, unit, ages, values)
+    sheet.raise_problems()
+    counts = np.bincount(unit[rows], minlength=len(words))
+    has_rows = counts > 0
+    series = Series(ages[rows], [each[rows] for each in values], counts[has_rows])
+    histories = Histories(series, ages[lasts][has_rows], failed[has_rows])
+    of_failures = f", of which {histories.failed.sum():,} ran to failure" if table.method == "learned" else ""
+    sheet.note(f"{has_rows.sum():,} units{of_failures}", in_summary=True)
+    return histories
+
+
+def _without_repeats(
+    sheet: Sheet, rows: Indices, unit: Indices, ages: Floats, values: list[Floats]
+) -> Indices:
+    later = rows[1:]
+    earlier = rows[:-1]
+    repeats = (unit[later] == unit[earlier]) & (ages[later] == ages[earlier])
+    differs = repeats & np.logical_or.reduce([each[later] != each[earlier] for each in values])
+    other = dict(zip(later[differs].tolist(), earlier[differs].tolist(), strict=True))
+    sheet.refuse(
+        np.isin(np.arange(len(sheet)), later[differs]),
+        lambda row: f"the unit has other values at the same age in {sheet.location(other[row])}",
+        "keep one of the two, or give each unit a name of its own",
+    )
+    return np.delete(rows, np.flatnonzero(repeats) + 1)
+
+
+def _failed_units(sheet: Sheet, table: ConditionTable, unit: Indices, order: Indices) -> Flags:
+    """By the last status that each has."""
+    assert table.histories
+    named = table.histories.failed
+    says_failed = sheet.is_among("status", _FAILED if named is None else named)
+    has_status = ~sheet.is_empty("status")
+    if named is None:
+        sheet.refuse(
+            has_status & ~says_failed & ~sheet.is_among("status", _RUNNING),
+            lambda row: f"status is '{sheet.text('status', row)}', which is neither failed nor running",
+            "write F or S, or set failed = [...] in the records table to the values that mean a failure",
+            by="status",
+        )
+    elif not says_failed.any():
+        sheet.problem(f"no status is one of failed = {named}", "list the values that mean a failure")
+    stated = order[has_status[order]]
+    deciding = stated[np.flatnonzero(np.diff(unit[stated], append=-1))]
+    # Where only the survivors are marked, the others have failed. Where failures are, the others have not.
+    failed = np.full(unit.max(initial=-1) + 1, not says_failed.any())
+    failed[unit[deciding]] = says_failed[deciding]
+    what = "the unit fails here, but a later row says that it runs"
+    sheet.refuse(says_failed & ~failed[unit], what, "give each life of a unit a name of its own", by="unit")
+    return failed

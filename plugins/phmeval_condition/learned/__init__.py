@@ -1,0 +1,1 @@
+"""Remaining life from several signals, learned from units that ran to failure."""

@@ -1,0 +1,125 @@
+"""Each node's model of its readings, worked out once for a pack. Nodes with the same keys share one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from phmeval import Input, Value, suggest
+from phmeval_condition.histories import columns_of, read_histories
+from phmeval_condition.learned.monitor import LearnedMonitor
+from phmeval_condition.metrics import IN_THE_CLOCKS_UNIT
+from phmeval_condition.monitor import ConditionContext, ConditionNode, Monitor
+from phmeval_condition.scoring import HeldOut, Target
+from phmeval_condition.series import Histories
+from phmeval_condition.tables import ConditionSettings, ConditionTable
+from phmeval_condition.trend.monitor import TrendMonitor
+
+_FEW_UNITS = {"trend": 5, "learned": 20}
+_NOT_OF_THE_MODEL = {"source", "note", "histories", "stale_after", "lead_time", "confidence", "clock"}
+
+
+@dataclass(frozen=True)
+class Monitored:
+    monitor: Monitor
+    target: Target
+
+
+class Preparer:
+    def __init__(self, context: ConditionContext, settings: ConditionSettings) -> None:
+        self._context = context
+        self._settings = settings
+        self._histories: dict[object, Histories] = {}
+        self._warned: set[Monitor] = set()
+
+    def prepare(self, node: ConditionNode) -> Monitored | None:
+        """None if it cannot be, which is reported. Raises InputError."""
+        table = node.table
+        node.use_signals([Input(name) for name in table.columns])
+        unit = self._set_clock(node)
+        if table.method == "learned" and not find_spec("sklearn"):
+            remedy = 'install it with pip install "phmeval[learn]"'
+            node.problem("this method needs scikit-learn, which is not installed", remedy, "method")
+            return None
+        histories = self._read(node, unit) if table.histories else None
+        key = (histories and histories.digest, table.model_dump_json(exclude=_NOT_OF_THE_MODEL))
+        monitor = self._context.remembered(key, lambda: _monitor(table, histories))
+        target = Target(table.horizon, table.confidence or self._settings.confidence)
+        basis = []
+        if histories and table.histories:
+            counted = f"counted in {table.histories.file}"
+            basis.append(
+                node.give("units", len(histories.ends), counted, uses=(), origin=node.origin("histories"))
+            )
+            self._warn(node, monitor, int(histories.failed.sum()))
+        monitor.give_model(node, basis)
+        if table.lead_time or table.method == "learned":
+            held_out = self._context.remembered((monitor, target), lambda: monitor.held_out(target))
+            _give_scores(node, held_out, target, basis)
+        return Monitored(monitor, target)
+
+    def _set_clock(self, node: ConditionNode) -> str:
+        """Returns the unit of the node's age."""
+        clock = node.table.clock
+        inputs = self._context.inputs
+        if clock is None or clock == "duration":
+            return "h"
+        usable = [
+            name
+            for name, each in inputs.items()
+            if each.sort == "number" and name not in ("age", "unchecked")
+        ]
+        if clock not in usable:
+            remedy = f"declare it under [inputs], or {suggest(clock, usable)}"
+            node.problem(f"there is no input '{clock}' that could be a clock", remedy, "clock")
+            return clock
+        node.use_clock(clock, IN_THE_CLOCKS_UNIT)
+        return inputs[clock].unit or clock
+
+    def _read(self, node: ConditionNode, unit: str) -> Histories:
+        table = node.table
+        key = (node.records_identity("histories"), table.method, table.log, unit, *table.columns)
+        if key not in self._histories:
+            sheet = node.records(columns_of(table, self._context.inputs["age"], unit), "histories")
+            self._histories[key] = read_histories(sheet, table)
+        return self._histories[key]
+
+    def _warn(self, node: ConditionNode, monitor: Monitor, units: int) -> None:
+        """Once, however many nodes share it."""
+        if monitor in self._warned:
+            return
+        self._warned.add(monitor)
+        enough = _FEW_UNITS[node.table.method]
+        if monitor.why_unknown:
+            node.warn("no-estimate", f"{node.id}: {monitor.why_unknown}")
+        elif units < enough:
+            what = (
+                f"{node.id}: the histories of {units} units cannot support a sure model, which needs {enough}"
+            )
+            node.warn("few-units", f"{what}; gather more")
+
+
+def _monitor(table: ConditionTable, histories: Histories | None) -> Monitor:
+    if table.method == "learned":
+        assert histories
+        return LearnedMonitor(table, histories)
+    return TrendMonitor(table, histories)
+
+
+def _give_scores(
+    node: ConditionNode, held_out: HeldOut | str, target: Target, basis: Sequence[Value]
+) -> None:
+    tested = None if isinstance(held_out, str) else held_out
+    reason = held_out if isinstance(held_out, str) else "no held-out unit tells"
+    error = tested.error(target.horizon) if tested else math.nan
+    node.give("error", error, uses=[*basis, node.key("horizon")], reason=reason)
+    lead_time = node.table.lead_time
+    if lead_time is None:
+        return
+    uses = [*basis, node.key("lead_time")]
+    for name, score in (("missed", HeldOut.missed), ("false_alarms", HeldOut.false_alarms)):
+        share = score(tested, lead_time) if tested else None
+        node.give(name, share.mean if share else math.nan, uses=uses, reason=reason)
+        node.give(
+            f"{name}_upper", share.upper(target.confidence) if share else math.nan, uses=uses, reason=reason
+        )

@@ -1,0 +1,130 @@
+"""Predictions of remaining life for held-out units, against what became of those."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from phmeval_condition.series import Flags, Floats, Indices
+
+FOLDS = 5
+NEAR = 0.2
+"""The alpha of alpha-lambda: a prediction within this share of the true remaining life is good."""
+
+
+class Target(NamedTuple):
+    horizon: float
+    confidence: float
+
+
+class Share(NamedTuple):
+    """A unit's predictions go together, so each unit counts once."""
+
+    mean: float
+    """NaN if no unit tells."""
+    units: int
+    error: float = math.nan
+
+    def upper(self, confidence: float) -> float:
+        """Clopper and Pearson's bound, as if each unit were one trial."""
+        from scipy import special
+
+        if not self.mean < 1:
+            return self.mean
+        return float(special.betaincinv(self.mean * self.units + 1, (1 - self.mean) * self.units, confidence))
+
+
+class Band(NamedTuple):
+    """The predictions that were made between two times before a failure."""
+
+    low: float
+    high: float
+    predictions: int
+    bias: float
+    error: float
+    near: float
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """For each prediction, which was made at a reading."""
+
+    unit: Indices
+    seen_for: Floats
+    """How much longer the unit ran."""
+    failed: Flags
+    """Whether it failed then."""
+    lower: Floats
+    median: Floats
+    upper: Floats
+
+    @property
+    def units(self) -> int:
+        return len(np.unique(self.unit))
+
+    @property
+    def failures(self) -> int:
+        return len(np.unique(self.unit[self.failed]))
+
+    def _share(self, is_so: Flags, tells: Flags) -> Share:
+        _, unit = np.unique(self.unit[tells], return_inverse=True)
+        if not len(unit):
+            return Share(math.nan, 0)
+        shares = np.bincount(unit, is_so[tells]) / np.bincount(unit)
+        return Share(float(shares.mean()), len(shares), float(shares.std() / math.sqrt(len(shares))))
+
+    def error(self, horizon: float) -> float:
+        """The root of the mean squared error, with the truth capped as the prediction is."""
+        tells = self.failed | (self.seen_for >= horizon)
+        errors = (self.median - np.minimum(self.seen_for, horizon))[tells]
+        return math.sqrt((errors**2).mean()) if len(errors) else math.nan
+
+    def lower_held(self, within: float = math.inf) -> Share:
+        """`within` keeps only the predictions that were made less than so long before a failure."""
+        has_held = self.seen_for >= self.lower
+        tells = (self.failed | has_held) if within == math.inf else self.failed & (self.seen_for < within)
+        return self._share(has_held, tells)
+
+    def upper_held(self, horizon: float) -> Share:
+        """One at the horizon says nothing, and is left out."""
+        has_held = self.seen_for <= self.upper
+        return self._share(has_held, (self.upper < horizon) & (self.failed | ~has_held))
+
+    def near(self, horizon: float) -> Share:
+        return self._share(self._is_near, self.failed & (self.seen_for < horizon))
+
+    @property
+    def _is_near(self) -> Flags:
+        return np.asarray(np.abs(self.median - self.seen_for) <= NEAR * self.seen_for)
+
+    def missed(self, lead_time: float) -> Share:
+        """An alarm is a lower bound under the lead time."""
+        return self._share(self.lower >= lead_time, self.failed & (self.seen_for <= lead_time))
+
+    def false_alarms(self, lead_time: float) -> Share:
+        return self._share(self.lower < lead_time, self.seen_for > lead_time)
+
+    def bands(self, horizon: float, count: int) -> list[Band]:
+        """Of equal width, up to the horizon or the longest time to a failure. Empty ones are left out."""
+        edges = np.linspace(
+            0, min(horizon, self.seen_for.max(where=self.failed, initial=0)), count + 1
+        ).tolist()
+        bands = []
+        for low, high in pairwise(edges):
+            chosen = self.failed & (low < self.seen_for) & (self.seen_for <= high)
+            errors = (self.median - self.seen_for)[chosen]
+            if len(errors):
+                spread = math.sqrt((errors**2).mean())
+                bands.append(
+                    Band(
+                        low,
+                        high,
+                        len(errors),
+                        float(errors.mean()),
+                        spread,
+                        float(self._is_near[chosen].mean()),
+                    )
+                )
+        return bands

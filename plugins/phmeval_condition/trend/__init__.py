@@ -1,0 +1,1 @@
+"""One signal that drifts toward a limit, as a Wiener process."""

@@ -1,0 +1,147 @@
+"""The method `trend` in a pack."""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+import phmeval
+from phmeval import Axis, Chart, Mark, Readings, Value
+from phmeval_condition.monitor import (
+    Assessed,
+    ConditionNode,
+    Monitor,
+    age_label,
+    life_left,
+    marks_of_age,
+    series_of,
+)
+from phmeval_condition.scoring import HeldOut, Target
+from phmeval_condition.series import Floats, Histories, thinned
+from phmeval_condition.tables import ConditionTable
+from phmeval_condition.trend.filtering import State, Wiener, state_of
+from phmeval_condition.trend.fitting import fit_wiener
+from phmeval_condition.trend.held_out import held_out_trend
+from phmeval_condition.trend.model import Scale, outlook_of
+
+MOST_SURPRISE = 5.5
+_PARAMETERS = ("fleet_drift", "fleet_drift_sd", "diffusion", "reading_noise")
+_KEYS = (("drift", "mean"), ("drift", "sd"), ("diffusion",), ("reading_noise",))
+_NO_MODEL = Wiener(math.nan, math.nan, math.nan, 0)
+_FUTURE_POINTS = 60
+
+
+class TrendMonitor(Monitor):
+    def __init__(self, table: ConditionTable, histories: Histories | None) -> None:
+        assert table.limit is not None
+        self._scale = Scale(table.limit, table.falls, table.log)
+        self._noise = table.reading_noise
+        self._histories = self._scale.of_series(histories.series) if histories else None
+        if self._histories:
+            found = fit_wiener(self._histories, self._noise)
+        else:
+            assert table.drift
+            assert table.diffusion
+            found = Wiener(table.drift.mean, table.drift.sd, table.diffusion, self._noise or 0)
+        if isinstance(found, Wiener) and found.drift_mean < 0:
+            turning = f"set falls = {str(not table.falls).lower()}"
+            found = f"the histories move away from the limit; check the limit, or {turning}"
+        if isinstance(found, str):
+            self.why_unknown = f"there is no estimate, since {found}"
+        self._model = _NO_MODEL if isinstance(found, str) else found
+
+    def give_model(self, node: ConditionNode, basis: Sequence[Value]) -> None:
+        for name, path, number in zip(_PARAMETERS, _KEYS, vars(self._model).values(), strict=True):
+            if path[0] in node.table.model_fields_set:
+                node.give(name, number, "given", uses=[node.key(*path)])
+            elif basis:
+                fitted = math.nan if self.why_unknown else number
+                node.give(name, fitted, "maximum likelihood", uses=basis, reason=self.why_unknown)
+            else:
+                node.give(name, number, "none is given", uses=())
+
+    def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
+        series = self._scale.of_series(series_of(readings))
+        has_no_log = np.isnan(series.values[0]) if self._scale.is_log else np.array(False)
+        gap = 0 * since.data
+        if has_no_log.any():
+            gap = gap + readings.by_asset(
+                np.where(np.logical_or.reduceat(has_no_log, series.starts), np.nan, 0)
+            )
+            # One NaN would spread to the next unit's readings.
+            series.values[0][has_no_log] = 0
+        state = State(*(readings.by_asset(each) + gap for each in state_of(series, self._model)))
+        terms = [since, *(node.metric(f"condition.{name}") for name in _PARAMETERS)]
+        reason = f"a reading of {node.table.signal} is not above 0, so it has no logarithm"
+
+        def step(name: str, data: Floats, method: str) -> Value:
+            return node.step(name, data, method, uses=terms, reason=reason)
+
+        filtered = "the last reading, less its likely error" if self._model.noise else "the last reading"
+        level = step("level", self._scale.as_read(state.level), filtered)
+        drift = step("drift", state.drift, "the fleet's drift and the part's own, each by how sure it is")
+        drift_sd = step("drift sd", np.sqrt(state.drift_variance), "the doubt that is left about that")
+        node.give("surprise", state.surprise, uses=terms, reason=reason, when_new=0)
+        outlook = outlook_of(self._scale, self._model, state, readings.last(series.values[0]), since.data)
+        _warn(node, state, outlook.log_survival_so_far)
+        uses = [level, node.key("limit"), drift, drift_sd, node.metric("condition.diffusion"), since]
+        return Assessed(outlook, "the first passage of a Wiener process to the limit", uses)
+
+    def held_out(self, target: Target) -> HeldOut | str:
+        if self._histories is None:
+            return "it has no histories"
+        return self.why_unknown or held_out_trend(self._histories, self._scale, self._noise, target)
+
+    def plot(self, node: ConditionNode, readings: Readings, asset: int, target: Target) -> Chart:
+        own = series_of(readings, readings.rows(asset))
+        shown = thinned(len(own.ages))
+        lines = [phmeval.Series("Readings", own.ages[shown], own.values[0][shown], style="points")]
+        state = state_of(self._scale.of_series(own), self._model)
+        if np.isfinite(state.level + state.drift).all():
+            lines += self._future(state, float(own.ages[-1]), float(readings.since.data[asset]), target)
+        return Chart(
+            f"{node.table.signal} of {node.id}",
+            Axis(age_label(node), marks=marks_of_age(node, asset)),
+            Axis(node.table.signal or "", log=self._scale.is_log, marks=[Mark("limit", self._scale.limit)]),
+            lines,
+            life_left(node, asset, target),
+        )
+
+    def _future(self, state: State, last_age: float, since: float, target: Target) -> list[phmeval.Series]:
+        """Until all of its band has passed the limit, or until the horizon."""
+
+        def course(times: Floats) -> tuple[Floats, Floats]:
+            variance = state.level_variance + (2 * state.covariance + self._model.diffusion**2) * times
+            variance = variance + state.drift_variance * times**2
+            return state.level + state.drift * times, NormalDist().inv_cdf(target.confidence) * np.sqrt(
+                variance
+            )
+
+        times = np.linspace(0, since + target.horizon, 1000)
+        middle, reach = course(times)
+        passed = times[(middle - reach > self._scale.level_of_limit) & (times > since)]
+        times = np.linspace(0, passed.min(initial=times[-1]), _FUTURE_POINTS)
+        middle, reach = course(times)
+        low, high = np.sort(
+            [self._scale.as_read(middle - reach), self._scale.as_read(middle + reach)], axis=0
+        )
+        return [
+            phmeval.Series("Expected course", last_age + times, self._scale.as_read(middle)),
+            phmeval.Series(f"One-sided {target.confidence:.0%} bounds", last_age + times, low, upper=high),
+        ]
+
+
+def _warn(node: ConditionNode, state: State, log_survival_so_far: Floats) -> None:
+    signal = node.table.signal
+    if (np.abs(state.surprise) > MOST_SURPRISE).any():
+        what = f"{node.id}: a last reading of {signal} lies far from its trend, as condition.surprise shows"
+        node.warn(
+            "reading-jumps", f"{what}; check the reading, and whether the model allows for enough scatter"
+        )
+    if (log_survival_so_far < math.log(0.5)).any():
+        what = f"{node.id}: some part has probably passed the limit of {signal} since its last reading"
+        node.warn(
+            "reading-overdue",
+            f"{what}, but its risk assumes that it has not; measure it, and set stale_after",
+        )
