@@ -77,12 +77,14 @@ def test_the_tutorial_gives_a_working_plugin(cli):
     assert cli(*first).status == 0
     os.chdir("phmeval-trend")
     files = dict(
-        re.findall(r"Replace `(\S+)`[^`]*(?:`pytest`:\s*)?```\w+\n(.*?)```", page.read_text(), re.DOTALL)
+        re.findall(
+            r"(?:Replace|Add) `(\S+)`[^`]*(?:`pytest`:\s*)?```\w+\n(.*?)```", page.read_text(), re.DOTALL
+        )
     )
-    assert len(files) == 4
-    assert len(files["src/phmeval_trend/__init__.py"].splitlines()) < 40
+    assert len(files) == 5
+    assert len(files["src/phmeval_trend/__init__.py"].splitlines()) < 60
     for name, text in files.items():
-        assert Path(name).exists()
+        assert Path(name).exists() == (name != "pack/readings.csv")
         Path(name).write_text(text)
     # What an editable install leaves.
     Path("src/phmeval_trend-0.1.0.dist-info").mkdir()

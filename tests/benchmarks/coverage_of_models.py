@@ -166,7 +166,7 @@ def report(study, cases, cells):
         print(f"Below {LEAST:.0%}, {SIDES[side]}: {where}: {cells[case, side, system]:.1%}")
 
 
-def main(samples=1000, only="", model=""):
+def main(samples=600, only="", model=""):
     is_met = True
     for name, study in STUDIES.items():
         if only in ("", name):

@@ -20,6 +20,7 @@ GROUPS = {
     "service": "service_latency",
     "files": "fleet_file",
     "log": "long_log",
+    "readings": "many_readings",
     "plans": "plans",
     "sorties": "sorties",
     "dispatch": "dispatched",

@@ -24,7 +24,7 @@ PLOTS = {
         ),
     ],
     "field-verification": ["FDR of"],
-    "fuel-system": ["probability plot of controller", "probability plot of pump"],
+    "fuel-system": ["probability plot of controller", "probability plot of pump", "vibration of transfer"],
     "secondary-power": ["by the network", "Acceptance curve"],
     "sensor-sizing": ["by sensor count"],
     "sortie-effectiveness": ["Sortie gradient", "PHM against"],
