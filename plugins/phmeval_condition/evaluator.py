@@ -108,8 +108,9 @@ def _unless_stale(node: ConditionNode, readings: Readings) -> Value:
     reason = (
         f"it has run {{}} since its last reading, which is more than stale_after ({show(longest.plain())})"
     )
+    method = "that time, unless it is above the limit"
     return node.step(
-        since.name, data, "not above stale_after", uses=[since, longest], reason=reason, figure=since
+        "time since a fresh reading", data, method, uses=[since, longest], reason=reason, figure=since
     )
 
 

@@ -10,6 +10,7 @@ from phmeval_condition.series import Flags, Floats, Indices
 
 _MOST_STEPS = 100
 _TOLERANCE = 1e-8
+_FIRST_SHARE = 0.2
 _SLICES = 128
 
 
@@ -99,7 +100,8 @@ def _rising_root(
         if not len(open_ones):
             break
         share = np.divide(below, below - above, np.full(len(low), 0.5), where=np.isfinite(above - below))
-        tried = low + (high - low) * share
+        # The curve is straighter against the logarithm of time.
+        tried = np.where(low > 0, low ** (1 - share) * high**share, high * _FIRST_SHARE)
         value = curve(parts[open_ones], tried)
         rose = value > 0
         # An end that stays twice counts half, or else it would stay for ever.

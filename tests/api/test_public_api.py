@@ -48,6 +48,7 @@ MADE_BY_THE_ENGINE = (
     "Backtest",
     "MissionStructure",
     "MissionRisks",
+    "Readings",
 )
 HOOKS = [name for name in vars(Hooks) if name.startswith("phmeval_")]
 

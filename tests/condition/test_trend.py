@@ -95,16 +95,22 @@ def test_the_fit_is_the_maximum_of_the_joint_normal_likelihood(noise):
         for age, value in zip(ages, values, strict=True):
             if len(age) > 1:
                 time = age[1:] - age[0]
-                covariance = np.exp(2 * x[1]) * np.outer(time, time) + np.exp(2 * x[2]) * np.minimum.outer(
+                covariance = (x[1] / 1000) ** 2 * np.outer(time, time) + np.exp(2 * x[2]) * np.minimum.outer(
                     time, time
                 )
                 covariance += error**2 * (np.eye(len(time)) + 1)
                 total -= stats.multivariate_normal.logpdf(value[1:] - value[0], x[0] / 100 * time, covariance)
         return total
 
-    best = optimize.minimize(loss, [1, -5.5, -3.5, -1.6]).x
-    expected = [best[0] / 100, *np.exp(best[1:3]), np.exp(best[3]) if noise is None else noise]
-    assert list(vars(fit_wiener(series, noise)).values()) == pytest.approx(expected, rel=2e-3)
+    best = optimize.minimize(loss, [1, 4, -3.5, -1.6]).x
+    expected = [
+        best[0] / 100,
+        abs(best[1]) / 1000,
+        np.exp(best[2]),
+        np.exp(best[3]) if noise is None else noise,
+    ]
+    # With no noise, the best spread of the drift is 0.
+    assert list(vars(fit_wiener(series, noise)).values()) == pytest.approx(expected, rel=2e-3, abs=1e-6)
 
 
 STATED = f"drift = {{ mean = {DRIFT}, sd = {DRIFT_SD} }}, diffusion = {DIFFUSION}, reading_noise = 0.4"

@@ -67,11 +67,13 @@ class Dependence:
         return is_input(value, self._pack.defaults)
 
     def record(self, value: Value) -> Iterator[Value]:
-        """The value and all that it comes from, each once."""
+        """The value and all that it comes from, each once; but for what a replacement clears."""
         pending = [value]
         seen = {value}
         while pending:
             each = pending.pop()
+            if each.when_new is not None:
+                continue
             yield each
             unseen = [term for term in dict.fromkeys(self._terms(each)) if term not in seen]
             seen.update(unseen)

@@ -19,7 +19,7 @@ def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_p
     notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, most_parts)]
     if any(each.replace is None for each in advice):
         notes.append(
-            "Replacing makes a part new and working. Its other inputs, such as wear, stay as they are."
+            "Replacing makes a part new and working. Inputs that are not part of its state stay as they are."
         )
     goal = "cheapest" if is_priced else "smallest"
     notes.append(f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.')

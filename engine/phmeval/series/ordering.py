@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.numeric import Flags, Floats
-from phmeval.series.table import Indices
+from phmeval.series.table import Indices, rows_of
 
 Keys = NDArray[np.int64]
+_LONG_RUN = 4
 
 
 class Merged(NamedTuple):
@@ -37,9 +38,12 @@ def _sorted(series: Keys, *within: Floats) -> Indices | slice:
     """Stable. An export is in order, or in that of time, and neither needs a full sort."""
     if _is_in_order(series, *within):
         return slice(None)
-    order = _stable_order(series)
-    if _is_in_order(series[order], *(each[order] for each in within)):
-        return order
+    # One series tells at little cost whether the others are likely to be in order.
+    sample = np.flatnonzero(series == series[0])
+    if _is_in_order(*(each[sample] for each in within)):
+        order = _order_of_runs(series)
+        if _is_in_order(series[order], *(each[order] for each in within)):
+            return order
     import polars as pl
 
     frame = pl.DataFrame([series, *within])
@@ -49,6 +53,16 @@ def _sorted(series: Keys, *within: Floats) -> Indices | slice:
         .to_numpy()
         .astype(np.intp)
     )
+
+
+def _order_of_runs(series: Keys) -> Indices | slice:
+    """Stable. Where a series' rows stand together, only the runs are sorted."""
+    is_first = np.append(True, series[1:] != series[:-1])
+    if np.count_nonzero(is_first) * _LONG_RUN > len(series):
+        return _stable_order(series)
+    starts = np.flatnonzero(is_first)
+    order = _stable_order(series[starts])
+    return rows_of(starts[order], np.diff(starts, append=len(series))[order])
 
 
 def _stable_order(series: Keys) -> Indices:

@@ -19,6 +19,7 @@ _CLEAR = 5
 """A level this many standard deviations from the limit is taken to be surely short of it."""
 _AROUND_THE_LEVEL = np.array([-5.5, -2.5, 0, 2.5, 5.5])
 _AROUND_THE_STEP = np.array([-4.5, -1.5, 1.5, 4.5])
+_IN_THE_LAYER = np.array([0, 2.5, 10])
 _LEGENDRE = leggauss(5)
 _HERMITE = hermegauss(5)
 _PARTS_AT_ONCE = 1024
@@ -84,7 +85,9 @@ def _near_limit(passage: Passage, diffusion: float, times: Floats) -> Floats:
     slope = tie * time - 1
     around_level = distance + deviation * _AROUND_THE_LEVEL[:, None]
     around_step = distance + (distance - drift * time + width * _AROUND_THE_STEP[:, None]) / slope
-    edges = np.concatenate([0 * distance, around_level, np.nan_to_num(around_step)], axis=1)
+    # Only those parts fail that start so near the limit that a drift away from it comes too late.
+    layer = np.minimum(width, diffusion**2 / np.abs(2 * drift)) * _IN_THE_LAYER[:, None]
+    edges = np.concatenate([layer, around_level, np.nan_to_num(around_step)], axis=1)
     edges = np.sort(np.clip(edges, 0, around_level[:, -1:]), axis=1)
     points, weights = _LEGENDRE
     halves = np.diff(edges, axis=1) / 2
