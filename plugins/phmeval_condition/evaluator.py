@@ -1,6 +1,7 @@
 """The evaluator `condition`: remaining life and mission risk from a part's readings."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,8 +10,16 @@ import phmeval
 from phmeval import Answer, Chart, Readings, Value, View, compare, listing, show
 from phmeval_condition.backtest import backtest
 from phmeval_condition.metrics import INPUTS, METRICS
-from phmeval_condition.monitor import Assessed, ConditionContext, ConditionNode, own_metric
+from phmeval_condition.monitor import (
+    Assessed,
+    ConditionContext,
+    ConditionNode,
+    NewPart,
+    own_metric,
+    unknown_where,
+)
 from phmeval_condition.preparing import Monitored, Preparer
+from phmeval_condition.series import Floats
 from phmeval_condition.tables import ConditionSettings, ConditionTable
 
 _REMAINING = ("remaining_lower", "remaining", "remaining_upper")
@@ -41,6 +50,7 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             raise phmeval.InputError(problems)
 
     def evaluate(self, context: ConditionContext) -> None:
+        unchecked = context.given("unchecked")
         for node in context.nodes:
             readings = node.readings(*node.table.columns)
             if readings.has_gaps:
@@ -48,7 +58,7 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
                 node.warn("readings-incomplete", f"{what}; fill them in, or set stale_after")
             assessed = self.monitored[node.id].monitor.assess(node, readings, _unless_stale(node, readings))
             if context.wants("risk"):
-                _give_risk(node, assessed)
+                _give_risk(node, assessed, unchecked.get(node.id))
             self._give_remaining(context, node, assessed)
 
     def _give_remaining(self, context: ConditionContext, node: ConditionNode, assessed: Assessed) -> None:
@@ -59,12 +69,16 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             lives = outlook.lives(horizon, confidence)
         else:
             lives = [outlook.remaining(1 - confidence, horizon)] if context.wants("remaining_lower") else []
-        for name, failed, life in zip(_REMAINING, (1 - confidence, 0.5, confidence), lives, strict=False):
+        new_lives = np.full(len(_REMAINING), horizon)
+        if lives and assessed.new and assessed.new.is_shared:
+            new_lives = np.fmin(np.ravel(assessed.new.outlook.lives(horizon, confidence)), horizon)
+        shares = (1 - confidence, 0.5, confidence)
+        for name, failed, life, new_life in zip(_REMAINING, shares, lives, new_lives, strict=False):
             method = f"when its chance of having failed reaches {failed:.4g}, by {assessed.method}"
             if name == "remaining" and outlook.is_capped_by_mean:
                 method += "; or its mean up to the horizon, if that is less"
             uses = [*assessed.terms, node.key("horizon"), *([] if name == "remaining" else [stated])]
-            node.give(name, life, method, uses=uses, when_new=horizon)
+            node.give(name, life, method, uses=uses, when_new=new_life)
 
     def backtest(self, context: ConditionContext, first: date | None, second: date | None) -> Answer | None:
         return backtest(context, self.monitored)
@@ -114,7 +128,7 @@ def _unless_stale(node: ConditionNode, readings: Readings) -> Value:
     )
 
 
-def _give_risk(node: ConditionNode, assessed: Assessed) -> None:
+def _give_risk(node: ConditionNode, assessed: Assessed, unchecked: Value | None) -> None:
     clock = node.table.clock or "duration"
     planned = node.input(clock)
     duty = node.attribute("duty")
@@ -123,11 +137,29 @@ def _give_risk(node: ConditionNode, assessed: Assessed) -> None:
     reason = f"{clock} x duty is {{}}, but must be from 0 to the horizon"
     use = node.step("use on the mission", data, f"{clock} x duty", uses=[planned, duty])
     if is_beyond.any():
-        use = node.step(
-            use.name, np.where(is_beyond, np.nan, data), "range check", uses=[use], reason=reason, figure=use
-        )
+        use = unknown_where(node, is_beyond, use, reason, use)
     method = f"the probability of failing within that use, by {assessed.method}"
     if assessed.least_risk:
         method += f"; at least {show(assessed.least_risk, 'probability')}, as so few units can show no less"
-    risk = np.maximum(assessed.outlook.risk(use.data), assessed.least_risk)
-    node.give("risk", risk, method, uses=[*assessed.terms, use], when_new=0)
+    uses = [*assessed.terms, use]
+    outlook = assessed.outlook
+    exposure = use.data
+    if unchecked:
+        # Nothing shows that it has lasted since the later of its last check and its last reading.
+        hidden = np.minimum(np.nan_to_num(unchecked.data), outlook.since)
+        outlook = replace(outlook, since=outlook.since - hidden)
+        exposure = exposure + hidden
+        method += "; it counts from its last check or reading"
+        uses += [] if np.isnan(unchecked.data).any() else [unchecked]
+    risk = np.maximum(outlook.risk(exposure), assessed.least_risk)
+    when_new = np.maximum(_risk_when_new(assessed.new, use.data), assessed.least_risk)
+    node.give("risk", risk, method, uses=uses, when_new=when_new)
+
+
+def _risk_when_new(new: NewPart | None, use: Floats) -> Floats:
+    """0 where nothing tells how a new part starts."""
+    if new is None:
+        return np.array(0.0)
+    outlook = new.outlook.repeated(use.size) if new.is_shared else new.outlook
+    risks = np.nan_to_num(outlook.risk(use))
+    return risks.reshape(use.shape) if new.is_shared else risks

@@ -18,6 +18,9 @@ _UNIT = (
     "编号",
     "机号",
 )
+_FEWEST_TO_JUDGE = 20
+_TAIL = 0.05
+_STRAY_SPANS = 8
 _AGE = ("cycle", "cycles", "time", "时间")
 _FAILED = ("f", "failed", "failure", "fail", "故障", "失效")
 _RUNNING = (
@@ -50,13 +53,17 @@ def read_histories(sheet: Sheet, table: ConditionTable) -> Histories:
     values = [
         sheet.numbers(name, Range(0, open_low=True) if table.log else Range()) for name in table.columns
     ]
+    for name, numbers in zip(table.columns, values, strict=True):
+        _check_for_strays(sheet, name, np.log(numbers) if table.log else numbers, table.method == "trend")
     sheet.raise_problems()
     unit = np.argsort(np.argsort(words))[word_of]
     order = np.lexsort((ages, unit))
+    failed = np.ones(len(words), dtype=bool)
+    if "status" in sheet:
+        says_failed = _says_failed(sheet, table)
+        failed = _failed_units(sheet, says_failed, unit, order)
+        order = _until_failure(sheet, says_failed, unit, order)
     lasts = order[np.flatnonzero(np.diff(unit[order], append=-1))]
-    failed = (
-        _failed_units(sheet, table, unit, order) if "status" in sheet else np.ones(len(words), dtype=bool)
-    )
     complete = order[~np.logical_or.reduce([np.isnan(each[order]) for each in values])]
     if len(complete) < len(order):
         sheet.note(f"{len(order) - len(complete):,} rows that lack a value left out", in_summary=True)
@@ -87,8 +94,37 @@ def _without_repeats(
     return np.delete(rows, np.flatnonzero(repeats) + 1)
 
 
-def _failed_units(sheet: Sheet, table: ConditionTable, unit: Indices, order: Indices) -> Flags:
-    """By the last status that each has."""
+def _check_for_strays(sheet: Sheet, name: str, numbers: Floats, is_a_trend: bool) -> None:
+    """One mark for "no value" would spoil the fit. A learned signal may really burst before a failure."""
+    known = numbers[~np.isnan(numbers)]
+    if len(known) < _FEWEST_TO_JUDGE:
+        return
+    low, high = np.quantile(known, [_TAIL, 1 - _TAIL])
+    is_stray = (high > low) & (np.maximum(low - numbers, numbers - high) > _STRAY_SPANS * (high - low))
+
+    def what(row: int) -> str:
+        return f"{name} is {sheet.text(name, row)}, which is far from all its other values"
+
+    remedy = "correct it, or leave the cell empty"
+    if is_a_trend:
+        sheet.refuse(is_stray, what, remedy)
+    elif is_stray.any():
+        row = int(is_stray.argmax())
+        sheet.warn("stray-value", f"{what(row)}; if it is no real reading, {remedy}", row)
+
+
+def _until_failure(sheet: Sheet, says_failed: Flags, unit: Indices, order: Indices) -> Indices:
+    """A logger may write on after the status has turned. One that is "failed" throughout labels the unit."""
+    is_first = np.diff(unit[order], prepend=-1) != 0
+    is_labelled = says_failed[order[is_first]][unit[order]]
+    failures_before: Indices = np.cumsum(says_failed[order]) - says_failed[order]
+    is_after = ~is_labelled & (failures_before > failures_before[is_first][unit[order]])
+    if is_after.any():
+        sheet.note(f"{is_after.sum():,} rows after a failure left out", in_summary=True)
+    return np.asarray(order[~is_after])
+
+
+def _says_failed(sheet: Sheet, table: ConditionTable) -> Flags:
     assert table.histories
     named = table.histories.failed
     says_failed = sheet.is_among("status", _FAILED if named is None else named)
@@ -102,7 +138,12 @@ def _failed_units(sheet: Sheet, table: ConditionTable, unit: Indices, order: Ind
         )
     elif not says_failed.any():
         sheet.problem(f"no status is one of failed = {named}", "list the values that mean a failure")
-    stated = order[has_status[order]]
+    return says_failed
+
+
+def _failed_units(sheet: Sheet, says_failed: Flags, unit: Indices, order: Indices) -> Flags:
+    """By the last status that each has."""
+    stated = order[~sheet.is_empty("status")[order]]
     deciding = stated[np.flatnonzero(np.diff(unit[stated], append=-1))]
     # Where only the survivors are marked, the others have failed. Where failures are, the others have not.
     failed = np.full(unit.max(initial=-1) + 1, not says_failed.any())

@@ -32,9 +32,7 @@ METRICS = (
     Metric(
         "surprise", "How far the last reading lay from the trend, in standard deviations toward the limit"
     ),
-    Metric(
-        "outside", "How far the readings lie beyond those of the histories, in spans of those", better="lower"
-    ),
+    Metric("outside", "How far the readings lie beyond those of the histories, in spans of those"),
     _of_model("fleet_drift", "The mean drift toward the limit, for each hour"),
     _of_model("fleet_drift_sd", "The standard deviation of the drift over units"),
     _of_model("diffusion", "The standard deviation of a unit's wandering in one hour"),

@@ -9,11 +9,19 @@ import numpy as np
 from phmeval import Chart, Context, Mark, Node, Readings, Value, show
 from phmeval_condition.outlook import Outlook
 from phmeval_condition.scoring import HeldOut, Target
-from phmeval_condition.series import Series
+from phmeval_condition.series import Flags, Series
 from phmeval_condition.tables import ConditionTable
 
 ConditionNode = Node[ConditionTable]
 ConditionContext = Context[ConditionTable]
+
+
+class NewPart(NamedTuple):
+    """What a replacement would face. It is NaN where the start of a new part is not known."""
+
+    outlook: Outlook
+    is_shared: bool
+    """Whether it has one entry for all assets."""
 
 
 class Assessed(NamedTuple):
@@ -25,6 +33,7 @@ class Assessed(NamedTuple):
     terms: Sequence[Value]
     least_risk: float = 0
     longest_mission: float = np.inf
+    new: NewPart | None = None
 
 
 class Monitor(ABC):
@@ -54,6 +63,18 @@ def series_of(readings: Readings, rows: slice | None = None) -> Series:
         return Series(readings.ages, list(readings.values.values()), readings.counts)
     ages = readings.ages[rows]
     return Series(ages, [each[rows] for each in readings.values.values()], np.array([len(ages)]))
+
+
+def unknown_where(
+    node: ConditionNode, is_unknown: Flags, value: Value, reason: str, figure: Value | None = None
+) -> Value:
+    data = np.where(is_unknown, np.nan, value.data)
+    return node.step(value.name, data, "range check", uses=[value], reason=reason, figure=figure)
+
+
+def warn_of_outside(node: ConditionNode) -> None:
+    what = f"{node.id}: some readings lie outside those of the histories, as condition.outside shows"
+    node.warn("outside-histories", f"{what}, so the prediction is only a guess; check their units")
 
 
 def age_label(node: ConditionNode) -> str:

@@ -37,6 +37,14 @@ class Outlook:
         logs[self._working] = self.log_survival(self._working, self.since[self._working])
         return logs
 
+    def repeated(self, count: int) -> "Outlook":
+        """The outlook of one part, for so many."""
+        return Outlook(
+            lambda parts, times: self.log_survival(0 * parts, times),
+            self.since.repeat(count),
+            self.is_spent.repeat(count),
+        )
+
     def _hazards(self, parts: Indices, times: Floats) -> Floats:
         hazards = self.log_survival_so_far[parts] - self.log_survival(parts, self.since[parts] + times)
         # Where it could not have lasted until now, it cannot last any longer.

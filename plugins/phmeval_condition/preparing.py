@@ -16,6 +16,7 @@ from phmeval_condition.tables import ConditionSettings, ConditionTable
 from phmeval_condition.trend.monitor import TrendMonitor
 
 _FEW_UNITS = {"trend": 5, "learned": 20}
+_STANDARD_ERRORS = 3
 _NOT_OF_THE_MODEL = {"source", "note", "histories", "stale_after", "lead_time", "confidence", "clock"}
 
 
@@ -31,6 +32,7 @@ class Preparer:
         self._settings = settings
         self._histories: dict[object, Histories] = {}
         self._warned: set[Monitor] = set()
+        self._judged: set[int] = set()
 
     def prepare(self, node: ConditionNode) -> Monitored | None:
         """None if it cannot be, which is reported. Raises InputError."""
@@ -53,9 +55,11 @@ class Preparer:
             )
             self._warn(node, monitor, int(histories.failed.sum()))
         monitor.give_model(node, basis)
-        if table.lead_time or table.method == "learned":
+        if histories:
             held_out = self._context.remembered((monitor, target), lambda: monitor.held_out(target))
-            _give_scores(node, held_out, target, basis)
+            if table.lead_time or table.method == "learned":
+                _give_scores(node, held_out, target, basis)
+            self._warn_if_too_hopeful(node, held_out, target)
         return Monitored(monitor, target)
 
     def _set_clock(self, node: ConditionNode) -> str:
@@ -97,6 +101,16 @@ class Preparer:
                 f"{node.id}: the histories of {units} units cannot support a sure model, which needs {enough}"
             )
             node.warn("few-units", f"{what}; gather more")
+
+    def _warn_if_too_hopeful(self, node: ConditionNode, held_out: HeldOut | str, target: Target) -> None:
+        if isinstance(held_out, str) or id(held_out) in self._judged:
+            return
+        self._judged.add(id(held_out))
+        held = held_out.lower_held()
+        if held.mean + _STANDARD_ERRORS * held.error < target.confidence:
+            what = f"{node.id}: remaining_lower held at only {held.mean:.0%} of held-out readings"
+            remedy = "see 'phmeval backtest', and for wear that speeds up try log = true"
+            node.warn("poor-prognosis", f"{what}, so do not trust its risk; {remedy}")
 
 
 def _monitor(table: ConditionTable, histories: Histories | None) -> Monitor:

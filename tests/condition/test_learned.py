@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import phmeval
+from phmeval.service import answers
+from phmeval.service.messages import EvaluateQuestion
 from phmeval.testing import check_evaluator
 from phmeval_condition import preparing
 from phmeval_condition.evaluator import Condition
@@ -144,3 +146,35 @@ def test_both_methods_keep_the_contract(examples, tmp_path):
         f"pack.format = 1\nmission.duration = 9\nnodes.a = {{ inputs.age = 9, condition = {{ {keys} }} }}"
     )
     assert check_evaluator(Condition, examples / "fuel-system", tmp_path) is None
+
+
+@pytest.mark.parametrize("kept", [slice(20, None, 5), slice(-1, None)], ids=["sparse", "a gap"])
+def test_readings_that_are_sparser_than_the_histories_cannot_hide_wear(model, kept):
+    fleet, readings = cut(COURSES[:1], [len(COURSES[0]) - 3])
+    results = model.evaluate(fleet, readings=readings[:20] + readings[kept])
+    assert "have a gap" in next(x.reason for x in results.unknowns if x.metric == "condition.risk")
+
+
+def test_a_condition_between_two_regimes_is_outside_the_histories(model):
+    fleet, readings = cut(COURSES[:1], [75])
+    between = readings[-1] | {"load": 3, "x": 60.5, "y": 20.6, "z": 3}
+    assert [x.code for x in model.evaluate(fleet, readings=[*readings[:-1], between]).warnings] == [
+        "outside-histories"
+    ]
+
+
+def test_rows_after_the_failure_do_not_lengthen_a_life(model, tmp_path):
+    rows = []
+    for unit, course in enumerate(machines(0, UNITS)):
+        rows += [(f"u{unit}", *row, "running") for row in course[:-1]]
+        rows += [(f"u{unit}", course[-1][0] + later, *course[-1][1:], "failed") for later in range(30)]
+    found = numbers(learned(tmp_path, rows, ",status").evaluate(FLEET, readings=READINGS))
+    assert np.array_equal(found, numbers(model.evaluate(FLEET, readings=READINGS)))
+
+
+def test_posted_readings_do_not_train_it_again(model, monkeypatch):
+    monkeypatch.setattr("phmeval_condition.learned.model._learn", None)
+    fleet, readings = cut(COURSES[:1], [75])
+    answer = answers.evaluated(model, EvaluateQuestion(fleet=fleet, readings=readings))
+    expected = model.evaluate(fleet, readings=readings).values("condition.remaining", "a")
+    assert [answer["assets"]["0"]["nodes"]["a"]["condition.remaining"]] == expected

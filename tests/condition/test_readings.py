@@ -119,7 +119,7 @@ def test_a_row_may_repeat_and_with_keep_going_a_faulty_one_costs_only_its_asset(
         (PACK, READINGS + "a,905,9.9", "readings-unused"),
         (f'{HEAD}nodes.top.children = ["a"]\nnodes.a = {{ {PART} }}', READINGS, "readings-unused"),
         (f"{RULE}{HEAD}nodes.a = {{ condition = {{ {TREND} }}, mtbf = 9 }}", READINGS, "readings-unheeded"),
-        (PACK, READINGS + "A,905,0", "reading-jumps"),
+        (PACK, READINGS + "A,901,9.9", "reading-jumps"),
         (PACK, "asset,age,wear\nA,0,0\nA,600,9.5", "reading-overdue"),
     ],
 )
@@ -287,4 +287,102 @@ def test_the_backtest_notices_growth_that_speeds_up(load):
     pack = 'nodes.a.condition = { signal = "wear", limit = 10, horizon = 100, histories = "h.csv" }'
     files = {"h.csv": as_csv("unit,age,wear", (row for row in rows if row[2] < 11))}
     assert load(pack, files).backtest().consistent is False
+    assert codes(load(pack, files)) == {"poor-prognosis"}
     assert load(pack.replace("limit", "log = true, limit"), files).backtest().consistent
+
+
+def reason_of(results):
+    return next(x.reason for x in results.unknowns if x.metric == "condition.risk")
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ("A,0,0\nA,880,9.5\nA,890,0\nA,900,0", "leaps away from its limit at the age 890"),
+        ("A,0,70\nA,900,9.5", "was past its limit at the age 0"),
+        ("A,0,0\nA,800,10.2\nA,900,9.9", "was past its limit at the age 800"),
+        ("A,0,0\nA,100,9.9", "almost surely passed its limit"),
+    ],
+)
+def test_a_series_that_no_trend_could_have_made_is_unknown(evaluate, rows, reason):
+    results = evaluate(RULE + PACK, FILES | {"r.csv": f"asset,age,wear\nB,100,1\n{rows}"})
+    assert results.verdicts == {"A": "unknown", "B": "go"}
+    assert reason in reason_of(results)
+
+
+@pytest.mark.parametrize(
+    ("rows", "problem"),
+    [
+        (READINGS + "A,905,-999", "r.csv:7: wear is -999, which looks like a mark"),
+        ("asset,age,wear\nA,905,-9999", "looks like a mark"),
+        ("asset,age,wear,serial\nA,0,0,S1\nA,900,9,S2", "r.csv:3: this part has another serial number"),
+    ],
+)
+def test_marks_and_mixed_units_are_refused(problems, rows, problem):
+    assert problem in problems(PACK, FILES | {"r.csv": rows})[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "asset,age,wear,timestamp\nA,700,1,2023-01-01\nA,500,5.2,2024-01-01\nA,900,9.5,2024-02-01",
+        "asset,age,wear,date,serial\nA,0,5,2023-01-01,S1\nA,500,5.2,2024-01-01,S2\nA,900,9.5,2024-02-01,S2",
+        "asset,age,wear,date\nA,600,1,2023-01-01\nA,700,2,2024-01-01\nA,500,5.2,2024-01-01\nA,900,9.5,2024-02-01",
+    ],
+    ids=["another header", "another serial", "swapped in a day"],
+)
+def test_only_the_fitted_part_counts(evaluate, rows):
+    alone = evaluate(PACK, FILES | {"r.csv": "asset,age,wear\nA,500,5.2\nA,900,9.5"})
+    assert risks(evaluate(PACK, FILES | {"r.csv": rows}))[0] == risks(alone)[0] > 0
+
+
+def test_a_slip_in_a_date_and_dates_that_are_not_read_are_warned_of(evaluate):
+    rows = "asset,age,wear,date\nA,0,0,2023-06-01\nA,500,5,2023-09-01\nA,900,10.5,2023-01-05"
+    assert "r.csv:4" in evaluate(PACK, FILES | {"r.csv": rows}).warnings[0].message
+    assert "readings-undated" in codes(evaluate(PACK, FILES | {"r.csv": rows.replace("date", "when taken")}))
+
+
+def test_readings_from_before_the_logged_replacement_are_not_the_new_parts(evaluate):
+    head = 'mission.duration = 50\nreadings.records = "r.csv"\nhistory = { records = "l.csv", now = "n.csv", starts_new = true }'
+    files = {
+        "l.csv": "asset,node,at,date,status\nA,a,300,2024-03-01,failed",
+        "n.csv": "asset,at\nA,700",
+        "r.csv": "asset,age,wear,date\nA,0,0,2024-01-01\nA,200,1,2024-02-01",
+    }
+    pack = f"{head}\nnodes.a = {{ {PART} }}"
+    assert "no reading" in reason_of(evaluate(pack, files))
+    assert risks(evaluate(pack, files | {"r.csv": files["r.csv"] + "\nA,390,9.8,2024-05-01"})) > 0.5
+
+
+def test_a_hidden_failure_may_have_come_since_the_last_reading(load):
+    model = load(PACK, FILES | {"r.csv": "asset,age,wear\nA,0,0\nA,700,7.9"})
+    from_the_reading = model.evaluate([{"asset": "A", "age": 700, "duration": 260}])
+    for unchecked in (210, 500):
+        hidden = model.evaluate([{"asset": "A", "age": 910, "unchecked": unchecked}])
+        assert risks(hidden) == pytest.approx(risks(from_the_reading))
+    assert risks(model.evaluate([{"asset": "A", "age": 910}])) < risks(from_the_reading)
+
+
+def test_advice_does_not_promise_go_where_a_new_part_would_wear_out_too(load):
+    model = load(RULE.replace("0.2", "0.05") + PACK.replace("mtbf = 1000", "mtbf = 1e9"), FILES)
+    new = model.evaluate(
+        [{"asset": "A", "age": 0}], mission={"duration": 900}, readings=[{"asset": "A", "age": 0, "wear": 0}]
+    )
+    assert new.verdicts == {"A": "no-go"}
+    assert [advice.replace for advice in model.advise(mission={"duration": 900})] == [None, None]
+
+
+def test_a_rule_on_the_surprise_alone_does_not_heed_the_readings(evaluate):
+    rule = RULE.replace("life.risk_upper > 0.2", "condition.surprise > 5")
+    assert "readings-unheeded" in codes(evaluate(f"{rule}{HEAD}nodes.a.condition = {{ {TREND} }}", FILES))
+
+
+def test_a_mark_in_the_histories_is_refused_and_another_unit_is_warned_of(load, problems):
+    pack = HEAD + 'nodes.a.condition = { signal = "wear", limit = 10, horizon = 900, histories = "h.csv" }'
+    files = FILES | {"h.csv": trend_histories(0, 10, 0.1)}
+    assert (
+        "far from all its other values" in problems(pack, files | {"h.csv": files["h.csv"] + "u0,5,-500"})[0]
+    )
+    model = load(pack, files)
+    assert not codes(model.evaluate())
+    assert "outside-histories" in codes(model.evaluate(readings=[{"asset": "A", "age": 900, "wear": -3}]))

@@ -249,7 +249,14 @@ class Turn:
             raise RuntimeError(
                 f"the readings of {list(signals)} are read at {node}, but are not among its signals"
             )
-        return Readings(self._workspace.series, node, signals, self.input(AGE, node), len(self.assets))
+        return Readings(
+            self._workspace.series,
+            node,
+            signals,
+            self.input(AGE, node),
+            len(self.assets),
+            self._workspace.renewed.get(node),
+        )
 
     def given(self, name: str) -> Mapping[str, Value]:
         inputs = self._workspace.inputs

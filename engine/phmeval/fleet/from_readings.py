@@ -1,6 +1,6 @@
 """A table of readings, with a row for each asset, node and age."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from phmeval.fleet.faulty_rows import with_faults
 from phmeval.numeric import Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, Problem, counted, listing
-from phmeval.series.ordering import in_order, merged
+from phmeval.series.ordering import Keys, in_order, merged
 from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries, SeriesTable, plain_id
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.words import Codes
@@ -20,7 +20,23 @@ from phmeval.tables.headers import ASSET, NODE, Column
 from phmeval.tables.reading import OpenedSheet
 from phmeval.tables.sheet import Sheet
 
-_DATE = Column("date", ("reading date", "日期", "测量日期", "检测日期", "采集日期"), holds="few words")
+_DATE = Column(
+    "date",
+    (
+        *("reading date", "timestamp", "datetime", "date time", "measured", "measured at", "measured on"),
+        *("日期", "测量日期", "检测日期", "采集日期", "测量时间", "采集时间", "时间戳"),
+    ),
+    holds="few words",
+)
+_SERIAL = Column(
+    "serial", ("serial number", "serial no", "s/n", "sn", "序列号", "出厂编号"), holds="few words"
+)
+_MARKS = (-99, -999, -999.9, -9999, -99999, -32768, 999, 999.9, 9999, 99999, 32767, 65535)
+"""What loggers write for "no value"."""
+_HOURS_IN_A_DAY = 24
+
+Fitted = Callable[[str, Sequence[str]], Floats]
+"""For a node and some assets: when the log says that its part was fitted; NaN where it does not."""
 
 Signals = Mapping[str, Mapping[str, Input]]
 """Those that evaluators read: by node, and then by name."""
@@ -30,12 +46,13 @@ def readings_columns(signals: Signals, age: Input | None) -> list[Column]:
     declared = {name: each for by_name in signals.values() for name, each in by_name.items()}
     taken = set(map(folded, declared))
     own = [replace(ASSET, holds="few words"), NODE, input_column(age or Input("age")), _DATE]
+    own += [] if _SERIAL.name in taken else [_SERIAL]
     own = [replace(x, aliases=tuple(alias for alias in x.aliases if alias not in taken)) for x in own]
     return [*own, *map(input_column, declared.values())]
 
 
 def series_table(
-    opened: OpenedSheet, signals: Signals, hierarchy: Hierarchy, keep_going: bool
+    opened: OpenedSheet, signals: Signals, hierarchy: Hierarchy, keep_going: bool, fitted: Fitted | None
 ) -> SeriesTable:
     """Raises InputError."""
     sheet = opened.sheet
@@ -49,7 +66,11 @@ def series_table(
     ages = sheet.numbers("age", Range(0))
     sheet.refuse(sheet.is_empty("age"), "age is empty", "give the part's age at the time of the reading")
     values = {name: sheet.numbers(name, _range_of(name, signals)) for name in names if name in sheet}
+    for name, numbers in values.items():
+        _refuse_marks(sheet, name, numbers)
     dates = _dates(sheet) if len(sheet) else None
+    has_serials = _SERIAL.name in sheet and _SERIAL.name not in map(folded, names)
+    serials = _serials(sheet, series, dates) if has_serials else None
 
     def report(signal: str, rows: Indices, earlier: Indices) -> None:
         other = dict(zip(rows.tolist(), earlier.tolist(), strict=True))
@@ -60,10 +81,18 @@ def series_table(
             + ("; if the part was replaced, add a column date" if dates is None else ""),
         )
 
-    order = in_order(series, ages, dates)
+    order, lone = in_order(series, ages, dates, serials)
+    if len(lone):
+        what = "by its date, this reading is the only one of an earlier and older part, and is left out"
+        sheet.warn("readings-unused", f"{what}; correct the date, or remove the row", int(lone.min()))
+    if fitted and dates is not None:
+        since = np.concatenate([fitted(node, assets) for node in nodes])
+        day = np.floor(since / _HOURS_IN_A_DAY) * _HOURS_IN_A_DAY
+        order = np.arange(len(sheet))[order]
+        order = order[~(dates[order] < day[series[order]])]
     if not isinstance(order, slice) and len(order) < len(sheet):
         earlier = counted(len(sheet) - len(order), "row")
-        sheet.note(f"{earlier} before a fall in age left out, as of a part since replaced", in_summary=True)
+        sheet.note(f"{earlier} of parts since replaced left out", in_summary=True)
     found = merged(order, series, ages, values, report)
     faults = _faults(opened, asset_of, assets, keep_going)
     offsets = np.searchsorted(series[found.rows], np.arange(len(nodes) * len(assets) + 1))
@@ -89,10 +118,43 @@ def _range_of(name: str, signals: Signals) -> Range:
 
 
 def _dates(sheet: Sheet) -> Floats | None:
+    if "date" not in sheet:
+        unused = sheet.unused()
+        for header in filter(unused.holds_dates, unused.headers):
+            what = f"'{header}' holds dates, which would tell a replaced part's readings apart"
+            sheet.warn("readings-undated", f'{what}; set columns = {{ date = "{header}" }}, or ignore it')
     if "date" not in sheet or sheet.is_empty("date").all():
         return None
     sheet.refuse(sheet.is_empty("date"), "date is empty", "fill it in on every row, or remove the column")
     return sheet.dates("date")[0]
+
+
+def _serials(sheet: Sheet, series: Keys, dates: Floats | None) -> Keys:
+    serials = sheet.words("serial")[0].astype(np.int64)
+    is_empty = sheet.is_empty("serial")
+    is_named = np.isin(series, series[~is_empty])
+    sheet.refuse(is_empty & is_named, "serial is empty", "fill it in on every row of that part, or on none")
+    if dates is None:
+        _, first, place = np.unique(series, return_index=True, return_inverse=True)
+        what = "this part has another serial number in an earlier row"
+        remedy = "add a column date, or remove the rows of the part that was taken off"
+        sheet.refuse(serials != serials[first][place], what, remedy, by="serial")
+    return serials
+
+
+def _refuse_marks(sheet: Sheet, name: str, numbers: Floats) -> None:
+    """Only where it stands far from all other values, since a speed may really be 9999."""
+    extremes = (np.fmin.reduce(numbers, initial=np.inf), np.fmax.reduce(numbers, initial=-np.inf))
+    if not any(each in _MARKS for each in extremes):
+        return
+    is_mark = np.isin(numbers, _MARKS)
+    others = np.abs(numbers[~is_mark & ~np.isnan(numbers)])
+    is_mark &= np.abs(numbers) > 10 * others.max() if len(others) else numbers < 0
+    sheet.refuse(
+        is_mark,
+        lambda row: f'{name} is {sheet.text(name, row)}, which looks like a mark for "no value"',
+        "leave the cell empty",
+    )
 
 
 def _faults(

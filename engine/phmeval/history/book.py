@@ -89,6 +89,13 @@ class Book:
     def last_stays(self, node: str) -> Indices:
         return self._last_stays[self.node_numbers[node]]
 
+    def dates_fitted(self, node: str, assets: Sequence[str]) -> Floats:
+        """For each of these assets, when the unit that is now at the node went on; NaN if no row tells."""
+        last = self.last_stays(node)
+        dates = np.full(len(self.assets) + 1, np.nan)
+        dates[self.stays.asset[last]] = self.stays.start_date[last]
+        return dates[np.array([self.asset_numbers.get(asset, -1) for asset in assets], dtype=np.intp)]
+
     def spans(self, nodes: Iterable[str]) -> Spans:
         """All at these nodes, with those of the places that have no row."""
         named = list(nodes)

@@ -214,7 +214,8 @@ class Loader:
             return
         progress("Reading the readings", None)
         memory = self._cache.memory
-        key = ("readings", repr(pack.signals), repr(pack.readings_records), tuple(pack.hierarchy.parts))
+        nodes = tuple(pack.hierarchy.parts)
+        key = ("readings", repr(pack.signals), repr(pack.readings_records), nodes, pack.book)
         if self._readings:
             pack.files.digests.setdefault(os.path.realpath(self._readings), "")
             if key not in memory:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 
-from phmeval.fleet.from_readings import readings_columns, series_table
+from phmeval.fleet.from_readings import Fitted, readings_columns, series_table
 from phmeval.knowledge.schema import Records
 from phmeval.plugin_api.declarations import Metric
 from phmeval.prepared.pack import PreparedPack
@@ -20,10 +20,14 @@ def _columns(pack: PreparedPack, place: Location) -> list[Column]:
     return readings_columns(pack.signals, pack.catalogue.inputs.get(AGE))
 
 
+def _fitted(pack: PreparedPack) -> Fitted | None:
+    return pack.book.dates_fitted if pack.book else None
+
+
 def read_series(source: Source, content: Content, pack: PreparedPack, keep_going: bool) -> SeriesTable:
     """Raises InputError."""
     opened = open_sheet(source, content, _columns(pack, source.location()), "asset" if keep_going else None)
-    return series_table(opened, pack.signals, pack.hierarchy, keep_going)
+    return series_table(opened, pack.signals, pack.hierarchy, keep_going, _fitted(pack))
 
 
 def given_series(readings: object, pack: PreparedPack, keep_going: bool) -> SeriesTable:
@@ -43,7 +47,7 @@ def given_series(readings: object, pack: PreparedPack, keep_going: bool) -> Seri
     if not len(grid.lines):
         return SeriesTable("readings", [], {})
     opened = open_grid(grid, source, _columns(pack, source.location()))
-    return series_table(opened, pack.signals, pack.hierarchy, keep_going)
+    return series_table(opened, pack.signals, pack.hierarchy, keep_going, _fitted(pack))
 
 
 def check_monitoring(pack: PreparedPack, found: Diagnostics) -> None:
@@ -76,7 +80,11 @@ def _heeded_nodes(metrics: Mapping[str, Metric], pack: PreparedPack) -> set[str]
         uses += [
             (tuple(prepared.evaluator.needs), node) for node in prepared.covered if prepared.evaluator.needs
         ]
-    read = [(metrics[name], node) for names, node in uses for name in names if name in metrics]
+    # One that is neither better nor worse, such as a surprise, says nothing of the part's state.
+    telling = {
+        name: each for name, each in metrics.items() if each.better and each.scope != "model"
+    } or metrics
+    read = [(telling[name], node) for names, node in uses for name in names if name in telling]
     rolled_up = {node for metric, node in read if metric.rollup}
     for node in reversed(pack.hierarchy.bottom_up):
         if node in rolled_up:

@@ -21,17 +21,42 @@ class Merged(NamedTuple):
     """For each of `rows`, the one that has the signal's value at that age."""
 
 
-def in_order(series: Keys, ages: Floats, dates: Floats | None) -> Indices | slice:
-    """With dates, a series starts after its last fall in age."""
+class Lives(NamedTuple):
+    """Rows by their positions in the sheet."""
+
+    current: Indices | slice
+    """Those of the parts that are fitted now, in order."""
+    lone: Indices
+    """Each alone stands for an earlier part, older than the one fitted now. Its date may be a slip."""
+
+
+def in_order(series: Keys, ages: Floats, dates: Floats | None, serials: Keys | None = None) -> Lives:
+    """With dates, a series starts after its last fall in age, or its last change of serial number."""
     if dates is None:
-        return _sorted(series, ages)
+        return Lives(_sorted(series, ages), np.empty(0, np.intp))
     order = np.arange(len(series))[_sorted(series, dates, ages)]
-    series = series[order]
-    is_first = np.append(True, series[1:] != series[:-1])
+    order = order[_removed_first(series[order], dates[order], ages[order])]
+    is_first = np.append(True, np.diff(series[order]) != 0)
     starts_a_life = is_first | np.append(False, np.diff(ages[order]) < 0)
+    if serials is not None:
+        starts_a_life |= np.append(False, np.diff(serials[order]) != 0)
     life = np.cumsum(starts_a_life)
-    last_lives = life[np.append(np.flatnonzero(is_first)[1:], len(order)) - 1]
-    return np.asarray(order[life == last_lives[np.cumsum(is_first) - 1]])
+    last_rows = (np.append(np.flatnonzero(is_first)[1:], len(order)) - 1)[np.cumsum(is_first) - 1]
+    is_current = life == life[last_rows]
+    alone = np.flatnonzero(is_first & np.append(starts_a_life[1:], True) & ~is_current)
+    return Lives(order[is_current], order[alone[ages[order[alone]] > ages[order[last_rows[alone]]]]])
+
+
+def _removed_first(series: Keys, dates: Floats, ages: Floats) -> Indices | slice:
+    """On the day of a swap, the removed part's readings go before the new one's, though it is older."""
+    is_new_series = np.append(True, np.diff(series) != 0)
+    is_new_day = is_new_series | np.append(True, np.diff(dates) != 0)
+    if is_new_day.all():
+        return slice(None)
+    day = np.cumsum(is_new_day) - 1
+    firsts = np.flatnonzero(is_new_day)
+    age_before = np.where(is_new_series[firsts], -np.inf, ages[firsts - 1])
+    return _sorted(2 * day + (ages < age_before[day]))
 
 
 def _sorted(series: Keys, *within: Floats) -> Indices | slice:

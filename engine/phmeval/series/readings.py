@@ -33,7 +33,13 @@ class Readings:
     """
 
     def __init__(
-        self, fleet: FleetSeries | None, node: str, signals: Sequence[str], age: Value, assets: int
+        self,
+        fleet: FleetSeries | None,
+        node: str,
+        signals: Sequence[str],
+        age: Value,
+        assets: int,
+        renewed: Flags | None = None,
     ) -> None:
         self._node = node
         self._file = fleet.table.name if fleet else ""
@@ -50,7 +56,10 @@ class Readings:
         self.counts: Indices = np.diff(rows.offsets)
         self._last_age = np.append(self.ages[self.starts + self.counts - 1], np.nan)[self._series_of]
         self._is_later = compare(np.greater, self._last_age, age.data)
-        self._series_of = np.where(self._is_later | np.isnan(age.data), NOT_LISTED, self._series_of)
+        listed = self._series_of
+        self._series_of = np.where(self._is_later | np.isnan(age.data), NOT_LISTED, listed)
+        # In a what-if of advice, how the old part began is the best guess at how the new one would.
+        self._first_of = self._series_of if renewed is None else np.where(renewed, listed, self._series_of)
 
     def by_asset(self, by_series: ArrayLike) -> Floats:
         """From one number for each series."""
@@ -58,7 +67,7 @@ class Readings:
 
     def first(self, by_row: Floats) -> Floats:
         """For each asset, the number in its first row."""
-        return self.by_asset(by_row[self.starts])
+        return np.asarray(np.append(by_row[self.starts], np.nan)[self._first_of], dtype=np.float64)
 
     def last(self, by_row: Floats) -> Floats:
         return self.by_asset(by_row[self.starts + self.counts - 1])

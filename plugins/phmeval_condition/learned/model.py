@@ -18,6 +18,8 @@ _MOST_ROWS = 20_000
 """Readings that follow one another are much alike, so more would only cost time."""
 _LATE_START = 0.1
 """Of a usual life."""
+_SPARSER = 1.5
+_DENSER = 2
 
 
 class Assessment(NamedTuple):
@@ -27,6 +29,8 @@ class Assessment(NamedTuple):
     """NaN where its early readings are missing."""
     outside: Floats
     """How far its latest readings lie beyond those of the histories, in spans of those."""
+    is_uneven: Floats
+    """1 where its moving averages reach much further back, or much less far, than any in the histories."""
 
 
 class _Span(NamedTuple):
@@ -35,7 +39,7 @@ class _Span(NamedTuple):
 
     @classmethod
     def of(cls, columns: Floats) -> "_Span":
-        return cls(columns.min(axis=0), columns.max(axis=0))
+        return cls(np.fmin.reduce(columns), np.fmax.reduce(columns))
 
     def excess(self, columns: Floats) -> Floats:
         """For each row, the greatest. A column that never varied counts in hundredths of its value."""
@@ -80,6 +84,8 @@ class Learned:
             self._regimes = Regimes.of(columns[:, :signals], columns[:, signals:])
         standardised = self.standardised(series)
         self._span = _Span.of(np.column_stack([columns, standardised, series.ages]))
+        self._reaches = _Span.of(self._reach(series, np.arange(len(series.ages))))
+        self._farthest = self._regimes.distance(columns[:, signals:]).max()
         self.latest_baseline = self._baseline_ends(series).max() + _LATE_START * float(
             np.median(histories.ends)
         )
@@ -110,6 +116,13 @@ class Learned:
     def _baseline_ends(self, series: Series) -> Floats:
         return series.ages[np.minimum(series.starts + self._windows.baseline - 1, series.lasts)]
 
+    def _reach(self, series: Series, rows: Indices) -> Floats:
+        """By row and moving average: the mean time between its readings. NaN for a first one."""
+        starts = series.starts[series.unit[rows]]
+        firsts = np.maximum(rows[:, None] - np.maximum(self._windows[2:], 2) + 1, starts[:, None])
+        steps = rows[:, None] - firsts
+        return np.asarray((series.ages[rows, None] - series.ages[firsts]) / np.where(steps, steps, np.nan))
+
     def _calibration(self, chosen: Flags) -> Calibration:
         lessons = self._lessons
         failures = len(np.unique(lessons.unit[chosen & lessons.failed]))
@@ -120,16 +133,23 @@ class Learned:
 
     def assess(self, series: Series) -> Assessment:
         if not len(series.counts):
-            return Assessment(np.empty(0), np.empty(0))
+            return Assessment(*np.empty((len(Assessment._fields), 0)))
         series = rows_that_count(series, self._windows)
         standardised = self.standardised(series)
         known = features(series, standardised, self._patterns, series.lasts, self._windows)
         predicted = sum(learner.predict(known) for learner in self._learners) / FOLDS
         excess = self._span.excess(np.column_stack([*series.values, standardised, series.ages]))
+        # Conditions may lie between two regimes, and so inside the span of the histories.
+        distances = self._regimes.distance(np.column_stack(series.values)[:, self._signals :])
+        excess = np.maximum(excess, (distances - self._farthest) / 2)
+        reach = self._reach(series, series.lasts)
+        is_uneven = (reach > _SPARSER * self._reaches.high) | (reach * _DENSER < self._reaches.low)
         # It is compared with itself when young. A worn baseline would make a worn unit look sound.
         has_baseline = self._baseline_ends(series) <= self.latest_baseline
         return Assessment(
-            np.where(has_baseline, predicted, np.nan), np.maximum.reduceat(excess, series.starts)
+            predicted=np.where(has_baseline, predicted, np.nan),
+            outside=np.maximum.reduceat(excess, series.starts),
+            is_uneven=np.asarray(is_uneven.any(axis=1), dtype=np.float64),
         )
 
     def held_out(self, target: Target) -> HeldOut:

@@ -15,6 +15,8 @@ from phmeval_condition.monitor import (
     life_left,
     marks_of_age,
     series_of,
+    unknown_where,
+    warn_of_outside,
 )
 from phmeval_condition.outlook import Outlook
 from phmeval_condition.scoring import HeldOut, Target
@@ -52,18 +54,22 @@ class LearnedMonitor(Monitor):
         is_too_old = since.data > self._horizon
         if is_too_old.any():
             reason = "it has run {} since its last reading, which is more than the horizon"
-            data = np.where(is_too_old, np.nan, since.data)
-            since = node.step(since.name, data, "range check", uses=[since], reason=reason, figure=since)
+            since = unknown_where(node, is_too_old, since, reason, since)
+        is_uneven = (found.is_uneven == 1) & ~np.isnan(found.predicted)
+        if is_uneven.any():
+            reason = "its latest readings have a gap, or are not taken as often as those of the histories"
+            since = unknown_where(node, is_uneven, since, reason)
         early = (
             f"{learned.baseline_readings} readings by the age of {show(learned.latest_baseline, digits=3)}"
         )
         reason = f"its early readings are missing: it needs {early}, to be compared with itself when young"
         learner = "gradient boosting on the readings, with the effect of the conditions taken out"
-        predicted = node.step("prediction", found.predicted, learner, uses=[since, error], reason=reason)
+        predicted = node.step(
+            "prediction", found.predicted + 0 * since.data, learner, uses=[since, error], reason=reason
+        )
         outside = node.give("outside", found.outside, uses=[readings.since], when_new=0)
         if (outside.data > MOST_OUTSIDE).any():
-            what = f"{node.id}: some readings lie outside those of the histories, as condition.outside shows"
-            node.warn("outside-histories", f"{what}, so the prediction is only a guess; check their units")
+            warn_of_outside(node)
         outlook = learned.calibration.outlook(predicted.data, since.data)
         return Assessed(outlook, method, [predicted, since], learned.calibration.least_risk, self._horizon)
 

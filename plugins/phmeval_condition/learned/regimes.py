@@ -39,6 +39,11 @@ class Regimes:
         means, slopes, weights = map(np.array, zip(*fits, strict=True))
         return cls(unit, centres, means, slopes, weights)
 
+    def distance(self, conditions: Floats) -> Floats:
+        """For each row, from the nearest regime, in standard deviations of the conditions."""
+        scaled = conditions / self.unit
+        return np.asarray(np.sqrt(((scaled - self.centres[_nearest(scaled, self.centres)]) ** 2).sum(axis=1)))
+
     def standardised(self, signals: Floats, conditions: Floats) -> Floats:
         scaled = conditions / self.unit
         regime = _nearest(scaled, self.centres)

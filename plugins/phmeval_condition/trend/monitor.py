@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -12,20 +13,28 @@ from phmeval_condition.monitor import (
     Assessed,
     ConditionNode,
     Monitor,
+    NewPart,
     age_label,
     life_left,
     marks_of_age,
     series_of,
+    unknown_where,
+    warn_of_outside,
 )
 from phmeval_condition.scoring import HeldOut, Target
-from phmeval_condition.series import Floats, Histories, thinned
+from phmeval_condition.series import Floats, Histories, Series, thinned
 from phmeval_condition.tables import ConditionTable
+from phmeval_condition.trend.doubts import doubts
 from phmeval_condition.trend.filtering import State, Wiener, state_of
 from phmeval_condition.trend.fitting import fit_wiener
 from phmeval_condition.trend.held_out import held_out_trend
 from phmeval_condition.trend.model import Scale, outlook_of
 
 MOST_SURPRISE = 5.5
+_MOST_OUTSIDE = 0.1
+_LEAST_SURVIVAL = 1e-3
+"""Below it, to assume that the part has lasted would only make it look slow to wear."""
+_YOUTH = 0.1
 _PARAMETERS = ("fleet_drift", "fleet_drift_sd", "diffusion", "reading_noise")
 _KEYS = (("drift", "mean"), ("drift", "sd"), ("diffusion",), ("reading_noise",))
 _NO_MODEL = Wiener(math.nan, math.nan, math.nan, 0)
@@ -39,6 +48,9 @@ class TrendMonitor(Monitor):
         self._noise = table.reading_noise
         self._histories = self._scale.of_series(histories.series) if histories else None
         if self._histories:
+            levels = self._histories.values[0]
+            self._lowest = float(levels.min(initial=np.inf))
+            self._usual_start = _usual_start(self._histories)
             found = fit_wiener(self._histories, self._noise)
         else:
             assert table.drift
@@ -63,30 +75,82 @@ class TrendMonitor(Monitor):
 
     def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
         series = self._scale.of_series(series_of(readings))
-        has_no_log = np.isnan(series.values[0]) if self._scale.is_log else np.array(False)
-        gap = 0 * since.data
-        if has_no_log.any():
-            gap = gap + readings.by_asset(
-                np.where(np.logical_or.reduceat(has_no_log, series.starts), np.nan, 0)
+        last_reading = readings.last(series.values[0])
+        since = self._unless_in_doubt(node, readings, series, since)
+        state = State(*(readings.by_asset(each) + 0 * since.data for each in state_of(series, self._model)))
+        outlook = outlook_of(self._scale, self._model, state, last_reading, since.data)
+        _warn(node, state, outlook.log_survival_so_far)
+        is_overdue = outlook.log_survival_so_far < math.log(_LEAST_SURVIVAL)
+        if is_overdue.any():
+            reason = (
+                "it has run {} since its last reading, and has almost surely passed its limit; measure it"
             )
-            # One NaN would spread to the next unit's readings.
-            series.values[0][has_no_log] = 0
-        state = State(*(readings.by_asset(each) + gap for each in state_of(series, self._model)))
+            since = unknown_where(node, is_overdue, since, reason, since)
+            outlook = replace(outlook, since=since.data)
+        if self._histories:
+            self._give_outside(node, readings, last_reading)
         terms = [since, *(node.metric(f"condition.{name}") for name in _PARAMETERS)]
-        reason = f"a reading of {node.table.signal} is not above 0, so it has no logarithm"
 
         def step(name: str, data: Floats, method: str) -> Value:
-            return node.step(name, data, method, uses=terms, reason=reason)
+            return node.step(name, data, method, uses=terms)
 
         filtered = "the last reading, less its likely error" if self._model.noise else "the last reading"
         level = step("level", self._scale.as_read(state.level), filtered)
         drift = step("drift", state.drift, "the fleet's drift and the part's own, each by how sure it is")
         drift_sd = step("drift sd", np.sqrt(state.drift_variance), "the doubt that is left about that")
-        node.give("surprise", state.surprise, uses=terms, reason=reason, when_new=0)
-        outlook = outlook_of(self._scale, self._model, state, readings.last(series.values[0]), since.data)
-        _warn(node, state, outlook.log_survival_so_far)
+        node.give("surprise", state.surprise, uses=terms, when_new=0)
         uses = [level, node.key("limit"), drift, drift_sd, node.metric("condition.diffusion"), since]
-        return Assessed(outlook, "the first passage of a Wiener process to the limit", uses)
+        method = "the first passage of a Wiener process to the limit"
+        return Assessed(outlook, method, uses, new=self._new_part(readings, series))
+
+    def _unless_in_doubt(
+        self, node: ConditionNode, readings: Readings, series: Series, since: Value
+    ) -> Value:
+        signal = node.table.signal or ""
+        levels = series.values[0]
+        has_no_log = np.isnan(levels) if self._scale.is_log else np.array(False)
+        if has_no_log.any():
+            lacks_one = readings.by_asset(np.logical_or.reduceat(has_no_log, series.starts)) == 1
+            reason = f"a reading of {signal} is not above 0, so it has no logarithm"
+            since = unknown_where(node, lacks_one, since, reason)
+            # One NaN would spread to the next unit's readings.
+            levels[has_no_log] = 0
+        limit = self._scale.level_of_limit
+        is_short_of_limit = readings.last(levels) < limit
+        for doubt in doubts(series, self._model, limit, signal):
+            age = node.step("age", readings.by_asset(doubt.ages), uses=())
+            applies = is_short_of_limit & ~np.isnan(age.data)
+            if applies.any():
+                since = unknown_where(node, applies, since, doubt.reason, age)
+        return since
+
+    def _give_outside(self, node: ConditionNode, readings: Readings, last_reading: Floats) -> None:
+        """Only on the side away from the limit, where a wrong unit would make the part look sound."""
+        lowest = self._lowest
+        outside = np.maximum(lowest - last_reading, 0) / max(self._scale.level_of_limit - lowest, 1e-300)
+        node.give("outside", outside, uses=[readings.since], when_new=0)
+        if (outside > _MOST_OUTSIDE).any():
+            warn_of_outside(node)
+
+    def _new_part(self, readings: Readings, series: Series) -> NewPart | None:
+        """It starts where the units of the histories did, or else where this part did at the age 0."""
+        if self.why_unknown:
+            return None
+        if self._histories:
+            level = np.array([self._usual_start])
+        else:
+            level = np.where(readings.first(series.ages) == 0, readings.first(series.values[0]), np.nan)
+        model = self._model
+        nothing = np.zeros(len(level))
+        state = State(
+            level=level,
+            level_variance=nothing + model.noise**2,
+            drift=nothing + model.drift_mean,
+            drift_variance=nothing + model.drift_sd**2,
+            covariance=nothing,
+            surprise=nothing,
+        )
+        return NewPart(outlook_of(self._scale, model, state, level, nothing), is_shared=bool(self._histories))
 
     def held_out(self, target: Target) -> HeldOut | str:
         if self._histories is None:
@@ -130,6 +194,12 @@ class TrendMonitor(Monitor):
             phmeval.Series("Expected course", last_age + times, self._scale.as_read(middle)),
             phmeval.Series(f"One-sided {target.confidence:.0%} bounds", last_age + times, low, upper=high),
         ]
+
+
+def _usual_start(histories: Series) -> float:
+    """The median first reading of the units that were read from their youth; NaN if none was."""
+    is_young = histories.ages[histories.starts] <= _YOUTH * histories.ages[histories.lasts]
+    return float(np.median(histories.values[0][histories.starts[is_young]])) if is_young.any() else math.nan
 
 
 def _warn(node: ConditionNode, state: State, log_survival_so_far: Floats) -> None:
