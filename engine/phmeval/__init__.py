@@ -6,6 +6,7 @@ The names in `__all__` are the public API. Every module below this one is privat
 from phmeval.advice.advice import Advice
 from phmeval.api.assignment import Assignment
 from phmeval.api.functions import describe_plugins, diff, load, pack_schema
+from phmeval.api.logbook import Logbook
 from phmeval.api.model import Model
 from phmeval.api.results import Results
 from phmeval.api.triage import Triage
@@ -18,6 +19,7 @@ from phmeval.history.opening import read_history
 from phmeval.knowledge.bands import Band
 from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import Chain, Invalid, Limits, Records, Table, Whole
+from phmeval.language import Translator, translatable
 from phmeval.numeric import Range, compare
 from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
@@ -38,6 +40,7 @@ from phmeval.review.differences import Diff, ResultChange, VerdictChange
 from phmeval.review.expectations import CaseFailure
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
 from phmeval.review.sweep import Sweep, SweepPoint
+from phmeval.rules.comparisons import Measure
 from phmeval.scheduling.chunk import Finding, Unknown
 from phmeval.series.readings import Readings
 from phmeval.system.hierarchy import Hierarchy, Part, Phase
@@ -89,8 +92,10 @@ __all__ = [
     "Limits",
     "Location",
     "LogRow",
+    "Logbook",
     "Mark",
     "Match",
+    "Measure",
     "Metric",
     "MissionRisks",
     "MissionStructure",
@@ -116,6 +121,7 @@ __all__ = [
     "Sweep",
     "SweepPoint",
     "Table",
+    "Translator",
     "Triage",
     "Trial",
     "Unknown",
@@ -137,4 +143,5 @@ __all__ = [
     "read_table",
     "show",
     "suggest",
+    "translatable",
 ]

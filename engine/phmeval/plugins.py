@@ -53,6 +53,8 @@ class Plugins:
         """Why each skipped plugin could not be loaded."""
         self.versions: dict[str, str] = {}
         """Of each plugin that loaded, by its own name and by its package's; "" if it states none."""
+        self.packages = {GROUP: metadata.version(GROUP)}
+        """The versions of the engine and of each package that has a plugin."""
         self.clashes = Diagnostics()
         self.evaluators: dict[str, Offer] = {}
         self.rollups = {rollup.name: Offer(rollup, GROUP) for rollup in BUILT_IN}
@@ -64,10 +66,12 @@ class Plugins:
             package = f"{point.dist.name} {point.dist.version}" if point.dist else point.module
             if self._add(f"{point.name} ({package})", point.load) and point.dist:
                 self.versions |= dict.fromkeys((point.name, point.dist.name), point.dist.version)
+                self.packages[point.dist.name] = point.dist.version
         for plugin in extra:
             name = getattr(plugin, "__name__", type(plugin).__name__)
             if self._add(name, partial(_with_hooks, plugin)):
                 self.versions.setdefault(name, str(getattr(plugin, "__version__", "")))
+                self.packages.setdefault(name, self.versions[name])
 
     @property
     def warnings(self) -> list[Notice]:

@@ -8,6 +8,8 @@ from typing import Any
 
 from phmeval.api.model import Model
 from phmeval.loading.loader import Loader
+from phmeval.loading.run_inputs import Arguments
+from phmeval.logbook.replay import Replay, named_run
 from phmeval.plugins import Plugins
 from phmeval.problems import Location, refusal
 from phmeval.progress import Progress, silent
@@ -31,6 +33,7 @@ def load(
 ) -> Model:
     """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
+    "book.db@3" is the third run of a logbook, with the fleet and the values that it had.
     A dict's paths start from the current folder. `overrides` sets values by dotted key, as in
     {"mission.duration": 80}. `plugins` are Evaluator classes, or modules or objects with hooks. They are
     used beside the installed ones, or alone without `discover`. `fleet` and `readings` are files to use in
@@ -41,6 +44,13 @@ def load(
     source = pack if isinstance(pack, Mapping) else Path(pack)
     fleet_file = _file("fleet", fleet)
     readings_file = _file("readings", readings)
+    if isinstance(source, Path) and (run := named_run(source)):
+        if tables:
+            raise refusal(Location("tables"), "a logged run has its own tables", "leave them out")
+        replay = Replay(*run, _registered(plugins, discover))
+        arguments = Arguments.held(fleet_file, readings_file, None, keep_going)
+        pack_as_stored, stored_loader = replay.load(overrides or {}, arguments, progress or silent)
+        return Model(pack_as_stored, stored_loader, _snapshot(overrides or {}))
     given = GivenTables(tables) if tables else None
     loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going, given, readings_file)
     pack_as_loaded = loader.load(overrides or {}, progress=progress or silent)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
@@ -20,7 +21,9 @@ from phmeval.export.formats import STREAMED, check_stream, write_chunks
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
+from phmeval.loading.run_inputs import Arguments
 from phmeval.loading.variants import Variants
+from phmeval.logbook.runs import PendingRun
 from phmeval.numeric import with_nulls
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.prepared.defaults import with_mission
@@ -46,13 +49,13 @@ from phmeval.values import Plain
 class Model:
     """Validated knowledge, with its fits and structure worked out. Immutable; threads may share it."""
 
-    __slots__ = ("_loader", "_overrides", "_pack", "_roots")
+    __slots__ = ("_loader", "_overrides", "_pack", "_sources")
 
     def __init__(self, pack: PreparedPack, loader: Loader, overrides: Mapping[str, object]) -> None:
         self._pack = pack
         self._loader: Loader | None = loader
         self._overrides = overrides
-        self._roots = [root.absolute() for root in loader.roots]
+        self._sources = (*(root.absolute() for root in loader.roots), *loader.sources(pack))
 
     def __copy__(self) -> Model:
         return self
@@ -62,7 +65,7 @@ class Model:
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         # The loader holds the plugins' modules, which cannot be pickled.
-        return None, {"_pack": self._pack, "_loader": None, "_overrides": {}, "_roots": self._roots}
+        return None, {"_pack": self._pack, "_loader": None, "_overrides": {}, "_sources": self._sources}
 
     @property
     def name(self) -> str:
@@ -95,7 +98,7 @@ class Model:
     @property
     def sources(self) -> tuple[Path, ...]:
         """Where it was read from: the pack's folder or file, those of its bases, and each table."""
-        return (*self._roots, *map(Path, self._pack.files.digests))
+        return self._sources
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -143,6 +146,7 @@ class Model:
         keep_going: bool = False,
         workers: int | None = None,
         keep: Literal["numbers", "messages", "headlines"] = "numbers",
+        log: str | os.PathLike[str] | None = None,
     ) -> Results:
         """Evaluate `fleet`: a path, a data frame, a list of records or a Fleet; by default the pack's own.
 
@@ -151,6 +155,7 @@ class Model:
         none of them changes a result. `progress` is told each step, and the share that is done or None.
         `readings` is a path, a data frame or a list of records, in place of the pack's own.
         With `keep_going`, a faulty row of either makes its asset unknown, and the rest is evaluated.
+        `log` is a logbook, to which the run is appended with all its inputs.
 
         `keep` says what is kept of a fleet in several chunks. "numbers" is every number; findings and
         reasons then take a second pass if they are asked for. "messages" adds those at once. "headlines"
@@ -159,13 +164,20 @@ class Model:
         if keep not in ("numbers", "messages", "headlines"):
             raise refusal(Location("keep"), f"it is {keep!r}", 'make it "numbers", "messages" or "headlines"')
         chunking = Chunking(chunk_size, executor, workers, streamed=keep == "headlines")
+        entry = self._entry(log, fleet, readings, mission, keep_going)
+        if entry:
+            fleet = entry.arguments.fleet
+            readings = entry.arguments.readings
         job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
         chunks = job.chunks(executor, progress or silent, with_messages=keep == "messages")
         if keep == "headlines":
             headlines = job.pack.headlines
             nodes = {job.pack.hierarchy.root, *subsystems(job.pack)}
             chunks = (chunk.summarised(headlines, nodes) for chunk in chunks)
-        return Results(FleetResults.of(job, chunks), is_whole=keep != "headlines")
+        results = FleetResults.of(job, chunks)
+        if entry:
+            entry.append(results)
+        return Results(results, is_whole=keep != "headlines")
 
     def export(
         self,
@@ -182,6 +194,7 @@ class Model:
         keep_going: bool = False,
         workers: int | None = None,
         bom: bool = True,
+        log: str | os.PathLike[str] | None = None,
     ) -> Results:
         """Evaluate as `evaluate` does, but write the tidy table chunk by chunk, so that any fleet fits.
 
@@ -194,16 +207,23 @@ class Model:
             )
         check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
+        entry = self._entry(log, fleet, readings, mission, keep_going)
+        if entry:
+            fleet = entry.arguments.fleet
+            readings = entry.arguments.readings
         job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
         kept = []
 
         def passing() -> Iterator[Chunk]:
             for chunk in job.chunks(executor, progress or silent, with_messages=True):
-                kept.append(chunk.summarised((), [job.pack.hierarchy.root]))
+                kept.append(chunk.summarised(job.pack.headlines if entry else (), [job.pack.hierarchy.root]))
                 yield chunk
 
         write_chunks(format, passing(), stream, bom=bom)
-        return Results(FleetResults.of(job, kept), is_whole=False)
+        results = FleetResults.of(job, kept)
+        if entry:
+            entry.append(results)
+        return Results(results, is_whole=False)
 
     def advise(
         self,
@@ -288,6 +308,23 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {counted(len(self.hierarchy.parts), 'node')}, {self.fingerprint[:12]}>"
+
+    def _entry(
+        self,
+        log: str | os.PathLike[str] | None,
+        fleet: object,
+        readings: object,
+        mission: Mapping[str, object] | None,
+        keep_going: bool,
+    ) -> PendingRun | None:
+        """Raises InputError, before the long work, if the run could not be logged."""
+        if log is None:
+            return None
+        if self._loader is None:
+            what = "a model that was pickled no longer holds its files, so it cannot log a run"
+            raise refusal(Location("log"), what, "call phmeval.load in this process")
+        arguments = Arguments.held(fleet, readings, mission, keep_going)
+        return PendingRun(Path(log), self._loader.inputs(self._pack, self._overrides), arguments)
 
     def _job(
         self,

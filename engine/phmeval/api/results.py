@@ -18,6 +18,7 @@ from phmeval.problems import Location, Notice, counted, refusal, suggest_key
 from phmeval.results.explanation import Explanation
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import worst_first
+from phmeval.rules.comparisons import Measure
 from phmeval.rules.rule import VERDICTS
 from phmeval.saved.writing import sections
 from phmeval.scheduling.chunk import Finding, Unknown
@@ -53,6 +54,20 @@ class Results:
     def fingerprint(self) -> str:
         """That of the Model which gave them."""
         return self._results.fingerprint
+
+    @property
+    def run_fingerprint(self) -> str:
+        """Of the knowledge, the fleet, the readings and the mission together; "" if saved by release 0.1."""
+        return self._results.run_fingerprint
+
+    @property
+    def run_number(self) -> int | None:
+        """That of the run in the logbook, if it was logged."""
+        return self._results.logged_as[1] if self._results.logged_as else None
+
+    def deciding(self, asset: str) -> Measure | None:
+        """The number that decided its verdict, or for "go" that of the sternest rule. Not if saved."""
+        return self._results.deciding(self._results.position(asset))
 
     def values(self, metric: str, node: str) -> NDArray[Any]:
         """A metric at a node, for each asset. "verdict" works as a metric.

@@ -23,6 +23,7 @@ from phmeval.prepared.pack import PreparedPack
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import Diagnostics
 from phmeval.progress import Progress, silent
+from phmeval.rules.comparisons import Deciding
 from phmeval.rules.rule import UNKNOWN, VERDICTS, Outcome, apply_rule, node_verdicts
 from phmeval.values import Value, of_asset
 
@@ -84,6 +85,10 @@ class Evaluation:
     def reasons(self) -> Reasons:
         return Reasons(len(self.assets))
 
+    @cached_property
+    def deciding(self) -> Deciding:
+        return Deciding(self.outcomes, len(self.assets))
+
     def message(self, outcome: Outcome, asset: int) -> str:
         if outcome.condition is self._soundness:
             return self.reasons.text(outcome.condition, asset)
@@ -130,6 +135,7 @@ class Evaluation:
 
     def _exhibits(self, ask: Callable[[Any, Context[Any]], Iterable[T]]) -> list[T]:
         exhibits: list[T] = []
+        self.workspace.deciding = self.deciding
         for prepared in self._running:
             if all(crash.evaluator != prepared.name for crash in self.crashes):
                 try:

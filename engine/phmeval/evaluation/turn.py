@@ -23,6 +23,7 @@ from phmeval.plugin_api.rollups import Structural
 from phmeval.prepared.evaluator import Clock, Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import InputError, refusal
+from phmeval.rules.comparisons import Measure
 from phmeval.series.readings import Readings
 from phmeval.series.table import AGE, OWN_COLUMNS
 from phmeval.system.fault_tree import TooEntangled
@@ -257,6 +258,10 @@ class Turn:
             len(self.assets),
             self._workspace.renewed.get(node),
         )
+
+    def deciding(self, asset: int) -> Measure | None:
+        deciding = self._workspace.deciding
+        return deciding.of_asset(asset) if deciding else None
 
     def given(self, name: str) -> Mapping[str, Value]:
         inputs = self._workspace.inputs

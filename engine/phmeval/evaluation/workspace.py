@@ -17,6 +17,7 @@ from phmeval.prepared.evaluator import ChainedKey
 from phmeval.prepared.pack import PreparedPack
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import Diagnostics
+from phmeval.rules.comparisons import Deciding
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.series.table import FleetSeries
 from phmeval.values import Value, unknown
@@ -40,6 +41,8 @@ class Workspace:
     series: FleetSeries | None = None
     renewed: Mapping[str, Flags] = field(default_factory=dict)
     """Those of the fleet."""
+    deciding: Deciding | None = None
+    """Once the rules have been applied, for views and plots."""
     read_own_fleet: Callable[[], CheckedFleet | None] | None = None
     """At load. It is otherwise read last, so only a fit that needs it calls this."""
 

@@ -22,6 +22,7 @@ class SourceFile:
     folder: Path
     text: str | None = None
     encoding: str = ""
+    is_an_override: bool = False
 
     @cached_property
     def lines(self) -> dict[KeyPath, int]:

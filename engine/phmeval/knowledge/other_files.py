@@ -11,6 +11,7 @@ _PARQUET = "a Parquet table"
 _CSV = "a CSV table"
 _RESULTS = "a file of saved results"
 _JSON = "a JSON file"
+_LOGBOOK = "a logbook"
 _PAGE = "a report or other web page"
 
 _BY_SUFFIX = {
@@ -29,6 +30,7 @@ _TABLE_REMEDY = (
 )
 _REMEDIES = {
     _RESULTS: f"{_NAME_THE_PACK}; in Python, phmeval.Results.load reads saved results",
+    _LOGBOOK: "name one of its runs, as in book.db@1; 'phmeval log' lists them",
     _JSON: _NAME_THE_PACK,
     _PAGE: _NAME_THE_PACK,
 }
@@ -54,6 +56,8 @@ def _start_of(path: Path) -> bytes:
 
 
 def _kind_by_content(start: bytes) -> str | None:
+    if start.startswith(b"SQLite format 3") and start[68:72] == b"PHML":
+        return _LOGBOOK
     if start.startswith(b"PAR1"):
         return _PARQUET
     if start.startswith(b"PK\x03\x04") and (b"xl/" in start or b"opendocument.spreadsheet" in start):

@@ -1,32 +1,62 @@
 """A pack's files, its bases and the caller's overrides, merged into one document."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import reduce
 from pathlib import Path
+from typing import NamedTuple
 
 import phmeval.limits as limits
-from phmeval.decoding import shown_path
+from phmeval.decoding import read_bytes, shown_path
 from phmeval.knowledge.copies import Copier, Copies
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
 from phmeval.knowledge.other_files import mistaken_for_pack
-from phmeval.knowledge.parsing import parse_file, parse_key, parse_mapping
+from phmeval.knowledge.parsing import parse_content, parse_key, parse_mapping
 from phmeval.knowledge.schema import FORMAT
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
 
 
-def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> dict[Path | None, Item]:
-    """The pack and its bases by their real paths, each once, with the one that wins last."""
-    layers: dict[Path | None, Item] = {}
+class Layer(NamedTuple):
+    """One pack, without its bases."""
+
+    item: Item
+    root: Path | None
+    """Its real path."""
+    files: Mapping[str, bytes]
+    """What it was read from, by path; nothing for a dict."""
+
+
+def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> list[Layer]:
+    """The pack and its bases, each once, with the one that wins last."""
+    layers: dict[Path | None, Layer] = {}
     if isinstance(pack, Path):
         _read_with_bases(pack, Location(shown_path(pack)), (), layers, diagnostics)
     else:
-        layer = _readable(parse_mapping(pack))
-        _read_bases(layer, (), layers, diagnostics)
+        layer = layer_of_mapping(pack)
+        _read_bases(layer.item, (), layers, diagnostics)
         layers[None] = layer
-    return layers
+    return list(layers.values())
+
+
+def layer_of_mapping(pack: Mapping[str, object]) -> Layer:
+    return Layer(_readable(parse_mapping(pack)), None, {})
+
+
+def layer_of_files(root: Path | None, files: Mapping[str, bytes], diagnostics: Diagnostics) -> Layer:
+    items = []
+    for path, content in files.items():
+        with diagnostics.gathering():
+            items.append(_parsed(Path(path), content, diagnostics, is_on_disk=root is not None))
+    if len(items) < len(files):
+        # With a file unread, every other complaint might be false.
+        diagnostics.raise_problems()
+    items.sort(key=lambda item: "pack" not in item.entries)
+    return Layer(
+        _readable(reduce(lambda first, second: combine(first, second, diagnostics), items)), root, files
+    )
 
 
 def overridden(
@@ -64,7 +94,7 @@ def _read_with_bases(
     path: Path,
     named_at: Location,
     via: tuple[Path, ...],
-    layers: dict[Path | None, Item],
+    layers: dict[Path | None, Layer],
     diagnostics: Diagnostics,
 ) -> None:
     identity = Path(os.path.realpath(path))
@@ -74,12 +104,12 @@ def _read_with_bases(
     if identity in layers:
         return
     layer = _read_layer(path, named_at, diagnostics)
-    _read_bases(layer, (*via, identity), layers, diagnostics)
+    _read_bases(layer.item, (*via, identity), layers, diagnostics)
     layers[identity] = layer
 
 
 def _read_bases(
-    layer: Item, via: tuple[Path, ...], layers: dict[Path | None, Item], diagnostics: Diagnostics
+    layer: Item, via: tuple[Path, ...], layers: dict[Path | None, Layer], diagnostics: Diagnostics
 ) -> None:
     extends = layer.find("pack", "extends")
     if extends is None:
@@ -94,7 +124,7 @@ def _stop(diagnostics: Diagnostics, error: InputError) -> None:
     raise InputError([*diagnostics.problems, *error.problems])
 
 
-def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Item:
+def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Layer:
     if not os.path.exists(path):
         remedy = "name a pack's folder or its .toml file"
         _stop(diagnostics, refusal(named_at, f"there is no pack at {shown_path(path)}", remedy))
@@ -102,20 +132,31 @@ def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Ite
     if not paths:
         remedy = "name a pack's folder, or make one with 'phmeval init'"
         _stop(diagnostics, refusal(named_at, f"{shown_path(path)} holds no .toml file", remedy))
-    files = []
+    files = {}
     for each in paths:
         with diagnostics.gathering():
-            files.append(_parsed(each, diagnostics))
+            files[each.as_posix()] = _content(each)
+    layer = layer_of_files(Path(os.path.realpath(path)), files, diagnostics) if files else None
     if len(files) < len(paths):
-        # With a file unread, every other complaint might be false.
         diagnostics.raise_problems()
-    files.sort(key=lambda file: "pack" not in file.entries)
-    return _readable(reduce(lambda first, second: combine(first, second, diagnostics), files))
+    assert layer
+    return layer
 
 
-def _parsed(path: Path, diagnostics: Diagnostics) -> Item:
+def _content(path: Path) -> bytes:
+    with _recognising(path):
+        return read_bytes(path, limits.TOML_BYTES)
+
+
+def _parsed(path: Path, content: bytes, diagnostics: Diagnostics, *, is_on_disk: bool) -> Item:
+    with _recognising(path) if is_on_disk else nullcontext():
+        return parse_content(path, content, diagnostics)
+
+
+@contextmanager
+def _recognising(path: Path) -> Iterator[None]:
     try:
-        return parse_file(path, diagnostics)
+        yield
     except InputError:
         if problem := mistaken_for_pack(path):
             raise InputError([problem]) from None
@@ -156,7 +197,7 @@ def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
 
 def _with_setting(document: Item, key: str, value: object, layout: Layout) -> Item:
     """Set one value in place."""
-    file = SourceFile(f"--set {key}", Path())
+    file = SourceFile(f"--set {key}", Path(), is_an_override=True)
     parts = parse_key(key)
     if not parts:
         raise refusal(Location(file.name), "the key is empty", "write it as mission.duration=80")

@@ -44,8 +44,12 @@ _HINTS = (
 
 
 def parse_file(path: Path, diagnostics: Diagnostics) -> Item:
+    return parse_content(path, read_bytes(path, limits.TOML_BYTES), diagnostics)
+
+
+def parse_content(path: Path, content: bytes, diagnostics: Diagnostics) -> Item:
     name = shown_path(path)
-    text, encoding = decode(read_bytes(path, limits.TOML_BYTES), name, diagnostics)
+    text, encoding = decode(content, name, diagnostics)
     try:
         text = _mended(text, name, diagnostics)
         data = tomli.loads(text)

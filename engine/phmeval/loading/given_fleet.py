@@ -14,7 +14,7 @@ from phmeval.loading.history import with_history
 from phmeval.loading.readings import given_series
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location
-from phmeval.tables.reading import Source
+from phmeval.tables.reading import HeldTable, Source
 
 
 def checked_fleet(
@@ -63,14 +63,14 @@ def read_given(fleet: object, pack: PreparedPack, *, keep_going: bool) -> Checke
     if isinstance(fleet, Fleet):
         return check_fleet(fleet, declared, pack.hierarchy, keep_going=keep_going)
     # Another export of the same fleet is likely to have the same headers as the pack's own.
-    is_path = isinstance(fleet, str | os.PathLike)
-    file = os.fspath(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
+    held = HeldTable.of(fleet, "fleet") if isinstance(fleet, str | os.PathLike | HeldTable) else None
+    file = held.path if held else "fleet"
     records = Records(
         file=file, columns=pack.fleet_columns, ignore=pack.fleet_ignore, failed=pack.fleet_failed
     )
     source = Source(records, lenient=True)
-    if is_path:
-        return read_fleet(source, source.content(), declared, pack.hierarchy, keep_going)
+    if held:
+        return read_fleet(source, held.content, declared, pack.hierarchy, keep_going)
     named = (*pack.fleet_columns.values(), *pack.fleet_ignore)
     is_renamed = any(folded(header) in ("asset", "node", *declared) for header in named)
     plain = None if is_renamed else plain_fleet(fleet, declared, pack.hierarchy)

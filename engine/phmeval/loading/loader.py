@@ -11,14 +11,14 @@ from typing import cast
 
 from phmeval.evaluation.built_in_rules import built_in_rules
 from phmeval.evaluation.workspace import Workspace
-from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.checked import CheckedFleet, Fleet
 from phmeval.fleet.from_readings import with_series
 from phmeval.fleet.from_table import read_fleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
-from phmeval.knowledge.pack import read_layers
+from phmeval.knowledge.pack import Layer, read_layers
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
 from phmeval.loading.document import whole_document
@@ -27,6 +27,7 @@ from phmeval.loading.given_fleet import fitting_the_pack, read_given
 from phmeval.loading.history import add_history
 from phmeval.loading.readings import check_monitoring, given_series, read_series
 from phmeval.loading.requirements import check_requirements
+from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.prepared.defaults import read_defaults
@@ -38,7 +39,7 @@ from phmeval.system.building import nodes_with_life
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.given import GivenTables
-from phmeval.tables.reading import Source
+from phmeval.tables.reading import HeldTable, Source
 
 
 class Loader:
@@ -51,16 +52,17 @@ class Loader:
         self,
         plugins: Plugins,
         source: Path | Mapping[str, object],
-        fleet: Path | None = None,
+        fleet: Path | HeldTable | Fleet | None = None,
         keep_going: bool = False,
         given: GivenTables | None = None,
-        readings: Path | None = None,
+        readings: Path | HeldTable | None = None,
     ) -> None:
         self._given = given
         self.source = source
         self._plugins = plugins
         self._fleet = fleet
         self._readings = readings
+        self._unnamed = source.resolve().stem if isinstance(source, Path) else "pack"
         self._started_in = _current_folder()
         self._keep_going = keep_going
         self._layout = pack_layout(plugins.evaluators)
@@ -82,26 +84,53 @@ class Loader:
             self._readings,
             *(path for _, path, _ in pack.files.by_key.values()),
         ]
-        is_relative = any(path and not path.is_absolute() for path in paths)
+        is_relative = any(isinstance(path, Path) and not path.is_absolute() for path in paths)
         if is_relative and _current_folder() != self._started_in:
             what = "it was loaded by a relative path, and the current folder has changed since"
             raise refusal(Location("pack"), what, "load it by an absolute path")
 
     @cached_property
-    def _layers(self) -> dict[Path | None, Item]:
+    def _layers(self) -> list[Layer]:
         layers = read_layers(self.source, self._found_in_reading)
-        check_requirements(layers.values(), self._plugins.versions, self._plugins.failures)
+        check_requirements([x.item for x in layers], self._plugins.versions, self._plugins.failures)
         return layers
+
+    @cached_property
+    def _held_fleet(self) -> HeldTable | Fleet | None:
+        return HeldTable.of(self._fleet, "fleet") if isinstance(self._fleet, Path) else self._fleet
+
+    @cached_property
+    def _held_readings(self) -> HeldTable | None:
+        return HeldTable.of(self._readings, "readings") if self._readings else None
+
+    def _record_files(self) -> RecordFiles:
+        return RecordFiles(self._given)
+
+    def inputs(self, pack: PreparedPack, overrides: Mapping[str, object]) -> RunInputs:
+        """All that `pack` was loaded from, as it was then."""
+        last = self._layers[-1]
+        return RunInputs(
+            name=self._unnamed,
+            layers=[layer.files for layer in self._layers if layer.files],
+            document=None if last.files else last.item.plain(),
+            records=pack.files.held,
+            overrides=overrides,
+            at_load=Arguments(self._held_fleet, self._held_readings, keep_going=self._keep_going),
+        )
+
+    def sources(self, pack: PreparedPack) -> list[Path]:
+        """The tables that it has read from the disk."""
+        return list(map(Path, pack.files.digests))
 
     @property
     def roots(self) -> list[Path]:
         """The pack as it was named, which may be a link that moves, and its bases."""
         named = [self.source] if isinstance(self.source, Path) else []
-        return [*named, *filter(None, list(self._layers)[:-1])]
+        return [*named, *(layer.root for layer in self._layers[:-1] if layer.root)]
 
     @cached_property
     def _encodings(self) -> dict[str, str]:
-        return {file.name: file.encoding for layer in self._layers.values() for file in layer.files()}
+        return {file.name: file.encoding for layer in self._layers for file in layer.item.files()}
 
     def load(
         self, overrides: Mapping[str, object], layer: Item | None = None, progress: Progress = silent
@@ -111,7 +140,7 @@ class Loader:
         found = Diagnostics()
         found.extend(self._plugins.warnings)
         try:
-            layers = [*self._layers.values(), *filter(None, [layer])]
+            layers = [*(each.item for each in self._layers), *filter(None, [layer])]
             pack = self._prepared_pack(overrides, layers, found, progress)
             found.raise_problems()
         except InputError as error:
@@ -123,7 +152,7 @@ class Loader:
         self, overrides: Mapping[str, object], layers: list[Item], found: Diagnostics, progress: Progress
     ) -> PreparedPack:
         progress("Reading the pack", None)
-        files = RecordFiles(self._given)
+        files = self._record_files()
         files.encodings = self._encodings
         document, copies = whole_document(
             layers, overrides, self._layout, self._plugins.evaluators, files, found
@@ -132,9 +161,10 @@ class Loader:
         tables = PackTables(document, self._layout, self._plugins.evaluators, found)
         if not tables.nodes:
             found.raise_problems()
-        unnamed = self.source.resolve().stem if isinstance(self.source, Path) else "pack"
-        name = (tables.pack and tables.pack.name) or unnamed
+        name = (tables.pack and tables.pack.name) or self._unnamed
         pack = PreparedPack(name, document, self._hierarchy(tables, copies, document, found), files)
+        pack.overrides = {key: Item.of(value, document.file).plain() for key, value in overrides.items()}
+        pack.versions = self._plugins.packages
         self._declare(pack, tables, found)
         if tables.has_history:
             progress("Reading the log", None)
@@ -217,9 +247,9 @@ class Loader:
         nodes = tuple(pack.hierarchy.parts)
         key = ("readings", repr(pack.signals), repr(pack.readings_records), nodes, pack.book)
         if self._readings:
-            pack.files.digests.setdefault(os.path.realpath(self._readings), "")
+            _watch(self._readings, pack)
             if key not in memory:
-                memory[key] = given_series(self._readings, pack, self._keep_going)
+                memory[key] = given_series(self._held_readings, pack, self._keep_going)
         elif pack.readings_records and key not in memory:
             source = Source(pack.readings_records, pack.document.nearest("readings", "records"))
             memory[key] = read_series(source, pack.files.fleet_data(source), pack, self._keep_going)
@@ -253,8 +283,8 @@ class Loader:
         if source := self._fleet_source(pack, tables):
             # The pack's own is part of its fingerprint all the same.
             pack.files.content(source)
-        pack.files.digests.setdefault(os.path.realpath(self._fleet), "")
-        read = partial(read_given, self._fleet, pack, keep_going=self._keep_going)
+        _watch(self._fleet, pack)
+        read = partial(read_given, self._held_fleet, pack, keep_going=self._keep_going)
         return self._remembered_fleet("given", pack, tables, read)
 
     def _remembered_fleet(
@@ -272,6 +302,12 @@ class Loader:
         if key not in memory:
             memory[key] = read()
         return cast(CheckedFleet, memory[key])
+
+
+def _watch(table: object, pack: PreparedPack) -> None:
+    """A file that stands in for the pack's own is among its sources, but no part of its fingerprint."""
+    if isinstance(table, Path):
+        pack.files.digests.setdefault(os.path.realpath(table), "")
 
 
 def _current_folder() -> str | None:

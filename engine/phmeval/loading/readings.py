@@ -1,6 +1,5 @@
 """The readings of a pack, or those that a caller gives in their place."""
 
-import os
 from collections.abc import Mapping
 
 from phmeval.fleet.from_readings import Fitted, readings_columns, series_table
@@ -9,8 +8,9 @@ from phmeval.plugin_api.declarations import Metric
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location, listing, refusal
 from phmeval.series.table import AGE, SeriesTable
+from phmeval.tables.given import GivenTable
 from phmeval.tables.headers import Column
-from phmeval.tables.reading import Content, Source, open_grid, open_sheet
+from phmeval.tables.reading import Content, HeldTable, Source, open_sheet
 
 
 def _columns(pack: PreparedPack, place: Location) -> list[Column]:
@@ -32,22 +32,13 @@ def read_series(source: Source, content: Content, pack: PreparedPack, keep_going
 
 def given_series(readings: object, pack: PreparedPack, keep_going: bool) -> SeriesTable:
     """From a path, a data frame or a list of records. Raises InputError."""
-    from phmeval.tables.formats.frames import read_frame
-
-    file = os.fspath(readings) if isinstance(readings, str | os.PathLike) else ""
+    held = HeldTable.of(readings, "readings")
+    if isinstance(held.content, GivenTable) and not len(held.content.grid().lines):
+        return SeriesTable("readings", [], {})
     own = pack.readings_records or Records(file="")
     # Another export is likely to have the same headers as the pack's own.
-    records = Records(
-        file=file or "readings", columns=own.columns, ignore=own.ignore, day_first=own.day_first
-    )
-    source = Source(records, lenient=True)
-    if file:
-        return read_series(source, source.content(), pack, keep_going)
-    grid = read_frame(readings, "readings")
-    if not len(grid.lines):
-        return SeriesTable("readings", [], {})
-    opened = open_grid(grid, source, _columns(pack, source.location()))
-    return series_table(opened, pack.signals, pack.hierarchy, keep_going, _fitted(pack))
+    records = Records(file=held.path, columns=own.columns, ignore=own.ignore, day_first=own.day_first)
+    return read_series(Source(records, lenient=True), held.content, pack, keep_going)
 
 
 def check_monitoring(pack: PreparedPack, found: Diagnostics) -> None:

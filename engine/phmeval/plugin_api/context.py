@@ -9,6 +9,7 @@ from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.host import Host
 from phmeval.plugin_api.node import Key, Node, NodeT
+from phmeval.rules.comparisons import Measure
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.system.mission import MissionStructure
 from phmeval.system.structure import Structure
@@ -72,6 +73,10 @@ class Context(Generic[NodeT]):
     def declare(self, metric: Metric) -> None:
         """In `prepare`: add a metric whose name depends on the records. Rules can read it; chains cannot."""
         self._host.declare(metric)
+
+    def deciding(self, asset: int) -> Measure | None:
+        """In `views` and `plots`: what decided this asset's verdict. None if no rule compares anything."""
+        return self._host.deciding(asset)
 
     def given(self, name: str) -> Mapping[str, Value]:
         """An input, at just those nodes for which the fleet or the pack gives it."""

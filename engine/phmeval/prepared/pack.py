@@ -24,6 +24,18 @@ from phmeval.tables.accounting import FileReading
 from phmeval.tables.files import RecordFiles
 
 
+@dataclass(frozen=True)
+class StoredRun:
+    """The run of a logbook that a pack was loaded from."""
+
+    name: str
+    time: str
+    is_reproduced: bool
+    """Whether today's software gives the results that were stored."""
+    is_changed: bool
+    """Whether the caller has set other values, another fleet or other readings."""
+
+
 @dataclass
 class PreparedPack:
     """Filled in while the pack loads, and read-only after."""
@@ -58,6 +70,10 @@ class PreparedPack:
     fleet_ignore: list[str] = field(default_factory=list)
     fleet_failed: list[str | int | float | bool] | None = None
     fingerprint: str = ""
+    overrides: dict[str, object] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    """Of the engine and the plugins, by package."""
+    stored_run: StoredRun | None = None
     warnings: tuple[Notice, ...] = ()
 
     @property

@@ -1,8 +1,11 @@
 """The chunks of one job, read as one."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,8 @@ from numpy.typing import NDArray
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Location, Notice, refusal, suggest
 from phmeval.results.explanation import Explanation
+from phmeval.results.run_fingerprint import run_fingerprint
+from phmeval.rules.comparisons import Measure
 from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.scheduling.chunk import Chunk, Finding, Unknown
 from phmeval.scheduling.job import FleetJob
@@ -24,6 +29,10 @@ class FleetResults:
     chunks: Sequence[Chunk]
     job: FleetJob | None = None
     """None for results that were saved and loaded again."""
+    time: datetime = field(default_factory=lambda: datetime.now().astimezone())
+    saved_run_fingerprint: str = ""
+    logged_as: tuple[str, int] | None = None
+    """The logbook, and the number of the run in it."""
 
     @classmethod
     def of(cls, job: FleetJob, chunks: Iterable[Chunk]) -> "FleetResults":
@@ -39,6 +48,19 @@ class FleetResults:
     @cached_property
     def assets(self) -> list[str]:
         return [asset for chunk in self.chunks for asset in chunk.assets]
+
+    @cached_property
+    def run_fingerprint(self) -> str:
+        return run_fingerprint(self.job.pack, self.job.fleet) if self.job else self.saved_run_fingerprint
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((len(chunk.assets) for chunk in self.chunks), initial=0))
+
+    def deciding(self, asset: int) -> Measure | None:
+        number = bisect_right(self._starts, asset) - 1
+        deciding = self.chunks[number].deciding or self.live_job.whole().deciding
+        return deciding.of_asset(asset - self._starts[number])
 
     @property
     def root(self) -> str:

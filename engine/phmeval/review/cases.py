@@ -79,6 +79,8 @@ def run_cases(variants: Variants, progress: Progress) -> list[CaseResult]:
 
 def _case_files(variants: Variants) -> list[Path]:
     source = variants.source
+    if variants.original.stored_run:
+        raise refusal(Location("pack"), "a logbook holds no cases", "test the pack's folder")
     if not isinstance(source, Path):
         what = "a pack that is given as a dict has no folder of cases"
         raise refusal(Location("pack"), what, "load it from a folder")

@@ -75,7 +75,7 @@ def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsCha
         _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
         if digest != old_digest and (old_path, path) not in seen:
             seen.add((old_path, path))
-            yield _rows_changed(name, _lines(old_path, old_digest), _lines(path, digest))
+            yield _rows_changed(name, _lines(old, old_path, old_digest), _lines(new, path, digest))
 
 
 def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | None) -> RecordsChange:
@@ -90,12 +90,20 @@ def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | 
     )
 
 
-def _lines(path: Path, digest: str) -> Counter[str] | None:
+def _content(pack: PreparedPack, path: Path, digest: str) -> bytes:
+    """From the disk only for a model that was pickled, which has let go of its files."""
+    for table in pack.files.held.values():
+        if isinstance(table.content, bytes) and hashlib.sha256(table.content).hexdigest() == digest:
+            return table.content
+    return path.read_bytes() if path.stat().st_size <= _MOST_BYTES_COMPARED else b""
+
+
+def _lines(pack: PreparedPack, path: Path, digest: str) -> Counter[str] | None:
     """None for a file that is not text, is too large to compare, or is no longer as the pack read it."""
     try:
-        if path.stat().st_size > _MOST_BYTES_COMPARED:
+        content = _content(pack, path, digest)
+        if len(content) > _MOST_BYTES_COMPARED:
             return None
-        content = path.read_bytes()
         if content.startswith(_STARTS_OF_BINARY_TABLES) or hashlib.sha256(content).hexdigest() != digest:
             return None
         text = decode(content, path.name, Diagnostics())[0]

@@ -27,6 +27,10 @@ class PackIdentity(BaseModel):
     fingerprint: str
 
 
+class RunIdentity(BaseModel):
+    fingerprint: str = ""
+
+
 class AssetResults(BaseModel):
     verdict: Verdict
     nodes: MetricsByName
@@ -53,6 +57,7 @@ class ResultsDocument(BaseModel):
     crashes: list[Crash]
     outline: list[str]
     metrics: dict[str, MetricKind]
+    run: RunIdentity = RunIdentity()
 
 
 def read_saved(path: Path) -> FleetResults:
@@ -97,7 +102,9 @@ def _fleet_results(saved: ResultsDocument) -> FleetResults:
     )
     messages = _messages(saved, store.by_asset)
     chunk = Chunk(assets, store, verdicts, warnings=saved.warnings, crashes=saved.crashes, messages=messages)
-    return FleetResults(saved.pack.name, saved.pack.fingerprint, [chunk])
+    return FleetResults(
+        saved.pack.name, saved.pack.fingerprint, [chunk], saved_run_fingerprint=saved.run.fingerprint
+    )
 
 
 def _messages(saved: ResultsDocument, by_asset: ByMetric) -> Messages:

@@ -32,6 +32,8 @@ def sections(results: FleetResults) -> Iterator[tuple[str, Any]]:
     yield "crashes", [vars(crash) | {"traceback": ""} for crash in results.crashes]
     yield "outline", list(first.verdicts)
     yield "metrics", _kinds(first)
+    if results.run_fingerprint:
+        yield "run", {"fingerprint": results.run_fingerprint}
 
 
 def _kinds(chunk: Chunk) -> dict[str, dict[str, Any]]:
@@ -95,7 +97,7 @@ def json_pieces(results: FleetResults, *, ascii_only: bool) -> Iterator[str]:
 
     for index, (key, part) in enumerate(sections(results)):
         yield f"{',' if index else '{'}\n {encode(key)}: "
-        if key in ("format", "pack", "outline"):
+        if key in ("format", "pack", "outline", "run"):
             yield encode(part)
         elif isinstance(part, list):
             yield from block("[", map(encode, part), "]")

@@ -11,6 +11,7 @@ from phmeval.numeric import Flags, has_nan
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.store import ByMetric, ValueStore
 from phmeval.problems import Notice
+from phmeval.rules.comparisons import Deciding
 from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.values import Value
 
@@ -73,6 +74,8 @@ class Chunk:
     warnings: Sequence[Notice] = ()
     crashes: Sequence[Crash] = ()
     messages: Messages | None = None
+    deciding: Deciding | None = None
+    """Only where the evaluation itself is not kept."""
 
     @classmethod
     def of(cls, evaluation: Evaluation, *, with_messages: bool) -> "Chunk":

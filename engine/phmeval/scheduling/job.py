@@ -117,7 +117,9 @@ class FleetJob:
 
 
 def _evaluated(pack: PreparedPack, fleet: CheckedFleet, selection: Selection, with_messages: bool) -> Chunk:
-    return Chunk.of(Evaluation(pack, fleet, selection), with_messages=with_messages).without_records()
+    evaluation = Evaluation(pack, fleet, selection)
+    chunk = Chunk.of(evaluation, with_messages=with_messages).without_records()
+    return replace(chunk, deciding=evaluation.deciding)
 
 
 def _in_order(executor: Executor, tasks: Iterable[Callable[[], Chunk]], most: int) -> Iterator[Chunk]:

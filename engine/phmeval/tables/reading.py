@@ -1,5 +1,6 @@
 """The one reader behind every table: the fleet, failure modes, and any evaluator's records."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -47,6 +48,24 @@ class Source:
     def content(self) -> bytes:
         content = read_bytes(self.path, limits.TABLE_BYTES, self.location("file"))
         return committed(content, self.path) if content.startswith(SQLITE) else content
+
+
+@dataclass(frozen=True)
+class HeldTable:
+    """A table that has been read, so that what is evaluated is what is logged."""
+
+    path: str
+    """As it was named; or for a frame, what it is called in messages."""
+    content: Content
+
+    @classmethod
+    def of(cls, table: object, name: str) -> "HeldTable":
+        """From a path, a frame or records. Raises InputError."""
+        if isinstance(table, HeldTable):
+            return table
+        if isinstance(table, str | os.PathLike):
+            return cls(os.fspath(table), Source(Records(file=os.fspath(table))).content())
+        return cls(name, GivenTable.of(table, name))
 
 
 class OpenedSheet(NamedTuple):

@@ -1,0 +1,1 @@
+"""The logbook: runs with all their inputs, in one SQLite file."""

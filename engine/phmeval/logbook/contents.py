@@ -1,0 +1,47 @@
+"""Files by their SHA-256. Each is kept in pieces, so that one that grows shares all but its end."""
+
+import hashlib
+import json
+import sqlite3
+import zlib
+
+_PIECE_BYTES = 1 << 15
+
+
+def put(connection: sqlite3.Connection, content: bytes) -> str:
+    """Returns its digest."""
+    digest = hashlib.sha256(content).hexdigest()
+    if not connection.execute("SELECT 1 FROM contents WHERE digest = ?", (digest,)).fetchone():
+        starts = range(0, len(content), _PIECE_BYTES)
+        pieces = [_put_piece(connection, content[start : start + _PIECE_BYTES]) for start in starts]
+        connection.execute(
+            "INSERT INTO contents VALUES (?, ?, ?)", (digest, len(content), json.dumps(pieces))
+        )
+    return digest
+
+
+def _put_piece(connection: sqlite3.Connection, piece: bytes) -> int | None:
+    digest = hashlib.sha256(piece).digest()
+    if found := connection.execute("SELECT number FROM pieces WHERE digest = ?", (digest,)).fetchone():
+        return int(found[0])
+    insert = "INSERT INTO pieces (digest, data) VALUES (?, ?)"
+    return connection.execute(insert, (digest, zlib.compress(piece))).lastrowid
+
+
+def get(connection: sqlite3.Connection, digest: str) -> bytes:
+    """Raises ValueError if it is not as it was stored."""
+    pieces = []
+    for (numbers,) in connection.execute(
+        "SELECT pieces FROM contents WHERE digest = ?", (digest,)
+    ).fetchall():
+        for number in json.loads(numbers):
+            for (data,) in connection.execute("SELECT data FROM pieces WHERE number = ?", (number,)):
+                pieces.append(zlib.decompressobj().decompress(data, _PIECE_BYTES))
+    content = b"".join(pieces)
+    if hashlib.sha256(content).hexdigest() != digest:
+        raise ValueError("a stored file does not match its checksum")
+    return content
+
+
+def size(connection: sqlite3.Connection, digest: str) -> int:
+    return int(connection.execute("SELECT size FROM contents WHERE digest = ?", (digest,)).fetchone()[0])

@@ -1,0 +1,90 @@
+"""What the logbook keeps of a run's results, and how today's differ from those."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import headlines
+from phmeval.rules.rule import VERDICTS
+from phmeval.unicode_text import encodable
+from phmeval.values import Kind, Plain, Value, show
+
+_TOLERANCE = 1e-6
+"""Relative. Another machine's arithmetic may differ in the last digits, and a fit's search after that."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One asset of one run."""
+
+    asset: str
+    verdict: str
+    rules: Mapping[str, str]
+    """The verdict of each rule that did not pass."""
+    deciding: Mapping[str, Any] | None
+    """The fields of a Measure."""
+    metrics: Mapping[str, Plain]
+    """The headline metrics at the root."""
+
+
+def headline_values(results: FleetResults) -> dict[str, Value]:
+    return {name: value for name in headlines(results) if (value := results.find(name, results.root))}
+
+
+def entries(results: FleetResults, values: Mapping[str, Value]) -> Iterator[Entry]:
+    count = len(results.assets)
+    rules: list[dict[str, str]] = [{} for _ in range(count)]
+    for rule, verdicts in results.held.items():
+        for position in np.flatnonzero(verdicts).tolist():
+            rules[position][rule] = VERDICTS[verdicts[position]]
+    for position, verdict in enumerate(results.verdicts(results.root).tolist()):
+        deciding = results.deciding(position)
+        yield Entry(
+            asset=encodable(results.assets[position]),
+            verdict=VERDICTS[verdict],
+            rules=rules[position],
+            deciding=vars(deciding) if deciding else None,
+            metrics={name: value.plain(position) for name, value in values.items()},
+        )
+
+
+def differences(stored: Sequence[Entry], kinds: Mapping[str, Kind], results: FleetResults) -> list[str]:
+    """One sentence for each asset whose results are not those that were stored. Other verdicts come first."""
+    values = {name: value for name in kinds if (value := results.find(name, results.root))}
+    today = {entry.asset: entry for entry in entries(results, values)}
+    verdicts = []
+    others = []
+    for old in stored:
+        new = today.pop(old.asset, None)
+        if new is None:
+            verdicts.append(f"{old.asset} was {old.verdict}, and is now missing")
+        elif new.verdict != old.verdict:
+            verdicts.append(f"{old.asset} was {old.verdict}, and is now {new.verdict}")
+        elif change := _first_change(old, new, kinds):
+            others.append(change)
+    verdicts += [f"{asset} was not among the assets" for asset in today]
+    return verdicts + others
+
+
+def _first_change(old: Entry, new: Entry, kinds: Mapping[str, Kind]) -> str:
+    pairs = [(name, old.metrics[name], new.metrics.get(name), kinds[name]) for name in old.metrics]
+    before = old.deciding
+    after = new.deciding
+    if before and after and all(before[key] == after[key] for key in ("node", "quantity")):
+        pairs.append(
+            (f"{before['quantity']} at {before['node']}", before["value"], after["value"], before["kind"])
+        )
+    for name, then, now, kind in pairs:
+        if not _is_same(then, now):
+            return f"{old.asset} had {name} = {show(then, kind, digits=7)}, and now has {show(now, kind, digits=7)}"
+    return "" if old.rules == new.rules else f"{old.asset} now fails other rules"
+
+
+def _is_same(then: Plain, now: Plain) -> bool:
+    if isinstance(then, float) and isinstance(now, float):
+        return math.isclose(then, now, rel_tol=_TOLERANCE, abs_tol=1e-300)
+    return then == now

@@ -1,0 +1,84 @@
+"""A stored run as a pack again, checked against the results that were stored with it."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from phmeval.decoding import shown_path
+from phmeval.loading.run_inputs import Arguments
+from phmeval.loading.stored import StoredLoader
+from phmeval.logbook import manifest, runs
+from phmeval.logbook.database import reading
+from phmeval.logbook.entries import differences
+from phmeval.plugins import Plugins
+from phmeval.prepared.pack import PreparedPack, StoredRun
+from phmeval.problems import InputError, Location, Notice, Problem, counted, listing
+from phmeval.progress import Progress
+from phmeval.results.fleet_results import FleetResults
+from phmeval.scheduling.chunking import Chunking
+from phmeval.scheduling.job import FleetJob
+
+_MOST_NAMED = 3
+
+
+def named_run(path: Path) -> tuple[Path, int] | None:
+    """The logbook and the number in "book.db@3". A pack that really has such a name keeps it."""
+    found = re.fullmatch(r"(.+)@([0-9]{1,18})", path.name)
+    return (path.with_name(found[1]), int(found[2])) if found and not path.exists() else None
+
+
+class Replay:
+    def __init__(self, book: Path, number: int, plugins: Plugins) -> None:
+        with reading(book) as connection:
+            self._summary = runs.summary(connection, number, book)
+            self._entries = runs.entries_of_run(connection, number)
+            inputs = manifest.restore(connection, runs.document(connection, number, "inputs"))
+        self._name = f"{shown_path(book)}@{number}"
+        self._loader = StoredLoader(plugins, book, inputs)
+
+    def load(
+        self, overrides: Mapping[str, object], arguments: Arguments, progress: Progress
+    ) -> tuple[PreparedPack, StoredLoader]:
+        """The check is on the run as it was stored, whatever the caller changes. Raises InputError."""
+        loader = self._loader
+        try:
+            pack = loader.load({}, progress=progress)
+        except InputError as error:
+            what = f"today's software cannot load this run, which was made with {self._made_with}"
+            problem = Problem(
+                Location(self._name), what, "install those, or see its results with 'phmeval log'"
+            )
+            raise InputError([problem, *error.problems]) from None
+        progress("Comparing with the stored results", None)
+        changes = self._differences(pack)
+        is_changed = bool(overrides or arguments.fleet or arguments.readings)
+        if is_changed:
+            loader = loader.with_arguments(arguments)
+            pack = loader.load(overrides, progress=progress)
+        pack.stored_run = StoredRun(self._name, self._summary["time"], not changes, is_changed)
+        if changes:
+            pack.warnings = (self._warning(changes), *pack.warnings)
+        return pack, loader
+
+    @property
+    def _made_with(self) -> str:
+        return listing(
+            (f"{name} {version}".strip() for name, version in self._summary["versions"].items()), most=20
+        )
+
+    def _differences(self, pack: PreparedPack) -> list[str]:
+        kinds = {name: each["kind"] for name, each in self._summary["metrics"].items()}
+        size = Chunking(None, None, None, streamed=True).size_for(pack, len(pack.fleet.assets))
+        job = FleetJob(pack, pack.fleet, [name for name in kinds if name in pack.catalogue.metrics], size)
+        chunks = (chunk.summarised(kinds, [pack.hierarchy.root]) for chunk in job.chunks())
+        return differences(self._entries, kinds, FleetResults.of(job, chunks))
+
+    def _warning(self, changes: list[str]) -> Notice:
+        count = counted(len(changes), "asset")
+        examples = "; ".join(changes[:_MOST_NAMED])
+        what = (
+            f"{self._name}: today's software gives other results than were stored, for {count} ({examples})"
+        )
+        return Notice(
+            "results-differ", "", f"{what}; 'phmeval log' shows the stored ones, made with {self._made_with}"
+        )
