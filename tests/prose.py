@@ -16,8 +16,10 @@ NOT_MESSAGES = {
     *("strftime", "strptime", "contains", "replace_all", "strip", "rstrip", "lstrip", "removeprefix", "removesuffix", "get"),
     *("TypeError", "ValueError", "RuntimeError", "KeyError", "AssertionError", "einsum", "filterwarnings", "loads", "Metric", "Input"),
     *("getattr", "hasattr", "find", "iter", "_transaction"),
-)  # fmt: skip
-_WORDS = re.compile(r"(?<![\w.%\\<])[A-Za-z][a-z]+[,:;]? +[\w({'\"\0]|[\w)}'\"\0][,:;%]? +\(?[a-z]{2,}(?![\w.(])|^[A-Z][a-z]+\.?$")
+}  # fmt: skip
+_WORDS = re.compile(
+    r"(?<![\w.%\\<])[A-Za-z][a-z]+[,:;]? +[\w({'\"\0]|[\w)}'\"\0][,:;%]? +\(?[a-z]{2,}(?![\w.(])|^[A-Z][a-z]+\.?$"
+)
 _CODE = re.compile(r"SELECT|INSERT|PRAGMA|\(\?[:<=!]|\\[dsw]|<svg|^--set ")
 
 
@@ -51,7 +53,9 @@ def unmarked(node, in_function=False):
     elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
         for statement in node.body if node.name != "__repr__" else ():
             yield from unmarked(statement, True)
-    elif not (isinstance(node, ast.Assert | ast.Compare) or (isinstance(node, ast.Expr) and is_string(node.value))):
+    elif not (
+        isinstance(node, ast.Assert | ast.Compare) or (isinstance(node, ast.Expr) and is_string(node.value))
+    ):
         for child in _children(node):
             yield from unmarked(child, in_function)
 

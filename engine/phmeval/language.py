@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, wraps
 from pathlib import Path
-from typing import Concatenate, Literal, ParamSpec, Protocol, TypeVar
+from typing import Concatenate, Literal, ParamSpec, Protocol, TypeVar, get_args
 
 Language = Literal["en", "zh"]
 ENGLISH: Language = "en"
+LANGUAGES: tuple[Language, ...] = get_args(Language)
 _ENGINE = "phmeval"
 _current: ContextVar[Language] = ContextVar("language", default=ENGLISH)
 

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
+from phmeval.language import tr
+
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
@@ -44,8 +46,8 @@ class Range:
         if self.high < math.inf:
             limits.append(f"{'below' if self.open_high else 'at most'} {plain_number(self.high)}")
         if len(limits) == 2 and not (self.open_low or self.open_high):
-            return f"between {plain_number(self.low)} and {plain_number(self.high)}"
-        return " and ".join(limits) or "a finite number"
+            return tr("between {low} and {high}", low=plain_number(self.low), high=plain_number(self.high))
+        return " and ".join(limits) or tr("a finite number")
 
     def as_json_schema(self) -> dict[str, float]:
         limits = {
@@ -62,7 +64,7 @@ class Range:
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         def check(value: object) -> object:
             if isinstance(value, int | float) and self.excludes(value):
-                raise PydanticCustomError("range", "must be {allowed}", {"allowed": str(self)})
+                raise PydanticCustomError("range", tr("must be {allowed}"), {"allowed": str(self)})
             return value
 
         return core_schema.no_info_after_validator_function(check, handler(source))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from phmeval.language import ENGLISH, current_language, tr, translatable
+
 
 @dataclass(frozen=True)
 class Location:
@@ -93,9 +95,12 @@ def refusal(location: Location, what: str, remedy: str) -> InputError:
 
 
 def no_temporary_file(error: OSError) -> InputError:
-    what = f"cannot write the file ({error.strerror or error})"
-    remedy = "make room on its disk, or name another folder in the environment variable TMPDIR"
-    return refusal(Location("a temporary file"), what, remedy)
+    what = tr("cannot write the file ({strerror})", strerror=error.strerror or error)
+    remedy = tr("make room on its disk, or name another folder in the environment variable TMPDIR")
+    return refusal(Location(tr("a temporary file")), what, remedy)
+
+
+_REMOVE_IT = translatable("remove it")
 
 
 def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -105,12 +110,12 @@ def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
     return by_folded[matches[0]] if matches else None
 
 
-def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
+def suggest(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
     """A remedy for an unknown name: the likely one, or else the first of those allowed."""
     return _suggestion(word, list(options), otherwise, most=15)
 
 
-def suggest_key(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
+def suggest_key(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
     """As `suggest`, but the list is whole: unlike their own nodes, users cannot see these in their files."""
     allowed = list(options)
     return _suggestion(word, allowed, otherwise, most=len(allowed))
@@ -118,16 +123,23 @@ def suggest_key(word: str, options: Iterable[str], otherwise: str = "remove it")
 
 def _suggestion(word: str, allowed: list[str], otherwise: str, most: int) -> str:
     if match := closest(word, allowed):
-        return f"did you mean '{match}'?"
-    return f"use one of {listing(allowed, most)}" if allowed else otherwise
+        return tr("did you mean '{match}'?", match=match)
+    return tr("use one of {allowed}", allowed=listing(allowed, most)) if allowed else tr(otherwise)
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
     """The names with commas between them, and a count of those beyond the first `most`."""
     every = list(names)
     shown = ", ".join(every[:most])
-    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+    return (
+        shown
+        if len(every) <= most
+        else tr("{shown} and {count:,} more", shown=shown, count=len(every) - most)
+    )
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    """In a catalogue, its message is "{count} nouns"."""
+    if count == 1 and current_language() == ENGLISH:
+        return f"1 {noun}"
+    return tr(f"{{count}} {noun}s", count=f"{count:,.0f}")

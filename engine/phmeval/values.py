@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.problems import Location
 
@@ -114,9 +115,9 @@ def unknown(name: str, node: str, reason: str, kind: Kind = "number") -> Value:
 def show(value: Plain, kind: Kind = "number", *, digits: int | None = None) -> str:
     """A value for people to read. A probability is in percent, and never rounded to 0% or 100%."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "unknown"
+        return tr("unknown")
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, str):
         return value
     if digits and kind != "count":

@@ -3,6 +3,7 @@
 from typing import Any, Generic, TypeVar
 
 from phmeval import Context, Evaluator, Node, Table
+from phmeval_availability.language import tr
 
 TableT = TypeVar("TableT", bound=Table)
 
@@ -34,4 +35,4 @@ def nodes_to_plot(context: Context[TableT], asset: int | None) -> list[Node[Tabl
 def view_title(title: str, context: Context[Any], asset: int) -> str:
     """With the asset's name, where the numbers are those of one asset among several."""
     differs = len(context.assets) > 1 and any(node.varies for node in context.nodes)
-    return f"{title} of {context.assets[asset]}" if differs else title
+    return tr("{title} of {assets}", title=title, assets=context.assets[asset]) if differs else title

@@ -6,6 +6,7 @@ import numpy as np
 
 from phmeval import Axis, Chart, Mark, Series
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.language import tr
 
 _TAIL = 0.998
 
@@ -27,7 +28,7 @@ def density_plot(title: str, rate: str, betas: Mapping[str, Beta], marks: Sequen
     inner_rates = rates[(rates > low + edge) & (rates < high - edge)]
     peak = max(float(beta.density(inner_rates).max(initial=1)) for beta in known.values())
     x_axis = Axis(rate, limits=(low, high), marks=marks)
-    y_axis = Axis("Density", limits=(0, peak * 1.1))
+    y_axis = Axis(tr("Density"), limits=(0, peak * 1.1))
     return Chart(title, x_axis, y_axis, series)
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from phmeval import Invalid, Node, Range, Table, Value, Whole
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.language import tr
 
 MOST_TRIALS = 10_000_000
 
@@ -43,20 +44,22 @@ class PriorTable(Table):
     @model_validator(mode="after")
     def _one_possible_form(self) -> Self:
         if tuple(self.keys) not in _FORMS:
-            remedy = (
+            remedy = tr(
                 "write { alpha, beta }, { mean, sd } or { low, high }, the last with an optional credibility"
             )
-            raise Invalid(f"a prior cannot be made of {' and '.join(self.keys) or 'nothing'}", remedy)
+            raise Invalid(
+                tr("a prior cannot be made of {keys}", keys=" and ".join(self.keys) or "nothing"), remedy
+            )
         if self.low is not None and self.high is not None and not self.high - self.low > 1e-5:
-            raise Invalid("low is not clearly below high", "widen the interval", "low")
+            raise Invalid(tr("low is not clearly below high"), tr("widen the interval"), "low")
         if self.distribution.is_known:
             return self
         if self.mean is None:
-            what = "no Beta distribution has its mean at the middle and that much probability inside"
-            raise Invalid(what, "raise the credibility, or give mean and sd")
+            what = tr("no Beta distribution has its mean at the middle and that much probability inside")
+            raise Invalid(what, tr("raise the credibility, or give mean and sd"))
         largest_sd = math.sqrt(self.mean * (1 - self.mean))
-        what = f"a rate with the mean {self.mean:g} cannot vary so much"
-        raise Invalid(what, f"keep sd below {largest_sd:.4g}", "sd")
+        what = tr("a rate with the mean {mean:g} cannot vary so much", mean=self.mean)
+        raise Invalid(what, tr("keep sd below {largest_sd:.4g}", largest_sd=largest_sd), "sd")
 
 
 Prior = Annotated[PriorTable, Whole()]

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from phmeval import Answer, Axis, Chart, Notice, Series, View, listing, show
+from phmeval_condition.language import tr
 from phmeval_condition.monitor import ConditionContext
 from phmeval_condition.preparing import Monitored
 from phmeval_condition.scoring import NEAR, HeldOut, Target
@@ -71,16 +72,26 @@ def backtest(context: ConditionContext, monitored: Mapping[str, Monitored]) -> A
         if isinstance(held_out, str):
             data |= {node: {"consistent": None, "reason": held_out} for node in nodes}
             warnings.append(
-                Notice("weak-backtest", nodes[0], f"{listing(nodes, most=2)}: not tested, as {held_out}")
+                Notice(
+                    "weak-backtest",
+                    nodes[0],
+                    tr("{nodes}: not tested, as {held_out}", nodes=listing(nodes, most=2), held_out=held_out),
+                )
             )
             continue
         tests.append(_Tested(nodes, held_out, each.target, lead_time))
         data |= dict.fromkeys(nodes, tests[-1].data)
         if held_out.failures < _FEW_FAILURES:
-            what = f"{tests[-1].name}: with only {held_out.failures} failures, a wrong model could pass"
-            warnings.append(Notice("weak-backtest", nodes[0], f"{what}; gather more histories"))
+            what = tr(
+                "{name}: with only {failures} failures, a wrong model could pass",
+                name=tests[-1].name,
+                failures=held_out.failures,
+            )
+            warnings.append(Notice("weak-backtest", nodes[0], tr("{what}; gather more histories", what=what)))
     views = (
-        [_scores_view(tests), _bands_view(tests)] if tests else [View("No condition could be tested", [], [])]
+        [_scores_view(tests), _bands_view(tests)]
+        if tests
+        else [View(tr("No condition could be tested"), [], [])]
     )
     return Answer(views, {"condition": data}, warnings, partial(_plot, tests) if tests else None)
 
@@ -93,25 +104,28 @@ def _scores_view(tests: list[_Tested]) -> View:
     def column(test: _Tested) -> dict[str, str]:
         data = test.data
         return {
-            "Units, and those that failed": f"{data['units']}, {data['failures']}",
-            "Error of the life left (RMSE)": show(data["error"], digits=3),
-            "The lower bound held": _percent(data["lower_held"]),
-            "The same, within the horizon of a failure": _percent(data["lower_held_below_horizon"]),
-            "The upper bound held": _percent(data["upper_held"]),
-            f"Within {NEAR:.0%} of the truth (alpha-lambda)": _percent(data["alpha_lambda"]),
-            "Lead time": show(test.lead_time),
-            "Failures missed": _percent(data["missed"]),
-            "False alarms": _percent(data["false_alarms"]),
-            "Result": "as expected" if test.consistent else "TOO HOPEFUL",
+            tr("Units, and those that failed"): f"{data['units']}, {data['failures']}",
+            tr("Error of the life left (RMSE)"): show(data["error"], digits=3),
+            tr("The lower bound held"): _percent(data["lower_held"]),
+            tr("The same, within the horizon of a failure"): _percent(data["lower_held_below_horizon"]),
+            tr("The upper bound held"): _percent(data["upper_held"]),
+            tr("Within {near:.0%} of the truth (alpha-lambda)", near=NEAR): _percent(data["alpha_lambda"]),
+            tr("Lead time"): show(test.lead_time),
+            tr("Failures missed"): _percent(data["missed"]),
+            tr("False alarms"): _percent(data["false_alarms"]),
+            tr("Result"): tr("as expected") if test.consistent else "TOO HOPEFUL",
         }
 
     columns = [column(test) for test in tests]
     rows = [[label, *(each[label] for each in columns)] for label in columns[0]]
     notes = [
-        "An alarm is a lower bound under the lead time. Without lead_time, that is a quarter of the horizon."
+        tr(
+            "An alarm is a lower bound under the lead time. Without lead_time, "
+            "that is a quarter of the horizon."
+        )
     ]
     return View(
-        "Life left, foretold for held-out units at their readings",
+        tr("Life left, foretold for held-out units at their readings"),
         ["", *(x.name for x in tests)],
         rows,
         notes,
@@ -123,9 +137,23 @@ def _bands_view(tests: list[_Tested]) -> View:
     for test in tests:
         for band in test.held_out.bands(test.target.horizon, _BANDS):
             errors = [show(band.bias, digits=3), show(band.error, digits=3), _percent(band.near)]
-            rows.append([test.name, f"{show(band.low)} to {show(band.high)}", str(band.predictions), *errors])
-    headers = ["Part", "Time to failure", "Predictions", "Mean error", "RMSE", f"Within {NEAR:.0%}"]
-    return View("By the time to failure", headers, rows, ["A mean error above 0 is too hopeful."])
+            rows.append(
+                [
+                    test.name,
+                    tr("{low} to {high}", low=show(band.low), high=show(band.high)),
+                    str(band.predictions),
+                    *errors,
+                ]
+            )
+    headers = [
+        tr("Part"),
+        tr("Time to failure"),
+        tr("Predictions"),
+        tr("Mean error"),
+        "RMSE",
+        tr("Within {near:.0%}", near=NEAR),
+    ]
+    return View(tr("By the time to failure"), headers, rows, [tr("A mean error above 0 is too hopeful.")])
 
 
 def _plot(tests: list[_Tested]) -> Chart:
@@ -140,7 +168,11 @@ def _plot(tests: list[_Tested]) -> Chart:
             Series(test.name, middles, [band.bias for band in bands]),
             Series("", middles, low, upper=high),
         ]
-    note = "The line is the mean error, and the band one standard deviation. Above 0 is too hopeful."
+    note = tr("The line is the mean error, and the band one standard deviation. Above 0 is too hopeful.")
     return Chart(
-        "Error of the life left, on held-out units", Axis("Time to failure"), Axis("Error"), series, note
+        tr("Error of the life left, on held-out units"),
+        Axis(tr("Time to failure")),
+        Axis(tr("Error")),
+        series,
+        note,
     )

@@ -9,6 +9,7 @@ import numpy as np
 import phmeval
 from phmeval import Answer, Chart, Readings, Value, View, compare, listing, show
 from phmeval_condition.backtest import backtest
+from phmeval_condition.language import tr
 from phmeval_condition.metrics import INPUTS, METRICS
 from phmeval_condition.monitor import (
     Assessed,
@@ -54,8 +55,10 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
         for node in context.nodes:
             readings = node.readings(*node.table.columns)
             if readings.has_gaps:
-                what = f"{node.id}: some of the latest readings lack a signal, so older ones are used"
-                node.warn("readings-incomplete", f"{what}; fill them in, or set stale_after")
+                what = tr(
+                    "{node}: some of the latest readings lack a signal, so older ones are used", node=node.id
+                )
+                node.warn("readings-incomplete", tr("{what}; fill them in, or set stale_after", what=what))
             assessed = self.monitored[node.id].monitor.assess(node, readings, _unless_stale(node, readings))
             if context.wants("risk"):
                 _give_risk(node, assessed, unchecked.get(node.id))
@@ -74,9 +77,13 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             new_lives = np.fmin(np.ravel(assessed.new.outlook.lives(horizon, confidence)), horizon)
         shares = (1 - confidence, 0.5, confidence)
         for name, failed, life, new_life in zip(_REMAINING, shares, lives, new_lives, strict=False):
-            method = f"when its chance of having failed reaches {failed:.4g}, by {assessed.method}"
+            method = tr(
+                "when its chance of having failed reaches {failed:.4g}, by {method}",
+                failed=failed,
+                method=assessed.method,
+            )
             if name == "remaining" and outlook.is_capped_by_mean:
-                method += "; or its mean up to the horizon, if that is less"
+                method += tr("; or its mean up to the horizon, if that is less")
             uses = [*assessed.terms, node.key("horizon"), *([] if name == "remaining" else [stated])]
             node.give(name, life, method, uses=uses, when_new=new_life)
 
@@ -91,8 +98,15 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             since = show(node.readings(*node.table.columns).since.plain(asset))
             figures = [cells.get(name, "") for name in ("risk", "remaining", "remaining_lower")]
             rows.append([node.id, listing(node.table.signals or node.table.columns, most=2), since, *figures])
-        headers = ["Part", "Measured", "Run since", "Measured risk", "Life left", "At least"]
-        return [View("Monitored parts", headers, rows, self._notes(context))] if rows else []
+        headers = [
+            tr("Part"),
+            tr("Measured"),
+            tr("Run since"),
+            tr("Measured risk"),
+            tr("Life left"),
+            tr("At least"),
+        ]
+        return [View(tr("Monitored parts"), headers, rows, self._notes(context))] if rows else []
 
     def _notes(self, context: ConditionContext) -> list[str]:
         notes: dict[Monitored, str] = {}
@@ -100,7 +114,9 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             if node.has_metric("condition.error"):
                 error = node.metric("condition.error")
                 size = f"{show(error.plain(), digits=3)} {error.unit}"
-                words = f"On held-out units, the life left of {node.id} erred by {size}."
+                words = tr(
+                    "On held-out units, the life left of {node} erred by {size}.", node=node.id, size=size
+                )
                 notes.setdefault(self.monitored[node.id], words)
         return list(notes.values())
 
@@ -119,12 +135,13 @@ def _unless_stale(node: ConditionNode, readings: Readings) -> Value:
         return since
     longest = node.key("stale_after")
     data = np.where(compare(np.greater, since.data, longest.data), np.nan, since.data)
-    reason = (
-        f"it has run {{}} since its last reading, which is more than stale_after ({show(longest.plain())})"
+    reason = tr(
+        "it has run {{}} since its last reading, which is more than stale_after ({longest})",
+        longest=show(longest.plain()),
     )
-    method = "that time, unless it is above the limit"
+    method = tr("that time, unless it is above the limit")
     return node.step(
-        "time since a fresh reading", data, method, uses=[since, longest], reason=reason, figure=since
+        tr("time since a fresh reading"), data, method, uses=[since, longest], reason=reason, figure=since
     )
 
 
@@ -134,13 +151,16 @@ def _give_risk(node: ConditionNode, assessed: Assessed, unchecked: Value | None)
     duty = node.attribute("duty")
     data = planned.data * duty.data
     is_beyond = (data < 0) | compare(np.greater, data, np.array(assessed.longest_mission))
-    reason = f"{clock} x duty is {{}}, but must be from 0 to the horizon"
-    use = node.step("use on the mission", data, f"{clock} x duty", uses=[planned, duty])
+    reason = tr("{clock} x duty is {{}}, but must be from 0 to the horizon", clock=clock)
+    use = node.step(tr("use on the mission"), data, tr("{clock} x duty", clock=clock), uses=[planned, duty])
     if is_beyond.any():
         use = unknown_where(node, is_beyond, use, reason, use)
-    method = f"the probability of failing within that use, by {assessed.method}"
+    method = tr("the probability of failing within that use, by {method}", method=assessed.method)
     if assessed.least_risk:
-        method += f"; at least {show(assessed.least_risk, 'probability')}, as so few units can show no less"
+        method += tr(
+            "; at least {least_risk}, as so few units can show no less",
+            least_risk=show(assessed.least_risk, "probability"),
+        )
     uses = [*assessed.terms, use]
     outlook = assessed.outlook
     exposure = use.data
@@ -149,7 +169,7 @@ def _give_risk(node: ConditionNode, assessed: Assessed, unchecked: Value | None)
         hidden = np.minimum(np.nan_to_num(unchecked.data), outlook.since)
         outlook = replace(outlook, since=outlook.since - hidden)
         exposure = exposure + hidden
-        method += "; it counts from its last check or reading"
+        method += tr("; it counts from its last check or reading")
         uses += [] if np.isnan(unchecked.data).any() else [unchecked]
     risk = np.maximum(outlook.risk(exposure), assessed.least_risk)
     when_new = np.maximum(_risk_when_new(assessed.new, use.data), assessed.least_risk)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from phmeval import Column, Input, Range, Sheet
+from phmeval_condition.language import tr
 from phmeval_condition.series import Flags, Floats, Histories, Indices, Series
 from phmeval_condition.tables import ConditionTable
 
@@ -47,7 +48,9 @@ def read_histories(sheet: Sheet, table: ConditionTable) -> Histories:
     """Raises InputError. A row that lacks a signal is left out, but still shows how far its unit ran."""
     sheet.require("unit", "age", *table.columns)
     for column in ("unit", "age"):
-        sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in on every row")
+        sheet.refuse(
+            sheet.is_empty(column), tr("{column} is empty", column=column), tr("fill it in on every row")
+        )
     word_of, words = sheet.words("unit")
     ages = sheet.numbers("age", Range(0))
     values = [
@@ -66,15 +69,23 @@ def read_histories(sheet: Sheet, table: ConditionTable) -> Histories:
     lasts = order[np.flatnonzero(np.diff(unit[order], append=-1))]
     complete = order[~np.logical_or.reduce([np.isnan(each[order]) for each in values])]
     if len(complete) < len(order):
-        sheet.note(f"{len(order) - len(complete):,} rows that lack a value left out", in_summary=True)
+        sheet.note(
+            tr("{count:,} rows that lack a value left out", count=len(order) - len(complete)), in_summary=True
+        )
     rows = _without_repeats(sheet, complete, unit, ages, values)
     sheet.raise_problems()
     counts = np.bincount(unit[rows], minlength=len(words))
     has_rows = counts > 0
     series = Series(ages[rows], [each[rows] for each in values], counts[has_rows])
     histories = Histories(series, ages[lasts][has_rows], failed[has_rows])
-    of_failures = f", of which {histories.failed.sum():,} ran to failure" if table.method == "learned" else ""
-    sheet.note(f"{has_rows.sum():,} units{of_failures}", in_summary=True)
+    of_failures = (
+        tr(", of which {count:,} ran to failure", count=histories.failed.sum())
+        if table.method == "learned"
+        else ""
+    )
+    sheet.note(
+        tr("{count:,} units{of_failures}", count=has_rows.sum(), of_failures=of_failures), in_summary=True
+    )
     return histories
 
 
@@ -88,8 +99,10 @@ def _without_repeats(
     other = dict(zip(later[differs].tolist(), earlier[differs].tolist(), strict=True))
     sheet.refuse(
         np.isin(np.arange(len(sheet)), later[differs]),
-        lambda row: f"the unit has other values at the same age in {sheet.location(other[row])}",
-        "keep one of the two, or give each unit a name of its own",
+        lambda row: tr(
+            "the unit has other values at the same age in {location}", location=sheet.location(other[row])
+        ),
+        tr("keep one of the two, or give each unit a name of its own"),
     )
     return np.delete(rows, np.flatnonzero(repeats) + 1)
 
@@ -103,14 +116,20 @@ def _check_for_strays(sheet: Sheet, name: str, numbers: Floats, is_a_trend: bool
     is_stray = (high > low) & (np.maximum(low - numbers, numbers - high) > _STRAY_SPANS * (high - low))
 
     def what(row: int) -> str:
-        return f"{name} is {sheet.text(name, row)}, which is far from all its other values"
+        return tr(
+            "{name} is {cell}, which is far from all its other values", name=name, cell=sheet.text(name, row)
+        )
 
-    remedy = "correct it, or leave the cell empty"
+    remedy = tr("correct it, or leave the cell empty")
     if is_a_trend:
         sheet.refuse(is_stray, what, remedy)
     elif is_stray.any():
         row = int(is_stray.argmax())
-        sheet.warn("stray-value", f"{what(row)}; if it is no real reading, {remedy}", row)
+        sheet.warn(
+            "stray-value",
+            tr("{what}; if it is no real reading, {remedy}", what=what(row), remedy=remedy),
+            row,
+        )
 
 
 def _until_failure(sheet: Sheet, says_failed: Flags, unit: Indices, order: Indices) -> Indices:
@@ -120,7 +139,7 @@ def _until_failure(sheet: Sheet, says_failed: Flags, unit: Indices, order: Indic
     failures_before: Indices = np.cumsum(says_failed[order]) - says_failed[order]
     is_after = ~is_labelled & (failures_before > failures_before[is_first][unit[order]])
     if is_after.any():
-        sheet.note(f"{is_after.sum():,} rows after a failure left out", in_summary=True)
+        sheet.note(tr("{count:,} rows after a failure left out", count=is_after.sum()), in_summary=True)
     return np.asarray(order[~is_after])
 
 
@@ -132,12 +151,16 @@ def _says_failed(sheet: Sheet, table: ConditionTable) -> Flags:
     if named is None:
         sheet.refuse(
             has_status & ~says_failed & ~sheet.is_among("status", _RUNNING),
-            lambda row: f"status is '{sheet.text('status', row)}', which is neither failed nor running",
-            "write F or S, or set failed = [...] in the records table to the values that mean a failure",
+            lambda row: tr(
+                "status is '{cell}', which is neither failed nor running", cell=sheet.text("status", row)
+            ),
+            tr("write F or S, or set failed = [...] in the records table to the values that mean a failure"),
             by="status",
         )
     elif not says_failed.any():
-        sheet.problem(f"no status is one of failed = {named}", "list the values that mean a failure")
+        sheet.problem(
+            tr("no status is one of failed = {named}", named=named), tr("list the values that mean a failure")
+        )
     return says_failed
 
 
@@ -148,6 +171,8 @@ def _failed_units(sheet: Sheet, says_failed: Flags, unit: Indices, order: Indice
     # Where only the survivors are marked, the others have failed. Where failures are, the others have not.
     failed = np.full(unit.max(initial=-1) + 1, not says_failed.any())
     failed[unit[deciding]] = says_failed[deciding]
-    what = "the unit fails here, but a later row says that it runs"
-    sheet.refuse(says_failed & ~failed[unit], what, "give each life of a unit a name of its own", by="unit")
+    what = tr("the unit fails here, but a later row says that it runs")
+    sheet.refuse(
+        says_failed & ~failed[unit], what, tr("give each life of a unit a name of its own"), by="unit"
+    )
     return failed

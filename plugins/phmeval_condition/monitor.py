@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phmeval import Chart, Context, Mark, Node, Readings, Value, show
+from phmeval_condition.language import tr
 from phmeval_condition.outlook import Outlook
 from phmeval_condition.scoring import HeldOut, Target
 from phmeval_condition.series import Flags, Series
@@ -69,16 +70,20 @@ def unknown_where(
     node: ConditionNode, is_unknown: Flags, value: Value, reason: str, figure: Value | None = None
 ) -> Value:
     data = np.where(is_unknown, np.nan, value.data)
-    return node.step(value.name, data, "range check", uses=[value], reason=reason, figure=figure)
+    return node.step(value.name, data, tr("range check"), uses=[value], reason=reason, figure=figure)
 
 
 def warn_of_outside(node: ConditionNode) -> None:
-    what = f"{node.id}: some readings lie outside those of the histories, as condition.outside shows"
-    node.warn("outside-histories", f"{what}, so the prediction is only a guess; check their units")
+    what = tr(
+        "{node}: some readings lie outside those of the histories, as condition.outside shows", node=node.id
+    )
+    node.warn(
+        "outside-histories", tr("{what}, so the prediction is only a guess; check their units", what=what)
+    )
 
 
 def age_label(node: ConditionNode) -> str:
-    return f"Age in {node.input('age').unit or 'h'}"
+    return tr("Age in {unit}", unit=node.input("age").unit or "h")
 
 
 def marks_of_age(node: ConditionNode, asset: int) -> list[Mark]:
@@ -92,11 +97,19 @@ def life_left(node: ConditionNode, asset: int, target: Target) -> str:
         return ""
     lower, median = (own_metric(node, name).plain(asset) for name in ("remaining_lower", "remaining"))
     if lower is None:
-        return "Its remaining life is unknown."
+        return tr("Its remaining life is unknown.")
     unit = node.input("age").unit
-    most_likely = f"over {show(target.horizon)}" if median == target.horizon else f"about {show(median)}"
-    return (
-        f"It has {most_likely} {unit} left, and at least {show(lower)} at {target.confidence:.0%} confidence."
+    most_likely = (
+        tr("over {horizon}", horizon=show(target.horizon))
+        if median == target.horizon
+        else tr("about {median}", median=show(median))
+    )
+    return tr(
+        "It has {most_likely} {unit} left, and at least {lower} at {confidence:.0%} confidence.",
+        most_likely=most_likely,
+        unit=unit,
+        lower=show(lower),
+        confidence=target.confidence,
     )
 
 

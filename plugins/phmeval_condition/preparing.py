@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 from phmeval import Input, Value, suggest
 from phmeval_condition.histories import columns_of, read_histories
+from phmeval_condition.language import tr
 from phmeval_condition.learned.monitor import LearnedMonitor
 from phmeval_condition.metrics import IN_THE_CLOCKS_UNIT
 from phmeval_condition.monitor import ConditionContext, ConditionNode, Monitor
@@ -40,8 +41,8 @@ class Preparer:
         node.use_signals([Input(name) for name in table.columns])
         unit = self._set_clock(node)
         if table.method == "learned" and not find_spec("sklearn"):
-            remedy = 'install it with pip install "phmeval[learn]"'
-            node.problem("this method needs scikit-learn, which is not installed", remedy, "method")
+            remedy = tr('install it with pip install "phmeval[learn]"')
+            node.problem(tr("this method needs scikit-learn, which is not installed"), remedy, "method")
             return None
         histories = self._read(node, unit) if table.histories else None
         key = (histories and histories.digest, table.model_dump_json(exclude=_NOT_OF_THE_MODEL))
@@ -49,7 +50,7 @@ class Preparer:
         target = Target(table.horizon, table.confidence or self._settings.confidence)
         basis = []
         if histories and table.histories:
-            counted = f"counted in {table.histories.file}"
+            counted = tr("counted in {file}", file=table.histories.file)
             basis.append(
                 node.give("units", len(histories.ends), counted, uses=(), origin=node.origin("histories"))
             )
@@ -74,8 +75,10 @@ class Preparer:
             if each.sort == "number" and name not in ("age", "unchecked")
         ]
         if clock not in usable:
-            remedy = f"declare it under [inputs], or {suggest(clock, usable)}"
-            node.problem(f"there is no input '{clock}' that could be a clock", remedy, "clock")
+            remedy = tr("declare it under [inputs], or {suggest}", suggest=suggest(clock, usable))
+            node.problem(
+                tr("there is no input '{clock}' that could be a clock", clock=clock), remedy, "clock"
+            )
             return clock
         node.use_clock(clock, IN_THE_CLOCKS_UNIT)
         return inputs[clock].unit or clock
@@ -97,10 +100,13 @@ class Preparer:
         if monitor.why_unknown:
             node.warn("no-estimate", f"{node.id}: {monitor.why_unknown}")
         elif units < enough:
-            what = (
-                f"{node.id}: the histories of {units} units cannot support a sure model, which needs {enough}"
+            what = tr(
+                "{node}: the histories of {units} units cannot support a sure model, which needs {enough}",
+                node=node.id,
+                units=units,
+                enough=enough,
             )
-            node.warn("few-units", f"{what}; gather more")
+            node.warn("few-units", tr("{what}; gather more", what=what))
 
     def _warn_if_too_hopeful(self, node: ConditionNode, held_out: HeldOut | str, target: Target) -> None:
         if isinstance(held_out, str) or id(held_out) in self._judged:
@@ -108,9 +114,15 @@ class Preparer:
         self._judged.add(id(held_out))
         held = held_out.lower_held()
         if held.mean + _STANDARD_ERRORS * held.error < target.confidence:
-            what = f"{node.id}: remaining_lower held at only {held.mean:.0%} of held-out readings"
-            remedy = "see 'phmeval backtest', and for wear that speeds up try log = true"
-            node.warn("poor-prognosis", f"{what}, so do not trust its risk; {remedy}")
+            what = tr(
+                "{node}: remaining_lower held at only {mean:.0%} of held-out readings",
+                node=node.id,
+                mean=held.mean,
+            )
+            remedy = tr("see 'phmeval backtest', and for wear that speeds up try log = true")
+            node.warn(
+                "poor-prognosis", tr("{what}, so do not trust its risk; {remedy}", what=what, remedy=remedy)
+            )
 
 
 def _monitor(table: ConditionTable, histories: Histories | None) -> Monitor:
@@ -124,7 +136,7 @@ def _give_scores(
     node: ConditionNode, held_out: HeldOut | str, target: Target, basis: Sequence[Value]
 ) -> None:
     tested = None if isinstance(held_out, str) else held_out
-    reason = held_out if isinstance(held_out, str) else "no held-out unit tells"
+    reason = held_out if isinstance(held_out, str) else tr("no held-out unit tells")
     error = tested.error(target.horizon) if tested else math.nan
     node.give("error", error, uses=[*basis, node.key("horizon")], reason=reason)
     lead_time = node.table.lead_time

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from phmeval import Invalid, Range, Records, Table, Whole
+from phmeval_condition.language import tr
 
 Positive = Annotated[float, Range(0, open_low=True)]
 Confidence = Annotated[float, Range(0.5, 0.999, open_low=True)]
@@ -24,8 +25,8 @@ class Drift(Table):
     @model_validator(mode="after")
     def _toward_the_limit(self) -> Self:
         if self.mean < 0:
-            remedy = "write it without the minus, and set falls = true if the signal falls"
-            raise Invalid("the drift counts toward the limit, so it cannot be negative", remedy, "mean")
+            remedy = tr("write it without the minus, and set falls = true if the signal falls")
+            raise Invalid(tr("the drift counts toward the limit, so it cannot be negative"), remedy, "mean")
         return self
 
 
@@ -64,21 +65,30 @@ class ConditionTable(Table):
             for key in keys:
                 if key in self.model_fields_set and method != self.method:
                     raise Invalid(
-                        f"{key} is for the method {method}", f'remove it, or set method = "{method}"', key
+                        tr("{key} is for the method {method}", key=key, method=method),
+                        tr('remove it, or set method = "{method}"', method=method),
+                        key,
                     )
         for key in _REQUIRED[self.method]:
             if getattr(self, key) in (None, []):
-                raise Invalid(f"the method {self.method} needs {key}", "add it")
+                raise Invalid(
+                    tr("the method {method} needs {key}", method=self.method, key=key), tr("add it")
+                )
         if self.method == "trend":
             self._check_trend()
         self._check_columns()
         if self.lead_time and self.histories is None:
             raise Invalid(
-                "only histories can show how often an alarm is right", "add them, or remove it", "lead_time"
+                tr("only histories can show how often an alarm is right"),
+                tr("add them, or remove it"),
+                "lead_time",
             )
         if self.lead_time and self.lead_time >= self.horizon:
             raise Invalid(
-                "lead_time is not below the horizon", "make the horizon longer", "lead_time", "horizon"
+                tr("lead_time is not below the horizon"),
+                tr("make the horizon longer"),
+                "lead_time",
+                "horizon",
             )
         return self
 
@@ -88,20 +98,23 @@ class ConditionTable(Table):
                 raise Invalid.mix(key, "histories")
             if not (key in self.model_fields_set or self.histories):
                 raise Invalid(
-                    f"the trend has no {key}", "give drift and diffusion, or histories to fit them to"
+                    tr("the trend has no {key}", key=key),
+                    tr("give drift and diffusion, or histories to fit them to"),
                 )
         if self.log and not (self.limit or 0) > 0:
-            raise Invalid("the limit has no logarithm", "make it above 0, or remove log", "limit", "log")
+            raise Invalid(
+                tr("the limit has no logarithm"), tr("make it above 0, or remove log"), "limit", "log"
+            )
 
     def _check_columns(self) -> None:
         key = "signal" if self.signal is not None else "signals"
         names = [name.strip().casefold() for name in self.columns]
         for name, written in zip(names, self.columns, strict=True):
             if not name or name in _OTHER_COLUMNS:
-                remedy = 'call it otherwise, and name its header with columns = { NAME = "HEADER" }'
-                raise Invalid(f"a signal cannot be called '{written}'", remedy, key)
+                remedy = tr('call it otherwise, and name its header with columns = { NAME = "HEADER" }')
+                raise Invalid(tr("a signal cannot be called '{written}'", written=written), remedy, key)
             if names.count(name) > 1:
-                raise Invalid(f"'{written}' is listed twice", "list it once", key)
+                raise Invalid(tr("'{written}' is listed twice", written=written), tr("list it once"), key)
 
     @property
     def columns(self) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 import phmeval
 from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
+from phmeval_environment.language import tr
 from phmeval_environment.plot import score_plots
 from phmeval_environment.scoring import costliest, look_up, weights_from_counts
 from phmeval_environment.tables import SCORES, EnvironmentSettings, EnvironmentTable, Factor, GradeBand
@@ -44,7 +45,12 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             if name not in self.used_factors:
                 place = context.cite("", "factors", name).origin
                 location = place.location if place else None
-                context.warn("unused-factor", f"{location}: no node gives the factor '{name}' a weight")
+                context.warn(
+                    "unused-factor",
+                    tr(
+                        "{location}: no node gives the factor '{name}' a weight", location=location, name=name
+                    ),
+                )
 
     def evaluate(self, context: Context[EnvironmentTable]) -> None:
         known_scores: KnownScores = {}
@@ -67,7 +73,9 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
         fault_counts = node.table.fault_counts or {}
         terms = list(self._read_by_factor(node, "fault_counts", fault_counts).values())
         return {
-            name: node.step(f"weight of {name}", share, "its share of the fault counts", uses=terms)
+            name: node.step(
+                tr("weight of {name}", name=name), share, tr("its share of the fault counts"), uses=terms
+            )
             for name, share in weights_from_counts(fault_counts).items()
         }
 
@@ -75,7 +83,7 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
         for name in names:
             if name not in self.settings.factors:
                 remedy = phmeval.suggest(name, self.settings.factors, f"add [environment.factors.{name}]")
-                node.problem(f"there is no factor '{name}'", remedy, key, name)
+                node.problem(tr("there is no factor '{name}'", name=name), remedy, key, name)
         return {name: node.key(key, name) for name in names}
 
     def _cite_score_rows(self, context: Context[EnvironmentTable], name: str) -> list[Citation]:
@@ -100,13 +108,15 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             part = node.give(f"part.{name}", weight.data * score.data, method, uses=uses)
             parts.append(part)
             method = f"{weight.name} x (1 - {score.name})"
-            losses[name] = node.step(f"loss to {name}", weight.data - part.data, method, uses=uses)
+            losses[name] = node.step(
+                tr("loss to {name}", name=name), weight.data - part.data, method, uses=uses
+            )
         for name in self.used_factors:
             if name not in losses:
-                node.give(f"part.{name}", 0, f"{name} has no weight here", uses=())
+                node.give(f"part.{name}", 0, tr("{name} has no weight here", name=name), uses=())
         method = " + ".join(part.name for part in parts)
         total = node.give("score", np.minimum(sum(part.data for part in parts), 1), method, uses=parts)
-        node.give("worst", total.data, "its own score", uses=[total])
+        node.give("worst", total.data, tr("its own score"), uses=[total])
         return losses
 
     def _factor_score(self, node: EnvironmentNode, name: str, given: Value) -> Value:
@@ -123,8 +133,10 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
         else:
             return given
         match = Match(row, self.score_rows[name])
-        method = "from the factor's table"
-        return node.step(f"score of {name}", look_up(scores, row), method, uses=[given], match=match)
+        method = tr("from the factor's table")
+        return node.step(
+            tr("score of {name}", name=name), look_up(scores, row), method, uses=[given], match=match
+        )
 
     def _give_grade(self, node: EnvironmentNode, bands: Sequence[GradeBand], score: Value) -> None:
         row = Band.match(bands, score.data)
@@ -164,12 +176,12 @@ def _metrics(factors: Sequence[str], grades: tuple[str, ...]) -> list[Metric]:
         ),
     ]
     if grades:
-        meaning = "The score's band in the grades"
+        meaning = tr("The score's band in the grades")
         metrics.append(Metric("grade", meaning, kind="text", choices=grades, headline=21))
-    meaning = "The factor that costs the most score"
+    meaning = tr("The factor that costs the most score")
     metrics.append(Metric("driver", meaning, kind="text", choices=(*factors, NO_DRIVER)))
     for name in factors:
-        meaning = f"The weight x the score of {name}"
+        meaning = tr("The weight x the score of {name}", name=name)
         metrics.append(Metric(f"part.{name}", meaning, rollup="weighted_mean", range=SCORES))
     return metrics
 
@@ -183,8 +195,8 @@ def _mean_losses(node: EnvironmentNode, hierarchy: Hierarchy, losses: dict[str, 
     for name in factors:
         terms = {child: losses[child][name] for child in weights if name in losses[child]}
         mean = sum(weights[child] * term.data for child, term in terms.items()) / total_weight
-        method = "the mean of the children by weight"
-        means[name] = node.step(f"loss to {name}", mean, method, uses=list(terms.values()))
+        method = tr("the mean of the children by weight")
+        means[name] = node.step(tr("loss to {name}", name=name), mean, method, uses=list(terms.values()))
     return means
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from phmeval import Band, Bar, Bars, Context, Mark
+from phmeval_environment.language import tr
 from phmeval_environment.tables import EnvironmentSettings, EnvironmentTable
 
 
@@ -26,9 +27,9 @@ def score_plots(
         if not math.isnan(part):
             reached += part
     if root.has_metric("environment.score"):
-        bars.append(Bar(f"Score of {root.id}", number("score")))
+        bars.append(Bar(tr("Score of {root}", root=root.id), number("score")))
     grades = settings.grades or []
     spans = zip(grades, Band.spans(grades), strict=True)
     marks = [Mark(band.grade, max(span.low, 0), min(span.high, 1)) for band, span in spans]
-    note = "Each factor adds its weight x its score. 1 is benign."
-    yield Bars("Environment", bars, note, marks=marks or [Mark("benign", 1)])
+    note = tr("Each factor adds its weight x its score. 1 is benign.")
+    yield Bars(tr("Environment"), bars, note, marks=marks or [Mark("benign", 1)])

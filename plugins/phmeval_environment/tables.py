@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from phmeval import Band, Invalid, Limits, Range, Table, Whole
+from phmeval_environment.language import tr
 
 SCORES = Range(0, 1)
 Score = Annotated[float, SCORES]
@@ -47,12 +48,14 @@ class Factor(Table):
             for other in {"bands", "range"} & self.model_fields_set:
                 raise Invalid.mix("scores", other)
             if len({word.casefold().strip() for word in self.scores}) < len(self.scores):
-                raise Invalid("two words differ only in letter case, which is ignored", "keep one", "scores")
+                raise Invalid(
+                    tr("two words differ only in letter case, which is ignored"), tr("keep one"), "scores"
+                )
         elif self.bands is not None:
             Band.check(self.bands, self.allowed, "bands")
         elif self.allowed.overlap(SCORES) != self.allowed:
-            what = "with neither bands nor scores the input is the score, so it cannot leave 0 to 1"
-            raise Invalid(what, "add bands, or narrow the range", "range")
+            what = tr("with neither bands nor scores the input is the score, so it cannot leave 0 to 1")
+            raise Invalid(what, tr("add bands, or narrow the range"), "range")
         return self
 
 
@@ -70,13 +73,16 @@ class EnvironmentSettings(Table):
 def _add_up_to_1(weights: dict[str, float]) -> dict[str, float]:
     total = math.fsum(weights.values())
     if abs(total - 1) > 1e-9:
-        raise Invalid(f"the weights add up to {total:.12g}", "make them add up to 1, or give fault_counts")
+        raise Invalid(
+            tr("the weights add up to {total:.12g}", total=total),
+            tr("make them add up to 1, or give fault_counts"),
+        )
     return weights
 
 
 def _not_all_0(counts: dict[str, float]) -> dict[str, float]:
     if not any(counts.values()):
-        raise Invalid("no fault is counted", "count at least one, or give weights")
+        raise Invalid(tr("no fault is counted"), tr("count at least one, or give weights"))
     return counts
 
 
@@ -93,5 +99,5 @@ class EnvironmentTable(Table):
         if self.weights and self.fault_counts:
             raise Invalid.mix("weights", "fault_counts")
         if not (self.weights or self.fault_counts):
-            raise Invalid("there are no weights", "add weights or fault_counts")
+            raise Invalid(tr("there are no weights"), tr("add weights or fault_counts"))
         return self

@@ -22,6 +22,7 @@ from phmeval_weibull.fit_samples import Samples, covariates_in, of_log, of_recor
 from phmeval_weibull.fits.base import DistributionName, Method
 from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.estimate import BoundsMethod
+from phmeval_weibull.language import tr
 from phmeval_weibull.options import in_options
 from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records.reading import ReadOptions
@@ -176,18 +177,20 @@ def fit(
         fits[group] = fit_model(data if by_mode else data.without_modes(), fit_options)
         reports[group] = FitReport(fits[group], data, question)
     answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
-    plot = partial(probability_plot, f"Weibull probability plot of {file.name}", fits, confidence)
+    plot = partial(
+        probability_plot, tr("Weibull probability plot of {name}", name=file.name), fits, confidence
+    )
     return replace(_with_what_was_read(answer, samples), plot=plot)
 
 
 def _refuse_for_a_log(*, has_occasions: bool, has_covariates: bool) -> None:
     if has_occasions:
         raise argument_error(
-            "--log", "a log has no occasions", "leave out --scheduled, --unscheduled and --every"
+            "--log", tr("a log has no occasions"), tr("leave out --scheduled, --unscheduled and --every")
         )
     if has_covariates:
-        remedy = "write a pack with life = { history = true, covariates = [...] }"
-        raise argument_error("--covariate", "a log's covariates come from the fleet", remedy)
+        remedy = tr("write a pack with life = { history = true, covariates = [...] }")
+        raise argument_error("--covariate", tr("a log's covariates come from the fleet"), remedy)
 
 
 def _values_at(
@@ -198,24 +201,32 @@ def _values_at(
         return []
     names = [each.name for each in covariates]
     if set(given) != set(names):
-        wanted = " ".join(f'--at "{name}=VALUE"' for name in names)
+        wanted = " ".join(tr('--at "{name}=VALUE"', name=name) for name in names)
         raise argument_error(
-            "--at", "it must name each covariate, and no other", f"give {wanted or '--covariate'}"
+            "--at",
+            tr("it must name each covariate, and no other"),
+            tr("give {wanted}", wanted=wanted or "--covariate"),
         )
     values = []
     for each in covariates:
         text = given[each.name]
         value = each.choice(text) if each.choices else _number_or_date(text)
         if not (isinstance(value, int | float) and math.isfinite(value)):
-            remedy = f"give one of {phmeval.listing(each.choices)}" if each.choices else "give a number"
-            raise argument_error("--at", f"{each.name} is '{text}'", remedy)
+            remedy = (
+                tr("give one of {choices}", choices=phmeval.listing(each.choices))
+                if each.choices
+                else tr("give a number")
+            )
+            raise argument_error("--at", tr("{name} is '{text}'", name=each.name, text=text), remedy)
         values.append(np.array(float(value)))
     return values
 
 
 def _with_what_was_read(answer: Answer, samples: Samples) -> Answer:
     first, *others = answer.views
-    first = replace(first, notes=[f"Read {samples.name}: {samples.summary}", *first.notes])
+    first = replace(
+        first, notes=[tr("Read {name}: {summary}", name=samples.name, summary=samples.summary), *first.notes]
+    )
     warnings = [replace(warning, message=in_options(warning.message)) for warning in samples.warnings]
     return Answer([first, *others], {**answer.data, "read": samples.summary}, [*warnings, *answer.warnings])
 
@@ -250,8 +261,8 @@ def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
     pairs = {}
     for pair in given or ():
         if "=" not in pair:
-            remedy = "write it as --column time=Hours, --where Site=A or --every check=5"
-            raise argument_error(option, f"'{pair}' has no =", remedy)
+            remedy = tr("write it as --column time=Hours, --where Site=A or --every check=5")
+            raise argument_error(option, tr("'{pair}' has no =", pair=pair), remedy)
         name, value = pair.split("=", 1)
         pairs[name] = value
     return pairs

@@ -11,6 +11,7 @@ from phmeval_weibull.fits.checks import LEAD_OF_TWO_HAZARDS
 from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.competing_spans import log_likelihood
 from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.language import tr
 
 CLEARLY_BETTER = 4
 """A lead in AIC at which the other model is about 7 times as well supported."""
@@ -115,8 +116,19 @@ class Comparison:
             return {}
         current = self._current.fitted.name
         lead = self._current.aic - better.aic
-        what = f"the {better.fitted.name} fits clearly better than the {current}, by {lead:.1f} in AIC"
-        return {"better-model": f"{what}; distrust the {current}, above all beyond the ages in the records"}
+        what = tr(
+            "the {name} fits clearly better than the {current}, by {lead:.1f} in AIC",
+            name=better.fitted.name,
+            current=current,
+            lead=lead,
+        )
+        return {
+            "better-model": tr(
+                "{what}; distrust the {current}, above all beyond the ages in the records",
+                what=what,
+                current=current,
+            )
+        }
 
     def view(self) -> View:
         least = min(each.aic for each in self.candidates if not math.isnan(each.aic))
@@ -124,22 +136,39 @@ class Comparison:
         for each in self.candidates:
             name = each.fitted.name[0].upper() + each.fitted.name[1:]
             if math.isnan(each.aic):
-                rows.append([name, "no estimate", "-", "-", "-"])
+                rows.append([name, tr("no estimate"), "-", "-", "-"])
             else:
                 numbers = [str(each.parameters), f"{each.log_likelihood:.2f}", f"{each.aic - least:.1f}"]
                 rows.append([name, *numbers, each.keys])
-        headers = ["Model", "Parameters", "Log-likelihood", "Behind in AIC", "Key to write"]
+        headers = [tr("Model"), tr("Parameters"), "Log-likelihood", tr("Behind in AIC"), tr("Key to write")]
         of_two = 2 * LEAD_OF_TWO_HAZARDS - 4
-        rule = f"A lead of over {CLEARLY_BETTER} in AIC is clear; the bi-Weibull needs {of_two:g}."
+        rule = tr(
+            "A lead of over {clearly_better} in AIC is clear; the bi-Weibull needs {of_two:g}.",
+            clearly_better=CLEARLY_BETTER,
+            of_two=of_two,
+        )
         return View(
-            "The candidates", headers, rows, [f"All are by maximum likelihood. {rule}", self._advice()]
+            tr("The candidates"),
+            headers,
+            rows,
+            [tr("All are by maximum likelihood. {rule}", rule=rule), self._advice()],
         )
 
     def _advice(self) -> str:
         current = self._current
         instead = self.best if math.isnan(current.aic) else self.better
         if instead:
-            found = f"Use the {instead.fitted.name} ({in_words(instead.fitted.estimates)})"
-            return f"{found}: write {instead.keys} in the part's life table."
-        keys = "" if current.name == "weibull" else f": write {current.keys} in the part's life table"
-        return f"None is clearly better than the {current.fitted.name}, so keep it{keys}."
+            found = tr(
+                "Use the {name} ({in_words})",
+                name=instead.fitted.name,
+                in_words=in_words(instead.fitted.estimates),
+            )
+            return tr("{found}: write {keys} in the part's life table.", found=found, keys=instead.keys)
+        keys = (
+            ""
+            if current.name == "weibull"
+            else tr(": write {keys} in the part's life table", keys=current.keys)
+        )
+        return tr(
+            "None is clearly better than the {name}, so keep it{keys}.", name=current.fitted.name, keys=keys
+        )

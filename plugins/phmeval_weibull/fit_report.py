@@ -15,6 +15,7 @@ from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.uncertainty import Exposure
+from phmeval_weibull.language import tr
 
 _LABELS = {"mean": "Mean life", "b10": "B10 life", "risk": "Mission risk", "hazard_ratio": "Hazard ratio"}
 
@@ -26,7 +27,7 @@ class Mission(Table):
     @model_validator(mode="after")
     def _both(self) -> Self:
         if self.age is None or self.duration is None:
-            raise Invalid("a risk needs both --age and --duration", "give both, or neither", "age")
+            raise Invalid(tr("a risk needs both --age and --duration"), tr("give both, or neither"), "age")
         return self
 
 
@@ -45,8 +46,10 @@ class FitReport:
     def __init__(self, fitted: FittedModel, data: LifeData, question: Question) -> None:
         """`data` is as in `Comparison`."""
         self.fitted = fitted
-        self.bounds = (
-            f"{fitted.describe_bounds(question.bounds)}s, each one-sided at {question.confidence * 100:g}%"
+        self.bounds = tr(
+            "{describe_bounds}s, each one-sided at {confidence:g}%",
+            describe_bounds=fitted.describe_bounds(question.bounds),
+            confidence=question.confidence * 100,
         )
         self.numbers = dict(fitted.estimates)
         for name, interval in fitted.bounds(question.confidence, question.bounds).items():
@@ -113,11 +116,15 @@ class FitReport:
         notes = [fitted.sample.in_words, self.bounds.capitalize()]
         for each in fitted.data.covariates:
             against = (
-                f"against '{each.choices[0]}'" if each.choices else "for one unit more, as it is a number"
+                tr("against '{choices}'", choices=each.choices[0])
+                if each.choices
+                else tr("for one unit more, as it is a number")
             )
-            notes.append(f"The hazard ratio of {each.name} is {against}")
-        title = f"{file}: {fitted.name} by {fitted.options.in_words}"
-        return View(title, ["", "Estimate", "Lower", "Upper"], rows, notes)
+            notes.append(tr("The hazard ratio of {name} is {against}", name=each.name, against=against))
+        title = tr(
+            "{file}: {name} by {in_words}", file=file, name=fitted.name, in_words=fitted.options.in_words
+        )
+        return View(title, ["", tr("Estimate"), tr("Lower"), tr("Upper")], rows, notes)
 
 
 def _label(name: str) -> str:
@@ -129,14 +136,19 @@ def _label(name: str) -> str:
 def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> Answer:
     names = list(dict.fromkeys(name for report in reports.values() for name in report.fitted.estimates))
     names += ["risk"] if any("risk" in report.numbers for report in reports.values()) else []
-    headers = [column, "Failures"]
+    headers = [column, tr("Failures")]
     for name in names:
-        headers += [_label(name), "Bounds"]
-    headers.append("Better model")
+        headers += [_label(name), tr("Bounds")]
+    headers.append(tr("Better model"))
     rows = [_group_row(group, report, names) for group, report in reports.items()]
     notes = [report.bounds.capitalize() for report in reports.values() if not report.fitted.reason]
-    model = next((report.fitted.name for report in reports.values()), "Weibull")
-    view = View(f"{file}: {model} fits by {column}", headers, rows, list(dict.fromkeys(notes)))
+    model = next((report.fitted.name for report in reports.values()), tr("Weibull"))
+    view = View(
+        tr("{file}: {model} fits by {column}", file=file, model=model, column=column),
+        headers,
+        rows,
+        list(dict.fromkeys(notes)),
+    )
     warnings = []
     for group, report in reports.items():
         for code, message in report.warnings.items():

@@ -14,6 +14,7 @@ from phmeval_weibull.evaluator.logged import data_by_mode, sample_of
 from phmeval_weibull.fits.base import FitOptions
 from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.language import tr
 from phmeval_weibull.records import logs
 from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.columns import COLUMNS
@@ -43,7 +44,9 @@ def covariates_in(source: Records, names: Sequence[str]) -> list[Input]:
     for name in names:
         if any(name == column.name for column in COLUMNS):
             raise argument_error(
-                "--covariate", f"'{name}' is a column of the ages", "name a condition of use"
+                "--covariate",
+                tr("'{name}' is a column of the ages", name=name),
+                tr("name a condition of use"),
             )
     sheet, _ = phmeval.read_table(source, with_covariates(COLUMNS, [Input(name) for name in names]))
     sheet.require(*names)
@@ -54,7 +57,10 @@ def covariates_in(source: Records, names: Sequence[str]) -> list[Input]:
         if any(is_number(word.replace(",", ".")) for word in words):
             choices = ()
         elif len(choices) > _MOST_CHOICES:
-            sheet.problem(f"{name} has {len(choices):,} words", f"group them into at most {_MOST_CHOICES}")
+            sheet.problem(
+                tr("{name} has {count:,} words", name=name, count=len(choices)),
+                tr("group them into at most {most_choices}", most_choices=_MOST_CHOICES),
+            )
         inputs.append(Input(name, choices=choices))
     sheet.raise_problems()
     return inputs
@@ -99,7 +105,7 @@ def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet,
         columns.append(Column("by"))
     sheet, _ = phmeval.read_table(source, columns)
     if by:
-        sheet.refuse(sheet.is_empty("by"), f"{by} is empty", "give every row its group")
+        sheet.refuse(sheet.is_empty("by"), tr("{by} is empty", by=by), tr("give every row its group"))
     return sheet, read_records(sheet, options)
 
 
@@ -118,7 +124,7 @@ def of_log(
 ) -> Samples:
     """`keys` are those of [history], and `columns` the headers that the user has named. Raises InputError."""
     history = phmeval.read_history(keys)
-    summary = f"a log, {history.readings[0].summary}"
+    summary = tr("a log, {summary}", summary=history.readings[0].summary)
     warnings = list(history.warnings)
     if by is None:
         samples = {"": history.stays(history.nodes)}
@@ -128,8 +134,8 @@ def of_log(
     elif by == columns.get("asset") or by.casefold() in logs.HEADERS["asset"]:
         samples = _by_asset(history)
     else:
-        remedy = "give --by node or --by asset, or choose rows with --where"
-        raise argument_error("--by", f"a log cannot be fitted by '{by}'", remedy)
+        remedy = tr("give --by node or --by asset, or choose rows with --where")
+        raise argument_error("--by", tr("a log cannot be fitted by '{by}'", by=by), remedy)
     data = {
         group: data_by_mode(history, stays) if by_mode else LifeData(sample_of(stays).in_order())
         for group, stays in samples.items()
@@ -150,5 +156,9 @@ def _warning_of_pooling(history: History) -> list[Notice]:
     """Places that differ only in their number, such as pump1 and pump2, hold one kind of part."""
     if len({re.sub(r"\d+", "", node) for node in history.nodes}) < 2:
         return []
-    what = f"{history.name}: one fit holds the stays of {phmeval.listing(sorted(history.nodes), most=5)}"
-    return [Notice("nodes-pooled", "", f"{what}; if they are different parts, give --by node")]
+    what = tr(
+        "{name}: one fit holds the stays of {sorted}",
+        name=history.name,
+        sorted=phmeval.listing(sorted(history.nodes), most=5),
+    )
+    return [Notice("nodes-pooled", "", tr("{what}; if they are different parts, give --by node", what=what))]

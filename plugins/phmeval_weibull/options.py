@@ -2,6 +2,8 @@
 
 import re
 
+from phmeval_weibull.language import tr
+
 _IN_THE_TABLE = "(?: in the records table)?"
 _KEYS_AS_OPTIONS = (
     (
@@ -45,4 +47,4 @@ def in_options(remedy: str) -> str:
 
 def _ignore_options(found: re.Match[str]) -> str:
     headers = re.findall(r'"(?:[^"\\]|\\.)*"', found[1])
-    return "give " + " ".join(f"--ignore {header}" for header in headers)
+    return "give " + " ".join(tr("--ignore {header}", header=header) for header in headers)

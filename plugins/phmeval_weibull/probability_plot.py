@@ -13,6 +13,7 @@ from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.regression import MOST_FAILURES, plotting_positions
 from phmeval_weibull.fitting.sample import Indices
 from phmeval_weibull.fitting.uncertainty import Exposure
+from phmeval_weibull.language import tr
 
 _MOST_POINTS = 200
 _MOST_GROUPS = 6
@@ -37,10 +38,10 @@ def points(curve: Curve) -> Points:
         return Points(np.empty(0), np.empty(0), "none")
     if curve.ranks:
         ages, failed = plotting_positions(sample, curve.ranks)
-        return Points(ages, failed, "as the regression placed them")
+        return Points(ages, failed, tr("as the regression placed them"))
     if not (sample.interval.any() or sample.entry.any()):
         ages, failed = plotting_positions(sample, "benard")
-        return Points(ages, failed, "median ranks, adjusted for running units")
+        return Points(ages, failed, tr("median ranks, adjusted for running units"))
     starts, ends, failed = turnbull(sample)
     jumps = np.diff(failed, prepend=0)
     # At an exact failure the estimate jumps, and the middle of the jump is the usual place.
@@ -49,7 +50,7 @@ def points(curve: Curve) -> Points:
     if sample.entry.min() > 0:
         # The records say nothing of the time before any unit was watched, so the fit fills it in.
         failed = 1 - (1 - failed) * np.exp(-curve.hazard(np.array(sample.entry.min())))
-    return Points(ends[shown], failed[shown], "Turnbull's estimate for censored records")
+    return Points(ends[shown], failed[shown], tr("Turnbull's estimate for censored records"))
 
 
 def probability_plot(title: str, fits: Mapping[str, FittedModel], confidence: float) -> Chart | None:
@@ -76,23 +77,31 @@ def probability_plot(title: str, fits: Mapping[str, FittedModel], confidence: fl
 
     series = []
     for group in shown:
-        series.append(_failure_series("Failures" if is_single else "", placed[group], group))
-        series.append(_line_series(group or "Fit", curves[group], grid, group))
+        series.append(_failure_series(tr("Failures") if is_single else "", placed[group], group))
+        series.append(_line_series(group or tr("Fit"), curves[group], grid, group))
     if is_single and not (first.reason or first.data.covariates):
         series.append(_band_series(first, grid, confidence))
     if len(running):
         marked = running[_thinned(running)]
-        series.append(Series("Still running", marked, np.full(len(marked), bottom + 0.2), style="strokes"))
+        series.append(
+            Series(tr("Still running"), marked, np.full(len(marked), bottom + 0.2), style="strokes")
+        )
 
     if len(shown) < len(curves):
-        title += f" (the first {len(shown)} of {len(curves)} groups)"
+        title += tr(" (the first {count} of {count2} groups)", count=len(shown), count2=len(curves))
     methods = "; ".join(dict.fromkeys(each.method for each in placed.values() if len(each.ages)))
     return Chart(
         title,
-        Axis("Age", log=True, limits=(float(grid[0]), float(grid[-1]))),
+        Axis(tr("Age"), log=True, limits=(float(grid[0]), float(grid[-1]))),
         _share_axis(bottom, top),
         series,
-        f"{first.sample.in_words}. Fit: {first.name}, by {first.options.in_words}. Points: {methods}.",
+        tr(
+            "{in_words}. Fit: {name}, by {in_words2}. Points: {methods}.",
+            in_words=first.sample.in_words,
+            name=first.name,
+            in_words2=first.options.in_words,
+            methods=methods,
+        ),
     )
 
 
@@ -125,7 +134,7 @@ def _band_series(fitted: FittedModel, grid: Floats, confidence: float) -> Series
     lower, upper = fitted.uncertainty(lattice).risk_bounds(Exposure.of(0, grid), failed, lattice)
     low = np.clip(_height(lower), -40, 40)
     high = np.clip(_height(upper), -40, 40)
-    return Series(f"One-sided {confidence * 100:g}% bounds", grid, low, upper=high)
+    return Series(tr("One-sided {confidence:g}% bounds", confidence=confidence * 100), grid, low, upper=high)
 
 
 def _share_axis(bottom: float, top: float) -> Axis:
@@ -134,7 +143,7 @@ def _share_axis(bottom: float, top: float) -> Axis:
     for share in _SHARES:
         if has_room or share not in _MINOR_SHARES:
             ticks[float(_height(np.array(share)))] = f"{share * 100:g}%"
-    return Axis("Share failed", ticks=ticks, limits=(bottom, top))
+    return Axis(tr("Share failed"), ticks=ticks, limits=(bottom, top))
 
 
 def _height(failed: Floats) -> Floats:

@@ -16,6 +16,7 @@ from phmeval.advice.search import Effort
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.numeric import Flags, plain_number
 from phmeval.problems import listing
 from phmeval.rules.rule import GO
@@ -143,7 +144,7 @@ class Adviser:
         trials = Trials(what_if, goals.of_replacing)
         if not trials.unmet:
             held = dict.fromkeys(outcome.rule.id for outcome in now.holding() if outcome.rule in self.rules)
-            unchanging = tuple(f"no replacement changes the rule '{rule}'" for rule in held)
+            unchanging = tuple(tr("no replacement changes the rule '{rule}'", rule=rule) for rule in held)
             return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
         candidates = Candidates(what_if, goals.dependence, trials.goals, goals.remedies.age, goals.cost)
         found = best_replacement(trials, candidates, goals.dependence, self._effort(trials))
@@ -191,21 +192,24 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
     notes = []
     if candidates.unpriced.any() and not candidates.unpriced.all():
         unpriced = listing(candidates.named(candidates.unpriced))
-        notes.append(f"the set is the smallest, as no cost is given for {unpriced}")
+        notes.append(tr("the set is the smallest, as no cost is given for {unpriced}", unpriced=unpriced))
     by_input: dict[str, list[str]] = {}
     for part in candidates.named(chosen):
         for name in candidates.lacking[part]:
             by_input.setdefault(name, []).append(part)
     for name, parts in by_input.items():
-        subject = "the age of" if name == "age" else f"'{name}' for"
-        notes.append(f"finding {subject} {listing(parts)} may do instead")
+        subject = tr("the age of") if name == "age" else tr("'{name}' for", name=name)
+        notes.append(tr("finding {subject} {parts} may do instead", subject=subject, parts=listing(parts)))
     if unread := [
         x for x in candidates.named(chosen) if x in candidates.unmeasured and not candidates.lacking[x]
     ]:
-        notes.append(f"a new reading of {listing(unread)} may do instead")
+        notes.append(tr("a new reading of {unread} may do instead", unread=listing(unread)))
     if measured := [part for part in candidates.named(chosen) if part in candidates.measured]:
         notes.append(
-            f"then take a first reading of {listing(measured)}, as a monitored part is unknown without one"
+            tr(
+                "then take a first reading of {measured}, as a monitored part is unknown without one",
+                measured=listing(measured),
+            )
         )
     return notes
 
@@ -213,13 +217,20 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
 def _with_mission(advice: Advice, mission: Mission) -> Advice:
     notes = []
     if list(mission.durations) != [mission.flown.evaluation.pack.hierarchy.root]:
-        each = [f"{plain_number(hours)} h at {node}" for node, hours in mission.durations.items()]
+        each = [
+            tr("{hours} h at {node}", hours=plain_number(hours), node=node)
+            for node, hours in mission.durations.items()
+        ]
         notes.append(
-            f"the longest mission is the duration at {mission.node}, "
-            f"with every duration cut in proportion: {listing(each)}"
+            tr(
+                "the longest mission is the duration at {node}, "
+                "with every duration cut in proportion: {each}",
+                node=mission.node,
+                each=listing(each),
+            )
         )
     if mission.has_minimum:
-        notes.append("some missions that are shorter than the longest do not pass")
+        notes.append(tr("some missions that are shorter than the longest do not pass"))
     notes += [STILL_ON_THE_MISSION + finding for finding in mission.flown.findings()]
     return replace(
         advice,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from phmeval.advice.dependence import Dependence
 from phmeval.advice.what_if import AssetState
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Remedies
 from phmeval.problems import listing
 from phmeval.rules.rule import UNKNOWN, Outcome
@@ -27,7 +28,11 @@ def obstacles(
         causes = by_rule.setdefault(each.rule.id, _Causes(renewed, dependence, evaluator, remedies))
         causes.add(outcomes[each.rule.id, each.node])
     return [
-        f"the rule '{rule}' rests on what advice has no remedy for: {'; '.join(phrases)}"
+        tr(
+            "the rule '{rule}' rests on what advice has no remedy for: {phrases}",
+            rule=rule,
+            phrases="; ".join(phrases),
+        )
         for rule, causes in by_rule.items()
         if (phrases := causes.phrases())
     ]
@@ -95,10 +100,10 @@ class _Causes:
 
     def phrases(self) -> list[str]:
         wordings = (
-            ("what is unknown ({})", self._unknowns),
-            ("the other assets, through {}", self._fleet_metrics),
-            ("the risk of {}, which does not depend on age", self._ageless_parts),
-            ("the value of {}", self._inputs),
-            ("the results of {}", self._other_evaluators),
+            (tr("what is unknown ({})"), self._unknowns),
+            (tr("the other assets, through {}"), self._fleet_metrics),
+            (tr("the risk of {}, which does not depend on age"), self._ageless_parts),
+            (tr("the value of {}"), self._inputs),
+            (tr("the results of {}"), self._other_evaluators),
         )
         return [wording.format(listing(names, most=_MOST_NAMED)) for wording, names in wordings if names]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from phmeval.advice.advice import STILL, STILL_ON_THE_MISSION, Advice
+from phmeval.language import tr
 from phmeval.numeric import plain_number
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
@@ -13,24 +14,43 @@ _MOST_FINDINGS = 3
 
 def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_parts: int = 2) -> View:
     is_priced = any(each.cost is not None for each in advice)
-    cost = ["Cost"] if is_priced else []
-    headers = ["Asset", "Now", "Risk", "Replace", *cost, "Then", "Risk", "Search", "Or fly"]
+    cost = [tr("Cost")] if is_priced else []
+    headers = [
+        tr("Asset"),
+        tr("Now"),
+        tr("Risk"),
+        tr("Replace"),
+        *cost,
+        tr("Then"),
+        tr("Risk"),
+        tr("Search"),
+        tr("Or fly"),
+    ]
     rows = [_row(each, is_priced, most_parts) for each in advice]
     notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, most_parts)]
     if any(each.replace is None for each in advice):
         notes.append(
-            "Replacing makes a part new and working. Inputs that are not part of its state stay as they are."
+            tr(
+                "Replacing makes a part new and working. Inputs that are not part of its state "
+                "stay as they are."
+            )
         )
     goal = "cheapest" if is_priced else "smallest"
-    notes.append(f'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.')
+    notes.append(
+        tr(
+            'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.',
+            goal=goal,
+        )
+    )
     return View(title, headers, rows, notes)
 
 
 def beyond_advice_note(assets: Sequence[str]) -> str:
     """For the assets that get no advice, though they are not "go"."""
-    return (
-        f'Advice has no remedy for {counted(len(assets), "asset")} not "go" by other rules: '
-        f"{listing(assets, most=5)}. 'phmeval run' says why."
+    return tr(
+        "Advice has no remedy for {assets} not \"go\" by other rules: {assets2}. 'phmeval run' says why.",
+        assets=counted(len(assets), "asset"),
+        assets2=listing(assets, most=5),
     )
 
 
@@ -49,10 +69,10 @@ def _parts(advice: Advice, most: int) -> str:
     if advice.replace is not None:
         return listing(advice.replace, most=most)
     if advice.proven:
-        return "no set helps" if advice.longest_mission else "nothing helps"
+        return tr("no set helps") if advice.longest_mission else tr("nothing helps")
     if advice.verdict == "unknown":
         return "unknown"
-    return "see below" if advice.no_remedy else "none found"
+    return tr("see below") if advice.no_remedy else tr("none found")
 
 
 def _search(advice: Advice) -> str:
@@ -60,7 +80,7 @@ def _search(advice: Advice) -> str:
         return "proven"
     if advice.replace is None:
         return "-"
-    return "partial" if advice.no_remedy else "best found"
+    return "partial" if advice.no_remedy else tr("best found")
 
 
 def _mission(advice: Advice) -> str:
@@ -74,12 +94,12 @@ def _mission(advice: Advice) -> str:
 def _notes(advice: Advice, most_parts: int) -> list[str]:
     notes = []
     if advice.replace and len(advice.replace) > most_parts:
-        notes.append(f"replace {', '.join(advice.replace)}")
+        notes.append(tr("replace {replace}", replace=", ".join(advice.replace)))
     hidden: set[str] = set()
     for start in (STILL, STILL_ON_THE_MISSION):
         findings = [note for note in advice.notes if note.startswith(start)]
         hidden.update(findings[_MOST_FINDINGS:])
     notes += [note for note in advice.notes if note not in hidden]
     if hidden:
-        notes.append(f"and {counted(len(hidden), 'more finding')}")
+        notes.append(tr("and {more_findings}", more_findings=counted(len(hidden), "more finding")))
     return notes

@@ -8,6 +8,7 @@ import numpy as np
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.selection import select_metrics
 from phmeval.fleet.checked import Cells, CheckedFleet
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, has_nan
 from phmeval.rules.message import Message
 from phmeval.rules.rule import VERDICTS, Outcome, Rule
@@ -65,7 +66,11 @@ class AssetState:
 
     def findings(self) -> list[str]:
         return [
-            f"at {outcome.node}: {self.evaluation.message(outcome, self.position)}"
+            tr(
+                "at {node}: {message}",
+                node=outcome.node,
+                message=self.evaluation.message(outcome, self.position),
+            )
             for outcome in self.holding()
         ]
 

@@ -15,6 +15,7 @@ from phmeval.assignment.tables import headline
 from phmeval.export.assignment import assets_by_mission, plan_data, reasons_by_mission, write_plan_workbook
 from phmeval.export.formats import check_stream, plain_console
 from phmeval.export.replacing import replacing
+from phmeval.language import Language, current_language, in_its_language, tr
 from phmeval.numeric import Floats
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.prepared.evaluator import Crash
@@ -33,11 +34,17 @@ class Assignment:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self._language = current_language()
 
     @property
     def missions(self) -> tuple[str, ...]:
         """The ids, as they were listed. They are the rows of `verdicts` and `risks`."""
         return self._plan.missions.ids
+
+    @property
+    def language(self) -> Language:
+        """That of its text for people."""
+        return self._language
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -50,6 +57,7 @@ class Assignment:
         return assets_by_mission(self._plan)
 
     @property
+    @in_its_language
     def unassigned(self) -> dict[str, str]:
         """For each mission that has no asset, the reason."""
         return reasons_by_mission(self._plan)
@@ -77,20 +85,23 @@ class Assignment:
         """The plugins that raised an exception. Their results are unknown."""
         return tuple(self._plan.grid.crashes)
 
+    @in_its_language
     def to_dict(self) -> dict[str, Any]:
         """As JSON's types, as `phmeval assign --format json` writes them."""
         return plan_data(self._plan)
 
+    @in_its_language
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .json, .xlsx, .html or .txt file, or nothing. Raises InputError."""
         by_extension = {EXTENSIONS[name]: name for name in _FORMATS}
         name = by_extension.get(Path(path).suffix.lower())
         if name is None:
-            remedy = f"end the name in one of {', '.join(by_extension)}"
-            raise refusal(Location(os.fspath(path)), "a plan cannot be written to such a file", remedy)
+            remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))
+            raise refusal(Location(os.fspath(path)), tr("a plan cannot be written to such a file"), remedy)
         with replacing(Path(path)) as stream:
             self.write(stream, name)
 
+    @in_its_language
     def write(self, stream: BinaryIO, format: str, *, ascii_only: bool = False) -> None:
         """Write "json", "xlsx", "html" or "text" to a binary stream. Raises InputError."""
         check_stream(stream)
@@ -108,8 +119,13 @@ class Assignment:
             self.show(plain_console(lines), full=True)
             stream.write(lines.getvalue().encode())
         else:
-            raise refusal(Location("format"), f"there is no format '{format}'", suggest_key(format, _FORMATS))
+            raise refusal(
+                Location("format"),
+                tr("there is no format '{format}'", format=format),
+                suggest_key(format, _FORMATS),
+            )
 
+    @in_its_language
     def show(self, console: "Console | None" = None, *, full: bool = False) -> None:
         """Print what `phmeval assign` prints. `full` lifts the limits that keep the text short."""
         from rich.console import Console

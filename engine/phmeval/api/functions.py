@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from phmeval.api.model import Model
+from phmeval.language import LANGUAGES, Language, tr
 from phmeval.loading.loader import Loader
 from phmeval.loading.run_inputs import Arguments
 from phmeval.logbook.replay import Replay, named_run
 from phmeval.plugins import Plugins
-from phmeval.problems import Location, refusal
+from phmeval.problems import Location, refusal, suggest
 from phmeval.progress import Progress, silent
 from phmeval.review.differences import Diff
 from phmeval.review.offers import described_offers
@@ -30,6 +31,7 @@ def load(
     fleet: str | os.PathLike[str] | None = None,
     tables: Mapping[str, object] | None = None,
     readings: str | os.PathLike[str] | None = None,
+    language: Language | None = None,
 ) -> Model:
     """Read, validate and prepare a pack: a folder, one TOML file, or a dict of what its TOML would hold.
 
@@ -39,20 +41,27 @@ def load(
     used beside the installed ones, or alone without `discover`. `fleet` and `readings` are files to use in
     place of the pack's own. With `keep_going`, a faulty row of those, or of the log, makes its asset unknown.
     `tables` holds data frames, records or cursors that stand in for the files which the pack names so.
+    `language` is that of all text for people, "en" or "zh"; by default the pack's.
     Raises InputError, with every problem.
     """
+    if language not in (None, *LANGUAGES):
+        raise refusal(
+            Location("language"), tr("it is {value!r}", value=language), suggest(str(language), LANGUAGES)
+        )
     source = pack if isinstance(pack, Mapping) else Path(pack)
     fleet_file = _file("fleet", fleet)
     readings_file = _file("readings", readings)
     if isinstance(source, Path) and (run := named_run(source)):
         if tables:
-            raise refusal(Location("tables"), "a logged run has its own tables", "leave them out")
-        replay = Replay(*run, _registered(plugins, discover))
+            raise refusal(Location("tables"), tr("a logged run has its own tables"), tr("leave them out"))
+        replay = Replay(*run, _registered(plugins, discover), language)
         arguments = Arguments.held(fleet_file, readings_file, None, keep_going)
         pack_as_stored, stored_loader = replay.load(overrides or {}, arguments, progress or silent)
         return Model(pack_as_stored, stored_loader, _snapshot(overrides or {}))
     given = GivenTables(tables) if tables else None
-    loader = Loader(_registered(plugins, discover), source, fleet_file, keep_going, given, readings_file)
+    loader = Loader(
+        _registered(plugins, discover), source, fleet_file, keep_going, given, readings_file, language
+    )
     pack_as_loaded = loader.load(overrides or {}, progress=progress or silent)
     return Model(pack_as_loaded, loader, _snapshot(overrides or {}))
 
@@ -83,11 +92,11 @@ def pack_schema(
 
 def _file(argument: str, path: object) -> Path | None:
     if not isinstance(path, str | os.PathLike | None):
-        what = f"a {type(path).__name__} is not the path of a file"
+        what = tr("a {name} is not the path of a file", name=type(path).__name__)
         raise refusal(
             Location(argument),
             what,
-            f"pass such {'a fleet' if argument == 'fleet' else argument} to evaluate",
+            tr("pass such {tr} to evaluate", tr=tr("a fleet") if argument == "fleet" else argument),
         )
     return None if path is None else Path(path)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.logbook import contents, manifest, runs
 from phmeval.logbook.database import check_writable, reading
 from phmeval.numeric import with_nulls
@@ -48,15 +49,19 @@ class Logbook:
         with reading(self._path) as connection:
             found = runs.entries_of_asset(connection, asset)
             if not found:
-                remedy = suggest(asset, runs.assets(connection), "log a run first")
-                raise refusal(Location(shown_path(self._path)), f"no run has the asset '{asset}'", remedy)
+                remedy = suggest(asset, runs.assets(connection), tr("log a run first"))
+                raise refusal(
+                    Location(shown_path(self._path)),
+                    tr("no run has the asset '{asset}'", asset=asset),
+                    remedy,
+                )
         return [{"run": run["run"], "time": run["time"], **with_nulls(vars(entry))} for run, entry in found]
 
     def file(self, number: int, name: str) -> bytes:
         """The content of one of a run's `files`."""
         digests = {each["name"]: each["sha256"] for each in self.run(number)["files"]}
         if name not in digests:
-            what = f"run {number} holds no file '{name}'"
+            what = tr("run {number} holds no file '{name}'", number=number, name=name)
             raise refusal(Location(shown_path(self._path)), what, suggest(name, digests))
         with reading(self._path) as connection:
             return contents.get(connection, digests[name])

@@ -19,6 +19,7 @@ from phmeval.assignment.missions import read_missions
 from phmeval.assignment.plan import make_plan
 from phmeval.export.formats import STREAMED, check_stream, write_chunks
 from phmeval.fleet.checked import CheckedFleet
+from phmeval.language import Language, in_its_language, tr
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
 from phmeval.loading.run_inputs import Arguments
@@ -77,6 +78,11 @@ class Model:
         return self._pack.fingerprint
 
     @property
+    def language(self) -> Language:
+        """That of its text for people."""
+        return self._pack.language
+
+    @property
     def hierarchy(self) -> Hierarchy:
         return self._pack.hierarchy
 
@@ -109,6 +115,7 @@ class Model:
         """The plugins that raised an exception while the pack loaded. Their results will be unknown."""
         return self._pack.crashes
 
+    @in_its_language
     def select(self, metrics: Iterable[str]) -> list[str]:
         """The full names of these metrics, where "life" stands for all of "life.". Raises InputError."""
         return self._pack.catalogue.select(_as_list(metrics), Location("metrics"))
@@ -133,6 +140,7 @@ class Model:
             },
         }
 
+    @in_its_language
     def evaluate(
         self,
         fleet: object = None,
@@ -162,7 +170,11 @@ class Model:
         is only what the text and the HTML report need. Raises InputError.
         """
         if keep not in ("numbers", "messages", "headlines"):
-            raise refusal(Location("keep"), f"it is {keep!r}", 'make it "numbers", "messages" or "headlines"')
+            raise refusal(
+                Location("keep"),
+                tr("it is {keep!r}", keep=keep),
+                tr('make it "numbers", "messages" or "headlines"'),
+            )
         chunking = Chunking(chunk_size, executor, workers, streamed=keep == "headlines")
         entry = self._entry(log, fleet, readings, mission, keep_going)
         if entry:
@@ -179,6 +191,7 @@ class Model:
             entry.append(results)
         return Results(results, is_whole=keep != "headlines")
 
+    @in_its_language
     def export(
         self,
         stream: BinaryIO,
@@ -203,7 +216,9 @@ class Model:
         """
         if format not in STREAMED:
             raise refusal(
-                Location("format"), f"{format!r} cannot be written in chunks", 'use "csv" or "parquet"'
+                Location("format"),
+                tr("{format!r} cannot be written in chunks", format=format),
+                tr('use "csv" or "parquet"'),
             )
         check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
@@ -225,6 +240,7 @@ class Model:
             entry.append(results)
         return Results(results, is_whole=False)
 
+    @in_its_language
     def advise(
         self,
         fleet: object = None,
@@ -242,6 +258,7 @@ class Model:
         triage = results.triage(results.assets if assets is None else assets)
         return [triage.advise(asset) for asset in triage.in_need]
 
+    @in_its_language
     def assign(
         self,
         missions: object,
@@ -260,7 +277,9 @@ class Model:
         """
         found = Diagnostics()
         if allow not in ("go", "caution"):
-            found.problem(Location("allow"), f"it is {allow!r}", 'make it "go" or "caution"')
+            found.problem(
+                Location("allow"), tr("it is {allow!r}", allow=allow), tr('make it "go" or "caution"')
+            )
         with found.gathering():
             listed = read_missions(missions, self._pack.catalogue.inputs)
         with found.gathering():
@@ -268,6 +287,7 @@ class Model:
         found.raise_problems()
         return Assignment(make_plan(pack, checked, listed, VERDICTS.index(allow), progress or silent))
 
+    @in_its_language
     def backtest(self, first: date | str | None = None, second: date | str | None = None) -> Backtest:
         """Fit to the log as it stood on the first date, and count the failures up to the second.
 
@@ -275,14 +295,17 @@ class Model:
         """
         return run_backtest(self._pack, as_date(first, "first"), as_date(second, "second"))
 
+    @in_its_language
     def check(self) -> Check:
         """How each file was read, and warnings of knowledge that has no effect or is missing."""
         return check_pack(self._pack)
 
+    @in_its_language
     def test(self, *, progress: Progress | None = None) -> list[CaseResult]:
         """Run the cases in the pack's folder `cases`. Raises InputError for none, or a faulty one."""
         return run_cases(self._variants(), progress or silent)
 
+    @in_its_language
     def sweep(
         self,
         axes: Mapping[str, Iterable[Plain]],
@@ -302,6 +325,7 @@ class Model:
             self._variants(), checked, _as_list(metrics), chosen_nodes, asset, progress or silent
         )
 
+    @in_its_language
     def diff(self, new: Model, *, progress: Progress | None = None) -> Diff:
         """What changes from this model to `new`, each on its own fleet."""
         return compare_packs(self._pack, new._pack, progress or silent)
@@ -321,8 +345,8 @@ class Model:
         if log is None:
             return None
         if self._loader is None:
-            what = "a model that was pickled no longer holds its files, so it cannot log a run"
-            raise refusal(Location("log"), what, "call phmeval.load in this process")
+            what = tr("a model that was pickled no longer holds its files, so it cannot log a run")
+            raise refusal(Location("log"), what, tr("call phmeval.load in this process"))
         arguments = Arguments.held(fleet, readings, mission, keep_going)
         return PendingRun(Path(log), self._loader.inputs(self._pack, self._overrides), arguments)
 
@@ -361,8 +385,8 @@ class Model:
 
     def _variants(self) -> Variants:
         if self._loader is None:
-            what = "a model that was pickled cannot load variants of its pack"
-            raise refusal(Location("model"), what, "call phmeval.load in this process")
+            what = tr("a model that was pickled cannot load variants of its pack")
+            raise refusal(Location("model"), what, tr("call phmeval.load in this process"))
         return Variants(self._loader, self._overrides, self._pack)
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from phmeval.api.triage import Triage
 from phmeval.export import formats
 from phmeval.export.replacing import replacing
+from phmeval.language import ENGLISH, Language, in_its_language, tr
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Location, Notice, counted, refusal, suggest_key
@@ -61,6 +62,11 @@ class Results:
         return self._results.run_fingerprint
 
     @property
+    def language(self) -> Language:
+        """That of its text for people."""
+        return self._results.job.pack.language if self._results.job else ENGLISH
+
+    @property
     def run_number(self) -> int | None:
         """That of the run in the logbook, if it was logged."""
         return self._results.logged_as[1] if self._results.logged_as else None
@@ -84,6 +90,7 @@ class Results:
         data = value.objects() if value.kind in ("text", "flag") else value.data
         return np.array(np.broadcast_to(data, len(self._results.assets)))
 
+    @in_its_language
     def explain(self, metric: str, node: str, asset: str | None = None) -> Explanation:
         """How a result came about. `asset` may be left out where all assets share the value."""
         return self._results.explain(metric, node, asset)
@@ -104,6 +111,7 @@ class Results:
         assets = self._results.assets
         return [assets[position] for position in worst_first(self._results).tolist()]
 
+    @in_its_language
     def triage(self, assets: Iterable[str] | None = None) -> Triage:
         """Sort `assets` by whether they need advice; by default all, with the worst first.
 
@@ -115,16 +123,19 @@ class Results:
         return Triage(self._results, [self._results.position(asset) for asset in named])
 
     @cached_property
+    @in_its_language
     def findings(self) -> tuple[Finding, ...]:
         """Why assets are not "go": by asset, then in the order of the rules."""
         return tuple(self._whole.findings())
 
     @cached_property
+    @in_its_language
     def unknowns(self) -> tuple[Unknown, ...]:
         """Every null among the metrics: those of the model first, then by asset."""
         return tuple(self._whole.unknowns())
 
     @property
+    @in_its_language
     def warnings(self) -> tuple[Notice, ...]:
         """What a reader should know, though it did not stop the evaluation."""
         return self._results.warnings
@@ -134,22 +145,26 @@ class Results:
         """The plugins that raised an exception. Their results are unknown."""
         return self._results.crashes
 
+    @in_its_language
     def to_dict(self) -> dict[str, Any]:
         """The results as JSON's types, as `phmeval run --format json` writes them."""
         return {key: dict(part) if key == "assets" else part for key, part in sections(self._whole)}
 
+    @in_its_language
     def to_frame(self) -> "pl.DataFrame":
         """The tidy table, as a polars frame: asset, node, metric, value, text and reason."""
         from phmeval.export.tidy import tidy_frame
 
         return tidy_frame(self._whole.with_messages())
 
+    @in_its_language
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .json, .csv, .parquet, .xlsx, .html or .txt file, or nothing. Raises InputError."""
         name = formats.format_of(Path(path))
         with replacing(Path(path)) as stream:
             self.write(stream, name)
 
+    @in_its_language
     def write(
         self,
         stream: BinaryIO,
@@ -166,7 +181,9 @@ class Results:
         formats.check_stream(stream)
         if format not in EXTENSIONS:
             raise refusal(
-                Location("format"), f"there is no format '{format}'", suggest_key(format, EXTENSIONS)
+                Location("format"),
+                tr("there is no format '{format}'", format=format),
+                suggest_key(format, EXTENSIONS),
             )
         if format == "text":
             formats.write_text(self._results, stream, self._focus(asset), full)
@@ -175,6 +192,7 @@ class Results:
         else:
             formats.write_data(format, self._whole, stream, ascii_only=ascii_only)
 
+    @in_its_language
     def show(self, console: "Console | None" = None, *, asset: str | None = None, full: bool = False) -> None:
         """Print what `phmeval run` prints: the fleet and its worst asset, or `asset` alone.
 
@@ -186,6 +204,7 @@ class Results:
         tally = ", ".join(f"{count:,} {verdict}" for verdict, count in self.tally.items() if count)
         return f"<Results of {self._results.name}: {counted(len(self._results.assets), 'asset')}, {tally}>"
 
+    @in_its_language
     def _repr_html_(self) -> str:
         from phmeval.report.notebook import notebook_html
 
@@ -195,7 +214,7 @@ class Results:
     def _whole(self) -> FleetResults:
         """For what claims to list everything, and so must not pass off a summary as the whole."""
         if not self._is_whole:
-            what = "only a summary of these results was kept"
+            what = tr("only a summary of these results was kept")
             raise refusal(Location("results"), what, _KEEP_ALL)
         return self._results
 

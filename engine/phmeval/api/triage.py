@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from phmeval.advice.advice import Advice, Adviser
+from phmeval.language import Language, in_its_language
 from phmeval.results.fleet_results import FleetResults
 
 
@@ -20,6 +21,11 @@ class Triage:
         return bool(self._adviser.rules)
 
     @property
+    def language(self) -> Language:
+        """That of its text for people."""
+        return self._results.live_job.pack.language
+
+    @property
     def in_need(self) -> list[str]:
         """The assets for which a rule on risk holds, or cannot be decided."""
         return [self._results.assets[position] for position in self._adviser.in_need(self._positions)]
@@ -29,6 +35,7 @@ class Triage:
         """The assets that are not "go" by other rules alone."""
         return self._adviser.beyond_advice(self._positions)
 
+    @in_its_language
     def advise(self, asset: str) -> Advice:
         """Raises KeyError for an asset that is not in need."""
         position = self._results.position(asset)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from phmeval.advice.fleet_effects import can_advise_apart, risk_metrics
 from phmeval.assignment.missions import Missions
 from phmeval.fleet.checked import Cells, CheckedFleet
+from phmeval.language import tr
 from phmeval.numeric import Floats, has_nan
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -42,7 +43,9 @@ def evaluate_pairs(pack: PreparedPack, fleet: CheckedFleet, missions: Missions, 
     # Several missions go in one made-up fleet, unless that would corrupt a metric of the fleet.
     at_once = max(chunk_size // shape[1], 1) if can_advise_apart(pack, fleet) else 1
     for start in range(0, shape[0], at_once):
-        progress(f"Evaluated {start:,} of {shape[0]:,} missions", start / shape[0])
+        progress(
+            tr("Evaluated {start:,} of {shape:,} missions", start=start, shape=shape[0]), start / shape[0]
+        )
         rows = np.arange(start, min(start + at_once, shape[0]))
         job = FleetJob(pack, _pairs(fleet, missions, rows, pack.hierarchy.root), metrics, chunk_size)
         kept = (chunk.summarised(metrics, [pack.hierarchy.root]) for chunk in job.chunks())
@@ -91,5 +94,11 @@ def _overruled(pack: PreparedPack, fleet: CheckedFleet, missions: Missions) -> I
         given = {*fleet.cells.get(name, ()), *pack.defaults.get(name, ())}
         lower = [node for node in hierarchy.parts if node in given and node != hierarchy.root]
         if lower and pack.catalogue.inputs[name].inherited:
-            what = f"the missions' {name} does not reach {listing(lower, most=4)}, where another is given"
-            yield Notice("mission-overruled", "", f"{what}; remove that if each mission's should hold")
+            what = tr(
+                "the missions' {name} does not reach {lower}, where another is given",
+                name=name,
+                lower=listing(lower, most=4),
+            )
+            yield Notice(
+                "mission-overruled", "", tr("{what}; remove that if each mission's should hold", what=what)
+            )

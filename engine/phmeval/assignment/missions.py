@@ -12,6 +12,7 @@ from phmeval.fleet.columns import input_column
 from phmeval.fleet.from_table import SheetColumn
 from phmeval.fleet.input_check import checked_values
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.numeric import Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, listing
@@ -66,7 +67,7 @@ def _read(opened: OpenedSheet, settable: Mapping[str, Input]) -> Missions:
     sheet = opened.sheet
     sheet.require("mission")
     if not len(sheet):
-        sheet.problem("there are no missions", "add a row for each")
+        sheet.problem(tr("there are no missions"), tr("add a row for each"))
     ids = _ids(sheet)
     priorities = np.full(len(sheet), np.nan)
     if "priority" in sheet:
@@ -103,38 +104,50 @@ def _ids(sheet: Sheet) -> tuple[str, ...]:
     word_of, words = sheet.words("mission")
     ids = tuple(words[word] for word in word_of)
     counts = Counter(ids)
-    sheet.refuse(sheet.is_empty("mission"), "the row names no mission", "fill it in on every row")
+    sheet.refuse(sheet.is_empty("mission"), tr("the row names no mission"), tr("fill it in on every row"))
     sheet.refuse(
         np.array([bool(name) and counts[name] > 1 for name in ids], dtype=bool),
-        lambda row: f"the mission '{ids[row]}' is listed {counts[ids[row]]} times",
-        "give each row a name of its own; a row takes one asset",
+        lambda row: tr("the mission '{ids}' is listed {counts} times", ids=ids[row], counts=counts[ids[row]]),
+        tr("give each row a name of its own; a row takes one asset"),
         by="mission",
     )
     return ids
 
 
 def _refuse_other_meanings(sheet: Sheet) -> None:
-    ignoring = "or if it does not matter, leave it out with --ignore"
+    ignoring = tr("or if it does not matter, leave it out with --ignore")
     for header in sheet.unused_counts():
-        what = f"'{header}' looks like a count, but each mission takes one asset"
-        sheet.problem(what, f"write a row for each asset that is wanted; {ignoring}")
+        what = tr("'{header}' looks like a count, but each mission takes one asset", header=header)
+        sheet.problem(what, tr("write a row for each asset that is wanted; {ignoring}", ignoring=ignoring))
     for column in _OF_THE_FLEET:
         if column.name in sheet and not sheet.is_empty(column.name).all():
-            what = f"'{sheet.headers[column.name]}' cannot be heeded: a mission is open to every whole asset"
-            sheet.problem(what, f"take such a mission and its asset out of the two files; {ignoring}")
+            what = tr(
+                "'{headers}' cannot be heeded: a mission is open to every whole asset",
+                headers=sheet.headers[column.name],
+            )
+            sheet.problem(
+                what,
+                tr("take such a mission and its asset out of the two files; {ignoring}", ignoring=ignoring),
+            )
 
 
 def _warn_of_gaps(sheet: Sheet, ids: tuple[str, ...], inputs: Mapping[str, Floats]) -> None:
     """An empty cell leaves the asset's own value, which is seldom what is meant."""
     if not inputs:
-        sheet.warn("missions-alike", "no column gives an input, so all missions are the same; add a duration")
+        sheet.warn(
+            "missions-alike", tr("no column gives an input, so all missions are the same; add a duration")
+        )
     for name, values in inputs.items():
         gaps = np.flatnonzero(np.isnan(values)).tolist()
         if gaps:
-            what = f"no {name} is given for {listing(ids[row] for row in gaps)}"
-            sheet.warn("mission-without-input", f"{what}, so that of the asset or the pack holds", gaps[0])
+            what = tr("no {name} is given for {names}", name=name, names=listing(ids[row] for row in gaps))
+            sheet.warn(
+                "mission-without-input",
+                tr("{what}, so that of the asset or the pack holds", what=what),
+                gaps[0],
+            )
 
 
 def _without_a_pack(text: str) -> str:
     """The missions are named in no pack, so they have no records table."""
-    return text.replace(" in the records table", " in Records, or use the option of that name")
+    return text.replace(tr(" in the records table"), tr(" in Records, or use the option of that name"))

@@ -11,6 +11,7 @@ from phmeval.assignment.grid import Grid, evaluate_pairs
 from phmeval.assignment.matching import NO_ASSET, best_matching
 from phmeval.assignment.missions import Missions
 from phmeval.fleet.checked import CheckedFleet
+from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import counted, listing
 from phmeval.progress import Progress
@@ -51,8 +52,12 @@ class Plan:
         verdicts = self.grid.verdicts[mission]
         able = [self.assets[asset] for asset in np.flatnonzero(verdicts <= self.allowed).tolist()]
         if able:
-            needed = "is needed for a mission" if len(able) == 1 else "are needed for missions"
-            return f"only {listing(able, most=4)} can fly it, and {needed} at least as urgent"
+            needed = tr("is needed for a mission") if len(able) == 1 else tr("are needed for missions")
+            return tr(
+                "only {able} can fly it, and {needed} at least as urgent",
+                able=listing(able, most=4),
+                needed=needed,
+            )
         counts = np.bincount(verdicts, minlength=len(VERDICTS))
         tally = listing(
             f"{count:,} {verdict}" for verdict, count in zip(VERDICTS, counts, strict=True) if count
@@ -61,8 +66,8 @@ class Plan:
             (f"{rule} ({counted(count, 'asset')})" for rule, count in self.grid.held[mission].most_common()),
             most=4,
         )
-        wanted = "go" if self.allowed == GO else "go or caution"
-        return f"no asset is {wanted} for it: {tally}, by {rules}"
+        wanted = "go" if self.allowed == GO else tr("go or caution")
+        return tr("no asset is {wanted} for it: {tally}, by {rules}", wanted=wanted, tally=tally, rules=rules)
 
 
 def make_plan(

@@ -6,6 +6,7 @@ import numpy as np
 
 from phmeval.assignment.matching import NO_ASSET
 from phmeval.assignment.plan import Plan
+from phmeval.language import tr
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted
 from phmeval.rules.rule import GO, VERDICTS
@@ -16,7 +17,12 @@ NO_RULES = 'The pack has no rules, so "go" only means that nothing was checked.'
 
 def headline(plan: Plan) -> str:
     missions = counted(len(plan.missions.ids), "mission")
-    return f"{len(plan.flown):,} of {missions} assigned, from {counted(len(plan.assets), 'asset')}"
+    return tr(
+        "{count:,} of {missions} assigned, from {assets}",
+        count=len(plan.flown),
+        missions=missions,
+        assets=counted(len(plan.assets), "asset"),
+    )
 
 
 def by_urgency(plan: Plan) -> list[int]:
@@ -47,16 +53,26 @@ def plan_view(plan: Plan) -> View:
         else:
             verdict = VERDICTS[plan.grid.verdicts[mission, asset]]
             rows.append([*row, plan.assets[asset], verdict, risk_text(plan, mission, asset)])
-    headers = ["Mission", *(["Priority"] if has_priorities else []), "Asset", "Verdict", "Risk"]
-    return View("The plan", headers, rows, notes)
+    headers = [
+        tr("Mission"),
+        *([tr("Priority")] if has_priorities else []),
+        tr("Asset"),
+        tr("Verdict"),
+        tr("Risk"),
+    ]
+    return View(tr("The plan"), headers, rows, notes)
 
 
 def summary(plan: Plan) -> str:
-    allowed = '"go"' if plan.allowed == GO else '"go" or "caution"'
+    allowed = '"go"' if plan.allowed == GO else tr('"go" or "caution"')
     if not plan.flown:
-        return f"Only an asset that is {allowed} may fly."
+        return tr("Only an asset that is {allowed} may fly.", allowed=allowed)
     risk = show(plan.risk, "probability")
-    return f"Only an asset that is {allowed} flies. The risk that any mission of the plan fails is {risk}."
+    return tr(
+        "Only an asset that is {allowed} flies. The risk that any mission of the plan fails is {risk}.",
+        allowed=allowed,
+        risk=risk,
+    )
 
 
 def risk_text(plan: Plan, mission: int, asset: int) -> str:

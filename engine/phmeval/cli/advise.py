@@ -20,6 +20,7 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, counted
 
 _MOST_ASSETS = 15
@@ -47,7 +48,15 @@ def advise(
         needy = triage.in_need
         advice: list[Advice] = []
         for each in needy if full or format_name == "json" else needy[:_MOST_ASSETS]:
-            progress(f"Advising on {each}, {len(advice) + 1:,} of {len(needy):,}", None)
+            progress(
+                tr(
+                    "Advising on {each}, {count:,} of {count2:,}",
+                    each=each,
+                    count=len(advice) + 1,
+                    count2=len(needy),
+                ),
+                None,
+            )
             advice.append(triage.advise(each))
     data = {
         "pack": {"name": model.name, "fingerprint": model.fingerprint},
@@ -61,14 +70,22 @@ def advise(
 def _view(name: str, triage: Triage, advice: list[Advice], asset: str | None) -> View:
     needy = len(triage.in_need)
     if advice:
-        title = f'{name}: {counted(needy, "asset")} not "go" on risk'
+        title = tr('{name}: {assets} not "go" on risk', name=name, assets=counted(needy, "asset"))
         if len(advice) < needy:
-            title += f" (the worst {len(advice)} of {needy:,}; --full shows all)"
+            title += tr(" (the worst {count} of {needy:,}; --full shows all)", count=len(advice), needy=needy)
         view = advice_view(advice, title)
     elif triage.has_risk_rules:
-        view = View(f'{name}: nothing to advise, as {asset or "every asset"} is "go" on risk', [], [])
+        view = View(
+            tr(
+                '{name}: nothing to advise, as {asset} is "go" on risk',
+                name=name,
+                asset=asset or tr("every asset"),
+            ),
+            [],
+            [],
+        )
     else:
-        view = View(f"{name}: nothing to advise, as the pack has no rule on risk", [], [])
+        view = View(tr("{name}: nothing to advise, as the pack has no rule on risk", name=name), [], [])
     if triage.beyond_advice:
         return replace(view, notes=[*view.notes, beyond_advice_note(triage.beyond_advice)])
     return view

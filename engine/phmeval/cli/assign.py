@@ -19,6 +19,7 @@ from phmeval.cli.options import (
     load_pack,
 )
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.problems import Diagnostics
 
 
@@ -66,8 +67,12 @@ def assign(
         assignment = model.assign(records, allow=allow, progress=progress)
     if out:
         assignment.save(out)
-        console.complain([f"Wrote {shown_path(out)}"])
-        console.complain(f"warning: {x.message}" for x in assignment.warnings if x.code != "plugin-crashed")
+        console.complain([tr("Wrote {out}", out=shown_path(out))])
+        console.complain(
+            tr("warning: {message}", message=x.message)
+            for x in assignment.warnings
+            if x.code != "plugin-crashed"
+        )
     elif format_name == "json":
         with console.data_stream() as stream:
             assignment.write(stream, "json", ascii_only=not console.stdout_is_utf8())
@@ -81,6 +86,8 @@ def _named_columns(pairs: list[str], found: Diagnostics) -> dict[str, str]:
     for pair in pairs:
         name, equals, header = pair.partition("=")
         if not equals:
-            found.problem(Location("--column"), f"'{pair}' has no =", "write it as duration=HEADER")
+            found.problem(
+                Location("--column"), tr("'{pair}' has no =", pair=pair), tr("write it as duration=HEADER")
+            )
         named[name.strip()] = header.strip()
     return named

@@ -4,6 +4,7 @@ import typer
 
 from phmeval.cli import console
 from phmeval.cli.options import Pack, load_pack
+from phmeval.language import tr
 from phmeval.problems import counted
 
 
@@ -14,10 +15,21 @@ def run_tests(context: typer.Context, pack: Pack) -> None:
     failed = sum(bool(outcome.failures) for outcome in outcomes)
     page = console.new_page(full=True)
     for outcome in outcomes:
-        page.line(("FAILED  ", "bold red") if outcome.failures else ("ok      ", "green"), outcome.name)
+        page.line(("FAILED  ", tr("bold red")) if outcome.failures else ("ok      ", "green"), outcome.name)
         for failure in outcome.failures:
             page.line(f"  {failure}")
-    size = f"{counted(len(outcomes), 'case')} with {counted(sum(x.checks for x in outcomes), 'check')}"
-    page.heading(f"{size}: {len(outcomes) - failed:,} passed, {failed:,} failed")
+    size = tr(
+        "{cases} with {checks}",
+        cases=counted(len(outcomes), "case"),
+        checks=counted(sum(x.checks for x in outcomes), "check"),
+    )
+    page.heading(
+        tr(
+            "{size}: {count:,} passed, {failed:,} failed",
+            size=size,
+            count=len(outcomes) - failed,
+            failed=failed,
+        )
+    )
     page.show()
     console.finish([crash for outcome in outcomes for crash in outcome.crashes], failed=bool(failed))

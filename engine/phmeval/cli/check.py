@@ -13,6 +13,7 @@ from phmeval.cli import console
 from phmeval.cli.options import FleetFile, KeepGoing, Pack, ReadingsFile, Settings, check_out, load_pack
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, counted
 
 
@@ -44,13 +45,13 @@ def check(
         counted(checked.rules, "rule"),
         counted(checked.assets, "asset"),
     ]
-    state = "could not be checked whole" if checked.crashes else "is valid"
+    state = tr("could not be checked whole") if checked.crashes else tr("is valid")
     page = console.new_page(full=True)
     page.heading(f"{model.name} {state}: {', '.join(counts)}")
-    page.line(f"Fingerprint: {model.fingerprint}")
-    page.heading("How each file was read")
+    page.line(tr("Fingerprint: {fingerprint}", fingerprint=model.fingerprint))
+    page.heading(tr("How each file was read"))
     for name, encoding in checked.encodings.items():
-        page.line(name, (f"  TOML in {encoding}", "dim"))
+        page.line(name, (tr("  TOML in {encoding}", encoding=encoding), "dim"))
     for reading in checked.readings:
         page.line(reading.name)
         for note in (reading.summary, *reading.notes):
@@ -65,4 +66,4 @@ def _write_rows(checked: Check, path: Path) -> None:
     csv.writer(text).writerows([("line", "outcome", "reason"), *map(astuple, checked.log_rows())])
     with replacing(path) as stream:
         stream.write(text.getvalue().encode("utf-8-sig"))
-    console.complain([f"Wrote {shown_path(path)}"])
+    console.complain([tr("Wrote {path}", path=shown_path(path))])

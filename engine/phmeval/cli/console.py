@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, NoReturn, cast
 import typer
 from rich.console import Console, RenderableType
 
+from phmeval.language import tr
 from phmeval.progress import Progress
 from phmeval.terminal.page import Page, printable
 
@@ -78,7 +79,7 @@ def finish(crashes: Sequence[object], *, failed: bool = False) -> NoReturn:
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """Once work has taken a second: a live bar on a terminal, or a line now and then in a log."""
-    latest: tuple[str, float | None] = ("Starting", None)
+    latest: tuple[str, float | None] = (tr("Starting"), None)
     started = time.monotonic()
     finished = threading.Event()
 

@@ -18,6 +18,7 @@ from phmeval.cli.options import (
     check_name,
     load_pack,
 )
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_key
 from phmeval.terminal.explanation import explain_on
 
@@ -43,11 +44,17 @@ def explain(
         check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
             found.problem(
-                Location("NODE"), f"there is no node '{node}'", suggest(node, model.hierarchy.parts)
+                Location("NODE"),
+                tr("there is no node '{node}'", node=node),
+                suggest(node, model.hierarchy.parts),
             )
         metrics = ["verdict", *model.metrics]
         if metric not in metrics:
-            found.problem(Location("METRIC"), f"there is no metric '{metric}'", suggest_key(metric, metrics))
+            found.problem(
+                Location("METRIC"),
+                tr("there is no metric '{metric}'", metric=metric),
+                suggest_key(metric, metrics),
+            )
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
     chosen = results.worst_first()[0] if asset is None else asset
@@ -57,8 +64,8 @@ def explain(
         there = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
         raise refusal(
             Location("METRIC"),
-            f"{metric} is not computed at '{node}'",
-            suggest("", there, "add its knowledge"),
+            tr("{metric} is not computed at '{node}'", metric=metric, node=node),
+            suggest("", there, tr("add its knowledge")),
         ) from None
     if format_name == "json":
         show_answer(
@@ -67,8 +74,8 @@ def explain(
     else:
         page = console.new_page(full=full)
         if len(results.assets) > 1:
-            hint = " (the worst; --asset shows another)" if asset is None else ""
-            page.heading(f"Asset {chosen}", (hint, "dim"))
+            hint = tr(" (the worst; --asset shows another)") if asset is None else ""
+            page.heading(tr("Asset {chosen}", chosen=chosen), (hint, "dim"))
         explain_on(page, explanation, depth)
         page.warnings(results.warnings)
         page.show()

@@ -20,6 +20,7 @@ from phmeval.cli.diff import diff
 from phmeval.cli.explain import explain
 from phmeval.cli.init import init
 from phmeval.cli.installed import installed
+from phmeval.cli.language_option import with_language_option
 from phmeval.cli.new_plugin import new_plugin
 from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
@@ -27,6 +28,7 @@ from phmeval.cli.schema import schema
 from phmeval.cli.serve import serve
 from phmeval.cli.streams import guarded_stderr, guarded_stdout
 from phmeval.cli.sweep import sweep
+from phmeval.language import ENGLISH, speaking
 from phmeval.plugins import Plugins
 from phmeval.problems import InputError, Location, counted
 from phmeval.tracebacks import describe_error
@@ -47,7 +49,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plugins": installed,
     "new-plugin": new_plugin,
 }
-_LATER_COMMANDS = ("assign", "backtest")
+_FOR_PROGRAMMERS = ("init", "schema", "plugins", "new-plugin")
+_LATER_COMMANDS = ("assign", "backtest", "log")
 """They came after the first release, so a plugin's command of the same name keeps it."""
 
 
@@ -104,7 +107,7 @@ def _app(plugins: Plugins) -> typer.Typer:
     given_way = plugins.commands.keys() & _LATER_COMMANDS
     built_in = {name: function for name, function in COMMANDS.items() if name not in given_way}
     for name, function in built_in.items():
-        app.command(name)(function)
+        app.command(name)(function if name in _FOR_PROGRAMMERS else with_language_option(function))
     for name, offer in plugins.commands.items():
         if name in built_in:
             what = f"the command '{name}' is offered by both phmeval and {offer.package}"
@@ -112,7 +115,7 @@ def _app(plugins: Plugins) -> typer.Typer:
             continue
         try:
             # Tried alone first: one signature that Typer refuses would stop every command.
-            command = as_command(name, offer)
+            command = with_language_option(as_command(name, offer))
             trial = _new_app()
             trial.command(name)(command)
             typer.main.get_command(trial)
@@ -131,7 +134,7 @@ def _run_command(arguments: Sequence[str] | None, plugins: Plugins) -> None:
 
 
 def main(arguments: Sequence[str] | None = None, plugins: Plugins | None = None) -> None:
-    with guarded_stderr():
+    with guarded_stderr(), speaking(ENGLISH):
         try:
             with guarded_stdout():
                 _run_command(arguments, plugins or Plugins())

@@ -10,8 +10,10 @@ from typing import Annotated, Literal
 import typer
 
 from phmeval import InputError, Location, Model, load, suggest
+from phmeval.cli.language_option import asked_language
 from phmeval.decoding import shown_path
 from phmeval.knowledge.parsing import parse_setting
+from phmeval.language import speak, tr
 from phmeval.plugins import Plugins
 from phmeval.problems import Diagnostics
 from phmeval.progress import Progress
@@ -86,8 +88,10 @@ def load_pack(
             keep_going=keep_going,
             fleet=fleet,
             readings=readings,
+            language=asked_language.get(),
         )
     found.raise_problems()
+    speak(model.language)
     return model
 
 
@@ -111,11 +115,17 @@ def naming_options() -> Iterator[None]:
 def check_name(option: str, name: str | None, known: Collection[str], found: Diagnostics) -> None:
     """For an option such as --asset, whose value must be one of `known`."""
     if name is not None and name not in known:
-        found.problem(Location(f"--{option}"), f"there is no {option} '{name}'", suggest(name, known))
+        found.problem(
+            Location(f"--{option}"),
+            tr("there is no {option} '{name}'", option=option, name=name),
+            suggest(name, known),
+        )
 
 
 def check_out(
     model: Model, out: Path | None, found: Diagnostics, *other_inputs: Path, option: str = "--out"
 ) -> None:
     if out and os.path.realpath(out) in map(os.path.realpath, (*model.sources, *other_inputs)):
-        found.problem(Location(option), f"{shown_path(out)} is one of the inputs", "choose another name")
+        found.problem(
+            Location(option), tr("{out} is one of the inputs", out=shown_path(out)), tr("choose another name")
+        )

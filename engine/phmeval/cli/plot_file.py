@@ -8,6 +8,7 @@ import typer
 from phmeval.cli import console
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
+from phmeval.language import tr
 from phmeval.plugin_api.exhibits import Chart
 from phmeval.problems import Location, refusal
 
@@ -20,7 +21,9 @@ PlotFile = Annotated[
 def check_plot_file(path: Path | None) -> None:
     if path and path.suffix.lower() not in (".svg", ".png"):
         raise refusal(
-            Location("--plot"), f"a plot cannot be saved as {path.name}", "end the name in .svg or .png"
+            Location("--plot"),
+            tr("a plot cannot be saved as {name}", name=path.name),
+            tr("end the name in .svg or .png"),
         )
 
 
@@ -29,10 +32,14 @@ def save_plot(chart: Chart | None, path: Path) -> None:
 
     if chart is None:
         raise refusal(
-            Location("--plot"), "the results hold no known value to plot", "see them above, or drop --plot"
+            Location("--plot"),
+            tr("the results hold no known value to plot"),
+            tr("see them above, or drop --plot"),
         )
     image, has_every_character = draw(chart, path.suffix.lower()[1:])
     with replacing(path) as stream:
         stream.write(image)
-    lacking = "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
-    console.complain([f"Wrote {shown_path(path)}", *([] if has_every_character else [lacking])])
+    lacking = tr(
+        "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
+    )
+    console.complain([tr("Wrote {path}", path=shown_path(path)), *([] if has_every_character else [lacking])])

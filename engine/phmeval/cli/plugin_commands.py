@@ -12,6 +12,7 @@ from phmeval.cli import console
 from phmeval.cli.answers import show_answer
 from phmeval.cli.options import AnswerFormat, Full
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
+from phmeval.language import tr
 from phmeval.plugins import Offer
 from phmeval.problems import InputError
 from phmeval.tracebacks import describe_error
@@ -22,13 +23,22 @@ def as_command(name: str, offer: Offer) -> Callable[..., None]:
         check_plot_file(plot_file)
         try:
             with console.showing_progress() as progress:
-                progress(f"Running {name}", None)
+                progress(tr("Running {name}", name=name), None)
                 answer = offer.thing(**arguments)
                 chart = answer.plot() if plot_file and answer.plot else None
         except (InputError, typer.Exit, typer.BadParameter):
             raise
         except Exception as error:
-            console.complain([f"the command '{name}' of {offer.package} crashed: {describe_error(error)}"])
+            console.complain(
+                [
+                    tr(
+                        "the command '{name}' of {package} crashed: {describe_error}",
+                        name=name,
+                        package=offer.package,
+                        describe_error=describe_error(error),
+                    )
+                ]
+            )
             raise typer.Exit(console.CRASHED) from None
         show_answer(answer, format_name, full)
         if plot_file:

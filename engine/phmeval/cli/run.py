@@ -27,6 +27,7 @@ from phmeval.cli.workers import workers_for
 from phmeval.decoding import shown_path
 from phmeval.export.formats import STREAMED, SUMMARIES
 from phmeval.export.replacing import replacing
+from phmeval.language import tr
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.plugins import Offer, Plugins
 from phmeval.problems import Diagnostics, refusal, suggest_key
@@ -110,16 +111,20 @@ def run(
                 progress=progress,
                 keep="headlines" if name in SUMMARIES else "messages",
             )
-            progress(f"Writing {out or 'the results'}", None)
+            progress(tr("Writing {out}", out=out or tr("the results")), None)
             if stream:
                 _write(name, offer, results, stream, asset, full)
     if out:
-        console.complain([f"Wrote {shown_path(out)}"])
+        console.complain([tr("Wrote {out}", out=shown_path(out))])
     elif name not in STREAMED:
         _print(name, offer, results, asset, full)
     shows_its_warnings = name == "json" or (name == "text" and not out)
     if not shows_its_warnings:
-        console.complain(f"warning: {x.message}" for x in results.warnings if x.code != "plugin-crashed")
+        console.complain(
+            tr("warning: {message}", message=x.message)
+            for x in results.warnings
+            if x.code != "plugin-crashed"
+        )
     failing = _FAILING[fail_on] if fail_on else ()
     console.finish(results.crashes, failed=any(results.tally[verdict] for verdict in failing))
 
@@ -130,17 +135,25 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     implied = by_extension.get(out.suffix.lower()) if out else "text"
     if name is not None and name not in plugins.formats:
         raise refusal(
-            Location("--format"), f"there is no format '{name}'", suggest_key(name, plugins.formats)
+            Location("--format"),
+            tr("there is no format '{name}'", name=name),
+            suggest_key(name, plugins.formats),
         )
     if out and name and implied and name != implied:
         raise refusal(
-            Location("--format"), f"{out.name} is a name for {implied}, not {name}", "drop --format"
+            Location("--format"),
+            tr("{name} is a name for {implied}, not {name2}", name=out.name, implied=implied, name2=name),
+            "drop --format",
         )
     if name in ("parquet", "xlsx") and not out:
-        raise refusal(Location("--format"), f"{name} cannot be printed", f"give --out results.{name}")
+        raise refusal(
+            Location("--format"),
+            tr("{name} cannot be printed", name=name),
+            tr("give --out results.{name}", name=name),
+        )
     if (chosen := name or implied) is None:
-        remedy = f"end the name in one of {', '.join(by_extension)}"
-        raise refusal(Location("--out"), f"no format is known for {out}", remedy)
+        remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))
+        raise refusal(Location("--out"), tr("no format is known for {out}", out=out), remedy)
     return chosen
 
 
@@ -155,7 +168,16 @@ def _write(
     except (OSError, InputError):
         raise
     except Exception as error:
-        console.complain([f"the format '{name}' of {offer.package} crashed: {describe_error(error)}"])
+        console.complain(
+            [
+                tr(
+                    "the format '{name}' of {package} crashed: {describe_error}",
+                    name=name,
+                    package=offer.package,
+                    describe_error=describe_error(error),
+                )
+            ]
+        )
         raise typer.Exit(console.CRASHED) from None
 
 

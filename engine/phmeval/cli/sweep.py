@@ -26,6 +26,7 @@ from phmeval.cli.sweep_axes import parse_axes
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.export.sweep import sweep_csv, sweep_document, sweep_view
+from phmeval.language import tr
 from phmeval.plots.sweep import sweep_chart
 from phmeval.problems import Diagnostics, Location
 
@@ -59,7 +60,9 @@ def sweep(
     overrides = overrides_of(settings, found)
     if out and out.suffix.lower() not in (".csv", ".json"):
         found.problem(
-            Location("--out"), f"a sweep cannot be written as {out.name}", "end the name in .csv or .json"
+            Location("--out"),
+            tr("a sweep cannot be written as {name}", name=out.name),
+            tr("end the name in .csv or .json"),
         )
     with found.gathering():
         check_plot_file(plot)
@@ -100,7 +103,7 @@ def _save(swept: Sweep, out: Path) -> None:
         else:
             answer = Answer([], sweep_document(swept), swept.warnings)
             stream.write(answer_json(answer, ascii_only=False).encode())
-    console.complain([f"Wrote {shown_path(out)}"])
+    console.complain([tr("Wrote {out}", out=shown_path(out))])
     if is_csv:
         _warn(swept)
 
@@ -117,4 +120,4 @@ def _print(swept: Sweep, format_name: str, full: bool) -> None:
 
 def _warn(swept: Sweep) -> None:
     """A CSV table has no place for the warnings."""
-    console.complain(f"warning: {warning.message}" for warning in swept.warnings)
+    console.complain(tr("warning: {message}", message=warning.message) for warning in swept.warnings)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from phmeval.knowledge.parsing import parse_setting
+from phmeval.language import tr
 from phmeval.limits import SWEEP_POINTS
 from phmeval.numeric import plain_number
 from phmeval.problems import Location, refusal
@@ -17,7 +18,7 @@ _FORMS = "write KEY=START:STOP:STEPS, as in mission.duration=10:100:10, or a lis
 def parse_axes(arguments: Sequence[str]) -> dict[str, list[Plain]]:
     axes = dict(map(_axis, arguments))
     if len(axes) < len(arguments):
-        raise refusal(Location("sweep"), "a sweep has one key, or two different ones", "give no more")
+        raise refusal(Location("sweep"), tr("a sweep has one key, or two different ones"), tr("give no more"))
     return axes
 
 
@@ -29,7 +30,7 @@ def _axis(argument: str) -> tuple[str, list[Plain]]:
     elif ":" not in text and all(part.strip() for part in text.split(",")):
         values = [parse_setting(f"value={part}")[1] for part in text.split(",")]
     if not (key and values and all(isinstance(value, int | float | str) for value in values)):
-        raise refusal(Location("sweep"), f"'{argument}' gives no values to try", _FORMS)
+        raise refusal(Location("sweep"), tr("'{argument}' gives no values to try", argument=argument), _FORMS)
     return key, values
 
 

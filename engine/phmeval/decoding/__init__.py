@@ -8,6 +8,7 @@ from collections import deque
 from pathlib import Path
 
 from phmeval.decoding.codepages import UTF8, guess_for_invalid_utf8, guess_for_valid_utf8
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, refusal, suggest
 
 _MARKS = (
@@ -56,14 +57,22 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
                 content = file.read() if size <= most else b""
     except (FileNotFoundError, NotADirectoryError, ValueError):
         beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []
-        remedy = suggest(path.name, beside, "correct the path")
-        raise refusal(location, f"there is no file {shown_path(path)}", remedy) from None
+        remedy = suggest(path.name, beside, tr("correct the path"))
+        raise refusal(location, tr("there is no file {path}", path=shown_path(path)), remedy) from None
     except OSError as error:
-        what = f"cannot read {shown_path(path)} ({error.strerror})"
-        remedy = "name a file, not a folder" if path.is_dir() else "close it elsewhere, or check permissions"
+        what = tr("cannot read {path} ({strerror})", path=shown_path(path), strerror=error.strerror)
+        remedy = (
+            tr("name a file, not a folder")
+            if path.is_dir()
+            else tr("close it elsewhere, or check permissions")
+        )
         raise refusal(location, what, remedy) from None
     if max(size, len(content)) > most:
-        raise refusal(location, f"{shown_path(path)} is larger than {most >> 20:,} MB", "split it")
+        raise refusal(
+            location,
+            tr("{path} is larger than {most:,} MB", path=shown_path(path), most=most >> 20),
+            tr("split it"),
+        )
     return content
 
 
@@ -87,14 +96,16 @@ def decode(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[str, st
         guess = None if marked else guess_for_invalid_utf8(content)
         if guess is None:
             location = Location(name, content.count(b"\n", 0, error.start) + 1)
-            raise refusal(location, "the text is in no encoding that can be read", _SAVE_AS_UTF8) from None
+            raise refusal(
+                location, tr("the text is in no encoding that can be read"), _SAVE_AS_UTF8
+            ) from None
     if guess is not None:
         text = content.decode(guess.codec)
         encoding = guess.name
         diagnostics.warn("encoding-guessed", _guess_message(name, encoding, text))
     if "\0" in text:
         location = Location(name, text.count("\n", 0, text.index("\0")) + 1)
-        raise refusal(location, "this is not text", _SAVE_AS_UTF8)
+        raise refusal(location, tr("this is not text"), _SAVE_AS_UTF8)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
@@ -139,6 +150,12 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _guess_message(name: str, encoding: str, text: str) -> str:
     """With a word of the file, so that the reader can judge the guess."""
     found = re.search(r"[A-Za-z]{0,10}[^\x00-\x7f][\w-]{0,10}", text)
-    example = f", as in '{found[0]}'" if found else ""
-    remedy = f'{_SAVE_AS_UTF8} with a byte-order mark ("CSV UTF-8" in Excel)'
-    return f"{name} was read as {encoding}{example}; if its words look wrong, {remedy}"
+    example = tr(", as in '{found}'", found=found[0]) if found else ""
+    remedy = tr('{save_as_utf8} with a byte-order mark ("CSV UTF-8" in Excel)', save_as_utf8=_SAVE_AS_UTF8)
+    return tr(
+        "{name} was read as {encoding}{example}; if its words look wrong, {remedy}",
+        name=name,
+        encoding=encoding,
+        example=example,
+        remedy=remedy,
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from phmeval.evaluation.phase_ends import DURATION, long_enough
 from phmeval.evaluation.workspace import Workspace
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.prepared.pack import PreparedPack
 from phmeval.rules.expression import Expression, Term
@@ -26,17 +27,17 @@ def built_in_rules(pack: PreparedPack) -> dict[str, Rule]:
 
     def rule(name: str, nodes: tuple[str, ...], when: str, verdict: int, message: Message) -> Rule:
         expression = Expression(when, Term("constant", "flag"), ())
-        free_id = f"{name} (built in)" if name in taken else name
+        free_id = tr("{name} (built in)", name=name) if name in taken else name
         return Rule(free_id, nodes, expression, verdict, message, pack.document, {})
 
-    lost = Message((("Too much is inoperative for it to work", None, ""),))
+    lost = Message(((tr("Too much is inoperative for it to work"), None, ""),))
     if pack.hierarchy.phases:
-        lost = Message((("Too much is inoperative for what it needs in ", _PHASE, ""),))
-    marked = Message((("It is inoperative", None, ""),))
+        lost = Message(((tr("Too much is inoperative for what it needs in "), _PHASE, ""),))
+    marked = Message(((tr("It is inoperative"), None, ""),))
     return {
-        _MARKED: rule(_MARKED, tuple(pack.hierarchy.parts), "the node is inoperative", CAUTION, marked),
-        _LOST: rule(_LOST, root, "what is inoperative fails the root, in some phase", NO_GO, lost),
-        _SHORT: rule(_SHORT, root, "the mission is shorter than its fixed phases", UNKNOWN, Message(())),
+        _MARKED: rule(_MARKED, tuple(pack.hierarchy.parts), tr("the node is inoperative"), CAUTION, marked),
+        _LOST: rule(_LOST, root, tr("what is inoperative fails the root, in some phase"), NO_GO, lost),
+        _SHORT: rule(_SHORT, root, tr("the mission is shorter than its fixed phases"), UNKNOWN, Message(())),
     }
 
 
@@ -67,6 +68,6 @@ def _lost(pack: PreparedPack, marks: Mapping[str, Value]) -> Outcome:
 
 
 def _outcome(rule: Rule, node: str, holds: Flags, terms: list[Value], quoted: dict[str, Value]) -> Outcome:
-    name = f"rule {rule.id} ({VERDICTS[rule.verdict]})"
+    name = tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=VERDICTS[rule.verdict])
     condition = Value(name, node, np.asarray(holds, np.float64), "flag", method=rule.when.text, terms=terms)
     return Outcome(rule, node, condition, quoted, np.asarray(holds * np.int8(rule.verdict)))

@@ -16,6 +16,7 @@ from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.faulty_rows import faulty_row_outcome
 from phmeval.fleet.inputs import Inputs
 from phmeval.history.explaining import explained
+from phmeval.language import tr
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.exhibits import Bars, Chart, View, Worksheet
 from phmeval.prepared.evaluator import Crash
@@ -53,9 +54,9 @@ class Evaluation:
         for known in filter(None, (pack.store, selection.of_whole_fleet)):
             self.workspace.store.add(known)
         for prepared in self._running:
-            progress(f"Evaluating {prepared.name}", None)
+            progress(tr("Evaluating {name}", name=prepared.name), None)
             self._note(take_turn(self.workspace, prepared))
-        progress("Applying the rules", None)
+        progress(tr("Applying the rules"), None)
         self.outcomes = list(built_in_outcomes(self.workspace))
         self.outcomes += [
             apply_rule(rule, node, self.workspace.look_up) for rule in pack.rules for node in rule.nodes
@@ -94,7 +95,7 @@ class Evaluation:
             return self.reasons.text(outcome.condition, asset)
         if of_asset(outcome.verdicts, asset) == UNKNOWN:
             reason = self.reasons.text(outcome.condition, asset)
-            return f"Cannot decide the rule '{outcome.rule.id}' ({reason})"
+            return tr("Cannot decide the rule '{rule}' ({reason})", rule=outcome.rule.id, reason=reason)
         return outcome.rule.message.fill(outcome.values, asset)
 
     @cached_property
@@ -112,7 +113,7 @@ class Evaluation:
                 np.asarray(self.verdicts[node], dtype=np.float64),
                 "text",
                 VERDICTS,
-                method="the worst verdict of its rules and its children",
+                method=tr("the worst verdict of its rules and its children"),
                 terms=terms[node] + children,
             )
         return values
@@ -154,6 +155,6 @@ def _lacking(pack: PreparedPack, inputs: Inputs, wanted: Sequence[str]) -> dict[
     for name in set(needed.values()):
         given = inputs.given_anywhere(name)
         if not given.all():
-            reason = f"no {name} is given"
+            reason = tr("no {name} is given", name=name)
             markers[name] = Value(name, pack.hierarchy.root, np.where(given, 0.0, np.nan), reason=reason)
     return {metric: markers[name] for metric, name in needed.items() if name in markers}

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.prepared.evaluator import ChainedKey
 from phmeval.rules.logic import NO_FINITE_RESULT, evaluate
 from phmeval.values import Value
@@ -29,10 +30,19 @@ def chained_bounds(key: Value, link: ChainedKey, look_up: Callable[[str, str], V
     def bound(side: str, extreme: np.ufunc) -> Value:
         data = np.clip(reduce(extreme, outcomes), allowed.low, allowed.high)
         data = np.where(allowed.excludes(data), np.nan, data)
-        method = f"the {side} bound of {link.expression.text}, from the bounds of its metrics"
-        value = Value(f"{key.name}, {side} bound", key.node, data, method=method, terms=terms)
+        method = tr(
+            "the {side} bound of {text}, from the bounds of its metrics", side=side, text=link.expression.text
+        )
+        value = Value(
+            tr("{name}, {side} bound", name=key.name, side=side), key.node, data, method=method, terms=terms
+        )
         value.origin = link.item
-        value.reason = f"at a bound, {key.name} = {link.expression.text} {NO_FINITE_RESULT} in its range"
+        value.reason = tr(
+            "at a bound, {name} = {text} {no_finite_result} in its range",
+            name=key.name,
+            text=link.expression.text,
+            no_finite_result=NO_FINITE_RESULT,
+        )
         return value
 
     return bound("lower", np.minimum), bound("upper", np.maximum)

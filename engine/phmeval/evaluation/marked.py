@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.values import Value, of_asset
 
@@ -18,7 +19,7 @@ class _Marked(Value):
         mark = self.terms[-1]
         if self.working and of_asset(mark.data, asset) != 1:
             return self.working
-        method = "since the node is inoperative"
+        method = tr("since the node is inoperative")
         return Value(self.name, self.node, self.data, self.kind, self.labels, self.unit, method, [mark])
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from phmeval.knowledge.items import Item
+from phmeval.language import tr
 from phmeval.numeric import compare, plain_number
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.values import Value
@@ -23,13 +24,13 @@ def long_enough(hierarchy: Hierarchy, document: Item, duration: Value) -> Value:
     fixed = fixed_time(hierarchy)
     is_short = compare(np.less, duration.data, fixed)
     return Value(
-        "too short for its phases",
+        tr("too short for its phases"),
         hierarchy.root,
         np.where(is_short, np.nan, 0 * duration.data),
         "flag",
         terms=[duration],
         origin=document.nearest("phases", 0),
-        reason=f"the duration is {{}}, but the fixed phases alone take {plain_number(fixed)}",
+        reason=tr("the duration is {{}}, but the fixed phases alone take {fixed}", fixed=plain_number(fixed)),
         figure=duration,
     )
 
@@ -52,7 +53,7 @@ def phase_ends(hierarchy: Hierarchy, document: Item, duration: Value) -> list[Va
             method = f"1 - {plain_number(time)} / duration"
             share = np.clip(1 - time / hours, share, 1)
         terms = [duration, check] if np.isnan(check.data).any() else [duration]
-        name = f"share flown by the end of {phase.name}"
+        name = tr("share flown by the end of {name}", name=phase.name)
         origin = document.nearest("phases", index)
         ends.append(Value(name, hierarchy.root, np.asarray(share), method=method, terms=terms, origin=origin))
     return ends

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Floats, Range, plain_number
 from phmeval.plugin_api.declarations import Metric
 
@@ -24,7 +25,11 @@ def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.
     outside = (np.abs(clipped - data) > _ROUNDING) | (allowed.excludes(clipped) & np.isfinite(clipped))
     if outside.any():
-        limits = "0 to 1" if allowed == _PROBABILITY else f"its range: it must be {allowed}"
+        limits = (
+            tr("0 to 1")
+            if allowed == _PROBABILITY
+            else tr("its range: it must be {allowed}", allowed=allowed)
+        )
         raise ValueError(f"{name} is {plain_number(data[outside][0])}, which is outside {limits}")
     return clipped
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.numeric import Flags, has_nan
 from phmeval.values import Value, of_asset, show
 
@@ -46,7 +47,7 @@ class Reasons:
                     causes[cause] = causes[cause] | assets if cause in causes else assets
                     unexplained = unexplained & ~assets
         if unexplained.any():
-            reason = value.reason or f"{value.name} could not be computed"
+            reason = value.reason or tr("{name} could not be computed", name=value.name)
             cause = (f"{value.node}: {reason}" if value.node else reason, value.figure)
             causes[cause] = causes.get(cause, np.array(False)) | unexplained
         return causes
@@ -73,7 +74,9 @@ class Reasons:
 
     def text(self, value: Value, asset: int = 0) -> str:
         causes = self._causes_for(value, asset)
-        more = [f"and {len(causes) - _MOST_NAMED:,} more"] if len(causes) > _MOST_NAMED else []
+        more = (
+            [tr("and {count:,} more", count=len(causes) - _MOST_NAMED)] if len(causes) > _MOST_NAMED else []
+        )
         return "; ".join([_worded(cause, asset) for cause in causes[:_MOST_NAMED]] + more)
 
     def _causes_for(self, value: Value, asset: int) -> list[Cause]:

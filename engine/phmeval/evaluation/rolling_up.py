@@ -8,6 +8,7 @@ import numpy as np
 from phmeval.evaluation.marked import unless_inoperative
 from phmeval.evaluation.ranges import in_range
 from phmeval.evaluation.workspace import Workspace
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.rollups import Rollup, Structural
@@ -48,7 +49,7 @@ def rolled_up(
             value = Value(
                 *(name, node, np.asarray(data[node]), metric.kind, metric.choices, metric.unit),
                 method=rollup.describe(parts[node])
-                + (", with its own value" if terms and node in own else ""),
+                + (tr(", with its own value") if terms and node in own else ""),
                 terms=[own[node], *terms] if node in own else terms,
                 origin=node_items[node].nearest("children"),
                 reason=rollup.reason,
@@ -79,7 +80,12 @@ def _in_time(value: Value, part: Part, workspace: Workspace, *, is_solved: bool)
     if not is_solved:
         cause = "standby" if part.standby else "phases"
         return replace(
-            value, reason=f"{value.name} does not say when parts fail, which matters to its {cause}"
+            value,
+            reason=tr(
+                "{name} does not say when parts fail, which matters to its {cause}",
+                name=value.name,
+                cause=cause,
+            ),
         )
     terms = list(value.terms)
     if part.standby:

@@ -16,6 +16,7 @@ from phmeval.history.history import History
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table, value_at
+from phmeval.language import tr
 from phmeval.numeric import Floats, has_infinity
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.declarations import Input, Metric
@@ -162,7 +163,7 @@ class Turn:
         return Source(value_at(table, path), self.item(node, path))
 
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
-        self._only_at_load("records are read")
+        self._only_at_load(tr("records are read"))
         sheet = self._workspace.pack.files.read(source, columns)
         self._sheets_read.append(sheet)
         return sheet
@@ -181,7 +182,7 @@ class Turn:
         try:
             return self.remembered(key, lambda: MissionStructure(self.hierarchy, holders, common_causes))
         except TooEntangled as error:
-            remedy = "split it into smaller groups, or give it fewer different needs_in and common causes"
+            remedy = tr("split it into smaller groups, or give it fewer different needs_in and common causes")
             raise refusal(self._node_items[error.node].location, str(error), remedy) from None
 
     def history(self) -> History | None:
@@ -193,17 +194,17 @@ class Turn:
         return MappingProxyType(self._workspace.pack.catalogue.inputs)
 
     def use_clock(self, node: str, clock: str, names: Sequence[str]) -> None:
-        self._only_at_load("a clock is set")
+        self._only_at_load(tr("a clock is set"))
         unit = self.declared_inputs()[clock].unit or clock
         self._prepared.clocks[node] = Clock(clock, unit, tuple(names))
 
     def use_inputs(self, node: str, names: Sequence[str]) -> None:
-        self._only_at_load("a model's inputs are named")
+        self._only_at_load(tr("a model's inputs are named"))
         self._prepared.varying.add(node)
         self._prepared.model_inputs.update(names)
 
     def use_signals(self, node: str, signals: Sequence[Input]) -> None:
-        self._only_at_load("signals are named")
+        self._only_at_load(tr("signals are named"))
         for signal in signals:
             if signal.sort != "number" or signal.name in OWN_COLUMNS:
                 raise RuntimeError(
@@ -221,7 +222,7 @@ class Turn:
         return pack.logged_input(name, node)
 
     def declare(self, metric: Metric) -> None:
-        self._only_at_load("a metric is declared")
+        self._only_at_load(tr("a metric is declared"))
         if metric.scope != "model" or metric.rollup:
             raise RuntimeError(
                 f"{metric.name} is declared in prepare, but is not a plain metric of the model"
@@ -330,7 +331,7 @@ class Turn:
         value.data = check_whole(name, metric, in_range(name, metric, value.data))
         if has_infinity(value.data):
             value.data = np.where(np.isinf(value.data), np.nan, value.data)
-            value.reason = value.reason or f"{name} is too large to compute"
+            value.reason = value.reason or tr("{name} is too large to compute", name=name)
         if by_asset and (lacking := self._workspace.lacking.get(name)):
             value.data = value.data + lacking.data
             value.terms = [*value.terms, lacking]

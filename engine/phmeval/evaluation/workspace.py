@@ -12,6 +12,7 @@ from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.inputs import Inputs
 from phmeval.knowledge.items import Item
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.prepared.evaluator import ChainedKey
 from phmeval.prepared.pack import PreparedPack
@@ -85,7 +86,7 @@ class Workspace:
         return known(".".join(path), node, number, item)
 
     def absent(self, metric: str, node: str) -> Value:
-        return unknown(metric, node, f"there is no knowledge that gives {metric} here")
+        return unknown(metric, node, tr("there is no knowledge that gives {metric} here", metric=metric))
 
     def follow(self, chain: ChainedKey, name: str, node: str) -> Value:
         """A chained key's value. Where it falls outside the key's range, it is unknown."""
@@ -102,12 +103,12 @@ class Workspace:
         if not outside.any():
             return raw
         allowed = f"{'a whole number ' if chain.layout.whole_number else ''}{chain.layout.range}"
-        reason = f"{name} = {text} is {{}}, but must be {allowed}"
+        reason = tr("{name} = {text} is {{}}, but must be {allowed}", name=name, text=text, allowed=allowed)
         return Value(
             name,
             node,
             np.where(outside, np.nan, data),
-            method="range check",
+            method=tr("range check"),
             terms=[raw],
             reason=reason,
             figure=raw,
@@ -126,5 +127,5 @@ def _as_new(value: Value) -> Value:
 def known(name: str, node: str, number: float | None, item: Item | None) -> Value:
     """A number of the knowledge. `item` is where it is written, or None for a default."""
     if number is None:
-        return unknown(name, node, f"no {name} is given")
-    return Value(name, node, np.array(float(number)), method="" if item else "the default", origin=item)
+        return unknown(name, node, tr("no {name} is given", name=name))
+    return Value(name, node, np.array(float(number)), method="" if item else tr("the default"), origin=item)

@@ -9,6 +9,7 @@ import numpy as np
 from phmeval.assignment.matching import NO_ASSET
 from phmeval.assignment.plan import Plan
 from phmeval.assignment.tables import by_urgency, summary
+from phmeval.language import tr
 from phmeval.problems import Location, refusal
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Plain
@@ -54,19 +55,23 @@ def write_plan_workbook(plan: Plan, stream: BinaryIO) -> None:
 
     missions, assets = plan.grid.risks.shape
     if missions >= MOST_COLUMNS or assets >= MOST_ROWS or 2 * missions * assets > MOST_CELLS:
-        raise refusal(Location("--out"), "the grid is too large for a workbook", "write a .json file")
+        raise refusal(Location("--out"), tr("the grid is too large for a workbook"), tr("write a .json file"))
     headers = ["asset", *plan.missions.ids]
     marked = {(asset + 1, mission + 1) for mission, asset in plan.flown}
     verdicts = np.array(VERDICTS, dtype=object)[plan.grid.verdicts]
     with new_book(stream) as book:
-        book.add("Plan", ["mission", "priority", "asset", "verdict", "risk", "why none"], _plan_rows(plan))
-        for title, grid in (("Verdicts", verdicts), ("Risks", plan.grid.risks)):
+        book.add(
+            tr("Plan"), ["mission", "priority", "asset", "verdict", "risk", tr("why none")], _plan_rows(plan)
+        )
+        for title, grid in ((tr("Verdicts"), verdicts), (tr("Risks"), plan.grid.risks)):
             rows = ([asset, *row.tolist()] for asset, row in zip(plan.assets, grid.T, strict=True))
             book.add(title, headers, rows, marked)
         about = [("pack", plan.name), ("fingerprint", plan.fingerprint), ("plan", summary(plan))]
-        about.append(("grids", "The cells with a frame are the plan."))
-        about += [(f"warning {warning.code}", warning.message) for warning in plan.grid.warnings]
-        book.add("About", ["item", "text"], about)
+        about.append(("grids", tr("The cells with a frame are the plan.")))
+        about += [
+            (tr("warning {code}", code=warning.code), warning.message) for warning in plan.grid.warnings
+        ]
+        book.add(tr("About"), ["item", "text"], about)
 
 
 def _plan_rows(plan: Plan) -> Iterator[list[Plain]]:

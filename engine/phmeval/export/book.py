@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 import xlsxwriter
 from rich.cells import cell_len
 
+from phmeval.language import tr
 from phmeval.problems import Location, no_temporary_file, refusal
 from phmeval.unicode_text import encodable
 from phmeval.values import Plain
@@ -29,8 +30,8 @@ Rows = Iterable[Sequence[Plain]]
 
 
 def too_large() -> Exception:
-    remedy = "write .parquet or .csv, or narrow the results with --metrics"
-    return refusal(Location("--out"), "the results are too large for a workbook", remedy)
+    remedy = tr("write .parquet or .csv, or narrow the results with --metrics")
+    return refusal(Location("--out"), tr("the results are too large for a workbook"), remedy)
 
 
 @contextmanager
@@ -84,7 +85,7 @@ class Book:
         sheet.autofilter(0, 0, number, len(headers) - 1)
 
     def _free_title(self, wanted: str) -> str:
-        stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or "Sheet"
+        stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or tr("Sheet")
         title = stem
         while title.lower() in self._titles:
             title = f"{stem} {len(self._titles)}"

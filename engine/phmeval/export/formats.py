@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from phmeval.language import tr
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.problems import Location, refusal
 from phmeval.results.fleet_results import FleetResults
@@ -25,14 +26,14 @@ def format_of(path: Path) -> str:
     for name, extension in EXTENSIONS.items():
         if path.suffix.lower() == extension:
             return name
-    remedy = f"end the name in one of {', '.join(EXTENSIONS.values())}"
-    raise refusal(Location(str(path)), "no format is known for this file", remedy)
+    remedy = tr("end the name in one of {values}", values=", ".join(EXTENSIONS.values()))
+    raise refusal(Location(str(path)), tr("no format is known for this file"), remedy)
 
 
 def check_stream(stream: object) -> None:
     if isinstance(stream, io.TextIOBase) or not hasattr(stream, "write"):
-        what = f"a {type(stream).__name__} is not a binary stream"
-        raise refusal(Location("stream"), what, 'pass a file that is opened with "wb"')
+        what = tr("a {name} is not a binary stream", name=type(stream).__name__)
+        raise refusal(Location("stream"), what, tr('pass a file that is opened with "wb"'))
 
 
 def show_text(results: FleetResults, console: "Console | None", focus: int | None, full: bool) -> None:

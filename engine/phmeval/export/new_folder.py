@@ -7,6 +7,7 @@ from pathlib import Path
 
 from phmeval.decoding import shown_path
 from phmeval.export.replacing import write_remedy
+from phmeval.language import tr
 from phmeval.problems import Location, refusal
 
 
@@ -16,7 +17,9 @@ def filling(folder: Path) -> Iterator[None]:
     location = Location(shown_path(folder))
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise refusal(location, "this already exists and is not an empty folder", "choose a new name")
+            raise refusal(
+                location, tr("this already exists and is not an empty folder"), tr("choose a new name")
+            )
         folder.mkdir(parents=True, exist_ok=True)
         try:
             yield
@@ -25,5 +28,7 @@ def filling(folder: Path) -> Iterator[None]:
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
             raise
     except OSError as error:
-        remedy = write_remedy(error, otherwise="choose another folder")
-        raise refusal(location, f"cannot write here ({error.strerror})", remedy) from None
+        remedy = write_remedy(error, otherwise=tr("choose another folder"))
+        raise refusal(
+            location, tr("cannot write here ({strerror})", strerror=error.strerror), remedy
+        ) from None

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.problems import Location, refusal
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_remedy(error: OSError, otherwise: str) -> str:
-    return "make room on the disk, or write to another" if error.errno in _NO_ROOM else otherwise
+    return tr("make room on the disk, or write to another") if error.errno in _NO_ROOM else otherwise
 
 
 @contextmanager
@@ -29,10 +30,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") if is_special else _beside(target) as stream:
             yield stream
     except OSError as error:
-        remedy = write_remedy(error, "close it in other programs, or choose a file that you may write")
+        remedy = write_remedy(error, tr("close it in other programs, or choose a file that you may write"))
         if not os.path.isdir(target.parent):
-            remedy = "make its folder first"
-        what = f"cannot write the file ({error.strerror or error})"
+            remedy = tr("make its folder first")
+        what = tr("cannot write the file ({strerror})", strerror=error.strerror or error)
         raise refusal(Location(shown_path(path)), what, remedy) from None
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from phmeval.export.csv_cells import Row, csv_lines
 from phmeval.knowledge.schema import FORMAT
+from phmeval.language import tr
 from phmeval.numeric import plain_number
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
@@ -21,17 +22,23 @@ _MOST_COLUMNS = 8
 def sweep_view(sweep: Sweep) -> View:
     columns = sweep.columns
     keys = list(sweep.axes)
-    notes = [f"Unknown: {reason}" for reason in _first_reasons(sweep)]
+    notes = [tr("Unknown: {reason}", reason=reason) for reason in _first_reasons(sweep)]
     if len(columns) > _MOST_COLUMNS:
         notes.append(
-            f"Not shown: {counted(len(columns) - _MOST_COLUMNS, 'more column')}; --node narrows them."
+            tr(
+                "Not shown: {more_columns}; --node narrows them.",
+                more_columns=counted(len(columns) - _MOST_COLUMNS, "more column"),
+            )
         )
         columns = columns[:_MOST_COLUMNS]
     if len(sweep.assets) > 1:
-        notes.append("Ranges are over the assets whose value is known; --asset shows one.")
+        notes.append(tr("Ranges are over the assets whose value is known; --asset shows one."))
     nodes = list(dict.fromkeys(node for node, _ in columns))
-    title = (
-        f"{sweep.name}{f', asset {sweep.asset}' if sweep.asset else ''}, at {listing(nodes) or sweep.root}"
+    title = tr(
+        "{name}{tr}, at {nodes}",
+        name=sweep.name,
+        tr=tr(", asset {asset}", asset=sweep.asset) if sweep.asset else "",
+        nodes=listing(nodes) or sweep.root,
     )
     if len(keys) == 2 and len(columns) == 1 and len(across := sweep.axes[keys[1]]) <= _MOST_COLUMNS:
         cells = [_summary(point.values.get(columns[0])) for point in sweep.points]
@@ -39,7 +46,12 @@ def sweep_view(sweep: Sweep) -> View:
             [_shown(x), *cells[i * len(across) :][: len(across)]] for i, x in enumerate(sweep.axes[keys[0]])
         ]
         return View(
-            f"{title}: {columns[0][1]}, with {keys[1].rpartition('.')[2]} across",
+            tr(
+                "{title}: {columns}, with {rpartition} across",
+                title=title,
+                columns=columns[0][1],
+                rpartition=keys[1].rpartition(".")[2],
+            ),
             [keys[0], *map(_shown, across)],
             rows,
             notes,
@@ -53,7 +65,10 @@ def sweep_view(sweep: Sweep) -> View:
     short = [key.rpartition(".")[2] for key in keys]
     labels = short if len(set(short)) == len(keys) else keys
     return View(
-        f"{title}, by {' and '.join(keys)}", labels + headers + ["Verdict"] * sweep.has_rules, rows, notes
+        tr("{title}, by {keys}", title=title, keys=" and ".join(keys)),
+        labels + headers + [tr("Verdict")] * sweep.has_rules,
+        rows,
+        notes,
     )
 
 

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from phmeval.export.csv_cells import text_cell
+from phmeval.language import tr
 from phmeval.prepared.store import ByMetric
 from phmeval.rules.rule import VERDICTS
 from phmeval.scheduling.chunk import Chunk, Messages, listed
@@ -143,7 +144,7 @@ class _Rows:
                 reasons[row, unknown] = self._codes(why[unknown])
         owners = np.array([asset for asset, _ in self._messages.findings], dtype=np.intp)
         found = (
-            (each.node, f"rule {each.rule}", each.verdict, each.message)
+            (each.node, tr("rule {rule}", rule=each.rule), each.verdict, each.message)
             for _, each in self._messages.findings
         )
         findings = self._codes(chain.from_iterable(found)).reshape(-1, 4)

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from phmeval.export.book import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, new_book, too_large
+from phmeval.language import tr
 from phmeval.prepared.store import ByMetric
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines
@@ -23,22 +24,22 @@ def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
         raise too_large()
     leading = _headlines_at_root(results)
     with new_book(stream) as book:
-        book.add("Verdicts", ["asset", "verdict", *leading], _verdicts(results, list(leading.values())))
-        book.add("Findings", ["asset", "node", "rule", "verdict", "message"], _fields(results.findings()))
+        book.add(tr("Verdicts"), ["asset", "verdict", *leading], _verdicts(results, list(leading.values())))
+        book.add(tr("Findings"), ["asset", "node", "rule", "verdict", "message"], _fields(results.findings()))
         metrics = (row for chunk in results.chunks for row in _metrics(chunk, nodes, list(by_asset)))
-        book.add("Metrics", ["asset", "node", "verdict", *by_asset], metrics)
+        book.add(tr("Metrics"), ["asset", "node", "verdict", *by_asset], metrics)
         of_model = chain(
             _common("node", first.reported.common, first), _common("type", first.reported.types, first)
         )
-        book.add("Model", ["of", "name", "metric", "value", "unit"], of_model)
+        book.add(tr("Model"), ["of", "name", "metric", "value", "unit"], of_model)
         if results.job:
             evaluation, _ = results.job.detail([0])
             for sheet in evaluation.worksheets():
                 book.add(sheet.title, sheet.headers, sheet.rows)
-        book.add("Unknowns", ["asset", "node", "metric", "reason"], _fields(results.unknowns()))
+        book.add(tr("Unknowns"), ["asset", "node", "metric", "reason"], _fields(results.unknowns()))
         about = [("pack", results.name), ("fingerprint", results.fingerprint)]
-        about += [(f"warning {warning.code}", warning.message) for warning in results.warnings]
-        book.add("About", ["item", "text"], about)
+        about += [(tr("warning {code}", code=warning.code), warning.message) for warning in results.warnings]
+        book.add(tr("About"), ["item", "text"], about)
 
 
 def _headlines_at_root(results: FleetResults) -> dict[str, Value]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import Diagnostics, Location, Notice, listing
 from phmeval.series.table import FleetSeries
@@ -89,15 +90,19 @@ class Fleet:
         for noun, ids in (("asset", asset_ids), ("node", node_ids)):
             if len(set(ids)) < len(ids):
                 twice = listing(name for name, count in Counter(ids).items() if count > 1)
-                found.problem(ARRAYS, f"the {noun}s {twice} are listed twice", f"list each {noun} once")
+                found.problem(
+                    ARRAYS,
+                    tr("the {noun}s {twice} are listed twice", noun=noun, twice=twice),
+                    tr("list each {noun} once", noun=noun),
+                )
         if not asset_ids:
-            found.problem(ARRAYS, "the fleet has no assets", "give at least one")
+            found.problem(ARRAYS, tr("the fleet has no assets"), tr("give at least one"))
         arrays = {name: _as_array(values) for name, values in inputs.items()}
         shape = (len(node_ids), len(asset_ids))
         for name, array in arrays.items():
             if array.shape != shape:
-                what = f"{name} has the shape {array.shape}"
-                found.problem(ARRAYS, what, f"make it (nodes, assets), here {shape}")
+                what = tr("{name} has the shape {shape}", name=name, shape=array.shape)
+                found.problem(ARRAYS, what, tr("make it (nodes, assets), here {shape}", shape=shape))
             _check_labels(name, getattr(inputs[name], "columns", ()), "assets", asset_ids, found)
             _check_labels(name, getattr(inputs[name], "index", ()), "nodes", node_ids, found)
         found.raise_problems()
@@ -111,8 +116,8 @@ def _check_labels(name: str, labels: object, noun: str, ids: tuple[str, ...], fo
         return
     texts = tuple(map(str, labels))
     if texts != ids and set(texts) == set(ids):
-        what = f"the frame of {name} is labelled with the {noun} in another order"
-        found.problem(ARRAYS, what, f"put them in the order of the argument {noun}")
+        what = tr("the frame of {name} is labelled with the {noun} in another order", name=name, noun=noun)
+        found.problem(ARRAYS, what, tr("put them in the order of the argument {noun}", noun=noun))
 
 
 def _as_array(values: ArrayLike) -> NDArray[Any]:

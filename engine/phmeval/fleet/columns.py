@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from phmeval.fleet.status import word_for_failed
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Input
 from phmeval.tables.cells.states import mentions_a_fault
 from phmeval.tables.headers import ASSET, NODE, Column
@@ -17,7 +18,7 @@ def fleet_columns(declared: Mapping[str, Input]) -> list[Column]:
 
 
 def input_column(declared: Input) -> Column:
-    holds: Literal["numbers", "few words"] = "numbers" if declared.sort == "number" else "few words"
+    holds: Literal["numbers", "few words"] = "numbers" if declared.sort == "number" else tr("few words")
     return Column(declared.name, declared.aliases, declared.unit, holds=holds)
 
 
@@ -27,26 +28,42 @@ def refuse_meaningful_columns(sheet: Sheet, *, reads_failures: bool) -> None:
     `reads_failures` is False where the pack has its own use for the name `inoperative`.
     """
     for header in sheet.unused_counts():
-        remedy = f"give each unit a row of its own; or if it does not matter, {_ignoring(header)}"
-        sheet.problem(f"'{header}' looks like a count, but each row is one unit", remedy)
+        remedy = tr(
+            "give each unit a row of its own; or if it does not matter, {ignoring}",
+            ignoring=_ignoring(header),
+        )
+        sheet.problem(tr("'{header}' looks like a count, but each row is one unit", header=header), remedy)
     unused = sheet.unused()
     named = " ".join(warning.message for warning in sheet.warnings)
     for header in unused.headers:
         _, texts = unused.words(header)
-        reading = "declare it under [inputs] and give it a rule"
+        reading = tr("declare it under [inputs] and give it a rule")
         if reads_failures:
-            naming = f'columns = {{ inoperative = "{header}" }} and failed = [...]'
-            reading = f"if it says which parts have failed, set {naming} with all values that mean so"
-        remedy = f"{reading}; or if it does not matter, {_ignoring(header)}"
+            naming = tr('columns = {{ inoperative = "{header}" }} and failed = [...]', header=header)
+            reading = tr(
+                "if it says which parts have failed, set {naming} with all values that mean so", naming=naming
+            )
+        remedy = tr(
+            "{reading}; or if it does not matter, {ignoring}", reading=reading, ignoring=_ignoring(header)
+        )
         if word := word_for_failed(header, texts[:_MOST_WORDS]):
-            what = f"'{header}' holds '{word}', but nothing reads it, so every part would count as working"
+            what = tr(
+                "'{header}' holds '{word}', but nothing reads it, so every part would count as working",
+                header=header,
+                word=word,
+            )
             sheet.problem(what, remedy)
         elif f"'{header}'" not in named and mentions_a_fault(" ".join([header, *texts])):
             # It looks like a remark or a date, and may tell of the past.
             sheet.warn(
-                "column-unused", f"nothing reads the column '{header}', which tells of faults; {remedy}"
+                "column-unused",
+                tr(
+                    "nothing reads the column '{header}', which tells of faults; {remedy}",
+                    header=header,
+                    remedy=remedy,
+                ),
             )
 
 
 def _ignoring(header: str) -> str:
-    return f'set ignore = ["{header}"] in the records table'
+    return tr('set ignore = ["{header}"] in the records table', header=header)

@@ -7,6 +7,7 @@ import numpy as np
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.faulty_rows import with_faults
 from phmeval.fleet.inputs import Defaults, Inputs
+from phmeval.language import tr
 from phmeval.numeric import compare, plain_number
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Location, Problem
@@ -52,9 +53,16 @@ def _problem(value: Value, limit: Value, fleet: CheckedFleet, asset: int) -> Pro
     origin = value.for_asset(asset).origin
     limit_origin = limit.for_asset(asset).origin
     location = origin.location if origin else Location(fleet.name)
-    subject = f"{value.name} of {fleet.assets[asset]} at {value.node}"
+    subject = tr("{name} of {assets} at {node}", name=value.name, assets=fleet.assets[asset], node=value.node)
     number = plain_number(of_asset(value.data, asset))
     most = plain_number(of_asset(limit.data, asset))
     elsewhere = f" ({limit_origin.location})" if limit_origin and limit_origin.location != location else ""
-    what = f"{subject} is {number}, but may not exceed its {limit.name} of {most}{elsewhere}"
-    return Problem(location, what, "correct one of the two")
+    what = tr(
+        "{subject} is {number}, but may not exceed its {name} of {most}{elsewhere}",
+        subject=subject,
+        number=number,
+        name=limit.name,
+        most=most,
+        elsewhere=elsewhere,
+    )
+    return Problem(location, what, tr("correct one of the two"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.items import Item
+from phmeval.language import tr
 from phmeval.problems import Notice, Problem, counted, listing
 from phmeval.rules.expression import Expression, Term
 from phmeval.rules.message import Message
@@ -33,8 +34,12 @@ def with_faults(fleet: CheckedFleet, problems: Mapping[int, Problem]) -> Checked
         for name, by_node in fleet.cells.items()
     }
     names = listing((fleet.assets[asset] for asset in sorted(problems)), most=5)
-    what = f"faulty rows leave {counted(len(problems), 'asset')} unknown ({names})"
-    warning = Notice("faulty-rows", "", f"{what}; the first is {problems[min(problems)]}")
+    what = tr(
+        "faulty rows leave {assets} unknown ({names})", assets=counted(len(problems), "asset"), names=names
+    )
+    warning = Notice(
+        "faulty-rows", "", tr("{what}; the first is {problems}", what=what, problems=problems[min(problems)])
+    )
     return replace(fleet, cells=cells, faults=faults, warnings=(*fleet.warnings, warning))
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from phmeval.fleet.checked import ARRAYS, Cells, CheckedFleet, Fleet
 from phmeval.fleet.faulty_rows import with_faults
 from phmeval.fleet.input_check import Refusal, checked_values
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, plain_number
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import Diagnostics, Problem, suggest, suggest_key
@@ -31,14 +32,22 @@ def check_fleet(
     cells = {}
     for node in fleet.nodes:
         if node not in hierarchy.parts:
-            found.problem(ARRAYS, f"there is no node '{node}'", suggest(node, hierarchy.parts))
+            found.problem(ARRAYS, tr("there is no node '{node}'", node=node), suggest(node, hierarchy.parts))
     for name, array in fleet.inputs.items():
         if name in declared:
             values = checked_values(_ArrayColumn(array, declared[name], faults), declared[name])
             cells[name] = _by_node(values.reshape(array.shape), fleet.nodes)
         else:
             for code in ("misspelt-column", "column-unused"):
-                found.warn(code, f"{ARRAYS}: '{name}' is ignored; {suggest_key(name, declared)}")
+                found.warn(
+                    code,
+                    tr(
+                        "{arrays}: '{name}' is ignored; {suggest_key}",
+                        arrays=ARRAYS,
+                        name=name,
+                        suggest_key=suggest_key(name, declared),
+                    ),
+                )
     found.raise_problems()
     return with_faults(CheckedFleet(fleet.assets, cells, str(ARRAYS), found.warnings), faults.by_asset)
 
@@ -69,7 +78,12 @@ class _Faults:
         for asset in assets.tolist():
             node = int(cells[:, asset].argmax())
             position = node * len(fleet.assets) + asset
-            subject = f"{name} of {fleet.assets[asset]} at {fleet.nodes[node]}"
+            subject = tr(
+                "{name} of {assets} at {nodes}",
+                name=name,
+                assets=fleet.assets[asset],
+                nodes=fleet.nodes[node],
+            )
             problem = Problem(ARRAYS, f"{subject} {refusal.complaint(position)}", refusal.remedy(position))
             if self._keep_going:
                 self.by_asset.setdefault(asset, problem)
@@ -110,15 +124,19 @@ class _ArrayColumn:
             if number is not None:
                 numbers.values[position] = number
                 numbers.unreadable[position] = False
-        remedy = "correct the values that are not numbers; an unknown one is NaN"
-        self._refuse_texts(numbers.unreadable, "is not a number", remedy)
-        remedy = "give it as a number, not as text"
-        self._refuse_texts(numbers.ambiguous, "may have decimals or thousands", remedy)
+        remedy = tr("correct the values that are not numbers; an unknown one is NaN")
+        self._refuse_texts(numbers.unreadable, tr("is not a number"), remedy)
+        remedy = tr("give it as a number, not as text")
+        self._refuse_texts(numbers.ambiguous, tr("may have decimals or thousands"), remedy)
         return numbers.values
 
     def _refuse_texts(self, cells: Flags, fault: str, remedy: str) -> None:
         self.refuse(
-            Refusal(cells, lambda position: f"is '{self.text(position)}', which {fault}", lambda _: remedy)
+            Refusal(
+                cells,
+                lambda position: tr("is '{cell}', which {fault}", cell=self.text(position), fault=fault),
+                lambda _: remedy,
+            )
         )
 
     def words(self) -> tuple[NDArray[np.integer], list[str]]:

@@ -9,6 +9,7 @@ from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.columns import input_column
 from phmeval.fleet.faulty_rows import with_faults
+from phmeval.language import tr
 from phmeval.numeric import Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, Problem, counted, listing
@@ -45,7 +46,7 @@ Signals = Mapping[str, Mapping[str, Input]]
 def readings_columns(signals: Signals, age: Input | None) -> list[Column]:
     declared = {name: each for by_name in signals.values() for name, each in by_name.items()}
     taken = set(map(folded, declared))
-    own = [replace(ASSET, holds="few words"), NODE, input_column(age or Input("age")), _DATE]
+    own = [replace(ASSET, holds=tr("few words")), NODE, input_column(age or Input("age")), _DATE]
     own += [] if _SERIAL.name in taken else [_SERIAL]
     own = [replace(x, aliases=tuple(alias for alias in x.aliases if alias not in taken)) for x in own]
     return [*own, *map(input_column, declared.values())]
@@ -59,12 +60,14 @@ def series_table(
     names = list(dict.fromkeys(name for by_name in signals.values() for name in by_name))
     sheet.require("asset", "age", *([] if any(name in sheet for name in names) else names[:1]))
     asset_of, assets = sheet.words("asset")
-    sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill in the asset on every row")
+    sheet.refuse(sheet.is_empty("asset"), tr("the row names no asset"), tr("fill in the asset on every row"))
     word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
     nodes = list(dict.fromkeys(words))
     series = np.array([nodes.index(word) * len(assets) for word in words], np.int64).take(word_of) + asset_of
     ages = sheet.numbers("age", Range(0))
-    sheet.refuse(sheet.is_empty("age"), "age is empty", "give the part's age at the time of the reading")
+    sheet.refuse(
+        sheet.is_empty("age"), tr("age is empty"), tr("give the part's age at the time of the reading")
+    )
     values = {name: sheet.numbers(name, _range_of(name, signals)) for name in names if name in sheet}
     for name, numbers in values.items():
         _refuse_marks(sheet, name, numbers)
@@ -76,15 +79,21 @@ def series_table(
         other = dict(zip(rows.tolist(), earlier.tolist(), strict=True))
         sheet.refuse(
             np.isin(np.arange(len(sheet)), rows),
-            lambda row: f"{signal} has another value at the same age in {sheet.location(other[row])}",
-            "keep one of the two"
-            + ("; if the part was replaced, add a column date" if dates is None else ""),
+            lambda row: tr(
+                "{signal} has another value at the same age in {location}",
+                signal=signal,
+                location=sheet.location(other[row]),
+            ),
+            tr("keep one of the two")
+            + (tr("; if the part was replaced, add a column date") if dates is None else ""),
         )
 
     order, lone = in_order(series, ages, dates, serials)
     if len(lone):
-        what = "by its date, this reading is the only one of an earlier and older part, and is left out"
-        sheet.warn("readings-unused", f"{what}; correct the date, or remove the row", int(lone.min()))
+        what = tr("by its date, this reading is the only one of an earlier and older part, and is left out")
+        sheet.warn(
+            "readings-unused", tr("{what}; correct the date, or remove the row", what=what), int(lone.min())
+        )
     if fitted and dates is not None:
         since = np.concatenate([fitted(node, assets) for node in nodes])
         day = np.floor(since / _HOURS_IN_A_DAY) * _HOURS_IN_A_DAY
@@ -92,7 +101,7 @@ def series_table(
         order = order[~(dates[order] < day[series[order]])]
     if not isinstance(order, slice) and len(order) < len(sheet):
         earlier = counted(len(sheet) - len(order), "row")
-        sheet.note(f"{earlier} of parts since replaced left out", in_summary=True)
+        sheet.note(tr("{earlier} of parts since replaced left out", earlier=earlier), in_summary=True)
     found = merged(order, series, ages, values, report)
     faults = _faults(opened, asset_of, assets, keep_going)
     offsets = np.searchsorted(series[found.rows], np.arange(len(nodes) * len(assets) + 1))
@@ -121,11 +130,18 @@ def _dates(sheet: Sheet) -> Floats | None:
     if "date" not in sheet:
         unused = sheet.unused()
         for header in filter(unused.holds_dates, unused.headers):
-            what = f"'{header}' holds dates, which would tell a replaced part's readings apart"
-            sheet.warn("readings-undated", f'{what}; set columns = {{ date = "{header}" }}, or ignore it')
+            what = tr(
+                "'{header}' holds dates, which would tell a replaced part's readings apart", header=header
+            )
+            sheet.warn(
+                "readings-undated",
+                tr('{what}; set columns = {{ date = "{header}" }}, or ignore it', what=what, header=header),
+            )
     if "date" not in sheet or sheet.is_empty("date").all():
         return None
-    sheet.refuse(sheet.is_empty("date"), "date is empty", "fill it in on every row, or remove the column")
+    sheet.refuse(
+        sheet.is_empty("date"), tr("date is empty"), tr("fill it in on every row, or remove the column")
+    )
     return sheet.dates("date")[0]
 
 
@@ -133,11 +149,13 @@ def _serials(sheet: Sheet, series: Keys, dates: Floats | None) -> Keys:
     serials = sheet.words("serial")[0].astype(np.int64)
     is_empty = sheet.is_empty("serial")
     is_named = np.isin(series, series[~is_empty])
-    sheet.refuse(is_empty & is_named, "serial is empty", "fill it in on every row of that part, or on none")
+    sheet.refuse(
+        is_empty & is_named, tr("serial is empty"), tr("fill it in on every row of that part, or on none")
+    )
     if dates is None:
         _, first, place = np.unique(series, return_index=True, return_inverse=True)
-        what = "this part has another serial number in an earlier row"
-        remedy = "add a column date, or remove the rows of the part that was taken off"
+        what = tr("this part has another serial number in an earlier row")
+        remedy = tr("add a column date, or remove the rows of the part that was taken off")
         sheet.refuse(serials != serials[first][place], what, remedy, by="serial")
     return serials
 
@@ -152,8 +170,10 @@ def _refuse_marks(sheet: Sheet, name: str, numbers: Floats) -> None:
     is_mark &= np.abs(numbers) > 10 * others.max() if len(others) else numbers < 0
     sheet.refuse(
         is_mark,
-        lambda row: f'{name} is {sheet.text(name, row)}, which looks like a mark for "no value"',
-        "leave the cell empty",
+        lambda row: tr(
+            '{name} is {cell}, which looks like a mark for "no value"', name=name, cell=sheet.text(name, row)
+        ),
+        tr("leave the cell empty"),
     )
 
 
@@ -187,10 +207,21 @@ def _warn_of_unread(sheet: Sheet, by_node: Mapping[str, NodeSeries], signals: Si
             given = np.flatnonzero(~np.isnan(rows.values[name]))
             if len(given):
                 readers = listing((each for each in signals if name in signals[each]), most=4)
-                what = f"nothing reads {name} at {node}, but only at {readers}"
+                what = tr(
+                    "nothing reads {name} at {node}, but only at {readers}",
+                    name=name,
+                    node=node,
+                    readers=readers,
+                )
                 row = int(np.searchsorted(sheet.lines, rows.lines[name][given].min()))
                 sheet.warn(
-                    "readings-unused", f"{what}; name the part in the column node, or monitor {node} too", row
+                    "readings-unused",
+                    tr(
+                        "{what}; name the part in the column node, or monitor {node} too",
+                        what=what,
+                        node=node,
+                    ),
+                    row,
                 )
 
 
@@ -223,5 +254,7 @@ def _strays(
     if not strays:
         return []
     names = listing(sorted(strays), most=5)
-    what = f"{table.name}: the fleet has no asset {names}, so those readings are not used"
-    return [Notice("readings-unused", "", f"{what}; if one is a slip, correct it")]
+    what = tr(
+        "{name}: the fleet has no asset {names}, so those readings are not used", name=table.name, names=names
+    )
+    return [Notice("readings-unused", "", tr("{what}; if one is a slip, correct it", what=what))]

@@ -15,6 +15,7 @@ from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.fleet.input_check import Refusal, checked_values
 from phmeval.fleet.status import inoperative_rows
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, Problem, listing
@@ -56,7 +57,7 @@ def _fleet_of(
     if "asset" not in sheet:
         sheet.require("asset")
     if not len(sheet):
-        sheet.problem("the fleet has no rows", "add a row for each asset")
+        sheet.problem(tr("the fleet has no rows"), tr("add a row for each asset"))
         sheet.raise_problems()
     rows = _Rows(sheet, hierarchy)
     cells = {}
@@ -112,7 +113,13 @@ def _assets_without_inputs(
     if not bare.any():
         return []
     names = listing([assets[asset] for asset in np.flatnonzero(bare).tolist()])
-    return [Notice(NO_INPUTS, "", f"{file}: no row gives any input for {names}; is each an asset?")]
+    return [
+        Notice(
+            NO_INPUTS,
+            "",
+            tr("{file}: no row gives any input for {names}; is each an asset?", file=file, names=names),
+        )
+    ]
 
 
 class SheetColumn:
@@ -156,7 +163,7 @@ class _Rows:
             self._node_of = node_of_word[word_of]
         self._nameless = sheet.is_empty("asset")
         self._cells_left = limits.FLEET_CELLS
-        sheet.refuse(self._nameless, "the row names no asset", "fill in the asset on every row")
+        sheet.refuse(self._nameless, tr("the row names no asset"), tr("fill in the asset on every row"))
 
     @cached_property
     def _pattern(self) -> list[str]:
@@ -209,7 +216,10 @@ class _Rows:
     def _spend(self, cells: int) -> None:
         self._cells_left -= cells
         if self._cells_left < 0:
-            self._sheet.problem(f"assets x nodes x inputs is over {limits.FLEET_CELLS:,}", "split the fleet")
+            self._sheet.problem(
+                tr("assets x nodes x inputs is over {fleet_cells:,}", fleet_cells=limits.FLEET_CELLS),
+                tr("split the fleet"),
+            )
             self._sheet.raise_problems()
 
     def _scattered(self, name: str, values: Floats) -> dict[str, Cells]:
@@ -249,10 +259,13 @@ class _Rows:
         conflicts[rows] = differs
         sheet.refuse(
             conflicts,
-            lambda row: (
-                f"{name} at {self._nodes[self._node_of[row]]} "
-                f"is {sheet.text(name, row) if name in sheet else 'given'} here, "
-                f"but differs at {sheet.name}:{first_lines[np.searchsorted(rows, row)]}"
+            lambda row: tr(
+                "{name} at {nodes} is {cell} here, but differs at {name2}:{first_lines}",
+                name=name,
+                nodes=self._nodes[self._node_of[row]],
+                cell=sheet.text(name, row) if name in sheet else "given",
+                name2=sheet.name,
+                first_lines=first_lines[np.searchsorted(rows, row)],
             ),
-            "keep one of the two",
+            tr("keep one of the two"),
         )

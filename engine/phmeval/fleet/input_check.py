@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.fleet.inoperative import INOPERATIVE
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import suggest_key
@@ -68,8 +69,10 @@ def _checked_numbers(column: InputColumn, allowed: Range) -> Floats:
         return values
     refusal = Refusal(
         outside,
-        complaint=lambda position: f"is {column.text(position)}, but must be {allowed}",
-        remedy=lambda _: "correct the cell",
+        complaint=lambda position: tr(
+            "is {cell}, but must be {allowed}", cell=column.text(position), allowed=allowed
+        ),
+        remedy=lambda _: tr("correct the cell"),
     )
     column.refuse(refusal)
     # A copy, since the values may be a host's own array.
@@ -83,7 +86,9 @@ def _checked_choices(column: InputColumn, declared: Input) -> Floats:
     if any(is_stray):
         refusal = Refusal(
             np.array(is_stray)[word_of],
-            complaint=lambda position: f"is '{words[word_of[position]]}', which is not one of its choices",
+            complaint=lambda position: tr(
+                "is '{words}', which is not one of its choices", words=words[word_of[position]]
+            ),
             remedy=lambda position: suggest_key(words[word_of[position]], declared.choices),
             is_of_words=True,
         )
@@ -98,8 +103,10 @@ def _checked_flags(column: InputColumn, declared: Input) -> Floats:
     if any(is_stray):
         refusal = Refusal(
             np.array(is_stray)[word_of],
-            complaint=lambda position: f"is '{words[word_of[position]]}', which is not plainly yes or no",
-            remedy=lambda _: "write yes or no",
+            complaint=lambda position: tr(
+                "is '{words}', which is not plainly yes or no", words=words[word_of[position]]
+            ),
+            remedy=lambda _: tr("write yes or no"),
             is_of_words=True,
         )
         column.refuse(refusal)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from phmeval.fleet.checked import FROM_THE_LOG, CheckedFleet
 from phmeval.fleet.faulty_rows import soundness
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import Location
@@ -118,7 +119,7 @@ class Inputs:
         if cells is None:
             return self._fallback(declared, node, above)
         given = _FromFleet(name, node, cells.data, declared.sort, declared.choices, declared.unit)
-        given.method = f"given in the fleet for {node}"
+        given.method = tr("given in the fleet for {node}", node=node)
         given.file = self._fleet.name
         given.lines = cells.lines
         given.from_the_log = self._from_the_log
@@ -146,9 +147,13 @@ class Inputs:
             disputed = disputed | _disputed(value) | (data < value.data) | (data > value.data)
             data = np.where(np.isnan(data), value.data, data)
         agreed = _first_found(declared, node, np.where(disputed, np.nan, data), above)
-        reason = f"its parents ({', '.join(self._parts[node].parents)}) do not agree on {declared.name}"
+        reason = tr(
+            "its parents ({parents}) do not agree on {name}",
+            parents=", ".join(self._parts[node].parents),
+            name=declared.name,
+        )
         agreement = Value(
-            "agreement of the parents", node, np.where(disputed, np.nan, 1), "flag", reason=reason
+            tr("agreement of the parents"), node, np.where(disputed, np.nan, 1), "flag", reason=reason
         )
         agreed.terms = [agreement, self.soundness] if self.soundness else [agreement]
         agreed.disputed = disputed
@@ -171,14 +176,14 @@ def _in_unit(value: Value, unit: str) -> Value:
 
 def _not_given(declared: Input, node: str) -> Value:
     if declared.flag:
-        return _Default(declared.name, node, np.array(0.0), "flag", method="not given")
+        return _Default(declared.name, node, np.array(0.0), "flag", method=tr("not given"))
     return _first_found(declared, node, np.array(np.nan), [])
 
 
 def _first_found(declared: Input, node: str, data: Floats, options: Sequence[Value]) -> _FirstFound:
     value = _FirstFound(declared.name, node, data, declared.sort, declared.choices, declared.unit)
     value.options = options
-    value.reason = f"no {declared.name} is given"
+    value.reason = tr("no {name} is given", name=declared.name)
     return value
 
 

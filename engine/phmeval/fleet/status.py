@@ -9,6 +9,7 @@ import numpy as np
 from phmeval.decoding import folded
 from phmeval.fleet.inoperative import INOPERATIVE
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import listing
 from phmeval.tables.cells.states import failures_of, means_failed, means_working, mentions_a_fault, yes_or_no
@@ -67,7 +68,11 @@ def inoperative_rows(opened: OpenedSheet, records: Records, is_a_part: Flags) ->
 def _refuse_unticked(sheet: Sheet, header: str, marks: Floats, is_a_part: Flags) -> None:
     """Under "serviceable", with no word for no anywhere, an empty cell may well be that."""
     if _yes_is_failed(header) is False and not (marks == 1).any():
-        sheet.refuse(np.isnan(marks) & is_a_part, f"{header} is empty, which may mean no", "write yes or no")
+        sheet.refuse(
+            np.isnan(marks) & is_a_part,
+            tr("{header} is empty, which may mean no", header=header),
+            tr("write yes or no"),
+        )
 
 
 def _is_about_failures(header: str) -> bool:
@@ -106,11 +111,18 @@ def _by_words(sheet: Sheet) -> Floats:
     header = sheet.headers[_NAME]
     failures = _failures(header, words)
     is_stray = [word != "" and failure is None for word, failure in zip(words, failures, strict=True)]
-    plain = "yes or no" if _yes_is_failed(header) is not None else "failed or ok"
+    plain = tr("yes or no") if _yes_is_failed(header) is not None else tr("failed or ok")
     sheet.refuse(
         np.array(is_stray)[word_of],
-        lambda row: f"{header} is '{words[word_of[row]]}', which does not plainly say whether it works",
-        f"write {plain}, or list the values that mean a failure as failed = [...] in the records table",
+        lambda row: tr(
+            "{header} is '{words}', which does not plainly say whether it works",
+            header=header,
+            words=words[word_of[row]],
+        ),
+        tr(
+            "write {plain}, or list the values that mean a failure as failed = [...] in the records table",
+            plain=plain,
+        ),
         by=_NAME,
     )
     return np.array(failures, dtype=np.float64).take(word_of)
@@ -134,9 +146,11 @@ def _listed(holder: Sheet, column: str, failed: Values, sheet: Sheet) -> Floats:
         doubtful = [word for word in others if not means_working(word) and yes_or_no(word) is None]
     if doubtful:
         quoted = listing(f"'{word}'" for word in doubtful)
-        what = f"{quoted} under '{header}' counts as working"
+        what = tr("{quoted} under '{header}' counts as working", quoted=quoted, header=header)
         listed = f"failed = {json.dumps(list(failed), ensure_ascii=False)}"
-        sheet.warn(code, f"{what}, since {listed}; add any value that means a failure")
+        sheet.warn(
+            code, tr("{what}, since {listed}; add any value that means a failure", what=what, listed=listed)
+        )
     return np.where(is_empty, np.nan, is_failed)
 
 

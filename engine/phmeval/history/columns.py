@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from phmeval.language import tr
 from phmeval.tables.headers import ASSET, NODE, Column
 from phmeval.tables.sheet import Sheet
 
@@ -68,7 +69,7 @@ def _aliases(clock: str, unit: str) -> tuple[str, ...]:
 def log_columns(clocks: Mapping[str, str]) -> list[Column]:
     """`clocks` holds the unit of each clock that some part has."""
     columns = [
-        replace(_ASSET, essential=False, holds="few words"),
+        replace(_ASSET, essential=False, holds=tr("few words")),
         replace(NODE, aliases=NODE.aliases + _LOCATION),
         Column("at", _HOURS, "h", essential=True, holds="numbers"),
         Column("date", _DATE, essential=True, holds="few words"),
@@ -97,7 +98,7 @@ def is_of_stays(sheet: Sheet) -> bool:
 
 
 def now_columns(clocks: Mapping[str, str]) -> list[Column]:
-    today = ("current hours", "hours now", "now", "当前小时", "当前飞机小时")
+    today = (tr("current hours"), tr("hours now"), "now", "当前小时", "当前飞机小时")
     return [
         replace(_ASSET, essential=False),
         Column("at", (*_HOURS, *today), "h", essential=True, holds="numbers"),

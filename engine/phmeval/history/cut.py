@@ -9,6 +9,7 @@ import numpy as np
 from phmeval.history.book import Book, Spans
 from phmeval.history.meters import DATES, date_text, just_after, moment_of
 from phmeval.history.timeline import Calendar
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import Location, refusal
 
@@ -65,13 +66,17 @@ def _check(book: Book, day: date, last_date: float) -> None:
     is_undated = ~(by_dates | stays.is_open | np.isfinite(stays.start_date) | np.isfinite(stays.end_date))
     if is_undated.any() or not np.isfinite(last_date):
         line = int(book.lines[stays.end_row[is_undated].min()]) if is_undated.any() else None
-        what = "a backtest has to know on which date each unit came off"
-        raise refusal(Location(book.name, line), what, "add a column date, and fill it in on every row")
+        what = tr("a backtest has to know on which date each unit came off")
+        raise refusal(Location(book.name, line), what, tr("add a column date, and fill it in on every row"))
     last = float(np.fmin.reduce(timeline.today_date, initial=np.inf))
     if np.isnan(timeline.today_date).any():
         last = min(last, last_date)
     if moment_of(day) > last:
-        what = f"the log tells nothing of {day}, since it ends on {date_text(last)}"
+        what = tr(
+            "the log tells nothing of {day}, since it ends on {date_text}", day=day, date_text=date_text(last)
+        )
         raise refusal(
-            Location(book.name), what, "choose an earlier date; or if it is complete up to then, set as_of"
+            Location(book.name),
+            what,
+            tr("choose an earlier date; or if it is complete up to then, set as_of"),
         )

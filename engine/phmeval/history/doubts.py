@@ -10,6 +10,7 @@ from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Rows
 from phmeval.history.youth import warn_of_false_youth
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import counted, listing
 from phmeval.tables.sheet import Sheet
@@ -47,20 +48,25 @@ def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: 
     if not is_unknown.any():
         return
     causes = {
-        "began before the log": has_no_start & stays.is_first,
-        "lack an installation or a reading": (has_no_start & ~stays.is_first) | (has_no_end & ~has_no_start),
-        "are of a unit whose earlier life is not known": is_unknown & ~(has_no_start | has_no_end),
+        tr("began before the log"): has_no_start & stays.is_first,
+        tr("lack an installation or a reading"): (has_no_start & ~stays.is_first)
+        | (has_no_end & ~has_no_start),
+        tr("are of a unit whose earlier life is not known"): is_unknown & ~(has_no_start | has_no_end),
     }
     counts = listing(
         f"{np.count_nonzero(chosen):,} {cause}" for cause, chosen in causes.items() if chosen.any()
     )
     unknown = counted(int(is_unknown.sum()), "stay")
-    what = f"the age is unknown in {unknown}, which the fit leaves out ({counts})"
-    remedy = "add the missing rows, or give each unit's age when it was installed in a column age"
+    what = tr(
+        "the age is unknown in {unknown}, which the fit leaves out ({counts})", unknown=unknown, counts=counts
+    )
+    remedy = tr("add the missing rows, or give each unit's age when it was installed in a column age")
     if causes["began before the log"].any() and not table.starts_new:
-        remedy = "if the log is complete since each asset was new, set starts_new = true under [history]"
+        remedy = tr("if the log is complete since each asset was new, set starts_new = true under [history]")
     elif causes["began before the log"].any():
-        remedy = "give the date on which the assets were new, as since under [history] or in the table now"
+        remedy = tr(
+            "give the date on which the assets were new, as since under [history] or in the table now"
+        )
     sheet.warn(_INCOMPLETE, f"{what}; {remedy}", _first_row(book, is_unknown))
 
 
@@ -76,16 +82,27 @@ def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> Non
         assets = [book.assets[each] for each in np.unique(asset[is_lacking & (meter == number)]).tolist()]
         name = timeline.meters.names[number]
         subject = {"at": "hours", DATES: "date"}.get(name, name)
-        what = f"{book.now} does not give today's {subject} for {listing(assets, most=_MOST_NAMED)}"
-        effect = "so the units in place there have no age, and the fit leaves them out"
-        sheet.warn(_INCOMPLETE, f"{what}, {effect}; add that, or check the spelling of the asset")
+        what = tr(
+            "{now} does not give today's {subject} for {assets}",
+            now=book.now,
+            subject=subject,
+            assets=listing(assets, most=_MOST_NAMED),
+        )
+        effect = tr("so the units in place there have no age, and the fit leaves them out")
+        sheet.warn(
+            _INCOMPLETE,
+            tr("{what}, {effect}; add that, or check the spelling of the asset", what=what, effect=effect),
+        )
 
 
 def _warn_of_failures_at_once(sheet: Sheet, book: Book) -> None:
     rows = np.flatnonzero(book.ledger.outcomes == ledger.NEVER_RAN)
     if rows.size:
-        what = f"in {counted(len(rows), 'row')} a unit fails before it has run, which the fit leaves out"
-        remedy = "correct the time, or remove the row if it tells of the same failure as another"
+        what = tr(
+            "in {rows} a unit fails before it has run, which the fit leaves out",
+            rows=counted(len(rows), "row"),
+        )
+        remedy = tr("correct the time, or remove the row if it tells of the same failure as another")
         sheet.warn("failed-at-once", f"{what}; {remedy}", int(rows[0]))
 
 
@@ -96,8 +113,10 @@ def _warn_of_assemblies(sheet: Sheet, book: Book, has_an_age: Flags) -> None:
     nodes = listing(
         (ids[node] for node in np.unique(book.stays.node[~has_an_age]).tolist()), most=_MOST_NAMED
     )
-    what = f"rows name {nodes}, which has parts and no life of its own; those parts keep their ages"
-    remedy = "give each part that came off with it a row, or list it in leave_out under [history]"
+    what = tr(
+        "rows name {nodes}, which has parts and no life of its own; those parts keep their ages", nodes=nodes
+    )
+    remedy = tr("give each part that came off with it a row, or list it in leave_out under [history]")
     sheet.warn("log-of-assembly", f"{what}; {remedy}", _first_row(book, ~has_an_age))
 
 
@@ -112,8 +131,8 @@ def _warn_of_spellings(sheet: Sheet, book: Book) -> None:
         )
         other = by_key.setdefault(key, asset)
         if other != asset:
-            what = f"'{other}' and '{asset}' count as two assets"
-            sheet.warn("similar-assets", f"{what}; if they are one, spell it alike everywhere")
+            what = tr("'{other}' and '{asset}' count as two assets", other=other, asset=asset)
+            sheet.warn("similar-assets", tr("{what}; if they are one, spell it alike everywhere", what=what))
             return
 
 
@@ -124,8 +143,15 @@ def _warn_of_ages_at_removal(sheet: Sheet, book: Book, rows: Rows) -> None:
     ends = stays.end_row[~stays.is_open & np.isnan(stays.given_age)]
     unread = ends[~rows.goes_on[ends] & ~np.isnan(rows.age[ends])]
     if unread.size:
-        what = f"age is read only where a unit goes on, and not in {counted(len(unread), 'removal')}"
-        sheet.warn("column-unused", f"{what}; give it on the row of the installation", int(unread.min()))
+        what = tr(
+            "age is read only where a unit goes on, and not in {removals}",
+            removals=counted(len(unread), "removal"),
+        )
+        sheet.warn(
+            "column-unused",
+            tr("{what}; give it on the row of the installation", what=what),
+            int(unread.min()),
+        )
 
 
 def _warn_of_ages_like_stays(sheet: Sheet, book: Book, rows: Rows) -> None:
@@ -137,6 +163,11 @@ def _warn_of_ages_like_stays(sheet: Sheet, book: Book, rows: Rows) -> None:
     alike = np.isclose(ages, stays.end[ended] - stays.start[ended], rtol=0.01)
     if alike.sum() > max(1, np.count_nonzero(ages > 0) / 2):
         header = sheet.headers["age"]
-        what = f"'{header}' is read as the age at installation, but equals the time until the removal"
-        remedy = f'if it is the age at removal, set ignore = ["{header}"] in the records table'
+        what = tr(
+            "'{header}' is read as the age at installation, but equals the time until the removal",
+            header=header,
+        )
+        remedy = tr(
+            'if it is the age at removal, set ignore = ["{header}"] in the records table', header=header
+        )
         sheet.warn("age-at-removal", f"{what}; {remedy}", int(stays.end_row[ended[alike]].min()))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, Report
 from phmeval.history.rows import Indices
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 
 NO_STAY = -1
@@ -84,13 +85,13 @@ def _check_moves(
     report: Report,
 ) -> None:
     rows = np.where(stays.start_row == NO_ROW, stays.end_row, stays.start_row)
-    what = "this unit was also in another asset, at {other}, and hours do not show which came first"
-    remedy = "add a column date, or give each unit's age when it was installed in a column age"
+    what = tr("this unit was also in another asset, at {other}, and hours do not show which came first")
+    remedy = tr("add a column date, or give each unit's age when it was installed in a column age")
     report(Conflict(rows[after[lacks_dates]], rows[before[lacks_dates]], what, remedy))
     in_one_asset = stays.asset[before] == stays.asset[after]
     overlaps = stays.is_open[before] | (stays.end_date[before] > stays.start_date[after])
     overlaps |= in_one_asset & (stays.end[before] > stays.start[after])
     overlaps &= ~has_no_order
-    what = "this unit is still in its place of {other}, so it is in two at once"
-    remedy = "add its removal there, or correct a serial number"
+    what = tr("this unit is still in its place of {other}, so it is in two at once")
+    remedy = tr("add its removal there, or correct a serial number")
     report(Conflict(rows[after[overlaps]], rows[before[overlaps]], what, remedy))

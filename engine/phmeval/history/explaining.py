@@ -8,6 +8,7 @@ from phmeval.history.book import Book
 from phmeval.history.entry_ages import NO_STAY
 from phmeval.history.meters import DATES, DAY, HOURS, date_text
 from phmeval.history.pairing import NO_ROW
+from phmeval.language import tr
 from phmeval.problems import Location
 from phmeval.values import Origin, Place, Value
 
@@ -19,7 +20,7 @@ def explained(book: Book, assets: Sequence[str], value: Value, asset: int) -> Va
     place = _Place(book, assets[asset], value.node)
     record = Value(value.name, value.node, value.data, value.kind, value.labels, value.unit)
     if value.kind == "flag":
-        record.method = "its unit was removed, and the log shows no other"
+        record.method = tr("its unit was removed, and the log shows no other")
         record.origin = place.last_removal()
     else:
         record.method, record.terms = place.age()
@@ -60,7 +61,7 @@ class _Place:
             asset = self._asset if stay == NO_STAY else int(book.stays.asset[stay])
             origin: Origin | None = Place(book.starts_new) if book.starts_new else None
             start = self._reading("installed", book.timeline.zero[meter, asset], node, origin)
-            start.method = "it is the first part in its place"
+            start.method = tr("it is the first part in its place")
         else:
             start = self._reading(
                 "installed", book.stays.start[stay], node, self._row(book.stays.start_row[stay])
@@ -70,9 +71,9 @@ class _Place:
         rate = meters.rates[node] * (DAY if is_dated else 1)
         if rate == 1:
             return f"entry + {end.name} - installed", terms
-        meaning = "its use in a day, at its duty" if is_dated else "its duty"
+        meaning = tr("its use in a day, at its duty") if is_dated else tr("its duty")
         terms.append(Value("rate", self._node, np.array(rate), method=meaning))
-        return f"entry + ({end.name} - installed) x rate", terms
+        return tr("entry + ({name} - installed) x rate", name=end.name), terms
 
     def _entry(self, stay: int, origin: Origin | None, depth: int) -> Value:
         book = self._book
@@ -82,27 +83,33 @@ class _Place:
         if earlier == NO_STAY:
             is_given = stay != NO_STAY and not np.isnan(stays.given_age[stay])
             entry.method = (
-                "its age when it was installed, as given" if is_given else "it was installed as new"
+                tr("its age when it was installed, as given") if is_given else tr("it was installed as new")
             )
             entry.origin = origin
             return entry
         node = int(stays.node[earlier])
-        place = f"{list(book.nodes)[node]} of {book.assets[stays.asset[earlier]]}"
-        entry.method = f"the age of {book.serials[stays.serial[stay]]} when it came off {place}"
+        place = tr(
+            "{list} of {assets}", list=list(book.nodes)[node], assets=book.assets[stays.asset[earlier]]
+        )
+        entry.method = tr(
+            "the age of {serials} when it came off {place}",
+            serials=book.serials[stays.serial[stay]],
+            place=place,
+        )
         entry.origin = self._row(stays.end_row[earlier])
         if depth:
             removed = self._reading("removed", stays.end[earlier], node, entry.origin)
             method, terms = self._sum(earlier, removed, node, depth - 1)
-            entry.terms = [Value("age then", self._node, entry.data, method=method, terms=terms)]
+            entry.terms = [Value(tr("age then"), self._node, entry.data, method=method, terms=terms)]
         return entry
 
     def _reading(self, name: str, reading: float, node: int, origin: Origin | None) -> Value:
         meters = self._book.timeline.meters
         meter = meters.names[meters.of_node[node]]
         if meter == DATES:
-            method = f"{date_text(reading)}, in days since 1970"
+            method = tr("{date_text}, in days since 1970", date_text=date_text(reading))
             return Value(name, self._node, np.array(reading / DAY), method=method, origin=origin)
-        method = f"the asset's {'hours' if meter == HOURS else meter}"
+        method = tr("the asset's {value}", value="hours" if meter == HOURS else meter)
         return Value(name, self._node, np.array(reading), method=method, origin=origin)
 
     def _row(self, row: int) -> Origin:

@@ -5,6 +5,7 @@ import numpy as np
 from phmeval.history.book import Book
 from phmeval.history.meters import DATES, DAY, date_text, moment_of
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.tables.sheet import Sheet
 
@@ -35,8 +36,10 @@ def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
         if len(moments) >= _FEWEST_MOMENTS and not np.isnan(today):
             missed.append((today - moments[-1]) * (len(moments) - 1) / (moments[-1] - moments[0]))
     if missed and np.median(missed) > max(_ROWS_MISSED, _ROWS_MISSED_IN_ALL / len(missed)):
-        what = "the removals stop long before today, so the parts may look hardier than they are"
-        sheet.warn("log-ends-early", f"{what}; export the log up to the day of {book.now}")
+        what = tr("the removals stop long before today, so the parts may look hardier than they are")
+        sheet.warn(
+            "log-ends-early", tr("{what}; export the log up to the day of {now}", what=what, now=book.now)
+        )
 
 
 def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
@@ -46,9 +49,17 @@ def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
     stale = np.flatnonzero(timeline.today_date < moment_of(table.as_of) - _STALE)
     if stale.size:
         day = date_text(timeline.today_date[stale[0]])
-        what = f"{book.now} has the hours of {book.assets[stale[0]]} on {day}, long before as_of"
-        remedy = "bring its hours and its date up to date"
-        sheet.warn("stale-hours", f"{what}, so its parts may be older than they seem; {remedy}")
+        what = tr(
+            "{now} has the hours of {assets} on {day}, long before as_of",
+            now=book.now,
+            assets=book.assets[stale[0]],
+            day=day,
+        )
+        remedy = tr("bring its hours and its date up to date")
+        sheet.warn(
+            "stale-hours",
+            tr("{what}, so its parts may be older than they seem; {remedy}", what=what, remedy=remedy),
+        )
 
 
 def warn_of_short_lives(sheet: Sheet, book: Book) -> None:
@@ -65,6 +76,9 @@ def warn_of_short_lives(sheet: Sheet, book: Book) -> None:
     medians = np.repeat(lives[order][firsts + counts // 2], counts)
     short = failures[order][lives[order] < _SHORT * medians]
     if short.size and special.pdtrc(len(short) - 1, _SHORT_BY_CHANCE * len(lives)) < 1e-3:
-        what = f"in {counted(len(short), 'row')} a unit fails almost at once, which hides wear in the fit"
-        remedy = "if such a row tells of the same failure as the one before, remove it"
+        what = tr(
+            "in {rows} a unit fails almost at once, which hides wear in the fit",
+            rows=counted(len(short), "row"),
+        )
+        remedy = tr("if such a row tells of the same failure as the one before, remove it")
         sheet.warn("failed-at-once", f"{what}; {remedy}", int(stays.end_row[short].min()))

@@ -7,6 +7,7 @@ from phmeval.history.meters import DATES, Meters, spread
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import Conflict, Report
 from phmeval.history.rows import Indices, Rows
+from phmeval.language import tr
 from phmeval.numeric import Floats
 
 
@@ -40,12 +41,14 @@ class Readings:
         falls = 1 + np.flatnonzero(
             (self.groups[1:] == self.groups[:-1]) & (self.values[1:] < self.values[:-1])
         )
-        what = "the asset's hours run backward: they are higher on the earlier date of {other}"
-        report(Conflict(self.rows[falls], self.rows[falls - 1], what, "correct the hours or the date of one"))
+        what = tr("the asset's hours run backward: they are higher on the earlier date of {other}")
+        report(
+            Conflict(self.rows[falls], self.rows[falls - 1], what, tr("correct the hours or the date of one"))
+        )
 
 
 def check_against_today(rows: Rows, today: Floats, source: str, report: Report) -> None:
     """`today` holds, for each row, what its meter shows now. `source` says where that is given."""
     later = rows.row[(rows.off > today) | (rows.on > today)]
-    what = f"the asset's hours run backward: they are higher here than today's, in {source}"
-    report(Conflict(later, later, what, "bring that up to date, or correct this row"))
+    what = tr("the asset's hours run backward: they are higher here than today's, in {source}", source=source)
+    report(Conflict(later, later, what, tr("bring that up to date, or correct this row")))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.history.rows import Indices
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import counted
 
@@ -58,7 +59,7 @@ class Ledger:
                 joint = ", " if reason.startswith("but") else ": "
                 yield f"{counted(count, 'row')} {outcome}{joint}{reason} ({lines})"
             elif count:
-                yield f"{counted(count, 'row')} {outcome} in full"
+                yield tr("{rows} {outcome} in full", rows=counted(count, "row"), outcome=outcome)
 
     def rows(self) -> list[LogRow]:
         pairs = zip(self._lines.tolist(), self.outcomes.tolist(), strict=True)

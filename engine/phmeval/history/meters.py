@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.history.places import Position
+from phmeval.language import tr
 from phmeval.numeric import Floats, Range
 from phmeval.tables.cells.dates import hours_of
 from phmeval.tables.sheet import Sheet
@@ -84,11 +85,11 @@ def read_present(sheet: Sheet, clocks: Sequence[str]) -> Present:
     sheet.require("asset")
     word_of, words = sheet.words("asset")
     assets = [words[word] for word in word_of.tolist()]
-    sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill it in on every row")
+    sheet.refuse(sheet.is_empty("asset"), tr("the row names no asset"), tr("fill it in on every row"))
     _, first = np.unique(word_of, return_index=True)
     is_repeated = np.ones(len(sheet), dtype=bool)
     is_repeated[first] = False
-    sheet.refuse(is_repeated, "the asset has an earlier row", "keep only its latest")
+    sheet.refuse(is_repeated, tr("the asset has an earlier row"), tr("keep only its latest"))
     readings = {name: sheet.numbers(name, READING) for name in (HOURS, *clocks) if name in sheet}
     if DATES in sheet:
         (readings[DATES],) = sheet.dates(DATES)

@@ -17,6 +17,7 @@ from phmeval.history.rows import Log, read_log
 from phmeval.knowledge.items import Item, SourceFile
 from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.problems import InputError, Location, Problem
 from phmeval.tables.reading import Content, OpenedSheet, Source, open_sheet
 from phmeval.tables.sheet import Sheet
@@ -97,15 +98,17 @@ def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> S
 
     if log.is_dated and not isinstance(table.as_of, date):
         lacks(
-            "tells time by dates, but not up to which it is complete", "set as_of, as in as_of = 2024-03-29"
+            tr("tells time by dates, but not up to which it is complete"),
+            tr("set as_of, as in as_of = 2024-03-29"),
         )
     if _needs_hours_per_day(log) and table.hours_per_day is None:
         lacks(
-            "tells time by dates, but missions are in hours", "set hours_per_day to those that an asset runs"
+            tr("tells time by dates, but missions are in hours"),
+            tr("set hours_per_day to those that an asset runs"),
         )
     if not log.is_dated and not (table.now or isinstance(table.as_of, float)):
-        remedy = 'set now = "hours.csv", and give it the columns asset and at'
-        lacks("tells time by hours, but nothing says how many each asset has today", remedy)
+        remedy = tr('set now = "hours.csv", and give it the columns asset and at')
+        lacks(tr("tells time by hours, but nothing says how many each asset has today"), remedy)
     if problems:
         raise InputError(problems)
     _warn_of_unused_keys(settings, log, sheet)
@@ -114,10 +117,13 @@ def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> S
 
 def _warn_of_unused_keys(settings: Settings, log: Log, sheet: Sheet) -> None:
     if settings.table.hours_per_day is not None and not log.is_dated:
-        sheet.warn("key-unused", "the log gives each asset's hours, so hours_per_day has no effect")
+        sheet.warn("key-unused", tr("the log gives each asset's hours, so hours_per_day has no effect"))
     if log.is_dated and HOURS in settings.present.readings:
-        what = f"the log tells time by dates, so the hours in {settings.now} have no effect"
-        sheet.warn("key-unused", f'{what}; if it has hours too, name them with columns = {{ at = "HEADER" }}')
+        what = tr("the log tells time by dates, so the hours in {now} have no effect", now=settings.now)
+        sheet.warn(
+            "key-unused",
+            tr('{what}; if it has hours too, name them with columns = {{ at = "HEADER" }}', what=what),
+        )
 
 
 def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> Settings:
@@ -126,25 +132,28 @@ def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> S
     latest = np.fmax(rows.on, rows.off)
     _warn_of_unused_keys(settings, log, sheet)
     if _needs_hours_per_day(log) and table.hours_per_day is None:
-        what = "dates became ages at 24 h a day, which is right only if the units never stop"
-        sheet.warn("calendar-hours", f"{what}; set hours_per_day under [history]")
+        what = tr("dates became ages at 24 h a day, which is right only if the units never stop")
+        sheet.warn("calendar-hours", tr("{what}; set hours_per_day under [history]", what=what))
     has_present = (
         isinstance(table.as_of, date) if log.is_dated else table.now or isinstance(table.as_of, float)
     )
     if has_present or np.isnan(latest).all():
         return settings
-    effect = "so the units that still run look younger than they are"
+    effect = tr("so the units that still run look younger than they are")
     if log.is_dated:
         last = datetime(1970, 1, 1) + timedelta(hours=float(np.nanmax(latest)))
         sheet.warn(
             "present-unknown",
-            f"the log is taken to end on its last date, {effect}; set as_of under [history]",
+            tr(
+                "the log is taken to end on its last date, {effect}; set as_of under [history]", effect=effect
+            ),
         )
         return replace(settings, table=table.model_copy(update={"as_of": last}))
     hours = np.full(len(log.assets), np.nan)
     np.fmax.at(hours, rows.asset, latest)
     sheet.warn(
-        "present-unknown", f"each asset is taken to stop at its last row, {effect}; set now under [history]"
+        "present-unknown",
+        tr("each asset is taken to stop at its last row, {effect}; set now under [history]", effect=effect),
     )
     present = Present(sheet.name, log.assets, np.zeros(len(hours), np.int32), {HOURS: hours})
     return replace(settings, present=present, now=Location(sheet.name))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from phmeval.history.rows import Columnar, Indices, Rows
 from phmeval.history.serials import NO_SERIAL
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.tables.cells.words import Codes
 
@@ -112,13 +113,15 @@ def _picked(column: NDArray[Any], rows: Indices, lacking: Indices, otherwise: fl
 
 def _check_events(rows: Rows, is_occupied: Flags, report: Report) -> None:
     crowded = np.flatnonzero(is_occupied & ~rows.comes_off)
-    what = "a unit goes on where that of {other} was never removed, so two are in one place"
-    report(Conflict(rows.row[crowded], rows.row[crowded - 1], what, "add the removal, or correct the place"))
+    what = tr("a unit goes on where that of {other} was never removed, so two are in one place")
+    report(
+        Conflict(rows.row[crowded], rows.row[crowded - 1], what, tr("add the removal, or correct the place"))
+    )
     before = np.roll(rows.serial_on, 1)
     are_named = is_occupied & (before != NO_SERIAL) & (rows.serial_off != NO_SERIAL)
     other = np.flatnonzero(are_named & (before != rows.serial_off))
-    what = "the unit that comes off is not the one that went on at {other}"
-    remedy = "correct a serial number, or add the replacement between the two"
+    what = tr("the unit that comes off is not the one that went on at {other}")
+    remedy = tr("correct a serial number, or add the replacement between the two")
     report(Conflict(rows.row[other], rows.row[other - 1], what, remedy))
 
 
@@ -127,13 +130,17 @@ def stays_of_rows(rows: Rows, report: Report) -> LoggedStays:
     has_before = _has_the_place_before(rows)
     overlaps = has_before & (~np.roll(rows.comes_off, 1) | (rows.on < np.roll(rows.off, 1)))
     crowded = np.flatnonzero(overlaps)
-    what = "a unit goes on before that of {other} has come off, so two are in one place"
-    report(Conflict(rows.row[crowded], rows.row[crowded - 1], what, "correct a time, or the place"))
+    what = tr("a unit goes on before that of {other} has come off, so two are in one place")
+    report(Conflict(rows.row[crowded], rows.row[crowded - 1], what, tr("correct a time, or the place")))
     backward = rows.row[(rows.off < rows.on) | (rows.off_date < rows.on_date)]
-    report(Conflict(backward, backward, "the unit comes off before it goes on", "correct one of the two"))
+    report(
+        Conflict(backward, backward, tr("the unit comes off before it goes on"), tr("correct one of the two"))
+    )
     still_on = rows.row[rows.failed & ~rows.comes_off]
-    remedy = "say when it failed under removed; the place then counts as inoperative"
-    report(Conflict(still_on, still_on, "the status is a failure, but the unit has not been removed", remedy))
+    remedy = tr("say when it failed under removed; the place then counts as inoperative")
+    report(
+        Conflict(still_on, still_on, tr("the status is a failure, but the unit has not been removed"), remedy)
+    )
     return LoggedStays(
         asset=rows.asset,
         node=rows.node,

@@ -18,6 +18,7 @@ from phmeval.history.rows import Log, Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.history.timeline import Timeline
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import InputError, Location, Problem, counted
 from phmeval.tables.reading import OpenedSheet
@@ -67,7 +68,7 @@ class Reader:
                 break
         self._enter_stays(book)
         warn_of_doubts(self._sheet, book, self._rows, self._settings.table)
-        self._sheet.note(self._ledger.summary() or "none used", in_summary=True)
+        self._sheet.note(self._ledger.summary() or tr("none used"), in_summary=True)
         for note in self._ledger.notes():
             self._sheet.note(note)
         return book
@@ -106,7 +107,7 @@ class Reader:
 
         remedy = conflict.remedy
         if "serial" in remedy and sheet.headers.get("serial") == "序号" and not sheet.is_named("serial"):
-            remedy += '; if 序号 only numbers the rows, set ignore = ["序号"] in the records table'
+            remedy += tr('; if 序号 only numbers the rows, set ignore = ["序号"] in the records table')
         sheet.refuse(is_in_conflict, what, remedy)
         # The other row may as well be the wrong one, so its asset cannot be trusted either.
         elsewhere = self._rows.asset[conflict.rows] != self._rows.asset[conflict.others]
@@ -115,7 +116,11 @@ class Reader:
                 zip(conflict.others[elsewhere].tolist(), conflict.rows[elsewhere].tolist(), strict=True)
             )
             rows = np.isin(np.arange(len(sheet)), list(reverse))
-            sheet.refuse(rows, lambda row: f"it contradicts {sheet.location(reverse[row])}", conflict.remedy)
+            sheet.refuse(
+                rows,
+                lambda row: tr("it contradicts {location}", location=sheet.location(reverse[row])),
+                conflict.remedy,
+            )
 
     def _attempt(self) -> Book:
         rows = self._in_order(self._up_to_today())
@@ -145,8 +150,10 @@ class Reader:
             self._ledger.enter(begins_later, ledger.LATER)
             is_touched = is_later | begins_later
             if is_touched.any():
-                what = f"what happened after as_of is left out, in {counted(is_touched.sum(), 'row')}"
-                remedy = "for today's ages, make as_of the day on which the log ends"
+                what = tr(
+                    "what happened after as_of is left out, in {rows}", rows=counted(is_touched.sum(), "row")
+                )
+                remedy = tr("for today's ages, make as_of the day on which the log ends")
                 self._sheet.warn("after-as-of", f"{what}; {remedy}", int(is_touched.argmax()))
                 rows = replace(
                     rows,
@@ -171,10 +178,12 @@ class Reader:
         if self._log.has_stays:
             return rows
         rows, unclear = ordering.untangled(rows)
-        what = "this and {other} install two units at one moment, and nothing shows which of them stayed"
+        what = tr("this and {other} install two units at one moment, and nothing shows which of them stayed")
         later = np.array([each.max() for each in unclear], dtype=np.intp)
         earlier = np.array([each.min() for each in unclear], dtype=np.intp)
-        self._report(Conflict(later, earlier, what, "give them dates or times that differ, or remove one"))
+        self._report(
+            Conflict(later, earlier, what, tr("give them dates or times that differ, or remove one"))
+        )
         return rows
 
     def _warn_of_second_removals(self, rows: Rows, is_repeat: Flags) -> None:
@@ -185,16 +194,16 @@ class Reader:
         is_refilled = np.bincount(moment, is_last & rows.goes_on) > 0
         doubtful = is_repeat & (rows.serial_off == NO_SERIAL) & (is_refilled & (balance < 0))[moment]
         if doubtful.any():
-            what = "this removal repeats another, and is left out, so the place counts as filled"
-            remedy = "if the new unit came off too, give this row a later date or time; if not, remove it"
+            what = tr("this removal repeats another, and is left out, so the place counts as filled")
+            remedy = tr("if the new unit came off too, give this row a later date or time; if not, remove it")
             self._sheet.warn("no-exchange", f"{what}; {remedy}", int(rows.row[doubtful].min()))
 
     def _from_new(self, stays: LoggedStays) -> LoggedStays:
         originals = np.flatnonzero(stays.is_first & np.isnan(stays.start))
         zero = self._timeline.zero[self._log.meters.of_node[stays.node[originals]], stays.asset[originals]]
         early = stays.end_row[originals[stays.end[originals] < zero]]
-        what = "this is before the asset was new"
-        self._report(Conflict(early, early, what, "correct it, or correct since"))
+        what = tr("this is before the asset was new")
+        self._report(Conflict(early, early, what, tr("correct it, or correct since")))
         start = stays.start.copy()
         start[originals] = zero
         start_date = stays.start_date.copy()

@@ -16,6 +16,7 @@ from phmeval.history.serials import read_serials
 from phmeval.history.suspects import refuse_misleading_columns
 from phmeval.history.times import Times
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import listing, suggest
 from phmeval.tables.cells.words import Codes
@@ -88,7 +89,7 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
     has_stays = is_of_stays(sheet)
     _require_columns(sheet, positions, has_stays)
     asset, assets = sheet.words("asset")
-    sheet.refuse(sheet.is_empty("asset"), "the row names no asset", "fill it in on every row")
+    sheet.refuse(sheet.is_empty("asset"), tr("the row names no asset"), tr("fill it in on every row"))
     is_left_out = _left_out(sheet, table.leave_out)
     node, nodes = _nodes(sheet, positions, ~is_left_out)
     times = Times(sheet, table, has_stays)
@@ -122,11 +123,16 @@ def _require_columns(sheet: Sheet, positions: Positions, has_stays: bool) -> Non
         for column in (HOURS, "action"):
             if column in sheet:
                 header = sheet.headers[column]
-                what = (
-                    f"a row is one stay, from its installation to its removal, so '{header}' has no meaning"
+                what = tr(
+                    "a row is one stay, from its installation to its removal, so '{header}' has no meaning",
+                    header=header,
                 )
                 sheet.problem(
-                    what, f'give the log in one form, or set ignore = ["{header}"] in the records table'
+                    what,
+                    tr(
+                        'give the log in one form, or set ignore = ["{header}"] in the records table',
+                        header=header,
+                    ),
                 )
     elif not any(column in sheet for column in (DATES, "removed", "removed_on")):
         required.append(HOURS)
@@ -160,7 +166,9 @@ def _nodes(sheet: Sheet, positions: Positions, kept: Flags) -> tuple[Codes, Mapp
     found = [_position_of(word, nodes) for word in words]
     node = np.array(found, dtype=np.int32)[word_of]
     if "node" in sheet:
-        sheet.refuse(kept & sheet.is_empty("node"), "the row names no node", "fill it in on every row")
+        sheet.refuse(
+            kept & sheet.is_empty("node"), tr("the row names no node"), tr("fill it in on every row")
+        )
         sheet.refuse(
             kept & (node < 0) & ~sheet.is_empty("node"),
             lambda row: _not_a_place(words[word_of[row]], positions)[0],
@@ -186,7 +194,14 @@ def _not_a_place(word: str, positions: Positions) -> tuple[str, str]:
         node for node, each in by_node.items() if each.name == word and not each.copies
     )
     if several:
-        return f"'{word}' is more than one place", f"say which of {listing(several, most=4)} it was"
-    naming = f'if it is another word for a node, give that name = "{word}"'
-    leaving = f'if the pack does not model it, add "{word}" to leave_out under [history]'
-    return f"there is no node '{word}'", f"{naming}; {leaving}; otherwise {suggest(word, by_node)}"
+        return tr("'{word}' is more than one place", word=word), tr(
+            "say which of {several} it was", several=listing(several, most=4)
+        )
+    naming = tr('if it is another word for a node, give that name = "{word}"', word=word)
+    leaving = tr('if the pack does not model it, add "{word}" to leave_out under [history]', word=word)
+    return tr("there is no node '{word}'", word=word), tr(
+        "{naming}; {leaving}; otherwise {suggest}",
+        naming=naming,
+        leaving=leaving,
+        suggest=suggest(word, by_node),
+    )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.tables.cells.words import Codes, distinct_words
 from phmeval.tables.sheet import Sheet
@@ -25,7 +26,7 @@ def read_serials(
     on = np.where((on == NO_SERIAL) & goes_on, plain, on)
     off = np.where((off == NO_SERIAL) & ~goes_on, plain, off)
     if not has_stays and ((plain != NO_SERIAL) & goes_on & comes_off).any():
-        sheet.note(f"'{sheet.headers['serial']}' is the unit that goes on", in_summary=True)
+        sheet.note(tr("'{serial}' is the unit that goes on", serial=sheet.headers["serial"]), in_summary=True)
     return off, on, serials
 
 
@@ -55,5 +56,8 @@ def _numbers_the_rows(sheet: Sheet, column: str) -> bool:
         return False
     is_numbered = all(sheet.text(column, row) == str(row + 1) for row in (1, 2, len(sheet) - 1))
     if is_numbered:
-        sheet.note(f"'{sheet.headers[column]}' numbers the rows, and names no unit", in_summary=True)
+        sheet.note(
+            tr("'{headers}' numbers the rows, and names no unit", headers=sheet.headers[column]),
+            in_summary=True,
+        )
     return is_numbered

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.decoding import folded
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import counted, listing, suggest
 from phmeval.tables.cells.states import means_failed, means_working
@@ -62,8 +63,13 @@ def actions(sheet: Sheet, kept: Flags) -> tuple[Flags, Flags]:
     goes_on = rows_that(_INSTALLS, _REPLACES)
     sheet.refuse(
         kept & ~(comes_off | goes_on),
-        lambda row: f"action is '{words[word_of[row]]}', which is not installed, removed or replaced",
-        "write one of those; or if no unit came off or went on, list the word in leave_out under [history]",
+        lambda row: tr(
+            "action is '{words}', which is not installed, removed or replaced", words=words[word_of[row]]
+        ),
+        tr(
+            "write one of those; or if no unit came off or went on, "
+            "list the word in leave_out under [history]"
+        ),
         by="action",
     )
     return comes_off, goes_on
@@ -81,7 +87,7 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
         chosen = _by_usual_words(sheet, list(used))
     else:
         chosen = _by_named_values(sheet, list(used), failed)
-    for meaning, some in (("failures", chosen), ("other removals", [x for x in used if x not in chosen])):
+    for meaning, some in (("failures", chosen), (tr("other removals"), [x for x in used if x not in chosen])):
         if some:
             sheet.note(
                 f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"
@@ -104,9 +110,15 @@ def warn_of_modes_left_out(sheet: Sheet, others: Flags) -> None:
     if (odd := others & np.array(is_a_mode, dtype=bool)[word_of]).any():
         row = int(odd.argmax())
         removals = counted(odd.sum(), "removal")
-        what = f"with a mode such as '{words[word_of[row]]}', {removals} still count as no failure"
+        what = tr(
+            "with a mode such as '{words}', {removals} still count as no failure",
+            words=words[word_of[row]],
+            removals=removals,
+        )
         sheet.warn(
-            "failed-left-out", f"{what}; list each status that is one under failed, or empty the mode", row
+            "failed-left-out",
+            tr("{what}; list each status that is one under failed, or empty the mode", what=what),
+            row,
         )
 
 
@@ -116,31 +128,45 @@ def warn_of_empty_statuses(sheet: Sheet, end_rows: NDArray[np.intp], has_run: Fl
         return
     empty = end_rows[has_run & sheet.is_empty("status")[end_rows]]
     if empty.size:
-        what = f"with no status, {counted(len(empty), 'removal')} cannot count as a failure"
-        sheet.warn("failed-left-out", f"{what}; say why each unit came off", int(empty.min()))
+        what = tr(
+            "with no status, {removals} cannot count as a failure", removals=counted(len(empty), "removal")
+        )
+        sheet.warn("failed-left-out", tr("{what}; say why each unit came off", what=what), int(empty.min()))
 
 
 def _without_a_status(sheet: Sheet, failed: Values | None) -> None:
-    naming = 'name it with columns = { status = "HEADER" } in the records table'
+    naming = tr('name it with columns = { status = "HEADER" } in the records table')
     if failed is not None:
-        sheet.problem("`failed` is set, but there is no column 'status'", naming)
+        sheet.problem(tr("`failed` is set, but there is no column 'status'"), naming)
     for header in sheet.unused().headers:
         if failed is None and _MAY_BE_A_STATUS.search(folded(header)):
-            naming = f'if it says why units came off, set columns = {{ status = "{header}" }}'
-            remedy = f'{naming}; otherwise set ignore = ["{header}"] in the records table'
-            sheet.problem(f"there is no column 'status', but '{header}' looks like one", remedy)
-    sheet.note("with no status, every removal is a failure", in_summary=True)
+            naming = tr(
+                'if it says why units came off, set columns = {{ status = "{header}" }}', header=header
+            )
+            remedy = tr(
+                '{naming}; otherwise set ignore = ["{header}"] in the records table',
+                naming=naming,
+                header=header,
+            )
+            sheet.problem(
+                tr("there is no column 'status', but '{header}' looks like one", header=header), remedy
+            )
+    sheet.note(tr("with no status, every removal is a failure"), in_summary=True)
 
 
 def _by_usual_words(sheet: Sheet, words: Sequence[str]) -> list[str]:
     chosen = [word for word in words if is_failure(word)]
     if unclear := [word for word in words if word not in chosen and not is_no_failure(word)]:
-        remedy = "set failed = [...] in the records table to the values that mean a failure"
+        remedy = tr("set failed = [...] in the records table to the values that mean a failure")
         if chosen:
-            remedy += f", {_quoted(chosen)} among them"
-        remedy += "; if no unit came off, list the word in leave_out under [history]"
+            remedy += tr(", {quoted} among them", quoted=_quoted(chosen))
+        remedy += tr("; if no unit came off, list the word in leave_out under [history]")
         sheet.problem(
-            f"it is not plain whether {_quoted(unclear)} under '{sheet.headers['status']}' is a failure",
+            tr(
+                "it is not plain whether {quoted} under '{status}' is a failure",
+                quoted=_quoted(unclear),
+                status=sheet.headers["status"],
+            ),
             remedy,
         )
     return chosen
@@ -152,19 +178,33 @@ def _by_named_values(sheet: Sheet, words: Sequence[str], failed: Values) -> list
     if not chosen and not all(map(is_no_failure, others)):
         # A slip in `failed` would turn every failure into a survivor.
         remedy = suggest(str(failed[0]) if failed else "", words)
-        sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
+        sheet.problem(tr("no status is one of failed = {list}", list=list(failed)), remedy)
     warn_of_unmatched(sheet, "failed", failed, words)
     if left_out := [word for word in others if tells_of_a_failure(word)]:
-        what = f"removals with {_quoted(left_out)} count as no failure, since `failed` leaves that out"
-        sheet.warn("failed-left-out", f"{what}; list every value that means a failure")
+        what = tr(
+            "removals with {quoted} count as no failure, since `failed` leaves that out",
+            quoted=_quoted(left_out),
+        )
+        sheet.warn("failed-left-out", tr("{what}; list every value that means a failure", what=what))
     return chosen
 
 
 def warn_of_unmatched(sheet: Sheet, key: str, values: Values, words: Sequence[str]) -> None:
     for value in values:
         if not any(is_same_value(word, value) for word in words):
-            what = f"no row has {json.dumps(value, ensure_ascii=False)}, which `{key}` names"
-            sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), filter(None, words))}")
+            what = tr(
+                "no row has {dumps}, which `{key}` names",
+                dumps=json.dumps(value, ensure_ascii=False),
+                key=key,
+            )
+            sheet.warn(
+                "value-unmatched",
+                tr(
+                    "{what}; remove it, or {suggest}",
+                    what=what,
+                    suggest=suggest(str(value), filter(None, words)),
+                ),
+            )
 
 
 def _quoted(words: Sequence[str]) -> str:

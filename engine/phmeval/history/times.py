@@ -8,6 +8,7 @@ import numpy as np
 from phmeval.history.meters import DATES, HOURS, READING, Meters, counts_days, spread
 from phmeval.history.places import Position
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import listing
 from phmeval.tables.cells.words import Codes
@@ -60,7 +61,10 @@ class Times:
         (dates,) = sheet.dates(DATES, open_ended=[DATES])
         # Only a unit's installation can have a date while it is still in place.
         is_of_removals = not comes_off.all() and np.isnan(dates[~comes_off]).all()
-        sheet.note(f"date is that of the {'removal' if is_of_removals else 'installation'}", in_summary=True)
+        sheet.note(
+            tr("date is that of the {value}", value="removal" if is_of_removals else "installation"),
+            in_summary=True,
+        )
         return (dates, self.on_date) if is_of_removals else (self.off_date, dates)
 
     def meter(self, position: Position) -> str:
@@ -103,15 +107,23 @@ class Times:
     def _refuse_empty(self, rows: Flags, what: str) -> None:
         if rows.any():
             column = what if what in self._sheet else self._first(DATES, "removed_on", HOURS, "removed")
-            remedy = "fill it in; without its time, the stays before and after it cannot be told"
-            self._sheet.refuse(rows & self._sheet.is_empty(column), f"{column} is empty", remedy)
+            remedy = tr("fill it in; without its time, the stays before and after it cannot be told")
+            self._sheet.refuse(
+                rows & self._sheet.is_empty(column), tr("{column} is empty", column=column), remedy
+            )
 
     def _refuse_missing_clock(self, clock: str, columns: tuple[str, str], nodes: list[str]) -> None:
         if nodes:
             names = " and ".join(f"'{column}'" for column in dict.fromkeys(reversed(columns)))
-            what = f"{listing(nodes, most=3)} ages in {clock}, but the log has no {names}"
+            what = tr(
+                "{nodes} ages in {clock}, but the log has no {names}",
+                nodes=listing(nodes, most=3),
+                clock=clock,
+                names=names,
+            )
             self._sheet.problem(
-                what, f"add the asset's {clock}, or list the node in leave_out under [history]"
+                what,
+                tr("add the asset's {clock}, or list the node in leave_out under [history]", clock=clock),
             )
 
 

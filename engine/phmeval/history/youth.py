@@ -11,6 +11,7 @@ from phmeval.history.columns import is_of_stays
 from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Indices, Rows
 from phmeval.history.serials import NO_SERIAL
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import counted
 from phmeval.tables.cells.states import means_working
@@ -45,8 +46,12 @@ def warn_of_false_youth(sheet: Sheet, book: Book, rows: Rows) -> None:
 
 
 def _warn(sheet: Sheet, what: str, rows: Flags, remedy: str) -> None:
-    effect = f"the unit counts as exchanged, in {counted(int(rows.sum()), 'row')}"
-    sheet.warn("no-exchange", f"{what}, but {effect}; {remedy}", int(rows.argmax()))
+    effect = tr("the unit counts as exchanged, in {rows}", rows=counted(int(rows.sum()), "row"))
+    sheet.warn(
+        "no-exchange",
+        tr("{what}, but {effect}; {remedy}", what=what, effect=effect, remedy=remedy),
+        int(rows.argmax()),
+    )
 
 
 def _warn_of_statuses(sheet: Sheet, exchanges: Flags) -> None:
@@ -55,8 +60,8 @@ def _warn_of_statuses(sheet: Sheet, exchanges: Flags) -> None:
     chosen = exchanges & np.array(doubtful, dtype=bool).take(word_of)
     if chosen.any():
         word = words[word_of[chosen.argmax()]]
-        remedy = "if it stayed, list the word in leave_out under [history]; if not, add a column action"
-        _warn(sheet, f"'{word}' does not say that a unit came off", chosen, remedy)
+        remedy = tr("if it stayed, list the word in leave_out under [history]; if not, add a column action")
+        _warn(sheet, tr("'{word}' does not say that a unit came off", word=word), chosen, remedy)
 
 
 def _warn_of_remarks(sheet: Sheet, is_used: Flags) -> None:
@@ -72,8 +77,11 @@ def _warn_of_remarks(sheet: Sheet, is_used: Flags) -> None:
         tells = pl.Series(words, dtype=pl.String).str.contains(_TELLS_OF_NO_EXCHANGE).to_numpy()
         if (chosen := is_used & tells.take(word_of)).any():
             header = holder.headers[column]
-            what = f"'{header}' says '{words[word_of[chosen.argmax()]]}'"
-            remedy = f'correct or remove such rows; otherwise set ignore = ["{header}"] in the records table'
+            what = tr("'{header}' says '{words}'", header=header, words=words[word_of[chosen.argmax()]])
+            remedy = tr(
+                'correct or remove such rows; otherwise set ignore = ["{header}"] in the records table',
+                header=header,
+            )
             _warn(sheet, what, chosen, remedy)
 
 
@@ -84,8 +92,13 @@ def _warn_of_nothing_going_on(sheet: Sheet, rows: Rows, last_rows: Indices) -> N
     chosen = np.zeros(len(sheet), dtype=bool)
     chosen[last_rows] = (rows.serial_on[last_rows] == NO_SERIAL) & (rows.serial_off[last_rows] != NO_SERIAL)
     if chosen.any():
-        remedy = "give its serial number; or if the place is empty, say removed in a column action"
-        _warn(sheet, f"'{sheet.headers['serial_on']}' names no unit that went on", chosen, remedy)
+        remedy = tr("give its serial number; or if the place is empty, say removed in a column action")
+        _warn(
+            sheet,
+            tr("'{serial_on}' names no unit that went on", serial_on=sheet.headers["serial_on"]),
+            chosen,
+            remedy,
+        )
 
 
 def _warn_of_borrowed_units(sheet: Sheet, book: Book, rows: Rows) -> None:
@@ -99,9 +112,13 @@ def _warn_of_borrowed_units(sheet: Sheet, book: Book, rows: Rows) -> None:
     ends = stays.end_row[~stays.is_open & (stays.serial == NO_SERIAL) & (stays.end != stays.start)]
     lost = ends[is_borrowed[word_of[ends]] & ~rows.renewed[ends]]
     if lost.size:
-        what = f"a unit goes elsewhere with no serial number, in {counted(len(lost), 'row')}"
-        remedy = "give the serial numbers, or each unit's age when it went on in a column age"
-        sheet.warn("unit-not-followed", f"{what}, so it counts as new there; {remedy}", int(lost.min()))
+        what = tr("a unit goes elsewhere with no serial number, in {rows}", rows=counted(len(lost), "row"))
+        remedy = tr("give the serial numbers, or each unit's age when it went on in a column age")
+        sheet.warn(
+            "unit-not-followed",
+            tr("{what}, so it counts as new there; {remedy}", what=what, remedy=remedy),
+            int(lost.min()),
+        )
 
 
 def _warn_of_serial_spellings(sheet: Sheet, book: Book) -> None:
@@ -117,5 +134,7 @@ def _warn_of_serial_spellings(sheet: Sheet, book: Book) -> None:
     repeated = (keys.is_duplicated() & (keys != "")).arg_true()
     if len(repeated):
         first, second = serials.filter(keys == keys[repeated[0]])[:2]
-        what = f"'{first}' and '{second}' count as two units, each of which began new"
-        sheet.warn("unit-not-followed", f"{what}; if they are one, spell it alike everywhere")
+        what = tr(
+            "'{first}' and '{second}' count as two units, each of which began new", first=first, second=second
+        )
+        sheet.warn("unit-not-followed", tr("{what}; if they are one, spell it alike everywhere", what=what))

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from phmeval.knowledge.schema import Invalid, Table
+from phmeval.language import tr
 from phmeval.numeric import Floats, Range, compare, plain_number
 
 
@@ -20,7 +21,7 @@ class Band(Table):
     @model_validator(mode="after")
     def _one_edge(self) -> Self:
         if self.up_to is not None and self.below is not None:
-            raise Invalid("a band has both 'up_to' and 'below'", "keep one", "below")
+            raise Invalid(tr("a band has both 'up_to' and 'below'"), tr("keep one"), "below")
         return self
 
     @staticmethod
@@ -40,15 +41,15 @@ class Band(Table):
     def check(bands: Sequence["Band"], within: Range, key: str) -> None:
         """Raise Invalid unless each value `within` matches a band, and each band can match."""
         if not bands:
-            raise Invalid("the list of bands is empty", "add a band, or remove the list", key)
+            raise Invalid(tr("the list of bands is empty"), tr("add a band, or remove the list"), key)
         for index, span in enumerate(Band.spans(bands)):
             left = span.overlap(within)
             if left.low > left.high or (left.low == left.high and (left.open_low or left.open_high)):
-                remedy = f"list the bands by rising edge, for values that are {within}"
-                raise Invalid("this band can never match", remedy, (key, index))
+                remedy = tr("list the bands by rising edge, for values that are {within}", within=within)
+                raise Invalid(tr("this band can never match"), remedy, (key, index))
         if bands[-1].up_to is not None or bands[-1].below is not None:
-            remedy = "remove its edge, so that it takes every larger value"
-            raise Invalid("the last band has an edge", remedy, (key, len(bands) - 1))
+            remedy = tr("remove its edge, so that it takes every larger value")
+            raise Invalid(tr("the last band has an edge"), remedy, (key, len(bands) - 1))
 
     @staticmethod
     def match(bands: Sequence["Band"], values: Floats) -> Floats:

@@ -10,6 +10,7 @@ from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.merging import Overrides
 from phmeval.knowledge.validation import shown
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, InputError, Problem
 
 Copies = Mapping[str, tuple[str, ...]]
@@ -102,8 +103,12 @@ class Copier:
 
     def _too_many(self, node: str) -> InputError:
         item = self._key(node, "quantity") or self._document.table("nodes")
-        what = f"the quantities would make over {limits.NODES:,} nodes; the largest is that of '{node}'"
-        remedy = (
+        what = tr(
+            "the quantities would make over {nodes:,} nodes; the largest is that of '{node}'",
+            nodes=limits.NODES,
+            node=node,
+        )
+        remedy = tr(
             "for many small parts in series, such as rivets, write one with the sum of their failure rates"
         )
         return InputError([*self._found.problems, Problem(item.location, what, remedy)])
@@ -151,10 +156,15 @@ class Copier:
     def _refuse_required(self, node: str, quantity: int) -> None:
         item = self._key(node, "required")
         assert item
-        what = f"{dotted(item.path)} is {shown(item)}, but the quantity is {quantity}"
-        remedy = "lower it, or raise the quantity"
+        what = tr(
+            "{dotted} is {shown}, but the quantity is {quantity}",
+            dotted=dotted(item.path),
+            shown=shown(item),
+            quantity=quantity,
+        )
+        remedy = tr("lower it, or raise the quantity")
         if quantity == 1 and self._children(node):
-            remedy = "to say how many of its children must work, use needs; required is about its copies"
+            remedy = tr("to say how many of its children must work, use needs; required is about its copies")
         self._found.problem(item.location, what, remedy)
 
     def _only_below(self, node: str) -> list[str]:
@@ -197,8 +207,13 @@ class Copier:
         override = self._nodes.get(ids[original])
         if override and self._parents[ids[original]]:
             written = self._key(group, "quantity") or item
-            what = f"a copy of '{original}' would take the id '{ids[original]}' of {override.location}"
-            self._found.problem(written.location, what, "rename one of the two")
+            what = tr(
+                "a copy of '{original}' would take the id '{ids}' of {location}",
+                original=original,
+                ids=ids[original],
+                location=override.location,
+            )
+            self._found.problem(written.location, what, tr("rename one of the two"))
             return False
         self._nodes[ids[original]] = self._merger.apply(copy, override, self._layout) if override else copy
         return True

@@ -2,6 +2,7 @@
 
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, suggest_key
 
 RULES = ("rules",)
@@ -16,8 +17,10 @@ def combine(first: Item, second: Item, diagnostics: Diagnostics) -> Item:
         return first.holding(entries)
     if first.path == RULES and isinstance(first.value, list) and isinstance(second.value, list):
         return first.holding(first.value + second.value)
-    what = f"{dotted(second.path)} is set twice, here and at {first.location}"
-    diagnostics.problem(second.location, what, "keep only one")
+    what = tr(
+        "{dotted} is set twice, here and at {location}", dotted=dotted(second.path), location=first.location
+    )
+    diagnostics.problem(second.location, what, tr("keep only one"))
     return first
 
 
@@ -67,8 +70,10 @@ class Overrides:
             names = _unset_names(item)
             for name in names:
                 if name not in self._dropped and name.value not in layout.keys:
-                    remedy = suggest_key(name.value, layout.keys, "correct the name or remove it")
-                    diagnostics.problem(name.location, f"there is no '{name.value}' to unset", remedy)
+                    remedy = suggest_key(name.value, layout.keys, tr("correct the name or remove it"))
+                    diagnostics.problem(
+                        name.location, tr("there is no '{value}' to unset", value=name.value), remedy
+                    )
             seen[item] = item.holding(
                 {
                     key: self.finish(inner, layout.at(key), diagnostics, seen)

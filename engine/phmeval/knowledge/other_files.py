@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.problems import Location, Problem
 
 _WORKBOOK = "a workbook"
@@ -42,7 +43,9 @@ def mistaken_for_pack(path: Path) -> Problem | None:
     if kind is None:
         return None
     return Problem(
-        Location(shown_path(path)), f"this is {kind}, not a pack", _REMEDIES.get(kind, _TABLE_REMEDY)
+        Location(shown_path(path)),
+        tr("this is {kind}, not a pack", kind=kind),
+        _REMEDIES.get(kind, _TABLE_REMEDY),
     )
 
 

@@ -16,6 +16,7 @@ from phmeval.knowledge.merging import RULES, Overrides, combine, rule_id
 from phmeval.knowledge.other_files import mistaken_for_pack
 from phmeval.knowledge.parsing import parse_content, parse_key, parse_mapping
 from phmeval.knowledge.schema import FORMAT
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
 
 
@@ -82,7 +83,9 @@ def merged(
     document = overridden(layers, overrides, merger, layout, diagnostics)
     if len(document.table("nodes").entries) > limits.NODES:
         raise refusal(
-            document.table("nodes").location, f"the pack has over {limits.NODES:,} nodes", "split it"
+            document.table("nodes").location,
+            tr("the pack has over {nodes:,} nodes", nodes=limits.NODES),
+            tr("split it"),
         )
     node_layout = layout.at("nodes", "")
     copier = Copier(document, merger, node_layout, diagnostics)
@@ -100,7 +103,12 @@ def _read_with_bases(
     identity = Path(os.path.realpath(path))
     if identity in via:
         circle = " -> ".join(pack.name for pack in (*via[via.index(identity) :], identity))
-        _stop(diagnostics, refusal(named_at, f"packs extend each other: {circle}", "remove one extends"))
+        _stop(
+            diagnostics,
+            refusal(
+                named_at, tr("packs extend each other: {circle}", circle=circle), tr("remove one extends")
+            ),
+        )
     if identity in layers:
         return
     layer = _read_layer(path, named_at, diagnostics)
@@ -126,12 +134,12 @@ def _stop(diagnostics: Diagnostics, error: InputError) -> None:
 
 def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Layer:
     if not os.path.exists(path):
-        remedy = "name a pack's folder or its .toml file"
-        _stop(diagnostics, refusal(named_at, f"there is no pack at {shown_path(path)}", remedy))
+        remedy = tr("name a pack's folder or its .toml file")
+        _stop(diagnostics, refusal(named_at, tr("there is no pack at {path}", path=shown_path(path)), remedy))
     paths = toml_files(path, diagnostics) if path.is_dir() else [path]
     if not paths:
-        remedy = "name a pack's folder, or make one with 'phmeval init'"
-        _stop(diagnostics, refusal(named_at, f"{shown_path(path)} holds no .toml file", remedy))
+        remedy = tr("name a pack's folder, or make one with 'phmeval init'")
+        _stop(diagnostics, refusal(named_at, tr("{path} holds no .toml file", path=shown_path(path)), remedy))
     files = {}
     for each in paths:
         with diagnostics.gathering():
@@ -166,15 +174,19 @@ def _recognising(path: Path) -> Iterator[None]:
 def _readable(layer: Item) -> Item:
     version = layer.find("pack", "format")
     if version and type(version.value) is int and version.value > FORMAT:
-        what = f"the pack has format {version.value}, but this phmeval reads format {FORMAT}"
-        raise refusal(version.location, what, "upgrade phmeval")
+        what = tr(
+            "the pack has format {value}, but this phmeval reads format {format}",
+            value=version.value,
+            format=FORMAT,
+        )
+        raise refusal(version.location, what, tr("upgrade phmeval"))
     return layer
 
 
 def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
     def refuse(error: OSError) -> None:
-        what = f"cannot read the folder ({error.strerror})"
-        diagnostics.problem(Location(str(error.filename)), what, "check its permissions")
+        what = tr("cannot read the folder ({strerror})", strerror=error.strerror)
+        diagnostics.problem(Location(str(error.filename)), what, tr("check its permissions"))
 
     found = []
     visited = set()
@@ -190,7 +202,9 @@ def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
             if path.name.lower().endswith(".toml"):
                 found.append(path)
             elif path.name.lower().endswith(".toml.txt"):
-                message = f"{shown_path(path)} is not read; if it belongs to the pack, remove its .txt"
+                message = tr(
+                    "{path} is not read; if it belongs to the pack, remove its .txt", path=shown_path(path)
+                )
                 diagnostics.warn("file-ignored", message)
     return found
 
@@ -200,7 +214,7 @@ def _with_setting(document: Item, key: str, value: object, layout: Layout) -> It
     file = SourceFile(f"--set {key}", Path(), is_an_override=True)
     parts = parse_key(key)
     if not parts:
-        raise refusal(Location(file.name), "the key is empty", "write it as mission.duration=80")
+        raise refusal(Location(file.name), tr("the key is empty"), tr("write it as mission.duration=80"))
     path: tuple[str | int, ...] = ()
     table = document
     for depth, part in enumerate(parts, start=1):
@@ -208,7 +222,11 @@ def _with_setting(document: Item, key: str, value: object, layout: Layout) -> It
         if isinstance(table.value, list):
             names = _names_of_items(path, table.value)
             if part not in names:
-                raise refusal(Location(file.name), f"{dotted(path)} has no '{part}'", suggest(part, names))
+                raise refusal(
+                    Location(file.name),
+                    tr("{dotted} has no '{part}'", dotted=dotted(path), part=part),
+                    suggest(part, names),
+                )
             step = names.index(part)
         path = (*path, step)
         inner = table.find(step)

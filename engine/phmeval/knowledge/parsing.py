@@ -15,6 +15,7 @@ import phmeval.limits as limits
 from phmeval.decoding import decode, narrowed, read_bytes, shown_path
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.positions import KeyPath
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, refusal
 
 _MOST_NESTING = 30
@@ -57,11 +58,13 @@ def parse_content(path: Path, content: bytes, diagnostics: Diagnostics) -> Item:
         lines = text.rstrip("\n").split("\n")
         line = min(error.lineno, len(lines))
         remedy = _syntax_remedy(error.msg, lines[line - 1])
-        raise refusal(Location(name, line), f"this is not valid TOML ({error.msg})", remedy) from None
+        raise refusal(
+            Location(name, line), tr("this is not valid TOML ({msg})", msg=error.msg), remedy
+        ) from None
     except (RecursionError, ValueError):
         data = None
     if data is None or _too_deep(data, _MOST_NESTING):
-        raise refusal(Location(name, 1), "a value is nested too deeply or is too long", "simplify it")
+        raise refusal(Location(name, 1), tr("a value is nested too deeply or is too long"), tr("simplify it"))
     return Item.of(data, SourceFile(name, path.parent, text, encoding))
 
 
@@ -71,7 +74,9 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
     def plain(value: Any, path: KeyPath) -> Any:
         place = Location("pack")
         if len(path) > _MOST_NESTING:
-            raise refusal(place, f"{dotted(path[:3])} is nested too deeply", "simplify it")
+            raise refusal(
+                place, tr("{dotted} is nested too deeply", dotted=dotted(path[:3])), tr("simplify it")
+            )
         if isinstance(value, Mapping):
             return {str(key): plain(x, (*path, str(key))) for key, x in value.items() if x is not None}
         if isinstance(value, np.ndarray | np.generic):
@@ -82,7 +87,11 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
             return value
         if isinstance(value, Decimal | os.PathLike):
             return float(value) if isinstance(value, Decimal) else os.fspath(value)
-        raise refusal(place, f"{dotted(path)} is a {type(value).__name__}", "use only values that TOML has")
+        raise refusal(
+            place,
+            tr("{dotted} is a {name}", dotted=dotted(path), name=type(value).__name__),
+            tr("use only values that TOML has"),
+        )
 
     return Item.of(plain(document, ()), SourceFile("pack", Path()))
 
@@ -96,7 +105,10 @@ def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
         return text
     pairs = zip(text.split("\n"), mended.split("\n"), strict=False)
     line = next(number for number, (typed, plain) in enumerate(pairs, start=1) if typed != plain)
-    diagnostics.warn("full-width", f"{name}:{line}: full-width or curly characters were read as plain ones")
+    diagnostics.warn(
+        "full-width",
+        tr("{name}:{line}: full-width or curly characters were read as plain ones", name=name, line=line),
+    )
     return mended
 
 
@@ -110,12 +122,12 @@ def _too_deep(data: Any, allowed: int) -> bool:
 
 def _syntax_remedy(message: str, line: str) -> str:
     if re.search("overwrite|twice|Duplicate|redefine|immutable", message):
-        return "this key or table is already set above in this file, so keep only one"
+        return tr("this key or table is already set above in this file, so keep only one")
     if "\\" in line and re.search("[Ee]scape|hex", message):
-        return "write paths with / in place of \\"
+        return tr("write paths with / in place of \\")
     bare = _QUOTED_OR_COMMENT.sub('""', line)
     hints = (hint for pattern, hint in _HINTS if re.search(pattern, bare))
-    return next(hints, "check the quotes, commas and brackets on this line and the one before")
+    return next(hints, tr("check the quotes, commas and brackets on this line and the one before"))
 
 
 def parse_key(key: str) -> list[str]:
@@ -128,7 +140,11 @@ def parse_setting(option: str) -> tuple[str, Any]:
     """The key and value of KEY=VALUE. A value that is not TOML is text."""
     key, equals, value = option.partition("=")
     if not (equals and key.strip() and value.strip()):
-        raise refusal(Location("--set"), f"'{option}' is not KEY=VALUE", "write it as mission.duration=80")
+        raise refusal(
+            Location("--set"),
+            tr("'{option}' is not KEY=VALUE", option=option),
+            tr("write it as mission.duration=80"),
+        )
     try:
         return key.strip(), tomli.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from phmeval.language import ENGLISH, Language, tr
 from phmeval.numeric import Range, plain_number
 
 FORMAT = 1
@@ -49,8 +50,17 @@ class Invalid(ValueError):
     @classmethod
     def mix(cls, first: str, second: str) -> "Invalid":
         """Two keys that have no meaning together."""
-        remedy = f'remove one, or drop an inherited one with unset = ["{second}"] or ["{first}"]'
-        return cls(f"'{first}' cannot be used together with '{second}'", remedy, first, second)
+        remedy = tr(
+            'remove one, or drop an inherited one with unset = ["{second}"] or ["{first}"]',
+            second=second,
+            first=first,
+        )
+        return cls(
+            tr("'{first}' cannot be used together with '{second}'", first=first, second=second),
+            remedy,
+            first,
+            second,
+        )
 
 
 @dataclass(frozen=True)
@@ -93,7 +103,7 @@ class Records(Table):
 
 def _as_range(limits: list[float]) -> list[float]:
     if len(limits) != 2 or not limits[0] <= limits[1]:
-        raise Invalid("a range is two numbers, the lower first", "write it as range = [0, 100]")
+        raise Invalid(tr("a range is two numbers, the lower first"), tr("write it as range = [0, 100]"))
     return limits
 
 
@@ -104,7 +114,10 @@ Limits = Annotated[list[Annotated[float, Field(allow_inf_nan=True)]], AfterValid
 def _add_up_to_100(modes: dict[str, float]) -> dict[str, float]:
     total = math.fsum(modes.values())
     if abs(total - 100) > 100 * NEGLIGIBLE_SUM_ERROR:
-        raise Invalid(f"the failure modes add up to {plain_number(total)}%", "make them add up to 100")
+        raise Invalid(
+            tr("the failure modes add up to {total}%", total=plain_number(total)),
+            tr("make them add up to 100"),
+        )
     return modes
 
 
@@ -115,6 +128,7 @@ def _listed(value: Any) -> Any:
 class PackTable(Table):
     format: Literal[1] = Field(description="The version of the pack format.")
     name: str = Field(default="", description="Shown in reports.")
+    language: Language = Field(default=ENGLISH, description="That of the results: en, or zh for Chinese.")
     extends: Annotated[list[str], BeforeValidator(_listed)] = Field(
         default_factory=list, description="Base packs, whose values this pack overrides."
     )
@@ -190,7 +204,10 @@ class NodeTable(Table):
     def _one_rate(self) -> Self:
         if self.mtbf is not None and self.failure_rate is not None:
             raise Invalid(
-                "'mtbf' and 'failure_rate' say the same thing twice", "remove one", "mtbf", "failure_rate"
+                tr("'mtbf' and 'failure_rate' say the same thing twice"),
+                tr("remove one"),
+                "mtbf",
+                "failure_rate",
             )
         return self
 
@@ -245,7 +262,7 @@ class RuleTable(Table):
     def _one_selector(self) -> Self:
         given = [key for key in ("node", "level", "type") if getattr(self, key) is not None]
         if not given:
-            raise Invalid("the rule does not say where it applies", "add one of node, level and type")
+            raise Invalid(tr("the rule does not say where it applies"), tr("add one of node, level and type"))
         if len(given) > 1:
             raise Invalid.mix(given[0], given[1])
         return self

@@ -12,6 +12,7 @@ from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Invalid
+from phmeval.language import tr
 from phmeval.numeric import plain_number
 from phmeval.problems import Problem, closest, suggest_key
 
@@ -86,14 +87,18 @@ def _problems(
             key = str(error["loc"][-1])
             strays = [name for name in item.entries if name not in layout.at(*path).keys]
             if not closest(key, strays):
-                problems.append(Problem(item.location, f"{_name(item)} has no '{key}'", "add it"))
+                problems.append(
+                    Problem(
+                        item.location, tr("{name} has no '{key}'", name=_name(item), key=key), tr("add it")
+                    )
+                )
         elif isinstance(context.get("error"), Invalid):
             problems.append(_placed(item, context["error"]))
         elif kind in _EXPECTED:
             expected.append(_EXPECTED[kind].format(**context))
         else:
             what = f"{_name(item)}: {error['msg'].removeprefix('Value error, ')}"
-            problems.append(Problem(item.location, what, "correct it"))
+            problems.append(Problem(item.location, what, tr("correct it")))
     # A value fails every branch of a union. A complaint about its inside shows which branch was meant.
     deeper = any(len(other) > len(path) and other[: len(path)] == path for other in by_path)
     if expected and not (problems or deeper):
@@ -105,38 +110,52 @@ def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expecte
     limits = [words for error, words in zip(errors, expected, strict=True) if error["type"] == "range"]
     if layout.varies and not item.is_table:
         expected = [words for words in expected if words != "a table"]
-    what = f"{_name(item)} is {shown(item)}, but must be {' or '.join(dict.fromkeys(limits or expected))}"
-    remedy = "correct the value"
+    what = tr(
+        "{name} is {shown}, but must be {fromkeys}",
+        name=_name(item),
+        shown=shown(item),
+        fromkeys=" or ".join(dict.fromkeys(limits or expected)),
+    )
+    remedy = tr("correct the value")
     if isinstance(item.value, str):
         if layout.number and item.value.replace(".", "", 1).isdigit():
-            remedy = "remove the quotes"
+            remedy = tr("remove the quotes")
         elif match := closest(item.value, " ".join(expected).split("'")[1::2]):
-            remedy = f"did you mean '{match}'?"
+            remedy = tr("did you mean '{match}'?", match=match)
     return Problem(item.location, what, remedy)
 
 
 def _placed(item: Item, error: Invalid) -> Problem:
     first, *others = [item.nearest(*path) for path in error.paths] or [item]
-    places = "".join(f" ({dotted(other.path)} is at {other.location})" for other in others)
+    places = "".join(
+        tr(" ({dotted} is at {location})", dotted=dotted(other.path), location=other.location)
+        for other in others
+    )
     return Problem(first.location, f"{_name(first)}: {error.what}{places}", error.remedy)
 
 
 def unknown_key(item: Item, allowed: list[str]) -> Problem:
     *parent, key = item.path
-    where = f" in {dotted(tuple(parent))}" if parent else ""
+    where = tr(" in {dotted}", dotted=dotted(tuple(parent))) if parent else ""
     if key == "unset":
-        return Problem(item.location, f"unset{where} is not a list of keys", 'write unset = ["shape"]')
-    return Problem(item.location, f"unknown key '{key}'{where}", suggest_key(str(key), allowed))
+        return Problem(
+            item.location,
+            tr("unset{where} is not a list of keys", where=where),
+            tr('write unset = ["shape"]'),
+        )
+    return Problem(
+        item.location, tr("unknown key '{key}'{where}", key=key, where=where), suggest_key(str(key), allowed)
+    )
 
 
 def _name(item: Item) -> str:
-    return dotted(item.path) or "the pack"
+    return dotted(item.path) or tr("the pack")
 
 
 def shown(item: Item) -> str:
     """A value as a message quotes it."""
     if isinstance(item.value, dict | list):
-        return "a table" if item.is_table else "a list"
+        return tr("a table") if item.is_table else tr("a list")
     if isinstance(item.value, float):
         return plain_number(item.value) + (".0" if item.value.is_integer() and item.value < 1e12 else "")
     return json.dumps(item.value, ensure_ascii=False, default=str)

@@ -10,6 +10,7 @@ from phmeval.knowledge.layout import Layout, layout_of
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Chain
 from phmeval.knowledge.validation import validate
+from phmeval.language import tr
 from phmeval.prepared.evaluator import ChainedKey, PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, suggest
@@ -45,7 +46,7 @@ def _chained_key(
 ) -> ChainedKey | None:
     target = node if chain.node is None else chain.node
     if target not in pack.hierarchy.parts:
-        what = f"{dotted(item.path)}: there is no node '{target}'"
+        what = tr("{dotted}: there is no node '{target}'", dotted=dotted(item.path), target=target)
         diagnostics.problem(item.nearest("node").location, what, suggest(target, pack.hierarchy.parts))
     try:
         expression = parse(chain.expression, "number", pack.catalogue.declared)
@@ -86,14 +87,25 @@ def _report_cycle(
     for giver, user in cycle:
         if key := _first_key_using(giver, evaluators[user]):
             keys.append(key)
-            steps.append(f"{dotted(key.item.path)} ({key.item.location}) uses {key.expression.text}")
+            steps.append(
+                tr(
+                    "{dotted} ({location}) uses {text}",
+                    dotted=dotted(key.item.path),
+                    location=key.item.location,
+                    text=key.expression.text,
+                )
+            )
         else:
-            steps.append(f"{user} needs {giver}")
+            steps.append(tr("{user} needs {giver}", user=user, giver=giver))
     users = [user for _, user in cycle]
     blamed = keys[0].item if keys else evaluators[users[0]].settings_item
     circle = " -> ".join([*users, users[0]])
-    what = f"evaluators wait for each other in a circle, {circle}: {', and '.join(steps)}"
-    diagnostics.problem(blamed.location, what, "give one of these keys a number")
+    what = tr(
+        "evaluators wait for each other in a circle, {circle}: {steps}",
+        circle=circle,
+        steps=", and ".join(steps),
+    )
+    diagnostics.problem(blamed.location, what, tr("give one of these keys a number"))
 
 
 def _first_key_using(giver: str, user: PreparedEvaluator) -> ChainedKey | None:
@@ -117,9 +129,13 @@ def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Works
                 prepared.varying.add(node)
             continue
         if varying:
-            what = f"{dotted(key.item.path)} is one number for all assets, but {varying[0]} may vary"
+            what = tr(
+                "{dotted} is one number for all assets, but {varying} may vary",
+                dotted=dotted(key.item.path),
+                varying=varying[0],
+            )
             workspace.diagnostics.problem(
-                key.item.location, what, "give a number, or chain a metric of the model"
+                key.item.location, what, tr("give a number, or chain a metric of the model")
             )
             prepared.faulty.add(node)
             return None
@@ -145,6 +161,11 @@ def _varies(name: str, node: str, workspace: Workspace) -> bool:
 def _check_coverage(key: ChainedKey, workspace: Workspace) -> None:
     for giver in dict.fromkeys(name.partition(".")[0] for name in key.expression.names if "." in name):
         if key.target not in workspace.pack.evaluators[giver].covered:
-            what = f"{dotted(key.item.path)}: {giver} does not cover the node '{key.target}'"
-            remedy = f"give it a table '{giver}', or name another node with node = \"ID\""
+            what = tr(
+                "{dotted}: {giver} does not cover the node '{target}'",
+                dotted=dotted(key.item.path),
+                giver=giver,
+                target=key.target,
+            )
+            remedy = tr("give it a table '{giver}', or name another node with node = \"ID\"", giver=giver)
             workspace.diagnostics.problem(key.item.location, what, remedy)

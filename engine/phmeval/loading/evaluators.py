@@ -9,6 +9,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
+from phmeval.language import tr
 from phmeval.loading.chains import chained_keys, settle
 from phmeval.plugins import Offer, Plugins
 from phmeval.prepared.evaluator import Crash, PreparedEvaluator
@@ -37,10 +38,15 @@ def start(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found
         metrics = _declared_metrics(name, evaluator, plugins.rollups)
         inputs = list(evaluator.inputs)
     except Exception as error:
-        what = f"the evaluator '{name}' of {offer.package} failed to start: {describe_error(error)}"
+        what = tr(
+            "the evaluator '{name}' of {package} failed to start: {describe_error}",
+            name=name,
+            package=offer.package,
+            describe_error=describe_error(error),
+        )
         found.warn("plugin-skipped", what)
         if used:
-            found.problem((users[0] if users else item).location, what, "repair or upgrade that plugin")
+            found.problem((users[0] if users else item).location, what, tr("repair or upgrade that plugin"))
             pack.catalogue.incomplete.add(name)
         return
     pack.catalogue.metrics.update(metrics)
@@ -103,8 +109,8 @@ def prepare(prepared: PreparedEvaluator, plugins: Plugins, workspace: Workspace)
 def _check_needs(prepared: PreparedEvaluator, user: Item, pack: PreparedPack) -> None:
     for need in prepared.evaluator.needs:
         if need not in pack.catalogue.metrics and need.partition(".")[0] not in pack.catalogue.incomplete:
-            what = f"{prepared.name} needs the metric {need}"
-            raise refusal(user.location, what, "install the plugin that gives it")
+            what = tr("{name} needs the metric {need}", name=prepared.name, need=need)
+            raise refusal(user.location, what, tr("install the plugin that gives it"))
 
 
 def _compile_rollups(
@@ -118,7 +124,7 @@ def _compile_rollups(
                 workspace.memory[key] = plugins.rollups[name].thing(pack.hierarchy, holders)
             pack.rollups[prepared.name, name] = workspace.memory[key]
     except TooEntangled as error:
-        remedy = "group the parts that are shared together under one node"
+        remedy = tr("group the parts that are shared together under one node")
         raise refusal(pack.document.nearest("nodes", error.node).location, str(error), remedy) from None
     except InputError:
         raise

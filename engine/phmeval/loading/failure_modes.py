@@ -11,6 +11,7 @@ from phmeval.knowledge.items import Item, SourceFile
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import RecordsTable
 from phmeval.knowledge.validation import validate
+from phmeval.language import tr
 from phmeval.numeric import Range
 from phmeval.problems import Diagnostics, InputError
 from phmeval.tables.files import RecordFiles
@@ -46,8 +47,12 @@ def with_failure_modes(document: Item, copies: Copies, files: RecordFiles, found
                 (x, modes) for name, modes in by_id.items() for x in last_copies(copies, name)
             ):
                 if (other := nodes[node].find(KEY)) and other.path[0] != "types":
-                    what = f"the failure modes of '{node}' are given here and at {other.location}"
-                    found.problem(modes.location, what, "keep only one")
+                    what = tr(
+                        "the failure modes of '{node}' are given here and at {location}",
+                        node=node,
+                        location=other.location,
+                    )
+                    found.problem(modes.location, what, tr("keep only one"))
                 elif nodes[node].is_table:
                     nodes[node] = nodes[node].with_item((KEY,), modes)
     return document.with_item(("nodes",), document.table("nodes").holding(nodes)) if nodes else document
@@ -67,7 +72,11 @@ def _read(
     owner_of, owners = sheet.nodes(nodes, holder)
     percents = sheet.numbers("percent", Range(0, 100))
     for column in ("mode", "percent"):
-        sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
+        sheet.refuse(
+            sheet.is_empty(column),
+            tr("{column} is empty", column=column),
+            tr("fill it in, or remove the row"),
+        )
     rows: dict[str, dict[str, int]] = {}
     repeated = np.zeros(len(sheet), dtype=bool)
     for row, node in enumerate(owners[owner] for owner in owner_of):
@@ -75,7 +84,9 @@ def _read(
         first_row = row_of_mode.setdefault(sheet.text("mode", row), row)
         repeated[row] = first_row != row
     sheet.refuse(
-        repeated, lambda row: f"'{sheet.text('mode', row)}' is listed twice for its node", "keep one row"
+        repeated,
+        lambda row: tr("'{cell}' is listed twice for its node", cell=sheet.text("mode", row)),
+        tr("keep one row"),
     )
     sheet.raise_problems()
     files.account_for(sheet, found)

@@ -10,6 +10,7 @@ from phmeval.fleet.from_readings import with_series
 from phmeval.fleet.from_records import plain_fleet
 from phmeval.fleet.from_table import frame_fleet, read_fleet
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.loading.history import with_history
 from phmeval.loading.readings import given_series
 from phmeval.prepared.pack import PreparedPack
@@ -53,8 +54,12 @@ def _refuse_hours_for_a_clock(fleet: CheckedFleet, pack: PreparedPack) -> None:
     for (name, node), line in fleet.in_hours.items():
         if (name, node) in units:
             unit = units[name, node]
-            what = f"{name} is written in hours, but {node} ages in {unit}"
-            found.problem(Location(fleet.name, line), what, f"give its {unit}, as a bare number")
+            what = tr(
+                "{name} is written in hours, but {node} ages in {unit}", name=name, node=node, unit=unit
+            )
+            found.problem(
+                Location(fleet.name, line), what, tr("give its {unit}, as a bare number", unit=unit)
+            )
     found.raise_problems()
 
 

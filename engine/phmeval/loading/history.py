@@ -14,6 +14,7 @@ from phmeval.history.book import Book
 from phmeval.history.opening import open_history, sources_of
 from phmeval.history.places import Position, Positions
 from phmeval.knowledge.schema import HistoryTable
+from phmeval.language import tr
 from phmeval.numeric import Floats, has_nan
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, Location, listing
@@ -78,8 +79,14 @@ def _check_empty_places(pack: PreparedPack, book: Book, found: Diagnostics) -> N
     if INOPERATIVE.name not in pack.catalogue.given_way:
         return
     if empty := [node for node in book.nodes if book.empty_places(node).size]:
-        what = f"the log leaves {listing(empty)} empty, but '{INOPERATIVE.name}' is declared for another use"
-        found.problem(Location(book.name), what, "rename that input, so that the place can count as failed")
+        what = tr(
+            "the log leaves {empty} empty, but '{name}' is declared for another use",
+            empty=listing(empty),
+            name=INOPERATIVE.name,
+        )
+        found.problem(
+            Location(book.name), what, tr("rename that input, so that the place can count as failed")
+        )
 
 
 def with_history(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import cast
@@ -19,6 +20,7 @@ from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import Layer, read_layers
+from phmeval.language import ENGLISH, LANGUAGES, Language, speaking, tr
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
 from phmeval.loading.document import whole_document
@@ -56,7 +58,9 @@ class Loader:
         keep_going: bool = False,
         given: GivenTables | None = None,
         readings: Path | HeldTable | None = None,
+        language: Language | None = None,
     ) -> None:
+        self._asked_language = language
         self._given = given
         self.source = source
         self._plugins = plugins
@@ -86,8 +90,8 @@ class Loader:
         ]
         is_relative = any(isinstance(path, Path) and not path.is_absolute() for path in paths)
         if is_relative and _current_folder() != self._started_in:
-            what = "it was loaded by a relative path, and the current folder has changed since"
-            raise refusal(Location("pack"), what, "load it by an absolute path")
+            what = tr("it was loaded by a relative path, and the current folder has changed since")
+            raise refusal(Location("pack"), what, tr("load it by an absolute path"))
 
     @cached_property
     def _layers(self) -> list[Layer]:
@@ -136,6 +140,24 @@ class Loader:
         self, overrides: Mapping[str, object], layer: Item | None = None, progress: Progress = silent
     ) -> PreparedPack:
         """`layer` lies over the pack as a pack does over its base."""
+        with speaking(self._language(overrides)):
+            return self._load(overrides, layer, progress)
+
+    def _language(self, overrides: Mapping[str, object]) -> Language:
+        """A wrong one counts as English here, and is refused with the pack's other problems."""
+        if self._asked_language:
+            return self._asked_language
+        with suppress(InputError), speaking(ENGLISH):
+            stated = [item.value for x in self._layers if (item := x.item.find("pack", "language"))]
+            wanted = overrides.get("pack.language", stated[-1] if stated else ENGLISH)
+            self._asked_language = next((each for each in LANGUAGES if each == wanted), ENGLISH)
+        if self._asked_language != ENGLISH:
+            # What was said in reading the files is said again, in their language.
+            vars(self).pop("_layers", None)
+            self._found_in_reading = Diagnostics()
+        return self._asked_language or ENGLISH
+
+    def _load(self, overrides: Mapping[str, object], layer: Item | None, progress: Progress) -> PreparedPack:
         self._plugins.clashes.raise_problems()
         found = Diagnostics()
         found.extend(self._plugins.warnings)
@@ -151,7 +173,7 @@ class Loader:
     def _prepared_pack(
         self, overrides: Mapping[str, object], layers: list[Item], found: Diagnostics, progress: Progress
     ) -> PreparedPack:
-        progress("Reading the pack", None)
+        progress(tr("Reading the pack"), None)
         files = self._record_files()
         files.encodings = self._encodings
         document, copies = whole_document(
@@ -167,7 +189,7 @@ class Loader:
         pack.versions = self._plugins.packages
         self._declare(pack, tables, found)
         if tables.has_history:
-            progress("Reading the log", None)
+            progress(tr("Reading the log"), None)
             add_history(pack, tables.history, copies, self._cache.memory, self._keep_going, found)
         self._prepare(pack, tables, found, progress)
         coverage = {name: prepared.covered for name, prepared in pack.evaluators.items()}
@@ -175,7 +197,7 @@ class Loader:
             if rule := compile_rule(table, item, pack.hierarchy, pack.catalogue.declared, coverage, found):
                 pack.rules.append(rule)
         pack.built_in_rules = built_in_rules(pack)
-        progress("Reading the fleet", None)
+        progress(tr("Reading the fleet"), None)
         with found.gathering():
             self._add_fleet(pack, tables)
         # Without their evaluators, there is no telling what the columns of the readings should be.
@@ -219,7 +241,7 @@ class Loader:
             find_links(prepared, pack, found)
         pack.evaluators = in_running_order(pack.evaluators, found)
         for name, prepared in pack.evaluators.items():
-            progress(f"Preparing {name}", None)
+            progress(tr("Preparing {name}", name=name), None)
             if self._cache.restore(prepared, pack, found):
                 continue
             own = Diagnostics()
@@ -242,7 +264,7 @@ class Loader:
         pack.readings_records = tables.readings.records if tables.readings else None
         if not (self._readings or pack.readings_records):
             return
-        progress("Reading the readings", None)
+        progress(tr("Reading the readings"), None)
         memory = self._cache.memory
         nodes = tuple(pack.hierarchy.parts)
         key = ("readings", repr(pack.signals), repr(pack.readings_records), nodes, pack.book)
@@ -320,11 +342,17 @@ def _current_folder() -> str | None:
 
 def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:
     """What a skipped plugin would have declared cannot be known, so any unknown name may be its own."""
-    marks = ("unknown key", "unknown input", "there is no metric", "there is no input", "needs the metric")
+    marks = (
+        tr("unknown key"),
+        tr("unknown input"),
+        tr("there is no metric"),
+        tr("there is no input"),
+        tr("needs the metric"),
+    )
     if not any(mark in problem.what for problem in error.problems for mark in marks):
         return []
-    remedy = "if the pack needs it, repair or reinstall it"
+    remedy = tr("if the pack needs it, repair or reinstall it")
     return [
-        Problem(Location("plugins"), f"{package} failed to load: {why}", remedy)
+        Problem(Location("plugins"), tr("{package} failed to load: {why}", package=package, why=why), remedy)
         for package, why in plugins.failures.items()
     ]

@@ -11,6 +11,7 @@ from phmeval.decoding import folded
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.problems import closest, listing, suggest
 from phmeval.tables.headers import Column
@@ -82,7 +83,7 @@ class PartsList:
         sheet.require("id", "parent")
         self.ids = _texts(sheet, "id")
         self.parents = _texts(sheet, "parent")
-        sheet.refuse(sheet.is_empty("id"), "the row has no id", "fill it in on every row")
+        sheet.refuse(sheet.is_empty("id"), tr("the row has no id"), tr("fill it in on every row"))
         self._check_headers()
 
     def nodes(self, others: Sequence[str]) -> Item:
@@ -113,10 +114,24 @@ class PartsList:
                 continue
             header = sheet.headers[key]
             what = (
-                "the failures per hour" if key == "failure_rate" else "a node's weight in its parent's mean"
+                tr("the failures per hour")
+                if key == "failure_rate"
+                else tr("a node's weight in its parent's mean")
             )
-            remedy = f'convert it and rename the column, or set ignore = ["{header}"] in the records table'
-            sheet.problem(f"'{header}' has the unit {unit[1]}, but {key} is {what}", remedy)
+            remedy = tr(
+                'convert it and rename the column, or set ignore = ["{header}"] in the records table',
+                header=header,
+            )
+            sheet.problem(
+                tr(
+                    "'{header}' has the unit {unit}, but {key} is {what}",
+                    header=header,
+                    unit=unit[1],
+                    key=key,
+                    what=what,
+                ),
+                remedy,
+            )
 
     def _refuse_lone_required(self, tables: Mapping[str, dict[str, Any]]) -> None:
         """Beside a quantity, an empty `required` means all, whatever a shared part's other row says."""
@@ -127,15 +142,21 @@ class PartsList:
         for row in np.flatnonzero(~sheet.is_empty("quantity") & sheet.is_empty("required")).tolist():
             table = tables.get(self.ids[row], {})
             if "required" in table and table["required"] != table.get("quantity"):
-                conflicts[row] = f"all of '{self.ids[row]}' are required here, but fewer in another row"
+                conflicts[row] = tr(
+                    "all of '{ids}' are required here, but fewer in another row", ids=self.ids[row]
+                )
         self._refuse(conflicts, _ONE_OR_TWO)
 
     def _refuse_unread_counts(self) -> None:
         sheet = self._sheet
         for header in sheet.unused_counts():
-            naming = f'set columns = {{ quantity = "{header}" }}, or required in its place'
-            remedy = f'{naming}; otherwise set ignore = ["{header}"] in the records table'
-            sheet.problem(f"'{header}' looks like a count, but nothing reads it", remedy)
+            naming = tr('set columns = {{ quantity = "{header}" }}, or required in its place', header=header)
+            remedy = tr(
+                '{naming}; otherwise set ignore = ["{header}"] in the records table',
+                naming=naming,
+                header=header,
+            )
+            sheet.problem(tr("'{header}' looks like a count, but nothing reads it", header=header), remedy)
 
     def _set_key(self, tables: Mapping[str, dict[str, Any]], key: str) -> None:
         *above, last = key.split(".")
@@ -152,8 +173,11 @@ class PartsList:
             self._place(path, row)
             if not isinstance(table, dict) or table.setdefault(last, value) != value:
                 earlier = f"{self._sheet.name}:{self._file.lines[path]}"
-                conflicts[row] = (
-                    f"{dotted(path[1:])} is {self._sheet.text(key, row)} here, but differs at {earlier}"
+                conflicts[row] = tr(
+                    "{dotted} is {cell} here, but differs at {earlier}",
+                    dotted=dotted(path[1:]),
+                    cell=self._sheet.text(key, row),
+                    earlier=earlier,
                 )
         self._refuse(conflicts, _ONE_OR_TWO)
 
@@ -189,19 +213,25 @@ class PartsList:
             if not node:
                 continue
             if first != row:
-                repeats[row] = f"'{node}' has this parent at {self._sheet.location(first)} already"
+                repeats[row] = tr(
+                    "'{node}' has this parent at {location} already",
+                    node=node,
+                    location=self._sheet.location(first),
+                )
             elif parent and parent not in known:
-                strays[row] = f"the parent of '{node}' is '{parent}', but no row has that id"
+                strays[row] = tr(
+                    "the parent of '{node}' is '{parent}', but no row has that id", node=node, parent=parent
+                )
                 # Or else it would be reported again, as a second root.
                 if root not in ("", node) and rows.setdefault((node, root), row) == row:
                     self._add_child(tables, root, row)
             elif parent:
                 self._add_child(tables, parent, row)
-        self._refuse(repeats, "keep one row, and give it a quantity if there are several")
+        self._refuse(repeats, tr("keep one row, and give it a quantity if there are several"))
         self._sheet.refuse(
             self._flags(strays),
             strays.__getitem__,
-            lambda row: suggest(self.parents[row], known, "add its row"),
+            lambda row: suggest(self.parents[row], known, tr("add its row")),
         )
         self._note_shared(rows)
 
@@ -217,7 +247,9 @@ class PartsList:
         for node, parent in rows:
             parents[node] = parents.get(node, 0) + bool(parent)
         if shared := [node for node, count in parents.items() if node and count > 1]:
-            self._sheet.note(f"one shared part for each of {listing(shared, most=5)}", in_summary=True)
+            self._sheet.note(
+                tr("one shared part for each of {shared}", shared=listing(shared, most=5)), in_summary=True
+            )
 
     def _flags(self, rows: Mapping[int, str]) -> Flags:
         return np.isin(np.arange(len(self._sheet)), list(rows))

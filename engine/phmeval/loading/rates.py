@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.schema import NodeTable
+from phmeval.language import tr
 from phmeval.numeric import plain_number
 from phmeval.problems import Diagnostics, counted, listing
 
@@ -22,15 +23,24 @@ def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, fo
     items = list(first_node)
     for item in items[:_MOST_WARNINGS]:
         rate = float(item.value)
-        message = (
-            f"{item.location}: {dotted(item.path)} is {plain_number(rate)} failures an hour; "
-            f"if that is an MTBF in hours, write {1 / rate:.6g}; "
-            f"if it is per million hours, write {plain_number(rate / 1e6)}"
+        message = tr(
+            "{location}: {dotted} is {rate} failures an hour; "
+            "if that is an MTBF in hours, write {rate2:.6g}; "
+            "if it is per million hours, write {rate3}",
+            location=item.location,
+            dotted=dotted(item.path),
+            rate=plain_number(rate),
+            rate2=1 / rate,
+            rate3=plain_number(rate / 1000000.0),
         )
         found.warn("implausible-rate", message, first_node[item])
     if rest := items[_MOST_WARNINGS:]:
         places = listing(f"{dotted(item.path)} ({item.location})" for item in rest)
-        message = f"the rate is also over 1 failure an hour in {counted(len(rest), 'more place')}: {places}"
+        message = tr(
+            "the rate is also over 1 failure an hour in {more_places}: {places}",
+            more_places=counted(len(rest), "more place"),
+            places=places,
+        )
         found.warn("implausible-rate", message)
 
 
@@ -38,7 +48,9 @@ def _warn_of_short_mtbfs(nodes: Mapping[str, NodeTable], document: Item, found: 
     short = [node for node, table in nodes.items() if table.mtbf and table.mtbf < 1 / _HIGHEST_PLAUSIBLE]
     if short:
         location = document.nearest("nodes", short[0], "mtbf").location
-        what = f"{location}: mtbf is under an hour for {listing(short)}"
+        what = tr("{location}: mtbf is under an hour for {short}", location=location, short=listing(short))
         found.warn(
-            "implausible-rate", f"{what}; if that is failures per hour, call it failure_rate", short[0]
+            "implausible-rate",
+            tr("{what}; if that is failures per hour, call it failure_rate", what=what),
+            short[0],
         )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from phmeval.fleet.from_readings import Fitted, readings_columns, series_table
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location, listing, refusal
@@ -15,8 +16,8 @@ from phmeval.tables.reading import Content, HeldTable, Source, open_sheet
 
 def _columns(pack: PreparedPack, place: Location) -> list[Column]:
     if not pack.signals:
-        remedy = "give a part a table that reads them, such as condition"
-        raise refusal(place, "there are readings, but nothing in the pack reads any signal", remedy)
+        remedy = tr("give a part a table that reads them, such as condition")
+        raise refusal(place, tr("there are readings, but nothing in the pack reads any signal"), remedy)
     return readings_columns(pack.signals, pack.catalogue.inputs.get(AGE))
 
 
@@ -48,16 +49,27 @@ def check_monitoring(pack: PreparedPack, found: Diagnostics) -> None:
             clocks = {each.clocks[node].input for each in pack.evaluators.values() if node in each.clocks}
             own = prepared.clocks.get(node)
             if others := sorted(clocks - {own.input if own else None}):
-                what = f"{node} ages by the clock '{others[0]}', but {name} does not count in it"
+                what = tr(
+                    "{node} ages by the clock '{others}', but {name} does not count in it",
+                    node=node,
+                    others=others[0],
+                    name=name,
+                )
                 place = pack.document.nearest("nodes", node, name).location
-                found.problem(place, what, f'set clock = "{others[0]}" here too')
+                found.problem(place, what, tr('set clock = "{others}" here too', others=others[0]))
         if pack.rules and prepared.signals:
             heeded = _heeded_nodes(prepared.metrics, pack)
             if unheeded := [node for node in prepared.signals if node not in heeded]:
-                what = f"no rule or chain reads {name} at {listing(unheeded, most=4)}"
-                remedy = f'add a rule, or set life.extra_risk = {{ from = "{name}.risk" }}'
+                what = tr(
+                    "no rule or chain reads {name} at {unheeded}",
+                    name=name,
+                    unheeded=listing(unheeded, most=4),
+                )
+                remedy = tr('add a rule, or set life.extra_risk = {{ from = "{name}.risk" }}', name=name)
                 found.warn(
-                    "readings-unheeded", f"{what}, so its readings change no verdict; {remedy}", unheeded[0]
+                    "readings-unheeded",
+                    tr("{what}, so its readings change no verdict; {remedy}", what=what, remedy=remedy),
+                    unheeded[0],
                 )
 
 

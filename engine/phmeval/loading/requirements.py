@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from phmeval.knowledge.items import Item
+from phmeval.language import tr
 from phmeval.problems import Diagnostics
 
 
@@ -26,18 +27,26 @@ def _fault(text: str, versions: Mapping[str, str], failures: list[str]) -> tuple
     except InvalidRequirement:
         wanted = None
     if wanted is None or wanted.url or wanted.marker:
-        return f"'{text}' is not a name with a version", 'write it as "phmeval-corrosion>=1.2"'
+        return tr("'{text}' is not a name with a version", text=text), tr(
+            'write it as "phmeval-corrosion>=1.2"'
+        )
     installed = {canonicalize_name(name): version for name, version in versions.items()}
     version = installed.get(canonicalize_name(wanted.name))
     if version is None:
-        state = "failed to load" if any(wanted.name in each for each in failures) else "is not installed"
+        state = (
+            tr("failed to load") if any(wanted.name in each for each in failures) else tr("is not installed")
+        )
         return (
-            f"the pack requires the plugin {text}, which {state}",
-            "install it; 'phmeval plugins' lists them",
+            tr("the pack requires the plugin {text}, which {state}", text=text, state=state),
+            tr("install it; 'phmeval plugins' lists them"),
         )
     if wanted.specifier and not (version and wanted.specifier.contains(version, prereleases=True)):
         return (
-            f"the pack requires {text}, but its version is {version or 'not stated'}",
-            "install one that fits",
+            tr(
+                "the pack requires {text}, but its version is {version}",
+                text=text,
+                version=version or tr("not stated"),
+            ),
+            tr("install one that fits"),
         )
     return None

@@ -9,6 +9,7 @@ from typing import Any, cast
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import Layer, layer_of_files, layer_of_mapping
 from phmeval.knowledge.parsing import parse_key
+from phmeval.language import Language, speaking
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.loader import Loader
 from phmeval.loading.readings import given_series
@@ -23,9 +24,9 @@ from phmeval.tables.files import RecordFiles
 
 
 class StoredLoader(Loader):
-    def __init__(self, plugins: Plugins, book: Path, stored: RunInputs) -> None:
+    def __init__(self, plugins: Plugins, book: Path, stored: RunInputs, language: Language | None) -> None:
         first = stored.at_load
-        super().__init__(plugins, book, first.fleet, first.keep_going, None, first.readings)
+        super().__init__(plugins, book, first.fleet, first.keep_going, None, first.readings, language)
         self._stored = stored
         self._at_run = stored.at_run
         self._unnamed = stored.name
@@ -58,6 +59,11 @@ class StoredLoader(Loader):
     ) -> PreparedPack:
         kept = {key: value for key, value in self._stored.overrides.items() if key not in overrides}
         pack = super().load({**kept, **overrides}, layer, progress)
+        with speaking(pack.language):
+            self._add_arguments(pack, overrides)
+        return pack
+
+    def _add_arguments(self, pack: PreparedPack, overrides: Mapping[str, object]) -> None:
         given = self._at_run
         found = Diagnostics()
         pack.defaults = with_mission(pack.defaults, self._mission(overrides), pack.catalogue, found)
@@ -71,7 +77,6 @@ class StoredLoader(Loader):
                 given.fleet, replace(pack, series=None), keep_going=given.keep_going
             )
         pack.fleet = fleet
-        return pack
 
     def _mission(self, overrides: Mapping[str, object]) -> dict[str, Any]:
         """The stored one, but for what the caller now sets."""

@@ -18,6 +18,7 @@ from phmeval.knowledge.schema import (
     Table,
 )
 from phmeval.knowledge.validation import shown, unknown_key, validate
+from phmeval.language import tr
 from phmeval.loading.rates import warn_of_implausible_rates
 from phmeval.plugins import TOP_LEVEL_KEYS, Offer
 from phmeval.problems import Diagnostics, suggest
@@ -93,13 +94,27 @@ class PackTables:
             if key not in self._layout.keys:
                 found.problems.append(unknown_key(item, list(self._layout.keys)))
             elif key in ("mission", "inputs", "types", "nodes") and not item.is_table:
-                found.problem(item.location, f"{key} is {shown(item)}", f"write it as a table, [{key}]")
+                found.problem(
+                    item.location,
+                    tr("{key} is {shown}", key=key, shown=shown(item)),
+                    tr("write it as a table, [{key}]", key=key),
+                )
             elif key == "rules" and not isinstance(item.value, list):
-                found.problem(item.location, f"rules is {shown(item)}", "begin each rule with [[rules]]")
+                found.problem(
+                    item.location,
+                    tr("rules is {shown}", shown=shown(item)),
+                    tr("begin each rule with [[rules]]"),
+                )
         if "pack" not in document.entries:
-            found.problem(document.location, "there is no [pack] table", f"add [pack] with format = {FORMAT}")
+            found.problem(
+                document.location,
+                tr("there is no [pack] table"),
+                tr("add [pack] with format = {format}", format=FORMAT),
+            )
         if not document.table("nodes").entries:
-            found.problem(document.location, "the pack has no nodes", "add one, such as [nodes.system]")
+            found.problem(
+                document.location, tr("the pack has no nodes"), tr("add one, such as [nodes.system]")
+            )
 
     def _node(self, section: str, name: str) -> NodeTable:
         item = self._document.nearest(section, name)
@@ -112,14 +127,18 @@ class PackTables:
         table = checked.table or NodeTable()
         if section == "nodes" and (not name or name != name.strip()):
             self._found.problem(
-                item.location, f"the node id '{name}' is empty or has outer spaces", "rename it"
+                item.location,
+                tr("the node id '{name}' is empty or has outer spaces", name=name),
+                tr("rename it"),
             )
         if table.type is not None and section == "types":
-            what = f"{dotted(item.path)} has a type, but only a node can"
-            self._found.problem(item.nearest("type").location, what, "remove it")
+            what = tr("{dotted} has a type, but only a node can", dotted=dotted(item.path))
+            self._found.problem(item.nearest("type").location, what, tr("remove it"))
         elif table.type is not None and table.type not in types:
             remedy = suggest(table.type, types, f"add [types.{table.type}]")
-            self._found.problem(item.nearest("type").location, f"there is no type '{table.type}'", remedy)
+            self._found.problem(
+                item.nearest("type").location, tr("there is no type '{type}'", type=table.type), remedy
+            )
         return table
 
     def _phases(self) -> list[PhaseTable] | None:
@@ -127,7 +146,11 @@ class PackTables:
         if item is None or "phases" in self._evaluators:
             return []
         if not isinstance(item.value, list):
-            self._found.problem(item.location, f"phases is {shown(item)}", "begin each phase with [[phases]]")
+            self._found.problem(
+                item.location,
+                tr("phases is {shown}", shown=shown(item)),
+                tr("begin each phase with [[phases]]"),
+            )
             return None
         problems_before = len(self._found.problems)
         tables = [self._valid(PhaseTable, "phases", index) for index in range(len(item.value))]
@@ -142,10 +165,12 @@ class PackTables:
         first: dict[str, Item] = {}
         for index, item in enumerate(listed if isinstance(listed, list) else []):
             if rule_id(item) and (other := first.setdefault(rule_id(item), item)) is not item:
-                what = (
-                    f"the rule id '{rule_id(item)}' is used twice, here and at {other.nearest('id').location}"
+                what = tr(
+                    "the rule id '{rule_id}' is used twice, here and at {location}",
+                    rule_id=rule_id(item),
+                    location=other.nearest("id").location,
                 )
-                self._found.problem(item.nearest("id").location, what, "give each rule its own id")
+                self._found.problem(item.nearest("id").location, what, tr("give each rule its own id"))
             table = self._valid(RuleTable, "rules", index) or _checkable(item)
             if table:
                 rules.append((table, item))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from phmeval.decoding import shown_path
 from phmeval.knowledge.items import Item
+from phmeval.language import tr
 from phmeval.loading.loader import Loader
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Location, refusal
@@ -33,6 +34,6 @@ class Variants:
         for path, digest in variant.files.digests.items():
             original = self.original.files.digests.get(path)
             if original and digest and digest != original:
-                what = "the file has changed since the pack was loaded"
-                raise refusal(Location(shown_path(Path(path))), what, "load the pack again")
+                what = tr("the file has changed since the pack was loaded")
+                raise refusal(Location(shown_path(Path(path))), what, tr("load the pack again"))
         return variant

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.problems import InputError, Location, refusal
 
 APPLICATION_ID = int.from_bytes(b"PHML")
@@ -46,8 +47,8 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
     """Raises InputError."""
     if not path.exists():
-        remedy = "correct the path, or start one with 'phmeval run PACK --log FILE'"
-        raise refusal(Location(shown_path(path)), "there is no such logbook", remedy)
+        remedy = tr("correct the path, or start one with 'phmeval run PACK --log FILE'")
+        raise refusal(Location(shown_path(path)), tr("there is no such logbook"), remedy)
     # Not read-only, since SQLite may have to undo a write that was cut short.
     with _opened(path, "rw") as connection:
         if not _is_empty(connection, path):
@@ -66,11 +67,17 @@ def check_writable(path: Path) -> None:
         with _opened(path, "rw") as connection:
             _is_empty(connection, path)
     elif not path.absolute().parent.is_dir():
-        raise refusal(Location(shown_path(path)), "the logbook cannot be made", "make its folder first")
+        raise refusal(
+            Location(shown_path(path)), tr("the logbook cannot be made"), tr("make its folder first")
+        )
 
 
 def damaged(path: Path, how: object) -> InputError:
-    return refusal(Location(shown_path(path)), f"the logbook is damaged ({how})", "restore it from a backup")
+    return refusal(
+        Location(shown_path(path)),
+        tr("the logbook is damaged ({how})", how=how),
+        tr("restore it from a backup"),
+    )
 
 
 @contextmanager
@@ -125,14 +132,18 @@ def _is_empty(connection: sqlite3.Connection, path: Path) -> bool:
     if application != APPLICATION_ID:
         raise _foreign(path)
     if version > SCHEMA_VERSION:
-        what = f"the logbook has schema {version}, but this phmeval reads schema {SCHEMA_VERSION}"
-        raise refusal(Location(shown_path(path)), what, "upgrade phmeval")
+        what = tr(
+            "the logbook has schema {version}, but this phmeval reads schema {schema_version}",
+            version=version,
+            schema_version=SCHEMA_VERSION,
+        )
+        raise refusal(Location(shown_path(path)), what, tr("upgrade phmeval"))
     return False
 
 
 def _foreign(path: Path) -> InputError:
-    what = "this is not a logbook of phmeval, and is left as it is"
-    return refusal(Location(shown_path(path)), what, "name another file")
+    what = tr("this is not a logbook of phmeval, and is left as it is")
+    return refusal(Location(shown_path(path)), what, tr("name another file"))
 
 
 def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
@@ -141,7 +152,9 @@ def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
         return _foreign(path)
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
         return damaged(path, error)
-    remedy = "check the permissions of the file and its folder, and the room on its disk"
+    remedy = tr("check the permissions of the file and its folder, and the room on its disk")
     if code == sqlite3.SQLITE_BUSY:
-        remedy = "close it in other programs, and try again"
-    return refusal(Location(shown_path(path)), f"the logbook cannot be used ({error})", remedy)
+        remedy = tr("close it in other programs, and try again")
+    return refusal(
+        Location(shown_path(path)), tr("the logbook cannot be used ({error})", error=error), remedy
+    )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines
 from phmeval.rules.rule import VERDICTS
@@ -61,12 +62,21 @@ def differences(stored: Sequence[Entry], kinds: Mapping[str, Kind], results: Fle
     for old in stored:
         new = today.pop(old.asset, None)
         if new is None:
-            verdicts.append(f"{old.asset} was {old.verdict}, and is now missing")
+            verdicts.append(
+                tr("{asset} was {verdict}, and is now missing", asset=old.asset, verdict=old.verdict)
+            )
         elif new.verdict != old.verdict:
-            verdicts.append(f"{old.asset} was {old.verdict}, and is now {new.verdict}")
+            verdicts.append(
+                tr(
+                    "{asset} was {verdict}, and is now {verdict2}",
+                    asset=old.asset,
+                    verdict=old.verdict,
+                    verdict2=new.verdict,
+                )
+            )
         elif change := _first_change(old, new, kinds):
             others.append(change)
-    verdicts += [f"{asset} was not among the assets" for asset in today]
+    verdicts += [tr("{asset} was not among the assets", asset=asset) for asset in today]
     return verdicts + others
 
 
@@ -76,12 +86,23 @@ def _first_change(old: Entry, new: Entry, kinds: Mapping[str, Kind]) -> str:
     after = new.deciding
     if before and after and all(before[key] == after[key] for key in ("node", "quantity")):
         pairs.append(
-            (f"{before['quantity']} at {before['node']}", before["value"], after["value"], before["kind"])
+            (
+                tr("{quantity} at {node}", quantity=before["quantity"], node=before["node"]),
+                before["value"],
+                after["value"],
+                before["kind"],
+            )
         )
     for name, then, now, kind in pairs:
         if not _is_same(then, now):
-            return f"{old.asset} had {name} = {show(then, kind, digits=7)}, and now has {show(now, kind, digits=7)}"
-    return "" if old.rules == new.rules else f"{old.asset} now fails other rules"
+            return tr(
+                "{asset} had {name} = {then}, and now has {now}",
+                asset=old.asset,
+                name=name,
+                then=show(then, kind, digits=7),
+                now=show(now, kind, digits=7),
+            )
+    return "" if old.rules == new.rules else tr("{asset} now fails other rules", asset=old.asset)
 
 
 def _is_same(then: Plain, now: Plain) -> bool:

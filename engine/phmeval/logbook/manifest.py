@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from phmeval.fleet.checked import Fleet
+from phmeval.language import tr
 from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.logbook import contents
 from phmeval.numeric import with_nulls
@@ -142,8 +143,13 @@ def _table_entry(connection: sqlite3.Connection, table: HeldTable | Fleet) -> Js
 def _as_parquet(grid: Grid) -> bytes:
     import polars as pl
 
-    columns = {f"cells {position}": cells for position, cells in enumerate(grid.columns)}
-    columns |= {f"numbers {position}": pl.Series(numbers) for position, numbers in grid.stored.items()}
+    columns = {
+        tr("cells {position}", position=position): cells for position, cells in enumerate(grid.columns)
+    }
+    columns |= {
+        tr("numbers {position}", position=position): pl.Series(numbers)
+        for position, numbers in grid.stored.items()
+    }
     stream = io.BytesIO()
     pl.DataFrame(columns).write_parquet(stream)
     return stream.getvalue()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from phmeval.decoding import shown_path
+from phmeval.language import Language, speaking, tr
 from phmeval.loading.run_inputs import Arguments
 from phmeval.loading.stored import StoredLoader
 from phmeval.logbook import manifest, runs
@@ -28,13 +29,13 @@ def named_run(path: Path) -> tuple[Path, int] | None:
 
 
 class Replay:
-    def __init__(self, book: Path, number: int, plugins: Plugins) -> None:
+    def __init__(self, book: Path, number: int, plugins: Plugins, language: Language | None) -> None:
         with reading(book) as connection:
             self._summary = runs.summary(connection, number, book)
             self._entries = runs.entries_of_run(connection, number)
             inputs = manifest.restore(connection, runs.document(connection, number, "inputs"))
         self._name = f"{shown_path(book)}@{number}"
-        self._loader = StoredLoader(plugins, book, inputs)
+        self._loader = StoredLoader(plugins, book, inputs, language)
 
     def load(
         self, overrides: Mapping[str, object], arguments: Arguments, progress: Progress
@@ -44,20 +45,24 @@ class Replay:
         try:
             pack = loader.load({}, progress=progress)
         except InputError as error:
-            what = f"today's software cannot load this run, which was made with {self._made_with}"
+            what = tr(
+                "today's software cannot load this run, which was made with {made_with}",
+                made_with=self._made_with,
+            )
             problem = Problem(
-                Location(self._name), what, "install those, or see its results with 'phmeval log'"
+                Location(self._name), what, tr("install those, or see its results with 'phmeval log'")
             )
             raise InputError([problem, *error.problems]) from None
-        progress("Comparing with the stored results", None)
-        changes = self._differences(pack)
+        progress(tr("Comparing with the stored results"), None)
+        with speaking(pack.language):
+            changes = self._differences(pack)
+            warnings = [self._warning(changes)] if changes else []
         is_changed = bool(overrides or arguments.fleet or arguments.readings)
         if is_changed:
             loader = loader.with_arguments(arguments)
             pack = loader.load(overrides, progress=progress)
         pack.stored_run = StoredRun(self._name, self._summary["time"], not changes, is_changed)
-        if changes:
-            pack.warnings = (self._warning(changes), *pack.warnings)
+        pack.warnings = (*warnings, *pack.warnings)
         return pack, loader
 
     @property
@@ -76,9 +81,18 @@ class Replay:
     def _warning(self, changes: list[str]) -> Notice:
         count = counted(len(changes), "asset")
         examples = "; ".join(changes[:_MOST_NAMED])
-        what = (
-            f"{self._name}: today's software gives other results than were stored, for {count} ({examples})"
+        what = tr(
+            "{name}: today's software gives other results than were stored, for {count} ({examples})",
+            name=self._name,
+            count=count,
+            examples=examples,
         )
         return Notice(
-            "results-differ", "", f"{what}; 'phmeval log' shows the stored ones, made with {self._made_with}"
+            "results-differ",
+            "",
+            tr(
+                "{what}; 'phmeval log' shows the stored ones, made with {made_with}",
+                what=what,
+                made_with=self._made_with,
+            ),
         )

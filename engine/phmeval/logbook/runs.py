@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from phmeval.decoding import shown_path
+from phmeval.language import tr
 from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.logbook import contents, manifest
 from phmeval.logbook.database import check_writable, writing
@@ -79,8 +80,12 @@ def summary(connection: sqlite3.Connection, number: int, path: Path) -> Json:
     """Raises InputError if there is no such run."""
     (last,) = connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()
     if not 1 <= number <= last:
-        remedy = f"name one from 1 to {last}" if last else "log one with 'phmeval run PACK --log FILE'"
-        raise refusal(Location(shown_path(path)), f"there is no run {number}", remedy)
+        remedy = (
+            tr("name one from 1 to {last}", last=last)
+            if last
+            else tr("log one with 'phmeval run PACK --log FILE'")
+        )
+        raise refusal(Location(shown_path(path)), tr("there is no run {number}", number=number), remedy)
     return _summary(connection.execute(f"SELECT {_SUMMARY} FROM runs WHERE number = ?", (number,)).fetchone())
 
 

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
+from phmeval.language import tr
 from phmeval.plots.control_characters import without_controls
 from phmeval.plugin_api.exhibits import Axis, Chart, Mark
 from phmeval.unicode_text import encodable
@@ -59,7 +60,7 @@ def draw(chart: Chart, file_format: str, *, titled: bool = True) -> tuple[bytes,
             _wrap(title, _TITLE_SHARE * figure.get_figwidth() * _POINTS_PER_INCH)
         image = io.BytesIO()
         figure.savefig(
-            image, format=file_format, dpi=200, metadata={"Date": None} if file_format == "svg" else {}
+            image, format=file_format, dpi=200, metadata={tr("Date"): None} if file_format == "svg" else {}
         )
     has_fonts = file_format == "svg" or not any("missing from" in str(each.message) for each in caught)
     return image.getvalue(), has_fonts
@@ -130,7 +131,7 @@ def _plot(figure: Figure, axes: Axes, chart: Chart) -> None:
     named = [(handle, _plain(series.label)) for handle, series in drawn if series.label]
     if named:
         columns = 2 if max(len(label) for _, label in named) < 32 else 1
-        figure.legend(*zip(*named, strict=True), loc="outside lower center", ncols=columns)
+        figure.legend(*zip(*named, strict=True), loc=tr("outside lower center"), ncols=columns)
 
 
 def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
@@ -163,9 +164,9 @@ def _draw_mark(axes: Axes, mark: Mark, *, upright: bool) -> None:
     axes.annotate(
         _plain(mark.label),
         (mark.at, 0.98) if upright else (0.99, mark.at),
-        xycoords=("data", "axes fraction") if upright else ("axes fraction", "data"),
+        xycoords=("data", tr("axes fraction")) if upright else (tr("axes fraction"), "data"),
         xytext=(-2, 0) if upright else (0, 2),
-        textcoords="offset points",
+        textcoords=tr("offset points"),
         rotation=90 * upright,
         ha="right",
         va="top" if upright else "bottom",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.plugin_api.exhibits import Axis, Chart, Series
 from phmeval.problems import listing
@@ -34,7 +35,7 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
         low, median, high = np.array(
             [_spread(point, node, metric) for point in sweep.points[at :: len(across)]]
         ).T
-        label = f"{metric} at {node}" if len(numeric) > 1 or not second else ""
+        label = tr("{metric} at {node}", metric=metric, node=node) if len(numeric) > 1 or not second else ""
         label = ", ".join(filter(None, [label, second and f"{second.rpartition('.')[2]} = {across[at]}"]))
         series.append(
             Series(label, x[order], median[order], style="line" if is_number and len(x) > 1 else "points")
@@ -42,10 +43,14 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
         if (high > low).any():
             series.append(Series("", x[order], low[order], upper=high[order]))
     title = f"{sweep.name}{f', asset {sweep.asset}' if sweep.asset else ''}"
-    title += ": median and range of the known assets" * any(each.upper is not None for each in series)
-    title += f" ({_MOST_LINES} of {len(lines)} lines)" * (len(lines) > _MOST_LINES)
+    title += tr(": median and range of the known assets") * any(each.upper is not None for each in series)
+    title += tr(" ({most_lines} of {count} lines)", most_lines=_MOST_LINES, count=len(lines)) * (
+        len(lines) > _MOST_LINES
+    )
     if others_left := [metric for node, metric in known if (node, metric) not in numeric]:
-        title += f" (without {listing(dict.fromkeys(others_left), most=2)}, on another scale)"
+        title += tr(
+            " (without {fromkeys}, on another scale)", fromkeys=listing(dict.fromkeys(others_left), most=2)
+        )
     return Chart(
         title,
         Axis(key, ticks=None if is_number else dict(enumerate(map(str, values)))),

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Floats, plain_number
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import listing
@@ -46,7 +47,7 @@ class Rollup:
 
     def describe(self, part: Part) -> str:
         """The method in words, for explanations."""
-        return f"the {self.name.replace('_', ' ')} of the values at and below this node"
+        return tr("the {replace} of the values at and below this node", replace=self.name.replace("_", " "))
 
 
 def _own_and_children(part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats]) -> list[Floats]:
@@ -84,7 +85,7 @@ class Sum(Rollup):
         return reduce(np.add, _own_and_children(part, own, rolled))
 
     def describe(self, part: Part) -> str:
-        return "the sum of the values at and below this node, with a shared part counted once"
+        return tr("the sum of the values at and below this node, with a shared part counted once")
 
 
 class WeightedMean(Rollup):
@@ -101,7 +102,9 @@ class WeightedMean(Rollup):
 
     def describe(self, part: Part) -> str:
         weights = (f"{child} {plain_number(self.hierarchy.parts[child].weight)}" for child in part.children)
-        return f"the mean of the children that have a value, by weight ({listing(weights)})"
+        return tr(
+            "the mean of the children that have a value, by weight ({weights})", weights=listing(weights)
+        )
 
 
 class RateWeightedMean(Rollup):
@@ -128,7 +131,9 @@ class RateWeightedMean(Rollup):
         return [math.fsum(rates[source] / holders[source] for source in sources) for sources in held]
 
     def describe(self, part: Part) -> str:
-        text = "the mean of the nearest values below, by failure rate x duty, with a shared part counted once"
+        text = tr(
+            "the mean of the nearest values below, by failure rate x duty, with a shared part counted once"
+        )
         return "; ".join([text, *self.hierarchy.rate_doubts(*part.children)])
 
 
@@ -146,25 +151,35 @@ class Structural(Rollup):
     def describe(self, part: Part) -> str:
         count = len(part.children)
         if part.needs_in and not count:
-            return "the probability that it fails by the end of the last phase that needs it"
+            return tr("the probability that it fails by the end of the last phase that needs it")
         if part.needs_in and not part.standby:
-            needs = [f"{part.needs_during(phase.name)} in {phase.name}" for phase in self.hierarchy.phases]
-            event = f"fewer of its {count} children work than a phase needs ({listing(needs)})"
-        elif part.standby:
-            event = (
-                f"a takeover fails, or all of {listing(part.children)} do, each running after the one before"
+            needs = [
+                tr("{needs_during} in {name}", needs_during=part.needs_during(phase.name), name=phase.name)
+                for phase in self.hierarchy.phases
+            ]
+            event = tr(
+                "fewer of its {count} children work than a phase needs ({needs})",
+                count=count,
+                needs=listing(needs),
             )
-            event += ", by the end of the last phase that needs it" if part.needs_in else ""
+        elif part.standby:
+            event = tr(
+                "a takeover fails, or all of {children} do, each running after the one before",
+                children=listing(part.children),
+            )
+            event += tr(", by the end of the last phase that needs it") if part.needs_in else ""
         elif part.needs == count:
-            event = "any child fails"
+            event = tr("any child fails")
         elif part.needs == 1:
-            event = "every child fails"
+            event = tr("every child fails")
         else:
-            event = f"fewer than {part.needs} of its {count} children work"
+            event = tr("fewer than {needs} of its {count} children work", needs=part.needs, count=count)
         if part.id in self.hierarchy.time_dependent and self.hierarchy.phases and not part.needs_in:
-            event += " in one and the same phase" if part.needs < count and not part.standby else ""
-        text = f"the exact probability that {event}"
-        return text + (", with each shared part counted once" if part.id in self.hierarchy.entangled else "")
+            event += tr(" in one and the same phase") if part.needs < count and not part.standby else ""
+        text = tr("the exact probability that {event}", event=event)
+        return text + (
+            tr(", with each shared part counted once") if part.id in self.hierarchy.entangled else ""
+        )
 
 
 BUILT_IN = (Worst, Best, Sum, WeightedMean, RateWeightedMean, Structural)

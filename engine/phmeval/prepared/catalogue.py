@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from phmeval.decoding import folded
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import InputTable
+from phmeval.language import tr
 from phmeval.numeric import Range
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.problems import Diagnostics, Location, closest, suggest_key
@@ -32,11 +33,11 @@ class Catalogue:
         close = closest(name, [*self.metrics, *self.inputs])
         close = close or next((metric for metric in self.metrics if metric.endswith(f".{name}")), None)
         if close:
-            remedy = f"did you mean '{close}'?"
+            remedy = tr("did you mean '{close}'?", close=close)
         else:
-            remedy = "use a metric or a declared input; put words in 'single quotes'"
+            remedy = tr("use a metric or a declared input; put words in 'single quotes'")
         noun = "metric" if "." in name else "input"
-        raise ExpressionError(f"there is no {noun} '{name}'", remedy)
+        raise ExpressionError(tr("there is no {noun} '{name}'", noun=noun, name=name), remedy)
 
     def select(self, names: Iterable[str], location: Location) -> list[str]:
         """The metrics with these names. `life` stands for all that begin with `life.`."""
@@ -45,7 +46,9 @@ class Catalogue:
         for name in names:
             matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
             if not matches and name != "verdict":
-                found.problem(location, f"there is no metric '{name}'", suggest_key(name, self.metrics))
+                found.problem(
+                    location, tr("there is no metric '{name}'", name=name), suggest_key(name, self.metrics)
+                )
             selected += [name] if name in self.metrics else matches
         found.raise_problems()
         return selected
@@ -63,11 +66,16 @@ class Catalogue:
             return
         allowed = old.range.overlap(new.range)
         if new.name in RESERVED_INPUTS or "." in new.name:
-            remedy = "choose a name that is not asset or node, and has no dot"
-            diagnostics.problem(location, f"an input cannot be called '{new.name}'", remedy)
+            remedy = tr("choose a name that is not asset or node, and has no dot")
+            diagnostics.problem(location, tr("an input cannot be called '{name}'", name=new.name), remedy)
         elif _kind(old) != _kind(new) or allowed.low > allowed.high:
-            what = f"the input '{new.name}' is declared as {_described(old)}, and as {_described(new)}"
-            diagnostics.problem(location, what, "make them agree, or use two inputs")
+            what = tr(
+                "the input '{name}' is declared as {described}, and as {described2}",
+                name=new.name,
+                described=_described(old),
+                described2=_described(new),
+            )
+            diagnostics.problem(location, what, tr("make them agree, or use two inputs"))
         else:
             inherited = old.inherited and new.inherited
             self.inputs[new.name] = replace(
@@ -107,5 +115,9 @@ def _kind(declared: Input) -> tuple[bool, set[str]]:
 
 def _described(declared: Input) -> str:
     if declared.flag:
-        return "yes or no"
-    return f"one of {', '.join(declared.choices)}" if declared.choices else f"a number ({declared.range})"
+        return tr("yes or no")
+    return (
+        tr("one of {choices}", choices=", ".join(declared.choices))
+        if declared.choices
+        else tr("a number ({range})", range=declared.range)
+    )

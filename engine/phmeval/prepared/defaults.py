@@ -9,6 +9,7 @@ import numpy as np
 from phmeval.fleet.inputs import MISSION, Defaults
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.validation import shown
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.catalogue import Catalogue
 from phmeval.problems import Diagnostics, closest, suggest_key
@@ -24,15 +25,21 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
             if declared is None:
                 is_a_remark = name in ("source", "note") and isinstance(item.value, str)
                 if not (catalogue.incomplete or is_a_remark):
-                    what = f"unknown input '{name}' in {dotted(table.path)}"
+                    what = tr("unknown input '{name}' in {dotted}", name=name, dotted=dotted(table.path))
                     diagnostics.problem(item.location, what, _remedy_for_unknown(name, catalogue))
             elif node == MISSION and not declared.inherited:
-                text = (
-                    f"{item.location}: {name} is not inherited, so this has no effect; give it for each node"
+                text = tr(
+                    "{location}: {name} is not inherited, so this has no effect; give it for each node",
+                    location=item.location,
+                    name=name,
                 )
                 diagnostics.warn("input-ignored", text)
             elif (number := _number(item, declared, diagnostics)) is not None:
-                method = "given in [mission]" if node == MISSION else f"given in the inputs of {node}"
+                method = (
+                    tr("given in [mission]")
+                    if node == MISSION
+                    else tr("given in the inputs of {node}", node=node)
+                )
                 value = Value(
                     name, node, np.array(number), declared.sort, declared.choices, declared.unit, method
                 )
@@ -43,8 +50,8 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
 
 def _remedy_for_unknown(name: str, catalogue: Catalogue) -> str:
     if close := closest(name, catalogue.inputs):
-        return f"did you mean '{close}'?"
-    return f"declare it as [inputs.{name}], or remove it"
+        return tr("did you mean '{close}'?", close=close)
+    return tr("declare it as [inputs.{name}], or remove it", name=name)
 
 
 def with_mission(
@@ -57,21 +64,25 @@ def with_mission(
 
 
 def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | None:
-    what = f"{dotted(item.path)} is {shown(item)}, but must be"
+    what = tr("{dotted} is {shown}, but must be", dotted=dotted(item.path), shown=shown(item))
     if declared.flag:
         if (is_yes := yes_or_no(str(item.value))) is not None:
             return float(is_yes)
-        diagnostics.problem(item.location, f"{what} yes or no", "write true or false")
+        diagnostics.problem(item.location, tr("{what} yes or no", what=what), tr("write true or false"))
     elif declared.choices:
         if (choice := declared.choice(str(item.value))) is not None:
             return float(choice)
         diagnostics.problem(
-            item.location, f"{what} one of its choices", suggest_key(str(item.value), declared.choices)
+            item.location,
+            tr("{what} one of its choices", what=what),
+            suggest_key(str(item.value), declared.choices),
         )
     elif type(item.value) not in (int, float) or not abs(item.value) < 1e308 or math.isnan(item.value):
-        diagnostics.problem(item.location, f"{what} a number", "write a number, without quotes or unit")
+        diagnostics.problem(
+            item.location, tr("{what} a number", what=what), tr("write a number, without quotes or unit")
+        )
     elif declared.range.excludes(item.value):
-        diagnostics.problem(item.location, f"{what} {declared.range}", "correct the value")
+        diagnostics.problem(item.location, f"{what} {declared.range}", tr("correct the value"))
     else:
         return float(item.value)
     return None

@@ -9,6 +9,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Table
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.problems import Notice
 from phmeval.rules.expression import Expression
@@ -32,10 +33,15 @@ class Crash:
     @property
     def warning(self) -> Notice:
         """The warning that results carry for it."""
-        return Notice("plugin-crashed", "", f"{self}; report it to the plugin's authors")
+        return Notice("plugin-crashed", "", tr("{self}; report it to the plugin's authors", self=self))
 
     def __str__(self) -> str:
-        return f"the evaluator '{self.evaluator}' of {self.package} crashed: {self.error}"
+        return tr(
+            "the evaluator '{evaluator}' of {package} crashed: {error}",
+            evaluator=self.evaluator,
+            package=self.package,
+            error=self.error,
+        )
 
 
 @dataclass(frozen=True)

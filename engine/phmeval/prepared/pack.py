@@ -10,6 +10,7 @@ from phmeval.history.book import Book
 from phmeval.history.history import History
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
+from phmeval.language import Language, current_language
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.rollups import Rollup
@@ -70,6 +71,7 @@ class PreparedPack:
     fleet_ignore: list[str] = field(default_factory=list)
     fleet_failed: list[str | int | float | bool] | None = None
     fingerprint: str = ""
+    language: Language = field(default_factory=current_language)
     overrides: dict[str, object] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     """Of the engine and the plugins, by package."""

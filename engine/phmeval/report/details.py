@@ -6,6 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.report.rendering import figure, fragment
 from phmeval.report.steps import Steps
@@ -52,7 +53,9 @@ class Details:
             if not any(name in pair for other, pair in bounds.items() if other != name):
                 columns.append({"heading": metric.heading, "metrics": [name], "meaning": metric.meaning})
             if any(each in metrics and each in by_asset for each in bounds[name]):
-                columns.append({"heading": "Bounds", "metrics": bounds[name], "meaning": "Lower and upper"})
+                columns.append(
+                    {"heading": tr("Bounds"), "metrics": bounds[name], "meaning": tr("Lower and upper")}
+                )
         return columns
 
     def _explained(self) -> list[Value]:

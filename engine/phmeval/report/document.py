@@ -6,6 +6,7 @@ import json
 
 from markupsafe import Markup
 
+from phmeval.language import tr
 from phmeval.report import summary
 from phmeval.report.details import MOST_PLOTS, Details
 from phmeval.report.fleet import fleet_data
@@ -29,7 +30,7 @@ def report_html(results: FleetResults) -> str:
     plots = evaluation.plots(None, MOST_PLOTS, figure)
     data = {"fleet": fleet_data(results, metrics, ranked[:MOST_LISTED]), "detail": details.data()}
     unknowns = summary.unknowns(evaluation, candidates)
-    script = "\n".join(['"use strict";', *map(source_of, _SCRIPTS)])
+    script = "\n".join([tr('"use strict";'), *map(source_of, _SCRIPTS)])
     page = templates().get_template("report.html")
     html = page.render(
         name=results.name,

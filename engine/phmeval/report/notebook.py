@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted
 from phmeval.report.rendering import fragment
@@ -27,9 +28,9 @@ def notebook_html(results: FleetResults) -> str:
         cells = [show(value.plain(asset), value.kind) for value in values.values()]
         rows.append([results.assets[asset], VERDICTS[codes[asset]], *cells])
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in results.tally().items() if count)
-    notes = [f"The worst {len(rows)} are shown."] if len(rows) < len(codes) else []
-    notes += [f"Warning: {each.message}" for each in results.warnings[:5]]
+    notes = [tr("The worst {count} are shown.", count=len(rows))] if len(rows) < len(codes) else []
+    notes += [tr("Warning: {message}", message=each.message) for each in results.warnings[:5]]
     title = f"{results.name}: {counted(len(codes), 'asset')}, {tally}"
     # These classes keep Jupyter from reading $x$ as mathematics.
-    table = fragment("view", View(title, ["Asset", "Verdict", *values], rows, notes))
-    return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+    table = fragment("view", View(title, [tr("Asset"), tr("Verdict"), *values], rows, notes))
+    return tr('<div class="tex2jax_ignore mathjax_ignore">{table}</div>', table=table)

@@ -9,6 +9,7 @@ from phmeval.advice.advice import Adviser
 from phmeval.advice.fleet_effects import can_advise_apart
 from phmeval.advice.table import advice_view, beyond_advice_note
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.plugin_api.exhibits import View
 from phmeval.results.fleet_results import FleetResults
 from phmeval.scheduling.job import FleetJob
@@ -41,9 +42,12 @@ def replacements(results: FleetResults, ranked: NDArray[np.intp]) -> View | None
         is_needy &= job.fleet.faults[ranked] == ""
     needy = ranked[is_needy]
     if not needy.size:
-        view = View(_TITLE, [], [], ['Nothing: every asset is "go" on risk.'])
+        view = View(_TITLE, [], [], [tr('Nothing: every asset is "go" on risk.')])
     elif not most:
-        note = f"The {too_large} is too large to search here. Run phmeval advise with --asset."
+        note = tr(
+            "The {too_large} is too large to search here. Run phmeval advise with --asset.",
+            too_large=too_large,
+        )
         view = View(_TITLE, [], [], [note])
     else:
         view = _advised(job, needy, most, needs_the_fleet)
@@ -69,5 +73,9 @@ def _advised(job: FleetJob, needy: NDArray[np.intp], most: int, needs_the_fleet:
         positions = list(range(len(worst)))
     title = _TITLE
     if len(worst) < len(needy):
-        title += f" (the worst {len(worst)} of {len(needy):,}; phmeval advise gives all)"
+        title += tr(
+            " (the worst {count} of {count2:,}; phmeval advise gives all)",
+            count=len(worst),
+            count2=len(needy),
+        )
     return advice_view([adviser.advise(position) for position in positions], title, most_parts=60)

@@ -1,6 +1,7 @@
 """The explanations of many results of many assets, with each distinct step and text stored once."""
 
 from phmeval.evaluation.reasons import Reasons
+from phmeval.language import tr
 from phmeval.results.explanation import Explanation
 from phmeval.unicode_text import encodable
 from phmeval.values import Value, show
@@ -45,7 +46,7 @@ class Steps:
     def _number_of(self, step: Explanation) -> int:
         unit = f" {step.unit}" if step.unit and step.value is not None else ""
         left_out = len(step.terms) - _MOST_TERMS
-        cut_note = f" ({left_out:,} more terms are not shown)" if left_out > 0 else ""
+        cut_note = tr(" ({left_out:,} more terms are not shown)", left_out=left_out) if left_out > 0 else ""
         texts = (
             step.name,
             step.node,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.knowledge.items import dotted
+from phmeval.language import tr
 from phmeval.plugin_api.exhibits import View
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import counted, listing
@@ -87,9 +88,12 @@ def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
         for reason, unknown in list(by_reason.items())[:_MOST_REASONS]
     ]
     left_out = len(by_reason) - len(rows)
-    notes = [f"And {counted(left_out, 'more reason')}."] if left_out else []
+    notes = [tr("And {more_reasons}.", more_reasons=counted(left_out, "more reason"))] if left_out else []
     return View(
-        "Unknowns", ["Reason", "Assets", "Metrics that it leaves unknown"], rows, notes if rows else ["None."]
+        tr("Unknowns"),
+        [tr("Reason"), tr("Assets"), tr("Metrics that it leaves unknown")],
+        rows,
+        notes if rows else [tr("None.")],
     )
 
 
@@ -121,7 +125,9 @@ def methods(evaluation: Evaluation) -> View:
         used = Counter(value.method for value in values if value.method != meaning)
         if values:
             rows.append([name, meaning, "; ".join(method for method, _ in used.most_common(3))])
-    return View("Methods", ["Metric", "Meaning", "Found as"], rows, [] if rows else ["None."])
+    return View(
+        tr("Methods"), [tr("Metric"), tr("Meaning"), tr("Found as")], rows, [] if rows else [tr("None.")]
+    )
 
 
 def rules(evaluation: Evaluation) -> View:
@@ -132,12 +138,18 @@ def rules(evaluation: Evaluation) -> View:
         for rule in (*pack.rules, *built_in)
     ]
     notes = [
-        f"Only some of the evaluators in '{rule.id}' cover {listing(rule.absent)}. "
-        "There it is skipped, unless their metrics make it true or are unknown."
+        tr(
+            "Only some of the evaluators in '{rule}' cover {absent}. There it is skipped, "
+            "unless their metrics make it true or are unknown.",
+            rule=rule.id,
+            absent=listing(rule.absent),
+        )
         for rule in pack.rules
         if rule.absent
     ]
-    return View("Rules", ["Rule", "At", "When", "Verdict"], rows, notes if rows else ["None."])
+    return View(
+        tr("Rules"), [tr("Rule"), tr("At"), tr("When"), tr("Verdict")], rows, notes if rows else [tr("None.")]
+    )
 
 
 def sources(pack: PreparedPack) -> View:
@@ -156,13 +168,18 @@ def sources(pack: PreparedPack) -> View:
     if pack.fleet.cells:
         files.append(pack.fleet.name)
     return View(
-        "Sources", ["Source", "Given for"], rows, [f"Files: {listing(dict.fromkeys(files), most=60)}."]
+        tr("Sources"),
+        [tr("Source"), tr("Given for")],
+        rows,
+        [tr("Files: {fromkeys}.", fromkeys=listing(dict.fromkeys(files), most=60))],
     )
 
 
 def tables(readings: Sequence[FileReading]) -> View:
     rows = [[reading.name, reading.summary] for reading in readings]
-    return View("How each table was read", ["File", "Read as"], rows, [] if rows else ["None."])
+    return View(
+        tr("How each table was read"), [tr("File"), tr("Read as")], rows, [] if rows else [tr("None.")]
+    )
 
 
 def versions(pack: PreparedPack) -> View:
@@ -172,5 +189,8 @@ def versions(pack: PreparedPack) -> View:
             used.setdefault(prepared.package, []).append(prepared.name)
     rows = [[package, ", ".join(names)] for package, names in used.items()]
     return View(
-        "Software", ["Plugin", "Evaluators"], rows, [f"Engine: phmeval {metadata.version('phmeval')}."]
+        tr("Software"),
+        [tr("Plugin"), tr("Evaluators")],
+        rows,
+        [tr("Engine: phmeval {version}.", version=metadata.version("phmeval"))],
     )

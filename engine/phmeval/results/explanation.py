@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from phmeval.evaluation.reasons import Reasons
+from phmeval.language import Language, current_language, in_its_language
 from phmeval.problems import Location
 from phmeval.values import Kind, Plain, Value, of_asset, show
 
@@ -23,6 +24,7 @@ class Explanation:
         self._asset = asset
         self._reasons = reasons
         self._known = known
+        self.language: Language = current_language()
         self.name: str = value.name
         self.node: str = value.node
         self.value: Plain = value.plain(asset)
@@ -40,11 +42,13 @@ class Explanation:
         self.source: str = origin.source if origin else ""
 
     @property
+    @in_its_language
     def reason(self) -> str:
         """Why the value is unknown; "" if it is known."""
         return self._reasons.text(self._value, self._asset)
 
     @cached_property
+    @in_its_language
     def terms(self) -> tuple["Explanation", ...]:
         """The steps that this one uses. A step that is used twice is one object."""
         return tuple(

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Location, Notice, refusal, suggest
 from phmeval.results.explanation import Explanation
@@ -41,8 +42,8 @@ class FleetResults:
     @property
     def live_job(self) -> FleetJob:
         if self.job is None:
-            what = "saved results hold no record of how they came about"
-            raise refusal(Location("results"), what, "evaluate the pack again")
+            what = tr("saved results hold no record of how they came about")
+            raise refusal(Location("results"), what, tr("evaluate the pack again"))
         return self.job
 
     @cached_property

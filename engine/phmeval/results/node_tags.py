@@ -1,6 +1,7 @@
 """The few words beside a node in a tree that say how it is flown."""
 
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.system.hierarchy import Part
 from phmeval.values import of_asset
@@ -17,13 +18,13 @@ def dispatch_tags(pack: PreparedPack, part: Part) -> list[str]:
     for parent in map(pack.hierarchy.parts.__getitem__, part.parents):
         if parent.standby:
             position = parent.children.index(part.id)
-            tags.append(f"spare {position}" if position else "runs first")
+            tags.append(tr("spare {position}", position=position) if position else tr("runs first"))
     if part.standby:
         tags.append("standby")
     if part.needs_in:
         tags += _phase_tags(pack, part)
     clocks = (prepared.clocks.get(part.id) for prepared in pack.evaluators.values())
-    tags += dict.fromkeys(f"in {clock.unit}" for clock in clocks if clock)
+    tags += dict.fromkeys(tr("in {unit}", unit=clock.unit) for clock in clocks if clock)
     return tags
 
 
@@ -33,10 +34,16 @@ def _phase_tags(pack: PreparedPack, part: Part) -> list[str]:
     idle = [phase for phase in phases if phase not in needed]
     tags = []
     if not needed:
-        tags.append("never needed")
+        tags.append(tr("never needed"))
     elif idle:
         tags.append(
-            f"not in {', '.join(idle)}" if len(idle) < len(needed) else f"only in {', '.join(needed)}"
+            tr("not in {idle}", idle=", ".join(idle))
+            if len(idle) < len(needed)
+            else tr("only in {needed}", needed=", ".join(needed))
         )
     usual = part.needs or 1
-    return tags + [f"{needs} in {phase}" for phase in needed if (needs := part.needs_during(phase)) != usual]
+    return tags + [
+        tr("{needs} in {phase}", needs=needs, phase=phase)
+        for phase in needed
+        if (needs := part.needs_during(phase)) != usual
+    ]

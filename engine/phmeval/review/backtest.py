@@ -10,6 +10,7 @@ import numpy as np
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
 from phmeval.history.meters import moment_of
+from phmeval.language import tr
 from phmeval.numeric import with_nulls
 from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
@@ -54,15 +55,23 @@ def as_date(day: date | str | None, argument: str) -> date | None:
     try:
         return date.fromisoformat(day)
     except (ValueError, TypeError):
-        raise refusal(Location(argument), f"{day!r} is not a date", "write it as 2024-03-29") from None
+        raise refusal(
+            Location(argument), tr("{day!r} is not a date", day=day), tr("write it as 2024-03-29")
+        ) from None
 
 
 def _check_dates(first: date | None, second: date | None) -> None:
     if first and second and moment_of(second) <= moment_of(first):
-        raise refusal(Location("second"), f"{second} is not after {first}", "give the earlier date first")
+        raise refusal(
+            Location("second"),
+            tr("{second} is not after {first}", second=second, first=first),
+            tr("give the earlier date first"),
+        )
     if (first is None) != (second is None):
         raise refusal(
-            Location("second" if first else "first"), "a backtest of the log needs two dates", "give both"
+            Location("second" if first else "first"),
+            tr("a backtest of the log needs two dates"),
+            tr("give both"),
         )
 
 
@@ -88,13 +97,14 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
             answers += [answer] if answer else []
     if pack.history and not first:
         if not (answers or crashes):
-            raise refusal(Location("first"), "a backtest of the log needs two dates", "give both")
+            raise refusal(Location("first"), tr("a backtest of the log needs two dates"), tr("give both"))
         found.warn(
-            "log-untested", "with no dates, the life models are not tested against the log; give two dates"
+            "log-untested",
+            tr("with no dates, the life models are not tested against the log; give two dates"),
         )
     if not (pack.history or answers or crashes):
-        remedy = "add [history] with the log of removals, or give a part's condition its histories"
-        raise refusal(pack.document.location, "the pack has no log to test its models against", remedy)
+        remedy = tr("add [history] with the log of removals, or give a part's condition its histories")
+        raise refusal(pack.document.location, tr("the pack has no log to test its models against"), remedy)
     data = {
         "pack": {"name": pack.name, "fingerprint": pack.fingerprint},
         "from": first and str(first),

@@ -14,6 +14,7 @@ from phmeval.knowledge.merging import combine
 from phmeval.knowledge.parsing import parse_file
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import validate
+from phmeval.language import tr
 from phmeval.loading.given_fleet import checked_fleet
 from phmeval.loading.variants import Variants
 from phmeval.numeric import Range
@@ -72,7 +73,7 @@ def run_cases(variants: Variants, progress: Progress) -> list[CaseResult]:
                 if case.overrides:
                     pack = variants.with_layer(_layer(item.entries["overrides"]))
                 outcomes.append(_run(case, item, pack))
-                progress(f"Case {len(outcomes) + 1:,}", None)
+                progress(tr("Case {count:,}", count=len(outcomes) + 1), None)
     found.raise_problems()
     return outcomes
 
@@ -80,15 +81,15 @@ def run_cases(variants: Variants, progress: Progress) -> list[CaseResult]:
 def _case_files(variants: Variants) -> list[Path]:
     source = variants.source
     if variants.original.stored_run:
-        raise refusal(Location("pack"), "a logbook holds no cases", "test the pack's folder")
+        raise refusal(Location("pack"), tr("a logbook holds no cases"), tr("test the pack's folder"))
     if not isinstance(source, Path):
-        what = "a pack that is given as a dict has no folder of cases"
-        raise refusal(Location("pack"), what, "load it from a folder")
+        what = tr("a pack that is given as a dict has no folder of cases")
+        raise refusal(Location("pack"), what, tr("load it from a folder"))
     folder = (source if source.is_dir() else source.parent) / "cases"
     paths = sorted(p for p in folder.rglob("*") if p.suffix.lower() == ".toml" and not p.name.startswith("."))
     if not paths:
-        remedy = "write some in a .toml file in this folder"
-        raise refusal(Location(shown_path(folder)), "there are no cases", remedy)
+        remedy = tr("write some in a .toml file in this folder")
+        raise refusal(Location(shown_path(folder)), tr("there are no cases"), remedy)
     return paths
 
 
@@ -117,13 +118,21 @@ def _layer(overrides: Item) -> Item:
 
 def _run(case: Case, item: Item, pack: PreparedPack) -> CaseResult:
     if case.inputs is not None and case.fleet is not None:
-        raise refusal(item.nearest("fleet").location, "the case has both inputs and a fleet", "keep one")
+        raise refusal(
+            item.nearest("fleet").location, tr("the case has both inputs and a fleet"), tr("keep one")
+        )
     if case.verdict is None and not any(case.expect.values()):
-        raise refusal(item.location, f"the case '{case.name}' expects nothing", "add expect or verdict")
+        raise refusal(
+            item.location,
+            tr("the case '{name}' expects nothing", name=case.name),
+            tr("add expect or verdict"),
+        )
     fleet = _fleet_of(case, item, pack)
     if case.asset is not None and case.asset not in fleet.assets:
         place = item.nearest("asset").location
-        raise refusal(place, f"there is no asset '{case.asset}'", suggest(case.asset, fleet.assets))
+        raise refusal(
+            place, tr("there is no asset '{asset}'", asset=case.asset), suggest(case.asset, fleet.assets)
+        )
     job = FleetJob(pack, fleet, None)
     results = FleetResults.of(job, job.chunks())
     assets = fleet.assets if case.asset is None else [case.asset]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
 from phmeval.history.ledger import Ledger, LogRow
+from phmeval.language import tr
 from phmeval.plugin_api.context import Context
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -56,7 +57,10 @@ def check_pack(pack: PreparedPack) -> Check:
 def _warn_of_unused_types(pack: PreparedPack, found: Diagnostics) -> None:
     for name, item in pack.document.table("types").entries.items():
         if name not in pack.hierarchy.by_type:
-            found.warn("unused-type", f"{item.location}: no node has the type '{name}'")
+            found.warn(
+                "unused-type",
+                tr("{location}: no node has the type '{name}'", location=item.location, name=name),
+            )
 
 
 def _ask_evaluators(pack: PreparedPack, found: Diagnostics) -> list[Crash]:
@@ -78,7 +82,11 @@ def _warn_of_unused_inputs(pack: PreparedPack, found: Diagnostics) -> None:
     used = pack.inputs_read
     for name, item in pack.document.table("inputs").entries.items():
         if name not in used:
-            message = f"{item.location}: no rule, chain or evaluator reads the input '{name}'"
+            message = tr(
+                "{location}: no rule, chain or evaluator reads the input '{name}'",
+                location=item.location,
+                name=name,
+            )
             found.warn("unused-input", message)
 
 
@@ -92,4 +100,8 @@ def _warn_of_bare_nodes(pack: PreparedPack, found: Diagnostics) -> None:
     ]
     if bare:
         place = pack.document.nearest("nodes", bare[0]).location
-        found.warn("no-knowledge", f"{place}: nothing is known of {listing(bare, most=20)}", bare[0])
+        found.warn(
+            "no-knowledge",
+            tr("{place}: nothing is known of {bare}", place=place, bare=listing(bare, most=20)),
+            bare[0],
+        )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -90,7 +91,7 @@ class Diff:
 def compare_packs(old: PreparedPack, new: PreparedPack, progress: Progress) -> Diff:
     before = _evaluated(old, progress)
     after = _evaluated(new, progress)
-    progress("Comparing", None)
+    progress(tr("Comparing"), None)
     verdicts = tuple(_verdict_changes(before, after))
     results = _by_interest(list(_result_changes(before, after)), new)
     known_warnings = {(each.code, each.node) for each in before.warnings}

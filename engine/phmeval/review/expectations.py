@@ -12,6 +12,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import shown, validate
+from phmeval.language import tr
 from phmeval.numeric import Range, plain_number
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
@@ -45,7 +46,13 @@ class CaseFailure:
     got: str
 
     def __str__(self) -> str:
-        return f"{self.location}: {self.subject}: expected {self.expected}, got {self.got}"
+        return tr(
+            "{location}: {subject}: expected {expected}, got {got}",
+            location=self.location,
+            subject=self.subject,
+            expected=self.expected,
+            got=self.got,
+        )
 
 
 class _Expected(Table):
@@ -60,7 +67,11 @@ def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
     given = [(pack.hierarchy.root, name, item) for name, item in inputs.entries.items() if not item.is_table]
     for node, table in inputs.entries.items():
         if table.is_table and node not in pack.hierarchy.parts:
-            found.problem(table.location, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts))
+            found.problem(
+                table.location,
+                tr("there is no node '{node}'", node=node),
+                suggest(node, pack.hierarchy.parts),
+            )
         given += [(node, name, item) for name, item in table.entries.items()]
     count = max((len(item.value) for _, _, item in given if isinstance(item.value, list)), default=1) or 1
     cells: dict[str, dict[str, Cells]] = {}
@@ -88,7 +99,9 @@ def _one_for_each(item: Item, count: int) -> list[Item]:
         return [item] * count
     if len(item.value) != count:
         raise refusal(
-            item.location, f"the list has {len(item.value)} values for {count} assets", "give one for each"
+            item.location,
+            tr("the list has {count} values for {count2} assets", count=len(item.value), count2=count),
+            tr("give one for each"),
         )
     return item.value
 
@@ -113,17 +126,27 @@ def compare_all(
             values, own_tolerance = _with_tolerance(item, tolerance)
             for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):
                 if difference := _difference(results, metric, node, asset, each, own_tolerance):
-                    whose = f" of asset {asset}" if len(results.assets) > 1 else ""
-                    failures.append(CaseFailure(each.location, f"{metric} at {node}{whose}", *difference))
+                    whose = tr(" of asset {asset}", asset=asset) if len(results.assets) > 1 else ""
+                    failures.append(
+                        CaseFailure(
+                            each.location,
+                            tr("{metric} at {node}{whose}", metric=metric, node=node, whose=whose),
+                            *difference,
+                        )
+                    )
     found.raise_problems()
     return len(expected) * len(assets), failures
 
 
 def _check_names(node: str, metric: str, place: Location, pack: PreparedPack) -> None:
     if node not in pack.hierarchy.parts:
-        raise refusal(place, f"there is no node '{node}'", suggest(node, pack.hierarchy.parts))
+        raise refusal(place, tr("there is no node '{node}'", node=node), suggest(node, pack.hierarchy.parts))
     if metric != "verdict" and metric not in pack.catalogue.metrics:
-        raise refusal(place, f"there is no metric '{metric}'", suggest_key(metric, pack.catalogue.metrics))
+        raise refusal(
+            place,
+            tr("there is no metric '{metric}'", metric=metric),
+            suggest_key(metric, pack.catalogue.metrics),
+        )
 
 
 def _flattened(table: Item, prefix: str) -> Iterator[tuple[str, Item]]:
@@ -155,19 +178,21 @@ def _difference(
     ):
         raise refusal(
             expected.location,
-            f"{words} cannot be a result",
-            f'write a number, true, false, text or "{UNKNOWN}"',
+            tr("{words} cannot be a result", words=words),
+            tr('write a number, true, false, text or "{unknown}"', unknown=UNKNOWN),
         )
     try:
         step = results.explain(metric, node, asset)
     except KeyError:
-        return words, "nothing, as it is not computed there"
+        return words, tr("nothing, as it is not computed there")
     got: Plain = UNKNOWN if step.value is None else step.value
     if type(got) in (int, float) and type(wanted) in (int, float):
         allowed = 0 if step.kind == "count" else tolerance.allowed(float(wanted))
         if abs(float(got or 0) - float(wanted)) <= allowed * (1 + 1e-9):
             return None
-        return words + (f" within {allowed:.2g}" if allowed else ""), plain_number(float(got or 0))
+        return words + (tr(" within {allowed:.2g}", allowed=allowed) if allowed else ""), plain_number(
+            float(got or 0)
+        )
     if got == wanted and type(got) is type(wanted):
         return None
     why = step.reason

@@ -12,6 +12,7 @@ from phmeval.decoding import decode
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.positions import KeyPath
+from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, counted
 
@@ -80,13 +81,15 @@ def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsCha
 
 def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | None) -> RecordsChange:
     if before is None or after is None:
-        return RecordsChange(name, "its content differs", [])
+        return RecordsChange(name, tr("its content differs"), [])
     removed = [f"- {row}" for row in (before - after).elements()]
     added = [f"+ {row}" for row in (after - before).elements()]
     if not (removed or added):
-        return RecordsChange(name, "the same rows, in another order or encoding", [])
+        return RecordsChange(name, tr("the same rows, in another order or encoding"), [])
     return RecordsChange(
-        name, f"{counted(len(added), 'row')} added, {len(removed):,} removed", removed + added
+        name,
+        tr("{rows} added, {count:,} removed", rows=counted(len(added), "row"), count=len(removed)),
+        removed + added,
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.limits import SWEEP_POINTS
 from phmeval.loading.variants import Variants
 from phmeval.plugin_api.declarations import Metric
@@ -84,20 +85,28 @@ class Sweep:
 def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
     place = Location("sweep")
     if not 1 <= len(axes) <= 2:
-        remedy = "give no more" if axes else "give one"
-        raise refusal(place, "a sweep has one key, or two different ones", remedy)
+        remedy = tr("give no more") if axes else tr("give one")
+        raise refusal(place, tr("a sweep has one key, or two different ones"), remedy)
     for outer, inner in itertools.permutations(axes, 2):
         if inner.startswith((f"{outer}.", f"{outer}[")):
-            raise refusal(place, f"'{inner}' is a part of '{outer}'", "sweep two keys that do not overlap")
+            raise refusal(
+                place,
+                tr("'{inner}' is a part of '{outer}'", inner=inner, outer=outer),
+                tr("sweep two keys that do not overlap"),
+            )
     checked = {}
     for key, values in axes.items():
         is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
         first = itertools.islice(values, SWEEP_POINTS + 1) if is_list else ()
         checked[key] = [value.item() if isinstance(value, np.generic) else value for value in first]
         if not checked[key]:
-            raise refusal(place, f"'{key}' has no values to try", "give a list of them")
+            raise refusal(place, tr("'{key}' has no values to try", key=key), tr("give a list of them"))
     if math.prod(map(len, checked.values())) > SWEEP_POINTS:
-        raise refusal(place, f"the sweep has over {SWEEP_POINTS:,} points", "take fewer steps")
+        raise refusal(
+            place,
+            tr("the sweep has over {sweep_points:,} points", sweep_points=SWEEP_POINTS),
+            tr("take fewer steps"),
+        )
     return checked
 
 
@@ -116,14 +125,16 @@ def run_sweep(
     warnings: dict[Notice, None] = {}
     crashes: dict[Crash, None] = {}
     for done, settings in enumerate(grid):
-        progress(f"Point {done + 1:,} of {len(grid):,}", done / len(grid))
+        progress(tr("Point {done:,} of {count:,}", done=done + 1, count=len(grid)), done / len(grid))
         pack = variants.with_settings(settings)
         names = _selected(pack, metrics, nodes, asset)
         job = FleetJob(pack, pack.fleet, names)
         results = FleetResults.of(job, job.chunks())
         chosen = slice(None) if asset is None else slice(results.position(asset), results.position(asset) + 1)
         if points and results.assets[chosen] != assets:
-            raise refusal(Location("sweep"), "the key changes which assets there are", "run each fleet apart")
+            raise refusal(
+                Location("sweep"), tr("the key changes which assets there are"), tr("run each fleet apart")
+            )
         assets = results.assets[chosen]
         points.append(_point(settings, results, names, nodes or pack.hierarchy.parts, chosen))
         followed.update({name: pack.catalogue.metrics[name] for name in names})
@@ -151,11 +162,17 @@ def _selected(
     """The full names of the metrics, once every name that was asked for is known to the pack."""
     found = Diagnostics()
     if asset is not None and asset not in pack.fleet.assets:
-        found.problem(Location("asset"), f"there is no asset '{asset}'", suggest(asset, pack.fleet.assets))
+        found.problem(
+            Location("asset"),
+            tr("there is no asset '{asset}'", asset=asset),
+            suggest(asset, pack.fleet.assets),
+        )
     for node in nodes:
         if node not in pack.hierarchy.parts:
             found.problem(
-                Location("nodes"), f"there is no node '{node}'", suggest(node, pack.hierarchy.parts)
+                Location("nodes"),
+                tr("there is no node '{node}'", node=node),
+                suggest(node, pack.hierarchy.parts),
             )
     with found.gathering():
         names = pack.catalogue.select(metrics, Location("metrics"))
@@ -188,10 +205,14 @@ def _point(
 def _own_warnings(sweep: Sweep) -> list[Notice]:
     absent = sweep.metrics.keys() - {metric for _, metric in sweep.columns}
     if absent:
-        return [Notice("not-computed", "", f"there is no {listing(sorted(absent))} at these nodes")]
+        return [
+            Notice(
+                "not-computed", "", tr("there is no {sorted} at these nodes", sorted=listing(sorted(absent)))
+            )
+        ]
     first, *others = sweep.points
     if others and all(_have_equal_results(first, point) for point in others):
-        message = "no result moves; check that a node or the fleet file does not override the key"
+        message = tr("no result moves; check that a node or the fleet file does not override the key")
         return [Notice("flat-sweep", "", message)]
     return []
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import RuleTable
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, listing
 from phmeval.rules.expression import Expression
 from phmeval.rules.partial import can_hold_without
@@ -43,13 +44,15 @@ class Coverage:
         if names_a_gap or not self._can_hold():
             lacking = evaluators_of(self._metrics) if self._skipped else self._lacking()
             gap = f"{_do_not_cover(lacking)} {listing(self._chosen)}"
-            what = f"rule '{table.id}' applies to no node, since {gap}"
+            what = tr("rule '{table}' applies to no node, since {gap}", table=table.id, gap=gap)
             tables = " or ".join(f"'{evaluator}'" for evaluator in lacking)
-            remedy = f"give them a table {tables}, or choose other nodes"
+            remedy = tr("give them a table {tables}, or choose other nodes", tables=tables)
             diagnostics.problem(item.nearest("when").location, what, remedy)
             return False
         if self._skipped or self.absent:
-            diagnostics.warn("rule-skips-nodes", f"rule '{table.id}' {self._gaps()}")
+            diagnostics.warn(
+                "rule-skips-nodes", tr("rule '{table}' {gaps}", table=table.id, gaps=self._gaps())
+            )
         return True
 
     def _can_hold(self) -> bool:
@@ -64,16 +67,26 @@ class Coverage:
         gaps = []
         if self._skipped:
             evaluators = _do_not_cover(evaluators_of(self._metrics))
-            gaps.append(f"skips the nodes that {evaluators}: {', '.join(self._skipped)}")
+            gaps.append(
+                tr(
+                    "skips the nodes that {evaluators}: {skipped}",
+                    evaluators=evaluators,
+                    skipped=", ".join(self._skipped),
+                )
+            )
         if self.absent:
             lacking = " or ".join(self._lacking())
             gaps.append(
-                f"skips the nodes that {lacking} does not cover, "
-                f"unless its other metrics make it true or are unknown: {', '.join(self.absent)}"
+                tr(
+                    "skips the nodes that {lacking} does not cover, "
+                    "unless its other metrics make it true or are unknown: {absent}",
+                    lacking=lacking,
+                    absent=", ".join(self.absent),
+                )
             )
-        return "; it also ".join(gaps)
+        return tr("; it also ").join(gaps)
 
 
 def _do_not_cover(evaluators: Sequence[str]) -> str:
     verb = "does" if len(evaluators) == 1 else "do"
-    return f"{' and '.join(evaluators)} {verb} not cover"
+    return tr("{evaluators} {verb} not cover", evaluators=" and ".join(evaluators), verb=verb)

@@ -8,6 +8,7 @@ from typing import Literal, Protocol
 
 import phmeval.limits as limits
 from phmeval.decoding import folded, narrowed
+from phmeval.language import tr
 from phmeval.problems import suggest_key
 
 Sort = Literal["number", "flag", "text"]
@@ -66,7 +67,11 @@ def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression
     """Check `text` against the `declared` names, which raises ExpressionError for an unknown one."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
-            f"the expression is over {limits.EXPRESSION_CHARACTERS:,} characters long", "split it"
+            tr(
+                "the expression is over {expression_characters:,} characters long",
+                expression_characters=limits.EXPRESSION_CHARACTERS,
+            ),
+            tr("split it"),
         )
     text = narrowed(text, keep=r"'[^']*'|\"[^\"]*\"")
     try:
@@ -74,7 +79,7 @@ def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression
             raise SyntaxError
         tree = ast.parse(" ".join(text.splitlines()).strip(), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise ExpressionError(f'"{text}" is not a valid expression', _hint(text)) from None
+        raise ExpressionError(tr('"{text}" is not a valid expression', text=text), _hint(text)) from None
     reader = _Reader(text, declared)
     return Expression(" ".join(text.split()), reader.read(tree.body, 0, sort), tuple(reader.names))
 
@@ -92,12 +97,23 @@ class _Reader:
 
     def read(self, node: ast.expr, depth: int, sort: Sort | None = None) -> Term:
         if depth > limits.EXPRESSION_DEPTH:
-            raise ExpressionError(f"the expression is nested over {limits.EXPRESSION_DEPTH} deep", "split it")
+            raise ExpressionError(
+                tr(
+                    "the expression is nested over {expression_depth} deep",
+                    expression_depth=limits.EXPRESSION_DEPTH,
+                ),
+                tr("split it"),
+            )
         term = self._term(node, depth + 1)
         # A condition may count as 0 or 1 in arithmetic; a number is never a condition.
         if sort and term.sort != sort and (term.sort, sort) != ("flag", "number"):
-            what = f"{ast.unparse(node)} is {_SORT_WORDS[term.sort]}, where {_SORT_WORDS[sort]} is needed"
-            raise ExpressionError(what, "compare it with a value, such as > 0.01 or == 'normal'")
+            what = tr(
+                "{unparse} is {sort_words}, where {sort_words2} is needed",
+                unparse=ast.unparse(node),
+                sort_words=_SORT_WORDS[term.sort],
+                sort_words2=_SORT_WORDS[sort],
+            )
+            raise ExpressionError(what, tr("compare it with a value, such as > 0.01 or == 'normal'"))
         return term
 
     def _term(self, node: ast.expr, depth: int) -> Term:
@@ -128,11 +144,14 @@ class _Reader:
             case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
                 if function not in _FUNCTIONS:
                     raise ExpressionError(
-                        f"there is no function '{function}'", suggest_key(function, _FUNCTIONS)
+                        tr("there is no function '{function}'", function=function),
+                        suggest_key(function, _FUNCTIONS),
                     )
                 if not arguments or (len(arguments) > 1) != (function in ("min", "max")):
-                    remedy = "give min and max two or more values, and abs, exp and log one"
-                    raise ExpressionError(f"{function} has the wrong number of values", remedy)
+                    remedy = tr("give min and max two or more values, and abs, exp and log one")
+                    raise ExpressionError(
+                        tr("{function} has the wrong number of values", function=function), remedy
+                    )
                 return Term(function, "number", operands(arguments, "number"))
         name = self._name(node)
         named = self.declared(name)
@@ -149,32 +168,43 @@ class _Reader:
                 case ast.Name(id=first):
                     return ".".join([first, *reversed(parts)])
                 case _:
-                    raise ExpressionError(f'"{self.text}" has something no expression may', _hint(self.text))
+                    raise ExpressionError(
+                        tr('"{text}" has something no expression may', text=self.text), _hint(self.text)
+                    )
 
     def _comparison(self, left: ast.expr, op: ast.cmpop, right: ast.expr, depth: int) -> Term:
         if isinstance(op, ast.In | ast.NotIn):
             if not (isinstance(right, ast.List | ast.Tuple) and right.elts):
-                raise ExpressionError("'in' has no list after it", "write grade in ['severe', 'extreme']")
+                raise ExpressionError(
+                    tr("'in' has no list after it"), tr("write grade in ['severe', 'extreme']")
+                )
             any_of = Term("or", "flag", tuple(self._comparison(left, ast.Eq(), e, depth) for e in right.elts))
             return any_of if isinstance(op, ast.In) else Term("not", "flag", (any_of,))
         if type(op) not in _COMPARISONS:
-            raise ExpressionError("'is' compares nothing here", "compare with == or !=")
+            raise ExpressionError(tr("'is' compares nothing here"), tr("compare with == or !="))
         sides = (self.read(left, depth), self.read(right, depth))
         if "text" in (sides[0].sort, sides[1].sort):
-            _check_words(sides, _COMPARISONS[type(op)], f"{ast.unparse(left)} and {ast.unparse(right)}")
+            _check_words(
+                sides,
+                _COMPARISONS[type(op)],
+                tr("{unparse} and {unparse2}", unparse=ast.unparse(left), unparse2=ast.unparse(right)),
+            )
         return Term(_COMPARISONS[type(op)], "flag", sides)
 
 
 def _check_words(sides: tuple[Term, Term], comparison: str, shown: str) -> None:
     if sides[0].sort != sides[1].sort:
-        remedy = "compare like with like; an input holds words if its [inputs] table lists their choices"
-        raise ExpressionError(f"only one of {shown} is text", remedy)
+        remedy = tr("compare like with like; an input holds words if its [inputs] table lists their choices")
+        raise ExpressionError(tr("only one of {shown} is text", shown=shown), remedy)
     if comparison not in ("==", "!="):
-        raise ExpressionError(f"{shown} are text, which has no order", "use ==, != or in ['one', 'other']")
+        raise ExpressionError(
+            tr("{shown} are text, which has no order", shown=shown), tr("use ==, != or in ['one', 'other']")
+        )
     for named, word in (sides, sides[::-1]):
         # A misspelt word would never match, and the rule would say "go" for ever.
         known = map(folded, named.choices)
         if (named.operation, word.operation) == ("name", "constant") and folded(str(word.atom)) not in known:
             raise ExpressionError(
-                f"{named.atom} is never '{word.atom}'", suggest_key(str(word.atom), named.choices)
+                tr("{atom} is never '{atom2}'", atom=named.atom, atom2=word.atom),
+                suggest_key(str(word.atom), named.choices),
             )

@@ -5,6 +5,7 @@ import string
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from phmeval.language import tr
 from phmeval.rules.expression import ExpressionError, Named
 from phmeval.values import Value, show
 
@@ -30,16 +31,19 @@ def parse_message(text: str, declared: Callable[[str], Named]) -> Message:
     try:
         fields = list(string.Formatter().parse(text))
     except ValueError:
-        remedy = "close each { with }, and write a brace itself twice"
-        raise ExpressionError("the braces in the message do not pair up", remedy) from None
+        remedy = tr("close each { with }, and write a brace itself twice")
+        raise ExpressionError(tr("the braces in the message do not pair up"), remedy) from None
     pieces = []
     for literal, field, spec, conversion in fields:
         name = None if field is None else re.sub(r"\[['\"]?(.*?)['\"]?\]", r".\1", field.strip())
         if name is not None:
             is_number = declared(name).sort == "number"
             if conversion or (spec and not (is_number and _NUMBER_FORMAT.fullmatch(spec))):
-                remedy = f"write {{{name}}}, or for a number {{{name}:.2f}}, {{{name}:.1%}} or {{{name}:.1e}}"
-                raise ExpressionError(f"the message cannot show {name} in that format", remedy)
+                remedy = tr(
+                    "write {{{name}}}, or for a number {{{name}:.2f}}, {{{name}:.1%}} or {{{name}:.1e}}",
+                    name=name,
+                )
+                raise ExpressionError(tr("the message cannot show {name} in that format", name=name), remedy)
         pieces.append((literal, name, spec or ""))
     return Message(tuple(pieces))
 

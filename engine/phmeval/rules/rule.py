@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import RuleTable
+from phmeval.language import tr, translatable
 from phmeval.numeric import Range
 from phmeval.problems import Diagnostics, suggest
 from phmeval.rules.coverage import Coverage, evaluators_of
@@ -19,10 +20,16 @@ from phmeval.system.hierarchy import Hierarchy
 from phmeval.values import Value
 
 VERDICTS = ("go", "caution", "unknown", "no-go")
+_WORDS = (translatable("go"), translatable("caution"), translatable("unknown"), translatable("no-go"))
 GO, CAUTION, UNKNOWN, NO_GO = range(4)
 
 Verdicts = NDArray[np.int8]
 """Positions in VERDICTS, so that the worst is the largest."""
+
+
+def verdict_word(verdict: str | int) -> str:
+    """For people. Data keeps the words of VERDICTS."""
+    return tr(_WORDS[VERDICTS.index(verdict) if isinstance(verdict, str) else verdict])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,13 +79,13 @@ def compile_rule(
     try:
         when = parse(table.when, "flag", declared)
     except ExpressionError as error:
-        report(error, item.nearest("when"), f"rule '{table.id}'", diagnostics)
+        report(error, item.nearest("when"), tr("rule '{table}'", table=table.id), diagnostics)
     try:
         message = (
             parse_message(table.message, declared) if table.message else Message(((table.when, None, ""),))
         )
     except ExpressionError as error:
-        report(error, item.nearest("message"), f"rule '{table.id}'", diagnostics)
+        report(error, item.nearest("message"), tr("rule '{table}'", table=table.id), diagnostics)
     nodes = _selected(table, item, hierarchy, diagnostics)
     if not (when and message and nodes):
         return None
@@ -113,8 +120,13 @@ def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: D
     held = {node: getattr(part, attribute) for node, part in hierarchy.parts.items()}
     nodes = hierarchy.named(wanted) if key == "node" else [x for x, value in held.items() if value == wanted]
     if not nodes:
-        what = f"rule '{table.id}' applies to no node, since none has the {attribute} '{wanted}'"
-        remedy = suggest(wanted, dict.fromkeys(filter(None, held.values())), "remove the rule")
+        what = tr(
+            "rule '{table}' applies to no node, since none has the {attribute} '{wanted}'",
+            table=table.id,
+            attribute=attribute,
+            wanted=wanted,
+        )
+        remedy = suggest(wanted, dict.fromkeys(filter(None, held.values())), tr("remove the rule"))
         diagnostics.problem(item.nearest(key).location, what, remedy)
     return nodes
 
@@ -124,19 +136,23 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
     if absent := rule.absent.get(node):
         data = evaluate_without(rule.when, values, absent)
         lacking = " and ".join(evaluators_of(absent))
-        method = f"{rule.when.text}; skipped unless it holds without {lacking}, which has no knowledge here"
+        method = tr(
+            "{text}; skipped unless it holds without {lacking}, which has no knowledge here",
+            text=rule.when.text,
+            lacking=lacking,
+        )
     else:
         data = evaluate(rule.when, values)
         method = rule.when.text
     condition = Value(
-        f"rule {rule.id} ({VERDICTS[rule.verdict]})",
+        tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=VERDICTS[rule.verdict]),
         node,
         data,
         "flag",
         method=method,
         terms=[values[name] for name in rule.names_read_at(node)],
         origin=rule.item.nearest("when"),
-        reason=f"the condition {NO_FINITE_RESULT}",
+        reason=tr("the condition {no_finite_result}", no_finite_result=NO_FINITE_RESULT),
     )
     verdicts = np.where(np.isnan(data), np.int8(UNKNOWN), (data == 1) * np.int8(rule.verdict))
     return Outcome(rule, node, condition, values, verdicts)

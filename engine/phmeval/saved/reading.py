@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from phmeval.decoding import shown_path
 from phmeval.knowledge.schema import FORMAT
+from phmeval.language import tr
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.store import ByMetric, ValueStore
 from phmeval.problems import Location, Notice, refusal
@@ -62,26 +63,40 @@ class ResultsDocument(BaseModel):
 
 def read_saved(path: Path) -> FleetResults:
     name = shown_path(path)
-    remedy = "name a file that 'phmeval run --out' or Results.save wrote"
+    remedy = tr("name a file that 'phmeval run --out' or Results.save wrote")
     try:
         data = json.loads(path.read_bytes())
         if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
-            what = f"the results have format {data['format']}, but this phmeval reads format {FORMAT}"
-            problem = refusal(Location(name), what, "upgrade phmeval")
+            what = tr(
+                "the results have format {format}, but this phmeval reads format {format2}",
+                format=data["format"],
+                format2=FORMAT,
+            )
+            problem = refusal(Location(name), what, tr("upgrade phmeval"))
         else:
             return _fleet_results(ResultsDocument.model_validate(data))
     except OSError as error:
-        problem = refusal(Location(name), f"cannot read the file ({error.strerror})", remedy)
+        problem = refusal(
+            Location(name), tr("cannot read the file ({strerror})", strerror=error.strerror), remedy
+        )
     except json.JSONDecodeError as error:
-        problem = refusal(Location(name, error.lineno), f"this is not valid JSON ({error.msg})", remedy)
+        problem = refusal(
+            Location(name, error.lineno), tr("this is not valid JSON ({msg})", msg=error.msg), remedy
+        )
     except UnicodeDecodeError:
-        problem = refusal(Location(name), "the text is not in UTF-8", "save it as UTF-8")
+        problem = refusal(Location(name), tr("the text is not in UTF-8"), tr("save it as UTF-8"))
     except ValidationError as error:
         fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "the document"
-        problem = refusal(Location(name), f"these are not saved results ({place}: {fault['msg']})", remedy)
+        place = ".".join(map(str, fault["loc"])) or tr("the document")
+        problem = refusal(
+            Location(name),
+            tr("these are not saved results ({place}: {msg})", place=place, msg=fault["msg"]),
+            remedy,
+        )
     except (LookupError, ValueError, TypeError, RecursionError) as error:
-        problem = refusal(Location(name), f"the parts of these results do not agree ({error})", remedy)
+        problem = refusal(
+            Location(name), tr("the parts of these results do not agree ({error})", error=error), remedy
+        )
     raise problem
 
 

@@ -5,6 +5,7 @@ import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
+from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location
 
@@ -27,7 +28,7 @@ class Chunking:
     def check(self, found: Diagnostics) -> None:
         for name, number in (("chunk_size", self.chunk_size), ("workers", self.workers)):
             if number is not None and number < 1:
-                found.problem(Location(name), f"it is {number}", "make it 1 or more")
+                found.problem(Location(name), tr("it is {number}", number=number), tr("make it 1 or more"))
 
     def size_for(self, pack: PreparedPack, assets: int) -> int:
         if self.chunk_size:

@@ -5,6 +5,7 @@ import re
 from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.status import word_for_failed
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Input
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Notice, listing
@@ -29,13 +30,19 @@ def _hidden_built_ins(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
         if is_given and _could_mean_the_same(pack.catalogue.inputs[name], built_in):
             declaration = pack.document.find("inputs", name)
             if declaration:
-                what = f"{declaration.location}: '{name}' is the pack's own input"
-                remedy = "remove this declaration if it should, and otherwise rename the input"
+                what = tr(
+                    "{location}: '{name}' is the pack's own input", location=declaration.location, name=name
+                )
+                remedy = tr("remove this declaration if it should, and otherwise rename the input")
             else:
-                what = f"'{name}' is an input of a plugin"
-                remedy = "uninstall that plugin if it should"
+                what = tr("'{name}' is an input of a plugin", name=name)
+                remedy = tr("uninstall that plugin if it should")
             warnings.append(
-                Notice("built-in-hidden", "", f"{what}, so it does not enter life.risk; {remedy}")
+                Notice(
+                    "built-in-hidden",
+                    "",
+                    tr("{what}, so it does not enter life.risk; {remedy}", what=what, remedy=remedy),
+                )
             )
     return warnings
 
@@ -47,9 +54,19 @@ def _unread_failures(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
         choices = pack.catalogue.inputs[name].choices
         is_known = name in pack.catalogue.given_way
         if choices and not is_known and word_for_failed(name, choices) and name not in pack.inputs_read:
-            what = f"{pack.document.nearest('inputs', name).location}: '{name}' tells of failed parts"
-            remedy = "remove this declaration to have it read as inoperative, or give it a rule"
-            warnings.append(Notice("built-in-hidden", "", f"{what}, but nothing reads it; {remedy}"))
+            what = tr(
+                "{location}: '{name}' tells of failed parts",
+                location=pack.document.nearest("inputs", name).location,
+                name=name,
+            )
+            remedy = tr("remove this declaration to have it read as inoperative, or give it a rule")
+            warnings.append(
+                Notice(
+                    "built-in-hidden",
+                    "",
+                    tr("{what}, but nothing reads it; {remedy}", what=what, remedy=remedy),
+                )
+            )
     return warnings
 
 
@@ -64,10 +81,15 @@ def _hours_for_a_clock(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
     for (name, node), unit in pack.units.items() if fleet.headers else ():
         says_hours = _SAYS_HOURS.search(folded(fleet.headers.get(name, "")))
         if says_hours and node in fleet.cells.get(name, ()) and not _SAYS_HOURS.search(folded(unit)):
-            by_input.setdefault(name, []).append(f"{node} in {unit}")
+            by_input.setdefault(name, []).append(tr("{node} in {unit}", node=node, unit=unit))
     warnings = []
     for name, parts in by_input.items():
-        what = f"{fleet.name}: '{fleet.headers[name]}' says hours, but is read for {listing(parts, most=3)}"
-        remedy = f"give each in its part's own unit, and call the column '{name}'"
+        what = tr(
+            "{name}: '{headers}' says hours, but is read for {parts}",
+            name=fleet.name,
+            headers=fleet.headers[name],
+            parts=listing(parts, most=3),
+        )
+        remedy = tr("give each in its part's own unit, and call the column '{name}'", name=name)
         warnings.append(Notice("other-unit", "", f"{what}; {remedy}"))
     return warnings

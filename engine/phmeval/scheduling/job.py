@@ -13,6 +13,7 @@ from phmeval.evaluation.evaluation import Evaluation
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.selection import Selection, fleet_wide_part, select_metrics
 from phmeval.fleet.checked import CheckedFleet
+from phmeval.language import speaking, tr
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
 from phmeval.progress import Progress, silent
@@ -86,7 +87,7 @@ class FleetJob:
         if not self.is_chunked:
             yield Chunk.of(self.whole(progress), with_messages=with_messages)
             return
-        progress("Evaluating the fleet as a whole", None)
+        progress(tr("Evaluating the fleet as a whole"), None)
         selection = self._shared
         count = len(self.fleet.assets)
         pack = self.pack.without_assets()
@@ -97,7 +98,7 @@ class FleetJob:
         done = 0
         for chunk in chunks:
             done += len(chunk.assets)
-            progress(f"Evaluated {done:,} of {count:,} assets", done / count)
+            progress(tr("Evaluated {done:,} of {count:,} assets", done=done, count=count), done / count)
             yield chunk
 
     def messages(self) -> list[Messages | None]:
@@ -117,8 +118,10 @@ class FleetJob:
 
 
 def _evaluated(pack: PreparedPack, fleet: CheckedFleet, selection: Selection, with_messages: bool) -> Chunk:
-    evaluation = Evaluation(pack, fleet, selection)
-    chunk = Chunk.of(evaluation, with_messages=with_messages).without_records()
+    # Another thread or process does not inherit the language.
+    with speaking(pack.language):
+        evaluation = Evaluation(pack, fleet, selection)
+        chunk = Chunk.of(evaluation, with_messages=with_messages).without_records()
     return replace(chunk, deciding=evaluation.deciding)
 
 
@@ -148,5 +151,5 @@ def _in_order(executor: Executor, tasks: Iterable[Callable[[], Chunk]], most: in
 
 def _settled(value: Value, reasons: Reasons) -> Value:
     """Without the arrays over the whole fleet that it came from, but with why it is unknown."""
-    causes = [unknown("a term", "", words) for words in reasons.each(value)]
+    causes = [unknown(tr("a term"), "", words) for words in reasons.each(value)]
     return replace(bare(value), method=value.method, terms=causes)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from phmeval.evaluation.phase_ends import DURATION
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.fleet.inputs import MISSION
+from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Location, Notice, listing
@@ -48,13 +49,19 @@ def _warning(name: str, pack: PreparedPack, fleet: CheckedFleet) -> Notice | Non
     row = next(cells for cells in at_parts.values() if not np.isnan(cells.data[first]))
     place = Location(fleet.name, None if row.lines is None else int(row.lines[first]))
     repeated = Value(name, root, row.data, default.kind, default.labels).plain(first)
-    message = (
-        f"{place}: {name} is {show(repeated)} on every part row of {fleet.assets[first]}, "
-        f"but the pack's {show(default.plain())} still holds at {listing(others, most=_MOST_NAMED)}"
+    message = tr(
+        "{place}: {name} is {repeated} on every part row of {assets}, "
+        "but the pack's {default} still holds at {others}",
+        place=place,
+        name=name,
+        repeated=show(repeated),
+        assets=fleet.assets[first],
+        default=show(default.plain()),
+        others=listing(others, most=_MOST_NAMED),
     )
     if len(assets) > 1:
-        message += f", and likewise in {len(assets) - 1:,} more of the assets"
-    remedy = f"give the value for the rest of the asset on a row for the root, '{root}'"
+        message += tr(", and likewise in {count:,} more of the assets", count=len(assets) - 1)
+    remedy = tr("give the value for the rest of the asset on a row for the root, '{root}'", root=root)
     return Notice("part-rows-only", "", f"{message}; {remedy}")
 
 

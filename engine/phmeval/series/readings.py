@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, compare
 from phmeval.problems import Location, counted, listing
 from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries
@@ -83,15 +84,17 @@ class Readings:
     def since(self) -> Value:
         """How far each part has run since its last reading. Its explanation leads to the rows."""
         of_signals = listing(self.values, most=3)
-        last = _Rows("last reading", self._node, self._last_age, unit=self._age.unit, rows_of=self._explained)
-        last.reason = f"there is no reading of {of_signals}"
+        last = _Rows(
+            tr("last reading"), self._node, self._last_age, unit=self._age.unit, rows_of=self._explained
+        )
+        last.reason = tr("there is no reading of {of_signals}", of_signals=of_signals)
         data = np.where(self._is_later, np.nan, np.maximum(self._age.data - self._last_age, 0))
-        reason = (
+        reason = tr(
             "it has a reading at the age {}, which is later than its own; if it was replaced, add a reading"
         )
-        method = "age - last reading"
+        method = tr("age - last reading")
         return Value(
-            "time since the last reading", self._node, data, unit=self._age.unit, method=method,
+            tr("time since the last reading"), self._node, data, unit=self._age.unit, method=method,
             terms=[self._age, last], reason=reason, figure=last,
         )  # fmt: skip
 
@@ -103,9 +106,12 @@ class Readings:
         for signal, values in self.values.items():
             for row in dict.fromkeys([rows[0], *rows[-_LATEST_SHOWN if len(self.values) == 1 else -1 :]]):
                 place = Place(Location(self._file, int(self._lines[signal][row])))
-                name = f"{signal} at {show(float(self.ages[row]), digits=6)}"
+                name = tr("{signal} at {ages}", signal=signal, ages=show(float(self.ages[row]), digits=6))
                 terms.append(Value(name, self._node, np.array(values[row]), origin=place))
-        method = f"the age at the last of {counted(len(rows), 'reading')}; the first and the latest follow"
+        method = tr(
+            "the age at the last of {readings}; the first and the latest follow",
+            readings=counted(len(rows), "reading"),
+        )
         return Value(
             last.name, last.node, last.data, "number", (), last.unit, method, terms, terms[-1].origin
         )

@@ -8,6 +8,7 @@ import phmeval.limits as limits
 from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable, PhaseTable
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, closest, counted, listing, suggest
 from phmeval.system.hierarchy import Hierarchy, Phase
 from phmeval.system.phase_checks import check_needs_in
@@ -44,20 +45,33 @@ def build_hierarchy(
             location_of = nodes.nearest(node, "children", index)
             if child not in tables:
                 excused.add(closest(child, tables))
-                what = f"'{node}' has the child '{child}', but there is no such node"
+                what = tr(
+                    "'{node}' has the child '{child}', but there is no such node", node=node, child=child
+                )
                 close = closest(child, set(tables) - {node})
-                remedy = f"did you mean '{close}'?" if close else "add it under [nodes], or correct the name"
+                remedy = (
+                    tr("did you mean '{close}'?", close=close)
+                    if close
+                    else tr("add it under [nodes], or correct the name")
+                )
                 diagnostics.problem(location_of.location, what, remedy)
             elif graph.has_edge(node, child):
-                remedy = "give each part a node of its own"
-                diagnostics.problem(location_of.location, f"'{node}' lists '{child}' twice", remedy)
+                remedy = tr("give each part a node of its own")
+                diagnostics.problem(
+                    location_of.location, tr("'{node}' lists '{child}' twice", node=node, child=child), remedy
+                )
             else:
                 graph.add_edge(node, child)
         if isinstance(table.needs, int) and table.needs > len(table.children) and not excused >= set(tables):
-            what = (
-                f"'{node}' needs {table.needs} to work, but has {counted(len(table.children), 'child node')}"
+            what = tr(
+                "'{node}' needs {needs} to work, but has {child_nodes}",
+                node=node,
+                needs=table.needs,
+                child_nodes=counted(len(table.children), "child node"),
             )
-            diagnostics.problem(nodes.nearest(node, "needs").location, what, "lower needs, or add children")
+            diagnostics.problem(
+                nodes.nearest(node, "needs").location, what, tr("lower needs, or add children")
+            )
     _break_cycles(graph, tables, nodes, diagnostics)
     roots = _roots(graph, excused, nodes, diagnostics)
     flown = tuple(Phase(phase.name, phase.duration) for phase in phases or ())
@@ -71,8 +85,8 @@ def build_hierarchy(
         if depth[node] > limits.DEPTH:
             diagnostics.problem(
                 nodes.nearest(node).location,
-                f"the hierarchy is over {limits.DEPTH:,} levels deep",
-                "flatten it",
+                tr("the hierarchy is over {depth:,} levels deep", depth=limits.DEPTH),
+                tr("flatten it"),
             )
             diagnostics.raise_problems()
     return hierarchy
@@ -86,8 +100,8 @@ def _break_cycles(
         parent = cycle[-1]
         child = cycle[0]
         item = nodes.nearest(parent, "children", tables[parent].children.index(child))
-        what = f"a node is its own part: {' -> '.join([*cycle, child])}"
-        diagnostics.problem(item.location, what, "remove one of these links from children")
+        what = tr("a node is its own part: {names}", names=" -> ".join([*cycle, child]))
+        diagnostics.problem(item.location, what, tr("remove one of these links from children"))
         graph.remove_edge(parent, child)
 
 
@@ -99,10 +113,14 @@ def _roots(
         roots.sort(key=lambda node: -len(nx.descendants(graph, node)))
     for stray in roots[1:]:
         if stray not in excused:
-            what = f"'{stray}' is no node's child, but only one node can be the root ({listing(roots, 4)})"
+            what = tr(
+                "'{stray}' is no node's child, but only one node can be the root ({roots})",
+                stray=stray,
+                roots=listing(roots, 4),
+            )
             is_a_row = not nodes.nearest(stray).file.text and nodes.nearest(stray).location.line
-            remedy = "give it a parent" if is_a_row else "add it to the children of a node"
+            remedy = tr("give it a parent") if is_a_row else tr("add it to the children of a node")
             if closest(stray, set(graph) - set(roots), cutoff=0.75):
-                remedy += f", or {suggest(stray, set(graph) - set(roots))}"
+                remedy += tr(", or {suggest}", suggest=suggest(stray, set(graph) - set(roots)))
             diagnostics.problem(nodes.nearest(stray).location, what, remedy)
     return roots

@@ -11,6 +11,7 @@ import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
+from phmeval.language import tr
 from phmeval.problems import no_temporary_file
 from phmeval.system.diagram import Diagram, TooLarge
 from phmeval.system.gates import Event, Gate
@@ -33,7 +34,12 @@ def compile_module(
     candidates = (in_families(order, family_of) for order in candidate_orders(gates))
     orders = [next(candidates)]
     if len(orders[0]) > MOST_VARIABLES:
-        raise TooLarge(f"more than {MOST_VARIABLES:,} parts and groups that are tied together")
+        raise TooLarge(
+            tr(
+                "more than {most_variables:,} parts and groups that are tied together",
+                most_variables=MOST_VARIABLES,
+            )
+        )
     for budget in BUDGETS:
         best = None
         progress = []
@@ -52,7 +58,7 @@ def compile_module(
             # The last round is costly, so only the two orders that came furthest enter it.
             furthest = sorted(range(len(orders)), key=lambda index: -progress[index])[:2]
             orders = [orders[index] for index in furthest]
-    raise TooLarge(f"a decision diagram of more than {BUDGETS[-1]:,} vertices")
+    raise TooLarge(tr("a decision diagram of more than {budgets:,} vertices", budgets=BUDGETS[-1]))
 
 
 def _new_manager(vertices: int, cache_entries: int) -> BDDManager:
@@ -110,7 +116,7 @@ class Attempt:
             raise no_temporary_file(error) from None
         if not text.rstrip().endswith(".end"):
             # oxidd does not report a failure of its last write.
-            raise no_temporary_file(OSError(errno.ENOSPC, "it was cut short"))
+            raise no_temporary_file(OSError(errno.ENOSPC, tr("it was cut short")))
         return text
 
     def diagram(self, roots: Sequence[Event]) -> Diagram:

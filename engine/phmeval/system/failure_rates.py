@@ -7,6 +7,7 @@ from functools import cached_property
 
 import networkx as nx
 
+from phmeval.language import tr
 from phmeval.problems import listing
 
 
@@ -89,8 +90,12 @@ class FailureRates:
         if shared:
             sharing = [node for node in stand_ins if not shared.isdisjoint(covered[node])]
             doubts.append(
-                f"the failure rates of {listing(sharing)} stand in for their parts, and so count "
-                f"{listing(sorted(shared))} more than once; give each of their parts a failure_rate"
+                tr(
+                    "the failure rates of {sharing} stand in for their parts, "
+                    "and so count {sorted} more than once; give each of their parts a failure_rate",
+                    sharing=listing(sharing),
+                    sorted=listing(sorted(shared)),
+                )
             )
         return doubts
 
@@ -99,14 +104,17 @@ class FailureRates:
         unrated = [part for part, rate in parts.items() if math.isnan(rate)]
         known = math.fsum(rate for rate in parts.values() if not math.isnan(rate))
         if stand_in in self._with_life:
-            why = "its life table says that this is the rate of its own failures alone"
+            why = tr("its life table says that this is the rate of its own failures alone")
         elif known > self._own_rates[stand_in] and not math.isclose(known, self._own_rates[stand_in]):
-            why = f"those that have a rate already add up to more, {known:.3g} an hour"
+            why = tr("those that have a rate already add up to more, {known:.3g} an hour", known=known)
         else:
             return ""
-        return (
-            f"the failure rate of {stand_in} stands in for it and all its parts, though {why}; "
-            f"give a failure_rate to {listing(unrated)}"
+        return tr(
+            "the failure rate of {stand_in} stands in for it and all its parts, though {why}; "
+            "give a failure_rate to {unrated}",
+            stand_in=stand_in,
+            why=why,
+            unrated=listing(unrated),
         )
 
     def _below(self, nodes: Iterable[str]) -> set[str]:

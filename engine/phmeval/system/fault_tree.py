@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.system.diagram import Diagram, TooLarge
 from phmeval.system.gates import Event, Gate, modules_of, name_behind
@@ -24,7 +25,11 @@ class TooEntangled(Exception):
         self.need = need
 
     def __str__(self) -> str:
-        return f"the parts under '{self.node}' are too entangled: an exact risk would take {self.need}"
+        return tr(
+            "the parts under '{node}' are too entangled: an exact risk would take {need}",
+            node=self.node,
+            need=self.need,
+        )
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import networkx as nx
 
 from phmeval.knowledge.copies import Copies, last_copies
 from phmeval.knowledge.schema import NodeTable
+from phmeval.language import tr
 from phmeval.system.failure_rates import FailureRates
 
 Level = Literal["system", "subsystem", "component"]
@@ -57,14 +58,21 @@ class Part:
     switch_failure: float = 0.0
 
     @property
+    def label(self) -> str:
+        """For people: the id, which files and commands use, and then the name where it adds something."""
+        return self.id if self.name == self.id else f"{self.id} {self.name}"
+
+    @property
     def without_standby(self) -> str:
         """For a remedy: how to write this standby so that its children run side by side, at no lower risk."""
-        remedy = 'write needs = "any" in place of standby'
+        remedy = tr('write needs = "any" in place of standby')
         if not self.switch_failure:
             return remedy
         chance = min(self.switch_failure * (len(self.children) - 1), 1)
-        return (
-            f"{remedy}, and put all the spares in series with one switch, with life.probability = {chance:g}"
+        return tr(
+            "{remedy}, and put all the spares in series with one switch, with life.probability = {chance:g}",
+            remedy=remedy,
+            chance=chance,
         )
 
     def needs_during(self, phase: str) -> int:

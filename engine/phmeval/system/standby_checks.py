@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import NodeTable
+from phmeval.language import tr
 from phmeval.problems import Diagnostics
 from phmeval.system.hierarchy import Hierarchy, Part
 
@@ -15,8 +16,8 @@ def check_standbys(
         if table.standby is None:
             continue
         if not table.children:
-            what = f"'{node}' is a standby, but has no children"
-            remedy = "set standby on the spares' parent, not on a spare or beside a quantity"
+            what = tr("'{node}' is a standby, but has no children", node=node)
+            remedy = tr("set standby on the spares' parent, not on a spare or beside a quantity")
             found.problem(nodes.nearest(node, "standby").location, what, remedy)
         elif node in hierarchy.parts:
             _check_needs(hierarchy.parts[node], table, nodes, found)
@@ -24,14 +25,18 @@ def check_standbys(
 
 
 def _check_needs(part: Part, table: NodeTable, nodes: Item, found: Diagnostics) -> None:
-    reason = f"'{part.id}' is a standby, so its children run one at a time"
+    reason = tr("'{part}' is a standby, so its children run one at a time", part=part.id)
     if "needs" in table.model_fields_set and table.needs not in ("any", 1):
-        what = f"{reason}, but it needs {table.needs} of them"
-        found.problem(nodes.nearest(part.id, "needs").location, what, "remove needs, or remove standby")
+        what = tr("{reason}, but it needs {needs} of them", reason=reason, needs=table.needs)
+        found.problem(nodes.nearest(part.id, "needs").location, what, tr("remove needs, or remove standby"))
     for phase, needs in part.needs_in.items():
         if needs > 1:
             location = nodes.nearest(part.id, "needs_in", phase).location
-            found.problem(location, f"{reason}, but it needs {needs} in '{phase}'", "make it 0 or 1")
+            found.problem(
+                location,
+                tr("{reason}, but it needs {needs} in '{phase}'", reason=reason, needs=needs, phase=phase),
+                tr("make it 0 or 1"),
+            )
 
 
 def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnostics) -> None:
@@ -44,14 +49,30 @@ def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnos
             allowed = {standby} if node == child else inside
             others = [parent for parent in part.parents if parent not in allowed]
             if others:
-                what = f"'{node}' is below the standby '{standby}', but is shared with '{others[0]}'"
-                reason = "a part that also runs elsewhere does not wait cold"
-                remedy = f"put it in series beside the standby, or {hierarchy.parts[standby].without_standby}"
-                found.problem(location, f"{what}, and {reason}", remedy)
-            if part.needs_in:
-                what = f"'{node}' has needs_in, but is below the standby '{standby}'"
-                reason = "its running time does not follow the phases"
-                remedy = (
-                    f"give needs_in to '{standby}' instead, or {hierarchy.parts[standby].without_standby}"
+                what = tr(
+                    "'{node}' is below the standby '{standby}', but is shared with '{others}'",
+                    node=node,
+                    standby=standby,
+                    others=others[0],
                 )
-                found.problem(nodes.nearest(node, "needs_in").location, f"{what}, so {reason}", remedy)
+                reason = tr("a part that also runs elsewhere does not wait cold")
+                remedy = tr(
+                    "put it in series beside the standby, or {without_standby}",
+                    without_standby=hierarchy.parts[standby].without_standby,
+                )
+                found.problem(location, tr("{what}, and {reason}", what=what, reason=reason), remedy)
+            if part.needs_in:
+                what = tr(
+                    "'{node}' has needs_in, but is below the standby '{standby}'", node=node, standby=standby
+                )
+                reason = tr("its running time does not follow the phases")
+                remedy = tr(
+                    "give needs_in to '{standby}' instead, or {without_standby}",
+                    standby=standby,
+                    without_standby=hierarchy.parts[standby].without_standby,
+                )
+                found.problem(
+                    nodes.nearest(node, "needs_in").location,
+                    tr("{what}, so {reason}", what=what, reason=reason),
+                    remedy,
+                )

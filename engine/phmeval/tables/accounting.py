@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.problems import Location, Notice, counted
 from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
@@ -152,29 +153,41 @@ class Account:
         if not headers:
             return tuple(self.warnings)
         place = Location(self._grid.name, self._grid.header_line)
-        subject = "the column" if len(headers) == 1 else "the columns"
-        what = f"nothing reads {subject} {_quoted(headers)}"
-        naming = 'name it with columns = { NAME = "HEADER" }'
-        ignoring = f"set ignore = {json.dumps(headers, ensure_ascii=False)} in the records table"
-        message = f"{place}: {what}; if one matters, {naming}, and otherwise {ignoring}"
+        subject = tr("the column") if len(headers) == 1 else tr("the columns")
+        what = tr("nothing reads {subject} {quoted}", subject=subject, quoted=_quoted(headers))
+        naming = tr('name it with columns = { NAME = "HEADER" }')
+        ignoring = tr(
+            "set ignore = {dumps} in the records table", dumps=json.dumps(headers, ensure_ascii=False)
+        )
+        message = tr(
+            "{place}: {what}; if one matters, {naming}, and otherwise {ignoring}",
+            place=place,
+            what=what,
+            naming=naming,
+            ignoring=ignoring,
+        )
         return (*self.warnings, Notice("column-unused", "", message))
 
     def reading(self) -> FileReading:
         grid = self._grid
         headers = [header.strip() for header in grid.headers]
         used = [
-            name if headers[position] == name else f"'{headers[position]}' as {name}"
+            name
+            if headers[position] == name
+            else tr("'{headers}' as {name}", headers=headers[position], name=name)
             for name, position in sorted(self._used_columns().items(), key=lambda each: each[1])
         ]
-        used += [f"'{headers[position]}' to choose rows" for position in sorted(self._filters)]
-        facts = [f"sheet '{grid.sheet}'"] if grid.sheet else []
+        used += [
+            tr("'{headers}' to choose rows", headers=headers[position]) for position in sorted(self._filters)
+        ]
+        facts = [tr("sheet '{sheet}'", sheet=grid.sheet)] if grid.sheet else []
         facts += [
             counted(len(grid.lines), "row"),
             *self._in_summary,
-            f"used {', '.join(used) or 'no column'}",
+            tr("used {used}", used=", ".join(used) or tr("no column")),
         ]
         if not_used := [headers[position] for position in self._not_used() if self.sample(position)]:
-            facts.append(f"not used {_quoted(not_used)}")
+            facts.append(tr("not used {quoted}", quoted=_quoted(not_used)))
         return FileReading(grid.name, "; ".join(facts), tuple(grid.notes))
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.language import tr
 from phmeval.problems import Location, Problem, counted
 from phmeval.tables.cells.words import Codes, distinct_words
 from phmeval.tables.formats.workbook_cells import NOT_CALCULATED
@@ -51,7 +52,12 @@ class RowFault:
             verb = "has" if others == 1 else "have"
             yield (
                 int(rows[position]),
-                f" (and {counted(others, 'later row')} {verb} the same fault)" * (others > 0),
+                tr(
+                    " (and {later_rows} {verb} the same fault)",
+                    later_rows=counted(others, "later row"),
+                    verb=verb,
+                )
+                * (others > 0),
             )
 
 
@@ -90,7 +96,9 @@ class Faults:
 
     def problem_at(self, fault: RowFault, row: int, others: str = "") -> Problem:
         asset = self.asset_at(row) if self.asset_at else ""
-        return fault.problem(row, self._location(row), (f" (asset {asset})" if asset else "") + others)
+        return fault.problem(
+            row, self._location(row), (tr(" (asset {asset})", asset=asset) if asset else "") + others
+        )
 
     def all_problems(self) -> list[Problem]:
         reported = ((fault, *each) for fault in self.of_rows() for each in fault.reported())
@@ -110,14 +118,14 @@ def spreadsheet_errors(cells: "pl.Series", column: str) -> list[RowFault]:
     faults = []
     for position, word in enumerate(words):
         if word == NOT_CALCULATED:
-            what = f"{column} is a formula that was never calculated"
-            remedy = (
+            what = tr("{column} is a formula that was never calculated", column=column)
+            remedy = tr(
                 "write values in its place, or recalculate everything and save the file: "
                 "Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice"
             )
         elif word in _ERRORS:
-            what = f"{column} is '{word}', which is the error of a formula"
-            remedy = "correct the formula, or write the value"
+            what = tr("{column} is '{word}', which is the error of a formula", column=column, word=word)
+            remedy = tr("correct the formula, or write the value")
         else:
             continue
         faults.append(RowFault(np.flatnonzero(word_of == position), what, remedy, word_of))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from phmeval.decoding import shown_path
 from phmeval.knowledge.positions import KeyPath
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, refusal
 from phmeval.tables.accounting import Account, FileReading
 from phmeval.tables.formats.database import SQLITE, side_files
@@ -65,8 +66,10 @@ class RecordFiles:
         elif self.stored is not None and not (
             source.item and source.item.nearest("file").file.is_an_override
         ):
-            what = f"the logged run does not hold {source.records.file}"
-            raise refusal(source.location("file"), what, "name a file with --set, or use the original pack")
+            what = tr("the logged run does not hold {file}", file=source.records.file)
+            raise refusal(
+                source.location("file"), what, tr("name a file with --set, or use the original pack")
+            )
         elif key not in self.held:
             content = (self.given and self.given.find(source.records)) or source.content()
             self.held[key] = HeldTable(os.path.realpath(source.path), content)

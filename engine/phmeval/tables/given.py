@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, refusal, suggest
 from phmeval.tables.grid import Grid
 
@@ -26,7 +27,7 @@ class GivenTable:
         grid = read_frame(table, name)
         # polars may share the memory of a caller's array.
         grid.columns = [cells.gather(grid.lines - 1) for cells in grid.columns]
-        grid.notes.append("given in memory, with its rows counted from 1")
+        grid.notes.append(tr("given in memory, with its rows counted from 1"))
         digest = hashlib.sha256(repr(grid.headers).encode())
         for cells in grid.columns:
             digest.update(cells.alias("").to_frame().write_csv().encode())
@@ -62,22 +63,33 @@ class GivenTables:
             return None
         first_file, first_sheet = self._first_use.setdefault(name, (file, records.sheet))
         if first_file != file:
-            what = f"'{name}' could stand for {first_file} or for {file}"
-            raise refusal(_ARGUMENT, what, "name it by the whole path that the pack writes")
+            what = tr(
+                "'{name}' could stand for {first_file} or for {file}",
+                name=name,
+                first_file=first_file,
+                file=file,
+            )
+            raise refusal(_ARGUMENT, what, tr("name it by the whole path that the pack writes"))
         if None in sheets and first_sheet == records.sheet:
             return sheets[None]
         if None in sheets or records.sheet not in sheets:
-            wanted = f"the sheet '{records.sheet}'" if records.sheet else "no sheet by name"
-            remedy = (
+            wanted = (
+                tr("the sheet '{sheet}'", sheet=records.sheet) if records.sheet else tr("no sheet by name")
+            )
+            remedy = tr(
                 "give a dict with a table for each sheet that the pack names, or one table if it reads one"
             )
-            raise refusal(_ARGUMENT, f"the pack reads {wanted} of '{name}'", remedy)
+            raise refusal(
+                _ARGUMENT, tr("the pack reads {wanted} of '{name}'", wanted=wanted, name=name), remedy
+            )
         return sheets[records.sheet]
 
     def refuse_unused(self, found: Diagnostics) -> None:
         """After a slip in a name, the pack would quietly read its own file."""
         for name in self._sheets.keys() - self._first_use.keys():
-            found.problem(_ARGUMENT, f"the pack reads no file '{name}'", suggest(name, self._asked))
+            found.problem(
+                _ARGUMENT, tr("the pack reads no file '{name}'", name=name), suggest(name, self._asked)
+            )
 
 
 def _plain(name: object) -> str:

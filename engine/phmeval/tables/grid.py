@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import phmeval.limits as limits
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.problems import Location, Problem, refusal
 from phmeval.tables.headers import Column, header_key, match_columns
@@ -91,5 +92,7 @@ def check_size(name: str, rows: int, columns: int) -> None:
     for count, most, noun in ((rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns")):
         if count > most:
             raise refusal(
-                Location(name, 1), f"the table has over {most:,} {noun}", "split it, or remove some"
+                Location(name, 1),
+                tr("the table has over {most:,} {noun}", most=most, noun=noun),
+                tr("split it, or remove some"),
             )

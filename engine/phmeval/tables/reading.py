@@ -12,6 +12,7 @@ import phmeval.limits as limits
 from phmeval.decoding import read_bytes, shown_path
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
 from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
@@ -101,7 +102,7 @@ def open_grid(
     wanted = Wanted(columns, records.columns, records.ignore)
     found = Diagnostics()
     grid.headers = [
-        header if header.strip() else f"column {n}" for n, header in enumerate(grid.headers, start=1)
+        header if header.strip() else tr("column {n}", n=n) for n, header in enumerate(grid.headers, start=1)
     ]
     grid.source = source.item.source if source.item else ""
     _check_headers(grid, source, wanted, found)
@@ -117,7 +118,7 @@ def open_grid(
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
         sheet.warn(
-            "no-rows", "the table has a header but no rows; add them, or remove the records from the pack"
+            "no-rows", tr("the table has a header but no rows; add them, or remove the records from the pack")
         )
     _warn_of_headers(sheet, wanted)
     return OpenedSheet(sheet, account, faults)
@@ -129,31 +130,45 @@ def _choose_rows(grid: Grid, source: Source, found: Diagnostics) -> None:
     filled = len(grid.lines)
     _keep_rows_where(grid, source, found)
     if grid.header_line:
-        grid.notes.append(f"the header is on line {grid.header_line}")
+        grid.notes.append(tr("the header is on line {header_line}", header_line=grid.header_line))
     if rows > filled:
-        grid.notes.append(f"{counted(rows - filled, 'blank row')} left out")
+        grid.notes.append(tr("{blank_rows} left out", blank_rows=counted(rows - filled, "blank row")))
     if filled > len(grid.lines):
-        grid.notes.append(f"{counted(filled - len(grid.lines), 'row')} left out by `where`")
+        grid.notes.append(tr("{rows} left out by `where`", rows=counted(filled - len(grid.lines), "row")))
 
 
 def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostics) -> None:
     names = [column.name for column in wanted.columns]
     for name, header in source.records.columns.items():
         if name not in names:
-            remedy = suggest_key(name, names) if header not in names else f'write {header} = "{name}"'
-            found.problem(source.location("columns", name), f"there is no column to read as '{name}'", remedy)
+            remedy = (
+                suggest_key(name, names)
+                if header not in names
+                else tr('write {header} = "{name}"', header=header, name=name)
+            )
+            found.problem(
+                source.location("columns", name),
+                tr("there is no column to read as '{name}'", name=name),
+                remedy,
+            )
         elif not (source.lenient or find_header(header, grid.headers)):
             _no_header(grid, header, source.location("columns", name), found)
     for name, candidates in wanted.candidates(grid.headers).items():
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
-            remedy = f'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table'
-            found.problem(grid.location(), f"{headers} could each be {name}", remedy)
+            remedy = tr(
+                'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table', name=name
+            )
+            found.problem(
+                grid.location(), tr("{headers} could each be {name}", headers=headers, name=name), remedy
+            )
 
 
 def _no_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
     found.problem(
-        location, f"{grid.name} has no column '{header}'", suggest(header, filter(None, grid.headers))
+        location,
+        tr("{name} has no column '{header}'", name=grid.name, header=header),
+        suggest(header, filter(None, grid.headers)),
     )
 
 
@@ -185,7 +200,12 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
         word_of, words = distinct_words(cells)
         grid.keep(np.array([is_same_value(word, wanted) for word in words], dtype=bool)[word_of])
         if words and not len(grid.lines):
-            what = f"no row of {grid.name} is left with {header} = '{wanted}'"
+            what = tr(
+                "no row of {name} is left with {header} = '{wanted}'",
+                name=grid.name,
+                header=header,
+                wanted=wanted,
+            )
             found.problem(source.location("where", header), what, suggest(str(wanted), words))
 
 
@@ -201,9 +221,17 @@ def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
         if meant in numeric and unused.holds_dates(header):
             continue
         if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
-            sheet.warn("misspelt-column", f"'{header}' is ignored; did you mean '{absent[meant]}'?")
+            sheet.warn(
+                "misspelt-column",
+                tr("'{header}' is ignored; did you mean '{absent}'?", header=header, absent=absent[meant]),
+            )
     for column in wanted.columns:
         header = sheet.headers.get(column.name, "")
         if not sheet.is_named(column.name) and (unit := other_unit(header, column.unit)):
-            what = f"'{header}' is taken as {column.unit}, and not converted from {unit}"
-            sheet.warn("other-unit", f"{what}; name it under columns if that is right")
+            what = tr(
+                "'{header}' is taken as {unit}, and not converted from {unit2}",
+                header=header,
+                unit=column.unit,
+                unit2=unit,
+            )
+            sheet.warn("other-unit", tr("{what}; name it under columns if that is right", what=what))

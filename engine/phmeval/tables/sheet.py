@@ -10,6 +10,7 @@ import numpy as np
 
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.tables.accounting import Account
@@ -71,9 +72,10 @@ class Sheet:
         for column in columns:
             if column not in self:
                 headers = listing([*self.headers.values(), *self.ignored()], most=15)
-                naming = f'columns = {{ {column} = "HEADER" }} in the records table'
+                naming = tr('columns = {{ {column} = "HEADER" }} in the records table', column=column)
                 self.problem(
-                    f"there is no column '{column}' among {headers}", f"add it, or name yours with {naming}"
+                    tr("there is no column '{column}' among {headers}", column=column, headers=headers),
+                    tr("add it, or name yours with {naming}", naming=naming),
                 )
         self.raise_problems()
 
@@ -150,10 +152,12 @@ class Sheet:
         spelling = {key: names[0] for key, names in alike.items() if len(names) == 1}
         nodes = [spelling.get(folded(node), node) for node in nodes]
         strays = np.array([node not in known for node in nodes])[word_of]
-        self.refuse(strays & self.is_empty("node"), "the row names no node", "fill it in on every row")
+        self.refuse(
+            strays & self.is_empty("node"), tr("the row names no node"), tr("fill it in on every row")
+        )
         self.refuse(
             strays & ~self.is_empty("node"),
-            lambda row: f"there is no node '{words[word_of[row]]}'",
+            lambda row: tr("there is no node '{words}'", words=words[word_of[row]]),
             lambda row: suggest(words[word_of[row]], known),
             by="node",
         )
@@ -164,7 +168,7 @@ class Sheet:
         yes = self.is_among(column, (1, "t", *YES))
         no = self.is_among(column, (0, "f", *NO))
         faulty = ~(yes | no | self.is_empty(column))
-        self._refuse_cells(column, faulty, "is neither yes nor no", "write yes or no, or 1 or 0")
+        self._refuse_cells(column, faulty, tr("is neither yes nor no"), tr("write yes or no, or 1 or 0"))
         return np.where(yes | no, yes, np.nan)
 
     def numbers(self, column: str, within: Range = _ANY_NUMBER, *, empty: Iterable[str] = ()) -> Floats:
@@ -175,18 +179,23 @@ class Sheet:
         notation = Notation(self._decimal, self._units[column])
         numbers = read_numbers(self._grid, self._positions[column], notation, {"", *map(folded, empty)})
         if numbers.unreadable is not None and numbers.ambiguous is not None:
-            hours = ", or hours as 1752:30" if notation.unit and notation.takes_hours else ""
-            remedy = f"write only a number{hours}; an unknown one is an empty cell"
-            self._refuse_cells(column, numbers.unreadable, "is not a number", remedy)
-            remedy = 'set decimal = "." or decimal = "," in the records table'
-            self._refuse_cells(column, numbers.ambiguous, "may have decimals or thousands", remedy)
+            hours = tr(", or hours as 1752:30") if notation.unit and notation.takes_hours else ""
+            remedy = tr("write only a number{hours}; an unknown one is an empty cell", hours=hours)
+            self._refuse_cells(column, numbers.unreadable, tr("is not a number"), remedy)
+            remedy = tr('set decimal = "." or decimal = "," in the records table')
+            self._refuse_cells(column, numbers.ambiguous, tr("may have decimals or thousands"), remedy)
         values = numbers.values
         if len(values) and within.excludes([np.fmin.reduce(values), np.fmax.reduce(values)]).any():
             outside = within.excludes(values)
             self.refuse(
                 outside,
-                lambda row: f"{column} is {self.text(column, row)}, but must be {within}",
-                "correct the cell",
+                lambda row: tr(
+                    "{column} is {cell}, but must be {within}",
+                    column=column,
+                    cell=self.text(column, row),
+                    within=within,
+                ),
+                tr("correct the cell"),
             )
             values[outside] = np.nan
         return values
@@ -223,9 +232,9 @@ class Sheet:
         texts = [word for column in columns for word in self.words(column)[1]]
         reader = DateReader(texts, self._records.day_first)
         if reader.order:
-            self.note(f"dates have the {reader.order}")
+            self.note(tr("dates have the {order}", order=reader.order))
         if reader.has_serials:
-            self.note("numbers are taken as Excel's dates", in_summary=True)
+            self.note(tr("numbers are taken as Excel's dates"), in_summary=True)
         return [self._dates(column, reader, column in open_ended) for column in columns]
 
     def _dates(self, column: str, reader: DateReader, is_open_ended: bool) -> Floats:
@@ -235,19 +244,34 @@ class Sheet:
         marks = np.array([cell.is_mark for cell in cells], dtype=bool)[word_of]
         unclear = np.array([cell.is_unclear for cell in cells], dtype=bool)[word_of]
         unreadable = np.isnan(hours) & ~(marks | unclear | self.is_empty(column))
-        self._refuse_cells(column, unreadable, "is not a date", "write it as 2024-03-29")
+        self._refuse_cells(column, unreadable, tr("is not a date"), tr("write it as 2024-03-29"))
         if unclear.any():
             row = int(unclear.argmax())
-            what = f"{column} is '{self.text(column, row)}', which may have the day or the month first"
+            what = tr(
+                "{column} is '{cell}', which may have the day or the month first",
+                column=column,
+                cell=self.text(column, row),
+            )
             self._faults.problems.append(Problem(self.location(row), what, _UNCLEAR_ORDER))
         if not is_open_ended:
-            remedy = "give the real date, or leave out the row if it is not known"
-            self._refuse_cells(column, marks, "stands for no date", remedy)
+            remedy = tr("give the real date, or leave out the row if it is not known")
+            self._refuse_cells(column, marks, tr("stands for no date"), remedy)
         elif marks.any():
-            self.note(f"{self.text(column, int(marks.argmax()))} under {column} is no date", in_summary=True)
+            self.note(
+                tr(
+                    "{cell} under {column} is no date",
+                    cell=self.text(column, int(marks.argmax())),
+                    column=column,
+                ),
+                in_summary=True,
+            )
         if (future := hours > now()).any():
             row = int(future.argmax())
-            self.warn("future-date", f"{column} is {self.text(column, row)}, which is still to come", row)
+            self.warn(
+                "future-date",
+                tr("{column} is {cell}, which is still to come", column=column, cell=self.text(column, row)),
+                row,
+            )
         return hours
 
     def _cells(self, column: str) -> "pl.Series":
@@ -307,7 +331,15 @@ class Sheet:
         header = self.headers[column]
         subject = column if folded(header) == folded(column) else f"{column} ('{header}')"
         self.refuse(
-            rows, lambda row: f"{subject} is '{self.text(column, row)}', which {fault}", remedy, by=column
+            rows,
+            lambda row: tr(
+                "{subject} is '{cell}', which {fault}",
+                subject=subject,
+                cell=self.text(column, row),
+                fault=fault,
+            ),
+            remedy,
+            by=column,
         )
 
     def _asset_at(self, row: int) -> str:

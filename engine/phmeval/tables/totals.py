@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 
 from phmeval.decoding import folded
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.problems import Diagnostics, Location
 from phmeval.tables.cells.words import as_text
@@ -30,11 +31,16 @@ def check_for_totals(grid: Grid, used: Collection[int], found: Diagnostics) -> N
         and _ends_in_sums(grid, used)
     ):
         place = Location(grid.name, int(grid.lines[-1]))
-        what = "the numbers in this row are the sums of those above"
+        what = tr("the numbers in this row are the sums of those above")
         if _lacks_what_other_rows_have(grid):
-            found.problem(place, f"{what}, so it looks like a row of totals", "remove the row")
+            found.problem(
+                place, tr("{what}, so it looks like a row of totals", what=what), tr("remove the row")
+            )
         else:
-            found.warn("row-of-totals", f"{place}: {what}; if it is no row of data, remove it")
+            found.warn(
+                "row-of-totals",
+                tr("{place}: {what}; if it is no row of data, remove it", place=place, what=what),
+            )
 
 
 def _refuse_labels(grid: Grid, position: int, is_used: bool, found: Diagnostics) -> None:
@@ -45,8 +51,8 @@ def _refuse_labels(grid: Grid, position: int, is_used: bool, found: Diagnostics)
             texts = as_text(cells)
             is_a_margin = position == 0 or texts.null_count() > len(cells) // 2
             if is_a_margin and (texts == cell).sum() == 1:
-                what = f"'{cell}' looks like a row of totals, not of data"
-                found.problem(Location(grid.name, int(line)), what, "remove the row")
+                what = tr("'{cell}' looks like a row of totals, not of data", cell=cell)
+                found.problem(Location(grid.name, int(line)), what, tr("remove the row"))
 
 
 def _ends_in_sums(grid: Grid, used: Collection[int]) -> bool:

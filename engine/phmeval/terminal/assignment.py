@@ -10,6 +10,7 @@ from phmeval.assignment.tables import (
     risk_text,
     summary,
 )
+from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.terminal.briefing import how_files_were_read
 from phmeval.terminal.page import Cell, Page
@@ -40,12 +41,12 @@ def _grid(page: Page, plan: Plan) -> None:
     room = max((page.console.width - 8) // _COLUMN_WIDTH, 1)
     missions = by_urgency(plan)[: page.limit(room)]
     assets = by_interest(plan, missions)[: page.limit(_MOST_ASSETS)]
-    page.heading("Every asset on every mission", (" (* is the plan)", "dim"))
+    page.heading(tr("Every asset on every mission"), (tr(" (* is the plan)"), "dim"))
     rows = [[plan.assets[asset], *(_cell(plan, mission, asset) for mission in missions)] for asset in assets]
-    page.table(["Asset", *(f"  {plan.missions.ids[mission]}" for mission in missions)], rows)
+    page.table([tr("Asset"), *(f"  {plan.missions.ids[mission]}" for mission in missions)], rows)
     hidden = {"asset": len(plan.assets) - len(assets), "mission": len(plan.missions.ids) - len(missions)}
     if left_out := [counted(count, f"more {noun}") for noun, count in hidden.items() if count]:
-        page.line((f"... and {' and '.join(left_out)} (--full shows all)", "dim"))
+        page.line((tr("... and {left_out} (--full shows all)", left_out=" and ".join(left_out)), "dim"))
 
 
 def _cell(plan: Plan, mission: int, asset: int) -> Cell:
@@ -53,5 +54,5 @@ def _cell(plan: Plan, mission: int, asset: int) -> Cell:
     risk = risk_text(plan, mission, asset)
     text = verdict if risk == "unknown" else f"{verdict} {risk}"
     if plan.chosen[mission] == asset:
-        return f"* {text}", f"{style} bold"
+        return f"* {text}", tr("{style} bold", style=style)
     return f"  {text}", style

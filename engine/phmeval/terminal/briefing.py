@@ -8,6 +8,7 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
@@ -38,10 +39,14 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     if len(listed) > 1:
         _fleet(evaluation, page, metrics, listed)
         if rest := ranked[len(listed) :]:
-            page.paragraph(f"... and {len(rest):,} more: ", *_tally(results, rest), " (--full shows all)")
+            page.paragraph(
+                tr("... and {count:,} more: ", count=len(rest)),
+                *_tally(results, rest),
+                tr(" (--full shows all)"),
+            )
     has_findings = _findings(evaluation, page, listed, unnamed=results.assets == ["default"])
     if has_findings and 1 < len(listed) < len(ranked):
-        page.paragraph("Assets by rule, over the whole fleet: ", _assets_by_rule(results))
+        page.paragraph(tr("Assets by rule, over the whole fleet: "), _assets_by_rule(results))
     asset = listed[0]
     readings = results.live_job.pack.readings(results.live_job.fleet)
     room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
@@ -60,7 +65,7 @@ def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
         names = [reading.name for reading in readings]
     for position, reading in enumerate(readings[: page.limit(_MOST_FILES)]):
         add = page.paragraph if position else page.heading
-        add((f"Read {names[position]}: {reading.summary}", "dim"))
+        add((tr("Read {names}: {summary}", names=names[position], summary=reading.summary), "dim"))
     page.more(len(readings) - page.limit(_MOST_FILES), "table")
 
 
@@ -82,7 +87,7 @@ def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
     for view in shown:
         page.view(view, most_rows)
     if hidden := [view.title for view in views if view not in shown]:
-        page.heading((f"--full also shows: {'; '.join(hidden)}", "dim"))
+        page.heading((tr("--full also shows: {hidden}", hidden="; ".join(hidden)), "dim"))
 
 
 def _tally(results: FleetResults, assets: Sequence[int] | slice) -> Sequence[Cell]:
@@ -94,15 +99,15 @@ def _tally(results: FleetResults, assets: Sequence[int] | slice) -> Sequence[Cel
 def _title(results: FleetResults, page: Page) -> None:
     page.heading(f"{results.name}: {counted(len(results.assets), 'asset')}, ", *_tally(results, slice(None)))
     if not results.live_job.pack.rules:
-        page.paragraph(('The pack has no rules, so "go" only means that nothing was checked.', "yellow"))
+        page.paragraph((tr('The pack has no rules, so "go" only means that nothing was checked.'), "yellow"))
 
 
 def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: Sequence[int]) -> None:
     root = evaluation.pack.hierarchy.root
     at_root = {name: metric for name, metric in metrics.items() if evaluation.reported.find(name, root)}
-    page.heading("Fleet, worst first")
+    page.heading(tr("Fleet, worst first"))
     page.table(
-        ["Asset", "Verdict", *(metric.heading for metric in at_root.values())],
+        [tr("Asset"), tr("Verdict"), *(metric.heading for metric in at_root.values())],
         [
             [
                 evaluation.assets[asset],
@@ -120,7 +125,7 @@ def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed
     found = {asset: outcomes for asset, outcomes in found.items() if outcomes}
     if not found:
         return False
-    page.heading('Why not "go"')
+    page.heading(tr('Why not "go"'))
     names = {
         asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
         for asset in found
@@ -138,7 +143,7 @@ def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed
             hidden = len(outcomes) - len(shown) if outcome is shown[-1] else 0
             page.paragraph(
                 f"{outcome.node}: {evaluation.message(outcome, asset)}",
-                (f" (+{hidden:,} more)" if hidden else "", "dim"),
+                (tr(" (+{hidden:,} more)", hidden=hidden) if hidden else "", "dim"),
                 lead=[
                     "" if unnamed else set_cell_size(name, width + 2),
                     (f"{verdict:<9}", style),
@@ -193,15 +198,19 @@ def _tree(
     rows = tree.rows((_MOST_TREE_LINES if is_worst else 2 * _MOST_TREE_LINES) - fewer_lines)
     hints = []
     if is_worst:
-        hints.append("the worst; --asset shows another")
+        hints.append(tr("the worst; --asset shows another"))
     if not tree.is_whole:
-        hints.append("--full opens every node")
-    title = "Hierarchy" if evaluation.assets == ("default",) else f"Asset {evaluation.assets[asset]}"
+        hints.append(tr("--full opens every node"))
+    title = (
+        tr("Hierarchy")
+        if evaluation.assets == ("default",)
+        else tr("Asset {assets}", assets=evaluation.assets[asset])
+    )
     page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
     if at_root and not is_worst:
         cells = zip(at_root.values(), metric_cells(evaluation, at_root, hierarchy.root, asset), strict=True)
         page.paragraph(", ".join(f"{metric.heading} {cell}" for metric, cell in cells))
-    page.table(["Node", "", "Verdict", *(metric.heading for metric in metrics.values())], rows)
+    page.table([tr("Node"), "", tr("Verdict"), *(metric.heading for metric in metrics.values())], rows)
 
 
 def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], asset: int) -> None:
@@ -210,4 +219,6 @@ def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric],
     for name in metrics:
         value = evaluation.reported.find(name, evaluation.pack.hierarchy.root)
         if value and value.plain(asset) is None and name not in ruled:
-            page.paragraph(f"{name} is unknown ({evaluation.reasons.text(value, asset)})")
+            page.paragraph(
+                tr("{name} is unknown ({cell})", name=name, cell=evaluation.reasons.text(value, asset))
+            )

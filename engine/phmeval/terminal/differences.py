@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.review.differences import Diff, ResultChange, VerdictChange
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
@@ -25,14 +26,18 @@ def diff_on(page: Page, diff: Diff) -> None:
 
 def _knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[RecordsChange]) -> None:
     page.heading(
-        f"Knowledge: {counted(len(keys), 'key')} and {counted(len(files), 'file')} of records changed"
+        tr(
+            "Knowledge: {keys} and {files} of records changed",
+            keys=counted(len(keys), "key"),
+            files=counted(len(files), "file"),
+        )
     )
     for each in keys[: page.limit(_MOST_KEYS)]:
         old, new = (page.shortened(_written(value), 120) for value in (each.old, each.new))
         if each.old is None:
-            change = f"added, {new}"
+            change = tr("added, {new}", new=new)
         elif each.new is None:
-            change = f"removed, was {old}"
+            change = tr("removed, was {old}", old=old)
         else:
             change = f"{old} -> {new}"
         page.line(f"{each.key}: {change}", (f"  {each.location}", "cyan"))
@@ -50,32 +55,35 @@ def _written(value: Any) -> str:
 
 def _verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> None:
     moved = sum(each.old != each.new for each in changes)
-    page.heading(f"Verdicts: {moved:,} of {counted(assets, 'asset')} changed")
+    page.heading(tr("Verdicts: {moved:,} of {assets} changed", moved=moved, assets=counted(assets, "asset")))
     for each in sorted(changes, key=lambda each: each.old == each.new)[: page.limit(_MOST_ASSETS)]:
         old, new = (
             (verdict or "absent", VERDICT_STYLES.get(verdict or "", "")) for verdict in (each.old, each.new)
         )
         change: list[Cell] = ["still ", new] if old == new else [old, " -> ", new]
         page.line(f"{each.asset}: ", *change)
-        for lead, messages in (("  now: ", each.gained), ("  no longer: ", each.lost)):
+        for lead, messages in (("  now: ", each.gained), (tr("  no longer: "), each.lost)):
             for message in messages[: page.limit(2)]:
                 page.paragraph(message, lead=[(lead, "dim")], most_lines=2)
     page.more(len(changes) - page.limit(_MOST_ASSETS), "asset")
 
 
 def _results_on(page: Page, changes: Sequence[ResultChange]) -> None:
-    page.heading(f"Results: {len(changes):,} moved" + (", each shown where it moved most" if changes else ""))
+    page.heading(
+        tr("Results: {count:,} moved", count=len(changes))
+        + (tr(", each shown where it moved most") if changes else "")
+    )
     rows = [
         [
             each.node,
             each.metric,
-            f"{each.asset} (of {each.assets:,})" if each.asset else "all",
+            tr("{asset} (of {assets:,})", asset=each.asset, assets=each.assets) if each.asset else "all",
             *_before_and_after(each),
         ]
         for each in changes[: page.limit(_MOST_RESULTS)]
     ]
     if rows:
-        page.table(["Node", "Metric", "Asset", "Old", "New"], rows)
+        page.table([tr("Node"), tr("Metric"), tr("Asset"), tr("Old"), tr("New")], rows)
     page.more(len(changes) - len(rows), "result")
 
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.results.explanation import Explanation
 from phmeval.terminal.page import Cell, Page
@@ -23,7 +24,7 @@ def explain_on(page: Page, top: Explanation, depth: int | None = None) -> None:
         indent = "  " * min(level, page.limit(_DEEPEST_INDENT))
         terms = _terms(step)
         if step in shown and terms:
-            page.line(indent, *_headline(step, above), (" (see above)", "dim"))
+            page.line(indent, *_headline(step, above), (tr(" (see above)"), "dim"))
             continue
         shown.add(step)
         _write(page, step, indent, above, is_cut=bool(terms) and step not in opened)
@@ -34,7 +35,13 @@ def explain_on(page: Page, top: Explanation, depth: int | None = None) -> None:
             hidden += len(terms)
     if hidden:
         page.line(
-            (f"... stops short of {counted(hidden, 'term')}; explain one of them, or add --full", "dim")
+            (
+                tr(
+                    "... stops short of {terms}; explain one of them, or add --full",
+                    terms=counted(hidden, "term"),
+                ),
+                "dim",
+            )
         )
 
 
@@ -62,7 +69,7 @@ def _terms(step: Explanation) -> list[Explanation]:
 
 
 def _headline(step: Explanation, above: str) -> list[Cell]:
-    where = f" at {step.node}" if step.node and step.node != above else ""
+    where = tr(" at {node}", node=step.node) if step.node and step.node != above else ""
     unit = f" {step.unit}" if step.unit and step.value is not None else ""
     return [f"{step.name}{where} = ", (show(step.value, step.kind, digits=6) + unit, "bold")]
 
@@ -78,8 +85,8 @@ def _write(page: Page, step: Explanation, indent: str, above: str, is_cut: bool)
     if step.formula:
         details.append(f"= {step.formula}")
     if step.matched:
-        details.append(f"matched: {step.matched}")
+        details.append(tr("matched: {matched}", matched=step.matched))
     if step.reason and (not above or all(term.value is not None for term in step.terms)):
-        details.append(f"because {step.reason}")
+        details.append(tr("because {reason}", reason=step.reason))
     for detail in filter(None, details):
         page.paragraph((detail, "dim"), lead=[indent + "    "])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from phmeval.language import tr
 from phmeval.plots.control_characters import without_controls
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import Notice, counted
@@ -101,7 +102,7 @@ class Page:
 
     def warnings(self, warnings: Sequence[Notice], most: int = 5) -> None:
         if warnings:
-            self.heading(("Warnings", "bold yellow"))
+            self.heading((tr("Warnings"), tr("bold yellow")))
         # One of each kind comes first, so that a common warning cannot hide a rare one.
         first = {warning.code: warning for warning in reversed(warnings)}
         ordered = sorted(warnings, key=lambda warning: first[warning.code] is not warning)
@@ -115,7 +116,9 @@ class Page:
 
     def more(self, count: int, noun: str) -> None:
         if count > 0:
-            self.line((f"... and {counted(count, f'more {noun}')} (--full shows all)", "dim"))
+            self.line(
+                (tr("... and {counted} (--full shows all)", counted=counted(count, f"more {noun}")), "dim")
+            )
 
     def shortened(self, text: str, most: int) -> str:
         return text if cell_len(text) <= self.limit(most) else set_cell_size(text, most - 3) + "..."

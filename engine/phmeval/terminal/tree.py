@@ -7,6 +7,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import counted
 from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
@@ -90,7 +91,12 @@ class Tree:
             node, branch, indent = pending.pop()
             if isinstance(node, int):
                 self.is_whole = False
-                yield [(f"{branch}... {node:,} more, none worse", "dim"), "", "", *[""] * len(self._metrics)]
+                yield [
+                    (tr("{branch}... {node:,} more, none worse", branch=branch, node=node), "dim"),
+                    "",
+                    "",
+                    *[""] * len(self._metrics),
+                ]
                 continue
             part = self._parts[node]
             children: list[str | int] = list(self._open.pop(node, ()))
@@ -112,14 +118,14 @@ class Tree:
     def _tags(self, part: Part, is_open: bool) -> Cell:
         tags = [_structure(part, is_open), *dispatch_tags(self._evaluation.pack, part)]
         if part.id in self._inoperative:
-            return ", ".join(["INOPERATIVE", *filter(None, tags)]), "bold yellow"
+            return ", ".join(["INOPERATIVE", *filter(None, tags)]), tr("bold yellow")
         return ", ".join(filter(None, tags)), "dim"
 
 
 def _structure(part: Part, is_open: bool) -> str:
     notes = ["shared"] if len(part.parents) > 1 else []
     if part.needs < len(part.children) and not part.standby:
-        notes.append(f"needs {part.needs}/{len(part.children)}")
+        notes.append(tr("needs {needs}/{count}", needs=part.needs, count=len(part.children)))
     elif part.children and not is_open:
         notes.append(f"+{len(part.children)}" if notes else counted(len(part.children), "part"))
     return " ".join(notes)

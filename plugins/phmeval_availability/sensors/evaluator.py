@@ -8,6 +8,7 @@ import numpy as np
 from phmeval import Chain, Chart, Context, Metric, Node, Value, View, compare
 from phmeval_availability.arrays import nan_where_unknown, select_assets
 from phmeval_availability.keys import numbers, read_keys
+from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import NodeEvaluator, nodes_to_plot
 from phmeval_availability.sensors.model import Equipment
 from phmeval_availability.sensors.parts import keys_from_parts
@@ -106,7 +107,7 @@ class Sensors(NodeEvaluator[SensorsTable]):
         target = node.key("target") if node.table.target is not None else None
         best, least = best_count(equipment, target.data if target else np.nan)
 
-        reason = "every further sensor helps; give a sensor_burden above 0"
+        reason = tr("every further sensor helps; give a sensor_burden above 0")
         count = node.give("count", best + unknown, uses=terms, reason=reason)
         monitoring = _give_monitoring(node, equipment, keys, count)
         node.give("baseline", equipment.availability(0) + unknown, uses=terms)
@@ -116,7 +117,7 @@ class Sensors(NodeEvaluator[SensorsTable]):
         formula = _FORMULAS[node.table.objective]
         availability = node.give("availability", equipment.availability(count.data), formula, uses=uses)
         if target:
-            reason = "no count reaches the target; the best availability is {}"
+            reason = tr("no count reaches the target; the best availability is {}")
             uses = [target, *terms]
             node.give("count_for_target", least + unknown, uses=uses, reason=reason, figure=availability)
 
@@ -143,16 +144,23 @@ def _check_calendar(node: SensorsNode, from_parts: dict[str, Value]) -> None:
     equipment = Equipment(**times)
     needed = equipment.calendar_time - equipment.standby_time
     if compare(np.greater, needed, equipment.calendar_time):
-        what = f"operating, repairs, delays, services and out_of_service take {float(needed):,.0f} h"
-        what += f", which does not fit in {float(equipment.calendar_time):,.0f} h"
-        node.problem(what, "lower operating_time or the downtime, or raise calendar_time", "operating_time")
+        what = tr(
+            "operating, repairs, delays, services and out_of_service take {needed:,.0f} h",
+            needed=float(needed),
+        )
+        what += tr(
+            ", which does not fit in {calendar_time:,.0f} h", calendar_time=float(equipment.calendar_time)
+        )
+        node.problem(
+            what, tr("lower operating_time or the downtime, or raise calendar_time"), "operating_time"
+        )
 
 
 def _give_standby_time(node: SensorsNode, equipment: Equipment, terms: list[Value]) -> Value:
     spare = node.step("standby_time", equipment.standby_time, uses=terms)
     overruns = compare(np.less, spare.data + equipment.calendar_time, equipment.calendar_time)
     standby = np.where(overruns, np.nan, np.maximum(spare.data, 0))
-    reason = "the times do not fit in calendar_time, which leaves {} h of standby"
+    reason = tr("the times do not fit in calendar_time, which leaves {} h of standby")
     return node.give("standby_time", standby, uses=terms, reason=reason, figure=spare)
 
 
@@ -173,7 +181,7 @@ def _times_with_phm(
 ) -> tuple[Value, Value]:
     """The mtbf and the repair time, as steps of the explanation."""
     count = monitoring.count
-    method = "1 + (sensor_burden x count + false_alarm_scale x coverage) / fault_modes"
+    method = tr("1 + (sensor_burden x count + false_alarm_scale x coverage) / fault_modes")
     uses = [
         keys["sensor_burden"],
         count,
@@ -184,9 +192,11 @@ def _times_with_phm(
     events = node.step("events", equipment.events(count.data), method, uses=uses)
 
     uses = [keys["mtbf"], events]
-    mtbf = node.step("mtbf with PHM", equipment.mtbf / events.data, "mtbf / events", uses=uses)
+    mtbf = node.step(tr("mtbf with PHM"), equipment.mtbf / events.data, "mtbf / events", uses=uses)
 
-    method = "repair_time x (events - (1 - repair_ratio) x evaluation_rate) / events"
+    method = tr("repair_time x (events - (1 - repair_ratio) x evaluation_rate) / events")
     uses = [keys["repair_time"], events, keys["repair_ratio"], monitoring.evaluation_rate]
-    repair = node.step("repair with PHM", equipment.repairing(count.data) / events.data, method, uses=uses)
+    repair = node.step(
+        tr("repair with PHM"), equipment.repairing(count.data) / events.data, method, uses=uses
+    )
     return mtbf, repair

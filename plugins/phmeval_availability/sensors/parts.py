@@ -3,6 +3,7 @@
 import math
 
 from phmeval import Context, Node, Value, listing
+from phmeval_availability.language import tr
 from phmeval_availability.sensors.tables import SensorsTable
 
 
@@ -22,16 +23,19 @@ def _mtbf(node: Node[SensorsTable], context: Context[SensorsTable]) -> Value:
     unrated = [source for source in sources if math.isnan(sources[source])]
     # Where only inner nodes lack a rate, the results are unknown, and the terms say why.
     if any(not hierarchy.parts[source].children for source in unrated):
-        node.problem(f"there is no mtbf, and no failure_rate for {listing(unrated)}", "give one or the other")
+        node.problem(
+            tr("there is no mtbf, and no failure_rate for {unrated}", unrated=listing(unrated)),
+            tr("give one or the other"),
+        )
     elif rate == 0:
-        what = f"there is no mtbf, and failure_rate x duty is 0 for {listing(sources)}"
-        node.problem(what, "give an mtbf, or a failure_rate and a duty above 0")
+        what = tr("there is no mtbf, and failure_rate x duty is 0 for {sources}", sources=listing(sources))
+        node.problem(what, tr("give an mtbf, or a failure_rate and a duty above 0"))
     for doubt in hierarchy.rate_doubts(node.id):
         node.warn("rate-stands-in", f"{node.id}: {doubt}")
     terms = []
     for source in map(context.node, sources):
         terms += [source.attribute("failure_rate"), source.attribute("duty")]
-    method = "1 / the sum of failure_rate x duty, with a shared part counted once"
+    method = tr("1 / the sum of failure_rate x duty, with a shared part counted once")
     return node.step("mtbf", 1 / rate if rate else math.nan, method, uses=terms)
 
 
@@ -41,9 +45,11 @@ def _fault_modes(node: Node[SensorsTable], context: Context[SensorsTable]) -> Va
     count = sum(len(part.failure_modes) for part in parts)
     without_modes = [part.id for part in parts if not part.failure_modes]
     if count and without_modes:
-        what = f"fault_modes counts none for {listing(without_modes)}"
-        node.warn("modes-left-out", f"{node.id}: {what}; list their failure_modes")
+        what = tr("fault_modes counts none for {without_modes}", without_modes=listing(without_modes))
+        node.warn("modes-left-out", tr("{node}: {what}; list their failure_modes", node=node.id, what=what))
     count = count or len(node.part.failure_modes)
     if not count:
-        node.problem("there is no fault_modes, and no part has failure_modes", "give one or the other")
-    return node.step("fault_modes", count or math.nan, "the number of the parts' failure modes", uses=())
+        node.problem(
+            tr("there is no fault_modes, and no part has failure_modes"), tr("give one or the other")
+        )
+    return node.step("fault_modes", count or math.nan, tr("the number of the parts' failure modes"), uses=())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from phmeval import Axis, Chart, Mark, Node, Series, show
+from phmeval_availability.language import tr
 from phmeval_availability.sensors.model import Equipment
 from phmeval_availability.sensors.tables import SensorsTable
 
@@ -13,7 +14,7 @@ def count_plot(node: Node[SensorsTable], equipment: Equipment, asset: int) -> Ch
     baseline = node.metric("sensors.baseline").plain(asset)
     if best is None or availability is None or baseline is None:
         return None
-    marks = [Mark("without PHM", float(baseline))]
+    marks = [Mark(tr("without PHM"), float(baseline))]
     target = None if node.table.target is None else node.key("target").plain(asset)
     if target is not None:
         marks.append(Mark("target", float(target)))
@@ -22,7 +23,7 @@ def count_plot(node: Node[SensorsTable], equipment: Equipment, asset: int) -> Ch
         objective += " availability"
     counts = np.unique(np.linspace(0, max(3 * int(best), 10), 120).round())
     curve = Series(objective, counts, equipment.availability(counts))
-    label = f"Best: {best:,} sensors, {show(availability)}"
+    label = tr("Best: {best:,} sensors, {availability}", best=best, availability=show(availability))
     peak = Series(label, [int(best)], [float(availability)], style="points")
-    title = f"Availability of {node.id} by sensor count"
-    return Chart(title, Axis("Sensors"), Axis(objective, marks=marks), [curve, peak])
+    title = tr("Availability of {node} by sensor count", node=node.id)
+    return Chart(title, Axis(tr("Sensors")), Axis(objective, marks=marks), [curve, peak])

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from phmeval import Chain, Invalid, Range, Table
 from phmeval_availability.keys import Amount, Positive, Probability
+from phmeval_availability.language import tr
 from phmeval_availability.sensors.model import Objective
 
 _YEAR = ("operating_time", "service_interval", "service_time")
@@ -67,7 +68,13 @@ class SensorsTable(Table):
         missing = [key for key in NEEDED[self.objective] if getattr(self, key) is None]
         if missing:
             raise Invalid(
-                f"the objective '{self.objective}' lacks {', '.join(missing)}", "add them", "objective"
+                tr(
+                    "the objective '{objective}' lacks {missing}",
+                    objective=self.objective,
+                    missing=", ".join(missing),
+                ),
+                tr("add them"),
+                "objective",
             )
         if {"false_alarm_limit", "false_alarm_scale"} <= self.model_fields_set:
             raise Invalid.mix("false_alarm_scale", "false_alarm_limit")

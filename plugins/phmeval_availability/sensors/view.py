@@ -1,6 +1,7 @@
 """The table that `sensors` shows."""
 
 from phmeval import Context, View, show
+from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import view_title
 from phmeval_availability.sensors.tables import SensorsTable
 
@@ -21,5 +22,5 @@ def sensors_view(context: Context[SensorsTable], asset: int) -> View:
         if node.table.target is not None:
             for_target = show(node.metric("sensors.count_for_target").plain(asset))
         rows.append([node.id, node.table.objective, *cells, for_target])
-    headers = ["Node", "Objective", *_COLUMNS, "For target"]
-    return View(view_title("Sensors", context, asset), headers, rows)
+    headers = [tr("Node"), tr("Objective"), *_COLUMNS, tr("For target")]
+    return View(view_title(tr("Sensors"), context, asset), headers, rows)

@@ -7,6 +7,7 @@ import numpy as np
 from phmeval import Bars, Context, Metric, Node, Value, View, compare
 from phmeval_availability.arrays import nan_where_unknown, select_assets
 from phmeval_availability.keys import numbers, read_keys
+from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import NodeEvaluator, nodes_to_plot
 from phmeval_availability.sortie.allocation import allocate
 from phmeval_availability.sortie.model import PHM_KEYS, Sortie
@@ -91,21 +92,21 @@ def _sortie_keys(node: SortieNode) -> dict[str, Value]:
 
 def _maintenance_share(node: SortieNode, cycle: Value, maintenance: Value, flight: Value) -> Value:
     method = "flight_time + maintenance_time"
-    busy = node.step("busy time", flight.data + maintenance.data, method, uses=[flight, maintenance])
-    reason = "flight_time and maintenance_time do not fit in cycle_time"
-    busy = _unknown_above(node, "busy time", busy, cycle, reason)
+    busy = node.step(tr("busy time"), flight.data + maintenance.data, method, uses=[flight, maintenance])
+    reason = tr("flight_time and maintenance_time do not fit in cycle_time")
+    busy = _unknown_above(node, tr("busy time"), busy, cycle, reason)
     share = maintenance.data / cycle.data + nan_where_unknown(busy.data)
     uses = [maintenance, cycle]
     if np.isnan(busy.data).any():
         uses.append(busy)
-    return node.step("maintenance share", share, "maintenance_time / cycle_time", uses=uses)
+    return node.step(tr("maintenance share"), share, "maintenance_time / cycle_time", uses=uses)
 
 
 def _success_share(node: SortieNode, flight: Value) -> Value:
-    reason = "success_time is beyond flight_time"
+    reason = tr("success_time is beyond flight_time")
     success = _unknown_above(node, "success_time", node.key("success_time"), flight, reason)
     method = "success_time / flight_time"
-    return node.step("success share", success.data / flight.data, method, uses=[success, flight])
+    return node.step(tr("success share"), success.data / flight.data, method, uses=[success, flight])
 
 
 def _unknown_above(node: SortieNode, name: str, time: Value, limit: Value, reason: str) -> Value:
@@ -132,12 +133,12 @@ def _give_effectiveness(node: SortieNode, sortie: Sortie, keys: Mapping[str, Val
         return node.give(metric, getattr(sortie, metric), uses=uses, reason=_NEVER_RETURNS)
 
     handling = [keys[key] for key in ("coverage", "recovery", "prognosis_missed", "diagnosis_missed")]
-    method = "coverage x recovery x (1 - prognosis_missed x diagnosis_missed)"
+    method = tr("coverage x recovery x (1 - prognosis_missed x diagnosis_missed)")
     saved = node.step("saved", sortie.saved, method, uses=handling)
     fault = keys["fault_probability"]
     alarm = give("alarm", fault, saved, keys["prognosis_false"], keys["diagnosis_false"])
     if "success_share" in keys:
-        method = "1 - (1 - fault_probability)^success share"
+        method = tr("1 - (1 - fault_probability)^success share")
         uses = [fault, keys["success_share"]]
         fault = node.step("fault_probability", sortie.fault_before_success, method, uses=uses)
     healthy = give("healthy", alarm, keys["ageing"], keys["life_missed"])
@@ -171,7 +172,7 @@ def _give_allocation(node: SortieNode, sortie: Sortie, effectiveness: Value) -> 
         improve[key] = (limit.data, cost.data)
     allocation = allocate(sortie, target.data, improve)
     best = node.step("best", allocation.best)
-    reason = "the target is out of reach; within the limits the best effectiveness is {}"
+    reason = tr("the target is out of reach; within the limits the best effectiveness is {}")
     allocated = [
         node.give(f"allocation.{key}", value, uses=terms, reason=reason, figure=best)
         for key, value in allocation.values.items()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from phmeval import Bar, Bars, Node
+from phmeval_availability.language import tr
 from phmeval_availability.sortie.model import PHM_KEYS, Sortie
 from phmeval_availability.sortie.tables import SortieTable
 
@@ -14,14 +15,16 @@ def sortie_plots(node: Node[SortieTable], sortie: Sortie, asset: int) -> Iterato
         return
     bars = [Bar(key, float(sortie.gradient[key])) for key in PHM_KEYS]
     bars.sort(key=lambda bar: -abs(bar.value))
-    note = "The change in effectiveness for each unit that a key rises."
-    yield Bars(f"Sortie gradient of {node.id}", bars, note)
+    note = tr("The change in effectiveness for each unit that a key rises.")
+    yield Bars(tr("Sortie gradient of {node}", node=node.id), bars, note)
 
     periodic = []
     for index in range(len(node.table.periodic or ())):
         rate = float(node.key("periodic", index).plain(asset) or 0)
-        periodic.append(Bar(f"Periodic, at rate {rate:g}", float(sortie.periodic(rate).effectiveness)))
+        periodic.append(
+            Bar(tr("Periodic, at rate {rate:g}", rate=rate), float(sortie.periodic(rate).effectiveness))
+        )
     if any(not math.isnan(bar.value) for bar in periodic):
-        title = f"PHM against periodic maintenance in {node.id}"
-        bars = [Bar("With PHM", float(sortie.effectiveness)), *periodic]
-        yield Bars(title, bars, "The effectiveness of each policy.")
+        title = tr("PHM against periodic maintenance in {node}", node=node.id)
+        bars = [Bar(tr("With PHM"), float(sortie.effectiveness)), *periodic]
+        yield Bars(title, bars, tr("The effectiveness of each policy."))

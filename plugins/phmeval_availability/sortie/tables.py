@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from phmeval import Chain, Invalid, Table, compare, suggest
 from phmeval_availability.keys import Amount, Positive, Probability
+from phmeval_availability.language import tr
 from phmeval_availability.sortie.model import PHM_KEYS
 
 
@@ -46,14 +47,18 @@ class SortieTable(Table):
         if self.failure_rate is not None and self.fault_probability is not None:
             raise Invalid.mix("fault_probability", "failure_rate")
         if self.failure_rate is None and self.fault_probability is None:
-            raise Invalid("nothing says how often a fault occurs", "add failure_rate or fault_probability")
+            raise Invalid(
+                tr("nothing says how often a fault occurs"), tr("add failure_rate or fault_probability")
+            )
         for key in self.improve:
             if key not in PHM_KEYS:
-                raise Invalid(f"'{key}' is not a PHM key", suggest(key, PHM_KEYS), ("improve", key))
+                raise Invalid(
+                    tr("'{key}' is not a PHM key", key=key), suggest(key, PHM_KEYS), ("improve", key)
+                )
         has_target = self.target is not None
         if has_target != bool(self.improve):
             alone = "target" if has_target else "improve"
-            raise Invalid("target and improve go together", "give both, or neither", alone)
+            raise Invalid(tr("target and improve go together"), tr("give both, or neither"), alone)
         return self
 
     @model_validator(mode="after")
@@ -62,14 +67,21 @@ class SortieTable(Table):
         maintenance = _constant_hours(self.maintenance_time)
         success = _constant_hours(self.success_time)
         if isinstance(self.cycle_time, float) and compare(np.greater, flight + maintenance, self.cycle_time):
-            what = f"a flight and a maintenance take {flight + maintenance:g} h, more than the cycle"
+            what = tr(
+                "a flight and a maintenance take {flight:g} h, more than the cycle",
+                flight=flight + maintenance,
+            )
             raise Invalid(
-                what, "lengthen cycle_time, or shorten those", "cycle_time", "flight_time", "maintenance_time"
+                what,
+                tr("lengthen cycle_time, or shorten those"),
+                "cycle_time",
+                "flight_time",
+                "maintenance_time",
             )
         if flight and success > flight:
             raise Invalid(
-                "success comes after the flight has ended",
-                "keep it within flight_time",
+                tr("success comes after the flight has ended"),
+                tr("keep it within flight_time"),
                 "success_time",
                 "flight_time",
             )

@@ -1,6 +1,7 @@
 """The tables that `sortie` shows: its results, and what to improve first."""
 
 from phmeval import Context, Node, View, show
+from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import view_title
 from phmeval_availability.sortie.model import PHM_KEYS
 from phmeval_availability.sortie.tables import SortieTable
@@ -19,7 +20,7 @@ def sortie_views(context: Context[SortieTable], asset: int) -> list[View]:
     for node in context.nodes:
         cells = [_cell(node, metric, asset) for metric in _COLUMNS.values()]
         rows.append([node.id, *cells])
-    views = [View(view_title("Sorties", context, asset), ["Node", *_COLUMNS], rows)]
+    views = [View(view_title(tr("Sorties"), context, asset), [tr("Node"), *_COLUMNS], rows)]
     for node in context.nodes:
         if node.has_metric(f"sortie.gradient.{PHM_KEYS[0]}"):
             views.append(_improvement_view(node, asset))
@@ -37,8 +38,8 @@ def _improvement_view(node: Node[SortieTable], asset: int) -> View:
         for_target = _cell(node, f"allocation.{key}", asset)
         rows.append([key, now, gradient, for_target])
     notes = [_target_note(node, asset)] if node.has_metric("sortie.allocation.cost") else []
-    headers = ["PHM key", "Now", "Gradient", "For target"]
-    return View(f"What to improve first in {node.id}", headers, rows, notes, detail=True)
+    headers = [tr("PHM key"), tr("Now"), tr("Gradient"), tr("For target")]
+    return View(tr("What to improve first in {node}", node=node.id), headers, rows, notes, detail=True)
 
 
 def _cell(node: Node[SortieTable], metric: str, asset: int) -> str:
@@ -50,5 +51,13 @@ def _target_note(node: Node[SortieTable], asset: int) -> str:
     cost = node.metric("sortie.allocation.cost")
     target = show(node.key("target").plain(asset))
     if cost.plain(asset) is None:
-        return f"The target of {target} has no allocation ({node.why_unknown(cost, asset)})."
-    return f"These reach the target of {target} at the least cost, {show(cost.plain(asset))}."
+        return tr(
+            "The target of {target} has no allocation ({why_unknown}).",
+            target=target,
+            why_unknown=node.why_unknown(cost, asset),
+        )
+    return tr(
+        "These reach the target of {target} at the least cost, {cost}.",
+        target=target,
+        cost=show(cost.plain(asset)),
+    )

@@ -6,6 +6,7 @@ import phmeval
 from phmeval import Chart, Context, Hierarchy, Mark, Metric, Node, Value, View, show
 from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
 from phmeval_bayes.density_plot import density_plot
+from phmeval_bayes.language import tr
 from phmeval_bayes.network.inheritance import Inheritance, inherit
 from phmeval_bayes.network.link import Link
 from phmeval_bayes.network.moments import fuse
@@ -67,29 +68,29 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         if node.id in self.links:
             terms = self._give_inherited(node, context)
             prior = self.inherited[node.id]
-            method = "the inherited prior, as it has none of its own"
+            method = tr("the inherited prior, as it has none of its own")
             if table.prior:
                 prior = fuse(table.prior.distribution, prior, table.self_weight, table.fusion)
-                method = f"{table.fusion} fusion of the own and the inherited prior"
+                method = tr("{fusion} fusion of the own and the inherited prior", fusion=table.fusion)
                 terms = [*own_terms, *terms, node.key("self_weight")]
         elif table.prior:
             prior = table.prior.distribution
-            method = "the given prior"
+            method = tr("the given prior")
             terms = own_terms
         else:
             prior = JEFFREYS if table.trials else UNKNOWN
-            method = "Beta(1/2, 1/2), as it has no prior"
+            method = tr("Beta(1/2, 1/2), as it has no prior")
             terms = []
         self.priors[node.id] = prior
         return give_beta(node, "prior_", prior, method, terms, _NO_KNOWLEDGE)
 
     def _give_posterior(self, node: NetworkNode, table: NetworkTable, terms: list[Value]) -> list[Value]:
         posterior = self.priors[node.id]
-        method = "the prior, as there are no trials"
+        method = tr("the prior, as there are no trials")
         if table.trials:
             detected = table.trials.tests - table.trials.failures
             posterior = posterior.updated(detected, table.trials.tests)
-            method = "the prior plus the trials"
+            method = tr("the prior plus the trials")
             terms = [*terms, node.key("trials", "tests"), node.key("trials", "failures")]
         self.posteriors[node.id] = posterior
         return give_beta(node, "", posterior, method, terms)
@@ -100,22 +101,27 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         for parent in link.parents:
             terms += [node.metric("network.alpha", parent), node.metric("network.beta", parent)]
         if link.table is None:
-            rule = "the parents' mean by failure rate x duty, with a shared part counted once"
+            rule = tr("the parents' mean by failure rate x duty, with a shared part counted once")
             terms += _rate_terms(link, context)
         else:
-            rule = "the sum over rows of cpt x P(row)"
-        cpt = f"{rule}, for this many parents"
+            rule = tr("the sum over rows of cpt x P(row)")
+        cpt = tr("{rule}, for this many parents", rule=rule)
         terms.append(node.step("cpt", len(link.parents), cpt, uses=(), origin=node.origin("cpt")))
-        method = f"the Beta with the moments of {rule}"
-        reason = "its cpt does not vary with its parents"
+        method = tr("the Beta with the moments of {rule}", rule=rule)
+        reason = tr("its cpt does not vary with its parents")
         try:
             self._add_link(node.id, context.hierarchy)
             inheritance = self._inherit(node.id)
         except TooLinked:
             inheritance = Inheritance(UNKNOWN)
-            reason = f"its parents depend on each other through over {MOST_LINKED} nodes at once"
+            reason = tr(
+                "its parents depend on each other through over {most_linked} nodes at once",
+                most_linked=MOST_LINKED,
+            )
         if inheritance.draws:
-            method += f", from {inheritance.draws:,} seeded draws, as the parents depend on each other"
+            method += tr(
+                ", from {draws:,} seeded draws, as the parents depend on each other", draws=inheritance.draws
+            )
         self.inherited[node.id] = inheritance.prior
         return give_beta(node, "inherited_", inheritance.prior, method, terms, reason)
 
@@ -145,14 +151,24 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             if node in parents or not posterior.is_known:
                 continue
             lower = float(context.node(node).metric("network.lower").data)
-            title = f"Detection rate of {node}, by the network"
-            betas = {"Posterior": posterior, "Prior": prior}
-            yield density_plot(title, "Detection rate", betas, [Mark(f"lower bound {lower:.4f}", lower)])
+            title = tr("Detection rate of {node}, by the network", node=node)
+            betas = {tr("Posterior"): posterior, tr("Prior"): prior}
+            yield density_plot(
+                title, tr("Detection rate"), betas, [Mark(tr("lower bound {lower:.4f}", lower=lower), lower)]
+            )
 
     def views(self, context: Context[NetworkTable], asset: int) -> Sequence[View]:
         rows = [self._row(context.node(name)) for name in context.hierarchy.parts if name in self.posteriors]
-        headers = ["Node", "Inherited prior", "Prior", "Posterior", "Mean", "Lower", "Upper"]
-        return [View("Detection rates from the network", headers, rows)] if rows else []
+        headers = [
+            tr("Node"),
+            tr("Inherited prior"),
+            tr("Prior"),
+            tr("Posterior"),
+            tr("Mean"),
+            tr("Lower"),
+            tr("Upper"),
+        ]
+        return [View(tr("Detection rates from the network"), headers, rows)] if rows else []
 
     def _row(self, node: NetworkNode) -> list[str]:
         betas = [self.inherited.get(node.id, "-"), self.priors[node.id], self.posteriors[node.id]]
@@ -177,6 +193,6 @@ def _rate_terms(link: Link, context: Context[NetworkTable]) -> list[Value]:
         uses = []
         for source in map(context.node, hierarchy.failure_sources(parent)):
             uses += [source.attribute("failure_rate"), source.attribute("duty")]
-        method = "the sum of failure_rate x duty"
+        method = tr("the sum of failure_rate x duty")
         terms.append(context.node(parent).step("rate", hierarchy.failure_rate(parent), method, uses=uses))
     return terms

@@ -8,6 +8,7 @@ import numpy as np
 
 import phmeval
 from phmeval import Context, Hierarchy, Node
+from phmeval_bayes.language import tr
 from phmeval_bayes.network.link import Link
 from phmeval_bayes.network.tables import NetworkTable
 
@@ -30,8 +31,8 @@ def read_links(context: Context[NetworkTable]) -> tuple[dict[str, Link], list[st
     while not nx.is_directed_acyclic_graph(graph):
         cycle = [edge[0] for edge in reversed(nx.find_cycle(graph))]
         first = cycle[0]
-        what = f"nodes depend on each other in a circle: {' -> '.join([*cycle, first])}"
-        context.node(first).problem(what, "remove one of these parents", "parents")
+        what = tr("nodes depend on each other in a circle: {names}", names=" -> ".join([*cycle, first]))
+        context.node(first).problem(what, tr("remove one of these parents"), "parents")
         faulty = links.pop(first)
         graph.remove_edges_from((parent, first) for parent in faulty.parents)
     return links, list(nx.topological_sort(graph))
@@ -77,19 +78,19 @@ def _has_rates(node: Node[NetworkTable], parents: tuple[str, ...], hierarchy: Hi
     unrated = [source for source, rate in rates.items() if math.isnan(rate)]
     # Where only inner nodes lack a rate, the results are unknown, and the terms say why.
     if any(not hierarchy.parts[source].children for source in unrated):
-        what = f"there is no failure rate for {phmeval.listing(unrated)}"
+        what = tr("there is no failure rate for {unrated}", unrated=phmeval.listing(unrated))
     elif math.fsum(rates.values()) == 0:
-        what = "all the rates are 0"
+        what = tr("all the rates are 0")
     else:
         return True
-    node.problem(what, "give each part a failure_rate, or write a table", "cpt")
+    node.problem(what, tr("give each part a failure_rate, or write a table"), "cpt")
     return False
 
 
 def _warn_of_own_failures(node: Node[NetworkTable], parents: list[str], hierarchy: Hierarchy) -> None:
     if hierarchy.fails_by_itself(node.id) and not set(parents).isdisjoint(node.part.children):
-        what = "the mean of its parts leaves out the failures that are none of a part's"
-        remedy = "move its life and failure_rate to a new leaf, and give that a prior or trials"
+        what = tr("the mean of its parts leaves out the failures that are none of a part's")
+        remedy = tr("move its life and failure_rate to a new leaf, and give that a prior or trials")
         node.warn("own-failures-left-out", f"{node.id}: {what}; {remedy}")
 
 
@@ -99,16 +100,21 @@ def _check_parents(node: Node[NetworkTable], parents: list[str], hierarchy: Hier
     allowed = dict.fromkeys(each for each in (*node.part.children, *siblings) if each != node.id)
     if not parents:
         node.problem(
-            "a leaf has no children to take the mean of", "name its parents, or remove the cpt", "cpt"
+            tr("a leaf has no children to take the mean of"), tr("name its parents, or remove the cpt"), "cpt"
         )
     for index, parent in enumerate(parents):
         if parent not in hierarchy.parts:
-            node.problem(f"there is no node '{parent}'", phmeval.suggest(parent, allowed), "parents", index)
+            node.problem(
+                tr("there is no node '{parent}'", parent=parent),
+                phmeval.suggest(parent, allowed),
+                "parents",
+                index,
+            )
         elif parent not in allowed:
-            what = f"'{parent}' is neither a child nor a sibling of '{node.id}'"
-            node.problem(what, "link it through the nodes between them", "parents", index)
+            what = tr("'{parent}' is neither a child nor a sibling of '{node}'", parent=parent, node=node.id)
+            node.problem(what, tr("link it through the nodes between them"), "parents", index)
     if len(set(parents)) < len(parents):
-        node.problem("a parent is listed twice", "list each once", "parents")
+        node.problem(tr("a parent is listed twice"), tr("list each once"), "parents")
     return bool(parents) and len(allowed.keys() & parents) == len(parents)
 
 
@@ -119,6 +125,9 @@ def _warn_if_falling(node: Node[NetworkTable], parents: list[str]) -> None:
         if len(falling_rows):
             row = "".join(map(str, falling_rows[0]))
             location = node.origin("cpt", row).location
-            what = f'the row "{row}" falls when {parent} turns to 1'
-            node.warn("cpt-not-monotone", f"{location}: {what}; check the order of parents")
+            what = tr('the row "{row}" falls when {parent} turns to 1', row=row, parent=parent)
+            node.warn(
+                "cpt-not-monotone",
+                tr("{location}: {what}; check the order of parents", location=location, what=what),
+            )
             return

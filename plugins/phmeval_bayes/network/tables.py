@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from phmeval import Invalid, Range, Table, Whole, listing
 from phmeval_bayes.beta import Floats
+from phmeval_bayes.language import tr
 from phmeval_bayes.network.moments import Fusion
 from phmeval_bayes.priors import Count, Fraction, Prior, Rate
 
@@ -21,7 +22,11 @@ class Trials(Table):
     @model_validator(mode="after")
     def _no_more_failures_than_tests(self) -> Self:
         if self.failures > self.tests:
-            raise Invalid(f"{self.failures} is more than the {self.tests} tests", "correct one", "failures")
+            raise Invalid(
+                tr("{failures} is more than the {tests} tests", failures=self.failures, tests=self.tests),
+                tr("correct one"),
+                "failures",
+            )
         return self
 
 
@@ -59,24 +64,36 @@ class NetworkTable(Table):
     @model_validator(mode="after")
     def _table_fits_parents(self) -> Self:
         if self.parents and self.cpt is None:
-            raise Invalid("there are parents but no cpt", 'add a table, or cpt = "failure-rate"', "parents")
+            raise Invalid(
+                tr("there are parents but no cpt"), tr('add a table, or cpt = "failure-rate"'), "parents"
+            )
         if not isinstance(self.cpt, dict):
             return self
         if not self.parents:
-            raise Invalid("a table must state its parents", "add parents, in the order of the digits", "cpt")
+            raise Invalid(
+                tr("a table must state its parents"), tr("add parents, in the order of the digits"), "cpt"
+            )
         width = len(self.parents)
         if width > MOST_TABLE_PARENTS:
             raise Invalid(
-                f"a table has at most {MOST_TABLE_PARENTS} parents", 'use cpt = "failure-rate"', "parents"
+                tr("a table has at most {most_table_parents} parents", most_table_parents=MOST_TABLE_PARENTS),
+                tr('use cpt = "failure-rate"'),
+                "parents",
             )
         for row in self.cpt:
             if len(row) != width or row.strip("01"):
-                remedy = f'write a 0 or 1 for each of the {width} parents, as in "{"1" * width}"'
-                raise Invalid(f"the row '{row}' does not fit the parents", remedy, ("cpt", row))
+                remedy = tr(
+                    'write a 0 or 1 for each of the {width} parents, as in "{width2}"',
+                    width=width,
+                    width2="1" * width,
+                )
+                raise Invalid(tr("the row '{row}' does not fit the parents", row=row), remedy, ("cpt", row))
         missing = [f'"{row}"' for row in _rows(width) if row not in self.cpt]
         if missing:
             raise Invalid(
-                f"the table has no row {listing(missing)}", "give every state of the parents a row", "cpt"
+                tr("the table has no row {missing}", missing=listing(missing)),
+                tr("give every state of the parents a row"),
+                "cpt",
             )
         return self
 

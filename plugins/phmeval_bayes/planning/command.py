@@ -8,6 +8,7 @@ import typer
 
 import phmeval
 from phmeval import Answer, Notice
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.plots import acceptance_plot
 from phmeval_bayes.planning.search import NO_PLAN, Plan, find_plan
 from phmeval_bayes.planning.tables import PlanTable
@@ -57,12 +58,12 @@ def plan(
 def _answer(table: PlanTable) -> Answer:
     classical = find_plan(table.p0, table.p1, table.producer_risk, table.consumer_risk)
     chosen = classical
-    plans = {"Classical": classical}
+    plans = {tr("Classical"): classical}
     warnings = []
     if table.prior:
         prior = table.prior.distribution
         chosen = find_plan(table.p0, table.p1, table.producer_risk, table.consumer_risk, prior)
-        plans = {f"Posterior, {prior}": chosen, **plans}
+        plans = {tr("Posterior, {prior}", prior=prior): chosen, **plans}
         warning = prior_warning(prior, table)
         if warning:
             warnings.append(Notice("prior-decides", "", warning))
@@ -72,8 +73,8 @@ def _answer(table: PlanTable) -> Answer:
         "classical_n": classical.n if classical else None,
         "classical_c": classical.c if classical else None,
     }
-    plot = partial(acceptance_plot, "Acceptance curve", table, plans)
-    return Answer([plan_view("Test plan", table, plans)], data, warnings, plot)
+    plot = partial(acceptance_plot, tr("Acceptance curve"), table, plans)
+    return Answer([plan_view(tr("Test plan"), table, plans)], data, warnings, plot)
 
 
 def _as_data(plan: Plan | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import phmeval
 from phmeval import Bars, Chart, Context, Hierarchy, Metric, Node, Table, Value, View, Worksheet, listing
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation, Allocator
 from phmeval_bayes.planning.plots import acceptance_plot, allocation_plot
 from phmeval_bayes.planning.search import NO_PLAN, Plan, Search
@@ -61,7 +62,7 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
     def __init__(self, settings: Table, hierarchy: Hierarchy) -> None:
         super().__init__(settings, hierarchy)
         modes = dict.fromkeys(mode for part in hierarchy.parts.values() for mode in part.failure_modes)
-        meaning = "The node's faults by the mode's percentage, by largest remainder, and at least 1"
+        meaning = tr("The node's faults by the mode's percentage, by largest remainder, and at least 1")
         self.metrics = [*_METRICS, *(_count(f"samples.{mode}", meaning) for mode in modes)]
 
     def prepare(self, context: Context[PlanTable]) -> None:
@@ -70,8 +71,8 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
         for node in _top_down(context):
             needs_network = node.table.method == "posterior" and not node.table.prior
             if needs_network and not node.is_covered_by("network"):
-                remedy = 'add a prior, a network table at this node, or method = "classical"'
-                node.problem("a posterior plan needs a distribution of the rate", remedy)
+                remedy = tr('add a prior, a network table at this node, or method = "classical"')
+                node.problem(tr("a posterior plan needs a distribution of the rate"), remedy)
                 continue
             self.by_node[node.id] = _give_plans(node, context)
             allocation = self.by_node[node.id].allocation
@@ -85,7 +86,7 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
             if node.id not in self.by_node:
                 continue
             planned = self.by_node[node.id]
-            title = f"Test plan for {node.id}"
+            title = tr("Test plan for {node}", node=node.id)
             views.append(plan_view(title, planned.table, planned.plans, planned.why_unknown))
             undivided: dict[str, dict[str, int]] = {node.id: {}}
             if planned.allocation and planned.allocation.modes != undivided:
@@ -96,7 +97,9 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
         if asset is not None:
             return
         for node, planned in self.by_node.items():
-            chart = acceptance_plot(f"Acceptance curve of the plan for {node}", planned.table, planned.plans)
+            chart = acceptance_plot(
+                tr("Acceptance curve of the plan for {node}", node=node), planned.table, planned.plans
+            )
             if chart:
                 yield chart
             if planned.allocation and len(planned.allocation.modes) > 1:
@@ -118,8 +121,11 @@ def _top_down(context: Context[PlanTable]) -> list[PlanNode]:
 def _warn_of_overlap(node: PlanNode, allocation: Allocation, allocated_by: Mapping[str, str]) -> None:
     others = [allocated_by[part] for part in allocation.samples if part in allocated_by]
     for other in dict.fromkeys(others):
-        what = f"the plans of {other} and {node.id} share parts"
-        node.warn("plans-overlap", f"{what}; test_plan.samples there are those of {node.id}")
+        what = tr("the plans of {other} and {node} share parts", other=other, node=node.id)
+        node.warn(
+            "plans-overlap",
+            tr("{what}; test_plan.samples there are those of {node}", what=what, node=node.id),
+        )
 
 
 def _give_plans(node: PlanNode, context: Context[PlanTable]) -> _NodePlans:
@@ -165,7 +171,7 @@ def _give_plans(node: PlanNode, context: Context[PlanTable]) -> _NodePlans:
         warning = prior_warning(prior, table)
         if warning:
             node.warn("prior-decides", f"{node.id}: {warning}")
-    why_unknown = NO_PLAN if can_plan else "the network's posterior is unknown"
+    why_unknown = NO_PLAN if can_plan else tr("the network's posterior is unknown")
     return _NodePlans(table, plans, allocation, why_unknown)
 
 
@@ -187,8 +193,11 @@ def _allocated_plan(
     """The first plan from `start` faults on that has a fault for every part and failure mode."""
     allocator = Allocator(hierarchy, node.id)
     if allocator.unrated:
-        what = f"no faults are allocated, as there is no failure rate for {listing(allocator.unrated)}"
-        node.warn("not-allocated", f"{node.id}: {what}; give each a failure_rate")
+        what = tr(
+            "no faults are allocated, as there is no failure rate for {unrated}",
+            unrated=listing(allocator.unrated),
+        )
+        node.warn("not-allocated", tr("{node}: {what}; give each a failure_rate", node=node.id, what=what))
         return search.first(max(start, allocator.most_modes)), None
     for doubt in hierarchy.rate_doubts(node.id):
         node.warn("rate-stands-in", f"{node.id}: {doubt}")
@@ -207,7 +216,7 @@ def _give_samples(
     if allocation is None:
         for lower in map(context.node, context.hierarchy.below(node.id)):
             samples = n.data if lower.id == node.id else math.nan
-            lower.give("samples", samples, uses=[n], reason="a part of the plan has no failure_rate")
+            lower.give("samples", samples, uses=[n], reason=tr("a part of the plan has no failure_rate"))
         return
     for name, samples in allocation.samples.items():
         lower = context.node(name)
@@ -216,7 +225,7 @@ def _give_samples(
             terms += [lower.attribute("failure_rate"), lower.attribute("duty")]
         own = lower.give("samples", samples, uses=terms)
         if allocation.own_samples.get(name, samples) != samples:
-            method = "the samples that are in none of its parts"
-            own = lower.step("own samples", allocation.own_samples[name], method, uses=[own])
+            method = tr("the samples that are in none of its parts")
+            own = lower.step(tr("own samples"), allocation.own_samples[name], method, uses=[own])
         for mode, share in allocation.modes.get(name, {}).items():
             lower.give(f"samples.{mode}", share, uses=[own, lower.attribute("failure_modes", mode)])

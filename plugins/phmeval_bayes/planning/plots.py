@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from phmeval import Axis, Bar, Bars, Chart, Mark, Series
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation
 from phmeval_bayes.planning.risks import acceptance
 from phmeval_bayes.planning.search import Plan
@@ -24,8 +25,8 @@ def acceptance_plot(title: str, table: PlanTable, plans: Mapping[str, Plan | Non
     if not series:
         return None
     marks = [Mark(f"p1 = {table.p1:g}", table.p1), Mark(f"p0 = {table.p0:g}", table.p0)]
-    x_axis = Axis("True detection rate", marks=marks)
-    y_axis = Axis("Chance of acceptance", percent=True, limits=(0, 1.02))
+    x_axis = Axis(tr("True detection rate"), marks=marks)
+    y_axis = Axis(tr("Chance of acceptance"), percent=True, limits=(0, 1.02))
     return Chart(title, x_axis, y_axis, series)
 
 
@@ -34,5 +35,13 @@ def allocation_plot(node: str, allocation: Allocation) -> Bars:
     bars.sort(key=lambda bar: -bar.value)
     hidden = bars[_MOST_BARS:]
     hidden_faults = sum(bar.value for bar in hidden)
-    note = f"The other parts, {len(hidden):,} in all, get {hidden_faults:,} faults." if hidden_faults else ""
-    return Bars(f"Allocation of the faults in {node}", bars[:_MOST_BARS], note, kind="count")
+    note = (
+        tr(
+            "The other parts, {count:,} in all, get {hidden_faults:,} faults.",
+            count=len(hidden),
+            hidden_faults=hidden_faults,
+        )
+        if hidden_faults
+        else ""
+    )
+    return Bars(tr("Allocation of the faults in {node}", node=node), bars[:_MOST_BARS], note, kind="count")

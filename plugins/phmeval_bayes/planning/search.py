@@ -6,6 +6,7 @@ from functools import partial
 import phmeval
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.bisection import first_true
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.risks import ClassicalRisks, PosteriorRisks, acceptance, within
 
 MOST_SAMPLES = 100_000
@@ -91,7 +92,7 @@ def find_plan(
     risks_fit = 0 < producer_risk < 1 and 0 < consumer_risk < 1
     prior_fits = prior is None or (prior.alpha > 0 and prior.beta > 0)
     if not (rates_fit and risks_fit and prior_fits):
-        remedy = "keep 0 < p1 < p0 <= 1, the risks between 0 and 1, and the prior's parameters above 0"
-        problem = phmeval.Problem(phmeval.Location("find_plan"), "there is no such plan", remedy)
+        remedy = tr("keep 0 < p1 < p0 <= 1, the risks between 0 and 1, and the prior's parameters above 0")
+        problem = phmeval.Problem(phmeval.Location("find_plan"), tr("there is no such plan"), remedy)
         raise phmeval.InputError([problem])
     return Search.of(p0, p1, producer_risk, consumer_risk, prior).first()

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from phmeval import Invalid, Range, Table
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.search import MOST_SAMPLES
 from phmeval_bayes.priors import Fraction, Prior
 
@@ -29,6 +30,10 @@ class PlanTable(Table):
     @model_validator(mode="after")
     def _p1_below_p0(self) -> Self:
         if self.p1 >= self.p0:
-            what = f"the lowest acceptable rate {self.p1:g} is not below the design value {self.p0:g}"
-            raise Invalid(what, "make p1 lower than p0", "p1", "p0")
+            what = tr(
+                "the lowest acceptable rate {p1:g} is not below the design value {p0:g}",
+                p1=self.p1,
+                p0=self.p0,
+            )
+            raise Invalid(what, tr("make p1 lower than p0"), "p1", "p0")
         return self

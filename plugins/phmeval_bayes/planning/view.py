@@ -5,16 +5,29 @@ from collections.abc import Mapping
 
 from phmeval import View, Worksheet, show
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation
 from phmeval_bayes.planning.search import NO_PLAN, Plan
 from phmeval_bayes.planning.tables import PlanTable
 
 
 def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], reason: str = NO_PLAN) -> View:
-    headers = ["Plan", "Faults n", "Misses c", "Producer's risk", "Consumer's risk", "Accepts at p1"]
+    headers = [
+        tr("Plan"),
+        tr("Faults n"),
+        tr("Misses c"),
+        tr("Producer's risk"),
+        tr("Consumer's risk"),
+        tr("Accepts at p1"),
+    ]
     rows = [[name, *_cells(plan)] for name, plan in plans.items()]
-    notes = [] if all(plans.values()) else [f"Unknown: {reason}."]
-    heading = f"{title} (p0 {table.p0:g}, p1 {table.p1:g}): inject n, accept with at most c misses"
+    notes = [] if all(plans.values()) else [tr("Unknown: {reason}.", reason=reason)]
+    heading = tr(
+        "{title} (p0 {p0:g}, p1 {p1:g}): inject n, accept with at most c misses",
+        title=title,
+        p0=table.p0,
+        p1=table.p1,
+    )
     return View(heading, headers, rows, notes)
 
 
@@ -34,8 +47,8 @@ def allocation_view(node: str, allocation: Allocation) -> View:
         for index, (mode, samples) in enumerate(modes.items()):
             part_cells = [part, faults] if index == 0 else ["", ""]
             rows.append([*part_cells, mode, f"{samples:,}"])
-    headers = ["Part", "Faults", "Failure mode", "Faults"]
-    return View(f"Faults to inject in {node}", headers, rows, detail=True)
+    headers = [tr("Part"), tr("Faults"), tr("Failure mode"), tr("Faults")]
+    return View(tr("Faults to inject in {node}", node=node), headers, rows, detail=True)
 
 
 def plans_sheet(plans_by_node: Mapping[str, Mapping[str, Plan | None]]) -> Worksheet:
@@ -45,7 +58,7 @@ def plans_sheet(plans_by_node: Mapping[str, Mapping[str, Plan | None]]) -> Works
         for name, plan in plans.items():
             numbers = [getattr(plan, key) if plan else math.nan for key in keys]
             rows.append([node, name, *numbers])
-    return Worksheet("Test plan", ["node", "plan", *keys], rows)
+    return Worksheet(tr("Test plan"), ["node", "plan", *keys], rows)
 
 
 def faults_sheet(allocations_by_node: Mapping[str, Allocation]) -> Worksheet:
@@ -55,13 +68,16 @@ def faults_sheet(allocations_by_node: Mapping[str, Allocation]) -> Worksheet:
             if not modes:
                 rows.append((node, part, "", allocation.own_samples[part]))
             rows += [(node, part, mode, samples) for mode, samples in modes.items()]
-    return Worksheet("Test plan faults", ["node", "part", "failure mode", "faults"], rows)
+    return Worksheet(tr("Test plan faults"), ["node", "part", tr("failure mode"), "faults"], rows)
 
 
 def prior_warning(prior: Beta, table: PlanTable) -> str:
     """A warning, if the consumer's risk is met before any test; otherwise ""."""
     risk = prior.below(table.p1)
     if risk <= table.consumer_risk:
-        what = f"before any test, the distribution puts only {show(risk, 'probability')} at or below p1"
-        return f"{what}, so the plan proves little; look at how often it accepts at p1"
+        what = tr(
+            "before any test, the distribution puts only {risk} at or below p1",
+            risk=show(risk, "probability"),
+        )
+        return tr("{what}, so the plan proves little; look at how often it accepts at p1", what=what)
     return ""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import phmeval
 from phmeval import Chart, Context, Hierarchy, InputError, Metric, Value, View
 from phmeval_bayes.beta import Beta
+from phmeval_bayes.language import tr
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 from phmeval_bayes.verification.evidence import KINDS, Evidence
 from phmeval_bayes.verification.gaps import warn_of_field_gaps, warn_of_lab_gaps
@@ -78,7 +79,7 @@ class Verification(phmeval.Evaluator[VerificationTable, VerificationSettings]):
             for key, names in named.items():
                 for name in names.keys() - self.measures.keys():
                     remedy = phmeval.suggest(name, self.measures)
-                    node.problem(f"there is no measure '{name}'", remedy, key, name)
+                    node.problem(tr("there is no measure '{name}'", name=name), remedy, key, name)
 
     def views(self, context: Context[VerificationTable], asset: int) -> Sequence[View]:
         return verification_view(self.results, context.hierarchy.root)
@@ -156,16 +157,16 @@ def _give_prior(subject: MeasureAtNode, lab: LabResult) -> _Prior:
         given = subject.table.prior[subject.name]
         prior = given.distribution
         terms = prior_terms(subject.node, given, "prior", subject.name)
-        method = "the given prior"
+        method = tr("the given prior")
     elif not terms:
-        method = "Beta(1/2, 1/2), as there are no lab counts and no prior"
+        method = tr("Beta(1/2, 1/2), as there are no lab counts and no prior")
     elif lab.priors.is_pooled and prior.is_known:
-        method = "effective_trials at lab_mean, on top of Beta(1/2, 1/2)"
+        method = tr("effective_trials at lab_mean, on top of Beta(1/2, 1/2)")
         subject.warn(
-            "prior-pooled", "the spread of the lab ratios fits no Beta, so the lab trials are pooled"
+            "prior-pooled", tr("the spread of the lab ratios fits no Beta, so the lab trials are pooled")
         )
     else:
-        method = "the Beta with the lab's mean and variance, and at most its number of trials"
+        method = tr("the Beta with the lab's mean and variance, and at most its number of trials")
     return _Prior(prior, give_beta(subject.node, f"{subject.name}.prior_", prior, method, terms))
 
 
@@ -174,8 +175,11 @@ def _give_bounds(
 ) -> _Bounds:
     confidence = float(subject.confidence.data)
     better = subject.measure.better
-    method = (
-        f"the prior plus the field's {subject.field_count} {subject.measure.count} of {subject.field_trials}"
+    method = tr(
+        "the prior plus the field's {field_count} {count} of {field_trials}",
+        field_count=subject.field_count,
+        count=subject.measure.count,
+        field_trials=subject.field_trials,
     )
     parameters = give_beta(
         subject.node, f"{subject.name}.", posteriors.moment, method, prior.parameters + field_terms
@@ -189,15 +193,19 @@ def _give_bounds(
         "pooled_bound",
         bound(posteriors.pooled, confidence, better),
         [*lab.pooled_terms, *field_terms, subject.confidence],
-        method=f"the bound of {posteriors.pooled}, from the field and the pooled prior {lab.priors.pooled}",
+        method=tr(
+            "the bound of {pooled}, from the field and the pooled prior {pooled2}",
+            pooled=posteriors.pooled,
+            pooled2=lab.priors.pooled,
+        ),
     )
     if subject.has_given_prior:
         terms = [moment]
-        method = "moment_bound, as a given prior decides alone"
+        method = tr("moment_bound, as a given prior decides alone")
     else:
         terms = [moment, pooled]
         cautious = "lower" if better == "higher" else "higher"
-        method = f"the {cautious} of moment_bound and pooled_bound"
+        method = tr("the {cautious} of moment_bound and pooled_bound", cautious=cautious)
     deciding = subject.give("bound", posteriors.bound(confidence), terms, method=method)
     return _Bounds(moment, pooled, deciding)
 
@@ -211,7 +219,7 @@ def _give_verdict(
     terms = [bounds.deciding, requirement]
     subject.give("passed", meets(float(bounds.deciding.data), required, better), terms)
     subject.give("probability", posteriors.probability(required), terms)
-    reason = "no number of tests can prove that requirement"
+    reason = tr("no number of tests can prove that requirement")
     subject.give("more_tests", math.nan if more_tests is None else more_tests, terms, reason)
     _warn_if_prior_decides(subject, bounds, required)
 
@@ -225,18 +233,28 @@ def _warn_if_prior_decides(subject: MeasureAtNode, bounds: _Bounds, required: fl
     if math.isnan(moment) or math.isnan(pooled) or moment_passes == pooled_passes:
         return
     outcome = "passes" if pooled_passes else "fails"
-    what = f"with the pooled prior the bound is {pooled:.4f}, which {outcome}"
+    what = tr(
+        "with the pooled prior the bound is {pooled:.4f}, which {outcome}", pooled=pooled, outcome=outcome
+    )
     if subject.has_given_prior:
-        remedy = "test more, or justify the prior"
+        remedy = tr("test more, or justify the prior")
     else:
-        what += f", but with the moment prior {moment:.4f}, and both must pass"
-        remedy = "test more"
-    subject.warn("prior-decides", f"the verdict rests on the prior: {what}; {remedy}")
+        what += tr(", but with the moment prior {moment:.4f}, and both must pass", moment=moment)
+        remedy = tr("test more")
+    subject.warn(
+        "prior-decides", tr("the verdict rests on the prior: {what}; {remedy}", what=what, remedy=remedy)
+    )
 
 
 def _warn_of_conflict(subject: MeasureAtNode, prior: Beta) -> None:
     count = subject.field_count
     trials = subject.field_trials
     if trials and prior.is_known and tail_probability(prior, count, trials) < CONFLICT_TAIL:
-        what = f"the field's {count} of {trials} is in the outer 5% of what the prior predicts"
-        subject.warn("prior-conflict", f"{what}; check whether the prior still describes this equipment")
+        what = tr(
+            "the field's {count} of {trials} is in the outer 5% of what the prior predicts",
+            count=count,
+            trials=trials,
+        )
+        subject.warn(
+            "prior-conflict", tr("{what}; check whether the prior still describes this equipment", what=what)
+        )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from phmeval import Hierarchy, Node, Place, Problem, Value
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.tables import Measure, VerificationTable
 
 KINDS = ("lab", "field")
@@ -17,7 +18,14 @@ class Tally:
 
     def as_term(self, node: Node[VerificationTable], kind: str, measure: Measure) -> Value:
         """For explanations. `kind` is "lab" or "field"."""
-        method = f"{kind}: {self.count} {measure.count} of {self.trials} {measure.of}"
+        method = tr(
+            "{kind}: {count} {count2} of {trials} {of}",
+            kind=kind,
+            count=self.count,
+            count2=measure.count,
+            trials=self.trials,
+            of=measure.of,
+        )
         return node.step(f"{kind} {measure.count}", self.count, method, uses=(), origin=self.place)
 
 
@@ -35,15 +43,20 @@ class Evidence:
     def add(self, kind: str, measure: str, node: str, tally: Tally) -> None:
         tallies = self.lab[measure] if kind == "lab" else self.field[measure]
         if node in tallies:
-            what = f"the {kind} counts of '{node}' are given here and at {tallies[node].place.location}"
-            self.problems.append(Problem(tally.place.location, what, "keep only one"))
+            what = tr(
+                "the {kind} counts of '{node}' are given here and at {location}",
+                kind=kind,
+                node=node,
+                location=tallies[node].place.location,
+            )
+            self.problems.append(Problem(tally.place.location, what, tr("keep only one")))
             return
         tallies[node] = tally
         if kind == "lab" and self.hierarchy.parts[node].children:
-            what = f"'{node}' has lab counts, but only a leaf can"
-            remedy = "give them by part, or set its prior"
+            what = tr("'{node}' has lab counts, but only a leaf can", node=node)
+            remedy = tr("give them by part, or set its prior")
             if self.hierarchy.fails_by_itself(node):
-                remedy += "; for its own failures, move its life and failure_rate to a new leaf"
+                remedy += tr("; for its own failures, move its life and failure_rate to a new leaf")
             self.problems.append(Problem(tally.place.location, what, remedy))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from phmeval import Hierarchy, listing
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.evidence import Tally
 from phmeval_bayes.verification.lab import LabLeaf
 from phmeval_bayes.verification.measure_at_node import MeasureAtNode
@@ -13,21 +14,30 @@ def warn_of_lab_gaps(subject: MeasureAtNode, lab: Mapping[str, LabLeaf], hierarc
         return
     if not lab:
         if not subject.field:
-            what = "there are no counts and no prior, so the bound says only that nothing is known"
+            what = tr("there are no counts and no prior, so the bound says only that nothing is known")
             subject.warn("no-counts", what)
         return
     untried = [leaf for leaf in hierarchy.leaves(subject.node.id) if leaf not in lab]
     if untried:
-        subject.warn("leaves-left-out", f"the prior leaves out {listing(untried)}, for lack of lab trials")
+        subject.warn(
+            "leaves-left-out",
+            tr("the prior leaves out {untried}, for lack of lab trials", untried=listing(untried)),
+        )
     weightless = [leaf for leaf in lab if lab[leaf].weight.data == 0]
     if weightless and len(lab) > 1:
-        what = f"the lab mean gives no weight to {listing(weightless)}, with a failure_rate or duty of 0"
-        subject.warn("leaves-left-out", f"{what}; give the values that hold in service")
+        what = tr(
+            "the lab mean gives no weight to {weightless}, with a failure_rate or duty of 0",
+            weightless=listing(weightless),
+        )
+        subject.warn("leaves-left-out", tr("{what}; give the values that hold in service", what=what))
     inner = [node for node in hierarchy.below(subject.node.id) if hierarchy.parts[node].children]
     failing = [node for node in inner if hierarchy.fails_by_itself(node)]
     if failing:
-        what = f"the prior leaves out the failures of {listing(failing)} that are none of a part's"
-        remedy = "move the life and the failure_rate to a new leaf, and give that lab trials"
+        what = tr(
+            "the prior leaves out the failures of {failing} that are none of a part's",
+            failing=listing(failing),
+        )
+        remedy = tr("move the life and the failure_rate to a new leaf, and give that lab trials")
         subject.warn("own-failures-left-out", f"{what}; {remedy}")
 
 
@@ -35,16 +45,34 @@ def warn_of_field_gaps(subject: MeasureAtNode, written: Mapping[str, Tally], hie
     """`written` holds the field counts of this measure at all nodes."""
     nested = [node for node in _descendants(subject.field, hierarchy) if node in subject.field]
     if nested:
-        what = f"the field counts of {listing(nested)} may also be within those of a parent"
+        what = tr("the field counts of {nested} may also be within those of a parent", nested=listing(nested))
         subject.warn("counts-overlap", what)
     for node, total in subject.field.items():
         parts = _outermost(hierarchy.nearest_below(node, written), hierarchy)
         count = sum(written[part].count for part in parts)
         trials = sum(written[part].trials for part in parts)
         if count > total.count or trials - count > total.trials - total.count:
-            what = f"the field's {total.count} of {total.trials} at {node} are taken as its total"
-            why = f"cannot include the {count} of {trials} of {listing(parts)}"
-            subject.warn("counts-disagree", f"{what}, but {why}; add those to it ({total.place.location})")
+            what = tr(
+                "the field's {count} of {trials} at {node} are taken as its total",
+                count=total.count,
+                trials=total.trials,
+                node=node,
+            )
+            why = tr(
+                "cannot include the {count} of {trials} of {parts}",
+                count=count,
+                trials=trials,
+                parts=listing(parts),
+            )
+            subject.warn(
+                "counts-disagree",
+                tr(
+                    "{what}, but {why}; add those to it ({location})",
+                    what=what,
+                    why=why,
+                    location=total.place.location,
+                ),
+            )
 
 
 def _outermost(nodes: list[str], hierarchy: Hierarchy) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from phmeval import Node, Place, suggest
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.evidence import Evidence, Tally
 from phmeval_bayes.verification.tables import Measure, VerificationTable
 
@@ -20,20 +21,27 @@ def add_inline_counts(
         count = counts[measure.count]
         trials = counts[measure.of]
         if count > trials:
-            what = f"{count} is more than the {trials} {measure.of}"
-            node.problem(what, "correct one", kind, measure.count)
+            what = tr("{count} is more than the {trials} {of}", count=count, trials=trials, of=measure.of)
+            node.problem(what, tr("correct one"), kind, measure.count)
         else:
             evidence.add(kind, name, node.id, Tally(count, trials, Place(origin.location, origin.source)))
 
     unknown_names = [name for name in counts if name not in evidence.count_names]
     for name in unknown_names:
-        node.problem(f"no measure counts '{name}'", suggest(name, evidence.count_names), kind, name)
+        node.problem(
+            tr("no measure counts '{name}'", name=name), suggest(name, evidence.count_names), kind, name
+        )
     # A misspelt name, or a measure that could not be read, may be the missing half of the pair.
     if unknown_names or not all_measures_known:
         return
     for name in counts.keys() - paired:
         partners = _partners(name, evidence.measures.values())
-        node.problem(f"{name} alone makes no ratio", f"add {' or '.join(partners)}", kind, name)
+        node.problem(
+            tr("{name} alone makes no ratio", name=name),
+            tr("add {partners}", partners=" or ".join(partners)),
+            kind,
+            name,
+        )
 
 
 def _partners(name: str, measures: Iterable[Measure]) -> list[str]:

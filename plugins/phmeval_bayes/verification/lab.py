@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from phmeval import Context, Value
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.evidence import Evidence, Tally
 from phmeval_bayes.verification.inference import LabPrior, effective_trials, lab_prior
 from phmeval_bayes.verification.measure_at_node import MeasureAtNode
@@ -40,9 +41,9 @@ def lab_leaves(context: Context[VerificationTable], name: str, evidence: Evidenc
         node = context.node(leaf)
         factors = trials_per_failure(measure.of, evidence.measures, _tallies_of(leaf, evidence))
         weight = node.step(
-            f"rate of {measure.of}",
+            tr("rate of {of}", of=measure.of),
             context.hierarchy.failure_rate(leaf) * math.prod(factor.number for factor in factors),
-            " ".join(["failure_rate x duty", *(factor.text for factor in factors)]),
+            " ".join([tr("failure_rate x duty"), *(factor.text for factor in factors)]),
             uses=[node.attribute("failure_rate"), node.attribute("duty")],
         )
         leaves[leaf] = LabLeaf(tally, tally.as_term(node, "lab", measure), weight)

@@ -2,6 +2,7 @@
 
 import phmeval
 from phmeval import Metric
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.tables import Measure
 
 
@@ -16,17 +17,20 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
         side = "upper"
         bounds = (f"{name}.mean", f"{name}.bound")
     return [
-        metric("lab_mean", "The mean of the leaves' lab ratios, weighted by the rate of their trials"),
-        metric("lab_variance", "The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1"),
+        metric("lab_mean", tr("The mean of the leaves' lab ratios, weighted by the rate of their trials")),
         metric(
-            "effective_trials", "1 / the sum of w^2 / trials over the leaves, for weights w that add up to 1"
+            "lab_variance", tr("The sum of (ratio - lab_mean)^2 over the leaves, over the lab trials less 1")
         ),
-        metric("prior_alpha", "The alpha of the moment prior, or of the one given"),
-        metric("prior_beta", "The beta of the moment prior, or of the one given"),
-        metric("alpha", "The alpha of that prior's posterior"),
-        metric("beta", "The beta of that prior's posterior"),
+        metric(
+            "effective_trials",
+            tr("1 / the sum of w^2 / trials over the leaves, for weights w that add up to 1"),
+        ),
+        metric("prior_alpha", tr("The alpha of the moment prior, or of the one given")),
+        metric("prior_beta", tr("The beta of the moment prior, or of the one given")),
+        metric("alpha", tr("The alpha of that prior's posterior")),
+        metric("beta", tr("The beta of that prior's posterior")),
         Metric(f"{name}.mean", "alpha / (alpha + beta)", scope="model", bounds=bounds),
-        metric("variance", "The variance of Beta(alpha, beta)"),
+        metric("variance", tr("The variance of Beta(alpha, beta)")),
         Metric(
             f"{name}.bound",
             f"The {side} bound: the more cautious of moment_bound and pooled_bound, or that of a given prior",
@@ -35,14 +39,16 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
             headline=headline,
             label=f"{name.upper()} bound",
         ),
-        metric("passed", "Whether the bound meets the requirement", "flag"),
+        metric("passed", tr("Whether the bound meets the requirement"), "flag"),
         metric(
             "probability",
-            "The probability that the requirement is met, by the deciding posterior that doubts it most",
+            tr("The probability that the requirement is met, by the deciding posterior that doubts it most"),
             "probability",
         ),
-        metric("more_tests", "The further good results in a row that would pass", "count"),
-        metric("moment_bound", f"The {side} bound of Beta(alpha, beta) at the confidence"),
-        metric("pooled_bound", "The bound if the lab counts as one sample of effective_trials at lab_mean"),
-        metric("classical_bound", "The Clopper-Pearson bound from the field counts alone"),
+        metric("more_tests", tr("The further good results in a row that would pass"), "count"),
+        metric("moment_bound", tr("The {side} bound of Beta(alpha, beta) at the confidence", side=side)),
+        metric(
+            "pooled_bound", tr("The bound if the lab counts as one sample of effective_trials at lab_mean")
+        ),
+        metric("classical_bound", tr("The Clopper-Pearson bound from the field counts alone")),
     ]

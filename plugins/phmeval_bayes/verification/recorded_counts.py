@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from phmeval import NODE_COLUMN, Column, Context, InputError, Location, Node, Place, Range, Sheet
 from phmeval_bayes.beta import Floats
+from phmeval_bayes.language import tr
 from phmeval_bayes.priors import MOST_TRIALS
 from phmeval_bayes.verification.evidence import KINDS, Evidence, Tally
 from phmeval_bayes.verification.tables import Measure, VerificationSettings, VerificationTable
@@ -71,10 +72,10 @@ def _add_sheet(evidence: Evidence, sheet: Sheet, file_kind: str | None, default_
     is_log = logged is not None
     if logged is None:
         counts = _table_counts(sheet, present)
-        sheet.note("each row holds counts")
+        sheet.note(tr("each row holds counts"))
     else:
         counts = _log_counts(sheet, present, logged, evidence)
-        sheet.note("a log, with one row for each trial")
+        sheet.note(tr("a log, with one row for each trial"))
     row_kinds = _row_kinds(sheet, file_kind, is_log)
     node_positions, nodes = sheet.nodes(evidence.hierarchy.parts, default_node)
     ratios = _ratios(sheet, counts, evidence.measures)
@@ -121,17 +122,17 @@ def _table_counts(sheet: Sheet, present: list[str]) -> dict[str, Floats]:
     counts = {name: sheet.numbers(name, Range(0, MOST_TRIALS)) for name in present}
     for name, values in counts.items():
         _refuse_percentages(sheet, name)
-        sheet.refuse(values % 1 > 0, f"{name} is not a whole number", "give a count")
+        sheet.refuse(values % 1 > 0, tr("{name} is not a whole number", name=name), tr("give a count"))
     return counts
 
 
 def _refuse_percentages(sheet: Sheet, name: str) -> None:
-    remedy = "give the number of trials, not their share"
+    remedy = tr("give the number of trials, not their share")
     if re.search("[%％]|percent", sheet.headers[name].casefold()):
-        sheet.problem(f"'{sheet.headers[name]}' holds percentages", remedy)
+        sheet.problem(tr("'{headers}' holds percentages", headers=sheet.headers[name]), remedy)
     word_positions, words = sheet.words(name)
     is_percentage = np.array([word.endswith("%") for word in words], dtype=bool)
-    sheet.refuse(is_percentage[word_positions], f"{name} is a percentage", remedy, by=name)
+    sheet.refuse(is_percentage[word_positions], tr("{name} is a percentage", name=name), remedy, by=name)
 
 
 def _log_counts(sheet: Sheet, present: list[str], logged: str, evidence: Evidence) -> dict[str, Floats]:
@@ -142,7 +143,11 @@ def _log_counts(sheet: Sheet, present: list[str], logged: str, evidence: Evidenc
             continue
         # A fault that was not detected was not isolated either, so that cell may be empty.
         empty = sheet.is_empty(measure.count)
-        sheet.refuse(empty & (flags[measure.of] == 1), f"{measure.count} is empty", "write yes or no")
+        sheet.refuse(
+            empty & (flags[measure.of] == 1),
+            tr("{count} is empty", count=measure.count),
+            tr("write yes or no"),
+        )
         flags[measure.count][empty] = 0
     if _REPEATS in sheet and _REPEATS not in evidence.count_names:
         repeats = _repeats(sheet)
@@ -153,15 +158,23 @@ def _log_counts(sheet: Sheet, present: list[str], logged: str, evidence: Evidenc
 
 def _repeats(sheet: Sheet) -> Floats:
     repeats = sheet.numbers(_REPEATS, Range(0, MOST_TRIALS))
-    sheet.refuse(repeats % 1 > 0, f"{_REPEATS} is not a whole number", "give the number of trials")
+    sheet.refuse(
+        repeats % 1 > 0,
+        tr("{repeats} is not a whole number", repeats=_REPEATS),
+        tr("give the number of trials"),
+    )
     return np.where(sheet.is_empty(_REPEATS), 1, repeats)
 
 
 def _refuse_unread_repeats(sheet: Sheet) -> None:
     for header in sheet.unused_counts():
-        what = f"'{header}' looks like a count, but each row is taken as one trial"
-        naming = f'if a row stands for that many trials, set columns = {{ {_REPEATS} = "{header}" }}'
-        ignoring = f'otherwise set ignore = ["{header}"] in the records table'
+        what = tr("'{header}' looks like a count, but each row is taken as one trial", header=header)
+        naming = tr(
+            'if a row stands for that many trials, set columns = {{ {repeats} = "{header}" }}',
+            repeats=_REPEATS,
+            header=header,
+        )
+        ignoring = tr('otherwise set ignore = ["{header}"] in the records table', header=header)
         sheet.problem(what, f"{naming}; {ignoring}")
 
 
@@ -171,8 +184,8 @@ def _row_kinds(sheet: Sheet, file_kind: str | None, is_log: bool) -> NDArray[np.
         return _read_kinds(sheet, file_kind)
     kind = file_kind or "field"
     if file_kind is None and not is_log:
-        remedy = "add a column kind, or name the file as lab.records or field.records"
-        sheet.problem("the table does not say whether its counts are from the lab or the field", remedy)
+        remedy = tr("add a column kind, or name the file as lab.records or field.records")
+        sheet.problem(tr("the table does not say whether its counts are from the lab or the field"), remedy)
     else:
         _refuse_unread_kinds(sheet, kind)
     return np.full(len(sheet), kind)
@@ -187,8 +200,12 @@ def _read_kinds(sheet: Sheet, file_kind: str | None) -> NDArray[np.str_]:
         is_wrong |= kinds != file_kind
     sheet.refuse(
         is_wrong,
-        lambda row: f"kind is '{sheet.text('kind', row)}', but must be {file_kind or 'lab or field'}",
-        "correct the cell, or choose rows with `where` in the records table",
+        lambda row: tr(
+            "kind is '{cell}', but must be {file_kind}",
+            cell=sheet.text("kind", row),
+            file_kind=file_kind or tr("lab or field"),
+        ),
+        tr("correct the cell, or choose rows with `where` in the records table"),
         by="kind",
     )
     return kinds
@@ -199,10 +216,13 @@ def _refuse_unread_kinds(sheet: Sheet, kind: str) -> None:
     unread = sheet.unused()
     for header in unread.headers:
         if unread.is_among(header, _KIND_WORDS[other_kind]).any():
-            remedy = (
-                f'set columns = {{ kind = "{header}" }}, or choose rows with `where`, in the records table'
+            remedy = tr(
+                'set columns = {{ kind = "{header}" }}, or choose rows with `where`, in the records table',
+                header=header,
             )
-            sheet.problem(f"'{header}' says that not all rows are from the {kind}", remedy)
+            sheet.problem(
+                tr("'{header}' says that not all rows are from the {kind}", header=header, kind=kind), remedy
+            )
 
 
 def _ratios(sheet: Sheet, counts: Mapping[str, Floats], measures: Mapping[str, Measure]) -> dict[str, _Ratio]:
@@ -211,8 +231,8 @@ def _ratios(sheet: Sheet, counts: Mapping[str, Floats], measures: Mapping[str, M
     for name, measure in measures.items():
         if measure.count in counts and measure.of in counts:
             ratio = _Ratio(counts[measure.count], counts[measure.of])
-            what = f"{measure.count} is more than {measure.of}"
-            sheet.refuse(ratio.count > ratio.trials, what, "correct one of the two")
+            what = tr("{count} is more than {of}", count=measure.count, of=measure.of)
+            sheet.refuse(ratio.count > ratio.trials, what, tr("correct one of the two"))
             ratios[name] = ratio
     return ratios
 
@@ -224,5 +244,5 @@ def _refuse_rows_without_ratio(
     # A cell that could not be read has been refused already.
     unreadable = [np.isnan(counts[name]) & ~sheet.is_empty(name) for name in counts if name in sheet]
     has_bad_cell = np.any(unreadable, axis=0)
-    what = "the row has no pair of counts that make a ratio"
-    sheet.refuse(~(has_ratio | has_bad_cell), what, "fill them in, or remove the row")
+    what = tr("the row has no pair of counts that make a ratio")
+    sheet.refuse(~(has_ratio | has_bad_cell), what, tr("fill them in, or remove the row"))

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import ConfigDict, Field, model_validator
 
 from phmeval import Invalid, Records, Table
+from phmeval_bayes.language import tr
 from phmeval_bayes.priors import Count, Fraction, Prior, Rate
 from phmeval_bayes.verification.inference import Better
 
@@ -17,7 +18,9 @@ class Measure(Table):
     @model_validator(mode="after")
     def _two_counts(self) -> Self:
         if self.count == self.of or {self.count, self.of} & {"node", "kind", "records", "source", "note"}:
-            raise Invalid("these cannot be the two counts of a measure", "give each a name of its own")
+            raise Invalid(
+                tr("these cannot be the two counts of a measure"), tr("give each a name of its own")
+            )
         return self
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from phmeval import Chart, Mark, View
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.density_plot import density_plot
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.inference import Posteriors, meets
 
 LEVELS = (0.8, 0.9, 0.95)
@@ -53,28 +54,39 @@ def verification_plots(results: Sequence[MeasureResult], root: str) -> Iterator[
     for result in _of_interest(results, root):
         if math.isnan(result.bound):
             continue
-        marks = [Mark(f"{result.confidence * 100:g}% bound {result.bound:.4f}", result.bound)]
+        marks = [
+            Mark(
+                tr(
+                    "{confidence:g}% bound {bound:.4f}",
+                    confidence=result.confidence * 100,
+                    bound=result.bound,
+                ),
+                result.bound,
+            )
+        ]
         if result.required is not None:
-            marks.append(Mark(f"required {result.required:g}", result.required))
+            marks.append(Mark(tr("required {required:g}", required=result.required), result.required))
         name = result.measure.upper()
-        yield density_plot(f"{name} of {result.node}", name, _densities(result), marks)
+        yield density_plot(
+            tr("{name} of {node}", name=name, node=result.node), name, _densities(result), marks
+        )
 
 
 def _densities(result: MeasureResult) -> dict[str, Beta]:
     """First the posterior that sets the bound, and last its prior."""
     posteriors = result.posteriors
     if posteriors.prior_is_given or posteriors.moment == posteriors.pooled:
-        return {"Posterior": posteriors.moment, "Prior": result.prior}
+        return {tr("Posterior"): posteriors.moment, tr("Prior"): result.prior}
     if posteriors.more_cautious(result.confidence) == posteriors.pooled:
         return {
-            "Pooled posterior (sets the bound)": posteriors.pooled,
-            "Moment posterior": posteriors.moment,
-            "Pooled prior": result.pooled_prior,
+            tr("Pooled posterior (sets the bound)"): posteriors.pooled,
+            tr("Moment posterior"): posteriors.moment,
+            tr("Pooled prior"): result.pooled_prior,
         }
     return {
-        "Moment posterior (sets the bound)": posteriors.moment,
-        "Pooled posterior": posteriors.pooled,
-        "Moment prior": result.prior,
+        tr("Moment posterior (sets the bound)"): posteriors.moment,
+        tr("Pooled posterior"): posteriors.pooled,
+        tr("Moment prior"): result.prior,
     }
 
 
@@ -83,16 +95,16 @@ def verification_view(results: Sequence[MeasureResult], root: str) -> list[View]
     if not shown:
         return []
     levels = sorted({*LEVELS, *(result.confidence for result in shown)})
-    headers = ["Node", "Measure", "Field", "Required"]
-    headers += [f"At {level * 100:g}%" for level in levels]
-    headers += ["Classical", "Result", "More tests"]
-    note = "* meets the requirement. Classical uses the field alone. More tests must all succeed."
+    headers = [tr("Node"), tr("Measure"), tr("Field"), tr("Required")]
+    headers += [tr("At {level:g}%", level=level * 100) for level in levels]
+    headers += [tr("Classical"), tr("Result"), tr("More tests")]
+    note = tr("* meets the requirement. Classical uses the field alone. More tests must all succeed.")
     rows = [_row(result, levels) for result in shown]
-    return [View("Verification: one-sided bounds", headers, rows, [note])]
+    return [View(tr("Verification: one-sided bounds"), headers, rows, [note])]
 
 
 def _row(result: MeasureResult, levels: Sequence[float]) -> list[str]:
-    field = f"{result.count:,} of {result.trials:,}" if result.trials else "-"
+    field = tr("{count:,} of {trials:,}", count=result.count, trials=result.trials) if result.trials else "-"
     sign = ">=" if result.posteriors.better == "higher" else "<="
     required = "-" if result.required is None else f"{sign} {result.required:g}"
     bounds = [result.cell(result.posteriors.bound(level)) for level in levels]
@@ -107,4 +119,4 @@ def _verdict(result: MeasureResult) -> str:
     if math.isnan(result.bound):
         return "unknown"
     verdict = "passed" if result.passes(result.bound) else "FAILED"
-    return f"{verdict} at {result.confidence * 100:g}%"
+    return tr("{verdict} at {confidence:g}%", verdict=verdict, confidence=result.confidence * 100)

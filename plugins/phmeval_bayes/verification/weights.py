@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from phmeval_bayes.language import tr
 from phmeval_bayes.verification.evidence import Tally
 from phmeval_bayes.verification.tables import BUILT_IN, Measure
 
@@ -48,7 +49,9 @@ def _lab_ratio(name: str, tally: Tally) -> Factor:
         # Taken as it is, a ratio of 0 would give no weight to a leaf that has been seen to have trials.
         count += 0.5
         trials += 1
-    return Factor(count / trials, f"x its lab {name} of {count:.10g}/{trials}")
+    return Factor(
+        count / trials, tr("x its lab {name} of {count:.10g}/{trials}", name=name, count=count, trials=trials)
+    )
 
 
 def _measure_that_counts(count: str, measures: Mapping[str, Measure]) -> str:
@@ -63,5 +66,9 @@ def _alarms_per_true_alarm(tally: Tally) -> Factor:
         # Taken as it is, a ratio of 1 would give the leaf an infinite weight.
         false_alarms += 0.5
         alarms += 1
-    text = f"/ (1 - its share of false alarms, {false_alarms:.10g}/{alarms})"
+    text = tr(
+        "/ (1 - its share of false alarms, {false_alarms:.10g}/{alarms})",
+        false_alarms=false_alarms,
+        alarms=alarms,
+    )
     return Factor(alarms / (alarms - false_alarms), text)

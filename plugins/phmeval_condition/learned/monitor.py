@@ -6,6 +6,7 @@ import numpy as np
 
 import phmeval
 from phmeval import Axis, Chart, Mark, Readings, Value, show
+from phmeval_condition.language import tr
 from phmeval_condition.learned.model import FEWEST_FAILURES, Assessment, Learned
 from phmeval_condition.monitor import (
     Assessed,
@@ -35,8 +36,12 @@ class LearnedMonitor(Monitor):
         rows = histories.series.counts[histories.failed].sum()
         if histories.failed.sum() < FEWEST_FAILURES or rows < FEWEST_FAILURES * _FEWEST_READINGS:
             readings = FEWEST_FAILURES * _FEWEST_READINGS
-            needed = f"{FEWEST_FAILURES} units that ran to failure, with {readings} readings in all"
-            self.why_unknown = f"there is no estimate, since it takes {needed}"
+            needed = tr(
+                "{fewest_failures} units that ran to failure, with {readings} readings in all",
+                fewest_failures=FEWEST_FAILURES,
+                readings=readings,
+            )
+            self.why_unknown = tr("there is no estimate, since it takes {needed}", needed=needed)
         else:
             self._learned = Learned(histories, len(table.signals), table.horizon)
 
@@ -46,24 +51,29 @@ class LearnedMonitor(Monitor):
     def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
         learned = self._learned
         error = node.metric("condition.error")
-        method = "the true lives of held-out units that got a similar prediction"
+        method = tr("the true lives of held-out units that got a similar prediction")
         if learned is None:
             unknown = np.full(len(since.data), np.nan)
             return Assessed(Outlook(lambda _, times: times, unknown, unknown > 0), method, [error])
         found = Assessment(*map(readings.by_asset, learned.assess(series_of(readings))))
         is_too_old = since.data > self._horizon
         if is_too_old.any():
-            reason = "it has run {} since its last reading, which is more than the horizon"
+            reason = tr("it has run {} since its last reading, which is more than the horizon")
             since = unknown_where(node, is_too_old, since, reason, since)
         is_uneven = (found.is_uneven == 1) & ~np.isnan(found.predicted)
         if is_uneven.any():
-            reason = "its latest readings have a gap, or are not taken as often as those of the histories"
+            reason = tr("its latest readings have a gap, or are not taken as often as those of the histories")
             since = unknown_where(node, is_uneven, since, reason)
-        early = (
-            f"{learned.baseline_readings} readings by the age of {show(learned.latest_baseline, digits=3)}"
+        early = tr(
+            "{baseline_readings} readings by the age of {latest_baseline}",
+            baseline_readings=learned.baseline_readings,
+            latest_baseline=show(learned.latest_baseline, digits=3),
         )
-        reason = f"its early readings are missing: it needs {early}, to be compared with itself when young"
-        learner = "gradient boosting on the readings, with the effect of the conditions taken out"
+        reason = tr(
+            "its early readings are missing: it needs {early}, to be compared with itself when young",
+            early=early,
+        )
+        learner = tr("gradient boosting on the readings, with the effect of the conditions taken out")
         predicted = node.step(
             "prediction", found.predicted + 0 * since.data, learner, uses=[since, error], reason=reason
         )
@@ -89,11 +99,14 @@ class LearnedMonitor(Monitor):
         outlook = self._learned.calibration.outlook(self._learned.assess(own).predicted, since)
         lower, _, upper = (float(own.ages[-1] + since[0] + each[0]) for each in outlook.lives(*target))
         if lower < upper:
-            marks.append(Mark("likely to fail", lower, upper))
+            marks.append(Mark(tr("likely to fail"), lower, upper))
         return Chart(
-            f"{signal} of {node.id}, the most telling of its signals",
+            tr("{signal} of {node}, the most telling of its signals", signal=signal, node=node.id),
             Axis(age_label(node), marks=marks),
-            Axis(f"{signal}, standardised", marks=[Mark("usual at a failure", leading.at_failure)]),
-            [phmeval.Series("Readings", own.ages[shown], values, style="points")],
+            Axis(
+                tr("{signal}, standardised", signal=signal),
+                marks=[Mark(tr("usual at a failure"), leading.at_failure)],
+            ),
+            [phmeval.Series(tr("Readings"), own.ages[shown], values, style="points")],
             life_left(node, asset, target),
         )

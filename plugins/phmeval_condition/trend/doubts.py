@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phmeval_condition.language import tr
 from phmeval_condition.series import Floats, Indices, Series
 from phmeval_condition.trend.filtering import Wiener
 
@@ -24,13 +25,16 @@ class Doubt(NamedTuple):
 
 def doubts(series: Series, model: Wiener, limit: float, signal: str) -> list[Doubt]:
     """`series` and `limit` are on the rising scale."""
-    fell = (
-        f"{signal} leaps away from its limit at the age {{}}; correct the readings there, "
-        "or remove the earlier ones if the part was serviced, or raise reading_noise"
+    fell = tr(
+        "{signal} leaps away from its limit at the age {{}}; "
+        "correct the readings there, or remove the earlier ones if the part was serviced, "
+        "or raise reading_noise",
+        signal=signal,
     )
-    passed = (
-        f"{signal} was past its limit at the age {{}}, and is not now; "
-        "correct the readings, or check the key falls"
+    passed = tr(
+        "{signal} was past its limit at the age {{}}, and is not now; "
+        "correct the readings, or check the key falls",
+        signal=signal,
     )
     return [
         Doubt(_first_ages(series, _passed(series, model, limit)), passed),

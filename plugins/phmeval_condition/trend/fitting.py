@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phmeval_condition.language import tr
 from phmeval_condition.series import Floats, Series
 from phmeval_condition.trend.filtering import Steps, Wiener
 
@@ -31,14 +32,14 @@ def fit_wiener(series: Series, noise: float | None) -> Wiener | str:
     series = series.of_units(series.counts > 1)
     steps = int((series.counts - 1).sum())
     if len(series.counts) < FEWEST_UNITS or steps < len(series.counts) + _SPARE_STEPS:
-        return f"it takes {FEWEST_UNITS} units with several readings each"
+        return tr("it takes {fewest_units} units with several readings each", fewest_units=FEWEST_UNITS)
     plain = Steps(series, 1, 0)
     lengths = plain.total(plain.times, plain.times)
     drifts = plain.total(plain.times, plain.moves) / lengths
     residuals = plain.moves - drifts[series.unit] * plain.times
     scatter = math.sqrt(plain.total(residuals, residuals).sum() / steps)
     if not scatter > 1e-9 * np.abs(drifts).max() * math.sqrt(lengths.mean()):
-        return "each unit's readings lie on a straight line, so they show no scatter"
+        return tr("each unit's readings lie on a straight line, so they show no scatter")
     noise_unit = scatter * math.sqrt(lengths.sum() / steps)
 
     def parameters(logs: Floats) -> tuple[float, float]:

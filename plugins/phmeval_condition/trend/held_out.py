@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phmeval_condition.language import tr
 from phmeval_condition.scoring import FOLDS, HeldOut, Target
 from phmeval_condition.series import Floats, Series
 from phmeval_condition.trend.filtering import state_of
@@ -16,7 +17,7 @@ def held_out_trend(series: Series, scale: Scale, noise: float | None, target: Ta
     """Or why it cannot be tested. `series` is on the rising scale. A unit fails when it reads the limit."""
     failures = _crossings(series, scale.level_of_limit)
     if np.isnan(failures).all():
-        return "no unit of the histories reaches the limit"
+        return tr("no unit of the histories reaches the limit")
     ends = np.fmin(failures, series.ages[series.lasts])
     rows = np.flatnonzero(series.ages < ends[series.unit])
     work = (rows - series.starts[series.unit[rows]] + 1).sum()
@@ -27,7 +28,7 @@ def held_out_trend(series: Series, scale: Scale, noise: float | None, target: Ta
     for fold in np.unique(fold_of[unit]):
         model = fit_wiener(series.of_units(fold_of != fold), noise)
         if isinstance(model, str):
-            return f"with some units held out there is no estimate, since {model}"
+            return tr("with some units held out there is no estimate, since {model}", model=model)
         is_held = fold_of[unit] == fold
         state = state_of(series.up_to(rows[is_held]), model)
         outlook = outlook_of(scale, model, state, series.values[0][rows[is_held]], np.zeros(is_held.sum()))

@@ -9,6 +9,7 @@ import numpy as np
 
 import phmeval
 from phmeval import Axis, Chart, Mark, Readings, Value
+from phmeval_condition.language import tr
 from phmeval_condition.monitor import (
     Assessed,
     ConditionNode,
@@ -57,10 +58,12 @@ class TrendMonitor(Monitor):
             assert table.diffusion
             found = Wiener(table.drift.mean, table.drift.sd, table.diffusion, self._noise or 0)
         if isinstance(found, Wiener) and found.drift_mean < 0:
-            turning = f"set falls = {str(not table.falls).lower()}"
-            found = f"the histories move away from the limit; check the limit, or {turning}"
+            turning = tr("set falls = {value}", value=str(not table.falls).lower())
+            found = tr(
+                "the histories move away from the limit; check the limit, or {turning}", turning=turning
+            )
         if isinstance(found, str):
-            self.why_unknown = f"there is no estimate, since {found}"
+            self.why_unknown = tr("there is no estimate, since {found}", found=found)
         self._model = _NO_MODEL if isinstance(found, str) else found
 
     def give_model(self, node: ConditionNode, basis: Sequence[Value]) -> None:
@@ -69,9 +72,9 @@ class TrendMonitor(Monitor):
                 node.give(name, number, "given", uses=[node.key(*path)])
             elif basis:
                 fitted = math.nan if self.why_unknown else number
-                node.give(name, fitted, "maximum likelihood", uses=basis, reason=self.why_unknown)
+                node.give(name, fitted, tr("maximum likelihood"), uses=basis, reason=self.why_unknown)
             else:
-                node.give(name, number, "none is given", uses=())
+                node.give(name, number, tr("none is given"), uses=())
 
     def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
         series = self._scale.of_series(series_of(readings))
@@ -82,7 +85,7 @@ class TrendMonitor(Monitor):
         _warn(node, state, outlook.log_survival_so_far)
         is_overdue = outlook.log_survival_so_far < math.log(_LEAST_SURVIVAL)
         if is_overdue.any():
-            reason = (
+            reason = tr(
                 "it has run {} since its last reading, and has almost surely passed its limit; measure it"
             )
             since = unknown_where(node, is_overdue, since, reason, since)
@@ -94,13 +97,17 @@ class TrendMonitor(Monitor):
         def step(name: str, data: Floats, method: str) -> Value:
             return node.step(name, data, method, uses=terms)
 
-        filtered = "the last reading, less its likely error" if self._model.noise else "the last reading"
+        filtered = (
+            tr("the last reading, less its likely error") if self._model.noise else tr("the last reading")
+        )
         level = step("level", self._scale.as_read(state.level), filtered)
-        drift = step("drift", state.drift, "the fleet's drift and the part's own, each by how sure it is")
-        drift_sd = step("drift sd", np.sqrt(state.drift_variance), "the doubt that is left about that")
+        drift = step("drift", state.drift, tr("the fleet's drift and the part's own, each by how sure it is"))
+        drift_sd = step(
+            tr("drift sd"), np.sqrt(state.drift_variance), tr("the doubt that is left about that")
+        )
         node.give("surprise", state.surprise, uses=terms, when_new=0)
         uses = [level, node.key("limit"), drift, drift_sd, node.metric("condition.diffusion"), since]
-        method = "the first passage of a Wiener process to the limit"
+        method = tr("the first passage of a Wiener process to the limit")
         return Assessed(outlook, method, uses, new=self._new_part(readings, series))
 
     def _unless_in_doubt(
@@ -111,7 +118,7 @@ class TrendMonitor(Monitor):
         has_no_log = np.isnan(levels) if self._scale.is_log else np.array(False)
         if has_no_log.any():
             lacks_one = readings.by_asset(np.logical_or.reduceat(has_no_log, series.starts)) == 1
-            reason = f"a reading of {signal} is not above 0, so it has no logarithm"
+            reason = tr("a reading of {signal} is not above 0, so it has no logarithm", signal=signal)
             since = unknown_where(node, lacks_one, since, reason)
             # One NaN would spread to the next unit's readings.
             levels[has_no_log] = 0
@@ -154,18 +161,18 @@ class TrendMonitor(Monitor):
 
     def held_out(self, target: Target) -> HeldOut | str:
         if self._histories is None:
-            return "it has no histories"
+            return tr("it has no histories")
         return self.why_unknown or held_out_trend(self._histories, self._scale, self._noise, target)
 
     def plot(self, node: ConditionNode, readings: Readings, asset: int, target: Target) -> Chart:
         own = series_of(readings, readings.rows(asset))
         shown = thinned(len(own.ages))
-        lines = [phmeval.Series("Readings", own.ages[shown], own.values[0][shown], style="points")]
+        lines = [phmeval.Series(tr("Readings"), own.ages[shown], own.values[0][shown], style="points")]
         state = state_of(self._scale.of_series(own), self._model)
         if np.isfinite(state.level + state.drift).all():
             lines += self._future(state, float(own.ages[-1]), float(readings.since.data[asset]), target)
         return Chart(
-            f"{node.table.signal} of {node.id}",
+            tr("{signal} of {node}", signal=node.table.signal, node=node.id),
             Axis(age_label(node), marks=marks_of_age(node, asset)),
             Axis(node.table.signal or "", log=self._scale.is_log, marks=[Mark("limit", self._scale.limit)]),
             lines,
@@ -191,8 +198,13 @@ class TrendMonitor(Monitor):
             [self._scale.as_read(middle - reach), self._scale.as_read(middle + reach)], axis=0
         )
         return [
-            phmeval.Series("Expected course", last_age + times, self._scale.as_read(middle)),
-            phmeval.Series(f"One-sided {target.confidence:.0%} bounds", last_age + times, low, upper=high),
+            phmeval.Series(tr("Expected course"), last_age + times, self._scale.as_read(middle)),
+            phmeval.Series(
+                tr("One-sided {confidence:.0%} bounds", confidence=target.confidence),
+                last_age + times,
+                low,
+                upper=high,
+            ),
         ]
 
 
@@ -205,13 +217,22 @@ def _usual_start(histories: Series) -> float:
 def _warn(node: ConditionNode, state: State, log_survival_so_far: Floats) -> None:
     signal = node.table.signal
     if (np.abs(state.surprise) > MOST_SURPRISE).any():
-        what = f"{node.id}: a last reading of {signal} lies far from its trend, as condition.surprise shows"
+        what = tr(
+            "{node}: a last reading of {signal} lies far from its trend, as condition.surprise shows",
+            node=node.id,
+            signal=signal,
+        )
         node.warn(
-            "reading-jumps", f"{what}; check the reading, and whether the model allows for enough scatter"
+            "reading-jumps",
+            tr("{what}; check the reading, and whether the model allows for enough scatter", what=what),
         )
     if (log_survival_so_far < math.log(0.5)).any():
-        what = f"{node.id}: some part has probably passed the limit of {signal} since its last reading"
+        what = tr(
+            "{node}: some part has probably passed the limit of {signal} since its last reading",
+            node=node.id,
+            signal=signal,
+        )
         node.warn(
             "reading-overdue",
-            f"{what}, but its risk assumes that it has not; measure it, and set stale_after",
+            tr("{what}, but its risk assumes that it has not; measure it, and set stale_after", what=what),
         )

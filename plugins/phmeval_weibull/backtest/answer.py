@@ -15,6 +15,7 @@ from phmeval_weibull.distribution import Floats, risk_of_hazard
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.preparing import PackModels
 from phmeval_weibull.fits.base import in_words
+from phmeval_weibull.language import tr
 
 _MOST_BANDS = 5
 _FEWEST_IN_A_BAND = 20
@@ -44,7 +45,7 @@ def backtest(context: LifeContext, models: PackModels, first: date, second: date
         return None
     groups = subjects(context, models, set(history.nodes))
     by_first = {nodes[0]: nodes for each in groups.values() for nodes in each}
-    pools = {f"{node} pool": models.pools[node] for node in by_first if node in models.pools}
+    pools = {tr("{node} pool", node=node): models.pools[node] for node in by_first if node in models.pools}
     trials = history.trials(by_first | pools, first, second)
     outcomes = {}
     for subject, each in groups.items():
@@ -137,13 +138,13 @@ def _method(outcome: Outcome) -> str:
 
 
 def _cells(count: Count) -> list[str]:
-    span = "-" if np.isnan(count.low) else f"{count.low:.0f} to {count.high:.0f}"
+    span = "-" if np.isnan(count.low) else tr("{low:.0f} to {high:.0f}", low=count.low, high=count.high)
     if count.consistent is None:
-        result = "not tested"
+        result = tr("not tested")
     elif count.consistent:
-        result = "as expected"
+        result = tr("as expected")
     else:
-        result = "MORE than expected" if count.observed > count.high else "FEWER than expected"
+        result = tr("MORE than expected") if count.observed > count.high else tr("FEWER than expected")
     return [str(count.units), str(count.observed), show(count.expected, digits=3), span, result]
 
 
@@ -157,24 +158,45 @@ def _counts_view(outcomes: Mapping[Subject, Outcome], first: date, second: date)
         fit = outcome.models[0].fit if len(outcome.models) == 1 and outcome.models[0].forecast else None
         found = ""
         if fit:
-            found = f", with {fit.sample.failures:.0f} failures: {in_words(fit.estimates)}"
+            found = tr(
+                ", with {failures:.0f} failures: {in_words}",
+                failures=fit.sample.failures,
+                in_words=in_words(fit.estimates),
+            )
         notes.append(f"{subject.name}: {_method(outcome)}{found}.")
-    notes.append("A true model misses its range one time in ten." if rows else "The log tells of no part.")
-    return View(f"The units in place on {first}, followed until {second}", ["Part", *_HEADERS], rows, notes)
+    notes.append(
+        tr("A true model misses its range one time in ten.") if rows else tr("The log tells of no part.")
+    )
+    return View(
+        tr("The units in place on {first}, followed until {second}", first=first, second=second),
+        [tr("Part"), *_HEADERS],
+        rows,
+        notes,
+    )
 
 
 def _bands_view(outcomes: Mapping[Subject, Outcome]) -> list[View]:
     rows = [
         [
             subject.name,
-            f"{show(band.lowest, 'probability')} to {show(band.highest, 'probability')}",
+            tr(
+                "{lowest} to {highest}",
+                lowest=show(band.lowest, "probability"),
+                highest=show(band.highest, "probability"),
+            ),
             *_cells(band.count),
         ]
         for subject, outcome in outcomes.items()
         for band in outcome.bands
     ]
     return (
-        [View("By the risk that was foretold for the whole time", ["Part", "Risk", *_HEADERS], rows)]
+        [
+            View(
+                tr("By the risk that was foretold for the whole time"),
+                [tr("Part"), tr("Risk"), *_HEADERS],
+                rows,
+            )
+        ]
         if rows
         else []
     )
@@ -185,12 +207,18 @@ def _warnings(outcomes: Mapping[Subject, Outcome]) -> list[Notice]:
     for subject, outcome in outcomes.items():
         count = outcome.count
         if count.consistent and count.expected < _FAILURES_THAT_TELL:
-            what = f"{subject.name}: with only {show(count.expected, digits=2)} failures expected"
-            message = f"{what}, a wrong model would often pass too; choose dates further apart"
+            what = tr(
+                "{name}: with only {expected} failures expected",
+                name=subject.name,
+                expected=show(count.expected, digits=2),
+            )
+            message = tr("{what}, a wrong model would often pass too; choose dates further apart", what=what)
             warnings.append(Notice("weak-backtest", "", message))
         for model in outcome.models:
             if model.fit and model.fit.why_few and model.forecast:
-                what = f"{subject.name}: on the first date, {model.fit.why_few}"
+                what = tr(
+                    "{name}: on the first date, {why_few}", name=subject.name, why_few=model.fit.why_few
+                )
                 warnings.append(Notice("few-failures", "", what))
     return warnings
 
@@ -209,6 +237,14 @@ def _plot(outcomes: Mapping[Subject, Outcome], first: date, second: date) -> Cha
         top = max(top, *expected)
     if not series:
         return None
-    series.append(Series("As expected", [0, top], [0, top]))
-    note = f"Each point is a band of foretold risk, and its upright line the {LEVEL:.0%} range."
-    return Chart(f"Failures from {first} to {second}", Axis("Expected"), Axis("Observed"), series, note)
+    series.append(Series(tr("As expected"), [0, top], [0, top]))
+    note = tr(
+        "Each point is a band of foretold risk, and its upright line the {level:.0%} range.", level=LEVEL
+    )
+    return Chart(
+        tr("Failures from {first} to {second}", first=first, second=second),
+        Axis(tr("Expected")),
+        Axis(tr("Observed")),
+        series,
+        note,
+    )

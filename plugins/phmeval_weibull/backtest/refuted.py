@@ -11,6 +11,7 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.logged import covariates_of
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.preparing import PackModels
+from phmeval_weibull.language import tr
 
 _FALSE_ALARMS = 1e-3
 """For a whole pack of true models."""
@@ -46,14 +47,27 @@ def warn_of_refuted_models(context: LifeContext, models: PackModels) -> None:
         observed += np.bincount(own.node, own.failed, minlength=len(nodes))
     tests = list(_tests(nodes, tested, observed, expected))
     refuted = [
-        f"{test.name} ({test.observed:.0f}, where {show(test.expected, digits=2)} are expected)"
+        tr(
+            "{name} ({observed:.0f}, where {expected} are expected)",
+            name=test.name,
+            observed=test.observed,
+            expected=show(test.expected, digits=2),
+        )
         for test in tests
         if test.chance < _FALSE_ALARMS / len(tests)
     ]
     if refuted:
-        what = f"{history.name} has far more failures than the model of {listing(refuted, most=_MOST_NAMED)}"
-        remedy = "fit it to the log with life.history = true, and give a part that differs a type of its own"
-        context.warn("model-refuted", f"{what}, so the risk is too low; {remedy}")
+        what = tr(
+            "{name} has far more failures than the model of {refuted}",
+            name=history.name,
+            refuted=listing(refuted, most=_MOST_NAMED),
+        )
+        remedy = tr(
+            "fit it to the log with life.history = true, and give a part that differs a type of its own"
+        )
+        context.warn(
+            "model-refuted", tr("{what}, so the risk is too low; {remedy}", what=what, remedy=remedy)
+        )
 
 
 def _tests(
@@ -72,7 +86,7 @@ def _tests(
         all_expected = expected[members].sum()
         if all_observed and len(members) > 1 and not is_fitted:
             chance = special.pdtrc(all_observed - 1, all_expected)
-            yield _Test(f"the type {name}", all_observed, all_expected, chance)
+            yield _Test(tr("the type {name}", name=name), all_observed, all_expected, chance)
         for member in members:
             if not observed[member]:
                 chance = 1

@@ -14,6 +14,7 @@ from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.families.weibull import exponential
 from phmeval_weibull.fits.base import FittedModel
 from phmeval_weibull.fits.choosing import fit_model
+from phmeval_weibull.language import tr
 
 
 class Subject(NamedTuple):
@@ -80,9 +81,10 @@ def tested_model(
     if fitted is None:
         if stated := stated_distribution(node, models):
             return Tested(
-                Forecast(stated), "as stated" if node.id in models.fixed else "its failure rate, as stated"
+                Forecast(stated),
+                tr("as stated") if node.id in models.fixed else tr("its failure rate, as stated"),
             )
-        return Tested(None, "it has no life model that holds for all assets and missions")
+        return Tested(None, tr("it has no life model that holds for all assets and missions"))
     refitted = None
     if node.id in models.pools:
         refitted = fit_model(logged_data(context, node, known), options_of(node.table, models.settings))
@@ -92,7 +94,9 @@ def tested_model(
     design = fitted.design(covariates_of(context, node.table.covariates, followed))
     uncertainty = fitted.uncertainty(models.lattice) if refitted else models.uncertainties[fitted]
     forecast = Forecast(fitted.distribution(design), uncertainty, np.broadcast_arrays(*design))
-    method = "fitted to the log" if refitted else "fitted to its records, whatever their dates"
+    method = tr("fitted to the log") if refitted else tr("fitted to its records, whatever their dates")
     if unknown := np.isnan(forecast.hazards(followed.entry, followed.exit)).sum():
-        method += f", leaving out the units for whose covariates it has no estimate ({unknown:,})"
+        method += tr(
+            ", leaving out the units for whose covariates it has no estimate ({unknown:,})", unknown=unknown
+        )
     return Tested(forecast, method, refitted)

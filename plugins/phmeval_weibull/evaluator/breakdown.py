@@ -6,6 +6,7 @@ from phmeval import Bar, Bars, View, listing, show
 from phmeval_weibull.evaluator.common_causes import CommonCause
 from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
 from phmeval_weibull.evaluator.models import LifeContext
+from phmeval_weibull.language import tr
 
 
 def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: int) -> list[View]:
@@ -17,24 +18,37 @@ def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: i
     common = _at_root(context, COMMON_CAUSE_RISK.name, asset) if causes else None
     if common is not None:
         groups = listing(cause.name for cause in causes)
-        part = f"{show(common, 'probability')} of {show(risk, 'probability')}"
+        part = tr("{common} of {risk}", common=show(common, "probability"), risk=show(risk, "probability"))
         notes.append(
-            f"Common cause ({groups}) makes {part}, which is {_share(common, risk)} of the risk of {root}"
+            tr(
+                "Common cause ({groups}) makes {part}, which is {share} of the risk of {root}",
+                groups=groups,
+                part=part,
+                share=_share(common, risk),
+                root=root,
+            )
         )
     rows = []
     for phase, hours, chance in _phases(context, asset):
         rows.append([phase, f"{show(hours)} h", show(chance, "probability"), _share(chance, risk)])
     if rows:
-        title = f"Risk of {root}, by the phase in which it is first lost"
-        return [View(title, ["Phase", "Length", "Risk", "Share"], rows, [f"{note}." for note in notes])]
+        title = tr("Risk of {root}, by the phase in which it is first lost", root=root)
+        return [
+            View(
+                title,
+                [tr("Phase"), tr("Length"), tr("Risk"), tr("Share")],
+                rows,
+                [f"{note}." for note in notes],
+            )
+        ]
     return [View(note, [], []) for note in notes]
 
 
 def phase_plots(context: LifeContext, asset: int) -> Iterator[Bars]:
     bars = [Bar(f"{phase} ({show(hours)} h)", chance) for phase, hours, chance in _phases(context, asset)]
     if bars:
-        note = f"The probability that {context.hierarchy.root} is first lost in each phase."
-        yield Bars("Risk by phase", bars, note, kind="probability")
+        note = tr("The probability that {root} is first lost in each phase.", root=context.hierarchy.root)
+        yield Bars(tr("Risk by phase"), bars, note, kind="probability")
 
 
 def _phases(context: LifeContext, asset: int) -> list[tuple[str, float, float]]:

@@ -14,6 +14,7 @@ from phmeval_weibull.evaluator.hazards import Hazard, risk_of
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.tables import CommonCauseTable
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 
 KEY = "common_cause"
 
@@ -57,12 +58,12 @@ def _named_members(
         ]
         if not named:
             context.problem(
-                "the group has no members", "list them, or remove the group", KEY, name, "members"
+                tr("the group has no members"), tr("list them, or remove the group"), KEY, name, "members"
             )
         return list(named)
     if table.type not in by_type:
-        remedy = suggest(table.type, by_type, "list the members instead")
-        context.problem(f"no node has the type '{table.type}'", remedy, KEY, name, "type")
+        remedy = suggest(table.type, by_type, tr("list the members instead"))
+        context.problem(tr("no node has the type '{type}'", type=table.type), remedy, KEY, name, "type")
     return [(member, ("type",)) for member in by_type.get(table.type, ())]
 
 
@@ -71,22 +72,26 @@ def _fault_of_member(
 ) -> tuple[str, str] | None:
     """What is wrong, and the remedy."""
     if member not in hierarchy.parts:
-        return f"there is no node '{member}'", suggest(member, hierarchy.parts)
+        return tr("there is no node '{member}'", member=member), suggest(member, hierarchy.parts)
     if hierarchy.parts[member].children:
         return (
-            f"'{member}' has children, but only a leaf can be a member",
-            "name the part of it that is struck",
+            tr("'{member}' has children, but only a leaf can be a member", member=member),
+            tr("name the part of it that is struck"),
         )
     if member in group_of:
-        what = f"'{member}' is already in the group '{group_of[member]}'"
-        return what, "list it once; for a second cause, add a node with its own rate as a shared part"
+        what = tr("'{member}' is already in the group '{group_of}'", member=member, group_of=group_of[member])
+        return what, tr("list it once; for a second cause, add a node with its own rate as a shared part")
     if member in standby_above:
-        what = f"'{member}' is below the standby '{standby_above[member]}'"
-        reason = "its running time does not follow that of the other members"
+        what = tr(
+            "'{member}' is below the standby '{standby_above}'",
+            member=member,
+            standby_above=standby_above[member],
+        )
+        reason = tr("its running time does not follow that of the other members")
         remedy = hierarchy.parts[standby_above[member]].without_standby
         return (
-            f"{what}, so {reason}",
-            f"{remedy}; or if no such cause can strike it, take it out of the group",
+            tr("{what}, so {reason}", what=what, reason=reason),
+            tr("{remedy}; or if no such cause can strike it, take it out of the group", remedy=remedy),
         )
     return None
 

@@ -10,6 +10,7 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.metrics import IN_THE_CLOCKS_UNIT
 from phmeval_weibull.evaluator.models import LifeContext, LifeModel, LifeNode
 from phmeval_weibull.evaluator.tables import LifeTable
+from phmeval_weibull.language import tr
 
 DURATION = "duration"
 UNCHECKED = "unchecked"
@@ -67,11 +68,11 @@ def use_of(node: LifeNode, table: LifeTable) -> Use:
     if table.clock and (usage.data < 0).any():
         # The pack declares this input, and need not have given it a range.
         data = np.where(usage.data < 0, np.nan, usage.data)
-        reason = f"{clock} is {{}}, but a clock cannot run backward"
-        usage = node.step(clock, data, "range check", uses=[usage], reason=reason, figure=usage)
+        reason = tr("{clock} is {{}}, but a clock cannot run backward", clock=clock)
+        usage = node.step(clock, data, tr("range check"), uses=[usage], reason=reason, figure=usage)
     duty = node.attribute("duty")
     data = usage.data if node.part.duty == 1 else usage.data * duty.data
-    return Use(data, [usage, duty], f"{clock} x duty")
+    return Use(data, [usage, duty], tr("{clock} x duty", clock=clock))
 
 
 def unchecked_of(
@@ -83,12 +84,12 @@ def unchecked_of(
     unchecked = node.input(UNCHECKED)
     if not table.latent and np.isnan(unchecked.data).any():
         data = np.nan_to_num(unchecked.data)
-        unchecked = node.step(UNCHECKED, data, "0 where none is given", uses=[unchecked])
+        unchecked = node.step(UNCHECKED, data, tr("0 where none is given"), uses=[unchecked])
     if age and (is_over := compare(np.greater, unchecked.data, age.data)).any():
         data = np.where(is_over, np.nan, unchecked.data)
-        reason = "unchecked is {}, but may not exceed the age"
+        reason = tr("unchecked is {}, but may not exceed the age")
         unchecked = node.step(
-            UNCHECKED, data, "range check", uses=[unchecked], reason=reason, figure=unchecked
+            UNCHECKED, data, tr("range check"), uses=[unchecked], reason=reason, figure=unchecked
         )
     return Unchecked(unchecked.data, [unchecked])
 
@@ -118,18 +119,27 @@ def set_clock(context: LifeContext, node: LifeNode) -> str:
         node.use_clock(clock, IN_THE_CLOCKS_UNIT)
         return context.inputs[clock].unit or clock
     if clock in context.inputs:
-        remedy = "name a number that says how much the mission uses the part, such as its landings"
-        node.problem(f"the input '{clock}' cannot be a clock", remedy, "clock")
+        remedy = tr("name a number that says how much the mission uses the part, such as its landings")
+        node.problem(tr("the input '{clock}' cannot be a clock", clock=clock), remedy, "clock")
     else:
-        declaring = f'declare it as [inputs.{clock}] with unit = "{clock}"'
+        declaring = tr('declare it as [inputs.{clock}] with unit = "{clock}"', clock=clock)
         own = [name for name in usable if name != DURATION]
         node.problem(
-            f"there is no input '{clock}'", f"{declaring}, or {suggest(clock, own, 'remove clock')}", "clock"
+            tr("there is no input '{clock}'", clock=clock),
+            tr(
+                "{declaring}, or {suggest}",
+                declaring=declaring,
+                suggest=suggest(clock, own, tr("remove clock")),
+            ),
+            "clock",
         )
     return clock
 
 
 def check_latent(context: LifeContext, node: LifeNode) -> None:
     if node.table.latent and not context.inputs[UNCHECKED].gives_way:
-        what = f"it needs the built-in input '{UNCHECKED}', but that name is declared for another use"
-        node.problem(what, f"remove or rename [inputs.{UNCHECKED}]", "latent")
+        what = tr(
+            "it needs the built-in input '{unchecked}', but that name is declared for another use",
+            unchecked=UNCHECKED,
+        )
+        node.problem(what, tr("remove or rename [inputs.{unchecked}]", unchecked=UNCHECKED), "latent")

@@ -3,6 +3,7 @@
 from phmeval import Input, suggest
 from phmeval_weibull.evaluator.metrics import INPUTS
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.columns import COLUMNS
 
 _NOT_CONSTANT = (*(each.name for each in INPUTS), "inoperative")
@@ -26,13 +27,17 @@ def _fault(context: LifeContext, node: LifeNode, position: int) -> tuple[str, st
     names = node.table.covariates
     name = names[position]
     if name in names[:position]:
-        return f"'{name}' is listed twice", "list it once"
+        return tr("'{name}' is listed twice", name=name), tr("list it once")
     if name in (*_NOT_CONSTANT, node.table.clock):
-        return f"'{name}' is not constant over a unit's life", "name a condition of its use, such as its base"
+        return tr("'{name}' is not constant over a unit's life", name=name), tr(
+            "name a condition of its use, such as its base"
+        )
     if name not in context.inputs:
         usable = [each for each in context.inputs if each not in _NOT_CONSTANT]
-        declaring = f"declare it as [inputs.{name}], with choices = [...] if it is a word"
-        return f"there is no input '{name}'", f"{declaring}; or {suggest(name, usable, 'remove it')}"
+        declaring = tr("declare it as [inputs.{name}], with choices = [...] if it is a word", name=name)
+        return tr("there is no input '{name}'", name=name), tr(
+            "{declaring}; or {suggest}", declaring=declaring, suggest=suggest(name, usable, tr("remove it"))
+        )
     if node.table.records and any(name == column.name for column in COLUMNS):
-        return f"life records have their own column '{name}'", "give the input another name"
+        return tr("life records have their own column '{name}'", name=name), tr("give the input another name")
     return None

@@ -13,6 +13,7 @@ from phmeval_weibull.evaluator.models import HAS_PARTS, LifeContext, LifeModel, 
 from phmeval_weibull.evaluator.risks import OwnLife
 from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.evaluator.timed import TimedRisks
+from phmeval_weibull.language import tr
 
 FALL_IF_PERFECT = "fall if it cannot fail"
 """A term of the importance, where that does not follow from the node's risk."""
@@ -33,7 +34,7 @@ def give_remaining(
         method = ""
         if unchecked.terms:
             remaining = remaining * np.exp(-model.distribution.hidden_hazard(age.data, unchecked.data))
-            method = f"the mean life that is left at this age, {_IF_IT_WORKS}"
+            method = tr("the mean life that is left at this age, {if_it_works}", if_it_works=_IF_IT_WORKS)
         node.give("remaining", remaining, method, uses=[*model.terms, *age.terms, *unchecked.terms])
     elif has_constant_rate(node, table):
         rate = node.attribute("failure_rate")
@@ -76,12 +77,12 @@ def _give_gain(
     if not (is_marked or extra or _gains_when_new(life)):
         return node.give("gain", 0 * slope, _AGELESS, uses=[importance])
     as_new = either(life.risk_when_new(), when_new(extra)) if extra else life.risk_when_new()
-    step = node.step("risk when new", as_new, "the risk at age 0", uses=life.terms_when_new)
+    step = node.step(tr("risk when new"), as_new, tr("the risk at age 0"), uses=life.terms_when_new)
     gain = slope * (risk.data - as_new)
     if np.isnan(gain).any():
         # Below an inoperative node, even a part of unknown age is known to gain nothing.
         gain = np.where(slope == 0, 0, gain)
-    return node.give("gain", gain, "importance x (risk - risk when new)", uses=[importance, risk, step])
+    return node.give("gain", gain, tr("importance x (risk - risk when new)"), uses=[importance, risk, step])
 
 
 def _gains_when_new(life: OwnLife) -> bool:
@@ -105,8 +106,8 @@ def give_timed_importance(context: LifeContext, timed: TimedRisks) -> None:
         if_perfect = timed.solution.change_if(node.id, failed=False)
         if if_failed is None or if_perfect is None:
             continue
-        rise = node.step("rise if it has failed", if_failed, "of the root's risk", uses=[root_risk])
-        fall = node.step(FALL_IF_PERFECT, 0 - if_perfect, "of the root's risk", uses=[root_risk])
+        rise = node.step(tr("rise if it has failed"), if_failed, tr("of the root's risk"), uses=[root_risk])
+        fall = node.step(FALL_IF_PERFECT, 0 - if_perfect, tr("of the root's risk"), uses=[root_risk])
         node.give("importance", rise.data + fall.data, f"{rise.name} + {fall.name}", uses=[rise, fall])
 
 

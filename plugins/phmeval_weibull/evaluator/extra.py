@@ -8,6 +8,7 @@ from phmeval import Value
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.risks import OwnRisk
+from phmeval_weibull.language import tr
 
 KEY = "extra_risk"
 
@@ -37,7 +38,7 @@ def with_extras(
     for name, extra in extras.items():
         risk = own[name]
         step = context.node(name).step(
-            "risk by its model", risk.data, risk.method, uses=risk.uses, reason=risk.reason
+            tr("risk by its model"), risk.data, risk.method, uses=risk.uses, reason=risk.reason
         )
         step.kind = "probability"
         joined[name] = OwnRisk(

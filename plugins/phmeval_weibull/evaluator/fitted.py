@@ -9,6 +9,7 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeModel, LifeNode, g
 from phmeval_weibull.fits.base import FittedModel, bound_name
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import SIDES
+from phmeval_weibull.language import tr
 
 _IN_CONDITIONS = "the fitted scale at these covariates; a hazard ratio r divides it by r^(1/shape)"
 
@@ -25,9 +26,9 @@ def give_fitted(
     table = node.table
     _declare_metrics(node, fitted, context)
     confidence = context.setting("confidence")
-    source = table.records.file if table.records else "the log"
+    source = table.records.file if table.records else tr("the log")
     origin = node.origin("records" if table.records else "history")
-    counted = f"counted in {source} ({fitted.sample.in_words})"
+    counted = tr("counted in {source} ({in_words})", source=source, in_words=fitted.sample.in_words)
     uses = [node.give("failures", fitted.sample.failures, counted, uses=(), origin=origin)]
     if table.shape:
         uses.append(node.key("shape"))
@@ -48,7 +49,7 @@ def give_fitted(
     for name, number in fitted.estimates.items():
         terms.append(give(name, number))
         reason = fitted.why_no(name) if fitted.reason or terms[-1].plain() is None else ""
-        reason = reason or "the records set no bound on that side"
+        reason = reason or tr("the records set no bound on that side")
         for side, bound in zip(SIDES, bounds[name], strict=True):
             node.give(bound_name(name, side), bound, described, uses=[*uses, confidence], reason=reason)
     if table.covariates:

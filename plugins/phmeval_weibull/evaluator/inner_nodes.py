@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from phmeval import Value
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.language import tr
 
 _HARMLESS = {"source", "note", "costs"}
 
@@ -15,18 +16,21 @@ def check_inner_nodes(context: LifeContext) -> None:
         node = context.node(part.id)
         if not node.has_table:
             if part.failure_rate:
-                what = f"{node.id}: its risk comes from its children, not its failure_rate"
-                node.warn("rate-ignored", f"{what}; add life = {{}} if the node can also fail by itself")
+                what = tr("{node}: its risk comes from its children, not its failure_rate", node=node.id)
+                node.warn(
+                    "rate-ignored",
+                    tr("{what}; add life = {{}} if the node can also fail by itself", what=what),
+                )
         elif not (_has_a_life_of_its_own(node) or node.table.model_fields_set - _HARMLESS == {"extra_risk"}):
-            remedy = "give it a life of its own, or move these keys to its parts"
-            node.problem("this applies to the node itself, not to its children", remedy)
+            remedy = tr("give it a life of its own, or move these keys to its parts")
+            node.problem(tr("this applies to the node itself, not to its children"), remedy)
 
 
 def warn_of_unchecked_subsystems(context: LifeContext, unchecked: Mapping[str, Value]) -> None:
     for node in map(context.node, unchecked):
         if node.part.children and not node.has_table and (unchecked[node.id].data > 0).any():
-            what = f"{node.id}: unchecked has no effect on a node that has no life of its own"
-            node.warn("input-ignored", f"{what}; give it for each of its parts")
+            what = tr("{node}: unchecked has no effect on a node that has no life of its own", node=node.id)
+            node.warn("input-ignored", tr("{what}; give it for each of its parts", what=what))
 
 
 def _has_a_life_of_its_own(node: LifeNode) -> bool:

@@ -10,6 +10,7 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Flags, Sample
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.covariates import covariate_of, outlying, why_outlying
 from phmeval_weibull.records.modes import why_not_modes, with_modes
 
@@ -58,8 +59,8 @@ def data_by_mode(history: History, stays: Stays) -> LifeData:
 
     def refuse(failures: Flags, what: str, remedy: str) -> None:
         first = int(stays.row[stays.failed][failures].min())
-        others = f", as in {failures.sum() - 1:,} more rows" if failures.sum() > 1 else ""
-        remedy = f"{remedy} in a column mode; or if no unit failed, say so in the status"
+        others = tr(", as in {count:,} more rows", count=failures.sum() - 1) if failures.sum() > 1 else ""
+        remedy = tr("{remedy} in a column mode; or if no unit failed, say so in the status", remedy=remedy)
         problems.append(Problem(history.location(first), f"{what}{others}", remedy))
 
     data = with_modes(_row_by_row(stays), *history.modes(stays), refuse, has_status=True)
@@ -109,11 +110,25 @@ def check_logged_covariates(context: LifeContext, nodes: list[str], stays: Stays
         lacking = np.isnan(values)
         if not lacking.any():
             continue
-        remedy = f"give each asset's {name} in the pack's own [fleet], also for assets that are gone"
+        remedy = tr(
+            "give each asset's {name} in the pack's own [fleet], also for assets that are gone", name=name
+        )
         if lacking.all():
-            first.problem(f"no asset of the log has a {name}", remedy, "covariates")
+            first.problem(tr("no asset of the log has a {name}", name=name), remedy, "covariates")
             continue
         assets = listing((context.history.assets[each] for each in np.unique(stays.asset[lacking])), most=5)
-        what = f"{name_nodes(context, nodes)}: no {name} is given for {assets}"
-        lost = f"{lacking.sum():,} of the stays, with {stays.failed[lacking].sum():,} of the failures"
-        first.warn("covariate-unknown", f"{what}, so the fit leaves out {lost}; {remedy}")
+        what = tr(
+            "{name_nodes}: no {name} is given for {assets}",
+            name_nodes=name_nodes(context, nodes),
+            name=name,
+            assets=assets,
+        )
+        lost = tr(
+            "{count:,} of the stays, with {count2:,} of the failures",
+            count=lacking.sum(),
+            count2=stays.failed[lacking].sum(),
+        )
+        first.warn(
+            "covariate-unknown",
+            tr("{what}, so the fit leaves out {lost}; {remedy}", what=what, lost=lost, remedy=remedy),
+        )

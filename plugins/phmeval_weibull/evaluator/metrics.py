@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from phmeval import Input, Metric, Phase, Range
+from phmeval_weibull.language import tr
 
 _AGE_HEADERS = (
     "hours", "hours run", "operating hours", "part age", "tsn",
@@ -47,7 +48,7 @@ _risk = partial(Metric, kind="probability", better="lower", only_with="duration"
 def _with_bounds(name: str, noun: str, unit: str = "") -> list[Metric]:
     metrics = [Metric(name, f"The {noun}", unit=unit, scope="model")]
     for side in ("lower", "upper"):
-        meaning = f"The {side} bound on the {name.replace('_', ' ')}"
+        meaning = tr("The {side} bound on the {replace}", side=side, replace=name.replace("_", " "))
         metrics.append(Metric(f"{name}_{side}", meaning, unit=unit, scope="model"))
     return metrics
 
@@ -146,7 +147,14 @@ def metric_of_fit(name: str) -> Metric:
     kind, _, subject = name.partition(".")
     plain = _BY_NAME[kind]
     return (
-        replace(plain, name=name, meaning=f"{plain.meaning} of {subject}", label=name) if subject else plain
+        replace(
+            plain,
+            name=name,
+            meaning=tr("{meaning} of {subject}", meaning=plain.meaning, subject=subject),
+            label=name,
+        )
+        if subject
+        else plain
     )
 
 
@@ -157,7 +165,10 @@ def phase_metric(phase: str) -> str:
 def metrics_of(phases: Sequence[Phase], *, has_common_causes: bool) -> list[Metric]:
     """With those that only some packs have."""
     by_phase = [
-        _risk(phase_metric(phase.name), f"The probability that the root is first lost in {phase.name}")
+        _risk(
+            phase_metric(phase.name),
+            tr("The probability that the root is first lost in {name}", name=phase.name),
+        )
         for phase in phases
     ]
     breakdown = tuple(metric.name for metric in by_phase)

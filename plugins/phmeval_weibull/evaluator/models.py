@@ -11,6 +11,7 @@ from phmeval_weibull.evaluator.tables import STATED_BY, LifeTable
 from phmeval_weibull.families.base import Distribution, Family
 from phmeval_weibull.families.lognormal import LOGNORMAL, Lognormal
 from phmeval_weibull.families.weibull import EXPONENTIAL, WEIBULL, Weibull, exponential
+from phmeval_weibull.language import tr
 
 LifeNode = Node[LifeTable]
 LifeContext = Context[LifeTable]
@@ -93,5 +94,5 @@ def give_replacement(node: LifeNode, model: LifeModel | None, context: LifeConte
         else context.remembered((model.identity, planned.plain(), failure.plain()), best)
     )
     terms = [*model.terms, planned, failure]
-    node.give("replace_at", age, uses=terms, reason="no age of replacement beats running to failure")
+    node.give("replace_at", age, uses=terms, reason=tr("no age of replacement beats running to failure"))
     node.give("cost_rate", cost, uses=terms)

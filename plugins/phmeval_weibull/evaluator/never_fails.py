@@ -9,6 +9,7 @@ import numpy as np
 
 from phmeval import Chain, Hierarchy, Value
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
+from phmeval_weibull.language import tr
 
 _MOST_NAMED = 5
 _REMEDIES = {
@@ -46,9 +47,14 @@ def warn_of_parts_that_never_fail(context: LifeContext) -> None:
         origin = zeros[parts[0]].origin
         place = f"{origin.location}: " if origin else ""
         affected = list(dict.fromkeys(groups[part] for part in parts))
-        message = (
-            f"{place}with {key} = 0, {_named(parts)} can never fail, "
-            f"so the risk of {_named(affected)} counts on a perfect spare; {_REMEDIES.get(key, _OF_A_CLOCK)}"
+        message = tr(
+            "{place}with {key} = 0, {named} can never fail, "
+            "so the risk of {named2} counts on a perfect spare; {get}",
+            place=place,
+            key=key,
+            named=_named(parts),
+            named2=_named(affected),
+            get=_REMEDIES.get(key, _OF_A_CLOCK),
         )
         context.node(parts[0]).warn("never-fails", message)
 
@@ -140,4 +146,8 @@ def _groups_relying_on(perfect: set[str], hierarchy: Hierarchy) -> dict[str, str
 
 def _named(nodes: list[str]) -> str:
     shown = ", ".join(nodes[:_MOST_NAMED])
-    return shown if len(nodes) <= _MOST_NAMED else f"{shown} and {len(nodes) - _MOST_NAMED:,} more"
+    return (
+        shown
+        if len(nodes) <= _MOST_NAMED
+        else tr("{shown} and {count:,} more", shown=shown, count=len(nodes) - _MOST_NAMED)
+    )

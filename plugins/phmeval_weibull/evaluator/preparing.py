@@ -18,6 +18,7 @@ from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.uncertainty import Uncertainty
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.occasions import NO_COLUMN_FOUND, warn_of_occasions
 from phmeval_weibull.records.reading import ReadOptions, read_records
 from phmeval_weibull.records.stays import Clock
@@ -68,7 +69,9 @@ class PackModels:
         if covariates is None:
             return
         if table.history and context.history is None:
-            node.problem("the pack has no log", "add [history], or give records in its place", "history")
+            node.problem(
+                tr("the pack has no log"), tr("add [history], or give records in its place"), "history"
+            )
         elif table.is_fitted:
             self._fit(context, node, unit, covariates)
         elif table.is_stated and not _model_needs_the_fleet(node, table):

@@ -9,6 +9,7 @@ from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.evaluator.preparing import PackModels
 from phmeval_weibull.evaluator.risks import ModelledPart, OwnLife
 from phmeval_weibull.fits.base import MOST_REACH, FittedModel
+from phmeval_weibull.language import tr
 
 
 def give_reach(context: LifeContext, models: PackModels, lives: Mapping[str, OwnLife]) -> None:
@@ -37,7 +38,7 @@ def _reach(part: ModelledPart, age: Value, fitted: FittedModel, is_wanted: bool)
     if is_wanted:
         node = part.node
         record = node.step(
-            "oldest", oldest, "the highest age in the records", uses=[node.metric("life.failures")]
+            "oldest", oldest, tr("the highest age in the records"), uses=[node.metric("life.failures")]
         )
         node.give(
             "reach", reach, f"(age + {part.use.in_formula}) / oldest", uses=[age, *part.use.terms, record]

@@ -11,6 +11,7 @@ from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.evaluator.risks import ModelledPart, OwnLife
 from phmeval_weibull.evaluator.spares import waiting_nodes
+from phmeval_weibull.language import tr
 from phmeval_weibull.stock import spares
 
 _NEGLIGIBLE = 0.2
@@ -28,9 +29,15 @@ def warn_of_repeat_failures(
         if _is_short(context, nodes, own_risks, lives):
             short += nodes
     if short:
-        what = f"{name_nodes(context, short)}: some replacements would fail too, enough to use up the stock"
-        consequence = "life.spares and life.expected_failures count only first failures, and are too low"
-        context.warn("repeat-failures", f"{what}; {consequence}; do not size the stock by them")
+        what = tr(
+            "{name_nodes}: some replacements would fail too, enough to use up the stock",
+            name_nodes=name_nodes(context, short),
+        )
+        consequence = tr("life.spares and life.expected_failures count only first failures, and are too low")
+        context.warn(
+            "repeat-failures",
+            tr("{what}; {consequence}; do not size the stock by them", what=what, consequence=consequence),
+        )
 
 
 def _sharing_a_stock(context: LifeContext, nodes: Iterable[str]) -> list[list[str]]:

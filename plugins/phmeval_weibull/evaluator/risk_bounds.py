@@ -18,6 +18,7 @@ from phmeval_weibull.evaluator.risks import OwnLife
 from phmeval_weibull.evaluator.timed import TimedRisks
 from phmeval_weibull.evaluator.timed_bounds import timed_bounds
 from phmeval_weibull.fitting.lattice import SIDES, Lattice, Side, outermost
+from phmeval_weibull.language import tr
 
 _NO_LIKELIHOOD = "the records' likelihood has no maximum, so they set no bound on the risk"
 
@@ -144,7 +145,7 @@ def _give_side(
     for node in map(context.node, context.hierarchy.bottom_up):
         risk = risks[node.id]
         if node.id not in uncertain:
-            method = "the risk itself, as nothing here is fitted"
+            method = tr("the risk itself, as nothing here is fitted")
             given[node.id] = node.give(f"risk_{side}", risk.data, method, uses=[risk])
             continue
         children = [given[child] for child in node.part.children]
@@ -155,11 +156,13 @@ def _give_side(
             terms += context.phase_ends
         # The draws can all lie on one side of the estimate, which a bound must still enclose.
         bound = estimates[node.id]
-        method = f"the risk with chained keys at their {side} bounds"
+        method = tr("the risk with chained keys at their {side} bounds", side=side)
         if node.id in quantiles:
             # In single precision, a certain failure can round to just above 1.
             bound = outermost(side, bound, np.minimum(quantiles[node.id], 1))
-            method = f"the {side} quantile of the risk over {lattice.size} draws of each fit"
+            method = tr(
+                "the {side} quantile of the risk over {size} draws of each fit", side=side, size=lattice.size
+            )
             terms.append(confidence)
         bound = _at_least_its_children(node, bound, children)
         reason = _why_unknown(inputs, node.id)

@@ -26,6 +26,7 @@ from phmeval_weibull.evaluator.models import LifeModel, LifeNode
 from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.families.base import Distribution, Family
 from phmeval_weibull.fitting.uncertainty import Exposure
+from phmeval_weibull.language import tr
 
 _CELLS_IN_A_BLOCK = 1 << 16
 _ZERO = np.array(0.0)
@@ -97,7 +98,7 @@ class ModelledPart:
         exponent = f"-{self.factor.in_formula}{on_mission}"
         if self.unchecked.terms:
             exponent += " - (H(age) - H(age - unchecked))" if self.wears else " - H(unchecked)"
-        method = f"1 - exp({exponent}), where {self.model.formula}"
+        method = tr("1 - exp({exponent}), where {formula}", exponent=exponent, formula=self.model.formula)
         return OwnRisk(
             self.hazard().risk if risk is None else risk, method, [*self.model.terms, *self.conditions]
         )
@@ -132,11 +133,14 @@ class RatePart:
 
     def own_risk(self) -> OwnRisk:
         if self.node.part.failure_rate is None:
-            return OwnRisk(np.array(np.nan), "", (), "it has no life model, probability or failure_rate")
+            return OwnRisk(np.array(np.nan), "", (), tr("it has no life model, probability or failure_rate"))
         if self.unchecked.terms:
-            method = f"1 - exp(-failure_rate x ({self.factor.in_formula}duration x duty + unchecked))"
+            method = tr(
+                "1 - exp(-failure_rate x ({in_formula}duration x duty + unchecked))",
+                in_formula=self.factor.in_formula,
+            )
             return OwnRisk(self.hazard().risk, method, [*self.terms_when_new, *self.unchecked.terms])
-        method = f"1 - exp(-{self.factor.in_formula}failure_rate x duration x duty)"
+        method = tr("1 - exp(-{in_formula}failure_rate x duration x duty)", in_formula=self.factor.in_formula)
         return OwnRisk(self.risk_when_new(), method, self.terms_when_new)
 
 
@@ -169,7 +173,7 @@ class FixedPart:
         return self.hazard_when_new().risk if self.factor.terms else self.probability.data
 
     def own_risk(self) -> OwnRisk:
-        method = "1 - (1 - probability)^hazard_factor" if self.factor.terms else "the given probability"
+        method = "1 - (1 - probability)^hazard_factor" if self.factor.terms else tr("the given probability")
         if self.unchecked.terms:
             risk = np.asarray(self.risk_when_new() + 0 * self.unchecked.data)
             return OwnRisk(risk, method, [*self.terms_when_new, *self.unchecked.terms])
@@ -186,13 +190,17 @@ def own_life(
     factor = hazard_factor(node, table)
     if table.probability is not None:
         if node.id in given and (given[node.id].data > 0).any():
-            what = f"{node.id}: {UNCHECKED} has no effect on a fixed probability"
-            node.warn("input-ignored", f"{what}; give the part a failure_rate or a life in its place")
+            what = tr(
+                "{node}: {unchecked} has no effect on a fixed probability", node=node.id, unchecked=UNCHECKED
+            )
+            node.warn(
+                "input-ignored", tr("{what}; give the part a failure_rate or a life in its place", what=what)
+            )
         unchecked = unchecked_of(node, table, given) if table.latent else JUST_CHECKED
         return FixedPart(node, node.key("probability"), factor, unchecked)
     if node.part.children and model is None and node.part.failure_rate is None:
         # It has only an extra risk. Its parts' models speak for the rest.
-        nothing = node.step("probability", 0, "none but through its parts", uses=())
+        nothing = node.step("probability", 0, tr("none but through its parts"), uses=())
         return FixedPart(node, nothing, factor, JUST_CHECKED)
     use = use_of(node, table)
     if model is None:
@@ -261,4 +269,6 @@ LIMITS = {"risk_at_least": 0, "risk_at_most": 1}
 def give_limit(node: LifeNode, metric: str, risk: Value) -> None:
     unknown = np.isnan(risk.data)
     data = np.where(unknown, LIMITS[metric], risk.data) if unknown.any() else risk.data
-    node.give(metric, data, f"the risk, or {LIMITS[metric]} where that is unknown", uses=[risk])
+    node.give(
+        metric, data, tr("the risk, or {limits} where that is unknown", limits=LIMITS[metric]), uses=[risk]
+    )

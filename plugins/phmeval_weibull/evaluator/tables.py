@@ -9,6 +9,7 @@ from phmeval import Chain, Invalid, Range, Records, Table, Whole
 from phmeval_weibull.fits.base import DistributionName, FitOptions, Method
 from phmeval_weibull.fitting.estimate import CONFIDENCES, BoundsMethod
 from phmeval_weibull.fitting.regression import Ranks, are_ranks
+from phmeval_weibull.language import tr
 
 Positive = Annotated[float | Chain, Range(0, open_low=True)]
 
@@ -48,7 +49,7 @@ class RankFormula(Table):
     def _within_0_and_1(self) -> Self:
         if not are_ranks(self.offset, self.extra):
             raise Invalid(
-                "these ranks leave the range 0 to 1", "keep offset above -1, and extra above offset"
+                tr("these ranks leave the range 0 to 1"), tr("keep offset above -1, and extra above offset")
             )
         return self
 
@@ -60,7 +61,9 @@ class ShapeInterval(Table):
     @model_validator(mode="after")
     def _rising(self) -> Self:
         if self.low >= self.high:
-            raise Invalid("low is not below high", "swap them, or give shape if you are sure of it", "low")
+            raise Invalid(
+                tr("low is not below high"), tr("swap them, or give shape if you are sure of it"), "low"
+            )
         return self
 
 
@@ -147,19 +150,23 @@ class LifeTable(Table):
         for key in _OF_A_FIT:
             if key in given and not self.is_fitted:
                 raise Invalid(
-                    "there are no records to fit", f'add records, or drop it with unset = ["{key}"]', key
+                    tr("there are no records to fit"),
+                    tr('add records, or drop it with unset = ["{key}"]', key=key),
+                    key,
                 )
         if "clock" in given and not self.has_distribution:
-            what = "a failure_rate is always per hour, and nothing else here could count in a clock"
-            raise Invalid(what, "give shape = 1 and a scale in the clock's unit, or remove clock", "clock")
+            what = tr("a failure_rate is always per hour, and nothing else here could count in a clock")
+            raise Invalid(
+                what, tr("give shape = 1 and a scale in the clock's unit, or remove clock"), "clock"
+            )
         if "ranks" in given and self.method != "rank-regression":
-            raise Invalid("only rank regression has ranks", 'add method = "rank-regression"', "ranks")
+            raise Invalid(tr("only rank regression has ranks"), tr('add method = "rank-regression"'), "ranks")
         for key in ("shape", "shape_prior", "bounds", "distribution", "by_mode", "covariates"):
             if key in given and self.method == "rank-regression":
                 raise Invalid.mix(key, "method")
         if self.is_fitted and isinstance(self.shape, Chain):
             raise Invalid(
-                "records are fitted once, so their shape cannot be chained", "give a number", "shape"
+                tr("records are fitted once, so their shape cannot be chained"), tr("give a number"), "shape"
             )
         return self
 
@@ -169,23 +176,45 @@ class LifeTable(Table):
                 raise Invalid.mix(key, "distribution")
         for key in STATED_BY["lognormal"]:
             if key in given and self.distribution != "lognormal":
-                raise Invalid(f"only a lognormal has a {key}", 'set distribution = "lognormal"', key)
+                raise Invalid(
+                    tr("only a lognormal has a {key}", key=key), tr('set distribution = "lognormal"'), key
+                )
         if isinstance(self.sigma, float) and self.sigma > _WIDEST_SIGMA:
-            remedy = "give that of the life's natural logarithm: about the standard deviation over the median"
-            raise Invalid(f"a sigma above {_WIDEST_SIGMA} looks like one in hours", remedy, "sigma")
+            remedy = tr(
+                "give that of the life's natural logarithm: about the standard deviation over the median"
+            )
+            raise Invalid(
+                tr("a sigma above {widest_sigma} looks like one in hours", widest_sigma=_WIDEST_SIGMA),
+                remedy,
+                "sigma",
+            )
         needed = STATED_BY[self.distribution]
         stated = [key for key in needed if key in given]
         missing = [key for key in needed if key not in given]
         if self.is_fitted or (stated and not missing):
             return
         if stated:
-            remedy = "add scale, or records to fit it from" if stated == ["shape"] else f"add {missing[0]}"
-            raise Invalid(f"there is a {stated[0]} but no {missing[0]}", remedy, stated[0])
+            remedy = (
+                tr("add scale, or records to fit it from")
+                if stated == ["shape"]
+                else tr("add {missing}", missing=missing[0])
+            )
+            raise Invalid(
+                tr("there is a {stated} but no {missing}", stated=stated[0], missing=missing[0]),
+                remedy,
+                stated[0],
+            )
         if "distribution" in given:
             remedy = (
-                f"add {' and '.join(needed)}, or records to fit" if needed else "add records to fit it to"
+                tr("add {needed}, or records to fit", needed=" and ".join(needed))
+                if needed
+                else tr("add records to fit it to")
             )
-            raise Invalid(f"nothing says which {self.distribution} it is", remedy, "distribution")
+            raise Invalid(
+                tr("nothing says which {distribution} it is", distribution=self.distribution),
+                remedy,
+                "distribution",
+            )
 
     @property
     def is_stated(self) -> bool:
@@ -214,7 +243,7 @@ class CommonCauseTable(Table):
         if self.members is not None and self.type is not None:
             raise Invalid.mix("members", "type")
         if self.members is None and self.type is None:
-            raise Invalid("it does not say which parts it strikes", "add members, or type")
+            raise Invalid(tr("it does not say which parts it strikes"), tr("add members, or type"))
         return self
 
 

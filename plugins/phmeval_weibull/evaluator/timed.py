@@ -15,6 +15,7 @@ from phmeval_weibull.evaluator.hazards import WHOLE_MISSION, Hazard, column
 from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.risks import LIMITS, OwnLife, OwnRisk, give_limit, give_risk
+from phmeval_weibull.language import tr
 
 
 @dataclass(frozen=True)
@@ -117,15 +118,28 @@ class TimedRisks:
             risk = own[member]
             node = context.node(member)
             alone[member] = node.step(
-                "risk alone", risk.data, risk.method, uses=risk.uses, reason=risk.reason
+                tr("risk alone"), risk.data, risk.method, uses=risk.uses, reason=risk.reason
             )
         chance = self.lifetimes.causes[cause.name].at(self.ends[-1])
-        method = f"1 - exp(-beta x the mean hazard of {listing(cause.members)}), each from its risk alone"
+        method = tr(
+            "1 - exp(-beta x the mean hazard of {members}), each from its risk alone",
+            members=listing(cause.members),
+        )
         if any(member in self._lost for member in cause.members):
-            method += "; the largest stands in for one that is inoperative and unknown"
+            method += tr("; the largest stands in for one that is inoperative and unknown")
         terms = [beta, *alone.values()]
         origin = context.origin(KEY, cause.name)
-        event = Value(f"common cause {cause.name}", "", chance, "probability", (), "", method, terms, origin)
+        event = Value(
+            tr("common cause {name}", name=cause.name),
+            "",
+            chance,
+            "probability",
+            (),
+            "",
+            method,
+            terms,
+            origin,
+        )
         self.events[cause.name] = event
         without_extras = self.lifetimes
         if not self.extras.keys().isdisjoint(cause.members):
@@ -155,7 +169,9 @@ class TimedRisks:
         ):
             needy = [node for node, part in hierarchy.parts.items() if phase.name in part.needs_in]
             needs = [context.node(node).attribute("needs_in", phase.name) for node in needy]
-            method = f"the exact probability that it lacks what {phase.name} needs, and did not before"
+            method = tr(
+                "the exact probability that it lacks what {name} needs, and did not before", name=phase.name
+            )
             uses = [end, *needs, *below]
             given.append(root.give(phase_metric(phase.name), chance, method, uses=uses, origin=end.origin))
         method = " + ".join(each.name.removeprefix("life.") for each in given)
@@ -169,12 +185,15 @@ class TimedRisks:
         for name in context.hierarchy.at_or_above(struck):
             node = context.node(name)
             risk = risks[name]
-            method = "the risk with each member's own share of its hazard alone"
-            step = node.step("risk without common causes", without[name], method, uses=[risk])
+            method = tr("the risk with each member's own share of its hazard alone")
+            step = node.step(tr("risk without common causes"), without[name], method, uses=[risk])
             step.kind = "probability"
             part = np.maximum(risk.data - without[name], 0)
             node.give(
-                COMMON_CAUSE_RISK.name, part, f"what the risk has above the {step.name}", uses=[risk, step]
+                COMMON_CAUSE_RISK.name,
+                part,
+                tr("what the risk has above the {name}", name=step.name),
+                uses=[risk, step],
             )
 
     def give_limits(self, own_risks: Mapping[str, Value]) -> None:
@@ -193,7 +212,10 @@ class TimedRisks:
             struck = {member for cause in self.causes for member in cause.members} if has_gaps else set()
             for name, risk in own_risks.items():
                 if name in struck:
-                    method = f"the risk, with {assumed} for that of each unknown member of its group"
+                    method = tr(
+                        "the risk, with {assumed} for that of each unknown member of its group",
+                        assumed=assumed,
+                    )
                     data = np.where(np.isnan(risk.data), solved[name], risk.data)
                     context.node(name).give(metric, data, method, uses=[risk])
                 else:

@@ -10,6 +10,7 @@ from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.naming import name_nodes
 from phmeval_weibull.fits.base import FittedModel, bound_name
 from phmeval_weibull.fitting.lattice import SIDES
+from phmeval_weibull.language import tr
 from phmeval_weibull.probability_plot import probability_plot
 
 _MOST_DRIVERS = 8
@@ -25,16 +26,22 @@ def fits_view(context: LifeContext, fits: Fits, confidence: float) -> list[View]
         node = context.node(nodes[0])
         part = name_nodes(context, nodes)
         if unit := _own_unit(context, nodes[0]):
-            part += f" (in {unit})"
+            part += tr(" (in {unit})", unit=unit)
         first = [part, _cell(node, "failures"), fitted.name]
         by_method.setdefault(fitted.options.in_words, []).extend(nodes)
         for name in fitted.estimates:
             lower, upper = (_cell(node, bound_name(name, side)) for side in SIDES)
-            rows.append([*first, name, _cell(node, name), f"{lower} to {upper}"])
+            rows.append([*first, name, _cell(node, name), tr("{lower} to {upper}", lower=lower, upper=upper)])
             first = [""] * len(first)
-    title = f"Life models fitted to records (every bound is one-sided, at {confidence * 100:g}%)"
-    headers = ["Part", "Failures", "Model", "Parameter", "Estimate", "Bounds"]
-    notes = [f"By {method}: {name_nodes(context, nodes)}." for method, nodes in by_method.items()]
+    title = tr(
+        "Life models fitted to records (every bound is one-sided, at {confidence:g}%)",
+        confidence=confidence * 100,
+    )
+    headers = [tr("Part"), tr("Failures"), tr("Model"), tr("Parameter"), tr("Estimate"), tr("Bounds")]
+    notes = [
+        tr("By {method}: {name_nodes}.", method=method, name_nodes=name_nodes(context, nodes))
+        for method, nodes in by_method.items()
+    ]
     return [View(title, headers, rows, notes)] if rows else []
 
 
@@ -44,10 +51,10 @@ def _cell(node: LifeNode, metric: str) -> str:
 
 def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[Chart]:
     for fitted, nodes in fits.items():
-        title = f"Weibull probability plot of {name_nodes(context, nodes)}"
+        title = tr("Weibull probability plot of {name_nodes}", name_nodes=name_nodes(context, nodes))
         if chart := probability_plot(title, {"": fitted}, confidence):
             unit = _own_unit(context, nodes[0])
-            yield replace(chart, x=replace(chart.x, label=f"Age in {unit}")) if unit else chart
+            yield replace(chart, x=replace(chart.x, label=tr("Age in {unit}", unit=unit))) if unit else chart
 
 
 def _own_unit(context: LifeContext, node: str) -> str:
@@ -69,8 +76,10 @@ def driver_plots(context: LifeContext, asset: int) -> Iterator[Bars]:
             bars.append(Bar(label, fall))
     if bars:
         bars.sort(key=lambda bar: -bar.value)
-        note = f"How far the risk of {context.hierarchy.root} would fall if the part could not fail."
-        yield Bars("The parts that drive the risk", bars[:_MOST_DRIVERS], note, kind="probability")
+        note = tr(
+            "How far the risk of {root} would fall if the part could not fail.", root=context.hierarchy.root
+        )
+        yield Bars(tr("The parts that drive the risk"), bars[:_MOST_DRIVERS], note, kind="probability")
 
 
 def _fall_if_perfect(node: LifeNode, asset: int) -> float | None:

@@ -17,6 +17,7 @@ from phmeval_weibull.fitting.profile import ShapePrior
 from phmeval_weibull.fitting.regression import Ranks
 from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.uncertainty import Uncertainty
+from phmeval_weibull.language import tr
 
 FEW_FAILURES = 5
 """For each parameter."""
@@ -44,12 +45,12 @@ class FitOptions:
     def in_words(self) -> str:
         if self.method == "rank-regression":
             if isinstance(self.ranks, str):
-                return f"rank regression, {self.ranks} ranks"
+                return tr("rank regression, {ranks} ranks", ranks=self.ranks)
             offset, extra = self.ranks
-            return f"rank regression, ranks (i {offset:+g})/(n {extra:+g})"
+            return tr("rank regression, ranks (i {offset:+g})/(n {extra:+g})", offset=offset, extra=extra)
         if self.shape:
-            return "maximum likelihood, shape given"
-        return "maximum likelihood, shape prior" if self.shape_prior else "maximum likelihood"
+            return tr("maximum likelihood, shape given")
+        return tr("maximum likelihood, shape prior") if self.shape_prior else tr("maximum likelihood")
 
 
 class Interval(NamedTuple):
@@ -113,7 +114,7 @@ class FittedModel(ABC):
         """For each of `estimates`."""
 
     def describe_bounds(self, method: BoundsMethod) -> str:
-        return "Wald bound on the log" if method == "wald" else "likelihood-ratio bound"
+        return tr("Wald bound on the log") if method == "wald" else tr("likelihood-ratio bound")
 
     def design(self, values: Sequence[Floats]) -> list[Floats]:
         """The columns that the values of `data.covariates` give; NaN where the fit says nothing of them."""
@@ -134,7 +135,7 @@ class FittedModel(ABC):
 
     @property
     def why_unknown(self) -> str:
-        return f"there is no estimate, since {self.reason}" if self.reason else ""
+        return tr("there is no estimate, since {reason}", reason=self.reason) if self.reason else ""
 
     def why_no(self, parameter: str) -> str:
         """Why one of `estimates` is NaN."""
@@ -142,9 +143,17 @@ class FittedModel(ABC):
 
     @property
     def why_extrapolated(self) -> str:
-        what = f"the mission ends at over {MOST_REACH:g} times the oldest age in the records"
-        remedy = "check the age, or gather records of older units"
-        return f"{what} ({show(self.sample.oldest)}), where the fit is only a guess; {remedy}"
+        what = tr(
+            "the mission ends at over {most_reach:g} times the oldest age in the records",
+            most_reach=MOST_REACH,
+        )
+        remedy = tr("check the age, or gather records of older units")
+        return tr(
+            "{what} ({oldest}), where the fit is only a guess; {remedy}",
+            what=what,
+            oldest=show(self.sample.oldest),
+            remedy=remedy,
+        )
 
     def why_outside(self, values: Sequence[Floats]) -> list[str]:
         """A warning for each of `data.covariates` whose values are far from those on record."""
@@ -159,8 +168,12 @@ class FittedModel(ABC):
         failures = self.sample.failures
         if failures >= self.enough_failures:
             return ""
-        what = f"{counted_failures(failures)} cannot support a sure fit, which needs {self.enough_failures}"
-        return f"{what}; gather more records, or choose a simpler model"
+        what = tr(
+            "{counted_failures} cannot support a sure fit, which needs {enough_failures}",
+            counted_failures=counted_failures(failures),
+            enough_failures=self.enough_failures,
+        )
+        return tr("{what}; gather more records, or choose a simpler model", what=what)
 
     @property
     def why_no_estimate(self) -> str:

@@ -21,6 +21,7 @@ from phmeval_weibull.fitting.maxima import ONE_HAZARD, Maximum, bi_weibull_maxim
 from phmeval_weibull.fitting.newton import Quantity, climb
 from phmeval_weibull.fitting.posterior import allowance_at_peak
 from phmeval_weibull.fitting.sampling import INSIDE, Caution, Prior
+from phmeval_weibull.language import tr
 
 _FIRST_STEP = 0.4
 _LAST_STEP = 0.02
@@ -40,7 +41,9 @@ class FittedBiWeibull(FittedAtMaximum):
         super().__init__(data, options)
         self._single = maximise(self.sample).fit
         self._settle(bi_weibull_maximum(self.sample, self._single))
-        self.remedy = 'set distribution = "weibull"' if self.reason == ONE_HAZARD else "gather more records"
+        self.remedy = (
+            tr('set distribution = "weibull"') if self.reason == ONE_HAZARD else tr("gather more records")
+        )
         numbers = {name: np.array(number) for name, number in self.estimates.items()}
         self._distribution = Competing(
             [Weibull(numbers[f"shape.{name}"], numbers[f"scale.{name}"]) for name in _HAZARDS]
@@ -92,7 +95,7 @@ class FittedBiWeibull(FittedAtMaximum):
 
     def curves(self) -> list[Curve]:
         shapes = " and ".join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
-        return [curve._replace(parameters=f"shapes {shapes}") for curve in super().curves()]
+        return [curve._replace(parameters=tr("shapes {shapes}", shapes=shapes)) for curve in super().curves()]
 
     def why_poor(self, checks: int = 1) -> str:
         early, late = (self.estimates[f"shape.{name}"] for name in _HAZARDS)
@@ -104,13 +107,19 @@ class FittedBiWeibull(FittedAtMaximum):
         if self.maximum is None or super().why_few:
             return super().why_few
         if self.sample.is_mostly_in_wide_spans:
-            what = "most failures are only known to within half their age, which cannot support a sure fit"
-            return f"{what} of two hazards; the risk of young parts may be too low; inspect more often"
+            what = tr(
+                "most failures are only known to within half their age, which cannot support a sure fit"
+            )
+            return tr(
+                "{what} of two hazards; the risk of young parts may be too low; inspect more often", what=what
+            )
         met = self.maximum.likelihood.moments(self.maximum.by_hazard[None]).ravel()
         shares = self.sample.failures * met / met.sum()
         if shares.min() >= FEW_FAILURES:
             return ""
-        what = (
-            f"the {_HAZARDS[shares.argmin()]} hazard rests on only about {shares.min():.1f} of the failures"
+        what = tr(
+            "the {hazards} hazard rests on only about {shares:.1f} of the failures",
+            hazards=_HAZARDS[shares.argmin()],
+            shares=shares.min(),
         )
-        return f"{what}, which cannot support a sure fit; gather more records"
+        return tr("{what}, which cannot support a sure fit; gather more records", what=what)

@@ -14,6 +14,7 @@ from phmeval_weibull.fitting.estimate import NO_FAILURE, BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.uncertainty import Alternatives, Summed, Uncertainty
+from phmeval_weibull.language import tr
 
 _MOST_ROUNDS = 300
 _SETTLED = 2e-5
@@ -31,17 +32,21 @@ class FittedByMode(FittedModel):
         if len(self.modes) > 1 and self.sample.interval.any():
             self._settle_spans(fit)
         first = next(iter(self.modes.values()), None) or fit(LifeData(self.sample), options)
-        self.name = f"{first.name} for each mode"
-        self.formula = f"H is the sum over the modes of {first.formula}"
+        self.name = tr("{name} for each mode", name=first.name)
+        self.formula = tr("H is the sum over the modes of {formula}", formula=first.formula)
         self.needs_age = first.needs_age
-        self.remedy = (
+        self.remedy = tr(
             "give its failures the name of a similar mode, or give it a part of its own with a shape"
         )
-        lacking = [f"for the mode '{mode}' {each.reason}" for mode, each in self.modes.items() if each.reason]
+        lacking = [
+            tr("for the mode '{mode}' {reason}", mode=mode, reason=each.reason)
+            for mode, each in self.modes.items()
+            if each.reason
+        ]
         self.reason = "; and ".join(lacking)
         if not self.modes:
             self.reason = NO_FAILURE
-            self.remedy = "remove by_mode, and give a shape"
+            self.remedy = tr("remove by_mode, and give a shape")
         distributions = [each.distribution() for each in self.modes.values()]
         self._distribution = Competing(distributions or [exponential(np.array(np.nan))])
 
@@ -114,14 +119,19 @@ class FittedByMode(FittedModel):
         for mode, each in self.modes.items():
             if why := each.why_poor(checks * len(self.modes)):
                 what = why.rpartition("; ")[0]
-                remedy = "if it stands for several causes, name each; or give the mode a part of its own"
-                return f"for the mode '{mode}', {what}; {remedy}"
+                remedy = tr("if it stands for several causes, name each; or give the mode a part of its own")
+                return tr("for the mode '{mode}', {what}; {remedy}", mode=mode, what=what, remedy=remedy)
         vague = sum(
             each.sample.failures for mode, each in self.modes.items() if mode.casefold() in _NOT_KNOWN
         )
         if len(self.modes) > 1 and vague > _MOST_NOT_KNOWN * self.sample.failures:
-            what = f"{vague:.0f} failures of no known mode count as one, so old parts' risk may be too low"
-            return f'{what}; find their modes, or set distribution = "bi-weibull" in place of by_mode'
+            what = tr(
+                "{vague:.0f} failures of no known mode count as one, so old parts' risk may be too low",
+                vague=vague,
+            )
+            return tr(
+                '{what}; find their modes, or set distribution = "bi-weibull" in place of by_mode', what=what
+            )
         return ""
 
     @property
@@ -137,6 +147,16 @@ class FittedByMode(FittedModel):
         }
         if not thin:
             return ""
-        counts = listing((f"'{mode}' has {each.sample.failures:.0f}" for mode, each in thin.items()), most=5)
+        counts = listing(
+            (
+                tr("'{mode}' has {failures:.0f}", mode=mode, failures=each.sample.failures)
+                for mode, each in thin.items()
+            ),
+            most=5,
+        )
         enough = next(iter(thin.values())).enough_failures
-        return f"a sure fit needs {enough} failures of each mode, but {counts}; gather more records"
+        return tr(
+            "a sure fit needs {enough} failures of each mode, but {counts}; gather more records",
+            enough=enough,
+            counts=counts,
+        )

@@ -10,6 +10,7 @@ from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.maxima import lognormal_maximum, roughly
 from phmeval_weibull.fitting.mixtures import MOST_FAILURES, three_hazards, two_hazards
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.language import tr
 
 FEWEST_FAILURES = 5
 LEAD_OF_TWO_HAZARDS = 5.2
@@ -62,42 +63,70 @@ class Rivals:
         """For a model that is this far `behind` the plain Weibull."""
         tried = two_hazards(self._sample, self._free.shape)
         early, late = (show(shape, digits=2) for shape in tried.shapes[0].tolist())
-        what = f"a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {than}"
-        harm = "so the risk of young and of old parts may be far too low"
-        message = f'{what}, {harm}; set distribution = "bi-weibull", {_BY_MODE}'
+        what = tr(
+            "a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {than}",
+            early=early,
+            late=late,
+            than=than,
+        )
+        harm = tr("so the risk of young and of old parts may be far too low")
+        message = tr(
+            '{what}, {harm}; set distribution = "bi-weibull", {by_mode}',
+            what=what,
+            harm=harm,
+            by_mode=_BY_MODE,
+        )
         return Rival(float(tried.leads[0]) + min(behind, 0) - LEAD_OF_TWO_HAZARDS, message)
 
     def _lognormal(self, behind: float, than: str) -> Rival:
-        what = f"a lognormal, whose hazard rises and then falls, fits clearly better than {than}"
-        remedy = 'check that no failures of old units are missing, and then set distribution = "lognormal"'
-        message = f"{what}, so the risk may be too low in the middle of life; {remedy}"
+        what = tr(
+            "a lognormal, whose hazard rises and then falls, fits clearly better than {than}", than=than
+        )
+        remedy = tr(
+            'check that no failures of old units are missing, and then set distribution = "lognormal"'
+        )
+        message = tr(
+            "{what}, so the risk may be too low in the middle of life; {remedy}", what=what, remedy=remedy
+        )
         return Rival(self._lead_of_lognormal + min(behind, 0) - _LEAD_OF_ANOTHER_FAMILY, message)
 
     def of_weibull(self) -> list[Rival]:
         if not self._can_tell:
             return []
-        return [self._bi_weibull(0, "one Weibull"), self._lognormal(0, "the Weibull")]
+        return [self._bi_weibull(0, tr("one Weibull")), self._lognormal(0, tr("the Weibull"))]
 
     def of_given_shape(self, log_likelihood: float, than: str, remedy: str) -> list[Rival]:
         if not self._can_tell:
             return []
-        what = f"a Weibull of shape {show(self._free.shape, digits=3)} fits clearly better than {than}"
+        what = tr(
+            "a Weibull of shape {shape} fits clearly better than {than}",
+            shape=show(self._free.shape, digits=3),
+            than=than,
+        )
         return [Rival(self._lead_over(log_likelihood) - LEAD_OF_A_PARAMETER, f"{what}; {remedy}")]
 
     def of_lognormal(self, log_likelihood: float) -> list[Rival]:
         if not self._can_tell:
             return []
         behind = self._lead_over(log_likelihood)
-        what = "a Weibull fits clearly better than the lognormal, so the risk of old parts may be far too low"
-        weibull = Rival(behind - _LEAD_OF_ANOTHER_FAMILY, f'{what}; set distribution = "weibull"')
-        two = self._bi_weibull(behind, "the lognormal")
+        what = tr(
+            "a Weibull fits clearly better than the lognormal, so the risk of old parts may be far too low"
+        )
+        weibull = Rival(
+            behind - _LEAD_OF_ANOTHER_FAMILY, tr('{what}; set distribution = "weibull"', what=what)
+        )
+        two = self._bi_weibull(behind, tr("the lognormal"))
         return [two] if two.margin > 0 else [weibull]
 
     def of_bi_weibull(self, log_likelihood: float, early: float, late: float) -> list[Rival]:
         if not self._can_tell:
             return []
         tried = three_hazards(self._sample, early, late)
-        what = "three Weibull hazards fit clearly better than two, so the risk may be too low at some ages"
-        remedy = "name each failure's mode in the records, and set by_mode = true in place of distribution"
+        what = tr(
+            "three Weibull hazards fit clearly better than two, so the risk may be too low at some ages"
+        )
+        remedy = tr(
+            "name each failure's mode in the records, and set by_mode = true in place of distribution"
+        )
         three = Rival(float(tried.leads[0]) - LEAD_OF_TWO_HAZARDS, f"{what}; {remedy}")
-        return [three, self._lognormal(self._lead_over(log_likelihood), "the bi-Weibull")]
+        return [three, self._lognormal(self._lead_over(log_likelihood), tr("the bi-Weibull"))]

@@ -12,6 +12,7 @@ from phmeval_weibull.fitting.linear import EXTREME_VALUE, FIRST_EFFECT, SLOPE, L
 from phmeval_weibull.fitting.maxima import Maximum
 from phmeval_weibull.fitting.newton import Peak, climb
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.language import tr
 
 _CHANCE = 0.002
 """That true records give a lead, for all covariates together and each kind of rival."""
@@ -43,20 +44,32 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
     rivals = []
     if is_shape_given:
         shape = show(float(free.parameters[SLOPE]), digits=3)
-        what = f"a shape of {shape} fits clearly better than the given one"
-        rivals.append(Rival(margin(free, maximum.peak, 1), f"{what}; fit a Weibull, and leave the shape out"))
+        what = tr("a shape of {shape} fits clearly better than the given one", shape=shape)
+        rivals.append(
+            Rival(
+                margin(free, maximum.peak, 1), tr("{what}; fit a Weibull, and leave the shape out", what=what)
+            )
+        )
     for position, covariate in enumerate(data.covariates):
         own = [x for x, effect in zip(columns, design.effects, strict=True) if effect.covariate == position]
         if own:
-            what = f"a shape that changes with {covariate.name} fits clearly better than proportional hazards"
+            what = tr(
+                "a shape that changes with {name} fits clearly better than proportional hazards",
+                name=covariate.name,
+            )
             rivals.append(Rival(margin(best(on_slope=own), free, len(own)), f"{what}; {_APART}"))
         if not covariate.choices and len(np.unique(own[0])) > 2:
-            what = f"a curved effect of {covariate.name} fits clearly better than one ratio for each unit"
-            remedy = "give it in another form, such as its logarithm, or as choices"
+            what = tr(
+                "a curved effect of {name} fits clearly better than one ratio for each unit",
+                name=covariate.name,
+            )
+            remedy = tr("give it in another form, such as its logarithm, or as choices")
             rivals.append(Rival(margin(best(more=[own[0] ** 2]), free, 1), f"{what}; {remedy}"))
     for rival in Rivals(_in_like_conditions(sample, columns, free)).of_weibull():
         what = rival.message.rpartition("; ")[0]
-        rivals.append(rival._replace(message=f"{what}; {_APART}, and with that distribution"))
+        rivals.append(
+            rival._replace(message=tr("{what}; {apart}, and with that distribution", what=what, apart=_APART))
+        )
     return rivals
 
 

@@ -23,6 +23,7 @@ from phmeval_weibull.fitting.linear import EXTREME_VALUE, FIRST_EFFECT, OFFSET, 
 from phmeval_weibull.fitting.maxima import Maximum
 from phmeval_weibull.fitting.newton import Quantity, climb
 from phmeval_weibull.fitting.sampling import Caution, Prior
+from phmeval_weibull.language import tr
 
 RATIO = "hazard_ratio"
 _FAR_OUTSIDE = 0.25
@@ -53,7 +54,7 @@ class FittedWithCovariates(FittedAtMaximum):
         prior = self.options.prior
         if reason := why_no_maximum(data.sample, has_spread=bool(self._given_shape or prior)):
             return Obstacle(
-                reason, _MORE_RECORDS if data.sample.failures else "remove covariates, and give a shape"
+                reason, _MORE_RECORDS if data.sample.failures else tr("remove covariates, and give a shape")
             )
         columns = self._design.columns(data.values)
         likelihood = LinearLikelihood(data.sample, EXTREME_VALUE, columns, prior=prior)
@@ -70,9 +71,12 @@ class FittedWithCovariates(FittedAtMaximum):
             return Obstacle(TOO_EXTREME, _MORE_RECORDS) if found.is_too_extreme else found
         if not spans.size or shape < start[SLOPE] / 1000:
             return Obstacle(NO_AGEING, _MORE_RECORDS)
-        what = f"the failures are separated from the other units by {self._design.names_along(spans)}"
-        remedy = "gather failures at other values, or group its values and declare those as its choices"
-        return Obstacle(f"{what}, so the hazard ratio has no limit", remedy)
+        what = tr(
+            "the failures are separated from the other units by {names_along}",
+            names_along=self._design.names_along(spans),
+        )
+        remedy = tr("gather failures at other values, or group its values and declare those as its choices")
+        return Obstacle(tr("{what}, so the hazard ratio has no limit", what=what), remedy)
 
     def _is_lost(self, found: Maximum, spans: Floats) -> bool:
         """Whether a huge ratio rests on next to nothing."""
@@ -147,14 +151,20 @@ class FittedWithCovariates(FittedAtMaximum):
         if self.reason:
             return f"{self.why_unknown}; {self.remedy}"
         if lacking := self._words_with(0, math.ulp(0)):
-            return f"the records have no failure with {listing(lacking, most=5)}, so its risk has no estimate"
-        return "it is beyond the range of numbers; give the covariate in a smaller unit"
+            return tr(
+                "the records have no failure with {lacking}, so its risk has no estimate",
+                lacking=listing(lacking, most=5),
+            )
+        return tr("it is beyond the range of numbers; give the covariate in a smaller unit")
 
     @property
     def why_no_estimate(self) -> str:
         if self.reason or not self._words_with(0, math.ulp(0)):
             return super().why_no_estimate
-        return f"{self.why_no(RATIO)}; gather records of it, or count it as another choice that is no milder"
+        return tr(
+            "{why_no}; gather records of it, or count it as another choice that is no milder",
+            why_no=self.why_no(RATIO),
+        )
 
     @property
     def enough_failures(self) -> int:
@@ -165,8 +175,12 @@ class FittedWithCovariates(FittedAtMaximum):
         thin = self._words_with(math.ulp(0), FEW_FAILURES)
         if super().why_few or not thin:
             return super().why_few
-        what = f"under {FEW_FAILURES} failures with {listing(thin, most=5)} cannot support a sure fit"
-        return f"{what}; gather more records"
+        what = tr(
+            "under {few_failures} failures with {thin} cannot support a sure fit",
+            few_failures=FEW_FAILURES,
+            thin=listing(thin, most=5),
+        )
+        return tr("{what}; gather more records", what=what)
 
     def why_outside(self, values: Sequence[Floats]) -> list[str]:
         doubts = []
@@ -177,7 +191,11 @@ class FittedWithCovariates(FittedAtMaximum):
                 continue
             margin = _FAR_OUTSIDE * np.ptp(known)
             if ((given < known.min() - margin) | (given > known.max() + margin)).any():
-                span = f"{show(float(known.min()))} to {show(float(known.max()))}"
-                what = f"{covariate.name} is far outside its values in the records ({span})"
-                doubts.append(f"{what}, where the fit is only a guess; check it and its unit")
+                span = tr(
+                    "{known} to {known2}", known=show(float(known.min())), known2=show(float(known.max()))
+                )
+                what = tr(
+                    "{name} is far outside its values in the records ({span})", name=covariate.name, span=span
+                )
+                doubts.append(tr("{what}, where the fit is only a guess; check it and its unit", what=what))
         return doubts

@@ -23,6 +23,7 @@ from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.regression import regress
 from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.uncertainty import Uncertainty
+from phmeval_weibull.language import tr
 
 
 class FittedWeibull(FittedModel):
@@ -38,9 +39,9 @@ class FittedWeibull(FittedModel):
             self.usable = _is_above(self._solution.fit.correlation, options.min_correlation)
         self.fit = self._solution.fit
         self.reason = self.fit.reason
-        self.remedy = "give a shape"
+        self.remedy = tr("give a shape")
         if self._given_shape:
-            self.remedy = "use life.risk_upper, or give a scale in place of the records"
+            self.remedy = tr("use life.risk_upper, or give a scale in place of the records")
         self.log_likelihood = self.fit.log_likelihood
         self.correlation = self.fit.correlation
 
@@ -79,16 +80,22 @@ class FittedWeibull(FittedModel):
         if (self._given_shape or options.shape_prior) and not why:
             why = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
         if self.usable == 0 and not why:
-            what = f"the correlation {self.correlation:.3f} is not above {options.min_correlation:g}"
-            return f"{what}; gather more records, or look for a mix of failure modes"
+            what = tr(
+                "the correlation {correlation:.3f} is not above {min_correlation:g}",
+                correlation=self.correlation,
+                min_correlation=options.min_correlation,
+            )
+            return tr("{what}; gather more records, or look for a mix of failure modes", what=what)
         return why
 
     @property
     def _if_shape_refuted(self) -> tuple[str, str]:
         """What it is called, and the remedy."""
         if self.options.shape_prior:
-            return "what the shape_prior allows", "widen it, or leave it out"
-        return f"the given {self._given_shape:g}", "leave the shape out, so that it is fitted"
+            return tr("what the shape_prior allows"), tr("widen it, or leave it out")
+        return tr("the given {given_shape:g}", given_shape=self._given_shape), tr(
+            "leave the shape out, so that it is fitted"
+        )
 
     @property
     def enough_failures(self) -> int:
@@ -99,12 +106,22 @@ class FittedWeibull(FittedModel):
         # Its bounds were measured from 3 failures up, so it needs no more for its second parameter.
         if self.sample.failures >= FEW_FAILURES:
             return ""
-        remedy = "gather more records" if self._given_shape else "give a shape, or gather more records"
-        return f"{counted_failures(self.sample.failures)} cannot support a sure fit; {remedy}"
+        remedy = (
+            tr("gather more records") if self._given_shape else tr("give a shape, or gather more records")
+        )
+        return tr(
+            "{counted_failures} cannot support a sure fit; {remedy}",
+            counted_failures=counted_failures(self.sample.failures),
+            remedy=remedy,
+        )
 
     def _doubts(self) -> dict[str, str]:
         ignored = _ignored_by_regression(self.sample) if self.options.method == "rank-regression" else ""
-        message = f'rank regression {ignored}; method = "mle" uses what is known' if ignored else ""
+        message = (
+            tr('rank regression {ignored}; method = "mle" uses what is known', ignored=ignored)
+            if ignored
+            else ""
+        )
         return {"censoring-ignored": message, **super()._doubts()}
 
 
@@ -126,7 +143,7 @@ class FittedExponential(FittedWeibull):
 
     @property
     def _if_shape_refuted(self) -> tuple[str, str]:
-        return "the exponential", 'the age matters, so set distribution = "weibull"'
+        return tr("the exponential"), tr('the age matters, so set distribution = "weibull"')
 
 
 def _is_above(correlation: float, least: float) -> float:
@@ -138,7 +155,9 @@ def _ignored_by_regression(sample: Sample) -> str:
     ignored = []
     if sample.interval.any():
         censored = sample.count[sample.interval].sum()
-        ignored.append(f"dates {censored:,.0f} censored failures at the time they were found")
+        ignored.append(
+            tr("dates {censored:,.0f} censored failures at the time they were found", censored=censored)
+        )
     if sample.entry.any():
-        ignored.append("ignores the entry ages")
+        ignored.append(tr("ignores the entry ages"))
     return " and ".join(ignored)

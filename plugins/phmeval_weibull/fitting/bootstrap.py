@@ -12,6 +12,7 @@ from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.uncertainty import Uncertainty
+from phmeval_weibull.language import tr
 
 _FEWEST_SAMPLES = 500
 _MOST_SAMPLES = 8000
@@ -41,7 +42,7 @@ class BootstrapBounds:
         self._seed = seed
 
     def describe(self, method: BoundsMethod) -> str:
-        return "bootstrap bound"
+        return tr("bootstrap bound")
 
     def shape(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
         low, high = np.quantile(self._resampled.shape, [1 - confidence, confidence])

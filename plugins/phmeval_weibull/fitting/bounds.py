@@ -14,6 +14,7 @@ from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, AtSha
 from phmeval_weibull.fitting.roots import Curve, falling_root
 from phmeval_weibull.fitting.sample import Sample
 from phmeval_weibull.fitting.uncertainty import Alternatives, Uncertainty
+from phmeval_weibull.language import tr
 
 
 class LikelihoodBounds:
@@ -24,7 +25,7 @@ class LikelihoodBounds:
         self._maximum = maximum
 
     def describe(self, method: BoundsMethod) -> str:
-        return "Wald bound on the log" if method == "wald" else "likelihood-ratio bound"
+        return tr("Wald bound on the log") if method == "wald" else tr("likelihood-ratio bound")
 
     def shape(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
         shape = self._at_estimate.shape
@@ -47,9 +48,9 @@ class LikelihoodBounds:
         if self._profile.prior:
             priors = ["given"]
         elif self._sample.ends_at_a_failure:
-            priors = ["fixed count"]
+            priors = [tr("fixed count")]
         else:
-            priors = ["fixed count", "fixed time"]
+            priors = [tr("fixed count"), tr("fixed time")]
         return posterior_uncertainty(self._profile, self._at_estimate, priors, lattice)
 
     def _shape_profile(self, log_shape: float) -> tuple[float, float]:
@@ -117,7 +118,7 @@ class GivenShapeBounds:
         self._shape = shape
 
     def describe(self, method: BoundsMethod) -> str:
-        return "chi-square bound"
+        return tr("chi-square bound")
 
     def shape(self, confidence: float, method: BoundsMethod) -> tuple[float, float]:
         return self._shape, self._shape

@@ -10,6 +10,7 @@ from phmeval import listing, show
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.life_data import Covariate, LifeData
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 
 _ALIKE = 1e-5
 """The share of its spread that a column must have of its own."""
@@ -81,8 +82,12 @@ class Design:
         for covariate, kept, values in zip(self.covariates, self.data.values, whole.values, strict=True):
             looked_at = values if covariate.choices else kept
             if np.ptp(looked_at) <= _NOISE * np.abs(looked_at).max():
-                what = f"{covariate.name} is {_shown(covariate, looked_at[0])} in all the records"
-                return Obstacle(what, "remove it from covariates, or add records with other values")
+                what = tr(
+                    "{name} is {shown} in all the records",
+                    name=covariate.name,
+                    shown=_shown(covariate, looked_at[0]),
+                )
+                return Obstacle(what, tr("remove it from covariates, or add records with other values"))
         return None
 
     def _collinear(self) -> Obstacle | None:
@@ -93,8 +98,8 @@ class Design:
         if variances[0] > _ALIKE:
             return None
         names = self.names_along(axes[:, 0])
-        what = f"{names} move together in the records, so their effects cannot be told apart"
-        return Obstacle(what, "keep only one of them in covariates")
+        what = tr("{names} move together in the records, so their effects cannot be told apart", names=names)
+        return Obstacle(what, tr("keep only one of them in covariates"))
 
     def names_along(self, direction: Floats) -> str:
         """Those of the covariates that have a real share in a direction among the effects."""

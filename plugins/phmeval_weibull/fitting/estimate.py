@@ -12,6 +12,7 @@ from phmeval_weibull.distribution import Floats, mission_risk
 from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.uncertainty import Alternatives, Exposure, Uncertainty
+from phmeval_weibull.language import tr
 
 BoundsMethod = Literal["likelihood-ratio", "wald"]
 CONFIDENCES = phmeval.Range(0.5, 0.999, open_low=True)
@@ -106,5 +107,9 @@ def _uncertainty(bounds: Bounds | None, lattice: Lattice) -> Uncertainty:
 
 def _checked(confidence: float) -> float:
     if math.isnan(confidence) or CONFIDENCES.excludes(confidence):
-        raise argument_error("confidence", f"it is {confidence}", f"make it {CONFIDENCES}")
+        raise argument_error(
+            "confidence",
+            tr("it is {confidence}", confidence=confidence),
+            tr("make it {confidences}", confidences=CONFIDENCES),
+        )
     return confidence

@@ -11,6 +11,7 @@ from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.profile import LARGEST_LOG
 from phmeval_weibull.fitting.sample import Indices, Sample
+from phmeval_weibull.language import tr
 
 _BATCH_STEPS = 12
 _TOLERANCE = 1e-7
@@ -37,8 +38,8 @@ def fit_groups(group: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> GroupFit
     sample = Sample.of(lower, upper)
     labels = np.asarray(group)
     if labels.shape != sample.lower.shape:
-        what = "group is not as long as lower and upper"
-        raise argument_error("fit_groups", what, "give one group for each row")
+        what = tr("group is not as long as lower and upper")
+        raise argument_error("fit_groups", what, tr("give one group for each row"))
     if not len(labels):
         return GroupFits(labels, np.empty(0), np.empty(0))
     if not (labels[1:] >= labels[:-1]).all():

@@ -21,6 +21,7 @@ from phmeval_weibull.fitting.estimate import (
 from phmeval_weibull.fitting.profile import LARGEST_LOG, LOG_SHAPE_LIMITS, Profile, ShapePrior
 from phmeval_weibull.fitting.roots import falling_root
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.language import tr
 
 
 def fit(
@@ -44,9 +45,13 @@ def fit(
     (1.797, 963)
     """
     if shape is not None and not 0 < shape < math.inf:
-        raise argument_error("fit", f"shape is {shape}", "make it above 0")
+        raise argument_error("fit", tr("shape is {shape}", shape=shape), tr("make it above 0"))
     if shape_prior and not (shape is None and 0 < shape_prior[0] < shape_prior[1] < math.inf):
-        raise argument_error("fit", f"shape_prior is {shape_prior}", "give 0 < low < high, and no shape")
+        raise argument_error(
+            "fit",
+            tr("shape_prior is {shape_prior}", shape_prior=shape_prior),
+            tr("give 0 < low < high, and no shape"),
+        )
     sample = Sample.of(lower, upper, count, entry)
     prior = ShapePrior(*shape_prior) if shape_prior else None
     return maximise(sample, shape, prior).fit

@@ -12,6 +12,7 @@ from phmeval_weibull.fitting.bootstrap import BootstrapBounds
 from phmeval_weibull.fitting.estimate import NO_FAILURE, TOO_EXTREME, Fit, FitAndBounds, no_estimate
 from phmeval_weibull.fitting.profile import LARGEST_LOG
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.language import tr
 
 Ranks = Literal["exact", "benard"] | tuple[float, float]
 
@@ -29,8 +30,8 @@ def rank_regression(
     """
     sample = Sample.of(lower, upper, count)
     if (sample.count % 1).any() or not (ranks in ("exact", "benard") or are_ranks(*ranks)):
-        what = "a count is not whole, or the ranks leave 0 to 1"
-        raise argument_error("rank_regression", what, "correct them")
+        what = tr("a count is not whole, or the ranks leave 0 to 1")
+        raise argument_error("rank_regression", what, tr("correct them"))
     return regress(sample, ranks).fit
 
 
@@ -47,11 +48,14 @@ def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> FitAndBounds:
     if not failures:
         return no_estimate(NO_FAILURE, failures)
     if failures > MOST_FAILURES:
-        return no_estimate(f"rank regression takes at most {MOST_FAILURES:,} failures", failures)
+        return no_estimate(
+            tr("rank regression takes at most {most_failures:,} failures", most_failures=MOST_FAILURES),
+            failures,
+        )
     times, at_risk = _failures_in_order(sample)
     failed = _shares_failed(at_risk, sample.count.sum(), ranks)
     if times[0] == times[-1]:
-        return no_estimate("a line needs failures at two different ages", failures)
+        return no_estimate(tr("a line needs failures at two different ages"), failures)
     x = np.log(times)
     y = np.log(-np.log1p(-failed))
     dx = x - x.mean()

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from phmeval_weibull.language import tr
+
 _TOLERANCE = 1e-8
 _MOST_STEPS = 200
 
@@ -31,4 +33,4 @@ def falling_root(curve: Curve, x: float, low: float, high: float) -> float:
             step = math.copysign(longest_step, step)
             longest_step *= 2
         x = x + step if low < x + step < high else (low + high) / 2
-    raise ArithmeticError("the likelihood's maximum was not found")
+    raise ArithmeticError(tr("the likelihood's maximum was not found"))

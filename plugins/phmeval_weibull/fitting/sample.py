@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 import phmeval
 from phmeval_weibull.distribution import Floats, added_hazard
 from phmeval_weibull.errors import argument_error
+from phmeval_weibull.language import tr
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -52,19 +53,21 @@ class Sample:
             weights = _for_each_row(1 if count is None else count, len(low))
             start = _for_each_row(0 if entry is None else entry, len(low))
         except (TypeError, ValueError):
-            what = "the arguments are not lists of numbers of one length"
-            raise argument_error("fit", what, "give one number for each row") from None
+            what = tr("the arguments are not lists of numbers of one length")
+            raise argument_error("fit", what, tr("give one number for each row")) from None
         faults = [
-            Fault(~((low >= 0) & (low < np.inf)), "lower is not a finite age of 0 or more", "correct it"),
-            Fault(np.isnan(high), "upper is NaN", "give inf for a unit that is still running"),
+            Fault(
+                ~((low >= 0) & (low < np.inf)), tr("lower is not a finite age of 0 or more"), tr("correct it")
+            ),
+            Fault(np.isnan(high), tr("upper is NaN"), tr("give inf for a unit that is still running")),
             *order_faults(low, high, None if entry is None else start),
         ]
         if count is not None:
             is_a_count = (weights >= 0) & (weights < np.inf)
-            faults.append(Fault(~is_a_count, "count is not 0 or more", "correct it"))
+            faults.append(Fault(~is_a_count, tr("count is not 0 or more"), tr("correct it")))
         if entry is not None:
-            remedy = "give 0 for a unit seen from new"
-            faults.append(Fault(~(start >= 0), "entry is not an age of 0 or more", remedy))
+            remedy = tr("give 0 for a unit seen from new")
+            faults.append(Fault(~(start >= 0), tr("entry is not an age of 0 or more"), remedy))
         _refuse(faults)
         # "Failed by upper" can only mean since observation began.
         sample = cls(low if entry is None else np.maximum(low, start), high, weights, start)
@@ -120,11 +123,11 @@ class Sample:
             "exact": self.exact,
             "left-censored": left,
             "interval-censored": self.interval & ~left,
-            "still running": ~self.failed,
-            "observed from a later age": self.entry > 0,
+            tr("still running"): ~self.failed,
+            tr("observed from a later age"): self.entry > 0,
         }
         counts = (f"{self.count[rows].sum():,.0f} {kind}" for kind, rows in kinds.items() if rows.any())
-        return f"{self.count.sum():,.0f} units: {', '.join(counts) or 'none'}"
+        return tr("{count:,.0f} units: {counts}", count=self.count.sum(), counts=", ".join(counts) or "none")
 
     def thinned(self, most: int) -> "Sample":
         """At most this many rows, evenly by age, which stand for as many units as all did."""
@@ -172,16 +175,18 @@ class Sample:
 def order_faults(lower: Floats, upper: Floats, entry: Floats | None) -> list[Fault]:
     """The rows whose ages cannot be in that order."""
     faults = [
-        Fault(upper < lower, "upper is below lower", "swap them, or correct one"),
+        Fault(upper < lower, tr("upper is below lower"), tr("swap them, or correct one")),
         Fault(
-            upper == 0, "a unit fails at age 0", "give its real age, or leave out a unit that never worked"
+            upper == 0,
+            tr("a unit fails at age 0"),
+            tr("give its real age, or leave out a unit that never worked"),
         ),
     ]
     if entry is not None:
         left_censored = (lower == 0) & (upper < np.inf)
         late = ((entry > lower) & ~left_censored) | ((entry >= upper) & (upper > 0))
-        remedy = "give the age at which observation began"
-        faults.append(Fault(late, "entry is not before the unit's age", remedy))
+        remedy = tr("give the age at which observation began")
+        faults.append(Fault(late, tr("entry is not before the unit's age"), remedy))
     return faults
 
 
@@ -195,7 +200,7 @@ def _refuse(faults: list[Fault]) -> None:
         if not fault.rows.any():
             continue
         for row in np.flatnonzero(fault.rows)[:_MOST_ROWS_NAMED]:
-            what = f"at index {row}, {fault.what}"
+            what = tr("at index {row}, {what}", row=row, what=fault.what)
             problems.append(phmeval.Problem(phmeval.Location("fit"), what, fault.remedy))
     if problems:
         raise phmeval.InputError(problems)

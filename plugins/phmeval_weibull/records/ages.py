@@ -6,6 +6,7 @@ import numpy as np
 
 from phmeval import Range, Sheet
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.language import tr
 
 AGE = Range(0)
 _NINES = re.compile(r"9{4,}(\.9*0*)?")
@@ -13,7 +14,9 @@ _FAR_BEYOND = 3
 
 
 def required_ages(sheet: Sheet, column: str) -> Floats:
-    sheet.refuse(sheet.is_empty(column), f"{column} is empty", "fill it in, or remove the row")
+    sheet.refuse(
+        sheet.is_empty(column), tr("{column} is empty", column=column), tr("fill it in, or remove the row")
+    )
     ages = sheet.numbers(column, AGE)
     refuse_nines(sheet, column, ages)
     return ages
@@ -27,8 +30,12 @@ def optional_numbers(sheet: Sheet, column: str, default: float) -> Floats:
 
 def counts(sheet: Sheet, column: str, default: float) -> Floats:
     values = optional_numbers(sheet, column, default)
-    remedy = "give a whole number of units"
-    sheet.refuse(values % 1 > 0, lambda row: f"{column} is {sheet.text(column, row)}", remedy)
+    remedy = tr("give a whole number of units")
+    sheet.refuse(
+        values % 1 > 0,
+        lambda row: tr("{column} is {cell}", column=column, cell=sheet.text(column, row)),
+        remedy,
+    )
     return values
 
 
@@ -42,6 +49,8 @@ def refuse_nines(sheet: Sheet, column: str, ages: Floats) -> None:
     highest = float(np.fmax.reduce(ages, initial=0))
     others = ages[ages < highest]
     if _NINES.fullmatch(repr(highest)) and len(others) and highest > _FAR_BEYOND * others.max():
-        what = f"{column} is {highest:.12g}, which looks like a mark for no value"
-        remedy = "give the real age, or empty the cell for an open end; if it is real, add 0.1 to it"
+        what = tr(
+            "{column} is {highest:.12g}, which looks like a mark for no value", column=column, highest=highest
+        )
+        remedy = tr("give the real age, or empty the cell for an open end; if it is real, add 0.1 to it")
         sheet.refuse(ages == highest, what, remedy, by=column)

@@ -9,6 +9,7 @@ from phmeval import Column, Input, Sheet, listing
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.life_data import Covariate
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 
 _ONE_IN = 8
 _WIDEST_GAP = 4
@@ -45,8 +46,12 @@ def outlying(values: Floats) -> Flags:
 
 
 def why_outlying(name: str, value: float) -> str:
-    what = f"{name} is {value:g}, far from all its other values, and may decide the hazard ratio alone"
-    return f"{what}; correct it if it is a slip"
+    what = tr(
+        "{name} is {value:g}, far from all its other values, and may decide the hazard ratio alone",
+        name=name,
+        value=value,
+    )
+    return tr("{what}; correct it if it is a slip", what=what)
 
 
 def _checked_numbers(sheet: Sheet, declared: Input) -> Floats:
@@ -56,8 +61,10 @@ def _checked_numbers(sheet: Sheet, declared: Input) -> Floats:
     is_a_mark = is_odd & np.isin(np.abs(values), _MARKS)
     sheet.refuse(
         is_a_mark,
-        lambda row: f"{name} is {sheet.text(name, row)}, which looks like a mark for no value",
-        "give the real value",
+        lambda row: tr(
+            "{name} is {cell}, which looks like a mark for no value", name=name, cell=sheet.text(name, row)
+        ),
+        tr("give the real value"),
     )
     if is_odd.any():
         row = int(is_odd.argmax())
@@ -70,7 +77,9 @@ def read_covariate(sheet: Sheet, declared: Input) -> Floats:
     name = declared.name
     sheet.require(name)
     is_empty = sheet.is_empty(name)
-    sheet.refuse(is_empty, f"{name} is empty", "fill it in, as a fit needs it of every unit")
+    sheet.refuse(
+        is_empty, tr("{name} is empty", name=name), tr("fill it in, as a fit needs it of every unit")
+    )
     if declared.flag:
         return sheet.flags(name)
     if not declared.choices:
@@ -79,8 +88,13 @@ def read_covariate(sheet: Sheet, declared: Input) -> Floats:
     values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
     sheet.refuse(
         np.isnan(values) & ~is_empty,
-        lambda row: f"{name} is '{words[word_of[row]]}', but must be one of {listing(declared.choices)}",
-        "correct it, or add it to the input's choices",
+        lambda row: tr(
+            "{name} is '{words}', but must be one of {choices}",
+            name=name,
+            words=words[word_of[row]],
+            choices=listing(declared.choices),
+        ),
+        tr("correct it, or add it to the input's choices"),
         by=name,
     )
     return values

@@ -7,6 +7,7 @@ import numpy as np
 from phmeval import Sheet
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.ages import AGE, refuse_nines
 from phmeval_weibull.records.words import EXACT, INTERVAL, LEFT, NO_LOWER_END, NO_UPPER_END
 
@@ -22,9 +23,9 @@ def ends_at_time(sheet: Sheet, status: str, time: Floats, failed: Flags) -> Ends
     upper = np.where(failed, time, np.inf)
     if not status:
         return Ends(time, upper)
-    what = "the failure lies in an interval, but the row has only one age"
+    what = tr("the failure lies in an interval, but the row has only one age")
     in_an_interval = failed & sheet.is_among(status, INTERVAL)
-    sheet.refuse(in_an_interval, what, "give the columns lower and upper", by=status)
+    sheet.refuse(in_an_interval, what, tr("give the columns lower and upper"), by=status)
     is_left = failed & sheet.is_among(status, LEFT)
     return Ends(np.where(is_left, 0, time), upper)
 
@@ -36,7 +37,9 @@ def read_ends(sheet: Sheet, status: str, failed: Flags | None) -> Ends:
     refuse_nines(sheet, "upper", upper)
     no_lower = _is_open(sheet, "lower", lower, NO_LOWER_END)
     no_upper = _is_open(sheet, "upper", upper, NO_UPPER_END)
-    sheet.refuse(no_lower & no_upper, "the row has neither lower nor upper", "fill in one, or remove the row")
+    sheet.refuse(
+        no_lower & no_upper, tr("the row has neither lower nor upper"), tr("fill in one, or remove the row")
+    )
     if failed is None:
         return Ends(np.where(no_lower, 0, lower), np.where(no_upper, np.inf, upper))
     # Where a word gives the kind, tools write the one age under either column, or under both.
@@ -55,8 +58,8 @@ def read_ends(sheet: Sheet, status: str, failed: Flags | None) -> Ends:
     )
     sheet.refuse(
         is_contrary & ~np.isnan(age),
-        lambda row: f"lower and upper do not fit the status '{sheet.text(status, row)}'",
-        "give a running or left-censored unit one age, and a failure in an interval two",
+        lambda row: tr("lower and upper do not fit the status '{cell}'", cell=sheet.text(status, row)),
+        tr("give a running or left-censored unit one age, and a failure in an interval two"),
     )
     starts_at_0 = is_left | (no_lower & (is_interval | is_plain))
     start = np.where(is_interval | is_plain, lower, age)

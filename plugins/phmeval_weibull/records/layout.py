@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from phmeval import Sheet
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.columns import FAILURE_TIMES, SUSPENSION_TIMES
 from phmeval_weibull.records.words import FAILURE_HEADERS, YES_IS_RUNNING
@@ -38,7 +39,8 @@ def layout_of(sheet: Sheet, *, has_failed: bool) -> Layout:
     layout = Layout(_form(sheet), _status(sheet))
     if has_failed and not layout.status:
         sheet.problem(
-            "`failed` is set, but there is no column 'status'", 'name it with columns = { status = "HEADER" }'
+            tr("`failed` is set, but there is no column 'status'"),
+            tr('name it with columns = { status = "HEADER" }'),
         )
     sheet.raise_problems()
     return layout
@@ -77,12 +79,17 @@ def _status(sheet: Sheet) -> str:
     if status != "status" and not sheet.header_is(status, _YES_OR_NO_HEADERS):
         header = sheet.headers[status]
         if status == "failures":
-            what = f"'{header}' counts failures, but no column counts the running units"
-            naming = f'if each row is one unit, set columns = {{ status = "{header}" }} and failed = [1]'
-            remedy = f"{naming}; otherwise count the running units in a column suspensions"
+            what = tr("'{header}' counts failures, but no column counts the running units", header=header)
+            naming = tr(
+                'if each row is one unit, set columns = {{ status = "{header}" }} and failed = [1]',
+                header=header,
+            )
+            remedy = tr("{naming}; otherwise count the running units in a column suspensions", naming=naming)
         else:
-            what = f"'{header}' is of running units, but no column is plainly that of the failures"
-            remedy = 'name theirs with columns = { failures = "HEADER" } in the records table'
+            what = tr(
+                "'{header}' is of running units, but no column is plainly that of the failures", header=header
+            )
+            remedy = tr('name theirs with columns = { failures = "HEADER" } in the records table')
         sheet.problem(what, remedy)
     return status
 
@@ -92,7 +99,7 @@ def _two_columns(sheet: Sheet) -> Layout | None:
     if "suspensions" not in sheet or any(column in sheet for column in ("lower", "upper", "installed")):
         return None
     if "time" in sheet and "failures" in sheet:
-        return Layout("two counts") if _holds_numbers(sheet, "failures") else None
+        return Layout(tr("two counts")) if _holds_numbers(sheet, "failures") else None
     if "failures" in sheet:
         failure_times = "failures"
         if _may_be_counts(sheet):
@@ -104,7 +111,7 @@ def _two_columns(sheet: Sheet) -> Layout | None:
     for column in ("count", "entry", "found"):
         if column in sheet:
             _refuse_pair(sheet, "suspensions", column)
-    return Layout("two times", failure_times=failure_times)
+    return Layout(tr("two times"), failure_times=failure_times)
 
 
 def _may_be_counts(sheet: Sheet) -> bool:
@@ -133,8 +140,12 @@ def _holds_numbers(sheet: Sheet, column: str) -> bool:
 
 def _refuse_pair(sheet: Sheet, first: str, second: str) -> None:
     header = sheet.headers[second]
-    what = f"the columns '{sheet.headers[first]}' and '{header}' do not go together"
-    rewriting = "give each unit's age and status in one form, such as time and status"
-    ignoring = f'or if it does not matter, set ignore = ["{header}"] in the records table'
+    what = tr(
+        "the columns '{headers}' and '{header}' do not go together",
+        headers=sheet.headers[first],
+        header=header,
+    )
+    rewriting = tr("give each unit's age and status in one form, such as time and status")
+    ignoring = tr('or if it does not matter, set ignore = ["{header}"] in the records table', header=header)
     sheet.problem(what, f"{rewriting}; {ignoring}")
     sheet.raise_problems()

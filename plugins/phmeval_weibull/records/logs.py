@@ -9,6 +9,7 @@ import numpy as np
 from phmeval import LOG_COLUMNS, InputError, Records, Sheet, read_table
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.columns import COLUMNS
 
 HEADERS = {column.name: (column.name, *column.aliases) for column in LOG_COLUMNS}
@@ -56,10 +57,14 @@ def warn_of_running_clock(sheet: Sheet, sample: Sample) -> None:
         rises = rises or _runs_on(asset, time, np.lexsort((time, others.dates(date)[0], asset)))
     if rises or _ends_each_asset(asset, time, ~np.isfinite(sample.upper)):
         clock = sheet.headers["time"]
-        what = f"'{clock}' looks like the running clock of each '{header}', but is taken as each unit's age"
-        columns = f'columns = {{ asset = "{header}", at = "{clock}" }}'
-        remedy = f"to read it as a log, move it to [history], with {columns}"
-        otherwise = f'if they are ages, set ignore = ["{header}"] in the records table'
+        what = tr(
+            "'{clock}' looks like the running clock of each '{header}', but is taken as each unit's age",
+            clock=clock,
+            header=header,
+        )
+        columns = tr('columns = {{ asset = "{header}", at = "{clock}" }}', header=header, clock=clock)
+        remedy = tr("to read it as a log, move it to [history], with {columns}", columns=columns)
+        otherwise = tr('if they are ages, set ignore = ["{header}"] in the records table', header=header)
         sheet.warn("repeated-events", f"{what}; {remedy}; {otherwise}")
 
 
@@ -72,9 +77,12 @@ def warn_of_units_that_return(sheet: Sheet) -> None:
     serial, serials = others.words(header)
     counts = np.bincount(serial, minlength=len(serials))
     if returning := [word for word, count in zip(serials, counts, strict=True) if word and count > 1]:
-        what = f"the unit '{returning[0]}' has several stays, but each is taken to begin at the age of 0"
-        remedy = "to read it as a log, move it to [history]"
-        otherwise = f'if each did, set ignore = ["{header}"] in the records table'
+        what = tr(
+            "the unit '{returning}' has several stays, but each is taken to begin at the age of 0",
+            returning=returning[0],
+        )
+        remedy = tr("to read it as a log, move it to [history]")
+        otherwise = tr('if each did, set ignore = ["{header}"] in the records table', header=header)
         sheet.warn("repeated-events", f"{what}; {remedy}; {otherwise}")
 
 

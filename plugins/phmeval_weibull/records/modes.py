@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from phmeval import LOG_COLUMNS, Sheet, listing
 from phmeval_weibull.fitting.life_data import NO_MODE, LifeData
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.words import ANY_FAILURE, NO, OPEN_ENDS, REASONS_FOR_REMOVAL, RUNNING
 
 MODE = next(column for column in LOG_COLUMNS if column.name == "mode")
@@ -32,10 +33,14 @@ def with_modes(
     for key, word in spellings.items():
         if not key or key in not_modes:
             rows = np.array([each.casefold() == key for each in words], dtype=bool)[word_of]
-            what = f"the mode of this failure is '{word}'" if word else "this failure has no mode"
-            remedy = "give its mode, or write unknown"
+            what = (
+                tr("the mode of this failure is '{word}'", word=word)
+                if word
+                else tr("this failure has no mode")
+            )
+            remedy = tr("give its mode, or write unknown")
             if not has_status:
-                remedy = (
+                remedy = tr(
                     "there is no status, so every row is a failure; add one, and name each failure's mode"
                 )
             refuse(rows, what, remedy)
@@ -51,11 +56,13 @@ def with_modes(
 def why_not_modes(modes: Sequence[str]) -> tuple[str, str] | None:
     """What is wrong with them as a whole, and the remedy."""
     if len(modes) > MOST_MODES:
-        what = f"there are {len(modes):,} modes, such as {listing(modes, most=3)}"
-        return what, f"group them into at most {MOST_MODES}"
+        what = tr(
+            "there are {count:,} modes, such as {modes}", count=len(modes), modes=listing(modes, most=3)
+        )
+        return what, tr("group them into at most {most_modes}", most_modes=MOST_MODES)
     if modes and all(mode.casefold() in (*ANY_FAILURE, "1", "yes", "true", "是") for mode in modes):
-        naming = 'name yours with columns = { mode = "HEADER" } in the records table'
-        return "no column gives the failures' modes", f"add a column mode, or {naming}"
+        naming = tr('name yours with columns = { mode = "HEADER" } in the records table')
+        return tr("no column gives the failures' modes"), tr("add a column mode, or {naming}", naming=naming)
     return None
 
 
@@ -81,7 +88,7 @@ def read_modes(sheet: Sheet, sample: Sample, rows: Indices, status: str) -> Life
         sheet.warn("failed-left-out", why_left_out(sheet.text(column, row)), row)
     elif odd.any():
         others = (f"'{words[each]}'" for each in np.unique(word_of[running_rows[odd]]))
-        sheet.note(f"{listing(others, most=5)} taken as still running", in_summary=True)
+        sheet.note(tr("{others} taken as still running", others=listing(others, most=5)), in_summary=True)
     return data
 
 
@@ -90,5 +97,7 @@ def names_a_mode(words: Sequence[str]) -> Flags:
 
 
 def why_left_out(mode: str) -> str:
-    what = f"a unit with the mode '{mode}' does not count as failed, since its status does not say so"
-    return f"{what}; correct the status or the list failed, or empty the mode"
+    what = tr(
+        "a unit with the mode '{mode}' does not count as failed, since its status does not say so", mode=mode
+    )
+    return tr("{what}; correct the status or the list failed, or empty the mode", what=what)

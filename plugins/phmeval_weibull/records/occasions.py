@@ -9,6 +9,7 @@ from phmeval import Sheet, listing, suggest
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample
+from phmeval_weibull.language import tr
 
 Occasions = Mapping[str, str | float]
 """By word: "unscheduled", "scheduled", or the interval of an inspection."""
@@ -45,9 +46,16 @@ def warn_of_occasions(
 def _since_new(sheet: Sheet, rows: Indices) -> str:
     word_of, words = sheet.words("found")
     found = [words[word] for word in np.unique(word_of[rows])]
-    what = f"a failure found at {listing(found)} is taken to have happened at any time since new"
-    consequence = "that is right only for a first inspection, and otherwise pulls the shape down"
-    return f'{what}; {consequence}; write "{found[0]}" = {{ every = HOURS }} in [life.occasions]'
+    what = tr(
+        "a failure found at {found} is taken to have happened at any time since new", found=listing(found)
+    )
+    consequence = tr("that is right only for a first inspection, and otherwise pulls the shape down")
+    return tr(
+        '{what}; {consequence}; write "{found}" = {{ every = HOURS }} in [life.occasions]',
+        what=what,
+        consequence=consequence,
+        found=found[0],
+    )
 
 
 def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Distribution) -> str:
@@ -63,9 +71,12 @@ def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Distribution) 
     unseen = float(np.nansum(sample.count * hazards, where=is_unchecked))
     if not unseen > _NEGLIGIBLE_SHARE * sample.failures:
         return ""
-    what = f"about {unseen:.2g} of the running units may have failed unseen since their last inspection"
-    remedy = "give each its age at that inspection, and name the inspection in its column found"
-    return f"{what}, so the risk is too low; {remedy}"
+    what = tr(
+        "about {unseen:.2g} of the running units may have failed unseen since their last inspection",
+        unseen=unseen,
+    )
+    remedy = tr("give each its age at that inspection, and name the inspection in its column found")
+    return tr("{what}, so the risk is too low; {remedy}", what=what, remedy=remedy)
 
 
 def _hidden_for(sheet: Sheet, occasions: Occasions | None) -> Floats:
@@ -85,19 +96,19 @@ def _with_built_in_words(occasions: Occasions | None) -> Occasions:
 def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
     # A running unit was not found failed, so it may leave the cell empty.
     is_empty = sheet.is_empty("found")
-    sheet.refuse(failed & is_empty, "found is empty", "say on what occasion the failure was found")
+    sheet.refuse(failed & is_empty, tr("found is empty"), tr("say on what occasion the failure was found"))
 
     def remedy(row: int) -> str:
         word = sheet.text("found", row)
-        listed = f'list it in [life.occasions], as "{word}" = "unscheduled"'
-        listed += ", or as { every = HOURS } for an inspection"
+        listed = tr('list it in [life.occasions], as "{word}" = "unscheduled"', word=word)
+        listed += tr(", or as { every = HOURS } for an inspection")
         close = suggest(word, occasions)
-        return f"{listed}; or {close}" if close.endswith("?") else listed
+        return tr("{listed}; or {close}", listed=listed, close=close) if close.endswith("?") else listed
 
     unlisted = ~(sheet.is_among("found", _with_built_in_words(occasions)) | is_empty)
     sheet.refuse(
         unlisted,
-        lambda row: f"found is '{sheet.text('found', row)}', which is no known occasion",
+        lambda row: tr("found is '{cell}', which is no known occasion", cell=sheet.text("found", row)),
         remedy,
         by="found",
     )

@@ -9,6 +9,7 @@ from phmeval import Column, Input, Sheet
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample, order_faults
+from phmeval_weibull.language import tr
 from phmeval_weibull.records import logs, suspects
 from phmeval_weibull.records.ages import counts, optional_numbers, required_ages
 from phmeval_weibull.records.columns import columns_in
@@ -60,7 +61,7 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     layout = layout_of(sheet, has_failed=options.failed is not None)
     if layout.form != "stays" and options.clock != Clock(unit=options.clock.unit):
         sheet.warn(
-            "key-unused", "as_of and hours_per_day have no effect, since the ages are given in a column"
+            "key-unused", tr("as_of and hours_per_day have no effect, since the ages are given in a column")
         )
     if layout.form == "two times":
         records = _failed_and_running_times(sheet, layout)
@@ -80,8 +81,8 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
         sheet.raise_problems()
     elif covariates:
         if layout.form == "two times":
-            what = "with two lists of ages, it is not plain which unit a row's covariates belong to"
-            sheet.problem(what, "give each unit a row of its own, with the columns time and status")
+            what = tr("with two lists of ages, it is not plain which unit a row's covariates belong to")
+            sheet.problem(what, tr("give each unit a row of its own, with the columns time and status"))
             sheet.raise_problems()
         values = [each[records.rows] for each in covariates]
         named = tuple(map(covariate_of, options.covariates))
@@ -91,7 +92,14 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     elif layout.form == "stays":
         logs.warn_of_units_that_return(sheet)
     running = sample.count.sum() - sample.failures
-    sheet.note(f"{sample.failures:,.0f} failed and {running:,.0f} running units", in_summary=True)
+    sheet.note(
+        tr(
+            "{failures:,.0f} failed and {running:,.0f} running units",
+            failures=sample.failures,
+            running=running,
+        ),
+        in_summary=True,
+    )
     return records
 
 
@@ -122,10 +130,10 @@ def _ages_from_stays(sheet: Sheet, clock: Clock, stated: Flags | None) -> tuple[
     """The ages, and which rows are failures. `stated` is what the status says of that, if there is one."""
     stays = read_stays(sheet, clock)
     if stated is None:
-        sheet.note("with no status, every removal is a failure")
+        sheet.note(tr("with no status, every removal is a failure"))
         return stays.ages, ~(stays.still_installed | stays.removed_later)
-    what = "the unit failed, but removed is empty"
-    sheet.refuse(stated & stays.still_installed, what, "say when it was removed")
+    what = tr("the unit failed, but removed is empty")
+    sheet.refuse(stated & stays.still_installed, what, tr("say when it was removed"))
     return stays.ages, stated & ~stays.removed_later
 
 
@@ -136,9 +144,9 @@ def _ages_from_time(sheet: Sheet, stated: Flags | None) -> tuple[Floats, Flags]:
     if stated is not None:
         return time, stated
     if "removed" in sheet:
-        sheet.note("with no status, every removal is a failure")
+        sheet.note(tr("with no status, every removal is a failure"))
         return time, ~not_removed(sheet)
-    sheet.note("with no status, every row is a failure")
+    sheet.note(tr("with no status, every row is a failure"))
     return time, np.ones(len(sheet), dtype=bool)
 
 
@@ -165,7 +173,7 @@ def _failed_and_running_counts(sheet: Sheet, options: ReadOptions) -> LifeRecord
     suspensions = counts(sheet, "suspensions", 0)
     is_blank = sheet.is_empty("failures") & sheet.is_empty("suspensions")
     sheet.refuse(
-        is_blank, "the row counts neither failures nor suspensions", "fill in one, or remove the row"
+        is_blank, tr("the row counts neither failures nor suspensions"), tr("fill in one, or remove the row")
     )
     _refuse_running_totals(sheet, time, failures, suspensions)
     if "count" in sheet:
@@ -174,8 +182,12 @@ def _failed_and_running_counts(sheet: Sheet, options: ReadOptions) -> LifeRecord
         is_flagged = failures + suspensions == 1
         failures = np.where(is_flagged, failures * total, failures)
         suspensions = np.where(is_flagged, suspensions * total, suspensions)
-        what = f"'{sheet.headers['count']}' is not the sum of the failures and the suspensions"
-        remedy = f'correct it, or set ignore = ["{sheet.headers["count"]}"] in the records table'
+        what = tr(
+            "'{count}' is not the sum of the failures and the suspensions", count=sheet.headers["count"]
+        )
+        remedy = tr(
+            'correct it, or set ignore = ["{count}"] in the records table', count=sheet.headers["count"]
+        )
         sheet.refuse(np.abs(failures + suspensions - total) > 0, what, remedy)
     never = np.full(len(sheet), np.inf)
     failed_ends = Ends(time, np.where(failures > 0, time, never))
@@ -189,12 +201,14 @@ def _failed_and_running_times(sheet: Sheet, layout: Layout) -> LifeRecords:
     """One column lists the ages of the failures, and another those of the running units."""
     failed = optional_numbers(sheet, layout.failure_times, np.nan)
     running = optional_numbers(sheet, "suspensions", np.nan)
-    what = "the row has the age of neither a failure nor a running unit"
-    sheet.refuse(sheet.is_empty(layout.failure_times) & sheet.is_empty("suspensions"), what, "remove the row")
+    what = tr("the row has the age of neither a failure nor a running unit")
+    sheet.refuse(
+        sheet.is_empty(layout.failure_times) & sheet.is_empty("suspensions"), what, tr("remove the row")
+    )
     a_row_has_both = not np.isnan(failed + running).all()
     if a_row_has_both and (_has_a_gap(failed) or _has_a_gap(running)):
-        what = "the two columns are no plain lists, so a row with both ages may be one unit or two"
-        sheet.problem(what, "give each unit a row of its own, with the columns time and status")
+        what = tr("the two columns are no plain lists, so a row with both ages may be one unit or two")
+        sheet.problem(what, tr("give each unit a row of its own, with the columns time and status"))
     from_new = np.zeros(len(sheet))
     never = np.full(len(sheet), np.inf)
     failures = _checked_sample(sheet, Ends(failed, failed), 1.0 - np.isnan(failed), from_new)
@@ -215,8 +229,11 @@ def _refuse_running_totals(sheet: Sheet, time: Floats, failures: Floats, suspens
     says_left = sheet.header_is("suspensions", _HEADERS_OF_UNITS_LEFT) and not sheet.is_named("suspensions")
     adds_up = withdrawn >= 0 if says_left else withdrawn == 0
     if len(left) > 2 and left.any() and adds_up.all():
-        what = f"'{sheet.headers['suspensions']}' looks like the number of units left after each age"
-        sheet.problem(what, "count each running unit once, at the last age at which it was seen")
+        what = tr(
+            "'{suspensions}' looks like the number of units left after each age",
+            suspensions=sheet.headers["suspensions"],
+        )
+        sheet.problem(what, tr("count each running unit once, at the last age at which it was seen"))
 
 
 def _joined(failed: Sample, running: Sample) -> LifeRecords:

@@ -8,6 +8,7 @@ import numpy as np
 
 from phmeval import Sheet, listing, suggest
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.ages import is_number
 from phmeval_weibull.records.words import ANY_FAILURE, FAILED, NO, RUNNING, YES, YES_IS_FAILED, YES_IS_RUNNING
 
@@ -26,7 +27,7 @@ _LEGEND = re.compile(r"([01])\s*[=:＝：-]\s*([^\W\d][^,;，；/)）\]\d]*)")
 def failed_rows(sheet: Sheet, column: str, failed: Values | None) -> Flags:
     """`failed` are the values that the user says mean a failure."""
     rows = _by_usual_words(sheet, column) if failed is None else _by_named_values(sheet, column, failed)
-    for meaning, chosen in (("failed", rows), ("still running", ~rows)):
+    for meaning, chosen in (("failed", rows), (tr("still running"), ~rows)):
         if chosen.any():
             sheet.note(f"{meaning}: {listing(_quoted_words(sheet, column, chosen))}")
     return rows
@@ -47,7 +48,7 @@ def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
         may_be_running = is_false | sheet.is_among(column, (*RUNNING, "", *_YES, *_NO))
         if not may_be_running.all():
             remedy = suggest(str(failed[0]) if failed else "", words)
-            sheet.problem(f"no status is one of failed = {list(failed)}", remedy)
+            sheet.problem(tr("no status is one of failed = {list}", list=list(failed)), remedy)
     if len(sheet):
         _warn_of_unmatched_values(sheet, column, failed)
     _warn_of_failures_left_out(sheet, column, rows, is_false)
@@ -58,8 +59,14 @@ def _warn_of_unmatched_values(sheet: Sheet, column: str, failed: Values) -> None
     _, words = sheet.words(column)
     for value in failed:
         if not sheet.is_among(column, [value]).any():
-            what = f"no row has the status {json.dumps(value, ensure_ascii=False)} that `failed` names"
-            sheet.warn("value-unmatched", f"{what}; remove it, or {suggest(str(value), words)}")
+            what = tr(
+                "no row has the status {dumps} that `failed` names",
+                dumps=json.dumps(value, ensure_ascii=False),
+            )
+            sheet.warn(
+                "value-unmatched",
+                tr("{what}; remove it, or {suggest}", what=what, suggest=suggest(str(value), words)),
+            )
 
 
 def _warn_of_failures_left_out(sheet: Sheet, column: str, rows: Flags, is_false: Flags) -> None:
@@ -71,9 +78,15 @@ def _warn_of_failures_left_out(sheet: Sheet, column: str, rows: Flags, is_false:
         # Where running units have a word of their own, an empty cell is not one of them.
         left_out |= sheet.is_empty(column) & ~rows
     if left_out.any():
-        what = f"rows with {listing(_quoted_words(sheet, column, left_out))} count as still running"
-        remedy = "list every value that means a failure"
-        sheet.warn("failed-left-out", f"{what}, since `failed` leaves that out; {remedy}")
+        what = tr(
+            "rows with {quoted_words} count as still running",
+            quoted_words=listing(_quoted_words(sheet, column, left_out)),
+        )
+        remedy = tr("list every value that means a failure")
+        sheet.warn(
+            "failed-left-out",
+            tr("{what}, since `failed` leaves that out; {remedy}", what=what, remedy=remedy),
+        )
 
 
 def _is_false(sheet: Sheet, column: str) -> Flags:
@@ -93,13 +106,22 @@ def _by_usual_words(sheet: Sheet, column: str) -> Flags:
         if len(sheet) and (yes | no).all():
             _, words = sheet.words(column)
             values = " and ".join(sorted(words))
-            sheet.problem(f"{values} under '{header}' could mean either failed or running", SET_FAILED)
+            sheet.problem(
+                tr(
+                    "{values} under '{header}' could mean either failed or running",
+                    values=values,
+                    header=header,
+                ),
+                SET_FAILED,
+            )
             return failed
     elif yes_is_failed:
         # Only a word for running beside it shows that F is short for failed.
         if sheet.is_among(column, ["f"]).any() and not (running.any() or is_false.any()):
-            remedy = 'set failed = ["F"] in the records table if it means a failure, or failed = ["T"] if not'
-            sheet.problem(f"F under '{header}' could mean either failed or false", remedy)
+            remedy = tr(
+                'set failed = ["F"] in the records table if it means a failure, or failed = ["T"] if not'
+            )
+            sheet.problem(tr("F under '{header}' could mean either failed or false", header=header), remedy)
         failed = failed | yes
         running = running | no
     else:
@@ -115,14 +137,22 @@ def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Fla
         return
     words = _quoted_words(sheet, column, unknown)
     header = sheet.headers[column]
-    subject = "status" if header == "status" else f"status ('{header}')"
+    subject = "status" if header == "status" else tr("status ('{header}')", header=header)
     verb = "is" if len(words) == 1 else "are"
-    what = f"{subject} is {listing(words, most=_MOST_WORDS)}, which {verb} neither failed nor running"
-    remedy = f"write F or S, or {SET_FAILED}"
+    what = tr(
+        "{subject} is {words}, which {verb} neither failed nor running",
+        subject=subject,
+        words=listing(words, most=_MOST_WORDS),
+        verb=verb,
+    )
+    remedy = tr("write F or S, or {set_failed}", set_failed=SET_FAILED)
     if failed.any():
-        remedy += f", {listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS)} among them"
+        remedy += tr(
+            ", {quoted_words} among them",
+            quoted_words=listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS),
+        )
     if column != "status" and all(is_number(word.strip("'")) for word in words):
-        remedy = (
+        remedy = tr(
             "if these are counts, call the column failures, and count the running units under suspensions"
         )
     first_unknown = np.arange(len(sheet)) == unknown.argmax()

@@ -9,6 +9,7 @@ import numpy as np
 from phmeval import Sheet
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.ages import AGE, refuse_nines
 from phmeval_weibull.records.columns import VAGUE_TIMES
 from phmeval_weibull.records.words import OPEN_ENDS
@@ -46,7 +47,7 @@ class Stays:
 
 def read_stays(sheet: Sheet, clock: Clock) -> Stays:
     columns = [column for column in ("installed", "removed", "current") if column in sheet]
-    sheet.refuse(sheet.is_empty("installed"), "installed is empty", "fill it in, or remove the row")
+    sheet.refuse(sheet.is_empty("installed"), tr("installed is empty"), tr("fill it in, or remove the row"))
     is_dated = _is_dated(sheet, columns, clock)
     if not is_dated:
         _refuse_serials(sheet, columns, clock)
@@ -64,10 +65,12 @@ def read_stays(sheet: Sheet, clock: Clock) -> Stays:
         removed = np.where(np.isnan(removed), current[0], removed)
     if as_of is not None:
         removed = np.where(np.isnan(removed), as_of, removed)
-    remedy = "add a column current, or set as_of in the life table, to say how far it has run"
-    sheet.refuse(np.isnan(removed), "the unit has not been removed, so it still runs", remedy, by="removed")
-    what = "the unit was removed, or last seen, before it was installed"
-    sheet.refuse(removed < installed, what, "correct one of the two")
+    remedy = tr("add a column current, or set as_of in the life table, to say how far it has run")
+    sheet.refuse(
+        np.isnan(removed), tr("the unit has not been removed, so it still runs"), remedy, by="removed"
+    )
+    what = tr("the unit was removed, or last seen, before it was installed")
+    sheet.refuse(removed < installed, what, tr("correct one of the two"))
     lengths = np.where(removed < installed, np.nan, removed - installed)
     ages = lengths * _running_share(sheet, clock, is_dated)
     return Stays(ages, still_installed, removed_later)
@@ -94,10 +97,18 @@ def check_time_against_stays(sheet: Sheet, time: Floats) -> None:
     known = (stay > 0) & ~np.isnan(time)
     if known.any() and not _is_the_stay(time[known], stay[known], is_dated):
         header = sheet.headers["time"]
-        naming = f'if it is the age, set columns = {{ time = "{header}" }}'
-        ignoring = f'if the age is that time, set ignore = ["{header}"] in the records table'
+        naming = tr('if it is the age, set columns = {{ time = "{header}" }}', header=header)
+        ignoring = tr(
+            'if the age is that time, set ignore = ["{header}"] in the records table', header=header
+        )
         sheet.problem(
-            f"'{header}' is not the time from '{headers[0]}' to '{headers[1]}'", f"{naming}; {ignoring}"
+            tr(
+                "'{header}' is not the time from '{headers}' to '{headers2}'",
+                header=header,
+                headers=headers[0],
+                headers2=headers[1],
+            ),
+            f"{naming}; {ignoring}",
         )
 
 
@@ -137,9 +148,17 @@ def _could_be_serials(sheet: Sheet, columns: list[str]) -> bool:
 def _refuse_serials(sheet: Sheet, columns: list[str], clock: Clock) -> None:
     if clock.as_of is None and _could_be_serials(sheet, columns):
         header = sheet.headers["installed"]
-        what = f"{sheet.text('installed', 0)} under '{header}' could be hours, or Excel's number for a date"
+        what = tr(
+            "{cell} under '{header}' could be hours, or Excel's number for a date",
+            cell=sheet.text("installed", 0),
+            header=header,
+        )
         sheet.problem(
-            what, f"for dates, set hours_per_day in the life table; for hours, call it '{header} (h)'"
+            what,
+            tr(
+                "for dates, set hours_per_day in the life table; for hours, call it '{header} (h)'",
+                header=header,
+            ),
         )
 
 
@@ -155,16 +174,20 @@ def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
     refuse_nines(sheet, "removed", removed)
     if len(sheet) and (installed > _UNIX_SECONDS_OF_1980).all():
         header = sheet.headers["installed"]
-        what = f"{sheet.text('installed', 0)} under '{header}' looks like seconds since 1970"
-        sheet.problem(what, "write the dates as 2024-03-29, or give each unit's age in a column time")
+        what = tr(
+            "{cell} under '{header}' looks like seconds since 1970",
+            cell=sheet.text("installed", 0),
+            header=header,
+        )
+        sheet.problem(what, tr("write the dates as 2024-03-29, or give each unit's age in a column time"))
     return moments
 
 
 def _as_of(sheet: Sheet, clock: Clock, is_dated: bool) -> float | None:
     as_of = clock.as_of
     if as_of is not None and isinstance(as_of, date) != is_dated:
-        what = f"the records hold {'dates' if is_dated else 'hours'}, but as_of does not"
-        sheet.problem(what, "make as_of the same kind")
+        what = tr("the records hold {value}, but as_of does not", value="dates" if is_dated else "hours")
+        sheet.problem(what, tr("make as_of the same kind"))
     if not isinstance(as_of, date):
         return as_of
     moment = as_of if isinstance(as_of, datetime) else datetime(as_of.year, as_of.month, as_of.day)
@@ -180,15 +203,25 @@ def _after(moments: Floats, as_of: float, clock: Clock) -> Flags:
 
 
 def _report_later_dates(sheet: Sheet, installed_later: Flags, removed_later: Flags) -> None:
-    remedy = "correct the date, or make as_of the day on which the records end"
+    remedy = tr("correct the date, or make as_of the day on which the records end")
     sheet.refuse(
-        installed_later, lambda row: f"installed is {sheet.text('installed', row)}, after as_of", remedy
+        installed_later,
+        lambda row: tr("installed is {cell}, after as_of", cell=sheet.text("installed", row)),
+        remedy,
     )
     sheet.raise_problems()
     if removed_later.any():
         row = int(removed_later.argmax())
-        what = f"removed is {sheet.text('removed', row)}, after as_of, in {removed_later.sum():,} of the rows"
-        sheet.warn("after-as-of", f"{what}; what happened after it is left out; otherwise {remedy}", row)
+        what = tr(
+            "removed is {cell}, after as_of, in {count:,} of the rows",
+            cell=sheet.text("removed", row),
+            count=removed_later.sum(),
+        )
+        sheet.warn(
+            "after-as-of",
+            tr("{what}; what happened after it is left out; otherwise {remedy}", what=what, remedy=remedy),
+            row,
+        )
 
 
 def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
@@ -196,28 +229,30 @@ def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
     if not is_dated:
         if clock.hours_per_day is not None:
             sheet.warn(
-                "key-unused", "installed and removed are taken as hours, so hours_per_day has no effect"
+                "key-unused", tr("installed and removed are taken as hours, so hours_per_day has no effect")
             )
-        sheet.note("ages are removed - installed")
+        sheet.note(tr("ages are removed - installed"))
         return 1
     if clock.unit != "h":
         return _share_of_another_clock(sheet, clock)
     if clock.hours_per_day is None:
-        what = "dates became ages at 24 h a day, which is right only if the units never stop"
-        sheet.warn("calendar-hours", f"{what}; set hours_per_day in the life table")
+        what = tr("dates became ages at 24 h a day, which is right only if the units never stop")
+        sheet.warn("calendar-hours", tr("{what}; set hours_per_day in the life table", what=what))
     hours_per_day = clock.hours_per_day or 24
-    sheet.note(f"ages are removed - installed, at {hours_per_day:g} h for each day")
+    sheet.note(
+        tr("ages are removed - installed, at {hours_per_day:g} h for each day", hours_per_day=hours_per_day)
+    )
     return hours_per_day / 24
 
 
 def _share_of_another_clock(sheet: Sheet, clock: Clock) -> float:
     """Dates give an age in days, but none in landings or cycles."""
     if clock.unit.casefold() not in _DAYS or clock.hours_per_day is not None:
-        what = f"the records hold dates, but the part's clock counts {clock.unit}"
-        remedy = f"give each unit's age in {clock.unit} in a column time"
+        what = tr("the records hold dates, but the part's clock counts {unit}", unit=clock.unit)
+        remedy = tr("give each unit's age in {unit} in a column time", unit=clock.unit)
         if clock.unit.casefold() in _DAYS:
-            what = "the part's clock counts days, so hours_per_day has no meaning"
-            remedy = "remove it from the life table"
+            what = tr("the part's clock counts days, so hours_per_day has no meaning")
+            remedy = tr("remove it from the life table")
         sheet.problem(what, remedy)
-    sheet.note("ages are removed - installed, in days")
+    sheet.note(tr("ages are removed - installed, in days"))
     return 1 / 24

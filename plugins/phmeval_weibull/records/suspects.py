@@ -4,6 +4,7 @@ import re
 
 from phmeval import Sheet
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 from phmeval_weibull.records.columns import COLUMNS, SAYS_HOURS, names_of
 from phmeval_weibull.records.words import (
     ANY_FAILURE,
@@ -42,8 +43,10 @@ _AMBIGUOUS_WORDS = ("c", "left", "right", "good", "interval")
 def refuse_unread_counts(sheet: Sheet) -> None:
     """For records with no counts."""
     for header in sheet.unused_counts():
-        naming = f'if a row stands for that many units, set columns = {{ count = "{header}" }}'
-        what = f"'{header}' looks like a count, but each row is taken as one unit"
+        naming = tr(
+            'if a row stands for that many units, set columns = {{ count = "{header}" }}', header=header
+        )
+        what = tr("'{header}' looks like a count, but each row is taken as one unit", header=header)
         sheet.problem(what, _or_ignore(naming, header))
 
 
@@ -52,13 +55,20 @@ def refuse_unread_status(sheet: Sheet) -> None:
     others = sheet.unused()
     already_warned = " ".join(warning.message for warning in sheet.warnings)
     for header in others.headers:
-        naming = f'if it tells failed from running units, set columns = {{ status = "{header}" }}'
+        naming = tr(
+            'if it tells failed from running units, set columns = {{ status = "{header}" }}', header=header
+        )
         remedy = _or_ignore(naming, header)
         if _looks_like_a_status(others, header):
-            sheet.problem(f"there is no column 'status', but '{header}' looks like one", remedy)
+            sheet.problem(
+                tr("there is no column 'status', but '{header}' looks like one", header=header), remedy
+            )
         elif _has_few_kinds(others, header) and f"'{header}'" not in already_warned:
             # Remarks that only ever say one of a few things may be a status in words that we do not know.
-            sheet.warn("column-unused", f"nothing reads the column '{header}'; {remedy}")
+            sheet.warn(
+                "column-unused",
+                tr("nothing reads the column '{header}'; {remedy}", header=header, remedy=remedy),
+            )
 
 
 def _has_few_kinds(others: Sheet, header: str) -> bool:
@@ -73,8 +83,12 @@ def refuse_contrary_status(sheet: Sheet, column: str, failed: Flags) -> None:
     for header in others.headers:
         says_failed = _says_failed(others, header)
         if says_failed is not None and (says_failed != failed).any():
-            what = f"'{sheet.headers[column]}' and '{header}' disagree on which units have failed"
-            sheet.problem(what, 'choose with columns = { status = "HEADER" } in the records table')
+            what = tr(
+                "'{headers}' and '{header}' disagree on which units have failed",
+                headers=sheet.headers[column],
+                header=header,
+            )
+            sheet.problem(what, tr('choose with columns = { status = "HEADER" } in the records table'))
 
 
 def refuse_another_clock(sheet: Sheet, unit: str) -> None:
@@ -86,8 +100,14 @@ def refuse_another_clock(sheet: Sheet, unit: str) -> None:
     in_its_unit = [each for each in others.headers if others.header_is(each, names_of(unit))]
     if in_its_unit or SAYS_HOURS.search(header.casefold()):
         meant = in_its_unit[0] if in_its_unit else "HEADER"
-        remedy = f'name the column of {unit} with columns = {{ time = "{meant}" }} in the records table'
-        sheet.problem(f"the part ages in {unit}, but '{header}' may be its hours", remedy)
+        remedy = tr(
+            'name the column of {unit} with columns = {{ time = "{meant}" }} in the records table',
+            unit=unit,
+            meant=meant,
+        )
+        sheet.problem(
+            tr("the part ages in {unit}, but '{header}' may be its hours", unit=unit, header=header), remedy
+        )
         sheet.raise_problems()
 
 
@@ -100,12 +120,21 @@ def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
             continue
         sounds_like_an_age = is_another_time or _SAYS_OTHER_AGE.search(_spaced(header))
         if sounds_like_an_age and _holds_ages(others, header):
-            naming = f'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {_AGES}'
-            sheet.problem(f"'{header}' looks like a second column of times", _or_ignore(naming, header))
+            naming = tr(
+                'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {ages}',
+                header=header,
+                ages=_AGES,
+            )
+            sheet.problem(
+                tr("'{header}' looks like a second column of times", header=header),
+                _or_ignore(naming, header),
+            )
 
 
 def _or_ignore(naming: str, header: str) -> str:
-    return f'{naming}; otherwise set ignore = ["{header}"] in the records table'
+    return tr(
+        '{naming}; otherwise set ignore = ["{header}"] in the records table', naming=naming, header=header
+    )
 
 
 def _spaced(header: str) -> str:

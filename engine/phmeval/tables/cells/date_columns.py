@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.tables.cells.dates import Order, Readings, date_readings, hours_of, hours_of_serial
 
@@ -42,7 +43,7 @@ class DateReader:
         """None if no cell needs one, or if none is proven."""
         unordered = [each for each in self._readings.values() if each and None not in each]
         if unordered and day_first is not None:
-            self.order = "day first" if day_first else "month first"
+            self.order = tr("day first") if day_first else tr("month first")
         elif unordered:
             self.order = _proven_order(unordered)
 
@@ -87,11 +88,11 @@ def _is_mark(hours: float) -> bool:
 
 def _proven_order(unordered: Sequence[Readings]) -> Order | None:
     """The one order in which every cell is a date."""
-    orders: list[Order] = ["day first", "month first", "year first"]
+    orders: list[Order] = [tr("day first"), tr("month first"), tr("year first")]
     possible = [order for order in orders if all(order in readings for readings in unordered)]
     if "year first" in possible and len(possible) > 1:
         # 28/09/22 is a date either way round, but records tell of the past.
         latest = max(readings["year first"] for readings in unordered)
         if latest > now():
-            possible.remove("year first")
+            possible.remove(tr("year first"))
     return possible[0] if len(possible) == 1 else None

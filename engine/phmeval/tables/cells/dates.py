@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from phmeval.decoding import folded
+from phmeval.language import tr
 
 Order = Literal["day first", "month first", "year first"]
 Readings = dict[Order | None, float]
@@ -66,7 +67,7 @@ def _possible_dates(
         return {None: (third, second, first)}
     if len(third) not in (2, 4) or len(first) == 3:
         return {}
-    dates: dict[Order | None, tuple[str, str, str]] = {"day first": (third, second, first)}
+    dates: dict[Order | None, tuple[str, str, str]] = {tr("day first"): (third, second, first)}
     if mark != ".":
         dates["month first"] = (third, first, second)
     if len(first) == len(third) == 2:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from phmeval.decoding import folded
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
 from phmeval.tables.cells.notation import Notation, decimal_marks
 from phmeval.tables.cells.words import as_text, distinct_words
@@ -65,6 +66,6 @@ def decimal_mark(grid: Grid, positions: Iterable[int]) -> str | None:
         return "."
     proven = decimal_marks(marked)
     if len(proven) == 1:
-        grid.notes.append(f"the decimal mark is a {'point' if '.' in proven else 'comma'}")
+        grid.notes.append(tr("the decimal mark is a {value}", value="point" if "." in proven else "comma"))
         return proven.pop()
     return "" if grid.decimal and not proven else None

@@ -6,6 +6,7 @@ from itertools import islice
 
 import phmeval.limits as limits
 from phmeval.decoding import folded
+from phmeval.language import tr
 from phmeval.problems import Location, listing, refusal, suggest
 from phmeval.tables.formats.pages import Page, Row
 from phmeval.tables.grid import HEADER_SEARCH_ROWS, Wanted, check_size
@@ -38,15 +39,17 @@ def choose_sheet(
         candidates = _candidates([_named(pages, sheet, file, asked_at)], file, wanted)
     fitting = [candidate for candidate in candidates if candidate.fits]
     if len(fitting) > 1:
-        what = f"the sheets {_names(fitting)} of {file} could each be meant"
-        remedy = f'set sheet = "{fitting[0].page.name}" in the records table, or name another'
-        raise refusal(asked_at, what, f"{remedy}; if all are meant, put their rows on one sheet")
+        what = tr("the sheets {names} of {file} could each be meant", names=_names(fitting), file=file)
+        remedy = tr('set sheet = "{name}" in the records table, or name another', name=fitting[0].page.name)
+        raise refusal(
+            asked_at, what, tr("{remedy}; if all are meant, put their rows on one sheet", remedy=remedy)
+        )
     if fitting:
         return fitting[0]
     if sheet is None:
         _refuse_hidden_table(pages, file, wanted)
     if not candidates:
-        raise refusal(Location(file, 1), "the sheet is empty", "add a header row and the data")
+        raise refusal(Location(file, 1), tr("the sheet is empty"), tr("add a header row and the data"))
     # The reader of the columns will say what is missing.
     return max(candidates, key=lambda candidate: candidate.has_wanted_headers)
 
@@ -56,7 +59,7 @@ def _named(pages: Sequence[Page], sheet: str, file: str, asked_at: Location) -> 
     named += [page for page in pages if folded(page.name) == folded(sheet)]
     if not named:
         remedy = suggest(sheet, [page.name for page in pages])
-        raise refusal(asked_at, f"{file} has no sheet '{sheet}'", remedy)
+        raise refusal(asked_at, tr("{file} has no sheet '{sheet}'", file=file, sheet=sheet), remedy)
     return named[0]
 
 
@@ -65,10 +68,14 @@ def _refuse_hidden_table(pages: Sequence[Page], file: str, wanted: Wanted) -> No
     fitting = [candidate for candidate in hidden if candidate.fits]
     if not fitting:
         return
-    what = f"only the hidden sheet {_names(fitting)} has the right headers and rows under them"
-    remedy = (
-        "correct the headers of the visible sheet, or name them under columns; a hidden sheet may be "
-        f'out of date, and is read only with sheet = "{fitting[0].page.name}" in the records table'
+    what = tr(
+        "only the hidden sheet {names} has the right headers and rows under them", names=_names(fitting)
+    )
+    remedy = tr(
+        "correct the headers of the visible sheet, or name them under columns; "
+        'a hidden sheet may be out of date, and is read only with sheet = "{name}" in the '
+        "records table",
+        name=fitting[0].page.name,
     )
     raise refusal(Location(file, 1), what, remedy)
 
@@ -99,7 +106,10 @@ def _filled_rows(page: Page, file: str) -> Iterator[Row]:
             continue
         cells += len(row.cells)
         if cells > limits.WORKBOOK_CELLS or row.line > _LAST_LINE:
-            what = f"the sheet fills over {limits.WORKBOOK_CELLS:,} cells, or reaches past Excel's last row"
-            raise refusal(Location(file, row.line), what, "save it as CSV")
+            what = tr(
+                "the sheet fills over {workbook_cells:,} cells, or reaches past Excel's last row",
+                workbook_cells=limits.WORKBOOK_CELLS,
+            )
+            raise refusal(Location(file, row.line), what, tr("save it as CSV"))
         check_size(file, 0, len(row.cells))
         yield row

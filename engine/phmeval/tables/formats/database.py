@@ -6,6 +6,7 @@ from pathlib import Path
 
 import phmeval.limits as limits
 from phmeval.decoding import folded, shown_path
+from phmeval.language import tr
 from phmeval.problems import Location, listing, refusal, suggest
 from phmeval.tables.grid import Grid, Wanted, check_size
 
@@ -31,8 +32,10 @@ def committed(content: bytes, path: Path) -> bytes:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
             return connection.serialize()
     except sqlite3.Error as error:
-        what = f"the database is being written, and cannot be read ({error})"
-        raise refusal(Location(shown_path(path)), what, "try again when its program has finished") from None
+        what = tr("the database is being written, and cannot be read ({error})", error=error)
+        raise refusal(
+            Location(shown_path(path)), what, tr("try again when its program has finished")
+        ) from None
 
 
 def read_database(content: bytes, name: str, wanted: Wanted, sheet: str | None, asked_at: Location) -> Grid:
@@ -51,12 +54,14 @@ def read_database(content: bytes, name: str, wanted: Wanted, sheet: str | None, 
             headers = [column[0] for column in cursor.description]
             rows = cursor.fetchmany(limits.ROWS + 1)
     except sqlite3.Error as error:
-        remedy = "check it with the program that wrote it, or export the table as CSV"
-        raise refusal(Location(name), f"the database cannot be read ({error})", remedy) from None
+        remedy = tr("check it with the program that wrote it, or export the table as CSV")
+        raise refusal(
+            Location(name), tr("the database cannot be read ({error})", error=error), remedy
+        ) from None
     check_size(name, len(rows), len(headers))
     grid = read_rows(headers, rows, name)
     grid.sheet = table
-    grid.notes.append("a table of SQLite, with its rows counted from 1")
+    grid.notes.append(tr("a table of SQLite, with its rows counted from 1"))
     return grid
 
 
@@ -73,15 +78,21 @@ def _chosen_table(
     if sheet is not None:
         named = [table for table in tables if folded(table) == folded(sheet)]
         if not named:
-            raise refusal(asked_at, f"{name} has no table '{sheet}'", suggest(sheet, tables))
+            raise refusal(
+                asked_at, tr("{name} has no table '{sheet}'", name=name, sheet=sheet), suggest(sheet, tables)
+            )
         return named[0]
     if not tables:
-        raise refusal(Location(name), "the database has no table", "name another file")
+        raise refusal(Location(name), tr("the database has no table"), tr("name another file"))
     cursors = {table: _select(connection, table, " LIMIT 0") for table in tables}
     fitting = [table for table, cursor in cursors.items() if wanted.fits([x[0] for x in cursor.description])]
     candidates = fitting or tables
     if len(candidates) > 1:
         names = listing(f"'{table}'" for table in candidates)
-        remedy = f'set sheet = "{candidates[0]}" in the records table, or name another'
-        raise refusal(asked_at, f"the tables {names} of {name} could each be meant", remedy)
+        remedy = tr(
+            'set sheet = "{candidates}" in the records table, or name another', candidates=candidates[0]
+        )
+        raise refusal(
+            asked_at, tr("the tables {names} of {name} could each be meant", names=names, name=name), remedy
+        )
     return candidates[0]

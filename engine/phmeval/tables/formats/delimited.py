@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, refusal
 from phmeval.tables.formats.layout import Line, check_layout
 from phmeval.tables.formats.quoting import Splitter
@@ -48,10 +49,10 @@ def read_delimited(
     delimiter = header.delimiter
     headers = list(header.line.cells)
     if not any(text.strip() for text in headers):
-        raise refusal(Location(name, 1), "the file is empty", "add a header row and the data")
+        raise refusal(Location(name, 1), tr("the file is empty"), tr("add a header row and the data"))
     check_size(name, content.count(b"\n") if len(content) > limits.ROWS else 0, len(headers))
     grid = Grid(name, headers, header.line.number, [], np.empty(0, np.int32))
-    grid.notes.append(f"separated by {_DELIMITERS[delimiter]}")
+    grid.notes.append(tr("separated by {delimiters}", delimiters=_DELIMITERS[delimiter]))
     if delimiter == ",":
         grid.may_hold_commas = b'"' in content
     else:
@@ -166,7 +167,7 @@ def _read_carefully(content: bytes, delimiter: str, grid: Grid, *, keeps_long_ro
     split = Splitter(grid.name, delimiter, width, header_line + 1, keeps_long_rows).split(body.decode())
     grid.faulty_lines = split.long_rows
     if split.has_backslash_quotes:
-        grid.notes.append('\\" in quoted text is a double quote')
+        grid.notes.append(tr('\\" in quoted text is a double quote'))
     # A first row of full width gives every column, even if no row reaches it.
     columns = zip_longest([""] * width, *split.rows, fillvalue="")
     grid.columns = [pl.Series(cells[1:], dtype=pl.String) for cells in columns]

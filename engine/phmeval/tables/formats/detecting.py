@@ -9,6 +9,7 @@ import polars as pl
 import phmeval.limits as limits
 from phmeval.decoding import as_utf8
 from phmeval.knowledge.schema import Records
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, InputError, Location, refusal
 from phmeval.tables.formats.choosing import choose_sheet
 from phmeval.tables.formats.database import SQLITE, read_database
@@ -37,7 +38,9 @@ def read_grid(
     # A CSV may start with the header PAR1 too, but it holds no zero bytes.
     is_parquet = content.startswith(_PARQUET) and b"\0" in content
     if records.sheet is not None and not is_workbook:
-        raise refusal(asked_at, f"{name} is not a workbook, and has no sheets", "remove sheet")
+        raise refusal(
+            asked_at, tr("{name} is not a workbook, and has no sheets", name=name), tr("remove sheet")
+        )
     if not (is_workbook or is_parquet):
         return _text_grid(content, name, wanted, records, found)
     try:
@@ -50,21 +53,27 @@ def read_grid(
         raise
     except (Exception, pl.exceptions.PanicException) as error:
         # The libraries raise errors of many kinds for a damaged file.
-        what = f"the file is damaged, has a password, or is no table ({type(error).__name__}: {error})"
-        remedy = "open it, and save it again as xlsx or CSV with no password"
+        what = tr(
+            "the file is damaged, has a password, or is no table ({name}: {error})",
+            name=type(error).__name__,
+            error=error,
+        )
+        remedy = tr("open it, and save it again as xlsx or CSV with no password")
         raise refusal(Location(name, 1), what, remedy) from None
 
 
 def _text_grid(content: bytes, name: str, wanted: Wanted, records: Records, found: Diagnostics) -> Grid:
     if content.startswith(_GZIP_XZ_ZSTD):
-        raise refusal(Location(name, 1), "this file is compressed", "unpack it, and name the table in it")
+        raise refusal(
+            Location(name, 1), tr("this file is compressed"), tr("unpack it, and name the table in it")
+        )
     text, encoding = as_utf8(content, name, found)
     start = text[:1000].lstrip(b"\xef\xbb\xbf \r\n")
     if start.lower().startswith(_MARKUP):
-        remedy = "open it in Excel, and save it as xlsx or CSV"
-        raise refusal(Location(name, 1), "this is a web page or XML", remedy)
+        remedy = tr("open it in Excel, and save it as xlsx or CSV")
+        raise refusal(Location(name, 1), tr("this is a web page or XML"), remedy)
     grid = read_delimited(text, name, wanted, records.decimal, found)
-    grid.notes.insert(0, f"text in {encoding}")
+    grid.notes.insert(0, tr("text in {encoding}", encoding=encoding))
     return grid
 
 
@@ -77,10 +86,10 @@ def _pages(content: bytes, name: str) -> Iterator[Page]:
     if "content.xml" in members:
         return ods_pages(archive)
     if "xl/workbook.bin" in members:
-        raise refusal(Location(name, 1), "this is a binary workbook (xlsb)", "save it as xlsx")
+        raise refusal(Location(name, 1), tr("this is a binary workbook (xlsb)"), tr("save it as xlsx"))
     if not any(member.endswith(".rels") for member in members):
-        what = "this is a zip archive, not a workbook"
-        raise refusal(Location(name, 1), what, "unpack it, and name the table in it")
+        what = tr("this is a zip archive, not a workbook")
+        raise refusal(Location(name, 1), what, tr("unpack it, and name the table in it"))
     return xlsx_pages(archive)
 
 
@@ -89,5 +98,5 @@ def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, name: str) -> No
     size = sum(member.file_size for member in archive.infolist())
     in_proportion = max(limits.WORKBOOK_COMPRESSION * packed, 20 * limits.MEGABYTE)
     if size > min(limits.UNPACKED_WORKBOOK_BYTES, in_proportion):
-        what = f"the workbook unpacks to {size // limits.MEGABYTE:,} MB, which is too much"
-        raise refusal(Location(name, 1), what, "save the sheet as CSV")
+        what = tr("the workbook unpacks to {size:,} MB, which is too much", size=size // limits.MEGABYTE)
+        raise refusal(Location(name, 1), what, tr("save the sheet as CSV"))

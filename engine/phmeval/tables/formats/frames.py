@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
+from phmeval.language import tr
 from phmeval.numeric import Floats
 from phmeval.problems import Location, refusal
 from phmeval.tables.cells.objects import as_cell, cell_text, object_text
@@ -60,8 +61,8 @@ def _columns(frame: Any, name: str) -> list[_Column]:
         return _cursor_columns(frame, name)
     if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         return _record_columns(frame, name)
-    what = f"a {type(frame).__name__} is not a table"
-    raise refusal(Location(name), what, "pass a path, a data frame, a list of records or a phmeval.Fleet")
+    what = tr("a {name} is not a table", name=type(frame).__name__)
+    raise refusal(Location(name), what, tr("pass a path, a data frame, a list of records or a phmeval.Fleet"))
 
 
 def _cursor_columns(cursor: Any, name: str) -> list[_Column]:
@@ -71,8 +72,10 @@ def _cursor_columns(cursor: Any, name: str) -> list[_Column]:
         fetched = cursor.fetchall()
     except Exception as error:
         # Each driver has errors of its own, with no common base.
-        remedy = "pass it while it and its connection are open"
-        raise refusal(Location(name), f"the cursor cannot be read ({error})", remedy) from error
+        remedy = tr("pass it while it and its connection are open")
+        raise refusal(
+            Location(name), tr("the cursor cannot be read ({error})", error=error), remedy
+        ) from error
     rows = [[row[x] for x in headers] if isinstance(row, Mapping) else row for row in fetched]
     return _row_columns(headers, rows)
 
@@ -118,7 +121,11 @@ def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
     records = [_as_mapping(record, Location(name, row)) for row, record in enumerate(rows, start=1)]
     keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
     if len(keys) > limits.COLUMNS:
-        raise refusal(Location(name), f"the records have over {limits.COLUMNS:,} keys", "leave some out")
+        raise refusal(
+            Location(name),
+            tr("the records have over {columns:,} keys", columns=limits.COLUMNS),
+            tr("leave some out"),
+        )
     return [_object_column(object_text(key), [record.get(key) for record in records]) for key in keys]
 
 
@@ -133,7 +140,9 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
     if is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in fields(record)}
     raise refusal(
-        place, f"a {type(record).__name__} is not a record", "give each row as a dict, or pass the cursor"
+        place,
+        tr("a {name} is not a record", name=type(record).__name__),
+        tr("give each row as a dict, or pass the cursor"),
     )
 
 

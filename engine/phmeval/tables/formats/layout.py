@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from phmeval.decoding import folded
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, counted, refusal
 from phmeval.tables.cells.words import as_text
 from phmeval.tables.grid import Grid, Wanted
@@ -40,7 +41,7 @@ def check_layout(grid: Grid, above: Sequence[Line], wanted: Wanted, found: Diagn
         return
     above = [line for line in above if any(cell.strip() for cell in line.cells)]
     if above:
-        grid.notes.append(f"{counted(len(above), 'line')} above the header not read")
+        grid.notes.append(tr("{lines} above the header not read", lines=counted(len(above), "line")))
         _warn_of_data_above(grid, above, used, wanted, found)
     _warn_of_table_beside(grid, used, found)
     _check_rows_after_gaps(grid, wanted, found)
@@ -55,8 +56,12 @@ def _warn_of_data_above(
         if is_in_other_table or _is_like_a_row(line.cells, grid, used):
             found.warn(
                 "table-layout",
-                f"{Location(grid.name, line.number)}: this line looks like data, but is above the header "
-                f"on line {grid.header_line} and is not read; move it below the header, or delete it",
+                tr(
+                    "{location}: this line looks like data, but is above the header on line "
+                    "{header_line} and is not read; move it below the header, or delete it",
+                    location=Location(grid.name, line.number),
+                    header_line=grid.header_line,
+                ),
             )
             return
         under_a_header = under_a_header or _is_header(line.cells, wanted)
@@ -88,8 +93,13 @@ def _warn_of_table_beside(grid: Grid, used: Collection[int], found: Diagnostics)
             beyond = grid.headers[min(position for position in used if position > gap)]
             found.warn(
                 "table-layout",
-                f"{Location(grid.name, grid.header_line)}: '{beyond}' is read as part of the table, but "
-                "seems to be in a second one beside it; move that away, or delete the empty column",
+                tr(
+                    "{location}: '{beyond}' is read as part of the table, "
+                    "but seems to be in a second one beside it; "
+                    "move that away, or delete the empty column",
+                    location=Location(grid.name, grid.header_line),
+                    beyond=beyond,
+                ),
             )
             return
 
@@ -139,11 +149,16 @@ def _check_rows_after_gaps(grid: Grid, wanted: Wanted, found: Diagnostics) -> No
             notes.append(first_rows[0])
     if notes:
         text = " ".join(filter(None, notes[0].cells))
-        more = f" (and {len(notes) - 1:,} more like it)" if len(notes) > 1 else ""
+        more = tr(" (and {count:,} more like it)", count=len(notes) - 1) if len(notes) > 1 else ""
         found.warn(
             "table-layout",
-            f"{Location(grid.name, notes[0].number)}: '{text[:40]}' stands alone under blank lines"
-            f"{more}, and is read as a row; delete it if it is a note, or else delete the blank lines",
+            tr(
+                "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
+                "delete it if it is a note, or else delete the blank lines",
+                location=Location(grid.name, notes[0].number),
+                text=text[:40],
+                more=more,
+            ),
         )
 
 
@@ -162,6 +177,9 @@ def _refuse_second_header(grid: Grid, row: Line, wanted: Wanted) -> None:
     if not _is_header(row.cells, wanted):
         return
     if len(wanted.found(row.cells)) >= min(2, len(wanted.found(grid.headers))):
-        what = f"a second table starts here, under the one whose header is on line {grid.header_line}"
-        remedy = "put all rows under one header, each cell in its own column, or move one table elsewhere"
+        what = tr(
+            "a second table starts here, under the one whose header is on line {header_line}",
+            header_line=grid.header_line,
+        )
+        remedy = tr("put all rows under one header, each cell in its own column, or move one table elsewhere")
         raise refusal(Location(grid.name, row.number), what, remedy)

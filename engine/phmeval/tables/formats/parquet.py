@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import polars as pl
 
 import phmeval.limits as limits
+from phmeval.language import tr
 from phmeval.problems import Location, refusal
 from phmeval.tables.formats.frames import read_frame
 from phmeval.tables.grid import Grid, Wanted, check_size
@@ -25,7 +26,11 @@ def read_parquet(content: bytes, name: str, wanted: Wanted, where: Iterable[str]
     rows = scan.select(pl.len()).collect().item()
     check_size(name, rows, len(schema))
     if rows * len(schema) > limits.FLEET_CELLS:
-        raise refusal(Location(name), f"the table has over {limits.FLEET_CELLS:,} cells", "split it")
+        raise refusal(
+            Location(name),
+            tr("the table has over {fleet_cells:,} cells", fleet_cells=limits.FLEET_CELLS),
+            tr("split it"),
+        )
     headers = schema.names()
     needed = set(wanted.found(headers))
     for header in where:
@@ -35,13 +40,17 @@ def read_parquet(content: bytes, name: str, wanted: Wanted, where: Iterable[str]
         if _is_readable(dtype):
             columns.append(pl.nth(position))
         elif position in needed:
-            what = f"the column '{header}' is of the type {dtype}, which cannot be read"
-            raise refusal(Location(name), what, "save it as numbers, dates or text")
+            what = tr(
+                "the column '{header}' is of the type {dtype}, which cannot be read",
+                header=header,
+                dtype=dtype,
+            )
+            raise refusal(Location(name), what, tr("save it as numbers, dates or text"))
         else:
             # Not as empty cells, so that it is still seen to be a column that holds something.
-            columns.append(pl.repeat("(not read)", rows).alias(header))
+            columns.append(pl.repeat(tr("(not read)"), rows).alias(header))
     grid = read_frame(scan.select(columns).collect(), name)
-    grid.notes.append("Parquet, with its rows counted from 1")
+    grid.notes.append(tr("Parquet, with its rows counted from 1"))
     return grid
 
 

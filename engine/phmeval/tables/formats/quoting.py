@@ -5,6 +5,7 @@ import io
 import re
 from dataclasses import dataclass, field
 
+from phmeval.language import tr
 from phmeval.problems import InputError, Location, Problem
 from phmeval.tables.formats.layout import is_number
 
@@ -77,25 +78,32 @@ class Splitter:
                 line = next_line
         except csv.Error as error:
             # Read leniently, an unclosed quote would swallow the rows after it.
-            what = f"the quotes in this row do not pair up ({error})"
-            remedy = "close or remove the double quote; if it is a ditto mark, write what it stands for"
+            what = tr("the quotes in this row do not pair up ({error})", error=error)
+            remedy = tr("close or remove the double quote; if it is a ditto mark, write what it stands for")
             split.problems.append(Problem(Location(self.file, line), what, remedy))
         return split
 
     def _stray_quotes(self, row: list[str], place: Location) -> list[Problem]:
         if any(self._is_between_dittos(cell) or self._holds_rows(row, at) for at, cell in enumerate(row)):
-            what = "a double quote in this row pairs up with a later one, and makes one cell of all between"
-            remedy = (
-                "if they are ditto marks, write what they stand for, and remove any other stray quote; "
-                "if it is one cell, remove its line breaks"
+            what = tr(
+                "a double quote in this row pairs up with a later one, and makes one cell of all between"
+            )
+            remedy = tr(
+                "if they are ditto marks, write what they stand for, "
+                "and remove any other stray quote; if it is one cell, remove its line breaks"
             )
             return [Problem(place, what, remedy)]
         return []
 
     def _extra_cells(self, row: list[str], place: Location) -> list[Problem]:
         if any(cell.strip() for cell in row[self.width :]):
-            what = f"the row has {len(row)} cells, but the header has {self.width}"
-            remedy = f'put a cell that holds "{self.delimiter}" in double quotes, or add the missing header'
+            what = tr(
+                "the row has {count} cells, but the header has {width}", count=len(row), width=self.width
+            )
+            remedy = tr(
+                'put a cell that holds "{delimiter}" in double quotes, or add the missing header',
+                delimiter=self.delimiter,
+            )
             return [Problem(place, what, remedy)]
         return []
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
+from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, counted, listing, refusal
 from phmeval.tables.formats.choosing import Candidate
 from phmeval.tables.formats.layout import Line, check_layout
@@ -33,7 +34,7 @@ def workbook_grid(
     grid.notes += _notes_on_sheets(pages, chosen.page)
     grid.notes += _notes_on_hidden_cells(rows, positions, markup)
     if has_merges:
-        grid.notes.append("merged cells count for each of their rows")
+        grid.notes.append(tr("merged cells count for each of their rows"))
     used = [positions[index] for index in wanted.found(grid.headers)]
     _warn_of_zero_formulas(markup, used, file, found)
     above = [_line_above(row, positions) for row in chosen.above]
@@ -63,8 +64,15 @@ def _refuse_uncalculated_header(header: Row, file: str) -> None:
     """Without its header, nobody can tell whether a column is needed."""
     for position, cell in header.cells.items():
         if cell.text == NOT_CALCULATED:
-            what = f"the header of column {column_letters(position)} is a formula that was never calculated"
-            raise refusal(Location(file, header.line), what, f"type the header as text, or {_RECALCULATE}")
+            what = tr(
+                "the header of column {column_letters} is a formula that was never calculated",
+                column_letters=column_letters(position),
+            )
+            raise refusal(
+                Location(file, header.line),
+                what,
+                tr("type the header as text, or {recalculate}", recalculate=_RECALCULATE),
+            )
 
 
 def _table_positions(header: Row, rows: list[Row]) -> list[int]:
@@ -91,10 +99,16 @@ def _without_stray_cells(rows: list[Row], table: set[int], file: str, found: Dia
     position = min(first.cells.keys() - table)
     found.warn(
         "table-layout",
-        f"{Location(file, first.line)}: cells apart from the table are not read, "
-        f"in column {listing(map(column_letters, positions))}, "
-        f"such as '{first.cells[position].text[:40]}' in {column_letters(position)}{first.line}; "
-        "give them a header if they are data, or else delete them",
+        tr(
+            "{location}: cells apart from the table are not read, in column {map}, "
+            "such as '{text}' in {column_letters}{line}; "
+            "give them a header if they are data, or else delete them",
+            location=Location(file, first.line),
+            map=listing(map(column_letters, positions)),
+            text=first.cells[position].text[:40],
+            column_letters=column_letters(position),
+            line=first.line,
+        ),
     )
     return [row for row in rows if not table.isdisjoint(row.cells)]
 
@@ -116,8 +130,10 @@ def _spread_merged_cells(rows: list[Row], markup: Markup) -> bool:
 def _grid(header: Row, rows: list[Row], positions: list[int], file: str) -> Grid:
     check_size(file, len(rows), len(positions))
     if len(rows) * len(positions) > limits.WORKBOOK_CELLS:
-        what = f"the table reaches over more than {limits.WORKBOOK_CELLS:,} cells"
-        raise refusal(Location(file, header.line), what, "save it as CSV, or delete its unused columns")
+        what = tr(
+            "the table reaches over more than {workbook_cells:,} cells", workbook_cells=limits.WORKBOOK_CELLS
+        )
+        raise refusal(Location(file, header.line), what, tr("save it as CSV, or delete its unused columns"))
     headers = [header.cells.get(position, EMPTY).text for position in positions]
     lines = np.array([row.line for row in rows], dtype=np.int32)
     grid = Grid(file, headers, header.line, [], lines)
@@ -131,7 +147,7 @@ def _grid(header: Row, rows: list[Row], positions: list[int], file: str) -> Grid
 def _name_unheaded_columns(grid: Grid, positions: list[int]) -> None:
     """By their place in the sheet, since the grid leaves out empty columns."""
     for index, position in enumerate(positions):
-        grid.headers[index] = grid.headers[index] or f"column {position + 1}"
+        grid.headers[index] = grid.headers[index] or tr("column {position}", position=position + 1)
 
 
 def _line_above(row: Row, positions: list[int]) -> Line:
@@ -142,27 +158,37 @@ def _line_above(row: Row, positions: list[int]) -> Line:
 
 def _notes_on_sheets(pages: Sequence[Page], chosen: Page) -> list[str]:
     if len(pages) == 1:
-        return [f"the sheet '{chosen.name}'"]
+        return [tr("the sheet '{name}'", name=chosen.name)]
     others = [
-        f"'{page.name}'" if page.visible else f"'{page.name}' (hidden)"
+        f"'{page.name}'" if page.visible else tr("'{name}' (hidden)", name=page.name)
         for page in pages
         if page is not chosen
     ]
-    return [f"the sheet '{chosen.name}', of {len(pages)}", f"sheets not read: {listing(others)}"]
+    return [
+        tr("the sheet '{name}', of {count}", name=chosen.name, count=len(pages)),
+        tr("sheets not read: {others}", others=listing(others)),
+    ]
 
 
 def _notes_on_hidden_cells(rows: list[Row], positions: list[int], markup: Markup) -> list[str]:
     notes = []
     hidden_rows = sum(len(_rows_among(rows, lines)) for lines in markup.hidden_lines)
     if hidden_rows:
-        notes.append(f"including {counted(hidden_rows, 'hidden or filtered-out row')}")
+        notes.append(
+            tr(
+                "including {hidden_or_filtered_out_rows}",
+                hidden_or_filtered_out_rows=counted(hidden_rows, "hidden or filtered-out row"),
+            )
+        )
     hidden_columns = [
         column_letters(position)
         for position in positions
         if any(position in hidden for hidden in markup.hidden_positions)
     ]
     if hidden_columns:
-        notes.append(f"including the hidden column {listing(hidden_columns)}")
+        notes.append(
+            tr("including the hidden column {hidden_columns}", hidden_columns=listing(hidden_columns))
+        )
     return notes
 
 
@@ -172,6 +198,11 @@ def _warn_of_zero_formulas(markup: Markup, used: Collection[int], file: str, fou
     if lines and not markup.was_calculated:
         found.warn(
             "formulas-all-zero",
-            f"{Location(file, min(lines))}: every formula in the sheet gives 0, as it does when a program "
-            f"wrote it and nothing calculated it; {_RECALCULATE}, and if 0 is right, type it as a number",
+            tr(
+                "{location}: every formula in the sheet gives 0, "
+                "as it does when a program wrote it and nothing calculated it; "
+                "{recalculate}, and if 0 is right, type it as a number",
+                location=Location(file, min(lines)),
+                recalculate=_RECALCULATE,
+            ),
         )
