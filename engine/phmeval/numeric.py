@@ -42,12 +42,16 @@ class Range:
     def __str__(self) -> str:
         limits = []
         if self.low > -math.inf:
-            limits.append(f"{'above' if self.open_low else 'at least'} {plain_number(self.low)}")
+            low = plain_number(self.low)
+            limits.append(tr("above {low}", low=low) if self.open_low else tr("at least {low}", low=low))
         if self.high < math.inf:
-            limits.append(f"{'below' if self.open_high else 'at most'} {plain_number(self.high)}")
+            high = plain_number(self.high)
+            limits.append(
+                tr("below {high}", high=high) if self.open_high else tr("at most {high}", high=high)
+            )
         if len(limits) == 2 and not (self.open_low or self.open_high):
             return tr("between {low} and {high}", low=plain_number(self.low), high=plain_number(self.high))
-        return " and ".join(limits) or tr("a finite number")
+        return tr(" and ").join(limits) or tr("a finite number")
 
     def as_json_schema(self) -> dict[str, float]:
         limits = {

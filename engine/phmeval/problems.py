@@ -1,11 +1,12 @@
 """What is wrong with the input, where, and what to do about it."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from phmeval.language import ENGLISH, current_language, tr, translatable
+from phmeval.language import ENGLISH, current_language, tr
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,11 @@ def no_temporary_file(error: OSError) -> InputError:
     return refusal(Location(tr("a temporary file")), what, remedy)
 
 
-_REMOVE_IT = translatable("remove it")
+def is_worded_as(text: str, message: str, **values: object) -> bool:
+    """Whether `text` holds the message in the language of the run. A field with no value may be anything."""
+    gaps = dict.fromkeys(re.findall(r"{(\w+)}", message), "\0")
+    pieces = tr(message, **gaps | values).split("\0")
+    return bool(re.search(".*".join(map(re.escape, filter(None, pieces))), text, re.DOTALL))
 
 
 def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -110,21 +115,23 @@ def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
     return by_folded[matches[0]] if matches else None
 
 
-def suggest(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
+def suggest(word: str, options: Iterable[str], otherwise: str | None = None) -> str:
     """A remedy for an unknown name: the likely one, or else the first of those allowed."""
     return _suggestion(word, list(options), otherwise, most=15)
 
 
-def suggest_key(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
+def suggest_key(word: str, options: Iterable[str], otherwise: str | None = None) -> str:
     """As `suggest`, but the list is whole: unlike their own nodes, users cannot see these in their files."""
     allowed = list(options)
     return _suggestion(word, allowed, otherwise, most=len(allowed))
 
 
-def _suggestion(word: str, allowed: list[str], otherwise: str, most: int) -> str:
+def _suggestion(word: str, allowed: list[str], otherwise: str | None, most: int) -> str:
     if match := closest(word, allowed):
         return tr("did you mean '{match}'?", match=match)
-    return tr("use one of {allowed}", allowed=listing(allowed, most)) if allowed else tr(otherwise)
+    if allowed:
+        return tr("use one of {allowed}", allowed=listing(allowed, most))
+    return tr("remove it") if otherwise is None else otherwise
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -15,7 +15,7 @@ from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import counted, listing
 from phmeval.progress import Progress
-from phmeval.rules.rule import GO, VERDICTS
+from phmeval.rules.rule import GO, VERDICTS, verdict_word
 from phmeval.tables.accounting import FileReading
 
 
@@ -59,14 +59,12 @@ class Plan:
                 needed=needed,
             )
         counts = np.bincount(verdicts, minlength=len(VERDICTS))
-        tally = listing(
-            f"{count:,} {verdict}" for verdict, count in zip(VERDICTS, counts, strict=True) if count
-        )
+        tally = listing(f"{count:,} {verdict_word(code)}" for code, count in enumerate(counts) if count)
         rules = listing(
             (f"{rule} ({counted(count, 'asset')})" for rule, count in self.grid.held[mission].most_common()),
             most=4,
         )
-        wanted = "go" if self.allowed == GO else tr("go or caution")
+        wanted = verdict_word(GO) if self.allowed == GO else tr("go or caution")
         return tr("no asset is {wanted} for it: {tally}, by {rules}", wanted=wanted, tally=tally, rules=rules)
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from phmeval.assignment.matching import NO_ASSET
 from phmeval.assignment.plan import Plan
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted
-from phmeval.rules.rule import GO, VERDICTS
+from phmeval.rules.rule import GO, verdict_word
 from phmeval.values import show
 
-NO_RULES = 'The pack has no rules, so "go" only means that nothing was checked.'
+NO_RULES = translatable('The pack has no rules, so "go" only means that nothing was checked.')
 
 
 def headline(plan: Plan) -> str:
@@ -48,10 +48,10 @@ def plan_view(plan: Plan) -> View:
         row = [name, *(["-" if math.isnan(priority) else show(priority)] if has_priorities else [])]
         asset = int(plan.chosen[mission])
         if asset == NO_ASSET:
-            rows.append([*row, "none", "-", "-"])
+            rows.append([*row, tr("none"), "-", "-"])
             notes.append(f"{name}: {plan.why_not(mission)}.")
         else:
-            verdict = VERDICTS[plan.grid.verdicts[mission, asset]]
+            verdict = verdict_word(plan.grid.verdicts[mission, asset])
             rows.append([*row, plan.assets[asset], verdict, risk_text(plan, mission, asset)])
     headers = [
         tr("Mission"),
@@ -64,7 +64,7 @@ def plan_view(plan: Plan) -> View:
 
 
 def summary(plan: Plan) -> str:
-    allowed = '"go"' if plan.allowed == GO else tr('"go" or "caution"')
+    allowed = tr('"go"') if plan.allowed == GO else tr('"go" or "caution"')
     if not plan.flown:
         return tr("Only an asset that is {allowed} may fly.", allowed=allowed)
     risk = show(plan.risk, "probability")

@@ -15,7 +15,8 @@ def run_tests(context: typer.Context, pack: Pack) -> None:
     failed = sum(bool(outcome.failures) for outcome in outcomes)
     page = console.new_page(full=True)
     for outcome in outcomes:
-        page.line(("FAILED  ", tr("bold red")) if outcome.failures else ("ok      ", "green"), outcome.name)
+        word, style = (tr("FAILED"), "bold red") if outcome.failures else (tr("ok"), "green")  # not a message
+        page.line((word.ljust(8), style), outcome.name)
         for failure in outcome.failures:
             page.line(f"  {failure}")
     size = tr(

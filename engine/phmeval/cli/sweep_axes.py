@@ -6,13 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from phmeval.knowledge.parsing import parse_setting
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.limits import SWEEP_POINTS
 from phmeval.numeric import plain_number
 from phmeval.problems import Location, refusal
 from phmeval.values import Plain
 
-_FORMS = "write KEY=START:STOP:STEPS, as in mission.duration=10:100:10, or a list, as in KEY=10,20,50"
+_FORMS = translatable(
+    "write KEY=START:STOP:STEPS, as in mission.duration=10:100:10, or a list, as in KEY=10,20,50"
+)
 
 
 def parse_axes(arguments: Sequence[str]) -> dict[str, list[Plain]]:
@@ -30,7 +32,9 @@ def _axis(argument: str) -> tuple[str, list[Plain]]:
     elif ":" not in text and all(part.strip() for part in text.split(",")):
         values = [parse_setting(f"value={part}")[1] for part in text.split(",")]
     if not (key and values and all(isinstance(value, int | float | str) for value in values)):
-        raise refusal(Location("sweep"), tr("'{argument}' gives no values to try", argument=argument), _FORMS)
+        raise refusal(
+            Location("sweep"), tr("'{argument}' gives no values to try", argument=argument), tr(_FORMS)
+        )
     return key, values
 
 

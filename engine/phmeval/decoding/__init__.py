@@ -8,7 +8,7 @@ from collections import deque
 from pathlib import Path
 
 from phmeval.decoding.codepages import UTF8, guess_for_invalid_utf8, guess_for_valid_utf8
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Diagnostics, Location, refusal, suggest
 
 _MARKS = (
@@ -29,7 +29,7 @@ NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
 """For str.translate: full-width letters, digits, marks and spaces as the plain ones."""
 _SYMBOLS = {"【": "[", "】": "]", "。": ".", "≤": "<=", "≥": ">=", "≠": "!=", "×": "*", "−": "-"}
 _CURLY_QUOTED = "[“＂]([^“”＂\"\n]*)[”＂]|[‘＇]([^‘’＇'\n]*)[’＇]"
-_SAVE_AS_UTF8 = "save it as UTF-8"
+_SAVE_AS_UTF8 = translatable("save it as UTF-8")
 _PIECE = 1 << 20
 _MOST_FROM_A_PIPE = 1 << 28
 
@@ -97,7 +97,7 @@ def decode(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[str, st
         if guess is None:
             location = Location(name, content.count(b"\n", 0, error.start) + 1)
             raise refusal(
-                location, tr("the text is in no encoding that can be read"), _SAVE_AS_UTF8
+                location, tr("the text is in no encoding that can be read"), tr(_SAVE_AS_UTF8)
             ) from None
     if guess is not None:
         text = content.decode(guess.codec)
@@ -105,7 +105,7 @@ def decode(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[str, st
         diagnostics.warn("encoding-guessed", _guess_message(name, encoding, text))
     if "\0" in text:
         location = Location(name, text.count("\n", 0, text.index("\0")) + 1)
-        raise refusal(location, tr("this is not text"), _SAVE_AS_UTF8)
+        raise refusal(location, tr("this is not text"), tr(_SAVE_AS_UTF8))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
@@ -151,7 +151,9 @@ def _guess_message(name: str, encoding: str, text: str) -> str:
     """With a word of the file, so that the reader can judge the guess."""
     found = re.search(r"[A-Za-z]{0,10}[^\x00-\x7f][\w-]{0,10}", text)
     example = tr(", as in '{found}'", found=found[0]) if found else ""
-    remedy = tr('{save_as_utf8} with a byte-order mark ("CSV UTF-8" in Excel)', save_as_utf8=_SAVE_AS_UTF8)
+    remedy = tr(
+        '{save_as_utf8} with a byte-order mark ("CSV UTF-8" in Excel)', save_as_utf8=tr(_SAVE_AS_UTF8)
+    )
     return tr(
         "{name} was read as {encoding}{example}; if its words look wrong, {remedy}",
         name=name,

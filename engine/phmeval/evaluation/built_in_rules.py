@@ -11,7 +11,7 @@ from phmeval.numeric import Flags
 from phmeval.prepared.pack import PreparedPack
 from phmeval.rules.expression import Expression, Term
 from phmeval.rules.message import Message
-from phmeval.rules.rule import CAUTION, NO_GO, UNKNOWN, VERDICTS, Outcome, Rule
+from phmeval.rules.rule import CAUTION, NO_GO, UNKNOWN, Outcome, Rule, verdict_word
 from phmeval.system.inoperative import already_lost
 from phmeval.values import Value
 
@@ -27,7 +27,7 @@ def built_in_rules(pack: PreparedPack) -> dict[str, Rule]:
 
     def rule(name: str, nodes: tuple[str, ...], when: str, verdict: int, message: Message) -> Rule:
         expression = Expression(when, Term("constant", "flag"), ())
-        free_id = tr("{name} (built in)", name=name) if name in taken else name
+        free_id = f"{name} (built in)" if name in taken else name  # not a message
         return Rule(free_id, nodes, expression, verdict, message, pack.document, {})
 
     lost = Message(((tr("Too much is inoperative for it to work"), None, ""),))
@@ -68,6 +68,6 @@ def _lost(pack: PreparedPack, marks: Mapping[str, Value]) -> Outcome:
 
 
 def _outcome(rule: Rule, node: str, holds: Flags, terms: list[Value], quoted: dict[str, Value]) -> Outcome:
-    name = tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=VERDICTS[rule.verdict])
+    name = tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=verdict_word(rule.verdict))
     condition = Value(name, node, np.asarray(holds, np.float64), "flag", method=rule.when.text, terms=terms)
     return Outcome(rule, node, condition, quoted, np.asarray(holds * np.int8(rule.verdict)))

@@ -41,11 +41,11 @@ def chained_bounds(key: Value, link: ChainedKey, look_up: Callable[[str, str], V
             "at a bound, {name} = {text} {no_finite_result} in its range",
             name=key.name,
             text=link.expression.text,
-            no_finite_result=NO_FINITE_RESULT,
+            no_finite_result=tr(NO_FINITE_RESULT),
         )
         return value
 
-    return bound("lower", np.minimum), bound("upper", np.maximum)
+    return bound(tr("lower"), np.minimum), bound(tr("upper"), np.maximum)
 
 
 def _between(lower: Value, upper: Value) -> list[Value]:

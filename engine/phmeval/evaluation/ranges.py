@@ -30,7 +30,14 @@ def in_range(name: str, metric: Metric, data: Floats) -> Floats:
             if allowed == _PROBABILITY
             else tr("its range: it must be {allowed}", allowed=allowed)
         )
-        raise ValueError(f"{name} is {plain_number(data[outside][0])}, which is outside {limits}")
+        raise ValueError(
+            tr(
+                "{name} is {number}, which is outside {limits}",
+                name=name,
+                number=plain_number(data[outside][0]),
+                limits=limits,
+            )
+        )
     return clipped
 
 

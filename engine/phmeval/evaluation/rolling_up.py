@@ -8,14 +8,16 @@ import numpy as np
 from phmeval.evaluation.marked import unless_inoperative
 from phmeval.evaluation.ranges import in_range
 from phmeval.evaluation.workspace import Workspace
-from phmeval.language import tr
+from phmeval.language import Translator, tr, translatable
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.rollups import Rollup, Structural
 from phmeval.system.hierarchy import Part
 from phmeval.values import Value
 
-_UNRESOLVED = "its standby cannot be worked out closely enough, as a life below it is too abrupt"
+_UNRESOLVED = translatable(
+    "its standby cannot be worked out closely enough, as a life below it is too abrupt"
+)
 
 
 def rolled_up(
@@ -52,7 +54,7 @@ def rolled_up(
                 + (tr(", with its own value") if terms and node in own else ""),
                 terms=[own[node], *terms] if node in own else terms,
                 origin=node_items[node].nearest("children"),
-                reason=rollup.reason,
+                reason=Translator(type(rollup).__module__)(rollup.reason),
             )
             if node in timed:
                 value = _in_time(value, parts[node], workspace, is_solved=solved is not None)
@@ -78,7 +80,7 @@ def _marked(value: Value, metric: Metric, marks: Mapping[str, Value]) -> Value:
 def _in_time(value: Value, part: Part, workspace: Workspace, *, is_solved: bool) -> Value:
     """With the keys of its standby and its phases among its terms."""
     if not is_solved:
-        cause = "standby" if part.standby else "phases"
+        cause = tr("standby") if part.standby else tr("phases")
         return replace(
             value,
             reason=tr(
@@ -93,4 +95,4 @@ def _in_time(value: Value, part: Part, workspace: Workspace, *, is_solved: bool)
     if part.needs_in:
         terms += [workspace.attribute(part.id, ("needs_in", phase)) for phase in part.needs_in]
         terms += workspace.phase_ends
-    return replace(value, terms=terms, reason=_UNRESOLVED)
+    return replace(value, terms=terms, reason=tr(_UNRESOLVED))

@@ -21,6 +21,7 @@ from phmeval.numeric import Floats, has_infinity
 from phmeval.plugin_api.context import Context
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.rollups import Structural
+from phmeval.prepared.catalogue import translated
 from phmeval.prepared.evaluator import Clock, Crash, PreparedEvaluator
 from phmeval.prepared.store import ValueStore
 from phmeval.problems import InputError, refusal
@@ -163,7 +164,7 @@ class Turn:
         return Source(value_at(table, path), self.item(node, path))
 
     def read(self, source: Source, columns: Sequence[Column]) -> Sheet:
-        self._only_at_load(tr("records are read"))
+        self._only_at_load("records are read")  # not a message
         sheet = self._workspace.pack.files.read(source, columns)
         self._sheets_read.append(sheet)
         return sheet
@@ -194,17 +195,17 @@ class Turn:
         return MappingProxyType(self._workspace.pack.catalogue.inputs)
 
     def use_clock(self, node: str, clock: str, names: Sequence[str]) -> None:
-        self._only_at_load(tr("a clock is set"))
+        self._only_at_load("a clock is set")  # not a message
         unit = self.declared_inputs()[clock].unit or clock
         self._prepared.clocks[node] = Clock(clock, unit, tuple(names))
 
     def use_inputs(self, node: str, names: Sequence[str]) -> None:
-        self._only_at_load(tr("a model's inputs are named"))
+        self._only_at_load("a model's inputs are named")  # not a message
         self._prepared.varying.add(node)
         self._prepared.model_inputs.update(names)
 
     def use_signals(self, node: str, signals: Sequence[Input]) -> None:
-        self._only_at_load(tr("signals are named"))
+        self._only_at_load("signals are named")  # not a message
         for signal in signals:
             if signal.sort != "number" or signal.name in OWN_COLUMNS:
                 raise RuntimeError(
@@ -222,12 +223,13 @@ class Turn:
         return pack.logged_input(name, node)
 
     def declare(self, metric: Metric) -> None:
-        self._only_at_load(tr("a metric is declared"))
+        self._only_at_load("a metric is declared")  # not a message
         if metric.scope != "model" or metric.rollup:
             raise RuntimeError(
                 f"{metric.name} is declared in prepare, but is not a plain metric of the model"
             )
         name = f"{self._prepared.name}.{metric.name}"
+        metric = translated(metric, self._prepared.evaluator)
         self._prepared.metrics.setdefault(name, metric)
         self._workspace.pack.catalogue.metrics.setdefault(name, metric)
 

@@ -94,7 +94,7 @@ class Workspace:
         data = evaluate(chain.expression, terms)
         text = chain.expression.text
         raw = Value(name, node, data, method=text, terms=list(terms.values()), origin=chain.item)
-        raw.reason = f"{name} = {text} {NO_FINITE_RESULT}"
+        raw.reason = f"{name} = {text} {tr(NO_FINITE_RESULT)}"
         if chain.target == node and any(term.when_new is not None for term in terms.values()):
             raw.when_new = evaluate(chain.expression, {x: _as_new(term) for x, term in terms.items()})
         outside = chain.layout.range.excludes(data)
@@ -102,7 +102,9 @@ class Workspace:
             outside = outside | (np.floor(data) < data)
         if not outside.any():
             return raw
-        allowed = f"{'a whole number ' if chain.layout.whole_number else ''}{chain.layout.range}"
+        allowed = str(chain.layout.range)
+        if chain.layout.whole_number:
+            allowed = tr("a whole number {allowed}", allowed=allowed)
         reason = tr("{name} = {text} is {{}}, but must be {allowed}", name=name, text=text, allowed=allowed)
         return Value(
             name,

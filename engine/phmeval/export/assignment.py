@@ -11,7 +11,7 @@ from phmeval.assignment.plan import Plan
 from phmeval.assignment.tables import by_urgency, summary
 from phmeval.language import tr
 from phmeval.problems import Location, refusal
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.values import Plain
 
 
@@ -56,22 +56,21 @@ def write_plan_workbook(plan: Plan, stream: BinaryIO) -> None:
     missions, assets = plan.grid.risks.shape
     if missions >= MOST_COLUMNS or assets >= MOST_ROWS or 2 * missions * assets > MOST_CELLS:
         raise refusal(Location("--out"), tr("the grid is too large for a workbook"), tr("write a .json file"))
-    headers = ["asset", *plan.missions.ids]
+    headers = [tr("asset"), *plan.missions.ids]
     marked = {(asset + 1, mission + 1) for mission, asset in plan.flown}
-    verdicts = np.array(VERDICTS, dtype=object)[plan.grid.verdicts]
+    verdicts = np.array(list(map(verdict_word, VERDICTS)), dtype=object)[plan.grid.verdicts]
     with new_book(stream) as book:
-        book.add(
-            tr("Plan"), ["mission", "priority", "asset", "verdict", "risk", tr("why none")], _plan_rows(plan)
-        )
+        columns = [tr("mission"), tr("priority"), tr("asset"), tr("verdict"), tr("risk"), tr("why none")]
+        book.add(tr("Plan"), columns, _plan_rows(plan))
         for title, grid in ((tr("Verdicts"), verdicts), (tr("Risks"), plan.grid.risks)):
             rows = ([asset, *row.tolist()] for asset, row in zip(plan.assets, grid.T, strict=True))
             book.add(title, headers, rows, marked)
-        about = [("pack", plan.name), ("fingerprint", plan.fingerprint), ("plan", summary(plan))]
-        about.append(("grids", tr("The cells with a frame are the plan.")))
+        about = [(tr("pack"), plan.name), (tr("fingerprint"), plan.fingerprint), (tr("plan"), summary(plan))]
+        about.append((tr("grids"), tr("The cells with a frame are the plan.")))
         about += [
             (tr("warning {code}", code=warning.code), warning.message) for warning in plan.grid.warnings
         ]
-        book.add(tr("About"), ["item", "text"], about)
+        book.add(tr("About"), [tr("item"), tr("text")], about)
 
 
 def _plan_rows(plan: Plan) -> Iterator[list[Plain]]:
@@ -81,5 +80,5 @@ def _plan_rows(plan: Plan) -> Iterator[list[Plain]]:
         if asset == NO_ASSET:
             yield [*row, None, None, None, plan.why_not(mission)]
         else:
-            verdict = VERDICTS[plan.grid.verdicts[mission, asset]]
+            verdict = verdict_word(plan.grid.verdicts[mission, asset])
             yield [*row, plan.assets[asset], verdict, float(plan.grid.risks[mission, asset])]

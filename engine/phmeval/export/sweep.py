@@ -13,7 +13,7 @@ from phmeval.numeric import plain_number
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
 from phmeval.review.sweep import Sweep, SweepPoint
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.values import Plain, Value, show
 
 _MOST_COLUMNS = 8
@@ -65,7 +65,7 @@ def sweep_view(sweep: Sweep) -> View:
     short = [key.rpartition(".")[2] for key in keys]
     labels = short if len(set(short)) == len(keys) else keys
     return View(
-        tr("{title}, by {keys}", title=title, keys=" and ".join(keys)),
+        tr("{title}, by {keys}", title=title, keys=tr(" and ").join(keys)),
         labels + headers + [tr("Verdict")] * sweep.has_rules,
         rows,
         notes,
@@ -81,17 +81,17 @@ def _summary(value: Value | None) -> str:
         return "-"
     known = value.data[~np.isnan(value.data)]
     if not known.size:
-        return "unknown"
+        return tr("unknown")
     ends = np.unique(known) if value.kind in ("text", "flag") else np.unique([known.min(), known.max()])
     words = [show(each, value.kind) for each in Value("", "", ends, value.kind, value.labels).objects()]
-    return (", " if value.kind in ("text", "flag") else " to ").join(dict.fromkeys(words))
+    return (", " if value.kind in ("text", "flag") else tr(" to ")).join(dict.fromkeys(words))
 
 
 def _verdicts(point: SweepPoint) -> str:
     counts = Counter(point.verdicts)
     if len(point.verdicts) == 1:
-        return point.verdicts[0]
-    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in reversed(VERDICTS) if counts[verdict])
+        return verdict_word(point.verdicts[0])
+    return ", ".join(f"{counts[x]:,} {verdict_word(x)}" for x in reversed(VERDICTS) if counts[x])
 
 
 def _first_reasons(sweep: Sweep) -> list[str]:

@@ -87,7 +87,7 @@ class Fleet:
         found = Diagnostics()
         asset_ids = tuple(map(str, assets))
         node_ids = tuple(map(str, nodes))
-        for noun, ids in (("asset", asset_ids), ("node", node_ids)):
+        for noun, ids in ((tr("asset"), asset_ids), (tr("node"), node_ids)):
             if len(set(ids)) < len(ids):
                 twice = listing(name for name, count in Counter(ids).items() if count > 1)
                 found.problem(

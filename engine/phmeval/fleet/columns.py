@@ -7,7 +7,7 @@ from phmeval.fleet.status import word_for_failed
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Input
 from phmeval.tables.cells.states import mentions_a_fault
-from phmeval.tables.headers import ASSET, NODE, Column
+from phmeval.tables.headers import ASSET, FEW_WORDS, NODE, Column
 from phmeval.tables.sheet import Sheet
 
 _MOST_WORDS = 200
@@ -18,7 +18,7 @@ def fleet_columns(declared: Mapping[str, Input]) -> list[Column]:
 
 
 def input_column(declared: Input) -> Column:
-    holds: Literal["numbers", "few words"] = "numbers" if declared.sort == "number" else tr("few words")
+    holds: Literal["numbers", "few words"] = "numbers" if declared.sort == "number" else FEW_WORDS
     return Column(declared.name, declared.aliases, declared.unit, holds=holds)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.items import Item
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Notice, Problem, counted, listing
 from phmeval.rules.expression import Expression, Term
 from phmeval.rules.message import Message
@@ -16,7 +16,7 @@ from phmeval.values import Value
 
 FAULTY_ROW = "faulty-row"
 """The rule that findings name."""
-_IS_FAULTY = "a row of the fleet is faulty"
+_IS_FAULTY = translatable("a row of the fleet is faulty")
 
 
 def with_faults(fleet: CheckedFleet, problems: Mapping[int, Problem]) -> CheckedFleet:
@@ -51,9 +51,9 @@ def soundness(fleet: CheckedFleet) -> Value | None:
     positions = np.zeros(len(fleet.assets))
     positions[faulty] = np.arange(1, len(faulty) + 1)
     # A metric of the whole fleet quotes the first asset, which may be sound.
-    fault = Value("fault", "", positions, "text", (_IS_FAULTY, *fleet.faults[faulty]))
+    fault = Value("fault", "", positions, "text", (tr(_IS_FAULTY), *fleet.faults[faulty]))
     data = np.where(positions > 0, np.nan, 0.0)
-    return Value(_IS_FAULTY, "", data, "flag", reason="{}", figure=fault)
+    return Value(tr(_IS_FAULTY), "", data, "flag", reason="{}", figure=fault)
 
 
 def faulty_row_outcome(sound: Value, root: str, document: Item) -> Outcome:

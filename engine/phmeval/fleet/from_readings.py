@@ -17,7 +17,7 @@ from phmeval.series.ordering import Keys, in_order, merged
 from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries, SeriesTable, plain_id
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.words import Codes
-from phmeval.tables.headers import ASSET, NODE, Column
+from phmeval.tables.headers import ASSET, FEW_WORDS, NODE, Column
 from phmeval.tables.reading import OpenedSheet
 from phmeval.tables.sheet import Sheet
 
@@ -27,11 +27,9 @@ _DATE = Column(
         *("reading date", "timestamp", "datetime", "date time", "measured", "measured at", "measured on"),
         *("日期", "测量日期", "检测日期", "采集日期", "测量时间", "采集时间", "时间戳"),
     ),
-    holds="few words",
+    holds=FEW_WORDS,
 )
-_SERIAL = Column(
-    "serial", ("serial number", "serial no", "s/n", "sn", "序列号", "出厂编号"), holds="few words"
-)
+_SERIAL = Column("serial", ("serial number", "serial no", "s/n", "sn", "序列号", "出厂编号"), holds=FEW_WORDS)
 _MARKS = (-99, -999, -999.9, -9999, -99999, -32768, 999, 999.9, 9999, 99999, 32767, 65535)
 """What loggers write for "no value"."""
 _HOURS_IN_A_DAY = 24
@@ -46,7 +44,7 @@ Signals = Mapping[str, Mapping[str, Input]]
 def readings_columns(signals: Signals, age: Input | None) -> list[Column]:
     declared = {name: each for by_name in signals.values() for name, each in by_name.items()}
     taken = set(map(folded, declared))
-    own = [replace(ASSET, holds=tr("few words")), NODE, input_column(age or Input("age")), _DATE]
+    own = [replace(ASSET, holds=FEW_WORDS), NODE, input_column(age or Input("age")), _DATE]
     own += [] if _SERIAL.name in taken else [_SERIAL]
     own = [replace(x, aliases=tuple(alias for alias in x.aliases if alias not in taken)) for x in own]
     return [*own, *map(input_column, declared.values())]

@@ -263,7 +263,7 @@ class _Rows:
                 "{name} at {nodes} is {cell} here, but differs at {name2}:{first_lines}",
                 name=name,
                 nodes=self._nodes[self._node_of[row]],
-                cell=sheet.text(name, row) if name in sheet else "given",
+                cell=sheet.text(name, row) if name in sheet else tr("given"),
                 name2=sheet.name,
                 first_lines=first_lines[np.searchsorted(rows, row)],
             ),

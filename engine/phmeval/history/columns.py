@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from phmeval.language import tr
-from phmeval.tables.headers import ASSET, NODE, Column
+from phmeval.tables.headers import ASSET, FEW_WORDS, NODE, Column
 from phmeval.tables.sheet import Sheet
 
 _HOURS = (
@@ -12,6 +11,7 @@ _HOURS = (
     "meter", "hour meter", "meter reading", "fh", "tah",
     "飞机小时", "飞行小时", "总飞行小时", "飞机时间", "飞行时间", "累计小时", "总小时",
 )  # fmt: skip
+_TODAY = ("current hours", "hours now", "now", "当前小时", "当前飞机小时")
 _DATE = (
     "event date", "work date", "order date", "work order date", "datum",
     "日期", "发生日期", "工作日期", "更换日期", "故障日期", "维修日期",
@@ -59,7 +59,7 @@ _ASSET = replace(
     ASSET, aliases=(*ASSET.aliases, "equipment", "equipment id", "machine", "machine id", "设备")
 )
 
-MODE = Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式"), holds="few words")
+MODE = Column("mode", ("failure mode", "fault mode", "故障模式", "失效模式"), holds=FEW_WORDS)
 
 
 def _aliases(clock: str, unit: str) -> tuple[str, ...]:
@@ -69,16 +69,16 @@ def _aliases(clock: str, unit: str) -> tuple[str, ...]:
 def log_columns(clocks: Mapping[str, str]) -> list[Column]:
     """`clocks` holds the unit of each clock that some part has."""
     columns = [
-        replace(_ASSET, essential=False, holds=tr("few words")),
+        replace(_ASSET, essential=False, holds=FEW_WORDS),
         replace(NODE, aliases=NODE.aliases + _LOCATION),
         Column("at", _HOURS, "h", essential=True, holds="numbers"),
-        Column("date", _DATE, essential=True, holds="few words"),
-        Column("action", ("event", "action taken", "操作", "动作", "装拆", "拆装"), holds="few words"),
+        Column("date", _DATE, essential=True, holds=FEW_WORDS),
+        Column("action", ("event", "action taken", "操作", "动作", "装拆", "拆装"), holds=FEW_WORDS),
         Column("installed", _INSTALLED, "h", essential=True, holds="numbers"),
         Column("removed", _REMOVED, "h", holds="numbers"),
-        Column("installed_on", _INSTALLED_ON, essential=True, holds="few words"),
-        Column("removed_on", _REMOVED_ON, essential=True, holds="few words"),
-        Column("status", _STATUS, holds="few words"),
+        Column("installed_on", _INSTALLED_ON, essential=True, holds=FEW_WORDS),
+        Column("removed_on", _REMOVED_ON, essential=True, holds=FEW_WORDS),
+        Column("status", _STATUS, holds=FEW_WORDS),
         MODE,
         Column("serial", _SERIAL),
         Column("serial_on", _SERIAL_ON),
@@ -98,10 +98,9 @@ def is_of_stays(sheet: Sheet) -> bool:
 
 
 def now_columns(clocks: Mapping[str, str]) -> list[Column]:
-    today = (tr("current hours"), tr("hours now"), "now", "当前小时", "当前飞机小时")
     return [
         replace(_ASSET, essential=False),
-        Column("at", (*_HOURS, *today), "h", essential=True, holds="numbers"),
+        Column("at", (*_HOURS, *_TODAY), "h", essential=True, holds="numbers"),
         Column("date", ("as of", "日期", "截止日期", "统计日期")),
         Column("since", ("in service since", "entry into service", "启用日期", "服役日期"), essential=True),
         *(Column(name, _aliases(name, unit), unit, True, "numbers") for name, unit in clocks.items()),

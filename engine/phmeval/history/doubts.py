@@ -47,8 +47,9 @@ def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: 
     is_unknown = has_no_start | has_no_end | (np.isnan(book.entries.ages) & has_an_age)
     if not is_unknown.any():
         return
+    began_earlier = has_no_start & stays.is_first
     causes = {
-        tr("began before the log"): has_no_start & stays.is_first,
+        tr("began before the log"): began_earlier,
         tr("lack an installation or a reading"): (has_no_start & ~stays.is_first)
         | (has_no_end & ~has_no_start),
         tr("are of a unit whose earlier life is not known"): is_unknown & ~(has_no_start | has_no_end),
@@ -61,9 +62,9 @@ def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: 
         "the age is unknown in {unknown}, which the fit leaves out ({counts})", unknown=unknown, counts=counts
     )
     remedy = tr("add the missing rows, or give each unit's age when it was installed in a column age")
-    if causes["began before the log"].any() and not table.starts_new:
+    if began_earlier.any() and not table.starts_new:
         remedy = tr("if the log is complete since each asset was new, set starts_new = true under [history]")
-    elif causes["began before the log"].any():
+    elif began_earlier.any():
         remedy = tr(
             "give the date on which the assets were new, as since under [history] or in the table now"
         )
@@ -81,7 +82,7 @@ def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> Non
     for number in np.unique(meter[is_lacking]).tolist():
         assets = [book.assets[each] for each in np.unique(asset[is_lacking & (meter == number)]).tolist()]
         name = timeline.meters.names[number]
-        subject = {"at": "hours", DATES: "date"}.get(name, name)
+        subject = {"at": tr("hours"), DATES: tr("date")}.get(name, name)
         what = tr(
             "{now} does not give today's {subject} for {assets}",
             now=book.now,

@@ -94,4 +94,4 @@ def _check_moves(
     overlaps &= ~has_no_order
     what = tr("this unit is still in its place of {other}, so it is in two at once")
     remedy = tr("add its removal there, or correct a serial number")
-    report(Conflict(rows[after[overlaps]], rows[before[overlaps]], what, remedy))
+    report(Conflict(rows[after[overlaps]], rows[before[overlaps]], what, remedy, is_of_serials=True))

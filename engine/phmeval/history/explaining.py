@@ -73,7 +73,7 @@ class _Place:
             return f"entry + {end.name} - installed", terms
         meaning = tr("its use in a day, at its duty") if is_dated else tr("its duty")
         terms.append(Value("rate", self._node, np.array(rate), method=meaning))
-        return tr("entry + ({name} - installed) x rate", name=end.name), terms
+        return f"entry + ({end.name} - installed) x rate", terms  # not a message
 
     def _entry(self, stay: int, origin: Origin | None, depth: int) -> Value:
         book = self._book
@@ -109,7 +109,7 @@ class _Place:
         if meter == DATES:
             method = tr("{date_text}, in days since 1970", date_text=date_text(reading))
             return Value(name, self._node, np.array(reading / DAY), method=method, origin=origin)
-        method = tr("the asset's {value}", value="hours" if meter == HOURS else meter)
+        method = tr("the asset's {value}", value=tr("hours") if meter == HOURS else meter)
         return Value(name, self._node, np.array(reading), method=method, origin=origin)
 
     def _row(self, row: int) -> Origin:

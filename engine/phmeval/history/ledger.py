@@ -7,19 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.history.rows import Indices
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.numeric import Flags
 from phmeval.problems import counted
 
 OUTCOMES = (
-    ("used", ""),
-    ("used", "but a stay that it begins or ends has no known age, and is left out of the fit"),
-    ("used", "but its failure came before the unit had run, and is left out of the fit"),
-    ("left out", "leave_out names its node, action or status"),
-    ("left out", "it repeats another row"),
-    ("left out", "it is later than as_of"),
-    ("left out", "another row of its asset is faulty"),
-    ("in conflict", "it is faulty, or contradicts another row"),
+    (translatable("used"), ""),
+    (
+        translatable("used"),
+        translatable("but a stay that it begins or ends has no known age, and is left out of the fit"),
+    ),
+    (
+        translatable("used"),
+        translatable("but its failure came before the unit had run, and is left out of the fit"),
+    ),
+    (translatable("left out"), translatable("leave_out names its node, action or status")),
+    (translatable("left out"), translatable("it repeats another row")),
+    (translatable("left out"), translatable("it is later than as_of")),
+    (translatable("left out"), translatable("another row of its asset is faulty")),
+    (translatable("in conflict"), translatable("it is faulty, or contradicts another row")),
 )
 USED, AGE_UNKNOWN, NEVER_RAN, NOT_NEEDED, REPEATED, LATER, OF_A_FAULTY_ASSET, FAULTY = range(len(OUTCOMES))
 _MOST_RANGES = 20
@@ -49,7 +55,7 @@ class Ledger:
         counts: dict[str, int] = {}
         for (outcome, _), count in zip(OUTCOMES, self._counts(), strict=True):
             counts[outcome] = counts.get(outcome, 0) + count
-        return ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items() if count)
+        return ", ".join(f"{count:,} {tr(outcome)}" for outcome, count in counts.items() if count)
 
     def notes(self) -> Iterator[str]:
         for position, count in enumerate(self._counts()):
@@ -57,13 +63,14 @@ class Ledger:
             if count and reason:
                 lines = _ranges(self._lines[self.outcomes == position])
                 joint = ", " if reason.startswith("but") else ": "
-                yield f"{counted(count, 'row')} {outcome}{joint}{reason} ({lines})"
+                yield f"{counted(count, 'row')} {tr(outcome)}{joint}{tr(reason)} ({lines})"
             elif count:
-                yield tr("{rows} {outcome} in full", rows=counted(count, "row"), outcome=outcome)
+                yield tr("{rows} {outcome} in full", rows=counted(count, "row"), outcome=tr(outcome))
 
     def rows(self) -> list[LogRow]:
         pairs = zip(self._lines.tolist(), self.outcomes.tolist(), strict=True)
-        return [LogRow(line, *OUTCOMES[outcome]) for line, outcome in pairs]
+        worded = [(outcome, tr(reason)) for outcome, reason in OUTCOMES]
+        return [LogRow(line, *worded[outcome]) for line, outcome in pairs]
 
     def _counts(self) -> list[int]:
         return [int(count) for count in np.bincount(self.outcomes, minlength=len(OUTCOMES))]
@@ -77,4 +84,5 @@ def _ranges(lines: NDArray[np.int32]) -> str:
         str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True)
     ]
     more = ", ..." if len(breaks) >= _MOST_RANGES else ""
-    return f"{'line' if len(lines) == 1 else 'lines'} {', '.join(ranges)}{more}"
+    listed = ", ".join(ranges) + more
+    return tr("line {line}", line=listed) if len(lines) == 1 else tr("lines {lines}", lines=listed)

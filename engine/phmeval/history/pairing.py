@@ -49,6 +49,8 @@ class Conflict:
     what: str
     """With {other} for the place of that other row."""
     remedy: str
+    is_of_serials: bool = False
+    """Whether a wrong serial number may be the cause."""
 
 
 Report = Callable[[Conflict], None]
@@ -122,7 +124,7 @@ def _check_events(rows: Rows, is_occupied: Flags, report: Report) -> None:
     other = np.flatnonzero(are_named & (before != rows.serial_off))
     what = tr("the unit that comes off is not the one that went on at {other}")
     remedy = tr("correct a serial number, or add the replacement between the two")
-    report(Conflict(rows.row[other], rows.row[other - 1], what, remedy))
+    report(Conflict(rows.row[other], rows.row[other - 1], what, remedy, is_of_serials=True))
 
 
 def stays_of_rows(rows: Rows, report: Report) -> LoggedStays:

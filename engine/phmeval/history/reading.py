@@ -106,7 +106,7 @@ class Reader:
             return conflict.what.replace("{other}", str(sheet.location(others[row])))
 
         remedy = conflict.remedy
-        if "serial" in remedy and sheet.headers.get("serial") == "序号" and not sheet.is_named("serial"):
+        if conflict.is_of_serials and sheet.headers.get("serial") == "序号" and not sheet.is_named("serial"):
             remedy += tr('; if 序号 only numbers the rows, set ignore = ["序号"] in the records table')
         sheet.refuse(is_in_conflict, what, remedy)
         # The other row may as well be the wrong one, so its asset cannot be trusted either.

@@ -87,7 +87,8 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
         chosen = _by_usual_words(sheet, list(used))
     else:
         chosen = _by_named_values(sheet, list(used), failed)
-    for meaning, some in (("failures", chosen), (tr("other removals"), [x for x in used if x not in chosen])):
+    others = [x for x in used if x not in chosen]
+    for meaning, some in ((tr("failures"), chosen), (tr("other removals"), others)):
         if some:
             sheet.note(
                 f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"

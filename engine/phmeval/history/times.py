@@ -61,10 +61,8 @@ class Times:
         (dates,) = sheet.dates(DATES, open_ended=[DATES])
         # Only a unit's installation can have a date while it is still in place.
         is_of_removals = not comes_off.all() and np.isnan(dates[~comes_off]).all()
-        sheet.note(
-            tr("date is that of the {value}", value="removal" if is_of_removals else "installation"),
-            in_summary=True,
-        )
+        event = tr("removal") if is_of_removals else tr("installation")
+        sheet.note(tr("date is that of the {value}", value=event), in_summary=True)
         return (dates, self.on_date) if is_of_removals else (self.off_date, dates)
 
     def meter(self, position: Position) -> str:
@@ -114,7 +112,7 @@ class Times:
 
     def _refuse_missing_clock(self, clock: str, columns: tuple[str, str], nodes: list[str]) -> None:
         if nodes:
-            names = " and ".join(f"'{column}'" for column in dict.fromkeys(reversed(columns)))
+            names = tr(" and ").join(f"'{column}'" for column in dict.fromkeys(reversed(columns)))
             what = tr(
                 "{nodes} ages in {clock}, but the log has no {names}",
                 nodes=listing(nodes, most=3),

@@ -4,16 +4,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from phmeval.decoding import shown_path
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Location, Problem
 
-_WORKBOOK = "a workbook"
-_PARQUET = "a Parquet table"
-_CSV = "a CSV table"
-_RESULTS = "a file of saved results"
-_JSON = "a JSON file"
-_LOGBOOK = "a logbook"
-_PAGE = "a report or other web page"
+_WORKBOOK = translatable("a workbook")
+_PARQUET = translatable("a Parquet table")
+_CSV = translatable("a CSV table")
+_RESULTS = translatable("a file of saved results")
+_JSON = translatable("a JSON file")
+_LOGBOOK = translatable("a logbook")
+_PAGE = translatable("a report or other web page")
 
 _BY_SUFFIX = {
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _WORKBOOK),
@@ -24,14 +24,16 @@ _BY_SUFFIX = {
     ".html": _PAGE,
 }
 _BYTES_READ = 4096
-_NAME_THE_PACK = "name a pack's folder or its .toml file"
-_TABLE_REMEDY = (
-    f"{_NAME_THE_PACK}, and give a fleet with --fleet; "
+_NAME_THE_PACK = translatable("name a pack's folder or its .toml file")
+_TABLE_REMEDY = translatable(
+    "name a pack's folder or its .toml file, and give a fleet with --fleet; "
     "'phmeval fit' takes life records without a pack, and 'phmeval init' starts one"
 )
 _REMEDIES = {
-    _RESULTS: f"{_NAME_THE_PACK}; in Python, phmeval.Results.load reads saved results",
-    _LOGBOOK: "name one of its runs, as in book.db@1; 'phmeval log' lists them",
+    _RESULTS: translatable(
+        "name a pack's folder or its .toml file; in Python, phmeval.Results.load reads saved results"
+    ),
+    _LOGBOOK: translatable("name one of its runs, as in book.db@1; 'phmeval log' lists them"),
     _JSON: _NAME_THE_PACK,
     _PAGE: _NAME_THE_PACK,
 }
@@ -44,8 +46,8 @@ def mistaken_for_pack(path: Path) -> Problem | None:
         return None
     return Problem(
         Location(shown_path(path)),
-        tr("this is {kind}, not a pack", kind=kind),
-        _REMEDIES.get(kind, _TABLE_REMEDY),
+        tr("this is {kind}, not a pack", kind=tr(kind)),
+        tr(_REMEDIES.get(kind, _TABLE_REMEDY)),
     )
 
 

@@ -15,7 +15,7 @@ import phmeval.limits as limits
 from phmeval.decoding import decode, narrowed, read_bytes, shown_path
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.positions import KeyPath
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Diagnostics, Location, refusal
 
 _MOST_NESTING = 30
@@ -34,13 +34,19 @@ _STRINGS_AND_COMMENTS = "|".join(
 _QUOTED_OR_COMMENT = re.compile(r'"[^"]*"|\'[^\']*\'|#.*')
 # Checked in order against the faulty line, without its quoted text and comment.
 _HINTS = (
-    (r"[“”‘’]", "put text between two plain quotes"),
-    (r"^[^=]*[^\x00-\x7f]", 'put a key that is not plain ASCII in quotes, as in [nodes."发电机"]'),
-    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
-    (r"=\s*-?\d+,\d", "write numbers with a decimal point and no thousands comma"),
-    (r"=\s*-?(\.\d|\d+\.(?!\d)|0\d)", "write a number as 0.5 or 5, and put an id such as 007 in quotes"),
-    (r"=\s*-?[\d.]+\s*[%A-Za-df-z]", "write the number without its unit"),
-    (r"=\s*(?!true|false)[^\W\d][^=]*$", "put text in double quotes"),
+    (r"[“”‘’]", translatable("put text between two plain quotes")),
+    (
+        r"^[^=]*[^\x00-\x7f]",
+        translatable('put a key that is not plain ASCII in quotes, as in [nodes."发电机"]'),
+    ),
+    (r"=\s*(True|False|TRUE|FALSE)\b", translatable("write true and false in lower case")),
+    (r"=\s*-?\d+,\d", translatable("write numbers with a decimal point and no thousands comma")),
+    (
+        r"=\s*-?(\.\d|\d+\.(?!\d)|0\d)",
+        translatable("write a number as 0.5 or 5, and put an id such as 007 in quotes"),
+    ),
+    (r"=\s*-?[\d.]+\s*[%A-Za-df-z]", translatable("write the number without its unit")),
+    (r"=\s*(?!true|false)[^\W\d][^=]*$", translatable("put text in double quotes")),
 )
 
 
@@ -126,7 +132,7 @@ def _syntax_remedy(message: str, line: str) -> str:
     if "\\" in line and re.search("[Ee]scape|hex", message):
         return tr("write paths with / in place of \\")
     bare = _QUOTED_OR_COMMENT.sub('""', line)
-    hints = (hint for pattern, hint in _HINTS if re.search(pattern, bare))
+    hints = (tr(hint) for pattern, hint in _HINTS if re.search(pattern, bare))
     return next(hints, tr("check the quotes, commas and brackets on this line and the one before"))
 
 

@@ -12,32 +12,32 @@ from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
 from phmeval.knowledge.schema import Invalid
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.numeric import plain_number
 from phmeval.problems import Problem, closest, suggest_key
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _EXPECTED = {
-    "float_type": "a number",
-    "finite_number": "a finite number",
-    "int_type": "a whole number",
-    "string_type": "text in quotes",
-    "date_type": "a date, without quotes",
-    "datetime_type": "a date, without quotes",
-    "bool_type": "true or false",
-    "list_type": "a list in [ ]",
-    "dict_type": "a table",
-    "model_type": "a table",
-    "string_too_short": "some text",
-    "too_short": "at least {min_length} long",
-    "too_long": "at most {max_length} long",
+    "float_type": translatable("a number"),
+    "finite_number": translatable("a finite number"),
+    "int_type": translatable("a whole number"),
+    "string_type": translatable("text in quotes"),
+    "date_type": translatable("a date, without quotes"),
+    "datetime_type": translatable("a date, without quotes"),
+    "bool_type": translatable("true or false"),
+    "list_type": translatable("a list in [ ]"),
+    "dict_type": translatable("a table"),
+    "model_type": translatable("a table"),
+    "string_too_short": translatable("some text"),
+    "too_short": translatable("at least {min_length} long"),
+    "too_long": translatable("at most {max_length} long"),
     "literal_error": "{expected}",
     "range": "{allowed}",
-    "greater_than": "above {gt}",
-    "greater_than_equal": "at least {ge}",
-    "less_than": "below {lt}",
-    "less_than_equal": "at most {le}",
+    "greater_than": translatable("above {gt}"),
+    "greater_than_equal": translatable("at least {ge}"),
+    "less_than": translatable("below {lt}"),
+    "less_than_equal": translatable("at most {le}"),
 }
 
 
@@ -95,7 +95,8 @@ def _problems(
         elif isinstance(context.get("error"), Invalid):
             problems.append(_placed(item, context["error"]))
         elif kind in _EXPECTED:
-            expected.append(_EXPECTED[kind].format(**context))
+            # Pydantic joins the words of a Literal in English.
+            expected.append(tr(_EXPECTED[kind], **context).replace(" or ", tr(" or ")))
         else:
             what = f"{_name(item)}: {error['msg'].removeprefix('Value error, ')}"
             problems.append(Problem(item.location, what, tr("correct it")))
@@ -109,12 +110,12 @@ def _problems(
 def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expected: list[str]) -> Problem:
     limits = [words for error, words in zip(errors, expected, strict=True) if error["type"] == "range"]
     if layout.varies and not item.is_table:
-        expected = [words for words in expected if words != "a table"]
+        expected = [words for words in expected if words != tr("a table")]
     what = tr(
         "{name} is {shown}, but must be {fromkeys}",
         name=_name(item),
         shown=shown(item),
-        fromkeys=" or ".join(dict.fromkeys(limits or expected)),
+        fromkeys=tr(" or ").join(dict.fromkeys(limits or expected)),
     )
     remedy = tr("correct the value")
     if isinstance(item.value, str):

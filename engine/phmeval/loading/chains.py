@@ -103,7 +103,7 @@ def _report_cycle(
     what = tr(
         "evaluators wait for each other in a circle, {circle}: {steps}",
         circle=circle,
-        steps=", and ".join(steps),
+        steps=tr(", and ").join(steps),
     )
     diagnostics.problem(blamed.location, what, tr("give one of these keys a number"))
 

@@ -12,6 +12,7 @@ from phmeval.knowledge.validation import Checked, validate
 from phmeval.language import tr
 from phmeval.loading.chains import chained_keys, settle
 from phmeval.plugins import Offer, Plugins
+from phmeval.prepared.catalogue import translated
 from phmeval.prepared.evaluator import Crash, PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, refusal
@@ -72,7 +73,7 @@ def _declared_metrics(name: str, evaluator: Any, rollups: Mapping[str, Offer]) -
             raise ValueError(f"{metric.name} rolls up by {metric.rollup}, but does not say what is better")
         if (metric.kind == "text") != bool(metric.choices):
             raise ValueError(f"{metric.name} needs choices if, and only if, it is text")
-    return {f"{name}.{metric.name}": metric for metric in evaluator.metrics}
+    return {f"{name}.{metric.name}": translated(metric, evaluator) for metric in evaluator.metrics}
 
 
 def prepare(prepared: PreparedEvaluator, plugins: Plugins, workspace: Workspace) -> None:

@@ -20,7 +20,7 @@ from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import Layer, read_layers
-from phmeval.language import ENGLISH, LANGUAGES, Language, speaking, tr
+from phmeval.language import ENGLISH, LANGUAGES, Language, speaking, tr, translatable
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
 from phmeval.loading.document import whole_document
@@ -34,7 +34,7 @@ from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, InputError, Location, Problem, refusal
+from phmeval.problems import Diagnostics, InputError, Location, Problem, is_worded_as, refusal
 from phmeval.progress import Progress, silent
 from phmeval.rules.rule import compile_rule
 from phmeval.system.building import nodes_with_life
@@ -42,6 +42,14 @@ from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.given import GivenTables
 from phmeval.tables.reading import HeldTable, Source
+
+_OF_UNKNOWN_NAMES = (
+    translatable("unknown key '{key}'{where}"),
+    translatable("unknown input '{name}' in {dotted}"),
+    translatable("there is no metric '{name}'"),
+    translatable("there is no input '{name}'"),
+    translatable("{name} needs the metric {need}"),
+)
 
 
 class Loader:
@@ -342,14 +350,7 @@ def _current_folder() -> str | None:
 
 def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:
     """What a skipped plugin would have declared cannot be known, so any unknown name may be its own."""
-    marks = (
-        tr("unknown key"),
-        tr("unknown input"),
-        tr("there is no metric"),
-        tr("there is no input"),
-        tr("needs the metric"),
-    )
-    if not any(mark in problem.what for problem in error.problems for mark in marks):
+    if not any(is_worded_as(x.what, message) for x in error.problems for message in _OF_UNKNOWN_NAMES):
         return []
     remedy = tr("if the pack needs it, repair or reinstall it")
     return [

@@ -11,7 +11,7 @@ from phmeval.decoding import folded
 from phmeval.knowledge.items import Item, SourceFile, dotted
 from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.positions import KeyPath
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.numeric import Flags
 from phmeval.problems import closest, listing, suggest
 from phmeval.tables.headers import Column
@@ -48,7 +48,7 @@ _KEYS = (
     Column("duty", ("duty cycle", "工作比", "运行比", "占空比")),
     Column("weight", ("权重",)),
 )
-_ONE_OR_TWO = "make them agree if it is one shared part; two parts need two ids"
+_ONE_OR_TWO = translatable("make them agree if it is one shared part; two parts need two ids")
 _NEEDS = {"all": "all", "any": "any", "全部": "all", "任一": "any", "任意": "any"}
 _DOTTED = re.compile(r"([A-Za-z]\w*)((?:\.[^.()（）]*[^.()（）\s])+)\s*(?:[(（].*[)）])?")
 _UNIT = re.compile(r"[(（\[](.*)[)）\]]")
@@ -145,7 +145,7 @@ class PartsList:
                 conflicts[row] = tr(
                     "all of '{ids}' are required here, but fewer in another row", ids=self.ids[row]
                 )
-        self._refuse(conflicts, _ONE_OR_TWO)
+        self._refuse(conflicts, tr(_ONE_OR_TWO))
 
     def _refuse_unread_counts(self) -> None:
         sheet = self._sheet
@@ -179,7 +179,7 @@ class PartsList:
                     cell=self._sheet.text(key, row),
                     earlier=earlier,
                 )
-        self._refuse(conflicts, _ONE_OR_TWO)
+        self._refuse(conflicts, tr(_ONE_OR_TWO))
 
     def _values(self, key: str) -> Sequence[object]:
         """Each cell as TOML would hold it; None if it is empty or faulty."""

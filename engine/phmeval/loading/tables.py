@@ -135,7 +135,7 @@ class PackTables:
             what = tr("{dotted} has a type, but only a node can", dotted=dotted(item.path))
             self._found.problem(item.nearest("type").location, what, tr("remove it"))
         elif table.type is not None and table.type not in types:
-            remedy = suggest(table.type, types, f"add [types.{table.type}]")
+            remedy = suggest(table.type, types, tr("add [types.{type}]", type=table.type))
             self._found.problem(
                 item.nearest("type").location, tr("there is no type '{type}'", type=table.type), remedy
             )

@@ -6,7 +6,7 @@ import threading
 import warnings
 from functools import cache
 from itertools import cycle
-from typing import Any
+from typing import Any, Final
 
 import matplotlib as mpl
 import numpy as np
@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from phmeval.language import tr
 from phmeval.plots.control_characters import without_controls
 from phmeval.plugin_api.exhibits import Axis, Chart, Mark
 from phmeval.unicode_text import encodable
@@ -25,6 +24,10 @@ from phmeval.values import show
 _COLOURS = ("#1f5fa8", "#b35900", "#2a7a4b", "#7a3e9d", "#555555", "#b02a37")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vPX"
+_NO_DATE = {"Date": None}
+_UNDER_THE_AXES: Final = "outside lower center"
+_OF_THE_AXES: Final = "axes fraction"
+_IN_POINTS: Final = "offset points"
 _CHINESE_FONTS = (
     *("Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Noto Sans CJK SC", "Noto Sans CJK JP"),
     *("Noto Sans SC", "Source Han Sans SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Arial Unicode MS"),
@@ -59,9 +62,7 @@ def draw(chart: Chart, file_format: str, *, titled: bool = True) -> tuple[bytes,
             title = figure.suptitle(_plain(chart.title, 2 * _LONGEST_LABEL))
             _wrap(title, _TITLE_SHARE * figure.get_figwidth() * _POINTS_PER_INCH)
         image = io.BytesIO()
-        figure.savefig(
-            image, format=file_format, dpi=200, metadata={tr("Date"): None} if file_format == "svg" else {}
-        )
+        figure.savefig(image, format=file_format, dpi=200, metadata=_NO_DATE if file_format == "svg" else {})
     has_fonts = file_format == "svg" or not any("missing from" in str(each.message) for each in caught)
     return image.getvalue(), has_fonts
 
@@ -131,7 +132,7 @@ def _plot(figure: Figure, axes: Axes, chart: Chart) -> None:
     named = [(handle, _plain(series.label)) for handle, series in drawn if series.label]
     if named:
         columns = 2 if max(len(label) for _, label in named) < 32 else 1
-        figure.legend(*zip(*named, strict=True), loc=tr("outside lower center"), ncols=columns)
+        figure.legend(*zip(*named, strict=True), loc=_UNDER_THE_AXES, ncols=columns)
 
 
 def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
@@ -164,9 +165,9 @@ def _draw_mark(axes: Axes, mark: Mark, *, upright: bool) -> None:
     axes.annotate(
         _plain(mark.label),
         (mark.at, 0.98) if upright else (0.99, mark.at),
-        xycoords=("data", tr("axes fraction")) if upright else (tr("axes fraction"), "data"),
+        xycoords=("data", _OF_THE_AXES) if upright else (_OF_THE_AXES, "data"),
         xytext=(-2, 0) if upright else (0, 2),
-        textcoords=tr("offset points"),
+        textcoords=_IN_POINTS,
         rotation=90 * upright,
         ha="right",
         va="top" if upright else "bottom",

@@ -42,7 +42,7 @@ def sweep_chart(sweep: Sweep) -> Chart | None:
         )
         if (high > low).any():
             series.append(Series("", x[order], low[order], upper=high[order]))
-    title = f"{sweep.name}{f', asset {sweep.asset}' if sweep.asset else ''}"
+    title = sweep.name + (tr(", asset {asset}", asset=sweep.asset) if sweep.asset else "")
     title += tr(": median and range of the known assets") * any(each.upper is not None for each in series)
     title += tr(" ({most_lines} of {count} lines)", most_lines=_MOST_LINES, count=len(lines)) * (
         len(lines) > _MOST_LINES

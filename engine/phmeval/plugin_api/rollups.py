@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from phmeval.language import tr
+from phmeval.language import Translator, tr, translatable
 from phmeval.numeric import Floats, plain_number
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import listing
@@ -47,7 +47,8 @@ class Rollup:
 
     def describe(self, part: Part) -> str:
         """The method in words, for explanations."""
-        return tr("the {replace} of the values at and below this node", replace=self.name.replace("_", " "))
+        words = Translator(type(self).__module__)(self.name.replace("_", " "))
+        return tr("the {replace} of the values at and below this node", replace=words)
 
 
 def _own_and_children(part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats]) -> list[Floats]:
@@ -61,7 +62,7 @@ def _mean(weights: list[float], values: list[Floats]) -> Floats:
 
 
 class Worst(Rollup):
-    name = "worst"
+    name = translatable("worst")
 
     def combine(
         self, part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats], metric: Metric
@@ -71,7 +72,7 @@ class Worst(Rollup):
 
 
 class Best(Worst):
-    name = "best"
+    name = translatable("best")
 
 
 class Sum(Rollup):
@@ -90,7 +91,7 @@ class Sum(Rollup):
 
 class WeightedMean(Rollup):
     name = "weighted_mean"
-    reason = "the weights of its children add up to 0"
+    reason = translatable("the weights of its children add up to 0")
     own_replaces = True
 
     def combine(
@@ -109,7 +110,7 @@ class WeightedMean(Rollup):
 
 class RateWeightedMean(Rollup):
     name = "rate_weighted_mean"
-    reason = "a node below it has no failure_rate, or all their rates are 0"
+    reason = translatable("a node below it has no failure_rate, or all their rates are 0")
     own_replaces = True
 
     def combine(

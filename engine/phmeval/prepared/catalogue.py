@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from phmeval.decoding import folded
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import InputTable
-from phmeval.language import tr
+from phmeval.language import ENGLISH, Translator, current_language, tr
 from phmeval.numeric import Range
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.problems import Diagnostics, Location, closest, suggest_key
@@ -36,8 +36,9 @@ class Catalogue:
             remedy = tr("did you mean '{close}'?", close=close)
         else:
             remedy = tr("use a metric or a declared input; put words in 'single quotes'")
-        noun = "metric" if "." in name else "input"
-        raise ExpressionError(tr("there is no {noun} '{name}'", noun=noun, name=name), remedy)
+        if "." in name:
+            raise ExpressionError(tr("there is no metric '{name}'", name=name), remedy)
+        raise ExpressionError(tr("there is no input '{name}'", name=name), remedy)
 
     def select(self, names: Iterable[str], location: Location) -> list[str]:
         """The metrics with these names. `life` stands for all that begin with `life.`."""
@@ -107,6 +108,14 @@ class Catalogue:
                 self.inputs[name] = replace(self.inputs[name], inherited=table.inherited)
             if table.unit:
                 self.inputs[name] = replace(self.inputs[name], unit=table.unit)
+
+
+def translated(metric: Metric, evaluator: object) -> Metric:
+    """With its meaning and heading in the language of the run, from the package of its evaluator."""
+    if current_language() == ENGLISH:
+        return metric
+    translate = Translator(type(evaluator).__module__)
+    return replace(metric, meaning=translate(metric.meaning), label=translate(metric.heading))
 
 
 def _kind(declared: Input) -> tuple[bool, set[str]]:

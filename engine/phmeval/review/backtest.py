@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
 from phmeval.history.meters import moment_of
-from phmeval.language import tr
+from phmeval.language import Language, speaking, tr
 from phmeval.numeric import with_nulls
 from phmeval.plugin_api.answer import Answer
 from phmeval.plugin_api.context import Context
@@ -115,4 +116,11 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
         found.extend(answer.warnings)
     views = tuple(view for answer in answers for view in answer.views)
     plot = next((answer.plot for answer in answers if answer.plot), None)
+    if plot:
+        plot = partial(_plot_in, pack.language, plot)
     return Backtest(data, views, found.warnings, tuple(crashes), plot)
+
+
+def _plot_in(language: Language, plot: Callable[[], Chart | None]) -> Chart | None:
+    with speaking(language):
+        return plot()

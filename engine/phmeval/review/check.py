@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from phmeval.evaluation.turn import Turn
 from phmeval.evaluation.workspace import Workspace
 from phmeval.history.ledger import Ledger, LogRow
-from phmeval.language import tr
+from phmeval.language import Language, current_language, speaking, tr
 from phmeval.plugin_api.context import Context
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -29,10 +29,12 @@ class Check:
     crashes: tuple[Crash, ...]
     """With any, the pack could not be checked whole."""
     _ledger: Ledger | None = field(default=None, repr=False, compare=False)
+    _language: Language = field(default_factory=current_language, repr=False, compare=False)
 
     def log_rows(self) -> list[LogRow]:
         """What became of each row of the pack's log."""
-        return self._ledger.rows() if self._ledger else []
+        with speaking(self._language):
+            return self._ledger.rows() if self._ledger else []
 
 
 def check_pack(pack: PreparedPack) -> Check:

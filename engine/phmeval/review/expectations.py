@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import shown, validate
-from phmeval.language import tr
+from phmeval.language import Language, current_language, in_its_language, tr
 from phmeval.numeric import Range, plain_number
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
@@ -44,7 +44,9 @@ class CaseFailure:
     subject: str
     expected: str
     got: str
+    language: Language = field(default_factory=current_language, repr=False, compare=False)
 
+    @in_its_language
     def __str__(self) -> str:
         return tr(
             "{location}: {subject}: expected {expected}, got {got}",

@@ -45,7 +45,7 @@ class Coverage:
             lacking = evaluators_of(self._metrics) if self._skipped else self._lacking()
             gap = f"{_do_not_cover(lacking)} {listing(self._chosen)}"
             what = tr("rule '{table}' applies to no node, since {gap}", table=table.id, gap=gap)
-            tables = " or ".join(f"'{evaluator}'" for evaluator in lacking)
+            tables = tr(" or ").join(f"'{evaluator}'" for evaluator in lacking)
             remedy = tr("give them a table {tables}, or choose other nodes", tables=tables)
             diagnostics.problem(item.nearest("when").location, what, remedy)
             return False
@@ -75,7 +75,7 @@ class Coverage:
                 )
             )
         if self.absent:
-            lacking = " or ".join(self._lacking())
+            lacking = tr(" or ").join(self._lacking())
             gaps.append(
                 tr(
                     "skips the nodes that {lacking} does not cover, "
@@ -88,5 +88,6 @@ class Coverage:
 
 
 def _do_not_cover(evaluators: Sequence[str]) -> str:
-    verb = "does" if len(evaluators) == 1 else "do"
-    return tr("{evaluators} {verb} not cover", evaluators=" and ".join(evaluators), verb=verb)
+    if len(evaluators) == 1:
+        return tr("{evaluator} does not cover", evaluator=evaluators[0])
+    return tr("{evaluators} do not cover", evaluators=tr(" and ").join(evaluators))

@@ -8,23 +8,29 @@ from typing import Literal, Protocol
 
 import phmeval.limits as limits
 from phmeval.decoding import folded, narrowed
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import suggest_key
 
 Sort = Literal["number", "flag", "text"]
-_SORT_WORDS = {"number": "a number", "flag": "a condition", "text": "text"}
+_SORT_WORDS = {
+    "number": translatable("a number"),
+    "flag": translatable("a condition"),
+    "text": translatable("text"),
+}
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _FUNCTIONS = ("min", "max", "abs", "exp", "log")
-_ALLOWED = "use metrics, inputs, numbers, 'text', + - * / **, comparisons, and or not in, min max abs exp log"
+_ALLOWED = translatable(
+    "use metrics, inputs, numbers, 'text', + - * / **, comparisons, and or not in, min max abs exp log"
+)
 _HINTS = (
-    (r"[“”‘’]", "put text between two plain quotes"),
-    (r"=[<>]|<>", "write the comparison as <=, >= or !="),
-    (r"(?<![<>=!])=(?!=)", "compare with ==, not ="),
-    (r"\d\s*%", "write a percentage as a fraction: 0.05 for 5%"),
-    (r"[&|]|!(?!=)|\b(AND|OR|NOT|IN)\b", "write and, or, not and in as lower-case words"),
-    (r"\^", "write a power with **"),
+    (r"[“”‘’]", translatable("put text between two plain quotes")),
+    (r"=[<>]|<>", translatable("write the comparison as <=, >= or !=")),
+    (r"(?<![<>=!])=(?!=)", translatable("compare with ==, not =")),
+    (r"\d\s*%", translatable("write a percentage as a fraction: 0.05 for 5%")),
+    (r"[&|]|!(?!=)|\b(AND|OR|NOT|IN)\b", translatable("write and, or, not and in as lower-case words")),
+    (r"\^", translatable("write a power with **")),
 )
 
 
@@ -86,7 +92,7 @@ def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression
 
 def _hint(text: str) -> str:
     bare = re.sub(r"'[^']*'|\"[^\"]*\"", "", text)
-    return next((hint for pattern, hint in _HINTS if re.search(pattern, bare)), _ALLOWED)
+    return next((tr(hint) for pattern, hint in _HINTS if re.search(pattern, bare)), tr(_ALLOWED))
 
 
 class _Reader:
@@ -110,8 +116,8 @@ class _Reader:
             what = tr(
                 "{unparse} is {sort_words}, where {sort_words2} is needed",
                 unparse=ast.unparse(node),
-                sort_words=_SORT_WORDS[term.sort],
-                sort_words2=_SORT_WORDS[sort],
+                sort_words=tr(_SORT_WORDS[term.sort]),
+                sort_words2=tr(_SORT_WORDS[sort]),
             )
             raise ExpressionError(what, tr("compare it with a value, such as > 0.01 or == 'normal'"))
         return term

@@ -6,11 +6,12 @@ from functools import reduce
 import numpy as np
 
 from phmeval.decoding import folded
+from phmeval.language import translatable
 from phmeval.numeric import Flags, Floats, compare
 from phmeval.rules.expression import Expression, Term
 from phmeval.values import Value
 
-NO_FINITE_RESULT = "has no finite value, as after a division by 0"
+NO_FINITE_RESULT = translatable("has no finite value, as after a division by 0")
 
 _TESTS: dict[str, Callable[[Floats, Floats], Flags]] = {
     "<": np.less,

@@ -135,7 +135,7 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
     values = {name: look_up(name, node) for name in rule.names}
     if absent := rule.absent.get(node):
         data = evaluate_without(rule.when, values, absent)
-        lacking = " and ".join(evaluators_of(absent))
+        lacking = tr(" and ").join(evaluators_of(absent))
         method = tr(
             "{text}; skipped unless it holds without {lacking}, which has no knowledge here",
             text=rule.when.text,
@@ -145,14 +145,14 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
         data = evaluate(rule.when, values)
         method = rule.when.text
     condition = Value(
-        tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=VERDICTS[rule.verdict]),
+        tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=verdict_word(rule.verdict)),
         node,
         data,
         "flag",
         method=method,
         terms=[values[name] for name in rule.names_read_at(node)],
         origin=rule.item.nearest("when"),
-        reason=tr("the condition {no_finite_result}", no_finite_result=NO_FINITE_RESULT),
+        reason=tr("the condition {no_finite_result}", no_finite_result=tr(NO_FINITE_RESULT)),
     )
     verdicts = np.where(np.isnan(data), np.int8(UNKNOWN), (data == 1) * np.int8(rule.verdict))
     return Outcome(rule, node, condition, values, verdicts)

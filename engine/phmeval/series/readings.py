@@ -92,7 +92,7 @@ class Readings:
         reason = tr(
             "it has a reading at the age {}, which is later than its own; if it was replaced, add a reading"
         )
-        method = tr("age - last reading")
+        method = f"age - {last.name}"
         return Value(
             tr("time since the last reading"), self._node, data, unit=self._age.unit, method=method,
             terms=[self._age, last], reason=reason, figure=last,

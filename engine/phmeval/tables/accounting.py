@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
-from phmeval.language import tr
-from phmeval.problems import Location, Notice, counted
+from phmeval.language import tr, translatable
+from phmeval.problems import Location, Notice, counted, is_worded_as
 from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import as_text, tidy
@@ -23,6 +23,7 @@ from phmeval.tables.vocabulary import is_nameless, names_a_count, names_a_remark
 if TYPE_CHECKING:
     import polars as pl
 
+MISSPELT = translatable("'{header}' is ignored; did you mean '{absent}'?")
 _MOST_LOOKED_AT = 200
 _FEWEST_SERIAL_DIGITS = 4
 _STATES = re.compile(
@@ -104,7 +105,7 @@ class Account:
         headers = [each.strip() for each in self._grid.headers]
         self._found[name] = headers.index(header)
         self.used.add(name)
-        self.warnings = [x for x in self.warnings if f"'{header}' is ignored" not in x.message]
+        self.warnings = [x for x in self.warnings if not is_worded_as(x.message, MISSPELT, header=header)]
 
     def _used_columns(self) -> dict[str, int]:
         # Until anything has been read, the reader is taken to use all that it asked for.

@@ -49,16 +49,14 @@ class RowFault:
         shown = min(len(rows), _MOST_OF_A_KIND)
         for position in range(shown):
             others = int(alike[position:].sum() if position == shown - 1 else alike[position]) - 1
-            verb = "has" if others == 1 else "have"
-            yield (
-                int(rows[position]),
-                tr(
-                    " (and {later_rows} {verb} the same fault)",
-                    later_rows=counted(others, "later row"),
-                    verb=verb,
-                )
-                * (others > 0),
-            )
+            yield int(rows[position]), _of_later_rows(others)
+
+
+def _of_later_rows(count: int) -> str:
+    rows = counted(count, "later row")
+    if count == 1:
+        return tr(" (and {rows} has the same fault)", rows=rows)
+    return tr(" (and {rows} have the same fault)", rows=rows) if count > 0 else ""
 
 
 class Faults:

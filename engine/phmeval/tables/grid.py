@@ -89,7 +89,7 @@ class Wanted:
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
-    for count, most, noun in ((rows, limits.ROWS, "rows"), (columns, limits.COLUMNS, "columns")):
+    for count, most, noun in ((rows, limits.ROWS, tr("rows")), (columns, limits.COLUMNS, tr("columns"))):
         if count > most:
             raise refusal(
                 Location(name, 1),

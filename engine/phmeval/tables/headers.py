@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Final, Literal
 
 from phmeval.decoding import folded
 
 _UNIT = re.compile(r"\s*(?:[(\[【]([^()\[\]【】]*)[)\]】]|/\s*([\w%]{1,8}))\s*$")
+FEW_WORDS: Final = "few words"
 HOURS = {
     "h:mm",
     "h:mm:ss",
@@ -65,7 +66,7 @@ NODE = Column(
         "位置",
         "单元",
     ),
-    holds="few words",
+    holds=FEW_WORDS,
 )
 
 

@@ -14,7 +14,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
-from phmeval.tables.accounting import Account
+from phmeval.tables.accounting import MISSPELT, Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import Faults, spreadsheet_errors
 from phmeval.tables.formats.database import SQLITE, committed
@@ -23,7 +23,7 @@ from phmeval.tables.grid import Grid, Wanted
 from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.totals import check_for_totals
-from phmeval.tables.vocabulary import names_a_remark, names_an_identifier
+from phmeval.tables.vocabulary import nameless, names_a_remark, names_an_identifier
 
 Content = bytes | GivenTable
 """That of a file, or what stands in for it."""
@@ -102,7 +102,7 @@ def open_grid(
     wanted = Wanted(columns, records.columns, records.ignore)
     found = Diagnostics()
     grid.headers = [
-        header if header.strip() else tr("column {n}", n=n) for n, header in enumerate(grid.headers, start=1)
+        header if header.strip() else nameless(n) for n, header in enumerate(grid.headers, start=1)
     ]
     grid.source = source.item.source if source.item else ""
     _check_headers(grid, source, wanted, found)
@@ -223,7 +223,7 @@ def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
         if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
             sheet.warn(
                 "misspelt-column",
-                tr("'{header}' is ignored; did you mean '{absent}'?", header=header, absent=absent[meant]),
+                tr(MISSPELT, header=header, absent=absent[meant]),
             )
     for column in wanted.columns:
         header = sheet.headers.get(column.name, "")

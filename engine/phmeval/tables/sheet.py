@@ -10,12 +10,12 @@ import numpy as np
 
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.numeric import Flags, Floats, Range
 from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
 from phmeval.tables.accounting import Account
 from phmeval.tables.cells.date_columns import DateReader, now, plain_dates
-from phmeval.tables.cells.dates import date_readings
+from phmeval.tables.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import Codes, as_text, distinct_words, is_same_value, tidy
 from phmeval.tables.faults import Faults, RowFault, Words, spreadsheet_errors
@@ -28,7 +28,12 @@ if TYPE_CHECKING:
 _ANY_NUMBER = Range()
 _MAY_BE_HOURS = re.compile(r"\d{5}([.,]\d+)?")
 _IDS = ("asset", "node")
-_UNCLEAR_ORDER = (
+_ORDER_WORDS = {
+    DAY_FIRST: translatable("day first"),
+    MONTH_FIRST: translatable("month first"),
+    YEAR_FIRST: translatable("year first"),
+}
+_UNCLEAR_ORDER = translatable(
     "set day_first = true or false in the records table; "
     "if the year comes first, write the dates as 2024-03-29"
 )
@@ -232,7 +237,7 @@ class Sheet:
         texts = [word for column in columns for word in self.words(column)[1]]
         reader = DateReader(texts, self._records.day_first)
         if reader.order:
-            self.note(tr("dates have the {order}", order=reader.order))
+            self.note(tr("dates have the {order}", order=tr(_ORDER_WORDS[reader.order])))
         if reader.has_serials:
             self.note(tr("numbers are taken as Excel's dates"), in_summary=True)
         return [self._dates(column, reader, column in open_ended) for column in columns]
@@ -252,7 +257,7 @@ class Sheet:
                 column=column,
                 cell=self.text(column, row),
             )
-            self._faults.problems.append(Problem(self.location(row), what, _UNCLEAR_ORDER))
+            self._faults.problems.append(Problem(self.location(row), what, tr(_UNCLEAR_ORDER)))
         if not is_open_ended:
             remedy = tr("give the real date, or leave out the row if it is not known")
             self._refuse_cells(column, marks, tr("stands for no date"), remedy)

@@ -28,6 +28,11 @@ def header_words(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|#", folded(spaced)))
 
 
+def nameless(number: int) -> str:
+    """The header of a column that has none. A pack may name it, so it is the same in every language."""
+    return f"column {number}"  # not a message
+
+
 def is_nameless(header: str) -> bool:
     """As we call a column with no header, or as pandas does."""
     return bool(re.fullmatch(r"(column|unnamed) \d+", header_words(header)))

@@ -1,5 +1,7 @@
 """A plan for a terminal: who flies what, and the grid that it was chosen from."""
 
+import math
+
 from phmeval.assignment.plan import Plan
 from phmeval.assignment.tables import (
     NO_RULES,
@@ -24,7 +26,7 @@ _COLUMN_WIDTH = 18
 def plan_on(page: Page, plan: Plan) -> None:
     page.heading(f"{plan.name}: {headline(plan)}")
     if not plan.has_rules:
-        page.paragraph((NO_RULES, "yellow"))
+        page.paragraph((tr(NO_RULES), "yellow"))
     view = plan_view(plan)
     page.heading(view.title)
     page.table(view.headers, view.rows[: page.limit(_MOST_PLANNED)])
@@ -44,15 +46,18 @@ def _grid(page: Page, plan: Plan) -> None:
     page.heading(tr("Every asset on every mission"), (tr(" (* is the plan)"), "dim"))
     rows = [[plan.assets[asset], *(_cell(plan, mission, asset) for mission in missions)] for asset in assets]
     page.table([tr("Asset"), *(f"  {plan.missions.ids[mission]}" for mission in missions)], rows)
-    hidden = {"asset": len(plan.assets) - len(assets), "mission": len(plan.missions.ids) - len(missions)}
-    if left_out := [counted(count, f"more {noun}") for noun, count in hidden.items() if count]:
-        page.line((tr("... and {left_out} (--full shows all)", left_out=" and ".join(left_out)), "dim"))
+    more_assets = len(plan.assets) - len(assets)
+    more_missions = len(plan.missions.ids) - len(missions)
+    left_out = [counted(more_assets, "more asset")] if more_assets else []
+    left_out += [counted(more_missions, "more mission")] if more_missions else []
+    if left_out:
+        page.line((tr("... and {left_out} (--full shows all)", left_out=tr(" and ").join(left_out)), "dim"))
 
 
 def _cell(plan: Plan, mission: int, asset: int) -> Cell:
     verdict, style = verdict_cell(plan.grid.verdicts[mission, asset])
     risk = risk_text(plan, mission, asset)
-    text = verdict if risk == "unknown" else f"{verdict} {risk}"
+    text = verdict if math.isnan(plan.grid.risks[mission, asset]) else f"{verdict} {risk}"
     if plan.chosen[mission] == asset:
-        return f"* {text}", tr("{style} bold", style=style)
+        return f"* {text}", f"{style} bold"  # not a message
     return f"  {text}", style

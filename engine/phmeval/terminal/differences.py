@@ -8,6 +8,7 @@ from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.review.differences import Diff, ResultChange, VerdictChange
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
+from phmeval.rules.rule import verdict_word
 from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
 from phmeval.values import Plain, show
 
@@ -58,11 +59,12 @@ def _verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> N
     page.heading(tr("Verdicts: {moved:,} of {assets} changed", moved=moved, assets=counted(assets, "asset")))
     for each in sorted(changes, key=lambda each: each.old == each.new)[: page.limit(_MOST_ASSETS)]:
         old, new = (
-            (verdict or "absent", VERDICT_STYLES.get(verdict or "", "")) for verdict in (each.old, each.new)
+            (verdict_word(verdict) if verdict else tr("absent"), VERDICT_STYLES.get(verdict or "", ""))
+            for verdict in (each.old, each.new)
         )
-        change: list[Cell] = ["still ", new] if old == new else [old, " -> ", new]
+        change: list[Cell] = [tr("still "), new] if old == new else [old, " -> ", new]
         page.line(f"{each.asset}: ", *change)
-        for lead, messages in (("  now: ", each.gained), (tr("  no longer: "), each.lost)):
+        for lead, messages in ((tr("  now: "), each.gained), (tr("  no longer: "), each.lost)):
             for message in messages[: page.limit(2)]:
                 page.paragraph(message, lead=[(lead, "dim")], most_lines=2)
     page.more(len(changes) - page.limit(_MOST_ASSETS), "asset")
@@ -77,7 +79,7 @@ def _results_on(page: Page, changes: Sequence[ResultChange]) -> None:
         [
             each.node,
             each.metric,
-            tr("{asset} (of {assets:,})", asset=each.asset, assets=each.assets) if each.asset else "all",
+            tr("{asset} (of {assets:,})", asset=each.asset, assets=each.assets) if each.asset else tr("all"),
             *_before_and_after(each),
         ]
         for each in changes[: page.limit(_MOST_RESULTS)]

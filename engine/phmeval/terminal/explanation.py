@@ -5,6 +5,7 @@ from collections import deque
 from phmeval.language import tr
 from phmeval.problems import counted
 from phmeval.results.explanation import Explanation
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.terminal.page import Cell, Page
 from phmeval.values import show
 
@@ -70,6 +71,8 @@ def _terms(step: Explanation) -> list[Explanation]:
 
 def _headline(step: Explanation, above: str) -> list[Cell]:
     where = tr(" at {node}", node=step.node) if step.node and step.node != above else ""
+    if step.name == "verdict" and step.value in VERDICTS:
+        return [f"{tr('verdict')}{where} = ", (verdict_word(str(step.value)), "bold")]
     unit = f" {step.unit}" if step.unit and step.value is not None else ""
     return [f"{step.name}{where} = ", (show(step.value, step.kind, digits=6) + unit, "bold")]
 

@@ -7,9 +7,17 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from phmeval.language import tr
 from phmeval.numeric import Floats
-from phmeval.tables.cells.dates import Order, Readings, date_readings, hours_of, hours_of_serial
+from phmeval.tables.cells.dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    YEAR_FIRST,
+    Order,
+    Readings,
+    date_readings,
+    hours_of,
+    hours_of_serial,
+)
 
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?|295846[35](\.\d+)?", re.ASCII)
 _NULLS = re.compile(
@@ -43,7 +51,7 @@ class DateReader:
         """None if no cell needs one, or if none is proven."""
         unordered = [each for each in self._readings.values() if each and None not in each]
         if unordered and day_first is not None:
-            self.order = tr("day first") if day_first else tr("month first")
+            self.order = DAY_FIRST if day_first else MONTH_FIRST
         elif unordered:
             self.order = _proven_order(unordered)
 
@@ -88,11 +96,11 @@ def _is_mark(hours: float) -> bool:
 
 def _proven_order(unordered: Sequence[Readings]) -> Order | None:
     """The one order in which every cell is a date."""
-    orders: list[Order] = [tr("day first"), tr("month first"), tr("year first")]
+    orders: list[Order] = [DAY_FIRST, MONTH_FIRST, YEAR_FIRST]
     possible = [order for order in orders if all(order in readings for readings in unordered)]
-    if "year first" in possible and len(possible) > 1:
+    if YEAR_FIRST in possible and len(possible) > 1:
         # 28/09/22 is a date either way round, but records tell of the past.
-        latest = max(readings["year first"] for readings in unordered)
+        latest = max(readings[YEAR_FIRST] for readings in unordered)
         if latest > now():
-            possible.remove(tr("year first"))
+            possible.remove(YEAR_FIRST)
     return possible[0] if len(possible) == 1 else None

@@ -5,9 +5,11 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from phmeval.decoding import folded
-from phmeval.language import tr
 
 Order = Literal["day first", "month first", "year first"]
+DAY_FIRST: Order = "day first"
+MONTH_FIRST: Order = "month first"
+YEAR_FIRST: Order = "year first"
 Readings = dict[Order | None, float]
 """What a cell means in each order that it could have; under None if it shows its own."""
 
@@ -67,11 +69,11 @@ def _possible_dates(
         return {None: (third, second, first)}
     if len(third) not in (2, 4) or len(first) == 3:
         return {}
-    dates: dict[Order | None, tuple[str, str, str]] = {tr("day first"): (third, second, first)}
+    dates: dict[Order | None, tuple[str, str, str]] = {DAY_FIRST: (third, second, first)}
     if mark != ".":
-        dates["month first"] = (third, first, second)
+        dates[MONTH_FIRST] = (third, first, second)
     if len(first) == len(third) == 2:
-        dates["year first"] = (first, second, third)
+        dates[YEAR_FIRST] = (first, second, third)
     return dates
 
 

@@ -66,6 +66,8 @@ def decimal_mark(grid: Grid, positions: Iterable[int]) -> str | None:
         return "."
     proven = decimal_marks(marked)
     if len(proven) == 1:
-        grid.notes.append(tr("the decimal mark is a {value}", value="point" if "." in proven else "comma"))
+        grid.notes.append(
+            tr("the decimal mark is a {value}", value=tr("point") if "." in proven else tr("comma"))
+        )
         return proven.pop()
     return "" if grid.decimal and not proven else None

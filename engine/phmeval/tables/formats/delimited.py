@@ -10,19 +10,19 @@ import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Diagnostics, Location, refusal
 from phmeval.tables.formats.layout import Line, check_layout
 from phmeval.tables.formats.quoting import Splitter
 from phmeval.tables.grid import HEADER_SEARCH_ROWS, Grid, Wanted, check_size
 
 _DELIMITERS = {
-    ",": "commas",
-    ";": "semicolons",
-    "\t": "tabs",
-    "|": "bars",
-    "，": "full-width commas",
-    "；": "full-width semicolons",
+    ",": translatable("commas"),
+    ";": translatable("semicolons"),
+    "\t": translatable("tabs"),
+    "|": translatable("bars"),
+    "，": translatable("full-width commas"),
+    "；": translatable("full-width semicolons"),
 }
 _SAMPLE_BYTES = 100_000
 _LIKE_ZLIB = (b"x^", b"x\x01", b"x\xda")
@@ -52,7 +52,7 @@ def read_delimited(
         raise refusal(Location(name, 1), tr("the file is empty"), tr("add a header row and the data"))
     check_size(name, content.count(b"\n") if len(content) > limits.ROWS else 0, len(headers))
     grid = Grid(name, headers, header.line.number, [], np.empty(0, np.int32))
-    grid.notes.append(tr("separated by {delimiters}", delimiters=_DELIMITERS[delimiter]))
+    grid.notes.append(tr("separated by {delimiters}", delimiters=tr(_DELIMITERS[delimiter])))
     if delimiter == ",":
         grid.may_hold_commas = b'"' in content
     else:

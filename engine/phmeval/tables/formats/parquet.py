@@ -48,7 +48,7 @@ def read_parquet(content: bytes, name: str, wanted: Wanted, where: Iterable[str]
             raise refusal(Location(name), what, tr("save it as numbers, dates or text"))
         else:
             # Not as empty cells, so that it is still seen to be a column that holds something.
-            columns.append(pl.repeat(tr("(not read)"), rows).alias(header))
+            columns.append(pl.repeat("(not read)", rows).alias(header))  # not a message
     grid = read_frame(scan.select(columns).collect(), name)
     grid.notes.append(tr("Parquet, with its rows counted from 1"))
     return grid

@@ -7,15 +7,18 @@ import numpy as np
 import polars as pl
 
 import phmeval.limits as limits
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.problems import Diagnostics, Location, counted, listing, refusal
 from phmeval.tables.formats.choosing import Candidate
 from phmeval.tables.formats.layout import Line, check_layout
 from phmeval.tables.formats.pages import Markup, Page, Row, column_letters
 from phmeval.tables.formats.workbook_cells import EMPTY, NOT_CALCULATED, UNCALCULATED
 from phmeval.tables.grid import Grid, Wanted, check_size
+from phmeval.tables.vocabulary import nameless
 
-_RECALCULATE = "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+_RECALCULATE = translatable(
+    "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+)
 
 
 def workbook_grid(
@@ -71,7 +74,7 @@ def _refuse_uncalculated_header(header: Row, file: str) -> None:
             raise refusal(
                 Location(file, header.line),
                 what,
-                tr("type the header as text, or {recalculate}", recalculate=_RECALCULATE),
+                tr("type the header as text, or {recalculate}", recalculate=tr(_RECALCULATE)),
             )
 
 
@@ -147,7 +150,7 @@ def _grid(header: Row, rows: list[Row], positions: list[int], file: str) -> Grid
 def _name_unheaded_columns(grid: Grid, positions: list[int]) -> None:
     """By their place in the sheet, since the grid leaves out empty columns."""
     for index, position in enumerate(positions):
-        grid.headers[index] = grid.headers[index] or tr("column {position}", position=position + 1)
+        grid.headers[index] = grid.headers[index] or nameless(position + 1)
 
 
 def _line_above(row: Row, positions: list[int]) -> Line:
@@ -203,6 +206,6 @@ def _warn_of_zero_formulas(markup: Markup, used: Collection[int], file: str, fou
                 "as it does when a program wrote it and nothing calculated it; "
                 "{recalculate}, and if 0 is right, type it as a number",
                 location=Location(file, min(lines)),
-                recalculate=_RECALCULATE,
+                recalculate=tr(_RECALCULATE),
             ),
         )

@@ -15,7 +15,6 @@ from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from phmeval.language import tr
 from phmeval.tables.formats.pages import Block, Markup, Page, Row
 from phmeval.tables.formats.workbook_cells import (
     ASIAN_FORMATS,
@@ -231,7 +230,7 @@ def _iso_cell(stored: str, *, is_strict: bool) -> Cell:
         return number_cell(days, "yyyy")
     if is_strict:
         # The day from which such a duration counts is in doubt, so it must not pass for hours.
-        return Cell(tr("a duration that Strict Open XML saved as the date {stored}", stored=stored))
+        return Cell(f"a duration that Strict Open XML saved as the date {stored}")  # not a message
     return Cell(str(EPOCH + timedelta(seconds=round(days * 86400))))
 
 
