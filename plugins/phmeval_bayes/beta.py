@@ -8,6 +8,8 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval_bayes.language import tr
+
 Floats = NDArray[np.float64]
 
 
@@ -106,7 +108,7 @@ class Beta:
         return np.asarray(varying + (fixed - special().betaln(self.alpha, self.beta)))
 
     def __str__(self) -> str:
-        return f"Beta({self.alpha:.5g}, {self.beta:.5g})" if self.is_known else "unknown"
+        return f"Beta({self.alpha:.5g}, {self.beta:.5g})" if self.is_known else tr("unknown")
 
 
 UNKNOWN = Beta(math.nan, math.nan)

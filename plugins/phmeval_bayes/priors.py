@@ -47,9 +47,8 @@ class PriorTable(Table):
             remedy = tr(
                 "write { alpha, beta }, { mean, sd } or { low, high }, the last with an optional credibility"
             )
-            raise Invalid(
-                tr("a prior cannot be made of {keys}", keys=" and ".join(self.keys) or "nothing"), remedy
-            )
+            keys = tr(" and ").join(self.keys) or tr("nothing")
+            raise Invalid(tr("a prior cannot be made of {keys}", keys=keys), remedy)
         if self.low is not None and self.high is not None and not self.high - self.low > 1e-5:
             raise Invalid(tr("low is not clearly below high"), tr("widen the interval"), "low")
         if self.distribution.is_known:

@@ -21,6 +21,7 @@ _STANDARD_ERRORS = 2
 @dataclass(frozen=True)
 class _Tested:
     nodes: list[str]
+    label: str
     held_out: HeldOut
     target: Target
     lead_time: float
@@ -71,15 +72,12 @@ def backtest(context: ConditionContext, monitored: Mapping[str, Monitored]) -> A
         held_out = each.monitor.held_out(each.target)
         if isinstance(held_out, str):
             data |= {node: {"consistent": None, "reason": held_out} for node in nodes}
-            warnings.append(
-                Notice(
-                    "weak-backtest",
-                    nodes[0],
-                    tr("{nodes}: not tested, as {held_out}", nodes=listing(nodes, most=2), held_out=held_out),
-                )
-            )
+            names = listing(nodes, most=2)
+            message = tr("{nodes}: not tested, as {held_out}", nodes=names, held_out=held_out)
+            warnings.append(Notice("weak-backtest", nodes[0], message))
             continue
-        tests.append(_Tested(nodes, held_out, each.target, lead_time))
+        label = listing((context.node(node).part.label for node in nodes), most=2)
+        tests.append(_Tested(nodes, label, held_out, each.target, lead_time))
         data |= dict.fromkeys(nodes, tests[-1].data)
         if held_out.failures < _FEW_FAILURES:
             what = tr(
@@ -113,7 +111,7 @@ def _scores_view(tests: list[_Tested]) -> View:
             tr("Lead time"): show(test.lead_time),
             tr("Failures missed"): _percent(data["missed"]),
             tr("False alarms"): _percent(data["false_alarms"]),
-            tr("Result"): tr("as expected") if test.consistent else "TOO HOPEFUL",
+            tr("Result"): tr("as expected") if test.consistent else tr("TOO HOPEFUL"),
         }
 
     columns = [column(test) for test in tests]
@@ -126,7 +124,7 @@ def _scores_view(tests: list[_Tested]) -> View:
     ]
     return View(
         tr("Life left, foretold for held-out units at their readings"),
-        ["", *(x.name for x in tests)],
+        ["", *(x.label for x in tests)],
         rows,
         notes,
     )
@@ -137,14 +135,8 @@ def _bands_view(tests: list[_Tested]) -> View:
     for test in tests:
         for band in test.held_out.bands(test.target.horizon, _BANDS):
             errors = [show(band.bias, digits=3), show(band.error, digits=3), _percent(band.near)]
-            rows.append(
-                [
-                    test.name,
-                    tr("{low} to {high}", low=show(band.low), high=show(band.high)),
-                    str(band.predictions),
-                    *errors,
-                ]
-            )
+            span = tr("{low} to {high}", low=show(band.low), high=show(band.high))
+            rows.append([test.label, span, str(band.predictions), *errors])
     headers = [
         tr("Part"),
         tr("Time to failure"),
@@ -165,7 +157,7 @@ def _plot(tests: list[_Tested]) -> Chart:
         low = [band.bias - spread for band, spread in zip(bands, spreads, strict=True)]
         high = [band.bias + spread for band, spread in zip(bands, spreads, strict=True)]
         series += [
-            Series(test.name, middles, [band.bias for band in bands]),
+            Series(test.label, middles, [band.bias for band in bands]),
             Series("", middles, low, upper=high),
         ]
     note = tr("The line is the mean error, and the band one standard deviation. Above 0 is too hopeful.")

@@ -97,7 +97,8 @@ class Condition(phmeval.Evaluator[ConditionTable, ConditionSettings]):
             cells = {name: show(x.plain(asset), x.kind) for name in names if (x := own_metric(node, name))}
             since = show(node.readings(*node.table.columns).since.plain(asset))
             figures = [cells.get(name, "") for name in ("risk", "remaining", "remaining_lower")]
-            rows.append([node.id, listing(node.table.signals or node.table.columns, most=2), since, *figures])
+            signals = listing(node.table.signals or node.table.columns, most=2)
+            rows.append([node.part.label, signals, since, *figures])
         headers = [
             tr("Part"),
             tr("Measured"),

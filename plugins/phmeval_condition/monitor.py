@@ -88,7 +88,7 @@ def age_label(node: ConditionNode) -> str:
 
 def marks_of_age(node: ConditionNode, asset: int) -> list[Mark]:
     age = node.input("age").plain(asset)
-    return [Mark("now", float(age))] if age is not None else []
+    return [Mark(tr("now"), float(age))] if age is not None else []
 
 
 def life_left(node: ConditionNode, asset: int, target: Target) -> str:

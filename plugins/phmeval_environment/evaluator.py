@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 import phmeval
-from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value
+from phmeval import Band, Bars, Citation, Context, Hierarchy, Input, Match, Metric, Node, Value, translatable
 from phmeval_environment.language import tr
 from phmeval_environment.plot import score_plots
 from phmeval_environment.scoring import costliest, look_up, weights_from_counts
 from phmeval_environment.tables import SCORES, EnvironmentSettings, EnvironmentTable, Factor, GradeBand
 
-NO_DRIVER = "none"
+NO_DRIVER = translatable("none")
+"""It stays English in the data."""
 
 EnvironmentNode = Node[EnvironmentTable]
 Losses = dict[str, Value]
@@ -82,7 +83,8 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
     def _read_by_factor(self, node: EnvironmentNode, key: str, names: Collection[str]) -> dict[str, Value]:
         for name in names:
             if name not in self.settings.factors:
-                remedy = phmeval.suggest(name, self.settings.factors, f"add [environment.factors.{name}]")
+                adding = tr("add [environment.factors.{name}]", name=name)
+                remedy = phmeval.suggest(name, self.settings.factors, adding)
                 node.problem(tr("there is no factor '{name}'", name=name), remedy, key, name)
         return {name: node.key(key, name) for name in names}
 
@@ -164,15 +166,19 @@ def _metrics(factors: Sequence[str], grades: tuple[str, ...]) -> list[Metric]:
     metrics = [
         Metric(
             "score",
-            "The sum of the parts; 1 is benign",
+            translatable("The sum of the parts; 1 is benign"),
             rollup="weighted_mean",
             better="higher",
             headline=20,
-            label="Environment",
+            label=translatable("Environment"),
             range=SCORES,
         ),
         Metric(
-            "worst", "The lowest score at or below the node", rollup="worst", better="higher", range=SCORES
+            "worst",
+            translatable("The lowest score at or below the node"),
+            rollup="worst",
+            better="higher",
+            range=SCORES,
         ),
     ]
     if grades:

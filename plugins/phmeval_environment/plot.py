@@ -27,9 +27,9 @@ def score_plots(
         if not math.isnan(part):
             reached += part
     if root.has_metric("environment.score"):
-        bars.append(Bar(tr("Score of {root}", root=root.id), number("score")))
+        bars.append(Bar(tr("Score of {root}", root=root.part.label), number("score")))
     grades = settings.grades or []
     spans = zip(grades, Band.spans(grades), strict=True)
     marks = [Mark(band.grade, max(span.low, 0), min(span.high, 1)) for band, span in spans]
     note = tr("Each factor adds its weight x its score. 1 is benign.")
-    yield Bars(tr("Environment"), bars, note, marks=marks or [Mark("benign", 1)])
+    yield Bars(tr("Environment"), bars, note, marks=marks or [Mark(tr("benign"), 1)])

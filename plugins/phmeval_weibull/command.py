@@ -28,6 +28,8 @@ from phmeval_weibull.probability_plot import probability_plot
 from phmeval_weibull.records.reading import ReadOptions
 from phmeval_weibull.records.stays import Clock
 
+_AT = '--at "{name}=VALUE"'
+
 
 def _repeatable(metavar: str, text: str) -> typer.models.OptionInfo:
     option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=f"{text} Repeatable.")
@@ -177,9 +179,8 @@ def fit(
         fits[group] = fit_model(data if by_mode else data.without_modes(), fit_options)
         reports[group] = FitReport(fits[group], data, question)
     answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
-    plot = partial(
-        probability_plot, tr("Weibull probability plot of {name}", name=file.name), fits, confidence
-    )
+    title = tr("Weibull probability plot of {name}", name=file.name)
+    plot = partial(probability_plot, title, fits, confidence)
     return replace(_with_what_was_read(answer, samples), plot=plot)
 
 
@@ -201,7 +202,7 @@ def _values_at(
         return []
     names = [each.name for each in covariates]
     if set(given) != set(names):
-        wanted = " ".join(tr('--at "{name}=VALUE"', name=name) for name in names)
+        wanted = " ".join(_AT.format(name=name) for name in names)
         raise argument_error(
             "--at",
             tr("it must name each covariate, and no other"),
@@ -224,9 +225,8 @@ def _values_at(
 
 def _with_what_was_read(answer: Answer, samples: Samples) -> Answer:
     first, *others = answer.views
-    first = replace(
-        first, notes=[tr("Read {name}: {summary}", name=samples.name, summary=samples.summary), *first.notes]
-    )
+    read = tr("Read {name}: {summary}", name=samples.name, summary=samples.summary)
+    first = replace(first, notes=[read, *first.notes])
     warnings = [replace(warning, message=in_options(warning.message)) for warning in samples.warnings]
     return Answer([first, *others], {**answer.data, "read": samples.summary}, [*warnings, *answer.warnings])
 

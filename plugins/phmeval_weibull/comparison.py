@@ -114,11 +114,11 @@ class Comparison:
         better = self.better
         if better is None:
             return {}
-        current = self._current.fitted.name
+        current = self._current.fitted.title
         lead = self._current.aic - better.aic
         what = tr(
             "the {name} fits clearly better than the {current}, by {lead:.1f} in AIC",
-            name=better.fitted.name,
+            name=better.fitted.title,
             current=current,
             lead=lead,
         )
@@ -134,13 +134,19 @@ class Comparison:
         least = min(each.aic for each in self.candidates if not math.isnan(each.aic))
         rows = []
         for each in self.candidates:
-            name = each.fitted.name[0].upper() + each.fitted.name[1:]
+            name = each.fitted.title[0].upper() + each.fitted.title[1:]
             if math.isnan(each.aic):
                 rows.append([name, tr("no estimate"), "-", "-", "-"])
             else:
                 numbers = [str(each.parameters), f"{each.log_likelihood:.2f}", f"{each.aic - least:.1f}"]
                 rows.append([name, *numbers, each.keys])
-        headers = [tr("Model"), tr("Parameters"), "Log-likelihood", tr("Behind in AIC"), tr("Key to write")]
+        headers = [
+            tr("Model"),
+            tr("Parameters"),
+            tr("Log-likelihood"),
+            tr("Behind in AIC"),
+            tr("Key to write"),
+        ]
         of_two = 2 * LEAD_OF_TWO_HAZARDS - 4
         rule = tr(
             "A lead of over {clearly_better} in AIC is clear; the bi-Weibull needs {of_two:g}.",
@@ -160,15 +166,13 @@ class Comparison:
         if instead:
             found = tr(
                 "Use the {name} ({in_words})",
-                name=instead.fitted.name,
+                name=instead.fitted.title,
                 in_words=in_words(instead.fitted.estimates),
             )
             return tr("{found}: write {keys} in the part's life table.", found=found, keys=instead.keys)
-        keys = (
-            ""
-            if current.name == "weibull"
-            else tr(": write {keys} in the part's life table", keys=current.keys)
-        )
+        keys = ""
+        if current.name != "weibull":
+            keys = tr(": write {keys} in the part's life table", keys=current.keys)
         return tr(
-            "None is clearly better than the {name}, so keep it{keys}.", name=current.fitted.name, keys=keys
+            "None is clearly better than the {name}, so keep it{keys}.", name=current.fitted.title, keys=keys
         )

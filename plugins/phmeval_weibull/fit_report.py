@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from phmeval import Answer, Invalid, Notice, Range, Table, View, show
+from phmeval import Answer, Invalid, Notice, Range, Table, View, show, translatable
 from phmeval_weibull.comparison import Comparison
 from phmeval_weibull.distribution import Floats, risk_of_hazard
 from phmeval_weibull.fits.base import MOST_REACH, FittedModel, bound_name
@@ -17,7 +17,17 @@ from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.uncertainty import Exposure
 from phmeval_weibull.language import tr
 
-_LABELS = {"mean": "Mean life", "b10": "B10 life", "risk": "Mission risk", "hazard_ratio": "Hazard ratio"}
+_LABELS = {
+    "shape": translatable("Shape"),
+    "scale": translatable("Scale"),
+    "median": translatable("Median"),
+    "sigma": translatable("Sigma"),
+    "correlation": translatable("Correlation"),
+    "mean": translatable("Mean life"),
+    "b10": translatable("B10 life"),
+    "risk": translatable("Mission risk"),
+    "hazard_ratio": translatable("Hazard ratio"),
+}
 
 
 class Mission(Table):
@@ -46,11 +56,12 @@ class FitReport:
     def __init__(self, fitted: FittedModel, data: LifeData, question: Question) -> None:
         """`data` is as in `Comparison`."""
         self.fitted = fitted
-        self.bounds = tr(
+        bounds = tr(
             "{describe_bounds}s, each one-sided at {confidence:g}%",
             describe_bounds=fitted.describe_bounds(question.bounds),
             confidence=question.confidence * 100,
         )
+        self.bounds = bounds[0].upper() + bounds[1:]
         self.numbers = dict(fitted.estimates)
         for name, interval in fitted.bounds(question.confidence, question.bounds).items():
             self.numbers |= {bound_name(name, side): x for side, x in zip(SIDES, interval, strict=True)}
@@ -80,14 +91,14 @@ class FitReport:
             self.numbers["reach"] = float(exposure.age + exposure.duration) / fitted.sample.oldest
             doubts += [fitted.why_extrapolated] if self.numbers["reach"] > MOST_REACH else []
         if doubts:
-            self.warnings["extrapolated"] = "; and ".join(doubts)
+            self.warnings["extrapolated"] = tr("; and ").join(doubts)
 
     @property
     def data(self) -> dict[str, Any]:
         best = self.comparison.best
         return {
             "model": self.fitted.name,
-            "method": self.fitted.options.in_words,
+            "method": self.fitted.options.in_english,
             "failures": int(self.fitted.sample.failures),
             **self.numbers,
             "models": {each.name: each.data for each in self.comparison.candidates},
@@ -113,7 +124,7 @@ class FitReport:
         fitted = self.fitted
         names = dict.fromkeys([*fitted.estimates, "scale", "mean", "b10", "correlation", "risk"])
         rows = [[_label(x), self.cell(x), *self.bound_cells(x)] for x in names if x in self.numbers]
-        notes = [fitted.sample.in_words, self.bounds.capitalize()]
+        notes = [fitted.sample.in_words, self.bounds]
         for each in fitted.data.covariates:
             against = (
                 tr("against '{choices}'", choices=each.choices[0])
@@ -122,14 +133,14 @@ class FitReport:
             )
             notes.append(tr("The hazard ratio of {name} is {against}", name=each.name, against=against))
         title = tr(
-            "{file}: {name} by {in_words}", file=file, name=fitted.name, in_words=fitted.options.in_words
+            "{file}: {name} by {in_words}", file=file, name=fitted.title, in_words=fitted.options.in_words
         )
         return View(title, ["", tr("Estimate"), tr("Lower"), tr("Upper")], rows, notes)
 
 
 def _label(name: str) -> str:
     kind, _, subject = name.partition(".")
-    label = _LABELS.get(kind, kind.capitalize())
+    label = tr(_LABELS[kind])
     return f"{label} ({subject})" if subject else label
 
 
@@ -141,8 +152,8 @@ def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> A
         headers += [_label(name), tr("Bounds")]
     headers.append(tr("Better model"))
     rows = [_group_row(group, report, names) for group, report in reports.items()]
-    notes = [report.bounds.capitalize() for report in reports.values() if not report.fitted.reason]
-    model = next((report.fitted.name for report in reports.values()), tr("Weibull"))
+    notes = [report.bounds for report in reports.values() if not report.fitted.reason]
+    model = next((report.fitted.title for report in reports.values()), tr("Weibull"))
     view = View(
         tr("{file}: {model} fits by {column}", file=file, model=model, column=column),
         headers,
@@ -160,6 +171,6 @@ def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> A
 def _group_row(group: str, report: FitReport, names: list[str]) -> list[str]:
     row = [group, show(report.fitted.sample.failures, "count")]
     for name in names:
-        row += [report.cell(name), " to ".join(filter(None, report.bound_cells(name)))]
+        row += [report.cell(name), tr(" to ").join(filter(None, report.bound_cells(name)))]
     better = report.comparison.better
     return [*row, better.name if better else "-"]

@@ -91,7 +91,7 @@ def _plain(source: Records, by: str | None, options: ReadOptions, fit: FitOption
         by_row = overall.distribution(overall.design(records.data.values))
         warn_of_occasions(sheet, records.sample, records.rows, options.occasions, by_row)
     elif options.occasions:
-        sheet.warn("occasions-unused", NO_COLUMN_FOUND)
+        sheet.warn("occasions-unused", tr(NO_COLUMN_FOUND))
     samples = _by_column(sheet, records) if by else {"": records.data}
     return Samples(
         sheet.name, {x: data.in_order() for x, data in samples.items()}, sheet.summary, sheet.warnings

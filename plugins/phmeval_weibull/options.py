@@ -2,6 +2,7 @@
 
 import re
 
+from phmeval import translatable
 from phmeval_weibull.language import tr
 
 _IN_THE_TABLE = "(?: in the records table)?"
@@ -37,14 +38,51 @@ _KEYS_AS_OPTIONS = (
     (r'write "(.*)" = \{ every = HOURS \} in \[life.occasions\]', r'give --every "\1=HOURS"'),
 )
 _IGNORE = re.compile(rf'set ignore = \[(".*?")\]{_IN_THE_TABLE}')
+_HEADERS = r'"(?:[^"\\]|\\.)*"'
+_IGNORE_OPTION = "--ignore {}"
+
+_WITH_OPTIONS = translatable("{remedy} (on the command line: {options})")
+_CODE_AS_OPTIONS = (
+    (r"^(?!.*\b(starts_new|as_of|hours_per_day|now|since|leave_out)\b).*\[history\]", "--log"),
+    (r'columns = \{ asset = "([^"]*)", at = "([^"]*)" \}', r'--column "asset=\1" --column "at=\2"'),
+    (r'columns = \{ (\w+) = "([^"]*)" \}', r'--column "\1=\2"'),
+    (r"\bstarts_new\b", "--starts-new"),
+    (r"\bas_of\b", "--as-of"),
+    (r"\bhours_per_day\b", "--hours-per-day"),
+    (r"^(?=.*\[history\]).*\b(now)\b", "--now"),
+    (r"^(?=.*\[history\]).*\b(since)\b", "--since"),
+    (r"\bleave_out\b", "--leave-out"),
+    (r'\bsheet = ("[^"]*")', r"--sheet \1"),
+    (r"\bday_first\b", "--day-first, --month-first"),
+    (r'\bfailed = \[(\.\.\.|1|"\w")\]', r"--failed \1"),
+    (r"\bdecimal = ", "--decimal"),
+    (r'("[^"]*") = "unscheduled"', r"--unscheduled \1"),
+    (r"\{ every = HOURS \}", '--every "VALUE=HOURS"'),
+)
+"""A translation words a remedy in its own way, but keeps the keys and the TOML in it as they are."""
+_IGNORE_CODE = re.compile(r'ignore = \[(".*?")\]')
 
 
 def in_options(remedy: str) -> str:
+    is_translated = tr(_WITH_OPTIONS) != _WITH_OPTIONS
+    return _with_options_added(remedy) if is_translated else _reworded(remedy)
+
+
+def _reworded(remedy: str) -> str:
     for key, option in _KEYS_AS_OPTIONS:
         remedy = re.sub(key, option, remedy)
-    return _IGNORE.sub(_ignore_options, remedy)
+    return _IGNORE.sub(lambda found: "give " + _ignore_options(found), remedy)
+
+
+def _with_options_added(remedy: str) -> str:
+    options = []
+    for code, option in _CODE_AS_OPTIONS:
+        options += [found.expand(option) for found in re.finditer(code, remedy, re.ASCII)]
+    options += map(_ignore_options, _IGNORE_CODE.finditer(remedy))
+    if not options:
+        return remedy
+    return tr(_WITH_OPTIONS, remedy=remedy, options="; ".join(dict.fromkeys(options)))
 
 
 def _ignore_options(found: re.Match[str]) -> str:
-    headers = re.findall(r'"(?:[^"\\]|\\.)*"', found[1])
-    return "give " + " ".join(tr("--ignore {header}", header=header) for header in headers)
+    return " ".join(map(_IGNORE_OPTION.format, re.findall(_HEADERS, found[1])))

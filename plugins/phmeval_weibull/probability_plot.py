@@ -35,7 +35,7 @@ class Points(NamedTuple):
 def points(curve: Curve) -> Points:
     sample = curve.sample
     if not 0 < sample.failures <= MOST_FAILURES:
-        return Points(np.empty(0), np.empty(0), "none")
+        return Points(np.empty(0), np.empty(0), tr("none"))
     if curve.ranks:
         ages, failed = plotting_positions(sample, curve.ranks)
         return Points(ages, failed, tr("as the regression placed them"))
@@ -98,7 +98,7 @@ def probability_plot(title: str, fits: Mapping[str, FittedModel], confidence: fl
         tr(
             "{in_words}. Fit: {name}, by {in_words2}. Points: {methods}.",
             in_words=first.sample.in_words,
-            name=first.name,
+            name=first.title,
             in_words2=first.options.in_words,
             methods=methods,
         ),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from phmeval import Chain, Chart, Context, Metric, Node, Value, View, compare
+from phmeval import Chain, Chart, Context, Metric, Node, Value, View, compare, translatable
 from phmeval_availability.arrays import nan_where_unknown, select_assets
 from phmeval_availability.keys import numbers, read_keys
 from phmeval_availability.language import tr
@@ -28,13 +28,16 @@ _FALSE_ALARM_KEYS = ("accuracy", "fault_modes", "false_alarm_limit", "false_alar
 
 _UP = "(operating_time + standby_time)"
 _SERVICE = "(1 - evaluation_rate) x operating_time / service_interval x service_time"
-_EVENTS = "operating_time / mtbf with PHM"
 _WAIT = "(1 - predictable x evaluation_rate) x delay"
 _FORMULAS = {
-    "inherent": "mtbf with PHM / (mtbf with PHM + repair with PHM)",
-    "operational": f"{_UP} / ({_UP} + {_EVENTS} x (repair with PHM + {_WAIT}) + {_SERVICE})",
-    "achieved": f"{_UP} / ({_UP} + {_EVENTS} x repair with PHM + {_SERVICE})",
-    "readiness": "1 - (1 - exp(-mission_time / mtbf with PHM)) x exp(-turnaround_time / repair with PHM)",
+    "inherent": translatable("mtbf with PHM / (mtbf with PHM + repair with PHM)"),
+    "operational": translatable(
+        "{up} / ({up} + operating_time / mtbf with PHM x (repair with PHM + {wait}) + {service})"
+    ),
+    "achieved": translatable("{up} / ({up} + operating_time / mtbf with PHM x repair with PHM + {service})"),
+    "readiness": translatable(
+        "1 - (1 - exp(-mission_time / mtbf with PHM)) x exp(-turnaround_time / repair with PHM)"
+    ),
 }
 
 
@@ -114,7 +117,7 @@ class Sensors(NodeEvaluator[SensorsTable]):
         mtbf, repair = _times_with_phm(node, equipment, keys, monitoring)
         of_objective = [term for term in terms if term.name.removeprefix("sensors.") not in _COMMON_KEYS]
         uses = [mtbf, repair, monitoring.evaluation_rate, *of_objective]
-        formula = _FORMULAS[node.table.objective]
+        formula = tr(_FORMULAS[node.table.objective], up=_UP, wait=_WAIT, service=_SERVICE)
         availability = node.give("availability", equipment.availability(count.data), formula, uses=uses)
         if target:
             reason = tr("no count reaches the target; the best availability is {}")

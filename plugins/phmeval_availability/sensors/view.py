@@ -1,16 +1,22 @@
 """The table that `sensors` shows."""
 
-from phmeval import Context, View, show
+from phmeval import Context, View, show, translatable
 from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import view_title
 from phmeval_availability.sensors.tables import SensorsTable
 
+_OBJECTIVES = {
+    "inherent": translatable("inherent"),
+    "operational": translatable("operational"),
+    "achieved": translatable("achieved"),
+    "readiness": translatable("readiness"),
+}
 _COLUMNS = {
-    "Best count": "count",
-    "Coverage": "coverage",
-    "Evaluated": "evaluation_rate",
-    "Availability": "availability",
-    "Without PHM": "baseline",
+    translatable("Best count"): "count",
+    translatable("Coverage"): "coverage",
+    translatable("Evaluated"): "evaluation_rate",
+    translatable("Availability"): "availability",
+    translatable("Without PHM"): "baseline",
 }
 
 
@@ -21,6 +27,6 @@ def sensors_view(context: Context[SensorsTable], asset: int) -> View:
         for_target = "-"
         if node.table.target is not None:
             for_target = show(node.metric("sensors.count_for_target").plain(asset))
-        rows.append([node.id, node.table.objective, *cells, for_target])
-    headers = [tr("Node"), tr("Objective"), *_COLUMNS, tr("For target")]
+        rows.append([node.part.label, tr(_OBJECTIVES[node.table.objective]), *cells, for_target])
+    headers = [tr("Node"), tr("Objective"), *map(tr, _COLUMNS), tr("For target")]
     return View(view_title(tr("Sensors"), context, asset), headers, rows)

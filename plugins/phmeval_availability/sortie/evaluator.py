@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from phmeval import Bars, Context, Metric, Node, Value, View, compare
+from phmeval import Bars, Context, Metric, Node, Value, View, compare, translatable
 from phmeval_availability.arrays import nan_where_unknown, select_assets
 from phmeval_availability.keys import numbers, read_keys
 from phmeval_availability.language import tr
@@ -17,7 +17,7 @@ from phmeval_availability.sortie.view import sortie_views
 
 SortieNode = Node[SortieTable]
 
-_NEVER_RETURNS = "no sortie returns, since a fault is certain and none is recovered from"
+_NEVER_RETURNS = translatable("no sortie returns, since a fault is certain and none is recovered from")
 _GRADIENTS = [f"gradient.{key}" for key in PHM_KEYS]
 _ALLOCATIONS = [f"allocation.{key}" for key in (*PHM_KEYS, "cost", "effectiveness")]
 
@@ -114,13 +114,15 @@ def _unknown_above(node: SortieNode, name: str, time: Value, limit: Value, reaso
     above = compare(np.greater, time.data, limit.data)
     if not above.any():
         return time
-    return node.step(name, np.where(above, np.nan, time.data), "checked", uses=[time, limit], reason=reason)
+    return node.step(
+        name, np.where(above, np.nan, time.data), tr("checked"), uses=[time, limit], reason=reason
+    )
 
 
 def _give_fault_probability(node: SortieNode, flight: Value) -> Value:
     if node.table.failure_rate is None:
         given = node.key("fault_probability")
-        return node.give("fault_probability", given.data, "given", uses=[given])
+        return node.give("fault_probability", given.data, tr("given"), uses=[given])
     rate = node.key("failure_rate")
     method = "1 - exp(-failure_rate x flight_time)"
     return node.give("fault_probability", -np.expm1(-rate.data * flight.data), method, uses=[rate, flight])
@@ -130,7 +132,7 @@ def _give_effectiveness(node: SortieNode, sortie: Sortie, keys: Mapping[str, Val
     """And each metric on the way to it."""
 
     def give(metric: str, *uses: Value) -> Value:
-        return node.give(metric, getattr(sortie, metric), uses=uses, reason=_NEVER_RETURNS)
+        return node.give(metric, getattr(sortie, metric), uses=uses, reason=tr(_NEVER_RETURNS))
 
     handling = [keys[key] for key in ("coverage", "recovery", "prognosis_missed", "diagnosis_missed")]
     method = tr("coverage x recovery x (1 - prognosis_missed x diagnosis_missed)")
@@ -157,7 +159,7 @@ def _give_periodic(node: SortieNode, sortie: Sortie, terms: list[Value]) -> None
         best_rate = np.where(effectiveness > best, rate.data, best_rate)
         best = np.maximum(best, effectiveness)
     best_rate = best_rate + nan_where_unknown(best)
-    chosen = node.give("periodic.rate", best_rate, uses=[*rates, *terms], reason=_NEVER_RETURNS)
+    chosen = node.give("periodic.rate", best_rate, uses=[*rates, *terms], reason=tr(_NEVER_RETURNS))
     node.give("periodic.effectiveness", best, uses=[chosen])
 
 
@@ -171,7 +173,7 @@ def _give_allocation(node: SortieNode, sortie: Sortie, effectiveness: Value) -> 
         terms += [limit, cost]
         improve[key] = (limit.data, cost.data)
     allocation = allocate(sortie, target.data, improve)
-    best = node.step("best", allocation.best)
+    best = node.step(tr("best"), allocation.best)
     reason = tr("the target is out of reach; within the limits the best effectiveness is {}")
     allocated = [
         node.give(f"allocation.{key}", value, uses=terms, reason=reason, figure=best)

@@ -16,7 +16,7 @@ def sortie_plots(node: Node[SortieTable], sortie: Sortie, asset: int) -> Iterato
     bars = [Bar(key, float(sortie.gradient[key])) for key in PHM_KEYS]
     bars.sort(key=lambda bar: -abs(bar.value))
     note = tr("The change in effectiveness for each unit that a key rises.")
-    yield Bars(tr("Sortie gradient of {node}", node=node.id), bars, note)
+    yield Bars(tr("Sortie gradient of {node}", node=node.part.label), bars, note)
 
     periodic = []
     for index in range(len(node.table.periodic or ())):
@@ -25,6 +25,6 @@ def sortie_plots(node: Node[SortieTable], sortie: Sortie, asset: int) -> Iterato
             Bar(tr("Periodic, at rate {rate:g}", rate=rate), float(sortie.periodic(rate).effectiveness))
         )
     if any(not math.isnan(bar.value) for bar in periodic):
-        title = tr("PHM against periodic maintenance in {node}", node=node.id)
+        title = tr("PHM against periodic maintenance in {node}", node=node.part.label)
         bars = [Bar(tr("With PHM"), float(sortie.effectiveness)), *periodic]
         yield Bars(title, bars, tr("The effectiveness of each policy."))

@@ -1,17 +1,17 @@
 """The tables that `sortie` shows: its results, and what to improve first."""
 
-from phmeval import Context, Node, View, show
+from phmeval import Context, Node, View, show, translatable
 from phmeval_availability.language import tr
 from phmeval_availability.node_evaluator import view_title
 from phmeval_availability.sortie.model import PHM_KEYS
 from phmeval_availability.sortie.tables import SortieTable
 
 _COLUMNS = {
-    "Availability": "availability",
-    "Reliability": "reliability",
-    "Effectiveness": "effectiveness",
-    "Best periodic": "periodic.effectiveness",
-    "At rate": "periodic.rate",
+    translatable("Availability"): "availability",
+    translatable("Reliability"): "reliability",
+    translatable("Effectiveness"): "effectiveness",
+    translatable("Best periodic"): "periodic.effectiveness",
+    translatable("At rate"): "periodic.rate",
 }
 
 
@@ -19,8 +19,8 @@ def sortie_views(context: Context[SortieTable], asset: int) -> list[View]:
     rows = []
     for node in context.nodes:
         cells = [_cell(node, metric, asset) for metric in _COLUMNS.values()]
-        rows.append([node.id, *cells])
-    views = [View(view_title(tr("Sorties"), context, asset), [tr("Node"), *_COLUMNS], rows)]
+        rows.append([node.part.label, *cells])
+    views = [View(view_title(tr("Sorties"), context, asset), [tr("Node"), *map(tr, _COLUMNS)], rows)]
     for node in context.nodes:
         if node.has_metric(f"sortie.gradient.{PHM_KEYS[0]}"):
             views.append(_improvement_view(node, asset))
@@ -39,7 +39,9 @@ def _improvement_view(node: Node[SortieTable], asset: int) -> View:
         rows.append([key, now, gradient, for_target])
     notes = [_target_note(node, asset)] if node.has_metric("sortie.allocation.cost") else []
     headers = [tr("PHM key"), tr("Now"), tr("Gradient"), tr("For target")]
-    return View(tr("What to improve first in {node}", node=node.id), headers, rows, notes, detail=True)
+    return View(
+        tr("What to improve first in {node}", node=node.part.label), headers, rows, notes, detail=True
+    )
 
 
 def _cell(node: Node[SortieTable], metric: str, asset: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import phmeval
-from phmeval import Chart, Context, Hierarchy, Mark, Metric, Node, Value, View, show
+from phmeval import Chart, Context, Hierarchy, Mark, Metric, Node, Value, View, show, translatable
 from phmeval_bayes.beta import JEFFREYS, UNKNOWN, Beta
 from phmeval_bayes.density_plot import density_plot
 from phmeval_bayes.language import tr
@@ -17,7 +17,8 @@ from phmeval_bayes.network.tables import NetworkSettings, NetworkTable
 from phmeval_bayes.priors import confidence_of, give_beta, prior_terms
 
 NetworkNode = Node[NetworkTable]
-_NO_KNOWLEDGE = "it has no network prior, trials or parents"
+_FUSIONS = {"linear": translatable("linear"), "logarithmic": translatable("logarithmic")}
+_NO_KNOWLEDGE = translatable("it has no network prior, trials or parents")
 
 
 class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
@@ -71,7 +72,9 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             method = tr("the inherited prior, as it has none of its own")
             if table.prior:
                 prior = fuse(table.prior.distribution, prior, table.self_weight, table.fusion)
-                method = tr("{fusion} fusion of the own and the inherited prior", fusion=table.fusion)
+                method = tr(
+                    "{fusion} fusion of the own and the inherited prior", fusion=tr(_FUSIONS[table.fusion])
+                )
                 terms = [*own_terms, *terms, node.key("self_weight")]
         elif table.prior:
             prior = table.prior.distribution
@@ -82,7 +85,7 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             method = tr("Beta(1/2, 1/2), as it has no prior")
             terms = []
         self.priors[node.id] = prior
-        return give_beta(node, "prior_", prior, method, terms, _NO_KNOWLEDGE)
+        return give_beta(node, "prior_", prior, method, terms, tr(_NO_KNOWLEDGE))
 
     def _give_posterior(self, node: NetworkNode, table: NetworkTable, terms: list[Value]) -> list[Value]:
         posterior = self.priors[node.id]
@@ -151,11 +154,10 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             if node in parents or not posterior.is_known:
                 continue
             lower = float(context.node(node).metric("network.lower").data)
-            title = tr("Detection rate of {node}, by the network", node=node)
+            title = tr("Detection rate of {node}, by the network", node=context.node(node).part.label)
             betas = {tr("Posterior"): posterior, tr("Prior"): prior}
-            yield density_plot(
-                title, tr("Detection rate"), betas, [Mark(tr("lower bound {lower:.4f}", lower=lower), lower)]
-            )
+            mark = Mark(tr("lower bound {lower:.4f}", lower=lower), lower)
+            yield density_plot(title, tr("Detection rate"), betas, [mark])
 
     def views(self, context: Context[NetworkTable], asset: int) -> Sequence[View]:
         rows = [self._row(context.node(name)) for name in context.hierarchy.parts if name in self.posteriors]
@@ -173,7 +175,7 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
     def _row(self, node: NetworkNode) -> list[str]:
         betas = [self.inherited.get(node.id, "-"), self.priors[node.id], self.posteriors[node.id]]
         estimates = [show(node.metric(f"network.{name}").plain()) for name in ("mean", "lower", "upper")]
-        return [node.id, *map(str, betas), *estimates]
+        return [node.part.label, *map(str, betas), *estimates]
 
 
 def _give_estimates(node: NetworkNode, posterior: Beta, parameters: list[Value], confidence: Value) -> None:

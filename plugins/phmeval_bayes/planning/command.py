@@ -10,7 +10,7 @@ import phmeval
 from phmeval import Answer, Notice
 from phmeval_bayes.language import tr
 from phmeval_bayes.planning.plots import acceptance_plot
-from phmeval_bayes.planning.search import NO_PLAN, Plan, find_plan
+from phmeval_bayes.planning.search import Plan, find_plan, why_no_plan
 from phmeval_bayes.planning.tables import PlanTable
 from phmeval_bayes.planning.view import plan_view, prior_warning
 
@@ -78,4 +78,4 @@ def _answer(table: PlanTable) -> Answer:
 
 
 def _as_data(plan: Plan | None) -> dict[str, Any]:
-    return asdict(plan) if plan else {"n": None, "c": None, "reason": NO_PLAN}
+    return asdict(plan) if plan else {"n": None, "c": None, "reason": why_no_plan()}

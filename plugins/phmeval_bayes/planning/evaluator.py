@@ -5,12 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import phmeval
-from phmeval import Bars, Chart, Context, Hierarchy, Metric, Node, Table, Value, View, Worksheet, listing
+from phmeval import (
+    Bars,
+    Chart,
+    Context,
+    Hierarchy,
+    Metric,
+    Node,
+    Table,
+    Value,
+    View,
+    Worksheet,
+    listing,
+    translatable,
+)
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation, Allocator
 from phmeval_bayes.planning.plots import acceptance_plot, allocation_plot
-from phmeval_bayes.planning.search import NO_PLAN, Plan, Search
+from phmeval_bayes.planning.search import Plan, Search, why_no_plan
 from phmeval_bayes.planning.tables import PlanTable
 from phmeval_bayes.planning.view import allocation_view, faults_sheet, plan_view, plans_sheet, prior_warning
 from phmeval_bayes.priors import prior_terms
@@ -28,17 +41,22 @@ def _chance(name: str, meaning: str) -> Metric:
 
 
 _METRICS = (
-    _count("minimum_n", "The fewest faults that have a c within both risks"),
-    _count("minimum_c", "The fewest misses to allow with minimum_n"),
-    _count("n", "The faults to inject, once every part and failure mode has one"),
-    _count("c", "The misses to allow with n"),
-    _chance("producer_risk", "The producer's risk of the plan (n, c)"),
-    _chance("consumer_risk", "The consumer's risk of the plan (n, c)"),
-    _chance("accept_at_p1", "The chance that the plan (n, c) accepts equipment that is only at p1"),
-    _count("classical_n", "The fewest faults of a classical plan"),
-    _count("classical_c", "The misses that the classical plan allows"),
+    _count("minimum_n", translatable("The fewest faults that have a c within both risks")),
+    _count("minimum_c", translatable("The fewest misses to allow with minimum_n")),
+    _count("n", translatable("The faults to inject, once every part and failure mode has one")),
+    _count("c", translatable("The misses to allow with n")),
+    _chance("producer_risk", translatable("The producer's risk of the plan (n, c)")),
+    _chance("consumer_risk", translatable("The consumer's risk of the plan (n, c)")),
+    _chance(
+        "accept_at_p1", translatable("The chance that the plan (n, c) accepts equipment that is only at p1")
+    ),
+    _count("classical_n", translatable("The fewest faults of a classical plan")),
+    _count("classical_c", translatable("The misses that the classical plan allows")),
     _count(
-        "samples", "The faults to inject here: n by failure rate x duty, by largest remainder, and at least 1"
+        "samples",
+        translatable(
+            "The faults to inject here: n by failure rate x duty, by largest remainder, and at least 1"
+        ),
     ),
 )
 
@@ -86,24 +104,23 @@ class DemonstrationPlan(phmeval.Evaluator[PlanTable, Table]):
             if node.id not in self.by_node:
                 continue
             planned = self.by_node[node.id]
-            title = tr("Test plan for {node}", node=node.id)
+            title = tr("Test plan for {node}", node=node.part.label)
             views.append(plan_view(title, planned.table, planned.plans, planned.why_unknown))
             undivided: dict[str, dict[str, int]] = {node.id: {}}
             if planned.allocation and planned.allocation.modes != undivided:
-                views.append(allocation_view(node.id, planned.allocation))
+                views.append(allocation_view(node.id, planned.allocation, context.hierarchy))
         return views
 
     def plots(self, context: Context[PlanTable], asset: int | None) -> Iterator[Chart | Bars]:
         if asset is not None:
             return
         for node, planned in self.by_node.items():
-            chart = acceptance_plot(
-                tr("Acceptance curve of the plan for {node}", node=node), planned.table, planned.plans
-            )
+            title = tr("Acceptance curve of the plan for {node}", node=context.node(node).part.label)
+            chart = acceptance_plot(title, planned.table, planned.plans)
             if chart:
                 yield chart
             if planned.allocation and len(planned.allocation.modes) > 1:
-                yield allocation_plot(node, planned.allocation)
+                yield allocation_plot(node, planned.allocation, context.hierarchy)
 
     def worksheets(self, context: Context[PlanTable]) -> Sequence[Worksheet]:
         plans = {node: each.plans for node, each in self.by_node.items()}
@@ -162,16 +179,16 @@ def _give_plans(node: PlanNode, context: Context[PlanTable]) -> _NodePlans:
         node.give(name, getattr(plan, name) if plan else math.nan, uses=[n, c, *terms])
     _give_samples(node, allocation, n, context)
 
-    label = table.method.capitalize()
+    label = tr("Posterior") if table.method == "posterior" else tr("Classical")
     plans = {label: plan}
     if minimum != plan:
-        plans[f"{label}, minimum"] = minimum
+        plans[tr("{plan}, minimum", plan=label)] = minimum
     if prior:
-        plans["Classical, minimum"] = classical
+        plans[tr("{plan}, minimum", plan=tr("Classical"))] = classical
         warning = prior_warning(prior, table)
         if warning:
             node.warn("prior-decides", f"{node.id}: {warning}")
-    why_unknown = NO_PLAN if can_plan else tr("the network's posterior is unknown")
+    why_unknown = why_no_plan() if can_plan else tr("the network's posterior is unknown")
     return _NodePlans(table, plans, allocation, why_unknown)
 
 
@@ -205,8 +222,8 @@ def _allocated_plan(
 
 
 def _give_n_and_c(node: PlanNode, prefix: str, plan: Plan | None, terms: list[Value]) -> tuple[Value, Value]:
-    n = node.give(f"{prefix}n", plan.n if plan else math.nan, uses=terms, reason=NO_PLAN)
-    c = node.give(f"{prefix}c", plan.c if plan else math.nan, uses=terms, reason=NO_PLAN)
+    n = node.give(f"{prefix}n", plan.n if plan else math.nan, uses=terms, reason=why_no_plan())
+    c = node.give(f"{prefix}c", plan.c if plan else math.nan, uses=terms, reason=why_no_plan())
     return n, c
 
 

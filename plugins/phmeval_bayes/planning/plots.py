@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from phmeval import Axis, Bar, Bars, Chart, Mark, Series
+from phmeval import Axis, Bar, Bars, Chart, Hierarchy, Mark, Series
 from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation
 from phmeval_bayes.planning.risks import acceptance
@@ -30,18 +30,17 @@ def acceptance_plot(title: str, table: PlanTable, plans: Mapping[str, Plan | Non
     return Chart(title, x_axis, y_axis, series)
 
 
-def allocation_plot(node: str, allocation: Allocation) -> Bars:
-    bars = [Bar(part, allocation.own_samples[part]) for part in allocation.modes]
+def allocation_plot(node: str, allocation: Allocation, hierarchy: Hierarchy) -> Bars:
+    bars = [Bar(hierarchy.parts[part].label, allocation.own_samples[part]) for part in allocation.modes]
     bars.sort(key=lambda bar: -bar.value)
     hidden = bars[_MOST_BARS:]
     hidden_faults = sum(bar.value for bar in hidden)
-    note = (
-        tr(
+    note = ""
+    if hidden_faults:
+        note = tr(
             "The other parts, {count:,} in all, get {hidden_faults:,} faults.",
             count=len(hidden),
             hidden_faults=hidden_faults,
         )
-        if hidden_faults
-        else ""
-    )
-    return Bars(tr("Allocation of the faults in {node}", node=node), bars[:_MOST_BARS], note, kind="count")
+    title = tr("Allocation of the faults in {node}", node=hierarchy.parts[node].label)
+    return Bars(title, bars[:_MOST_BARS], note, kind="count")

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import phmeval
+from phmeval import translatable
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.bisection import first_true
 from phmeval_bayes.language import tr
 from phmeval_bayes.planning.risks import ClassicalRisks, PosteriorRisks, acceptance, within
 
 MOST_SAMPLES = 100_000
-NO_PLAN = f"no plan of up to {MOST_SAMPLES:,} faults is within both risks"
+_NO_PLAN = translatable("no plan of up to {most:,} faults is within both risks")
 
 
 @dataclass(frozen=True)
@@ -96,3 +97,7 @@ def find_plan(
         problem = phmeval.Problem(phmeval.Location("find_plan"), tr("there is no such plan"), remedy)
         raise phmeval.InputError([problem])
     return Search.of(p0, p1, producer_risk, consumer_risk, prior).first()
+
+
+def why_no_plan() -> str:
+    return tr(_NO_PLAN, most=MOST_SAMPLES)

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Mapping
 
-from phmeval import View, Worksheet, show
+from phmeval import Hierarchy, View, Worksheet, show
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.language import tr
 from phmeval_bayes.planning.allocation import Allocation
-from phmeval_bayes.planning.search import NO_PLAN, Plan
+from phmeval_bayes.planning.search import Plan, why_no_plan
 from phmeval_bayes.planning.tables import PlanTable
 
+_MODE_COLUMN = "failure mode"
 
-def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], reason: str = NO_PLAN) -> View:
+
+def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], reason: str = "") -> View:
     headers = [
         tr("Plan"),
         tr("Faults n"),
@@ -21,7 +23,7 @@ def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], re
         tr("Accepts at p1"),
     ]
     rows = [[name, *_cells(plan)] for name, plan in plans.items()]
-    notes = [] if all(plans.values()) else [tr("Unknown: {reason}.", reason=reason)]
+    notes = [] if all(plans.values()) else [tr("Unknown: {reason}.", reason=reason or why_no_plan())]
     heading = tr(
         "{title} (p0 {p0:g}, p1 {p1:g}): inject n, accept with at most c misses",
         title=title,
@@ -33,22 +35,24 @@ def plan_view(title: str, table: PlanTable, plans: Mapping[str, Plan | None], re
 
 def _cells(plan: Plan | None) -> list[str]:
     if plan is None:
-        return ["unknown"] * 5
+        return [tr("unknown")] * 5
     risks = (plan.producer_risk, plan.consumer_risk, plan.accept_at_p1)
     return [f"{plan.n:,}", f"{plan.c:,}", *(show(risk, "probability") for risk in risks)]
 
 
-def allocation_view(node: str, allocation: Allocation) -> View:
+def allocation_view(node: str, allocation: Allocation, hierarchy: Hierarchy) -> View:
     rows = []
     for part, modes in allocation.modes.items():
+        label = hierarchy.parts[part].label
         faults = f"{allocation.own_samples[part]:,}"
         if not modes:
-            rows.append([part, faults, "-", faults])
+            rows.append([label, faults, "-", faults])
         for index, (mode, samples) in enumerate(modes.items()):
-            part_cells = [part, faults] if index == 0 else ["", ""]
+            part_cells = [label, faults] if index == 0 else ["", ""]
             rows.append([*part_cells, mode, f"{samples:,}"])
     headers = [tr("Part"), tr("Faults"), tr("Failure mode"), tr("Faults")]
-    return View(tr("Faults to inject in {node}", node=node), headers, rows, detail=True)
+    title = tr("Faults to inject in {node}", node=hierarchy.parts[node].label)
+    return View(title, headers, rows, detail=True)
 
 
 def plans_sheet(plans_by_node: Mapping[str, Mapping[str, Plan | None]]) -> Worksheet:
@@ -68,7 +72,7 @@ def faults_sheet(allocations_by_node: Mapping[str, Allocation]) -> Worksheet:
             if not modes:
                 rows.append((node, part, "", allocation.own_samples[part]))
             rows += [(node, part, mode, samples) for mode, samples in modes.items()]
-    return Worksheet(tr("Test plan faults"), ["node", "part", tr("failure mode"), "faults"], rows)
+    return Worksheet(tr("Test plan faults"), ["node", "part", _MODE_COLUMN, "faults"], rows)
 
 
 def prior_warning(prior: Beta, table: PlanTable) -> str:

@@ -137,6 +137,7 @@ def _verify(subject: MeasureAtNode, leaves: Mapping[str, LabLeaf], field_terms: 
         _warn_of_conflict(subject, prior.distribution)
     return MeasureResult(
         node=subject.node.id,
+        label=subject.node.part.label,
         measure=subject.name,
         count=count,
         trials=trials,
@@ -204,8 +205,9 @@ def _give_bounds(
         method = tr("moment_bound, as a given prior decides alone")
     else:
         terms = [moment, pooled]
-        cautious = "lower" if better == "higher" else "higher"
-        method = tr("the {cautious} of moment_bound and pooled_bound", cautious=cautious)
+        method = tr("the higher of moment_bound and pooled_bound")
+        if better == "higher":
+            method = tr("the lower of moment_bound and pooled_bound")
     deciding = subject.give("bound", posteriors.bound(confidence), terms, method=method)
     return _Bounds(moment, pooled, deciding)
 
@@ -232,7 +234,7 @@ def _warn_if_prior_decides(subject: MeasureAtNode, bounds: _Bounds, required: fl
     pooled_passes = meets(pooled, required, better)
     if math.isnan(moment) or math.isnan(pooled) or moment_passes == pooled_passes:
         return
-    outcome = "passes" if pooled_passes else "fails"
+    outcome = tr("passes") if pooled_passes else tr("fails")
     what = tr(
         "with the pooled prior the bound is {pooled:.4f}, which {outcome}", pooled=pooled, outcome=outcome
     )

@@ -20,7 +20,7 @@ class Tally:
         """For explanations. `kind` is "lab" or "field"."""
         method = tr(
             "{kind}: {count} {count2} of {trials} {of}",
-            kind=kind,
+            kind=kind_in_words(kind),
             count=self.count,
             count2=measure.count,
             trials=self.trials,
@@ -45,7 +45,7 @@ class Evidence:
         if node in tallies:
             what = tr(
                 "the {kind} counts of '{node}' are given here and at {location}",
-                kind=kind,
+                kind=kind_in_words(kind),
                 node=node,
                 location=tallies[node].place.location,
             )
@@ -66,3 +66,7 @@ def _count_names(measures: Mapping[str, Measure]) -> list[str]:
     for measure in measures.values():
         names += [measure.of, measure.count]
     return list(dict.fromkeys(names))
+
+
+def kind_in_words(kind: str) -> str:
+    return tr("lab") if kind == "lab" else tr("field")

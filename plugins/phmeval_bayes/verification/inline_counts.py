@@ -38,7 +38,7 @@ def add_inline_counts(
         partners = _partners(name, evidence.measures.values())
         node.problem(
             tr("{name} alone makes no ratio", name=name),
-            tr("add {partners}", partners=" or ".join(partners)),
+            tr("add {partners}", partners=tr(" or ").join(partners)),
             kind,
             name,
         )

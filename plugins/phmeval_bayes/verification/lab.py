@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from phmeval import Context, Value
+from phmeval import Context, Value, translatable
 from phmeval_bayes.language import tr
 from phmeval_bayes.verification.evidence import Evidence, Tally
 from phmeval_bayes.verification.inference import LabPrior, effective_trials, lab_prior
@@ -12,7 +12,9 @@ from phmeval_bayes.verification.measure_at_node import MeasureAtNode
 from phmeval_bayes.verification.tables import VerificationTable
 from phmeval_bayes.verification.weights import trials_per_failure
 
-_NO_WEIGHT = "none of its leaves has trials in service: each has a rate or a duty of 0, or detects nothing"
+_NO_WEIGHT = translatable(
+    "none of its leaves has trials in service: each has a rate or a duty of 0, or detects nothing"
+)
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,9 @@ def give_lab(subject: MeasureAtNode, leaves: Mapping[str, LabLeaf]) -> LabResult
     terms = []
     for leaf in leaves.values():
         terms += [leaf.count, leaf.weight]
-    mean = subject.give("lab_mean", priors.mean, terms, _NO_WEIGHT)
+    mean = subject.give("lab_mean", priors.mean, terms, tr(_NO_WEIGHT))
     variance = subject.give("lab_variance", priors.variance, [mean])
-    effective = subject.give("effective_trials", effective_trials(trials, weights), terms, _NO_WEIGHT)
+    effective = subject.give("effective_trials", effective_trials(trials, weights), terms, tr(_NO_WEIGHT))
     pooled_terms = [mean, effective]
     moment_terms = pooled_terms if priors.is_pooled else [mean, variance]
     return LabResult(priors, moment_terms, pooled_terms)

@@ -11,11 +11,15 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
         return Metric(f"{name}.{key}", meaning, kind=kind, scope="model")
 
     if measure.better == "higher":
-        side = "lower"
+        side = tr("lower")
         bounds = (f"{name}.bound", f"{name}.mean")
     else:
-        side = "upper"
+        side = tr("upper")
         bounds = (f"{name}.mean", f"{name}.bound")
+    of_the_bound = tr(
+        "The {side} bound: the more cautious of moment_bound and pooled_bound, or that of a given prior",
+        side=side,
+    )
     return [
         metric("lab_mean", tr("The mean of the leaves' lab ratios, weighted by the rate of their trials")),
         metric(
@@ -33,11 +37,11 @@ def metrics_of(name: str, measure: Measure, headline: int) -> list[Metric]:
         metric("variance", tr("The variance of Beta(alpha, beta)")),
         Metric(
             f"{name}.bound",
-            f"The {side} bound: the more cautious of moment_bound and pooled_bound, or that of a given prior",
+            of_the_bound,
             scope="model",
             better=measure.better,
             headline=headline,
-            label=f"{name.upper()} bound",
+            label=tr("{name} bound", name=name.upper()),
         ),
         metric("passed", tr("Whether the bound meets the requirement"), "flag"),
         metric(

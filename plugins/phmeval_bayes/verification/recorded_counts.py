@@ -11,7 +11,7 @@ from phmeval import NODE_COLUMN, Column, Context, InputError, Location, Node, Pl
 from phmeval_bayes.beta import Floats
 from phmeval_bayes.language import tr
 from phmeval_bayes.priors import MOST_TRIALS
-from phmeval_bayes.verification.evidence import KINDS, Evidence, Tally
+from phmeval_bayes.verification.evidence import KINDS, Evidence, Tally, kind_in_words
 from phmeval_bayes.verification.tables import Measure, VerificationSettings, VerificationTable
 
 _KIND_WORDS = {"lab": ("lab", "laboratory", "实验室", "内场", "试验"), "field": ("field", "外场", "现场")}
@@ -221,7 +221,12 @@ def _refuse_unread_kinds(sheet: Sheet, kind: str) -> None:
                 header=header,
             )
             sheet.problem(
-                tr("'{header}' says that not all rows are from the {kind}", header=header, kind=kind), remedy
+                tr(
+                    "'{header}' says that not all rows are from the {kind}",
+                    header=header,
+                    kind=kind_in_words(kind),
+                ),
+                remedy,
             )
 
 

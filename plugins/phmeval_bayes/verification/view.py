@@ -16,6 +16,7 @@ LEVELS = (0.8, 0.9, 0.95)
 @dataclass(frozen=True)
 class MeasureResult:
     node: str
+    label: str
     measure: str
     count: int
     trials: int
@@ -37,7 +38,7 @@ class MeasureResult:
 
     def cell(self, value: float) -> str:
         if math.isnan(value):
-            return "unknown"
+            return tr("unknown")
         # More digits where four would hide which side of the requirement it is on.
         digits = 4 if self.required is None or abs(value - self.required) > 5e-5 else 7
         star = "*" if self.passes(value) else " "
@@ -54,22 +55,14 @@ def verification_plots(results: Sequence[MeasureResult], root: str) -> Iterator[
     for result in _of_interest(results, root):
         if math.isnan(result.bound):
             continue
-        marks = [
-            Mark(
-                tr(
-                    "{confidence:g}% bound {bound:.4f}",
-                    confidence=result.confidence * 100,
-                    bound=result.bound,
-                ),
-                result.bound,
-            )
-        ]
+        percent = result.confidence * 100
+        label = tr("{confidence:g}% bound {bound:.4f}", confidence=percent, bound=result.bound)
+        marks = [Mark(label, result.bound)]
         if result.required is not None:
             marks.append(Mark(tr("required {required:g}", required=result.required), result.required))
         name = result.measure.upper()
-        yield density_plot(
-            tr("{name} of {node}", name=name, node=result.node), name, _densities(result), marks
-        )
+        title = tr("{name} of {node}", name=name, node=result.label)
+        yield density_plot(title, name, _densities(result), marks)
 
 
 def _densities(result: MeasureResult) -> dict[str, Beta]:
@@ -110,13 +103,13 @@ def _row(result: MeasureResult, levels: Sequence[float]) -> list[str]:
     bounds = [result.cell(result.posteriors.bound(level)) for level in levels]
     classical = result.cell(result.classical) if result.trials else "-"
     more_tests = "-" if result.more_tests is None else f"{result.more_tests:,}"
-    return [result.node, result.measure, field, required, *bounds, classical, _verdict(result), more_tests]
+    return [result.label, result.measure, field, required, *bounds, classical, _verdict(result), more_tests]
 
 
 def _verdict(result: MeasureResult) -> str:
     if result.required is None:
         return "-"
     if math.isnan(result.bound):
-        return "unknown"
-    verdict = "passed" if result.passes(result.bound) else "FAILED"
+        return tr("unknown")
+    verdict = tr("passed") if result.passes(result.bound) else tr("FAILED")
     return tr("{verdict} at {confidence:g}%", verdict=verdict, confidence=result.confidence * 100)

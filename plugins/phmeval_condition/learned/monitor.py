@@ -75,7 +75,7 @@ class LearnedMonitor(Monitor):
         )
         learner = tr("gradient boosting on the readings, with the effect of the conditions taken out")
         predicted = node.step(
-            "prediction", found.predicted + 0 * since.data, learner, uses=[since, error], reason=reason
+            tr("prediction"), found.predicted + 0 * since.data, learner, uses=[since, error], reason=reason
         )
         outside = node.give("outside", found.outside, uses=[readings.since], when_new=0)
         if (outside.data > MOST_OUTSIDE).any():
@@ -101,7 +101,7 @@ class LearnedMonitor(Monitor):
         if lower < upper:
             marks.append(Mark(tr("likely to fail"), lower, upper))
         return Chart(
-            tr("{signal} of {node}, the most telling of its signals", signal=signal, node=node.id),
+            tr("{signal} of {node}, the most telling of its signals", signal=signal, node=node.part.label),
             Axis(age_label(node), marks=marks),
             Axis(
                 tr("{signal}, standardised", signal=signal),

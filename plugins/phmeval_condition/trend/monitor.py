@@ -69,7 +69,7 @@ class TrendMonitor(Monitor):
     def give_model(self, node: ConditionNode, basis: Sequence[Value]) -> None:
         for name, path, number in zip(_PARAMETERS, _KEYS, vars(self._model).values(), strict=True):
             if path[0] in node.table.model_fields_set:
-                node.give(name, number, "given", uses=[node.key(*path)])
+                node.give(name, number, tr("given"), uses=[node.key(*path)])
             elif basis:
                 fitted = math.nan if self.why_unknown else number
                 node.give(name, fitted, tr("maximum likelihood"), uses=basis, reason=self.why_unknown)
@@ -100,8 +100,10 @@ class TrendMonitor(Monitor):
         filtered = (
             tr("the last reading, less its likely error") if self._model.noise else tr("the last reading")
         )
-        level = step("level", self._scale.as_read(state.level), filtered)
-        drift = step("drift", state.drift, tr("the fleet's drift and the part's own, each by how sure it is"))
+        level = step(tr("level"), self._scale.as_read(state.level), filtered)
+        drift = step(
+            tr("drift"), state.drift, tr("the fleet's drift and the part's own, each by how sure it is")
+        )
         drift_sd = step(
             tr("drift sd"), np.sqrt(state.drift_variance), tr("the doubt that is left about that")
         )
@@ -172,9 +174,11 @@ class TrendMonitor(Monitor):
         if np.isfinite(state.level + state.drift).all():
             lines += self._future(state, float(own.ages[-1]), float(readings.since.data[asset]), target)
         return Chart(
-            tr("{signal} of {node}", signal=node.table.signal, node=node.id),
+            tr("{signal} of {node}", signal=node.table.signal, node=node.part.label),
             Axis(age_label(node), marks=marks_of_age(node, asset)),
-            Axis(node.table.signal or "", log=self._scale.is_log, marks=[Mark("limit", self._scale.limit)]),
+            Axis(
+                node.table.signal or "", log=self._scale.is_log, marks=[Mark(tr("limit"), self._scale.limit)]
+            ),
             lines,
             life_left(node, asset, target),
         )

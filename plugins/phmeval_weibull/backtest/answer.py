@@ -45,14 +45,14 @@ def backtest(context: LifeContext, models: PackModels, first: date, second: date
         return None
     groups = subjects(context, models, set(history.nodes))
     by_first = {nodes[0]: nodes for each in groups.values() for nodes in each}
-    pools = {tr("{node} pool", node=node): models.pools[node] for node in by_first if node in models.pools}
+    pools = {_pool_key(node): models.pools[node] for node in by_first if node in models.pools}
     trials = history.trials(by_first | pools, first, second)
     outcomes = {}
     for subject, each in groups.items():
         firsts = [nodes[0] for nodes in each]
         tested = []
         for node in firsts:
-            known = trials.get(f"{node} pool", trials[node]).known
+            known = trials.get(_pool_key(node), trials[node]).known
             tested.append(tested_model(context, context.node(node), models, known, trials[node].followed))
         outcomes[subject] = _outcome(tested, [trials[node] for node in firsts])
     data: dict[str, dict[str, Any]] = {"types": {}, "nodes": {}}
@@ -60,6 +60,10 @@ def backtest(context: LifeContext, models: PackModels, first: date, second: date
         data[subject.section][subject.name] = _data(outcome)
     views = [_counts_view(outcomes, first, second), *_bands_view(outcomes)]
     return Answer(views, data, _warnings(outcomes), partial(_plot, outcomes, first, second))
+
+
+def _pool_key(node: str) -> str:
+    return f"{node} pool"  # not a message
 
 
 def _outcome(models: Sequence[Tested], trials: Sequence[Trial]) -> Outcome:
@@ -148,11 +152,12 @@ def _cells(count: Count) -> list[str]:
     return [str(count.units), str(count.observed), show(count.expected, digits=3), span, result]
 
 
-_HEADERS = ("Units", "Failed", "Expected", f"{LEVEL:.0%} range", "Result")
+def _headers() -> list[str]:
+    return [tr("Units"), tr("Failed"), tr("Expected"), tr("{level:.0%} range", level=LEVEL), tr("Result")]
 
 
 def _counts_view(outcomes: Mapping[Subject, Outcome], first: date, second: date) -> View:
-    rows = [[subject.name, *_cells(outcome.count)] for subject, outcome in outcomes.items()]
+    rows = [[subject.label, *_cells(outcome.count)] for subject, outcome in outcomes.items()]
     notes = []
     for subject, outcome in outcomes.items():
         fit = outcome.models[0].fit if len(outcome.models) == 1 and outcome.models[0].forecast else None
@@ -169,37 +174,22 @@ def _counts_view(outcomes: Mapping[Subject, Outcome], first: date, second: date)
     )
     return View(
         tr("The units in place on {first}, followed until {second}", first=first, second=second),
-        [tr("Part"), *_HEADERS],
+        [tr("Part"), *_headers()],
         rows,
         notes,
     )
 
 
 def _bands_view(outcomes: Mapping[Subject, Outcome]) -> list[View]:
-    rows = [
-        [
-            subject.name,
-            tr(
-                "{lowest} to {highest}",
-                lowest=show(band.lowest, "probability"),
-                highest=show(band.highest, "probability"),
-            ),
-            *_cells(band.count),
-        ]
-        for subject, outcome in outcomes.items()
-        for band in outcome.bands
-    ]
-    return (
-        [
-            View(
-                tr("By the risk that was foretold for the whole time"),
-                [tr("Part"), tr("Risk"), *_HEADERS],
-                rows,
-            )
-        ]
-        if rows
-        else []
-    )
+    rows = []
+    for subject, outcome in outcomes.items():
+        for band in outcome.bands:
+            lowest = show(band.lowest, "probability")
+            highest = show(band.highest, "probability")
+            span = tr("{lowest} to {highest}", lowest=lowest, highest=highest)
+            rows.append([subject.label, span, *_cells(band.count)])
+    title = tr("By the risk that was foretold for the whole time")
+    return [View(title, [tr("Part"), tr("Risk"), *_headers()], rows)] if rows else []
 
 
 def _warnings(outcomes: Mapping[Subject, Outcome]) -> list[Notice]:
@@ -231,7 +221,7 @@ def _plot(outcomes: Mapping[Subject, Outcome], first: date, second: date) -> Cha
         counts = sorted((band.count for band in outcome.bands), key=lambda count: count.expected)
         expected = [count.expected for count in counts]
         observed = [count.observed for count in counts]
-        series.append(Series(subject.name, expected, observed, style="points", group=subject.name))
+        series.append(Series(subject.label, expected, observed, style="points", group=subject.name))
         for count in counts:
             series.append(Series("", [count.expected] * 2, [count.low, count.high], group=subject.name))
         top = max(top, *expected)

@@ -23,6 +23,7 @@ class Subject(NamedTuple):
     section: str
     """Its key in the JSON: "types" or "nodes"."""
     name: str
+    label: str
 
 
 class Tested(NamedTuple):
@@ -42,7 +43,9 @@ def subjects(context: LifeContext, models: PackModels, logged: set[str]) -> dict
     for node in map(context.node, context.hierarchy.parts):
         if context.hierarchy.fails_by_itself(node.id):
             first = models.pools.get(node.id, [node.id])[0]
-            subject = Subject("types", node.part.type) if node.part.type else Subject("nodes", first)
+            subject = Subject("nodes", first, context.node(first).part.label)
+            if node.part.type:
+                subject = Subject("types", node.part.type, node.part.type)
             groups.setdefault(subject, {}).setdefault(model_key(node, models), []).append(node.id)
     return {
         subject: list(by_model.values())
@@ -90,7 +93,8 @@ def tested_model(
         refitted = fit_model(logged_data(context, node, known), options_of(node.table, models.settings))
         fitted = refitted
     if fitted.reason:
-        return Tested(None, f"{'on the first date ' if refitted else ''}{fitted.why_unknown}", refitted)
+        why = fitted.why_unknown
+        return Tested(None, tr("on the first date {why}", why=why) if refitted else why, refitted)
     design = fitted.design(covariates_of(context, node.table.covariates, followed))
     uncertainty = fitted.uncertainty(models.lattice) if refitted else models.uncertainties[fitted]
     forecast = Forecast(fitted.distribution(design), uncertainty, np.broadcast_arrays(*design))

@@ -13,7 +13,7 @@ def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: i
     risk = _at_root(context, "risk", asset)
     if risk is None:
         return []
-    root = context.hierarchy.root
+    root = _root_label(context)
     notes = []
     common = _at_root(context, COMMON_CAUSE_RISK.name, asset) if causes else None
     if common is not None:
@@ -33,22 +33,20 @@ def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: i
         rows.append([phase, f"{show(hours)} h", show(chance, "probability"), _share(chance, risk)])
     if rows:
         title = tr("Risk of {root}, by the phase in which it is first lost", root=root)
-        return [
-            View(
-                title,
-                [tr("Phase"), tr("Length"), tr("Risk"), tr("Share")],
-                rows,
-                [f"{note}." for note in notes],
-            )
-        ]
+        headers = [tr("Phase"), tr("Length"), tr("Risk"), tr("Share")]
+        return [View(title, headers, rows, [tr("{sentence}.", sentence=note) for note in notes])]
     return [View(note, [], []) for note in notes]
 
 
 def phase_plots(context: LifeContext, asset: int) -> Iterator[Bars]:
     bars = [Bar(f"{phase} ({show(hours)} h)", chance) for phase, hours, chance in _phases(context, asset)]
     if bars:
-        note = tr("The probability that {root} is first lost in each phase.", root=context.hierarchy.root)
+        note = tr("The probability that {root} is first lost in each phase.", root=_root_label(context))
         yield Bars(tr("Risk by phase"), bars, note, kind="probability")
+
+
+def _root_label(context: LifeContext) -> str:
+    return context.node(context.hierarchy.root).part.label
 
 
 def _phases(context: LifeContext, asset: int) -> list[tuple[str, float, float]]:

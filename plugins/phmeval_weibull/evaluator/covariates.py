@@ -29,15 +29,14 @@ def _fault(context: LifeContext, node: LifeNode, position: int) -> tuple[str, st
     if name in names[:position]:
         return tr("'{name}' is listed twice", name=name), tr("list it once")
     if name in (*_NOT_CONSTANT, node.table.clock):
-        return tr("'{name}' is not constant over a unit's life", name=name), tr(
-            "name a condition of its use, such as its base"
-        )
+        what = tr("'{name}' is not constant over a unit's life", name=name)
+        return what, tr("name a condition of its use, such as its base")
     if name not in context.inputs:
         usable = [each for each in context.inputs if each not in _NOT_CONSTANT]
         declaring = tr("declare it as [inputs.{name}], with choices = [...] if it is a word", name=name)
-        return tr("there is no input '{name}'", name=name), tr(
-            "{declaring}; or {suggest}", declaring=declaring, suggest=suggest(name, usable, tr("remove it"))
-        )
+        otherwise = suggest(name, usable, tr("remove it"))
+        remedy = tr("{declaring}; or {suggest}", declaring=declaring, suggest=otherwise)
+        return tr("there is no input '{name}'", name=name), remedy
     if node.table.records and any(name == column.name for column in COLUMNS):
         return tr("life records have their own column '{name}'", name=name), tr("give the input another name")
     return None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from phmeval import Value
+from phmeval import Value, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.conditions import age_of, marks_of, unchecked_of
 from phmeval_weibull.evaluator.extra import either, when_new
@@ -15,11 +15,9 @@ from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.evaluator.timed import TimedRisks
 from phmeval_weibull.language import tr
 
-FALL_IF_PERFECT = "fall if it cannot fail"
-"""A term of the importance, where that does not follow from the node's risk."""
-_IF_IT_WORKS = "times the probability that it has not failed while unchecked"
-_AGELESS = "nothing, since its risk does not depend on its age"
-_SECOND_EVALUATION = "the root's risk, minus that with this part new"
+_IF_IT_WORKS = translatable("times the probability that it has not failed while unchecked")
+_AGELESS = translatable("nothing, since its risk does not depend on its age")
+_SECOND_EVALUATION = translatable("the root's risk, minus that with this part new")
 
 
 def give_remaining(
@@ -27,20 +25,21 @@ def give_remaining(
 ) -> None:
     """`given` holds the input `unchecked`, at the nodes that have it."""
     if node.part.children:
-        node.unknown("remaining", HAS_PARTS)
+        node.unknown("remaining", tr(HAS_PARTS))
     elif model:
         age, unchecked = age_of(node, table, model, given)
         remaining = model.distribution.remaining(age.data)
         method = ""
         if unchecked.terms:
             remaining = remaining * np.exp(-model.distribution.hidden_hazard(age.data, unchecked.data))
-            method = tr("the mean life that is left at this age, {if_it_works}", if_it_works=_IF_IT_WORKS)
+            method = tr("the mean life that is left at this age, {if_it_works}", if_it_works=tr(_IF_IT_WORKS))
         node.give("remaining", remaining, method, uses=[*model.terms, *age.terms, *unchecked.terms])
     elif has_constant_rate(node, table):
         rate = node.attribute("failure_rate")
         unchecked = unchecked_of(node, table, given)
         remaining = np.exp(-rate.data * unchecked.data) / rate.data
-        method = f"1 / failure_rate, {_IF_IT_WORKS if unchecked.terms else 'at any age'}"
+        proviso = tr(_IF_IT_WORKS) if unchecked.terms else tr("at any age")
+        method = f"1 / failure_rate, {proviso}"
         node.give("remaining", remaining, method, uses=[rate, *unchecked.terms])
 
 
@@ -66,7 +65,7 @@ def give_importance(
         if context.hierarchy.parts[name].children and name not in lives:
             node = context.node(name)
             gain = _gain_of_clearing(context, name, own, marks, root_risk.data)
-            node.give("gain", gain, _SECOND_EVALUATION, uses=[root_risk])
+            node.give("gain", gain, tr(_SECOND_EVALUATION), uses=[root_risk])
 
 
 def _give_gain(
@@ -75,7 +74,7 @@ def _give_gain(
     """`slope` is the importance as it was computed."""
     node = life.node
     if not (is_marked or extra or _gains_when_new(life)):
-        return node.give("gain", 0 * slope, _AGELESS, uses=[importance])
+        return node.give("gain", 0 * slope, tr(_AGELESS), uses=[importance])
     as_new = either(life.risk_when_new(), when_new(extra)) if extra else life.risk_when_new()
     step = node.step(tr("risk when new"), as_new, tr("the risk at age 0"), uses=life.terms_when_new)
     gain = slope * (risk.data - as_new)
@@ -100,6 +99,7 @@ def _gain_of_clearing(
 
 
 def give_timed_importance(context: LifeContext, timed: TimedRisks) -> None:
+    """Its terms are the rise and the fall, in that order, which the plot of the drivers relies on."""
     root_risk = context.roll_up("risk")[context.hierarchy.root]
     for node in map(context.node, context.hierarchy.parts):
         if_failed = timed.solution.change_if(node.id, failed=True)
@@ -107,7 +107,9 @@ def give_timed_importance(context: LifeContext, timed: TimedRisks) -> None:
         if if_failed is None or if_perfect is None:
             continue
         rise = node.step(tr("rise if it has failed"), if_failed, tr("of the root's risk"), uses=[root_risk])
-        fall = node.step(FALL_IF_PERFECT, 0 - if_perfect, tr("of the root's risk"), uses=[root_risk])
+        fall = node.step(
+            tr("fall if it cannot fail"), 0 - if_perfect, tr("of the root's risk"), uses=[root_risk]
+        )
         node.give("importance", rise.data + fall.data, f"{rise.name} + {fall.name}", uses=[rise, fall])
 
 
@@ -118,6 +120,6 @@ def give_timed_gains(context: LifeContext, timed: TimedRisks, lives: Mapping[str
         if node.id in timed.marks or node.id in timed.extras or (life and _gains_when_new(life)):
             gain = timed.gain(node.id, life.hazard_when_new() if life else NO_HAZARD)
             uses = [root_risk, *(life.terms_when_new if life else ())]
-            node.give("gain", gain, _SECOND_EVALUATION, uses=uses)
+            node.give("gain", gain, tr(_SECOND_EVALUATION), uses=uses)
         elif life:
-            node.give("gain", 0 * root_risk.data, _AGELESS, uses=[root_risk])
+            node.give("gain", 0 * root_risk.data, tr(_AGELESS), uses=[root_risk])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from phmeval import Value
+from phmeval import Value, translatable
 from phmeval_weibull.evaluator.conditions import DURATION
 from phmeval_weibull.evaluator.metrics import IN_THE_CLOCKS_UNIT, metric_of_fit
 from phmeval_weibull.evaluator.models import LifeContext, LifeModel, LifeNode, give_mean_and_b10
@@ -11,7 +11,9 @@ from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import SIDES
 from phmeval_weibull.language import tr
 
-_IN_CONDITIONS = "the fitted scale at these covariates; a hazard ratio r divides it by r^(1/shape)"
+_IN_CONDITIONS = translatable(
+    "the fitted scale at these covariates; a hazard ratio r divides it by r^(1/shape)"
+)
 
 
 def metric_names(fitted: FittedModel) -> list[str]:
@@ -80,7 +82,9 @@ def give_in_conditions(node: LifeNode, fitted: FittedModel) -> LifeModel:
     design = fitted.design([each.data for each in covariates])
     distribution = fitted.distribution(design)
     estimates = [node.metric(f"life.{name}") for name in fitted.estimates]
-    scale = node.give("scale", distribution.parameters[-1], _IN_CONDITIONS, uses=[*estimates, *covariates])
+    scale = node.give(
+        "scale", distribution.parameters[-1], tr(_IN_CONDITIONS), uses=[*estimates, *covariates]
+    )
     model = LifeModel(distribution, fitted.formula, [estimates[0], scale], fitted.needs_age, design)
     give_mean_and_b10(node, model)
     return model

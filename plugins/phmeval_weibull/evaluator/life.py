@@ -16,6 +16,7 @@ from phmeval_weibull.evaluator.decisions import (
     give_timed_gains,
     give_timed_importance,
 )
+from phmeval_weibull.evaluator.drivers import driver_plots
 from phmeval_weibull.evaluator.extra import extra_risks, with_extras
 from phmeval_weibull.evaluator.fitted import give_in_conditions
 from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes, warn_of_unchecked_subsystems
@@ -40,7 +41,7 @@ from phmeval_weibull.evaluator.risks import (
 from phmeval_weibull.evaluator.spares import give_spares
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable
 from phmeval_weibull.evaluator.timed import TimedRisks, timed_model
-from phmeval_weibull.evaluator.views import Fits, driver_plots, fit_plots, fits_view
+from phmeval_weibull.evaluator.views import Fits, fit_plots, fits_view
 from phmeval_weibull.fits.base import FittedModel
 
 _NO_TABLE = LifeTable()
@@ -161,7 +162,8 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
     def plots(self, context: LifeContext, asset: int | None) -> Iterable[Chart | Bars]:
         if asset is None:
             return fit_plots(context, self._fits(), self.settings.confidence)
-        return [*driver_plots(context, asset), *phase_plots(context, asset)]
+        drivers = driver_plots(context, asset, is_timed=self.timed_model is not None)
+        return [*drivers, *phase_plots(context, asset)]
 
 
 def _give_limits(context: LifeContext, own_risks: Mapping[str, Value], timed: TimedRisks | None) -> None:

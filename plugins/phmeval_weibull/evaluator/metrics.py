@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from phmeval import Input, Metric, Phase, Range
+from phmeval import Input, Metric, Phase, Range, translatable
 from phmeval_weibull.language import tr
 
 _AGE_HEADERS = (
@@ -45,19 +45,38 @@ INPUTS = (
 _risk = partial(Metric, kind="probability", better="lower", only_with="duration")
 
 
-def _with_bounds(name: str, noun: str, unit: str = "") -> list[Metric]:
-    metrics = [Metric(name, f"The {noun}", unit=unit, scope="model")]
-    for side in ("lower", "upper"):
-        meaning = tr("The {side} bound on the {replace}", side=side, replace=name.replace("_", " "))
-        metrics.append(Metric(f"{name}_{side}", meaning, unit=unit, scope="model"))
-    return metrics
+def _with_bounds(name: str, meaning: str, lower: str, upper: str, unit: str = "") -> list[Metric]:
+    meanings = {name: meaning, f"{name}_lower": lower, f"{name}_upper": upper}
+    return [Metric(each, words, unit=unit, scope="model") for each, words in meanings.items()]
 
 
 METRICS = (
-    *_with_bounds("shape", "Weibull shape"),
-    *_with_bounds("scale", "Weibull scale", "h"),
-    *_with_bounds("median", "median of a lognormal life", "h"),
-    *_with_bounds("sigma", "standard deviation of the log of a lognormal life"),
+    *_with_bounds(
+        "shape",
+        translatable("The Weibull shape"),
+        translatable("The lower bound on the shape"),
+        translatable("The upper bound on the shape"),
+    ),
+    *_with_bounds(
+        "scale",
+        translatable("The Weibull scale"),
+        translatable("The lower bound on the scale"),
+        translatable("The upper bound on the scale"),
+        "h",
+    ),
+    *_with_bounds(
+        "median",
+        translatable("The median of a lognormal life"),
+        translatable("The lower bound on the median"),
+        translatable("The upper bound on the median"),
+        "h",
+    ),
+    *_with_bounds(
+        "sigma",
+        translatable("The standard deviation of the log of a lognormal life"),
+        translatable("The lower bound on the sigma"),
+        translatable("The upper bound on the sigma"),
+    ),
     Metric("mean", "The mean life", unit="h", scope="model"),
     Metric("b10", "The age by which a tenth have failed", unit="h", scope="model"),
     Metric("failures", "The number of failures in the records", kind="count", scope="model"),
@@ -136,26 +155,28 @@ IN_THE_CLOCKS_UNIT = (
     "unchecked",
     *(f"life.{metric.name}" for metric in METRICS if metric.unit == "h"),
 )
-COMMON_CAUSE_RISK = _risk("common_cause_risk", "How far the risk would fall if no common cause could strike")
+COMMON_CAUSE_RISK = _risk(
+    "common_cause_risk", translatable("How far the risk would fall if no common cause could strike")
+)
 
 
-_BY_NAME = {metric.name: metric for metric in (*METRICS, *_with_bounds("hazard_ratio", "hazard ratio"))}
+_RATIOS = _with_bounds(
+    "hazard_ratio",
+    translatable("The hazard ratio"),
+    translatable("The lower bound on the hazard ratio"),
+    translatable("The upper bound on the hazard ratio"),
+)
+_BY_NAME = {metric.name: metric for metric in (*METRICS, *_RATIOS)}
 
 
 def metric_of_fit(name: str) -> Metric:
     """Such as shape.early or hazard_ratio.load, whose name comes from a fit."""
     kind, _, subject = name.partition(".")
     plain = _BY_NAME[kind]
-    return (
-        replace(
-            plain,
-            name=name,
-            meaning=tr("{meaning} of {subject}", meaning=plain.meaning, subject=subject),
-            label=name,
-        )
-        if subject
-        else plain
-    )
+    if not subject:
+        return plain
+    meaning = tr("{meaning} of {subject}", meaning=tr(plain.meaning), subject=subject)
+    return replace(plain, name=name, meaning=meaning, label=name)
 
 
 def phase_metric(phase: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phmeval import Context, Node, Value
+from phmeval import Context, Node, Value, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.tables import STATED_BY, LifeTable
 from phmeval_weibull.families.base import Distribution, Family
@@ -16,7 +16,7 @@ from phmeval_weibull.language import tr
 LifeNode = Node[LifeTable]
 LifeContext = Context[LifeTable]
 
-HAS_PARTS = "the node has parts, and its own life says nothing of theirs"
+HAS_PARTS = translatable("the node has parts, and its own life says nothing of theirs")
 STATED: dict[str, tuple[Family, str]] = {
     "weibull": (Weibull, WEIBULL),
     "lognormal": (Lognormal, LOGNORMAL),
@@ -48,7 +48,7 @@ def give_stated(node: LifeNode) -> LifeModel:
     make, formula = STATED[name]
     keys = [node.key(key) for key in STATED_BY[name]]
     terms = [
-        node.give(metric, key.data, "given", uses=[key])
+        node.give(metric, key.data, tr("given"), uses=[key])
         for metric, key in zip(STATED_BY[name], keys, strict=True)
     ]
     model = LifeModel(make(*(term.data for term in terms)), formula, terms, needs_age=name != "exponential")
@@ -59,11 +59,11 @@ def give_stated(node: LifeNode) -> LifeModel:
 def give_mean_and_b10(node: LifeNode, model: LifeModel) -> None:
     distribution = model.distribution
     if node.part.children:
-        node.unknown("mean", HAS_PARTS)
-        node.unknown("b10", HAS_PARTS)
+        node.unknown("mean", tr(HAS_PARTS))
+        node.unknown("b10", tr(HAS_PARTS))
     else:
-        node.give("mean", distribution.mean(), distribution.mean_formula, uses=model.terms)
-        node.give("b10", distribution.b10(), distribution.b10_formula, uses=model.terms)
+        node.give("mean", distribution.mean(), tr(distribution.mean_formula), uses=model.terms)
+        node.give("b10", distribution.b10(), tr(distribution.b10_formula), uses=model.terms)
 
 
 def has_constant_rate(node: LifeNode, table: LifeTable) -> bool:
@@ -76,7 +76,7 @@ def give_replacement(node: LifeNode, model: LifeModel | None, context: LifeConte
     if costs is None:
         return
     planned = node.key("costs", "planned")
-    node.give("replacement_cost", planned.data, "given", uses=[planned])
+    node.give("replacement_cost", planned.data, tr("given"), uses=[planned])
     if costs.failure is None or not (model or has_constant_rate(node, node.table)):
         return
     failure = node.key("costs", "failure")

@@ -7,19 +7,21 @@ from functools import reduce
 
 import numpy as np
 
-from phmeval import Chain, Hierarchy, Value
+from phmeval import Chain, Hierarchy, Value, listing, translatable
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.language import tr
 
 _MOST_NAMED = 5
 _REMEDIES = {
-    "duty": "give a spare the duty that it has once it is called on; that it waits is said by standby",
-    "duration": "give a spare the whole mission; that it waits is said by standby",
-    "failure_rate": "give the rate that it has when it runs",
-    "probability": "give its probability of failing when it is needed",
-    "hazard_factor": "give the factor that it has when it runs",
+    "duty": translatable(
+        "give a spare the duty that it has once it is called on; that it waits is said by standby"
+    ),
+    "duration": translatable("give a spare the whole mission; that it waits is said by standby"),
+    "failure_rate": translatable("give the rate that it has when it runs"),
+    "probability": translatable("give its probability of failing when it is needed"),
+    "hazard_factor": translatable("give the factor that it has when it runs"),
 }
-_OF_A_CLOCK = "give a spare the use that it has once it is called on"
+_OF_A_CLOCK = translatable("give a spare the use that it has once it is called on")
 
 
 def warn_of_parts_that_never_fail(context: LifeContext) -> None:
@@ -54,7 +56,7 @@ def warn_of_parts_that_never_fail(context: LifeContext) -> None:
             key=key,
             named=_named(parts),
             named2=_named(affected),
-            get=_REMEDIES.get(key, _OF_A_CLOCK),
+            get=tr(_REMEDIES.get(key, _OF_A_CLOCK)),
         )
         context.node(parts[0]).warn("never-fails", message)
 
@@ -145,9 +147,4 @@ def _groups_relying_on(perfect: set[str], hierarchy: Hierarchy) -> dict[str, str
 
 
 def _named(nodes: list[str]) -> str:
-    shown = ", ".join(nodes[:_MOST_NAMED])
-    return (
-        shown
-        if len(nodes) <= _MOST_NAMED
-        else tr("{shown} and {count:,} more", shown=shown, count=len(nodes) - _MOST_NAMED)
-    )
+    return listing(nodes, most=_MOST_NAMED)

@@ -53,7 +53,7 @@ class PackModels:
         for nodes in self.sharing.values():
             self._report_shared(context, nodes)
         if self.settings.occasions and self.fitted and not (self._has_column_found or problems):
-            context.warn("occasions-unused", NO_COLUMN_FOUND)
+            context.warn("occasions-unused", tr(NO_COLUMN_FOUND))
         return problems
 
     def draw(self, context: LifeContext) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from phmeval import Value
+from phmeval import Value, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.chained import ChainedBounds, chained_bounds
 from phmeval_weibull.evaluator.conditions import marks_of
@@ -20,7 +20,7 @@ from phmeval_weibull.evaluator.timed_bounds import timed_bounds
 from phmeval_weibull.fitting.lattice import SIDES, Lattice, Side, outermost
 from phmeval_weibull.language import tr
 
-_NO_LIKELIHOOD = "the records' likelihood has no maximum, so they set no bound on the risk"
+_NO_LIKELIHOOD = translatable("the records' likelihood has no maximum, so they set no bound on the risk")
 
 
 @dataclass(frozen=True)
@@ -156,12 +156,15 @@ def _give_side(
             terms += context.phase_ends
         # The draws can all lie on one side of the estimate, which a bound must still enclose.
         bound = estimates[node.id]
-        method = tr("the risk with chained keys at their {side} bounds", side=side)
+        in_words = tr("lower") if side == "lower" else tr("upper")
+        method = tr("the risk with chained keys at their {side} bounds", side=in_words)
         if node.id in quantiles:
             # In single precision, a certain failure can round to just above 1.
             bound = outermost(side, bound, np.minimum(quantiles[node.id], 1))
             method = tr(
-                "the {side} quantile of the risk over {size} draws of each fit", side=side, size=lattice.size
+                "the {side} quantile of the risk over {size} draws of each fit",
+                side=in_words,
+                size=lattice.size,
             )
             terms.append(confidence)
         bound = _at_least_its_children(node, bound, children)
@@ -197,4 +200,4 @@ def _at_least_its_children(node: LifeNode, bound: Floats, children: list[Value])
 def _why_unknown(inputs: _SideInputs, node: str) -> str:
     if node not in inputs.drawn:
         return ""
-    return inputs.drawn[node].fitted.why_unknown or _NO_LIKELIHOOD
+    return inputs.drawn[node].fitted.why_unknown or tr(_NO_LIKELIHOOD)

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from phmeval import Hierarchy, Value
+from phmeval import Hierarchy, Value, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.evaluator.timed import TimedRisks
+from phmeval_weibull.language import tr
 from phmeval_weibull.stock import counts_with_common_cause, spares, spares_of_lots
 
-_WAITS = "it runs only after a takeover, so its risk does not say how often it fails"
-_DEPENDENT = "a common cause can strike several of these subsystems at once"
+_WAITS = translatable("it runs only after a takeover, so its risk does not say how often it fails")
+_DEPENDENT = translatable("a common cause can strike several of these subsystems at once")
 
 
 def give_spares(context: LifeContext, own_risks: Mapping[str, Value], timed: TimedRisks | None) -> None:
@@ -21,7 +22,7 @@ def give_spares(context: LifeContext, own_risks: Mapping[str, Value], timed: Tim
         # A part wears out also in the phases that do not need it.
         risks.update({node: risk for node, risk in own_risks.items() if not hierarchy.parts[node].children})
         for name in waiting_nodes(hierarchy):
-            risks[name] = context.node(name).step("failures", np.nan, uses=(), reason=_WAITS)
+            risks[name] = context.node(name).step("failures", np.nan, uses=(), reason=tr(_WAITS))
     confidence = context.setting("confidence")
     wants_spares = context.wants("spares")
     for name, risk in risks.items():
@@ -39,7 +40,7 @@ def give_spares(context: LifeContext, own_risks: Mapping[str, Value], timed: Tim
         if timed and _share_a_cause(hierarchy, nodes, timed):
             stock = _spares_with_common_causes(context, nodes, risks, timed)
             if any(hierarchy.parts[node].children for node in nodes):
-                terms.append(context.node(nodes[0]).step("spares", np.nan, uses=(), reason=_DEPENDENT))
+                terms.append(context.node(nodes[0]).step("spares", np.nan, uses=(), reason=tr(_DEPENDENT)))
         else:
             stock = spares(chances, float(confidence.data))
         context.give_for_type(part_type, "spares", stock, terms)

@@ -206,7 +206,7 @@ class LifeTable(Table):
             )
         if "distribution" in given:
             remedy = (
-                tr("add {needed}, or records to fit", needed=" and ".join(needed))
+                tr("add {needed}, or records to fit", needed=tr(" and ").join(needed))
                 if needed
                 else tr("add records to fit it to")
             )

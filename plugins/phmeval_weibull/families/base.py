@@ -7,14 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
+from phmeval import translatable
 from phmeval_weibull.distribution import Floats
 
 
 class Distribution(ABC):
     """Each parameter is one number, or an array that broadcasts with the ages. NaN gives NaN."""
 
-    mean_formula: ClassVar[str] = "The mean life: the integral of exp(-H(t))"
-    b10_formula: ClassVar[str] = "The age by which a tenth have failed: H(t) = -ln 0.9"
+    mean_formula: ClassVar[str] = translatable("The mean life: the integral of exp(-H(t))")
+    b10_formula: ClassVar[str] = translatable("The age by which a tenth have failed: H(t) = -ln 0.9")
 
     @property
     @abstractmethod

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phmeval import translatable
 from phmeval_weibull.distribution import Floats, log_growth
 from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.families.replacement import search_replacement
@@ -19,8 +20,8 @@ class Lognormal(Distribution):
     sigma: Floats
     median: Floats
 
-    mean_formula = "The mean life, median x exp(sigma^2 / 2)"
-    b10_formula = "The age by which a tenth have failed: median x exp(-1.2816 x sigma)"
+    mean_formula = translatable("The mean life, median x exp(sigma^2 / 2)")
+    b10_formula = translatable("The age by which a tenth have failed: median x exp(-1.2816 x sigma)")
 
     @property
     def parameters(self) -> tuple[Floats, ...]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phmeval import translatable
 from phmeval_weibull import distribution, maintenance
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.base import Distribution
@@ -17,8 +18,8 @@ class Weibull(Distribution):
     shape: Floats
     scale: Floats
 
-    mean_formula = "The mean life, scale x Gamma(1 + 1/shape)"
-    b10_formula = "The age by which a tenth have failed: scale x (-ln 0.9)^(1/shape)"
+    mean_formula = translatable("The mean life, scale x Gamma(1 + 1/shape)")
+    b10_formula = translatable("The age by which a tenth have failed: scale x (-ln 0.9)^(1/shape)")
 
     @property
     def parameters(self) -> tuple[Floats, ...]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from phmeval import show
+from phmeval import show, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.estimate import BoundsMethod
@@ -43,14 +43,25 @@ class FitOptions:
 
     @property
     def in_words(self) -> str:
+        return self._worded(tr)
+
+    @property
+    def in_english(self) -> str:
+        """For JSON, which is the same in every language."""
+        return self._worded(str.format)
+
+    def _worded(self, say: Callable[..., str]) -> str:
         if self.method == "rank-regression":
             if isinstance(self.ranks, str):
-                return tr("rank regression, {ranks} ranks", ranks=self.ranks)
+                return say(translatable("rank regression, {ranks} ranks"), ranks=self.ranks)
             offset, extra = self.ranks
-            return tr("rank regression, ranks (i {offset:+g})/(n {extra:+g})", offset=offset, extra=extra)
+            message = translatable("rank regression, ranks (i {offset:+g})/(n {extra:+g})")
+            return say(message, offset=offset, extra=extra)
         if self.shape:
-            return tr("maximum likelihood, shape given")
-        return tr("maximum likelihood, shape prior") if self.shape_prior else tr("maximum likelihood")
+            return say(translatable("maximum likelihood, shape given"))
+        if self.shape_prior:
+            return say(translatable("maximum likelihood, shape prior"))
+        return say(translatable("maximum likelihood"))
 
 
 class Interval(NamedTuple):
@@ -81,14 +92,22 @@ def bound_name(parameter: str, side: str) -> str:
     return f"{name}_{side}{dot}{rest}"
 
 
+def parameter_in_words(name: str) -> str:
+    """What follows a dot, such as a failure mode, stays as it is."""
+    words = {"shape": tr("shape"), "scale": tr("scale"), "median": tr("median")}
+    kind, dot, subject = name.partition(".")
+    return words.get(kind, kind) + dot + subject
+
+
 def in_words(estimates: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} {show(number)}" for name, number in estimates.items())
+    return ", ".join(f"{parameter_in_words(name)} {show(number)}" for name, number in estimates.items())
 
 
 class FittedModel(ABC):
     """Where the records have no estimate, the numbers are NaN and `reason` says why."""
 
     name: str
+    """In English, as in JSON."""
     formula: str
     needs_age = True
     reason = ""
@@ -103,6 +122,11 @@ class FittedModel(ABC):
         self.data = data
         self.sample = data.sample
         self.options = options
+
+    @property
+    def title(self) -> str:
+        """The `name` for people."""
+        return tr(self.name)
 
     @property
     @abstractmethod
@@ -193,4 +217,4 @@ class FittedModel(ABC):
 
 
 def counted_failures(count: float) -> str:
-    return f"{count:.0f} {'failure' if count == 1 else 'failures'}"
+    return tr("1 failure") if count == 1 else tr("{count:.0f} failures", count=count)

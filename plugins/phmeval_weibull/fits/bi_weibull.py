@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from phmeval import show
+from phmeval import show, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import Weibull
@@ -27,14 +27,14 @@ _FIRST_STEP = 0.4
 _LAST_STEP = 0.02
 """In the log of the early shape."""
 _LOWEST_SHAPE = 0.3
-_HAZARDS = ("early", "late")
+_HAZARDS = (translatable("early"), translatable("late"))
 _PRIORS = (Prior(slope_power=0, count_power=0.5), Prior(slope_power=-1, count_power=0.5))
 """Without its half failure, either hazard could shrink to nothing, and the posterior would be improper."""
 _CAUTION = Caution(_PRIORS, widening=4, floor=1, ceiling=2, rounds=3)
 
 
 class FittedBiWeibull(FittedAtMaximum):
-    name = "bi-Weibull"
+    name = translatable("bi-Weibull")
     formula = "H(t) = (t / scale.early)^shape.early + (t / scale.late)^shape.late"
 
     def __init__(self, data: LifeData, options: FitOptions) -> None:
@@ -42,7 +42,7 @@ class FittedBiWeibull(FittedAtMaximum):
         self._single = maximise(self.sample).fit
         self._settle(bi_weibull_maximum(self.sample, self._single))
         self.remedy = (
-            tr('set distribution = "weibull"') if self.reason == ONE_HAZARD else tr("gather more records")
+            tr('set distribution = "weibull"') if self.reason == tr(ONE_HAZARD) else tr("gather more records")
         )
         numbers = {name: np.array(number) for name, number in self.estimates.items()}
         self._distribution = Competing(
@@ -94,7 +94,7 @@ class FittedBiWeibull(FittedAtMaximum):
         return allowance_at_peak(float(np.log(draws[:, 0, SLOPE]).std()))
 
     def curves(self) -> list[Curve]:
-        shapes = " and ".join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
+        shapes = tr(" and ").join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
         return [curve._replace(parameters=tr("shapes {shapes}", shapes=shapes)) for curve in super().curves()]
 
     def why_poor(self, checks: int = 1) -> str:
@@ -119,7 +119,7 @@ class FittedBiWeibull(FittedAtMaximum):
             return ""
         what = tr(
             "the {hazards} hazard rests on only about {shares:.1f} of the failures",
-            hazards=_HAZARDS[shares.argmin()],
+            hazards=tr(_HAZARDS[shares.argmin()]),
             shares=shares.min(),
         )
         return tr("{what}, which cannot support a sure fit; gather more records", what=what)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from phmeval import listing
+from phmeval import listing, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import exponential
@@ -18,6 +18,7 @@ from phmeval_weibull.language import tr
 
 _MOST_ROUNDS = 300
 _SETTLED = 2e-5
+_FOR_EACH_MODE = translatable("{name} for each mode")
 _NOT_KNOWN = ("unknown", "other", "others", "misc", "未知", "不明", "其他", "其它")
 _MOST_NOT_KNOWN = 0.1
 
@@ -32,7 +33,8 @@ class FittedByMode(FittedModel):
         if len(self.modes) > 1 and self.sample.interval.any():
             self._settle_spans(fit)
         first = next(iter(self.modes.values()), None) or fit(LifeData(self.sample), options)
-        self.name = tr("{name} for each mode", name=first.name)
+        self.name = _FOR_EACH_MODE.format(name=first.name)
+        self._name_of_each = first.name
         self.formula = tr("H is the sum over the modes of {formula}", formula=first.formula)
         self.needs_age = first.needs_age
         self.remedy = tr(
@@ -43,12 +45,16 @@ class FittedByMode(FittedModel):
             for mode, each in self.modes.items()
             if each.reason
         ]
-        self.reason = "; and ".join(lacking)
+        self.reason = tr("; and ").join(lacking)
         if not self.modes:
-            self.reason = NO_FAILURE
+            self.reason = tr(NO_FAILURE)
             self.remedy = tr("remove by_mode, and give a shape")
         distributions = [each.distribution() for each in self.modes.values()]
         self._distribution = Competing(distributions or [exponential(np.array(np.nan))])
+
+    @property
+    def title(self) -> str:
+        return tr(_FOR_EACH_MODE, name=tr(self._name_of_each))
 
     def _settle_spans(self, fit: Callable[[LifeData, FitOptions], FittedModel]) -> None:
         spans = Spans(self.data)
@@ -82,7 +88,7 @@ class FittedByMode(FittedModel):
 
     def describe_bounds(self, method: BoundsMethod) -> str:
         return next(
-            (each.describe_bounds(method) for each in self.modes.values() if not each.reason), "bound"
+            (each.describe_bounds(method) for each in self.modes.values() if not each.reason), tr("bound")
         )
 
     def distribution(self, design: Sequence[Floats] = ()) -> Competing:

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from phmeval import show
+from phmeval import show, translatable
 from phmeval_weibull.fitting.estimate import Fit
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.maxima import lognormal_maximum, roughly
@@ -17,7 +17,7 @@ LEAD_OF_TWO_HAZARDS = 5.2
 LEAD_OF_A_PARAMETER = 5.0
 _LEAD_OF_ANOTHER_FAMILY = 4.0
 """In log-likelihood. Records that follow the model pass each less than once in a hundred times."""
-_BY_MODE = "or if the records name each failure's mode, by_mode = true"
+_BY_MODE = translatable("or if the records name each failure's mode, by_mode = true")
 
 
 class Rival(NamedTuple):
@@ -74,7 +74,7 @@ class Rivals:
             '{what}, {harm}; set distribution = "bi-weibull", {by_mode}',
             what=what,
             harm=harm,
-            by_mode=_BY_MODE,
+            by_mode=tr(_BY_MODE),
         )
         return Rival(float(tried.leads[0]) + min(behind, 0) - LEAD_OF_TWO_HAZARDS, message)
 

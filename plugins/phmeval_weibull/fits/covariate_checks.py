@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phmeval import show
+from phmeval import show, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fits.checks import FEWEST_FAILURES, Rival, Rivals, share_counted
 from phmeval_weibull.fitting.design import Design
@@ -16,7 +16,7 @@ from phmeval_weibull.language import tr
 
 _CHANCE = 0.002
 """That true records give a lead, for all covariates together and each kind of rival."""
-_APART = "fit the records of each value apart, as parts of their own"
+_APART = translatable("fit the records of each value apart, as parts of their own")
 
 
 def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list[Rival]:
@@ -57,7 +57,7 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
                 "a shape that changes with {name} fits clearly better than proportional hazards",
                 name=covariate.name,
             )
-            rivals.append(Rival(margin(best(on_slope=own), free, len(own)), f"{what}; {_APART}"))
+            rivals.append(Rival(margin(best(on_slope=own), free, len(own)), f"{what}; {tr(_APART)}"))
         if not covariate.choices and len(np.unique(own[0])) > 2:
             what = tr(
                 "a curved effect of {name} fits clearly better than one ratio for each unit",
@@ -68,7 +68,9 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
     for rival in Rivals(_in_like_conditions(sample, columns, free)).of_weibull():
         what = rival.message.rpartition("; ")[0]
         rivals.append(
-            rival._replace(message=tr("{what}; {apart}, and with that distribution", what=what, apart=_APART))
+            rival._replace(
+                message=tr("{what}; {apart}, and with that distribution", what=what, apart=tr(_APART))
+            )
         )
     return rivals
 

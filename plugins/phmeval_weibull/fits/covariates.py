@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from phmeval import listing, show
+from phmeval import listing, show, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.weibull import WEIBULL, Weibull
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
@@ -30,11 +30,11 @@ _FAR_OUTSIDE = 0.25
 """Of the span of a covariate's values in the records."""
 _LARGEST_LOG_RATIO = 30
 """Across the records. Beyond it, a covariate all but separates the failures."""
-_MORE_RECORDS = "gather more records, or give a shape"
+_MORE_RECORDS = translatable("gather more records, or give a shape")
 
 
 class FittedWithCovariates(FittedAtMaximum):
-    name = "Weibull with covariates"
+    name = translatable("Weibull with covariates")
     formula = WEIBULL
 
     def __init__(self, data: LifeData, options: FitOptions) -> None:
@@ -54,7 +54,8 @@ class FittedWithCovariates(FittedAtMaximum):
         prior = self.options.prior
         if reason := why_no_maximum(data.sample, has_spread=bool(self._given_shape or prior)):
             return Obstacle(
-                reason, _MORE_RECORDS if data.sample.failures else tr("remove covariates, and give a shape")
+                reason,
+                tr(_MORE_RECORDS) if data.sample.failures else tr("remove covariates, and give a shape"),
             )
         columns = self._design.columns(data.values)
         likelihood = LinearLikelihood(data.sample, EXTREME_VALUE, columns, prior=prior)
@@ -68,9 +69,9 @@ class FittedWithCovariates(FittedAtMaximum):
         shape = found.peak.parameters[SLOPE]
         spans = found.peak.parameters[FIRST_EFFECT:] * [np.ptp(column) for column in columns]
         if found.peak.is_maximum and not self._is_lost(found, spans):
-            return Obstacle(TOO_EXTREME, _MORE_RECORDS) if found.is_too_extreme else found
+            return Obstacle(tr(TOO_EXTREME), tr(_MORE_RECORDS)) if found.is_too_extreme else found
         if not spans.size or shape < start[SLOPE] / 1000:
-            return Obstacle(NO_AGEING, _MORE_RECORDS)
+            return Obstacle(tr(NO_AGEING), tr(_MORE_RECORDS))
         what = tr(
             "the failures are separated from the other units by {names_along}",
             names_along=self._design.names_along(spans),

@@ -10,6 +10,7 @@ from phmeval_weibull.families.weibull import Weibull
 from phmeval_weibull.fits.base import Curve, in_words
 from phmeval_weibull.fitting.life_data import Covariate, LifeData
 from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.language import tr
 
 _MOST_LEVELS = 6
 _BANDS = 3
@@ -43,7 +44,8 @@ def _levels(covariate: Covariate, values: Floats) -> dict[str, Flags]:
     levels = {}
     for each in np.unique(band):
         own = values[band == each]
-        levels[f"{covariate.name} {show(float(own.min()))} to {show(float(own.max()))}"] = band == each
+        span = tr("{low} to {high}", low=show(float(own.min())), high=show(float(own.max())))
+        levels[f"{covariate.name} {span}"] = band == each
     return levels
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from phmeval import translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.lognormal import LOGNORMAL, Lognormal
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
@@ -15,6 +16,7 @@ from phmeval_weibull.fitting.linear import OFFSET, SLOPE
 from phmeval_weibull.fitting.maxima import lognormal_maximum
 from phmeval_weibull.fitting.newton import Quantity
 from phmeval_weibull.fitting.sampling import Caution, Prior
+from phmeval_weibull.language import tr
 
 _PRIORS = (Prior(slope_power=-1, count_power=0), Prior(slope_power=0, count_power=0.5))
 """The first is exact for the quantiles of complete records. The second suits those cut off in time."""
@@ -22,12 +24,12 @@ _CAUTION = Caution(_PRIORS, widening=1.5, floor=1.3, ceiling=3)
 
 
 class FittedLognormal(FittedAtMaximum):
-    name = "lognormal"
+    name = translatable("lognormal")
     formula = LOGNORMAL
-    remedy = "gather more records, or give median and sigma in their place"
 
     def __init__(self, data: LifeData, options: FitOptions) -> None:
         super().__init__(data, options)
+        self.remedy = tr("gather more records, or give median and sigma in their place")
         self._settle(lognormal_maximum(self.sample))
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phmeval import Band
+from phmeval import Band, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.weibull import EXPONENTIAL, WEIBULL, Weibull
 from phmeval_weibull.fits.base import (
@@ -27,7 +27,7 @@ from phmeval_weibull.language import tr
 
 
 class FittedWeibull(FittedModel):
-    name = "Weibull"
+    name = translatable("Weibull")
     formula = WEIBULL
 
     def __init__(self, data: LifeData, options: FitOptions) -> None:
@@ -93,9 +93,8 @@ class FittedWeibull(FittedModel):
         """What it is called, and the remedy."""
         if self.options.shape_prior:
             return tr("what the shape_prior allows"), tr("widen it, or leave it out")
-        return tr("the given {given_shape:g}", given_shape=self._given_shape), tr(
-            "leave the shape out, so that it is fitted"
-        )
+        given = tr("the given {given_shape:g}", given_shape=self._given_shape)
+        return given, tr("leave the shape out, so that it is fitted")
 
     @property
     def enough_failures(self) -> int:
@@ -126,7 +125,7 @@ class FittedWeibull(FittedModel):
 
 
 class FittedExponential(FittedWeibull):
-    name = "exponential"
+    name = translatable("exponential")
     formula = EXPONENTIAL
     needs_age = False
 
@@ -160,4 +159,4 @@ def _ignored_by_regression(sample: Sample) -> str:
         )
     if sample.entry.any():
         ignored.append(tr("ignores the entry ages"))
-    return " and ".join(ignored)
+    return tr(" and ").join(ignored)

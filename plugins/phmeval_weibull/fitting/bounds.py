@@ -48,9 +48,9 @@ class LikelihoodBounds:
         if self._profile.prior:
             priors = ["given"]
         elif self._sample.ends_at_a_failure:
-            priors = [tr("fixed count")]
+            priors = ["fixed count"]  # not a message
         else:
-            priors = [tr("fixed count"), tr("fixed time")]
+            priors = ["fixed count", "fixed time"]  # not a message
         return posterior_uncertainty(self._profile, self._at_estimate, priors, lattice)
 
     def _shape_profile(self, log_shape: float) -> tuple[float, float]:

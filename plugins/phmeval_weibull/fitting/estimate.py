@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import phmeval
+from phmeval import translatable
 from phmeval_weibull.distribution import Floats, mission_risk
 from phmeval_weibull.errors import argument_error
 from phmeval_weibull.fitting.lattice import Lattice
@@ -17,11 +18,11 @@ from phmeval_weibull.language import tr
 BoundsMethod = Literal["likelihood-ratio", "wald"]
 CONFIDENCES = phmeval.Range(0.5, 0.999, open_low=True)
 
-NO_FAILURE = "no unit has failed"
-NO_SURVIVAL = "no unit is known to have worked at any age"
-NO_SPREAD = "the failures could all be at one age, and no unit is known to have outlived it"
-NO_AGEING = "the records fit ever better as the shape falls to 0"
-TOO_EXTREME = "the scale is beyond the range of numbers"
+NO_FAILURE = translatable("no unit has failed")
+NO_SURVIVAL = translatable("no unit is known to have worked at any age")
+NO_SPREAD = translatable("the failures could all be at one age, and no unit is known to have outlived it")
+NO_AGEING = translatable("the records fit ever better as the shape falls to 0")
+TOO_EXTREME = translatable("the scale is beyond the range of numbers")
 
 
 class Bounds(Protocol):
@@ -91,7 +92,7 @@ class FitAndBounds(NamedTuple):
         return _uncertainty(self.bounds, lattice)
 
     def describe_bounds(self, method: BoundsMethod) -> str:
-        return self.bounds.describe(method) if self.bounds else "bound"
+        return self.bounds.describe(method) if self.bounds else tr("bound")
 
 
 def no_estimate(reason: str, failures: float, shape: float = math.nan) -> FitAndBounds:

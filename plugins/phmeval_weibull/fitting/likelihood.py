@@ -65,10 +65,12 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
     profile = Profile(sample, prior)
     if not failures:
         if shape is None:
-            return no_estimate(NO_FAILURE, failures)
+            return no_estimate(tr(NO_FAILURE), failures)
         # The time survived still sets a lower bound on the scale.
         one_sided = GivenShapeBounds(profile, shape)
-        return FitAndBounds(Fit(shape, math.nan, failures, reason=NO_FAILURE, _bounds=one_sided), one_sided)
+        return FitAndBounds(
+            Fit(shape, math.nan, failures, reason=tr(NO_FAILURE), _bounds=one_sided), one_sided
+        )
     if shape is None and prior is None and (reason := why_no_maximum(sample)):
         return no_estimate(reason, failures)
 
@@ -76,14 +78,14 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
         if shape is None:
             log_shape = _best_log_shape(profile)
             if log_shape < LOG_SHAPE_LIMITS[0] + 1e-6:
-                return no_estimate(NO_AGEING, failures)
+                return no_estimate(tr(NO_AGEING), failures)
             at_estimate = profile.at(math.exp(log_shape))
         else:
             at_estimate = profile.at(shape)
         maximum = at_estimate.best()
     log_scale = at_estimate.log_scale(maximum.s)
     if not abs(log_scale) < LARGEST_LOG:
-        return no_estimate(TOO_EXTREME, failures, given_shape)
+        return no_estimate(tr(TOO_EXTREME), failures, given_shape)
     log_likelihood = maximum.value
     if prior:
         log_likelihood -= prior.at(at_estimate.shape).value
@@ -99,12 +101,12 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
 def why_no_maximum(sample: Sample, *, has_spread: bool = False) -> str:
     """What the ages alone show, for any model. `has_spread` is for a shape that is given or has a prior."""
     if not sample.failures:
-        return NO_FAILURE
+        return tr(NO_FAILURE)
     oldest_survival = _oldest_survival(sample)
     if not oldest_survival:
-        return NO_SURVIVAL
+        return tr(NO_SURVIVAL)
     # Then a step at that age explains every record, and the likelihood rises with the shape for ever.
-    return NO_SPREAD if not has_spread and oldest_survival <= sample.upper.min() else ""
+    return tr(NO_SPREAD) if not has_spread and oldest_survival <= sample.upper.min() else ""
 
 
 def _oldest_survival(sample: Sample) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phmeval import translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.estimate import TOO_EXTREME, Fit
 from phmeval_weibull.fitting.likelihood import why_no_maximum
@@ -14,9 +15,10 @@ from phmeval_weibull.fitting.mixtures import Mixtures, two_hazards
 from phmeval_weibull.fitting.newton import Peak, climb
 from phmeval_weibull.fitting.profile import LARGEST_LOG
 from phmeval_weibull.fitting.sample import Sample
+from phmeval_weibull.language import tr
 
-NO_WIDTH = "the records fit ever better as sigma grows"
-ONE_HAZARD = "the records do not show two hazards"
+NO_WIDTH = translatable("the records fit ever better as sigma grows")
+ONE_HAZARD = translatable("the records do not show two hazards")
 
 _STEEPEST = 100
 _STEEPEST_MULTIPLE = 10
@@ -64,8 +66,8 @@ def lognormal_maximum(sample: Sample) -> Maximum | str:
         likelihood, climb(likelihood.slopes, _lognormal_start(sample, likelihood.log_reference))
     )
     if not maximum.peak.is_maximum:
-        return NO_WIDTH
-    return TOO_EXTREME if maximum.is_too_extreme else maximum
+        return tr(NO_WIDTH)
+    return tr(TOO_EXTREME) if maximum.is_too_extreme else maximum
 
 
 def _lognormal_start(sample: Sample, log_reference: float) -> Floats:
@@ -105,7 +107,7 @@ def bi_weibull_maximum(sample: Sample, single: Fit) -> Maximum | str:
         if is_inside and found.peak.slopes.value > least and not found.is_too_extreme:
             best = found
             least = found.peak.slopes.value + _LEAST_GAIN
-    return best or ONE_HAZARD
+    return best or tr(ONE_HAZARD)
 
 
 def _starts(tried: Mixtures) -> list[tuple[Floats, Floats]]:

@@ -46,7 +46,7 @@ def are_ranks(*offset_and_extra: object) -> bool:
 def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> FitAndBounds:
     failures = sample.failures
     if not failures:
-        return no_estimate(NO_FAILURE, failures)
+        return no_estimate(tr(NO_FAILURE), failures)
     if failures > MOST_FAILURES:
         return no_estimate(
             tr("rank regression takes at most {most_failures:,} failures", most_failures=MOST_FAILURES),
@@ -66,7 +66,7 @@ def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> FitAndBounds:
     shape = xy / xx
     log_scale = float(x.mean() - y.mean() / shape)
     if not abs(log_scale) < LARGEST_LOG:
-        return no_estimate(TOO_EXTREME, failures)
+        return no_estimate(tr(TOO_EXTREME), failures)
     scale = math.exp(log_scale)
     correlation = min(xy / math.sqrt(xx * yy), 1)
     bounds = BootstrapBounds(sample, shape, scale, y, at_risk, seed)

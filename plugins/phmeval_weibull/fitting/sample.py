@@ -120,14 +120,16 @@ class Sample:
     def in_words(self) -> str:
         left = self.interval & (self.lower == self.entry)
         kinds = {
-            "exact": self.exact,
-            "left-censored": left,
-            "interval-censored": self.interval & ~left,
+            tr("exact"): self.exact,
+            tr("left-censored"): left,
+            tr("interval-censored"): self.interval & ~left,
             tr("still running"): ~self.failed,
             tr("observed from a later age"): self.entry > 0,
         }
         counts = (f"{self.count[rows].sum():,.0f} {kind}" for kind, rows in kinds.items() if rows.any())
-        return tr("{count:,.0f} units: {counts}", count=self.count.sum(), counts=", ".join(counts) or "none")
+        return tr(
+            "{count:,.0f} units: {counts}", count=self.count.sum(), counts=", ".join(counts) or tr("none")
+        )
 
     def thinned(self, most: int) -> "Sample":
         """At most this many rows, evenly by age, which stand for as many units as all did."""

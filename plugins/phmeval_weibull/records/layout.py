@@ -99,7 +99,7 @@ def _two_columns(sheet: Sheet) -> Layout | None:
     if "suspensions" not in sheet or any(column in sheet for column in ("lower", "upper", "installed")):
         return None
     if "time" in sheet and "failures" in sheet:
-        return Layout(tr("two counts")) if _holds_numbers(sheet, "failures") else None
+        return Layout("two counts") if _holds_numbers(sheet, "failures") else None  # not a message
     if "failures" in sheet:
         failure_times = "failures"
         if _may_be_counts(sheet):
@@ -111,7 +111,7 @@ def _two_columns(sheet: Sheet) -> Layout | None:
     for column in ("count", "entry", "found"):
         if column in sheet:
             _refuse_pair(sheet, "suspensions", column)
-    return Layout(tr("two times"), failure_times=failure_times)
+    return Layout("two times", failure_times=failure_times)  # not a message
 
 
 def _may_be_counts(sheet: Sheet) -> bool:

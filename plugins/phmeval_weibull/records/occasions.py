@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from phmeval import Sheet, listing, suggest
+from phmeval import Sheet, listing, suggest, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.fitting.sample import Flags, Indices, Sample
@@ -14,7 +14,7 @@ from phmeval_weibull.language import tr
 Occasions = Mapping[str, str | float]
 """By word: "unscheduled", "scheduled", or the interval of an inspection."""
 
-NO_COLUMN_FOUND = (
+NO_COLUMN_FOUND = translatable(
     "occasions are given, but no records have a column 'found', so every failure is taken as exact; "
     'add it, or name yours with columns = { found = "HEADER" }'
 )
@@ -103,7 +103,9 @@ def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
         listed = tr('list it in [life.occasions], as "{word}" = "unscheduled"', word=word)
         listed += tr(", or as { every = HOURS } for an inspection")
         close = suggest(word, occasions)
-        return tr("{listed}; or {close}", listed=listed, close=close) if close.endswith("?") else listed
+        # Nothing is close to the empty word, so for that the suggestion is the whole list.
+        is_misspelt = close != suggest("", occasions)
+        return tr("{listed}; or {close}", listed=listed, close=close) if is_misspelt else listed
 
     unlisted = ~(sheet.is_among("found", _with_built_in_words(occasions)) | is_empty)
     sheet.refuse(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phmeval import Sheet, listing, suggest
+from phmeval import Sheet, listing, suggest, translatable
 from phmeval_weibull.fitting.sample import Flags
 from phmeval_weibull.language import tr
 from phmeval_weibull.records.ages import is_number
@@ -14,7 +14,7 @@ from phmeval_weibull.records.words import ANY_FAILURE, FAILED, NO, RUNNING, YES,
 
 Values = Sequence[str | float | bool]
 
-SET_FAILED = "set failed = [...] in the records table to the values that mean a failure"
+SET_FAILED = translatable("set failed = [...] in the records table to the values that mean a failure")
 _YES = (1, *YES)
 _NO = (0, *NO)
 _MOST_WORDS = 30
@@ -27,7 +27,7 @@ _LEGEND = re.compile(r"([01])\s*[=:＝：-]\s*([^\W\d][^,;，；/)）\]\d]*)")
 def failed_rows(sheet: Sheet, column: str, failed: Values | None) -> Flags:
     """`failed` are the values that the user says mean a failure."""
     rows = _by_usual_words(sheet, column) if failed is None else _by_named_values(sheet, column, failed)
-    for meaning, chosen in (("failed", rows), (tr("still running"), ~rows)):
+    for meaning, chosen in ((tr("failed"), rows), (tr("still running"), ~rows)):
         if chosen.any():
             sheet.note(f"{meaning}: {listing(_quoted_words(sheet, column, chosen))}")
     return rows
@@ -105,14 +105,14 @@ def _by_usual_words(sheet: Sheet, column: str) -> Flags:
     if yes_is_failed is None:
         if len(sheet) and (yes | no).all():
             _, words = sheet.words(column)
-            values = " and ".join(sorted(words))
+            values = tr(" and ").join(sorted(words))
             sheet.problem(
                 tr(
                     "{values} under '{header}' could mean either failed or running",
                     values=values,
                     header=header,
                 ),
-                SET_FAILED,
+                tr(SET_FAILED),
             )
             return failed
     elif yes_is_failed:
@@ -138,14 +138,12 @@ def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Fla
     words = _quoted_words(sheet, column, unknown)
     header = sheet.headers[column]
     subject = "status" if header == "status" else tr("status ('{header}')", header=header)
-    verb = "is" if len(words) == 1 else "are"
-    what = tr(
-        "{subject} is {words}, which {verb} neither failed nor running",
-        subject=subject,
-        words=listing(words, most=_MOST_WORDS),
-        verb=verb,
-    )
-    remedy = tr("write F or S, or {set_failed}", set_failed=SET_FAILED)
+    shown = listing(words, most=_MOST_WORDS)
+    if len(words) == 1:
+        what = tr("{subject} is {words}, which is neither failed nor running", subject=subject, words=shown)
+    else:
+        what = tr("{subject} is {words}, which are neither failed nor running", subject=subject, words=shown)
+    remedy = tr("write F or S, or {set_failed}", set_failed=tr(SET_FAILED))
     if failed.any():
         remedy += tr(
             ", {quoted_words} among them",

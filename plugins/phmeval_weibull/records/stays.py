@@ -186,7 +186,8 @@ def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
 def _as_of(sheet: Sheet, clock: Clock, is_dated: bool) -> float | None:
     as_of = clock.as_of
     if as_of is not None and isinstance(as_of, date) != is_dated:
-        what = tr("the records hold {value}, but as_of does not", value="dates" if is_dated else "hours")
+        held = tr("dates") if is_dated else tr("hours")
+        what = tr("the records hold {value}, but as_of does not", value=held)
         sheet.problem(what, tr("make as_of the same kind"))
     if not isinstance(as_of, date):
         return as_of

@@ -2,7 +2,7 @@
 
 import re
 
-from phmeval import Sheet
+from phmeval import Sheet, translatable
 from phmeval_weibull.fitting.sample import Flags
 from phmeval_weibull.language import tr
 from phmeval_weibull.records.columns import COLUMNS, SAYS_HOURS, names_of
@@ -29,7 +29,7 @@ _SAYS_OTHER_AGE = re.compile(
     r"|last (inspect|check|seen)|\b(start|begin|initial|end|stop)(ing)?\b|\bat install"
     r"|截尾|删失|中止|起始|初始|开始|结束|翻修后|修后|上次检查"
 )
-_AGES = (
+_AGES = translatable(
     "time for the unit's age; lower for the age at which it was last seen working, "
     "with the other column as upper; entry for the age at which observation began; "
     "or suspensions for a list of running units"
@@ -123,7 +123,7 @@ def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
             naming = tr(
                 'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {ages}',
                 header=header,
-                ages=_AGES,
+                ages=tr(_AGES),
             )
             sheet.problem(
                 tr("'{header}' looks like a second column of times", header=header),
