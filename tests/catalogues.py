@@ -3,9 +3,11 @@
 import ast
 import re
 from collections import defaultdict
+from functools import cache
 
 import polib
 
+import phmeval
 from phmeval.plugins import Plugins
 from prose import ROOT, called
 
@@ -43,10 +45,19 @@ def _messages_of(path):
 
 def _declared(package):
     """The engine translates the meanings and headings of what an evaluator declares."""
-    for offer in Plugins().evaluators.values():
-        if offer.thing.__module__.partition(".")[0] == package:
-            yield from (text for metric in offer.thing.metrics for text in (metric.meaning, metric.heading))
-            yield from (each.meaning for each in offer.thing.inputs if each.meaning)
+    evaluators = {name: offer.thing for name, offer in Plugins().evaluators.items()}
+    for name, metric in _metrics().items():
+        if evaluators[name.partition(".")[0]].__module__.partition(".")[0] == package and metric.headline:
+            yield metric.heading
+    for evaluator in evaluators.values():
+        if evaluator.__module__.partition(".")[0] == package:
+            yield from (text for metric in evaluator.metrics for text in (metric.meaning, metric.heading))
+
+
+@cache
+def _metrics():
+    """Some are declared only for a pack that uses them."""
+    return phmeval.load(ROOT / "knowledge" / "aircraft-power").metrics
 
 
 def catalogue_of(package):

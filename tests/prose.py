@@ -71,5 +71,14 @@ def _children(node):
     return ast.iter_child_nodes(node)
 
 
+def untranslated(path):
+    text = path.read_text(encoding="utf-8")
+    lines = text.splitlines()
+    found = (
+        node for node in unmarked(ast.parse(text)) if "# not a message" not in lines[node.end_lineno - 1]
+    )
+    return [f"{path.name}:{node.lineno}: {ast.unparse(node)}" for node in found]
+
+
 def is_for_people(path):
     return not any(mark in path.as_posix() for mark in FOR_PROGRAMMERS)

@@ -175,6 +175,6 @@ def test_rows_after_the_failure_do_not_lengthen_a_life(model, tmp_path):
 def test_posted_readings_do_not_train_it_again(model, monkeypatch):
     monkeypatch.setattr("phmeval_condition.learned.model._learn", None)
     fleet, readings = cut(COURSES[:1], [75])
-    answer = answers.evaluated(model, EvaluateQuestion(fleet=fleet, readings=readings))
+    answer = answers.evaluated(model, EvaluateQuestion(fleet=fleet, readings=readings)).to_dict()
     expected = model.evaluate(fleet, readings=readings).values("condition.remaining", "a")
     assert [answer["assets"]["0"]["nodes"]["a"]["condition.remaining"]] == expected

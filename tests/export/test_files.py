@@ -16,7 +16,7 @@ def test_json_is_the_same_on_the_screen_in_a_file_and_from_python(write, cli):
     assert cli("run", ".", "--out", "r.json").out == ""
     assert printed == json.loads(Path("r.json").read_bytes()) == phmeval.load(".").evaluate().to_dict()
     contract = ["format", "pack", "nodes", "types", "assets", "findings", "unknowns", "warnings"]
-    assert list(printed) == [*contract, "crashes", "outline", "metrics"]
+    assert list(printed) == [*contract, "crashes", "outline", "metrics", "run"]
 
 
 def test_csv_opens_in_excel_and_holds_no_formula(write, cli):

@@ -1,4 +1,5 @@
 import json
+import math
 import re
 from pathlib import Path
 
@@ -74,9 +75,7 @@ def test_drilling_down_by_keyboard_reaches_the_line_of_the_fleet_file(browser, s
     show(example)
     press(browser, "table", "A-04")
     assert browser.switch_to.active_element.text.startswith("Asset A-04")
-    risk = phmeval.show(
-        example.values("life.risk", "alternator1")[example.assets.index("A-04")], "probability"
-    )
+    risk = f"{example.values('life.risk', 'alternator1')[example.assets.index('A-04')]:.4%}"
     press(browser, "tree", risk)
     assert "common cause alternators = " in texts(browser, "#why")[0]
     browser.implicitly_wait(2)
@@ -104,7 +103,36 @@ def test_every_asset_shows_its_own_numbers(browser, show, example):
         asset = texts(browser, "#asset-title")[0].split()[1]
         risk = example.values("life.risk", "power")[example.assets.index(asset)]
         verdict, shown = texts(browser, "#tree tbody tr:first-child td")[:2]
-        assert (verdict[2:], shown) == (example.verdicts[asset], phmeval.show(risk, "probability"))
+        assert (verdict[2:], shown) == (
+            example.verdicts[asset],
+            "unknown" if math.isnan(risk) else f"{risk:.4%}",
+        )
+
+
+def test_the_page_of_a_released_asset_has_its_mission_its_passed_rules_and_its_inputs(
+    browser, show, examples
+):
+    results = phmeval.load(examples / "fuel-system").evaluate(mission={"duration": 5})
+    show(results)
+    press(browser, "table", "F-01")
+    risk = results.values("life.risk_upper", "fuel")[0]
+    assert texts(browser, "#mission") == ["duration 5 h, base inland"]
+    assert [text[2:] for text in texts(browser, "#rules .verdict")] == ["passed"] * 4
+    part, value, limit = texts(browser, "#rules tbody tr:first-child > *")[1:4]
+    assert (part, float(value[:-1]), limit) == ("fuel Fuel system", pytest.approx(100 * risk, abs=1e-4), "3%")
+    inputs = texts(browser, "#inputs tbody tr")
+    assert any(re.match(r"right Right pump age 2600 h .*fleet.csv:6", row) for row in inputs)
+    assert any(re.match(r"transfer Transfer pump vibration .*readings.csv:14", row) for row in inputs)
+    assert "mission.duration 5.0" in texts(browser, "#basis")[0]
+    chromium.resize(browser, 360, 740)
+    assert "Right pump" in texts(browser, "#tree")[0]
+
+
+def test_it_works_in_chinese(browser, show, examples):
+    show(phmeval.load(examples / "aircraft-power", language="zh").evaluate())
+    Select(browser.find_element("id", "only")).select_by_visible_text("禁止放行")
+    assert texts(browser, "#table tbody th") == ["A-05", "A-09", "A-12"]
+    assert "✓ 通过" in texts(browser, "#rules .verdict")
 
 
 def test_a_phone_does_not_scroll_sideways_and_the_page_prints(browser, show, example):

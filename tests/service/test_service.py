@@ -14,6 +14,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+import phmeval
 from phmeval import limits
 from phmeval.service import guard
 from serving import serving
@@ -243,3 +244,21 @@ def test_a_request_can_go_on_past_a_faulty_row(client):
     assert client.post("/evaluate", json=question).status_code == 422
     assets = client.post("/evaluate", json=question | {"keep_going": True}).json()["assets"]
     assert [each["verdict"] for each in assets.values()] == ["unknown", "no-go"]
+
+
+def test_a_posted_fleet_gets_its_report_and_is_logged(tmp_path):
+    book = tmp_path / "book.db"
+    question = {"fleet": [{"asset": "posted", "node": "alternator1", "age": 1000}]}
+    with serving(EXAMPLE, "--log", book, "--lang", "zh") as (address, _), Client(base_url=address) as client:
+        page = client.post("/report", json=question)
+        assert (page.headers["Phmeval-Run"], "posted" in page.text, "评估报告" in page.text) == (
+            "1",
+            True,
+            True,
+        )
+        assert client.post("/report", json=question | {"asset": "other"}).status_code == 422
+        answer = client.post("/evaluate", json=question)
+        assert answer.headers["Phmeval-Run"] == "2"
+        assert phmeval.load(f"{book}@2").evaluate().to_dict()["assets"] == answer.json()["assets"]
+        book.write_text("spoilt")
+        assert client.post("/evaluate", json=question).status_code == 503

@@ -16,11 +16,16 @@ def run(*arguments, **environment):
 
 def test_the_fleet_is_ranked_by_verdict_then_risk_and_each_is_explained(cli, examples):
     text = cli("run", examples / "aircraft-power").out
-    fleet, why = text.split("Fleet, worst first")[1].split('Why not "go"')
+    why, fleet = text.split('Why not "go", and what to do')[1].split("Fleet, worst first")
     order = ["A-05", "A-09", "A-12", "A-07", "A-11", "A-10", "A-04", "A-06", "A-01", "A-03", "A-08", "A-02"]
     assert re.findall(r"^A-\d+", fleet, re.MULTILINE) == order
     assert re.findall(r"^A-\d+", why, re.MULTILINE) == order[:8]
-    assert "Asset A-05" in why
+    assert len(why.splitlines()) <= 24
+    assert "Or fly at most 47.6 h" in why
+    assert "Asset A-05" in fleet
+    assert "Life models fitted" in fleet
+    assert "Producer's risk" not in text
+    assert "Producer's risk" in cli("run", examples / "aircraft-power", "--full").out
     assert "\x1b" not in text
 
 

@@ -16,10 +16,12 @@ from phmeval.advice.search import Effort
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.evaluation.evaluation import Evaluation
-from phmeval.language import tr
+from phmeval.language import tr, translatable
 from phmeval.numeric import Flags, plain_number
 from phmeval.problems import listing
+from phmeval.rules.comparisons import Deciding, Measure, comparisons
 from phmeval.rules.rule import GO
+from phmeval.values import Plain
 
 _TRIES = (256, 1 << 16)
 """The fewest and the most sets to try in order of cost; between them, fewer for more nodes."""
@@ -28,8 +30,8 @@ _TRIES_IN_THE_FLEET = (32, 1024)
 """The same, where each set takes an evaluation of the real fleet."""
 _QUICKER = 64
 
-STILL = "still, "
-STILL_ON_THE_MISSION = "on the longest mission still, "
+STILL = translatable("still, ")
+STILL_ON_THE_MISSION = translatable("on the longest mission still, ")
 """How the notes begin that give a rule which advice leaves holding."""
 
 
@@ -60,6 +62,10 @@ class Advice:
     """The longest mission as it is flown: each duration given for the asset, by node, rounded down."""
     mission_verdict: str | None = None
     """By all the rules, with `mission_durations`."""
+    measure: Measure | None = None
+    """The number that holds it back, among the rules on risk."""
+    value_after: Plain = None
+    """That number after the replacement."""
 
 
 class Adviser:
@@ -87,6 +93,11 @@ class Adviser:
             # All that advice needs has just been worked out without any metric of the fleet.
             return set()
         return needing_the_fleet(pack, self._evaluation.fleet)
+
+    @cached_property
+    def _deciding(self) -> Deciding:
+        outcomes = [outcome for outcome in self._evaluation.outcomes if outcome.rule in self.rules]
+        return Deciding(outcomes, len(self._evaluation.assets))
 
     def in_need(self, assets: Iterable[int]) -> list[int]:
         """Those of `assets` for which a rule on risk holds, or cannot be decided."""
@@ -137,6 +148,7 @@ class Adviser:
             verdict_after=None,
             longest_mission=None,
             notes=(),
+            measure=self._deciding.of_asset(now.position),
         )
 
     def _with_replacement(self, advice: Advice, what_if: WhatIf, goals: Goals) -> Advice:
@@ -167,6 +179,7 @@ class Adviser:
             cost=None if candidates.unpriced.any() else float(candidates.costs[found.chosen].sum()),
             risk_after=_known(after.number(goals.risk, self._evaluation.pack.hierarchy.root)),
             verdict_after=after.verdict,
+            value_after=_value_of(advice.measure, after),
             notes=(*_notes_on_set(candidates, found.chosen), *_still(after), *no_remedy),
         )
 
@@ -180,12 +193,21 @@ class Adviser:
         return Effort(tries, most_greedy=tries, first_batch=1, largest_batch=4)
 
 
+def _value_of(measure: Measure | None, state: AssetState) -> Plain:
+    for outcome in state.evaluation.outcomes:
+        if measure and (outcome.rule.id, outcome.node) == (measure.rule, measure.node):
+            values = {each.value.name: each.value for each in comparisons(outcome)}
+            if measure.quantity in values:
+                return values[measure.quantity].plain(state.position)
+    return None
+
+
 def _known(number: float) -> float | None:
     return None if math.isnan(number) else number
 
 
 def _still(state: AssetState) -> list[str]:
-    return [STILL + finding for finding in state.findings()]
+    return [tr(STILL) + finding for finding in state.findings()]
 
 
 def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
@@ -231,7 +253,7 @@ def _with_mission(advice: Advice, mission: Mission) -> Advice:
         )
     if mission.has_minimum:
         notes.append(tr("some missions that are shorter than the longest do not pass"))
-    notes += [STILL_ON_THE_MISSION + finding for finding in mission.flown.findings()]
+    notes += [tr(STILL_ON_THE_MISSION) + finding for finding in mission.flown.findings()]
     return replace(
         advice,
         longest_mission=mission.hours,

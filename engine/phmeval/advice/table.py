@@ -1,103 +1,127 @@
-"""Advice as a table."""
+"""Advice in words: as a table, and as one line for an asset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from phmeval.advice.advice import STILL, STILL_ON_THE_MISSION, Advice
+from phmeval.advice.measures import limit_cell, value_cells
 from phmeval.language import tr
 from phmeval.numeric import plain_number
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
+from phmeval.rules.comparisons import Measure
+from phmeval.rules.rule import verdict_word
+from phmeval.system.hierarchy import Part
 from phmeval.values import show
 
 _MOST_FINDINGS = 3
 
+Parts = Mapping[str, Part]
 
-def advice_view(advice: Sequence[Advice], title: str = "What to replace", most_parts: int = 2) -> View:
+
+def advice_view(advice: Sequence[Advice], parts: Parts, title: str, most_parts: int = 1) -> View:
     is_priced = any(each.cost is not None for each in advice)
-    cost = [tr("Cost")] if is_priced else []
-    headers = [
-        tr("Asset"),
-        tr("Now"),
-        tr("Risk"),
-        tr("Replace"),
-        *cost,
-        tr("Then"),
-        tr("Risk"),
-        tr("Search"),
-        tr("Or fly"),
-    ]
-    rows = [_row(each, is_priced, most_parts) for each in advice]
-    notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, most_parts)]
+    values = value_cells([*(x.measure for x in advice), *(_measure_after(x) for x in advice)])
+    rows = []
+    for position, each in enumerate(advice):
+        cost = ["-" if each.cost is None else show(each.cost)] if is_priced else []
+        place = parts[each.measure.node].label if each.measure else "-"
+        now = [each.asset, verdict_word(each.verdict), place, values[position], limit_cell(each.measure)]
+        after = (
+            f"{verdict_word(each.verdict_after)}, {values[len(advice) + position]}"
+            if each.verdict_after
+            else "-"
+        )
+        rows.append([*now, _parts(each, parts, most_parts), *cost, after.removesuffix(", -"), _mission(each)])
+    headers = [tr("Asset"), tr("Verdict"), tr("At"), tr("Value"), tr("Limit"), tr("Replace")]
+    headers += [tr("Cost")] if is_priced else []
+    headers += [tr("Afterwards"), tr("Or fly")]
+    notes = [f"{each.asset}: {note}" for each in advice for note in _notes(each, parts, most_parts)]
     if any(each.replace is None for each in advice):
+        note = tr(
+            "Replacing makes a part new and working. Inputs that are not part of its state stay as they are."
+        )
+        notes.append(note)
+    if is_priced:
         notes.append(
+            tr('The cheapest set that meets the rules on risk. "Or fly" is the longest mission as it is.')
+        )
+    else:
+        notes.append(
+            tr('The smallest set that meets the rules on risk. "Or fly" is the longest mission as it is.')
+        )
+    return View(title, headers, rows, notes)
+
+
+def advice_sentence(advice: Advice, parts: Parts) -> str:
+    sentences = []
+    if advice.replace is not None and advice.verdict_after:
+        names = _parts(advice, parts, most=3)
+        sentences.append(
             tr(
-                "Replacing makes a part new and working. Inputs that are not part of its state "
-                "stay as they are."
+                "Replace {parts}, and it is {verdict}.",
+                parts=names,
+                verdict=verdict_word(advice.verdict_after),
             )
         )
-    goal = "cheapest" if is_priced else "smallest"
-    notes.append(
-        tr(
-            'The {goal} set that meets the rules on risk. "Or fly" is the longest mission as it is.',
-            goal=goal,
+    if advice.mission_node is not None:
+        hours = _mission(advice)
+        sentences.append(
+            tr("Or fly at most {hours}.", hours=hours)
+            if sentences
+            else tr("Fly at most {hours}.", hours=hours)
         )
+    if advice.verdict == "unknown":
+        return " ".join(
+            [tr("Supply what is missing."), *(tr("Or: {advice}", advice=each) for each in sentences[:1])]
+        )
+    return " ".join(sentences) or tr(
+        "No replacement or shorter mission was found that helps; see 'phmeval advise'."
     )
-    return View(title, headers, rows, notes)
 
 
 def beyond_advice_note(assets: Sequence[str]) -> str:
     """For the assets that get no advice, though they are not "go"."""
     return tr(
-        "Advice has no remedy for {assets} not \"go\" by other rules: {assets2}. 'phmeval run' says why.",
-        assets=counted(len(assets), "asset"),
-        assets2=listing(assets, most=5),
+        "Advice has no remedy for {count} not \"go\" by other rules: {assets}. 'phmeval run' says why.",
+        count=counted(len(assets), "asset"),
+        assets=listing(assets, most=5),
     )
 
 
-def _row(advice: Advice, is_priced: bool, most_parts: int) -> list[str]:
-    row = [advice.asset, advice.verdict, show(advice.risk, "probability"), _parts(advice, most_parts)]
-    if is_priced:
-        row.append("-" if advice.cost is None else show(advice.cost))
-    if advice.verdict_after:
-        row += [advice.verdict_after, show(advice.risk_after, "probability")]
-    else:
-        row += ["-", "-"]
-    return [*row, _search(advice), _mission(advice)]
+def _measure_after(advice: Advice) -> Measure | None:
+    return (
+        replace(advice.measure, value=advice.value_after) if advice.measure and advice.verdict_after else None
+    )
 
 
-def _parts(advice: Advice, most: int) -> str:
+def _parts(advice: Advice, parts: Parts, most: int) -> str:
     if advice.replace is not None:
-        return listing(advice.replace, most=most)
+        return listing((parts[node].label for node in advice.replace), most=most)
     if advice.proven:
         return tr("no set helps") if advice.longest_mission else tr("nothing helps")
     if advice.verdict == "unknown":
-        return "unknown"
+        return tr("unknown")
     return tr("see below") if advice.no_remedy else tr("none found")
-
-
-def _search(advice: Advice) -> str:
-    if advice.proven:
-        return "proven"
-    if advice.replace is None:
-        return "-"
-    return "partial" if advice.no_remedy else tr("best found")
 
 
 def _mission(advice: Advice) -> str:
     """The figure that was evaluated, with its verdict unless that is "go"."""
-    if advice.mission_node is None:
+    if advice.mission_node is None or advice.mission_verdict is None:
         return "-"
     hours = f"{plain_number(advice.mission_durations[advice.mission_node])} h"
-    return hours if advice.mission_verdict == "go" else f"{hours}, {advice.mission_verdict}"
+    return hours if advice.mission_verdict == "go" else f"{hours}, {verdict_word(advice.mission_verdict)}"
 
 
-def _notes(advice: Advice, most_parts: int) -> list[str]:
+def _notes(advice: Advice, parts: Parts, most_parts: int) -> list[str]:
     notes = []
     if advice.replace and len(advice.replace) > most_parts:
-        notes.append(tr("replace {replace}", replace=", ".join(advice.replace)))
+        notes.append(tr("replace {replace}", replace=_parts(advice, parts, len(advice.replace))))
+    if advice.replace and not advice.proven and not advice.no_remedy:
+        notes.append(tr("this set is enough, but a cheaper one may exist"))
     hidden: set[str] = set()
     for start in (STILL, STILL_ON_THE_MISSION):
-        findings = [note for note in advice.notes if note.startswith(start)]
+        findings = [note for note in advice.notes if note.startswith(tr(start))]
         hidden.update(findings[_MOST_FINDINGS:])
     notes += [note for note in advice.notes if note not in hidden]
     if hidden:

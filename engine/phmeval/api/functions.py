@@ -96,7 +96,7 @@ def _file(argument: str, path: object) -> Path | None:
         raise refusal(
             Location(argument),
             what,
-            tr("pass such {tr} to evaluate", tr=tr("a fleet") if argument == "fleet" else argument),
+            tr("pass such {table} to evaluate", table=tr("a fleet") if argument == "fleet" else argument),
         )
     return None if path is None else Path(path)
 

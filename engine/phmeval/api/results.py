@@ -176,7 +176,8 @@ class Results:
     ) -> None:
         """Write "json", "csv", "parquet", "xlsx", "html" or "text" to a binary stream. Raises InputError.
 
-        `asset` and `full` are those of `show`, for text. `ascii_only` escapes other characters in JSON.
+        `asset` and `full` are those of `show`, for text; the report opens on `asset`.
+        `ascii_only` escapes other characters in JSON.
         """
         formats.check_stream(stream)
         if format not in EXTENSIONS:
@@ -188,7 +189,7 @@ class Results:
         if format == "text":
             formats.write_text(self._results, stream, self._focus(asset), full)
         elif format == "html":
-            formats.write_html(self._results, stream)
+            formats.write_html(self._results, stream, self._focus(asset))
         else:
             formats.write_data(format, self._whole, stream, ascii_only=ascii_only)
 

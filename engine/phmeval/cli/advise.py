@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from phmeval import Advice, Answer, Triage, View
+from phmeval import Advice, Answer, Model, Triage, View
 from phmeval.advice.table import advice_view, beyond_advice_note
 from phmeval.cli import console
 from phmeval.cli.answers import show_answer
@@ -63,17 +63,18 @@ def advise(
         "advice": list(map(asdict, advice)),
         "beyond_advice": triage.beyond_advice,
     }
-    show_answer(Answer([_view(model.name, triage, advice, asset)], data, results.warnings), format_name, full)
+    show_answer(Answer([_view(model, triage, advice, asset)], data, results.warnings), format_name, full)
     console.finish(results.crashes)
 
 
-def _view(name: str, triage: Triage, advice: list[Advice], asset: str | None) -> View:
+def _view(model: Model, triage: Triage, advice: list[Advice], asset: str | None) -> View:
+    name = model.name
     needy = len(triage.in_need)
     if advice:
         title = tr('{name}: {assets} not "go" on risk', name=name, assets=counted(needy, "asset"))
         if len(advice) < needy:
             title += tr(" (the worst {count} of {needy:,}; --full shows all)", count=len(advice), needy=needy)
-        view = advice_view(advice, title)
+        view = advice_view(advice, model.hierarchy.parts, title)
     elif triage.has_risk_rules:
         view = View(
             tr(

@@ -45,7 +45,7 @@ class _Screen(io.RawIOBase):
     """Takes pieces of UTF-8, and shows them in the screen's own encoding."""
 
     def write(self, piece: Any) -> int:
-        lines = bytes(piece).decode().split("\n")
+        lines = bytes(piece).decode(errors="replace").split("\n")
         sys.stdout.write("\n".join(printable(line, sys.stdout.encoding) for line in lines))
         return len(piece)
 

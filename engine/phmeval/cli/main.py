@@ -21,6 +21,7 @@ from phmeval.cli.explain import explain
 from phmeval.cli.init import init
 from phmeval.cli.installed import installed
 from phmeval.cli.language_option import with_language_option
+from phmeval.cli.log import log
 from phmeval.cli.new_plugin import new_plugin
 from phmeval.cli.plugin_commands import as_command
 from phmeval.cli.run import run
@@ -43,6 +44,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "check": check,
     "test": run_tests,
     "diff": diff,
+    "log": log,
     "init": init,
     "schema": schema,
     "serve": serve,

@@ -41,6 +41,10 @@ ReadingsFile = Annotated[
         "--readings", metavar="FILE", help="Readings to use in place of the pack's.", readable=False
     ),
 ]
+LogFile = Annotated[
+    Path | None,
+    typer.Option("--log", metavar="FILE", help="Append each run to this logbook.", readable=False),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(

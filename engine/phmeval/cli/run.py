@@ -13,6 +13,7 @@ from phmeval.cli.options import (
     FleetFile,
     Full,
     KeepGoing,
+    LogFile,
     Pack,
     ReadingsFile,
     Settings,
@@ -63,7 +64,9 @@ def run(
         Literal["caution", "unknown", "no-go"] | None,
         typer.Option(help="Exit with 1 if any asset has this verdict, a worse one, or unknown."),
     ] = None,
-    asset: Annotated[str | None, typer.Option(metavar="ID", help="In text, show this asset alone.")] = None,
+    asset: Annotated[
+        str | None, typer.Option(metavar="ID", help="In text, show this asset alone. The report opens on it.")
+    ] = None,
     full: Full = False,
     jobs: Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="Use this many cores.")] = 1,
     scheduler: Annotated[
@@ -73,6 +76,7 @@ def run(
         int | None, typer.Option(min=1, metavar="N", help="Assets to evaluate at once. It changes no result.")
     ] = None,
     keep_going: KeepGoing = False,
+    log: LogFile = None,
 ) -> None:
     """Say go or no-go for each asset of a fleet, and why."""
     found = Diagnostics()
@@ -83,7 +87,7 @@ def run(
         with found.gathering():
             model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
             check_name("asset", asset, model.assets, found)
-            check_out(model, out, found)
+            check_out(model, out, found, *filter(None, [log]))
             with naming_options():
                 names = None if metrics is None else model.select(split_names(metrics))
         found.raise_problems()
@@ -101,6 +105,7 @@ def run(
                 chunk_size=chunk_size,
                 progress=progress,
                 bom=bool(out),
+                log=log,
             )
         else:
             results = model.evaluate(
@@ -110,6 +115,7 @@ def run(
                 chunk_size=chunk_size,
                 progress=progress,
                 keep="headlines" if name in SUMMARIES else "messages",
+                log=log,
             )
             progress(tr("Writing {out}", out=out or tr("the results")), None)
             if stream:
@@ -119,6 +125,8 @@ def run(
     elif name not in STREAMED:
         _print(name, offer, results, asset, full)
     shows_its_warnings = name == "json" or (name == "text" and not out)
+    if log and (out or name != "text"):
+        console.complain([tr("Logged as {book}@{number}.", book=shown_path(log), number=results.run_number)])
     if not shows_its_warnings:
         console.complain(
             tr("warning: {message}", message=x.message)

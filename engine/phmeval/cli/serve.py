@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from phmeval import load
+from phmeval import Logbook, load
 from phmeval.cli import console
-from phmeval.cli.options import KeepGoing, Pack, Settings, overrides_of, plugins_of
+from phmeval.cli.language_option import asked_language
+from phmeval.cli.options import KeepGoing, LogFile, Pack, Settings, overrides_of, plugins_of
 from phmeval.problems import Diagnostics, Location, refusal
 
 TOKEN_VARIABLE = "PHMEVAL_TOKEN"
@@ -25,6 +26,7 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
     settings: Settings = None,
     keep_going: KeepGoing = False,
+    log: LogFile = None,
 ) -> None:
     """Answer over HTTP, and follow edits to the pack."""
     try:
@@ -44,10 +46,16 @@ def serve(
     if not (token or is_loopback(host)):
         remedy = f"put a bearer token for the clients in the environment variable {TOKEN_VARIABLE}"
         found.problem(Location("--host"), f"'{host}' can be reached from other machines", remedy)
+    if log:
+        with found.gathering():
+            Logbook(log).check()
     found.raise_problems()
-    watched = WatchedPack(lambda: load(pack, overrides=overrides, plugins=plugins, keep_going=keep_going))
+    language = asked_language.get()
+    watched = WatchedPack(
+        lambda: load(pack, overrides=overrides, plugins=plugins, keep_going=keep_going, language=language)
+    )
     app = make_app(
-        watched, on_loopback=is_loopback(host), token=token, is_stopping=lambda: server.should_exit
+        watched, on_loopback=is_loopback(host), token=token, is_stopping=lambda: server.should_exit, log=log
     )
     config = uvicorn.Config(
         app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=_SECONDS_TO_STOP

@@ -124,8 +124,15 @@ class Evaluation:
             return self.verdict_values[node]
         return self.reported.find(metric, node) or self.workspace.look_up(metric, node)
 
-    def views(self, asset: int) -> list[View]:
-        return self._exhibits(lambda evaluator, context: evaluator.views(context, asset))
+    def views(self, asset: int, of_evaluators: Sequence[str] | None = None) -> list[View]:
+        def views(evaluator: Any, context: Context[Any]) -> Iterable[View]:
+            return (
+                evaluator.views(context, asset)
+                if of_evaluators is None or evaluator.name in of_evaluators
+                else ()
+            )
+
+        return self._exhibits(views)
 
     def plots(self, asset: int | None, most: int, draw: Callable[[Chart | Bars], T]) -> list[T]:
         """At most so many from each evaluator. One that cannot be drawn counts as its evaluator's crash."""

@@ -123,4 +123,4 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Plain, *style: Any) -> 
         if math.isfinite(cell):
             sheet.write_number(row, column, cell)
         else:
-            sheet.write_string(row, column, "unknown")
+            sheet.write_string(row, column, tr("unknown"))

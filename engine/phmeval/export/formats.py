@@ -61,10 +61,10 @@ def write_text(results: FleetResults, stream: BinaryIO, focus: int | None, full:
     stream.write(text.getvalue().encode())
 
 
-def write_html(results: FleetResults, stream: BinaryIO) -> None:
+def write_html(results: FleetResults, stream: BinaryIO, focus: int | None) -> None:
     from phmeval.report.document import report_html
 
-    stream.write(report_html(results).encode())
+    stream.write(report_html(results, focus).encode())
 
 
 def write_data(name: str, results: FleetResults, stream: BinaryIO, *, ascii_only: bool) -> None:

@@ -1,18 +1,22 @@
 """Results as the sheets of an Excel workbook."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import BinaryIO
 
 from phmeval.export.book import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, new_book, too_large
 from phmeval.language import tr
 from phmeval.prepared.store import ByMetric
+from phmeval.results.circumstances import time_in_words
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import verdict_word
 from phmeval.scheduling.chunk import Chunk, listed
 from phmeval.values import Plain, Value
+
+Names = Mapping[str, list[str]]
+"""By node, its name as the last cell of a row. Saved results have none."""
 
 
 def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
@@ -23,23 +27,41 @@ def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
     if rows >= MOST_ROWS or rows * len(by_asset) > MOST_CELLS or len(by_asset) > MOST_COLUMNS - 3:
         raise too_large()
     leading = _headlines_at_root(results)
+    asset = tr("asset")
+    node = tr("node")
+    verdict = tr("verdict")
+    names = {x.id: [x.name] for x in results.job.pack.hierarchy.parts.values()} if results.job else {}
+    # New columns come last, so that a formula which names an older one still finds it.
+    name = [tr("name")] if names else []
+    deciding = (
+        [tr("rule"), node, *name, tr("quantity"), tr("value"), tr("limit")]
+        if results.job and results.held
+        else []
+    )
     with new_book(stream) as book:
-        book.add(tr("Verdicts"), ["asset", "verdict", *leading], _verdicts(results, list(leading.values())))
-        book.add(tr("Findings"), ["asset", "node", "rule", "verdict", "message"], _fields(results.findings()))
-        metrics = (row for chunk in results.chunks for row in _metrics(chunk, nodes, list(by_asset)))
-        book.add(tr("Metrics"), ["asset", "node", "verdict", *by_asset], metrics)
-        of_model = chain(
-            _common("node", first.reported.common, first), _common("type", first.reported.types, first)
+        verdicts = _verdicts(results, list(leading.values()), names if deciding else {})
+        book.add(tr("Verdicts"), [asset, verdict, *leading, *deciding], verdicts)
+        findings = (
+            [x.asset, x.node, x.rule, verdict_word(x.verdict), x.message, *names.get(x.node, ())]
+            for x in results.findings()
         )
-        book.add(tr("Model"), ["of", "name", "metric", "value", "unit"], of_model)
+        book.add(tr("Findings"), [asset, node, tr("rule"), verdict, tr("message"), *name], findings)
+        metrics = (row for chunk in results.chunks for row in _metrics(chunk, nodes, list(by_asset), names))
+        book.add(tr("Metrics"), [asset, node, verdict, *by_asset, *name], metrics)
+        of_model = chain(
+            _common(node, first.reported.common, first), _common(tr("type"), first.reported.types, first)
+        )
+        book.add(tr("Model"), [tr("of"), tr("name"), tr("metric"), tr("value"), tr("unit")], of_model)
         if results.job:
             evaluation, _ = results.job.detail([0])
             for sheet in evaluation.worksheets():
                 book.add(sheet.title, sheet.headers, sheet.rows)
-        book.add(tr("Unknowns"), ["asset", "node", "metric", "reason"], _fields(results.unknowns()))
-        about = [("pack", results.name), ("fingerprint", results.fingerprint)]
+        book.add(tr("Unknowns"), [asset, node, tr("metric"), tr("reason")], _fields(results.unknowns()))
+        about = [(tr("pack"), results.name), (tr("fingerprint"), results.fingerprint)]
+        about += [(tr("fingerprint of the run"), results.run_fingerprint)]
+        about += [(tr("time"), time_in_words(results.time))] if results.job else []
         about += [(tr("warning {code}", code=warning.code), warning.message) for warning in results.warnings]
-        book.add(tr("About"), ["item", "text"], about)
+        book.add(tr("About"), [tr("item"), tr("text")], about)
 
 
 def _headlines_at_root(results: FleetResults) -> dict[str, Value]:
@@ -59,23 +81,31 @@ def _cell(value: Value, asset: int = 0) -> Plain:
     return math.nan if plain is None else plain
 
 
-def _verdicts(results: FleetResults, leading: Sequence[Value]) -> Rows:
+def _verdicts(results: FleetResults, leading: Sequence[Value], names: Names) -> Rows:
+    """With `names`, also what decided."""
     for position, (asset, code) in enumerate(
         zip(results.assets, results.verdicts(results.root), strict=True)
     ):
-        yield [asset, VERDICTS[code], *(_cell(value, position) for value in leading)]
+        row = [asset, verdict_word(code), *(_cell(value, position) for value in leading)]
+        if names and (measure := results.deciding(position)):
+            row += [measure.rule, measure.node, *names[measure.node]]
+            numbers = (math.nan if each is None else each for each in (measure.value, measure.limit))
+            row += [measure.quantity, *numbers] if measure.quantity else []
+        yield row
 
 
-def _metrics(chunk: Chunk, nodes: Sequence[str], metrics: Sequence[str]) -> Iterator[list[Plain]]:
+def _metrics(
+    chunk: Chunk, nodes: Sequence[str], metrics: Sequence[str], names: Names
+) -> Iterator[list[Plain]]:
     values = {
         node: [chunk.reported.by_asset.get(metric, {}).get(node) for metric in metrics] for node in nodes
     }
     for position, asset in enumerate(chunk.assets):
         for node in nodes:
             codes = chunk.verdicts[node]
-            verdict = VERDICTS[int(codes[position] if codes.ndim else codes)]
+            verdict = verdict_word(int(codes[position] if codes.ndim else codes))
             cells = (_cell(value, position) if value else None for value in values[node])
-            yield [asset, node, verdict, *cells]
+            yield [asset, node, verdict, *cells, *names.get(node, ())]
 
 
 def _common(holder: str, section: ByMetric, chunk: Chunk) -> Rows:

@@ -35,12 +35,20 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
     """One transaction, which waits for other writers. The file is made if need be. Raises InputError."""
     with _opened(path, "rwc") as connection:
         if _is_empty(connection, path):
-            # Alone, so that a kill in a long first write cannot leave pages that have no header.
-            with _transaction(connection, "IMMEDIATE"):
-                for statement in _SCHEMA if _is_empty(connection, path) else ():
-                    connection.execute(statement)
+            _make_schema(connection, path)
         with _transaction(connection, "IMMEDIATE"):
             yield connection
+
+
+def _make_schema(connection: sqlite3.Connection, path: Path) -> None:
+    # Alone and all at once, so that a kill cannot leave pages that have no header before them.
+    connection.execute("PRAGMA cache_spill = OFF")
+    with _transaction(connection, "IMMEDIATE"):
+        # Another writer may have been first.
+        if _is_empty(connection, path):
+            for statement in _SCHEMA:
+                connection.execute(statement)
+    connection.execute("PRAGMA cache_spill = ON")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from phmeval.language import tr
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.unicode_text import encodable
 from phmeval.values import Kind, Plain, Value, show
 
@@ -63,15 +63,19 @@ def differences(stored: Sequence[Entry], kinds: Mapping[str, Kind], results: Fle
         new = today.pop(old.asset, None)
         if new is None:
             verdicts.append(
-                tr("{asset} was {verdict}, and is now missing", asset=old.asset, verdict=old.verdict)
+                tr(
+                    "{asset} was {verdict}, and is now missing",
+                    asset=old.asset,
+                    verdict=verdict_word(old.verdict),
+                )
             )
         elif new.verdict != old.verdict:
             verdicts.append(
                 tr(
                     "{asset} was {verdict}, and is now {verdict2}",
                     asset=old.asset,
-                    verdict=old.verdict,
-                    verdict2=new.verdict,
+                    verdict=verdict_word(old.verdict),
+                    verdict2=verdict_word(new.verdict),
                 )
             )
         elif change := _first_change(old, new, kinds):

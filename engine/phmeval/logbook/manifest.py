@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from phmeval.fleet.checked import Fleet
-from phmeval.language import tr
 from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.logbook import contents
 from phmeval.numeric import with_nulls
@@ -143,13 +142,8 @@ def _table_entry(connection: sqlite3.Connection, table: HeldTable | Fleet) -> Js
 def _as_parquet(grid: Grid) -> bytes:
     import polars as pl
 
-    columns = {
-        tr("cells {position}", position=position): cells for position, cells in enumerate(grid.columns)
-    }
-    columns |= {
-        tr("numbers {position}", position=position): pl.Series(numbers)
-        for position, numbers in grid.stored.items()
-    }
+    columns = {f"cells_{position}": cells for position, cells in enumerate(grid.columns)}
+    columns |= {f"numbers_{position}": pl.Series(numbers) for position, numbers in grid.stored.items()}
     stream = io.BytesIO()
     pl.DataFrame(columns).write_parquet(stream)
     return stream.getvalue()
@@ -167,10 +161,10 @@ def _table(connection: sqlite3.Connection, entry: Json) -> HeldTable:
         name=entry["name"],
         headers=entry["headers"],
         header_line=None,
-        columns=[frame[f"cells {position}"] for position in positions],
+        columns=[frame[f"cells_{position}"] for position in positions],
         lines=np.arange(1, frame.height + 1, dtype=np.int32),
         stored={
-            at: frame[f"numbers {at}"].to_numpy() for at in positions if f"numbers {at}" in frame.columns
+            at: frame[f"numbers_{at}"].to_numpy() for at in positions if f"numbers_{at}" in frame.columns
         },
         notes=entry["notes"],
     )

@@ -38,11 +38,7 @@ class PendingRun:
 def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:
     """Returns the run's number. Raises InputError."""
     values = headline_values(results)
-    declared = results.live_job.pack.catalogue.metrics
-    metrics = {
-        name: {"kind": x.kind, "unit": x.unit, "heading": declared[name].heading}
-        for name, x in values.items()
-    }
+    metrics = {name: {"kind": x.kind, "unit": x.unit} for name, x in values.items()}
     rows = [
         (x.asset, x.verdict, *map(_dumped, (x.rules, x.deciding, x.metrics)))
         for x in entries(results, values)

@@ -12,6 +12,7 @@ from phmeval.assignment.tables import (
     risk_text,
     summary,
 )
+from phmeval.language import tr
 from phmeval.report.rendering import source_of, templates
 from phmeval.report.summary import tables
 from phmeval.rules.rule import VERDICTS
@@ -31,7 +32,7 @@ def plan_html(plan: Plan) -> str:
         .render(
             plan=plan,
             headline=headline(plan),
-            alert="" if plan.has_rules else NO_RULES,
+            alert="" if plan.has_rules else tr(NO_RULES),
             table=plan_view(plan),
             summary=summary(plan),
             missions=[plan.missions.ids[mission] for mission in missions],

@@ -5,11 +5,14 @@ from typing import Any
 
 from markupsafe import Markup
 
+from phmeval.columns import show_column
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.report.rendering import figure, fragment
+from phmeval.report.rule_rows import RuleRows
 from phmeval.report.steps import Steps
+from phmeval.results.circumstances import inputs_of, mission_of
 from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
 from phmeval.rules.rule import VERDICTS
 from phmeval.values import Value, of_asset
@@ -27,6 +30,8 @@ class Details:
         self._columns = self._tree_columns(metrics)
         self._values = self._explained()
         self._steps = Steps(evaluation.reasons)
+        self._rules = RuleRows(evaluation, self._steps.text)
+        self._shared_rules = self._rules.shared()
         self._entries: list[dict[str, Any]] = []
         self.figures: list[list[Markup]] = []
         """For each asset that has room."""
@@ -39,7 +44,12 @@ class Details:
             views.append([fragment("view", view) for view in evaluation.views(asset)])
             own_views = set(views[-1]) - set(views[0])
             size += sum(len(text) for text in (*figures, *own_views))
-            size_of_step_numbers = 6 * len(self._values) * len(views)
+            numbers = (
+                len(self._values)
+                + len(self._columns) * len(evaluation.verdicts)
+                + 3 * (len(self._shared_rules) + len(self._entries[0]["inputs"]))
+            )
+            size_of_step_numbers = 6 * numbers * len(views)
             if size + self._steps.size + size_of_step_numbers > MOST_BYTES:
                 break
         self.common_views = [view for view in views[0] if all(view in each for each in views)]
@@ -77,11 +87,27 @@ class Details:
             message = self._evaluation.message(outcome, asset)
             findings.append([verdict, self._steps.text(outcome.node), self._steps.text(message)])
         inoperative = inoperative_nodes(self._evaluation, asset)
+        inputs = inputs_of(self._evaluation, asset)
+        steps = self._steps.add([*self._values, *(value for _, value in inputs)], asset)
+        pairs = zip(inputs, steps[len(self._values) :], strict=True)
         return {
-            "steps": self._steps.add(self._values, asset),
+            "steps": steps[: len(self._values)],
+            "inputs": [[self._steps.text(node), step] for (node, _), step in pairs],
+            "mission": self._steps.text(", ".join(mission_of(self._evaluation, asset))),
+            "rules": self._rules.of_asset(asset),
+            "cells": [self._cells(column["metrics"], asset) for column in self._columns],
             "findings": findings,
             "inoperative": inoperative,
         }
+
+    def _cells(self, metrics: Sequence[str], asset: int) -> list[list[int]]:
+        """For each metric of a column, the text at each node. They share one format."""
+        evaluation = self._evaluation
+        nodes = evaluation.pack.hierarchy.parts
+        values = [[evaluation.reported.find(name, node) for node in nodes] for name in metrics]
+        kind = evaluation.pack.catalogue.metrics[metrics[0]].kind
+        texts = iter(show_column([each.plain(asset) for row in values for each in row if each], kind))
+        return [[self._steps.text(next(texts)) if each else 0 for each in row] for row in values]
 
     def data(self) -> dict[str, Any]:
         parts = self._evaluation.pack.hierarchy.parts
@@ -101,4 +127,10 @@ class Details:
             }
             for node, part in parts.items()
         ]
-        return {"nodes": nodes, "columns": self._columns, "assets": self._entries, **self._steps.data()}
+        return {
+            "nodes": nodes,
+            "columns": self._columns,
+            "rules": self._shared_rules,
+            "assets": self._entries,
+            **self._steps.data(),
+        }

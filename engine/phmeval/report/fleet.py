@@ -1,15 +1,18 @@
 """The rows of the fleet table and of the heat map, worst first."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phmeval.advice.measures import limit_cell, value_cells
+from phmeval.columns import show_column
 from phmeval.plugin_api.declarations import Metric
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import subsystems
-from phmeval.values import Value, show
+from phmeval.values import Value
 
 SHADES = 4
 _MOST_MAPPED = 40
@@ -29,6 +32,7 @@ def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Pos
         "verdicts": results.verdicts(root)[listed].tolist(),
         "rules": list(results.held),
         "held": [np.flatnonzero(column).tolist() for column in held.T],
+        "deciding": _deciding(results, listed),
         "columns": [
             {
                 "heading": metric.heading,
@@ -43,13 +47,30 @@ def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Pos
     }
 
 
+def _deciding(results: FleetResults, listed: Positions) -> dict[str, Any] | None:
+    measures = [results.deciding(asset) for asset in listed.tolist()]
+    if not any(measures):
+        return None
+    subjects = [
+        (each.rule, each.node, each.quantity, limit_cell(each)) if each else None for each in measures
+    ]
+    numbers = {subject: number for number, subject in enumerate(dict.fromkeys(subjects))}
+    values = [each.value if each and isinstance(each.value, int | float) else np.nan for each in measures]
+    return {
+        "subjects": list(numbers),
+        "of": [numbers[subject] for subject in subjects],
+        "texts": value_cells(measures),
+        "ranks": np.unique(values, return_inverse=True)[1].tolist(),
+    }
+
+
 def _of(value: Value, listed: Positions) -> Value:
     data = value.data[listed] if value.data.ndim else np.full(len(listed), value.data)
     return Value(value.name, value.node, data, value.kind, value.labels)
 
 
 def _texts(value: Value) -> list[str]:
-    return [show(plain, value.kind) for plain in value.objects().tolist()]
+    return show_column(value.objects().tolist(), value.kind)
 
 
 def _column(value: Value, listed: Positions) -> dict[str, Any]:
@@ -72,13 +93,16 @@ def _heat(
             values = {node: _of(value, listed) for node, value in found.items()}
             shades = dict(zip(values, _shades(list(values.values()), metric), strict=True))
             break
+    # Subsystems are compared with each other too, so all share one format.
+    every = [plain for value in values.values() for plain in value.objects().tolist()]
+    texts = iter(show_column(every, next(iter(values.values())).kind) if values else ())
     parts = results.live_job.pack.hierarchy.parts
     columns = [
         {
             "id": node,
             "name": parts[node].name,
             "verdicts": "".join(map(str, results.verdicts(node)[listed].tolist())),
-            "texts": _texts(values[node]) if node in values else None,
+            "texts": list(islice(texts, len(listed))) if node in values else None,
             "shades": shades.get(node),
         }
         for node in nodes

@@ -8,10 +8,12 @@ from phmeval.problems import counted
 from phmeval.report.rendering import fragment
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines, worst_first
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import verdict_word
 from phmeval.values import show
 
 _MOST_ASSETS = 15
+_PLAIN = '<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+"""These classes keep Jupyter from reading $x$ as mathematics."""
 
 
 def notebook_html(results: FleetResults) -> str:
@@ -26,11 +28,12 @@ def notebook_html(results: FleetResults) -> str:
     rows = []
     for asset in ranked[:_MOST_ASSETS].tolist():
         cells = [show(value.plain(asset), value.kind) for value in values.values()]
-        rows.append([results.assets[asset], VERDICTS[codes[asset]], *cells])
-    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in results.tally().items() if count)
+        rows.append([results.assets[asset], verdict_word(codes[asset]), *cells])
+    tally = ", ".join(
+        f"{count:,} {verdict_word(verdict)}" for verdict, count in results.tally().items() if count
+    )
     notes = [tr("The worst {count} are shown.", count=len(rows))] if len(rows) < len(codes) else []
     notes += [tr("Warning: {message}", message=each.message) for each in results.warnings[:5]]
     title = f"{results.name}: {counted(len(codes), 'asset')}, {tally}"
-    # These classes keep Jupyter from reading $x$ as mathematics.
     table = fragment("view", View(title, [tr("Asset"), tr("Verdict"), *values], rows, notes))
-    return tr('<div class="tex2jax_ignore mathjax_ignore">{table}</div>', table=table)
+    return _PLAIN.format(table=table)

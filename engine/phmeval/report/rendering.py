@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from phmeval.columns import show_column
+from phmeval.language import current_language, tr
 from phmeval.plugin_api.exhibits import Bars, Chart
 from phmeval.problems import counted, listing
+from phmeval.rules.rule import verdict_word
 from phmeval.terminal.page import is_numeric
-from phmeval.values import show
 
 SYMBOLS = {"go": "✓", "caution": "!", "unknown": "?", "no-go": "✕"}
 _MOST_BARS = 40
@@ -27,6 +29,7 @@ def templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.globals |= {"symbols": SYMBOLS, "counted": counted, "listing": listing}
+    environment.globals |= {"tr": tr, "verdict_word": verdict_word, "language": current_language}
     environment.tests["numeric"] = is_numeric
     return environment
 
@@ -74,5 +77,6 @@ class _Scale:
         left, right = sorted((self.at(start), self.at(start + length)))
         return left, round(max(right - left, 0.3 * bool(length)), 2)
 
-    def text(self, value: float) -> str:
-        return show(float(value), self.plot.kind)
+    @cached_property
+    def texts(self) -> list[str]:
+        return show_column([float(bar.value) for bar in self.plot.bars[:_MOST_BARS]], self.plot.kind)

@@ -50,7 +50,6 @@ class Steps:
         texts = (
             step.name,
             step.node,
-            show(step.value, step.kind),
             show(step.value, step.kind, digits=6) + unit,
             step.method + cut_note,
             step.formula,

@@ -1,5 +1,6 @@
 """The top and the end of the report: why assets are not "go", and what the results rest on."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.evaluation.evaluation import Evaluation
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.items import dotted
 from phmeval.language import tr
 from phmeval.plugin_api.exhibits import View
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import counted, listing
 from phmeval.results.fleet_results import FleetResults
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.tables.accounting import FileReading
 from phmeval.values import of_asset
 
@@ -76,7 +79,9 @@ def causes(results: FleetResults, ranked: NDArray[np.intp]) -> list[dict[str, ob
 def _message(cause: _Cause, evaluation: Evaluation, asset: int) -> str:
     for outcome in evaluation.outcomes:
         if outcome.rule.id == cause.rule and of_asset(outcome.verdicts, asset) == cause.verdict:
-            return f"{outcome.node}: {evaluation.message(outcome, asset)}"
+            return (
+                f"{evaluation.pack.hierarchy.parts[outcome.node].label}: {evaluation.message(outcome, asset)}"
+            )
     return ""
 
 
@@ -84,7 +89,7 @@ def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
     """By reason, since one missing value makes many results unknown."""
     by_reason = _unknown_by_reason(evaluation, assets)
     rows = [
-        [reason, listing(unknown.assets, most=_MOST_NAMED) or "all", listing(unknown.metrics, most=4)]
+        [reason, listing(unknown.assets, most=_MOST_NAMED) or tr("all"), listing(unknown.metrics, most=4)]
         for reason, unknown in list(by_reason.items())[:_MOST_REASONS]
     ]
     left_out = len(by_reason) - len(rows)
@@ -134,7 +139,12 @@ def rules(evaluation: Evaluation) -> View:
     pack = evaluation.pack
     built_in = dict.fromkeys(x.rule for x in evaluation.outcomes if x.rule in pack.built_in_rules.values())
     rows = [
-        [rule.id, listing(rule.nodes, most=3), rule.when.text, VERDICTS[rule.verdict]]
+        [
+            rule.id,
+            listing((pack.hierarchy.parts[x].label for x in rule.nodes), most=3),
+            rule.when.text,
+            verdict_word(rule.verdict),
+        ]
         for rule in (*pack.rules, *built_in)
     ]
     notes = [
@@ -152,7 +162,18 @@ def rules(evaluation: Evaluation) -> View:
     )
 
 
-def sources(pack: PreparedPack) -> View:
+def overrides(pack: PreparedPack) -> View:
+    """Values that were set for this run, and are not in the pack's files."""
+    values = dict(pack.overrides)
+    for name, places in pack.defaults.items():
+        given = places.get(MISSION)
+        if given and given.origin is not pack.document.find("mission", name):
+            values[f"mission.{name}"] = given.plain()
+    rows = [[key, json.dumps(value, ensure_ascii=False, default=str)] for key, value in values.items()]
+    return View(tr("Values set for this run"), [tr("Key"), tr("Value")], rows, [] if rows else [tr("None.")])
+
+
+def sources(pack: PreparedPack, fleet: CheckedFleet) -> View:
     """Each `source` that the experts gave, and each file of knowledge and of records."""
     cited: dict[str, list[str]] = {}
     pending = [pack.document]
@@ -163,15 +184,15 @@ def sources(pack: PreparedPack) -> View:
             cited.setdefault(source.value, []).append(dotted(item.path) or item.file.name)
         pending += reversed(item.value if isinstance(item.value, list) else item.entries.values())
     rows = [[source, listing(dict.fromkeys(keys), most=4)] for source, keys in cited.items()]
-    files = [file.name for file in pack.document.files()]
-    files += [name for name, _, _ in pack.files.by_key.values()]
-    if pack.fleet.cells:
-        files.append(pack.fleet.name)
+    files = [file.name for file in pack.document.files() if file.text is not None]
+    # The pack's own fleet is in its fingerprint even where another has stood in for it.
+    files += [name for key, (name, _, _) in pack.files.by_key.items() if key[:1] != ("fleet",)]
+    files += [reading.name for reading in pack.readings(fleet)]
     return View(
         tr("Sources"),
         [tr("Source"), tr("Given for")],
         rows,
-        [tr("Files: {fromkeys}.", fromkeys=listing(dict.fromkeys(files), most=60))],
+        [tr("Files: {names}.", names=listing(dict.fromkeys(files), most=60))],
     )
 
 

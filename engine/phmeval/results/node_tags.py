@@ -20,7 +20,7 @@ def dispatch_tags(pack: PreparedPack, part: Part) -> list[str]:
             position = parent.children.index(part.id)
             tags.append(tr("spare {position}", position=position) if position else tr("runs first"))
     if part.standby:
-        tags.append("standby")
+        tags.append(tr("standby"))
     if part.needs_in:
         tags += _phase_tags(pack, part)
     clocks = (prepared.clocks.get(part.id) for prepared in pack.evaluators.values())

@@ -1,19 +1,22 @@
 """The answer to each question, as JSON's types."""
 
+import io
 import sys
 from collections.abc import Iterable
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import phmeval.limits as limits
 from phmeval import Model, Results
-from phmeval.problems import Location, Problem, refusal
+from phmeval.problems import Location, Problem, refusal, suggest
 from phmeval.service.messages import (
     AdviseQuestion,
     AssignQuestion,
     EvaluateQuestion,
     ExplainQuestion,
     Question,
+    ReportQuestion,
 )
 
 Json = dict[str, Any]
@@ -54,8 +57,25 @@ def _results(model: Model, question: Question, metrics: list[str] | None, **opti
     )
 
 
-def evaluated(model: Model, question: EvaluateQuestion) -> Json:
-    return _results(model, question, question.metrics, keep="messages").to_dict()
+def evaluated(model: Model, question: EvaluateQuestion, log: Path | None = None) -> Results:
+    return _results(model, question, question.metrics, keep="messages", log=log)
+
+
+def reported(model: Model, question: ReportQuestion, log: Path | None = None) -> tuple[Results, bytes]:
+    asset = None if question.asset is None else str(question.asset)
+    if log and asset is not None:
+        # A request that is refused must leave no run behind.
+        _check_asset(_results(model, question, []), asset)
+    results = _results(model, question, None, keep="headlines", log=log)
+    _check_asset(results, asset)
+    page = io.BytesIO()
+    results.write(page, "html", asset=asset)
+    return results, page.getvalue()
+
+
+def _check_asset(results: Results, asset: str | None) -> None:
+    if asset is not None and asset not in results.assets:
+        raise refusal(Location("asset"), f"there is no asset '{asset}'", suggest(asset, results.assets))
 
 
 def explained(model: Model, question: ExplainQuestion) -> Json:

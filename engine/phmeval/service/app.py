@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from functools import lru_cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -12,7 +13,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
-from phmeval import Model
+from phmeval import Model, Results
+from phmeval.decoding import shown_path
 from phmeval.problems import InputError, Location, Problem, suggest_key
 from phmeval.saved.reading import ResultsDocument
 from phmeval.service import answers, messages
@@ -23,15 +25,24 @@ from phmeval.service.messages import (
     EvaluateQuestion,
     ExplainQuestion,
     Question,
+    ReportQuestion,
 )
 from phmeval.service.watching import WatchedPack
 from phmeval.unicode_text import encodable_json
 
 FINGERPRINT = "Phmeval-Fingerprint"
+RUN = "Phmeval-Run"
 _MOST_PROBLEMS = 100
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     413: {"model": messages.Refusal, "description": "The body is over the limit that /model states."},
     422: {"model": messages.Refusal, "description": "The input is wrong."},
+}
+_REFUSALS_OF_A_PAGE: dict[int | str, dict[str, Any]] = {
+    status: {
+        "description": refusal["description"],
+        "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}},
+    }
+    for status, refusal in _REFUSALS.items()
 }
 
 
@@ -39,6 +50,12 @@ def _json(model: Model, body: answers.Json, status: int = 200) -> Response:
     text = json.dumps(body, allow_nan=False, ensure_ascii=False, separators=(",", ":"))
     content = encodable_json(text, ascii_only=True)
     return Response(content, status, {FINGERPRINT: model.fingerprint}, "application/json")
+
+
+def _with_run(response: Response, results: Results) -> Response:
+    if results.run_number:
+        response.headers[RUN] = str(results.run_number)
+    return response
 
 
 def _refused(model: Model, problems: list[Problem], status: int = 422) -> Response:
@@ -58,22 +75,48 @@ def _problem(error: Any) -> Problem:
     )
 
 
-def make_app(pack: WatchedPack, *, on_loopback: bool, token: str, is_stopping: Callable[[], bool]) -> FastAPI:
+def make_app(
+    pack: WatchedPack,
+    *,
+    on_loopback: bool,
+    token: str,
+    is_stopping: Callable[[], bool],
+    log: Path | None = None,
+) -> FastAPI:
     # FastAPI's own pages would load scripts from the network.
     app = FastAPI(title="phmeval", version=metadata.version("phmeval"), docs_url=None, redoc_url=None)
     app.add_middleware(Guard, on_loopback=on_loopback, token=token, is_stopping=is_stopping)
 
-    def answer(work: Callable[[Model], answers.Json]) -> Response:
+    def respond(work: Callable[[Model], Response]) -> Response:
         model = pack.current().model
         try:
-            return _json(model, work(model))
+            return work(model)
         except InputError as error:
-            return _refused(model, list(error.problems))
+            is_the_logbooks = log is not None and error.problems[0].location.file == shown_path(log)
+            return _refused(model, list(error.problems), 503 if is_the_logbooks else 422)
+
+    def answer(work: Callable[[Model], answers.Json]) -> Response:
+        return respond(lambda model: _json(model, work(model)))
 
     @app.post("/evaluate", response_model=ResultsDocument, responses=_REFUSALS)
     def evaluate(question: EvaluateQuestion | None = None) -> Response:
         """The results, as `phmeval run --format json` gives them."""
-        return answer(lambda model: answers.evaluated(model, question or EvaluateQuestion()))
+
+        def work(model: Model) -> Response:
+            results = answers.evaluated(model, question or EvaluateQuestion(), log)
+            return _with_run(_json(model, results.to_dict()), results)
+
+        return respond(work)
+
+    @app.post("/report", response_class=HTMLResponse, responses=_REFUSALS_OF_A_PAGE)
+    def posted_report(question: ReportQuestion | None = None) -> Response:
+        """The report on a fleet."""
+
+        def work(model: Model) -> Response:
+            results, html = answers.reported(model, question or ReportQuestion(), log)
+            return _with_run(HTMLResponse(html, headers={FINGERPRINT: model.fingerprint}), results)
+
+        return respond(work)
 
     @app.post("/explain", response_model=messages.Explained, responses=_REFUSALS)
     def explain(question: ExplainQuestion) -> Response:

@@ -39,6 +39,12 @@ class EvaluateQuestion(Question):
     )
 
 
+class ReportQuestion(Question):
+    asset: str | int | None = Field(
+        default=None, description="The one that it opens on; by default the worst."
+    )
+
+
 class ExplainQuestion(Question):
     node: str
     metric: str = Field(description="A metric, or verdict.")

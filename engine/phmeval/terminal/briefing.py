@@ -5,23 +5,29 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
+from phmeval.advice.measures import limit_cell, value_cells
+from phmeval.advice.quick_advice import quick_advice
+from phmeval.advice.table import advice_sentence
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.plugin_api.exhibits import View
 from phmeval.problems import counted, listing
+from phmeval.results.circumstances import logbook_notes, mission_of
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines, worst_first
-from phmeval.rules.rule import Outcome
+from phmeval.rules.rule import verdict_word
 from phmeval.tables.accounting import FileReading
-from phmeval.terminal.page import VERDICT_STYLES, Cell, Page, printable
-from phmeval.terminal.tree import Tree, metric_cells, verdict_cell
+from phmeval.terminal.findings import findings_on
+from phmeval.terminal.page import VERDICT_STYLES, VERY_VISIBLE, Cell, Page
+from phmeval.terminal.tree import Tree, metric_column, part_name, verdict_cell
 from phmeval.values import of_asset
 
 _MOST_ASSETS = 12
-_MOST_FINDINGS = 12
+_MOST_ADVISED = 5
+_WIDEST_NAME = 20
 _MOST_TREE_LINES = 18
 _MOST_LINES = 80
 _MOST_FILES = 5
@@ -36,26 +42,64 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     _title(results, page)
     chosen = ranked[: page.limit(_MOST_ASSETS)] if focus is None else [focus]
     evaluation, listed = results.live_job.detail(chosen)
+    if mission := _common_mission(evaluation, listed):
+        page.paragraph(tr("Mission: {inputs}", inputs=mission), most_lines=2)
+    remedies = _remedies(results, chosen, page)
+    has_findings = findings_on(page, evaluation, listed, remedies, unnamed=results.assets == ["default"])
+    if has_findings and 1 < len(listed) < len(ranked):
+        page.paragraph(tr("Assets by rule, over the whole fleet: "), _assets_by_rule(results))
     if len(listed) > 1:
         _fleet(evaluation, page, metrics, listed)
         if rest := ranked[len(listed) :]:
-            page.paragraph(
-                tr("... and {count:,} more: ", count=len(rest)),
-                *_tally(results, rest),
-                tr(" (--full shows all)"),
-            )
-    has_findings = _findings(evaluation, page, listed, unnamed=results.assets == ["default"])
-    if has_findings and 1 < len(listed) < len(ranked):
-        page.paragraph(tr("Assets by rule, over the whole fleet: "), _assets_by_rule(results))
+            more = tr("... and {count:,} more: ", count=len(rest))
+            page.paragraph(more, *_tally(results, rest), tr(" (--full shows all)"))
     asset = listed[0]
     readings = results.live_job.pack.readings(results.live_job.fleet)
     room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
     _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1, fewer_lines=room_for_files)
     _unknowns(evaluation, page, metrics, asset)
     room_for_warnings = min(len(results.warnings) + 2, 8)
-    _views(evaluation.views(asset), page, _MOST_LINES - room_for_files - room_for_warnings)
+    views = evaluation.views(asset)
+    telling = (
+        views
+        if page.full or not evaluation.pack.rules
+        else evaluation.views(asset, _deciders(evaluation, asset))
+    )
+    _views(telling, views, page, _MOST_LINES - room_for_files - room_for_warnings)
     how_files_were_read(readings, page)
     page.warnings(results.warnings)
+
+
+def _common_mission(evaluation: Evaluation, listed: Sequence[int]) -> str:
+    """The inputs that the listed assets share."""
+    missions = [mission_of(evaluation, asset) for asset in listed]
+    return ", ".join(text for text in missions[0] if all(text in each for each in missions))
+
+
+def _remedies(results: FleetResults, chosen: Sequence[int], page: Page) -> dict[str, str]:
+    """What to do, by asset."""
+    positions = np.array(chosen, dtype=np.intp)
+    if not results.verdicts(results.root)[positions].any():
+        return {}
+    found = quick_advice(results, positions, _MOST_ASSETS if page.full else _MOST_ADVISED)
+    if found is None:
+        return {}
+    parts = results.live_job.pack.hierarchy.parts
+    remedies = {advice.asset: advice_sentence(advice, parts) for advice in found.advice}
+    for position in found.needy[len(remedies) :][:1].tolist():
+        remedies[results.assets[position]] = tr("From here on, 'phmeval advise' says what to do.")
+    return remedies
+
+
+def _deciders(evaluation: Evaluation, asset: int) -> list[str]:
+    """The evaluators whose metrics decided this asset's verdict, or broke another of its rules."""
+    deciding = evaluation.deciding.of_asset(asset)
+    rules = (
+        x.rule
+        for x in evaluation.outcomes
+        if of_asset(x.verdicts, asset) or (deciding and x.rule.id == deciding.rule)
+    )
+    return [name.partition(".")[0] for rule in rules for name in rule.when.names if "." in name]
 
 
 def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
@@ -69,7 +113,7 @@ def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
     page.more(len(readings) - page.limit(_MOST_FILES), "table")
 
 
-def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
+def _views(views: Sequence[View], every: Sequence[View], page: Page, most_lines: int) -> None:
     """Short views are shown whole, and the long ones share the room that is left."""
 
     def room_for_rows(shown: Sequence[View]) -> int:
@@ -86,18 +130,22 @@ def _views(views: Sequence[View], page: Page, most_lines: int) -> None:
         most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
     for view in shown:
         page.view(view, most_rows)
-    if hidden := [view.title for view in views if view not in shown]:
+    if hidden := [view.title for view in every if view not in shown]:
         page.heading((tr("--full also shows: {hidden}", hidden="; ".join(hidden)), "dim"))
 
 
 def _tally(results: FleetResults, assets: Sequence[int] | slice) -> Sequence[Cell]:
     counts = results.tally(assets).items()
-    cells = [(f"{count:,} {verdict}", VERDICT_STYLES[verdict]) for verdict, count in counts if count]
+    cells = [
+        (f"{count:,} {verdict_word(verdict)}", VERDICT_STYLES[verdict]) for verdict, count in counts if count
+    ]
     return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
 
 
 def _title(results: FleetResults, page: Page) -> None:
     page.heading(f"{results.name}: {counted(len(results.assets), 'asset')}, ", *_tally(results, slice(None)))
+    if notes := logbook_notes(results):
+        page.paragraph((" ".join(notes), VERY_VISIBLE), most_lines=6)
     if not results.live_job.pack.rules:
         page.paragraph((tr('The pack has no rules, so "go" only means that nothing was checked.'), "yellow"))
 
@@ -105,68 +153,31 @@ def _title(results: FleetResults, page: Page) -> None:
 def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: Sequence[int]) -> None:
     root = evaluation.pack.hierarchy.root
     at_root = {name: metric for name, metric in metrics.items() if evaluation.reported.find(name, root)}
-    page.heading(tr("Fleet, worst first"))
-    page.table(
-        [tr("Asset"), tr("Verdict"), *(metric.heading for metric in at_root.values())],
-        [
-            [
-                evaluation.assets[asset],
-                verdict_cell(of_asset(evaluation.verdicts[root], asset)),
-                *metric_cells(evaluation, at_root, root, asset),
-            ]
-            for asset in listed
-        ],
-    )
-
-
-def _findings(evaluation: Evaluation, page: Page, listed: Sequence[int], unnamed: bool) -> bool:
-    """Every listed asset gets its worst finding; the room that is left goes to the worst assets."""
-    found = {asset: _worst_outcomes(evaluation, asset) for asset in listed}
-    found = {asset: outcomes for asset, outcomes in found.items() if outcomes}
-    if not found:
-        return False
-    page.heading(tr('Why not "go"'))
-    names = {
-        asset: page.shortened(printable(evaluation.assets[asset], page.console.encoding), 20)
-        for asset in found
+    columns: dict[str, Sequence[Cell]] = {
+        tr("Asset"): [evaluation.assets[asset] for asset in listed],
+        tr("Verdict"): [verdict_cell(of_asset(evaluation.verdicts[root], asset)) for asset in listed],
     }
-    width = max(map(cell_len, names.values()))
-    spare = page.limit(_MOST_FINDINGS) - len(found)
-    for asset, outcomes in found.items():
-        most_extra = len(outcomes) if len(found) == 1 or page.full else 2
-        extra = max(min(spare, most_extra), 0)
-        shown = _without_repeats(evaluation, outcomes, asset, page)[: 1 + extra]
-        spare -= len(shown) - 1
-        for outcome in shown:
-            name = names[asset] if outcome is shown[0] else ""
-            verdict, style = verdict_cell(of_asset(outcome.verdicts, asset))
-            hidden = len(outcomes) - len(shown) if outcome is shown[-1] else 0
-            page.paragraph(
-                f"{outcome.node}: {evaluation.message(outcome, asset)}",
-                (tr(" (+{hidden:,} more)", hidden=hidden) if hidden else "", "dim"),
-                lead=[
-                    "" if unnamed else set_cell_size(name, width + 2),
-                    (f"{verdict:<9}", style),
-                ],
-                most_lines=2 if len(found) > 1 else 4,
-            )
-    return True
+    measures = [evaluation.deciding.of_asset(asset) for asset in listed]
+    if any(measures):
+        parts = evaluation.pack.hierarchy.parts
+        columns[tr("Rule")] = [each.rule if each else "-" for each in measures]
+        columns[tr("At")] = [part_name(parts[each.node], page) if each else "-" for each in measures]
+        columns[tr("Value")] = value_cells(measures)
+        columns[tr("Limit")] = list(map(limit_cell, measures))
+    table = list(columns.items())
+    for name, metric in at_root.items():
+        column = (metric.heading, metric_column(evaluation, name, [(root, asset) for asset in listed]))
+        if any(measures) and _width([*table, column]) > page.limit(page.console.width):
+            break
+        table.append(column)
+    page.heading(tr("Fleet, worst first"))
+    page.table([heading for heading, _ in table], list(zip(*(cells for _, cells in table), strict=True)))
 
 
-def _without_repeats(
-    evaluation: Evaluation, outcomes: list[Outcome], asset: int, page: Page
-) -> list[Outcome]:
-    """One missing value may leave many rules undecided. The first of them says what it is."""
-    by_cause: dict[object, Outcome] = {}
-    for outcome in outcomes:
-        cause = "" if page.full else evaluation.reasons.text(outcome.condition, asset)
-        by_cause.setdefault(cause or id(outcome), outcome)
-    return list(by_cause.values())
-
-
-def _worst_outcomes(evaluation: Evaluation, asset: int) -> list[Outcome]:
-    held = [outcome for outcome in evaluation.outcomes if of_asset(outcome.verdicts, asset)]
-    return sorted(held, key=lambda outcome: -of_asset(outcome.verdicts, asset))
+def _width(table: Sequence[tuple[str, Sequence[Cell]]]) -> int:
+    """With long names cut."""
+    texts = ([heading, *(x if isinstance(x, str) else x[0] for x in cells)] for heading, cells in table)
+    return sum(min(max(map(cell_len, column)), _WIDEST_NAME) + 2 for column in texts) - 2
 
 
 def _assets_by_rule(results: FleetResults) -> str:
@@ -208,7 +219,10 @@ def _tree(
     )
     page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
     if at_root and not is_worst:
-        cells = zip(at_root.values(), metric_cells(evaluation, at_root, hierarchy.root, asset), strict=True)
+        cells = (
+            (metric, metric_column(evaluation, name, [(hierarchy.root, asset)])[0])
+            for name, metric in at_root.items()
+        )
         page.paragraph(", ".join(f"{metric.heading} {cell}" for metric, cell in cells))
     page.table([tr("Node"), "", tr("Verdict"), *(metric.heading for metric in metrics.values())], rows)
 

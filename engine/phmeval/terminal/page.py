@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 VERDICT_STYLES = {"go": "green", "caution": "yellow", "unknown": "bold magenta", "no-go": "bold red"}
+VERY_VISIBLE = "bold yellow"
 
 Cell = str | tuple[str, str]
 """Text, or text and its style."""
 
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+| to [-+\d.,e%]+|[ *])?|unknown|-|")
+_NUMBER = re.compile(r"[<>]?[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+|( to | ?[至到/] ?)[-+\d.,e%]+|[ *])?|-|")
 _FILE_AND_LINE = re.compile(r"\S:\d")
+_MORE = "more "
 _GAP = 2
 _NARROWEST_CUT = 16
 
@@ -32,7 +34,7 @@ def printable(text: str, encoding: str) -> str:
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
-    return all(_NUMBER.fullmatch(cell) for cell in cells)
+    return all(_NUMBER.fullmatch(cell) or cell == tr("unknown") for cell in cells)
 
 
 class Page:
@@ -102,7 +104,7 @@ class Page:
 
     def warnings(self, warnings: Sequence[Notice], most: int = 5) -> None:
         if warnings:
-            self.heading((tr("Warnings"), tr("bold yellow")))
+            self.heading((tr("Warnings"), VERY_VISIBLE))
         # One of each kind comes first, so that a common warning cannot hide a rare one.
         first = {warning.code: warning for warning in reversed(warnings)}
         ordered = sorted(warnings, key=lambda warning: first[warning.code] is not warning)
@@ -117,7 +119,7 @@ class Page:
     def more(self, count: int, noun: str) -> None:
         if count > 0:
             self.line(
-                (tr("... and {counted} (--full shows all)", counted=counted(count, f"more {noun}")), "dim")
+                (tr("... and {counted} (--full shows all)", counted=counted(count, _MORE + noun)), "dim")
             )
 
     def shortened(self, text: str, most: int) -> str:

@@ -1,21 +1,22 @@
 """One asset's hierarchy as a tree that opens where the trouble is."""
 
 import heapq
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
 
+from phmeval.columns import show_column
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
 from phmeval.problems import counted
 from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
 from phmeval.results.ranking import badness
-from phmeval.rules.rule import VERDICTS
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.system.hierarchy import Part
-from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
-from phmeval.values import of_asset, show
+from phmeval.terminal.page import VERDICT_STYLES, VERY_VISIBLE, Cell, Page
+from phmeval.values import of_asset
 
 _MOST_CHILDREN = 10
 _DEEPEST_INDENT = 8
@@ -23,17 +24,20 @@ _DEEPEST_INDENT = 8
 
 def verdict_cell(code: float) -> tuple[str, str]:
     verdict = VERDICTS[int(code)]
-    return verdict if verdict == "go" else verdict.upper(), VERDICT_STYLES[verdict]
+    word = verdict_word(verdict)
+    return word if verdict == "go" else word.upper(), VERDICT_STYLES[verdict]
 
 
-def metric_cells(evaluation: Evaluation, metrics: Mapping[str, Metric], node: str, asset: int) -> list[Cell]:
-    values = (evaluation.reported.find(name, node) for name in metrics)
-    return [show(value.plain(asset), value.kind) if value else "-" for value in values]
+def metric_column(evaluation: Evaluation, name: str, places: Sequence[tuple[str, int]]) -> list[str]:
+    """For each node and asset."""
+    values = [(evaluation.reported.find(name, node), asset) for node, asset in places]
+    kind = evaluation.pack.catalogue.metrics[name].kind
+    texts = iter(show_column([value.plain(asset) for value, asset in values if value], kind))
+    return [next(texts) if value else "-" for value, _ in values]
 
 
 def part_name(part: Part, page: Page) -> str:
-    """The id, which files and commands use, and then the name where it adds something."""
-    return part.id if part.name == part.id or not page.can_show(part.name) else f"{part.id} {part.name}"
+    return part.label if page.can_show(part.name) else part.id
 
 
 class Tree:
@@ -49,7 +53,10 @@ class Tree:
 
     def rows(self, most_lines: int) -> list[list[Cell]]:
         self._open_worst(self._page.limit(most_lines))
-        return list(self._walk())
+        rows = list(self._walk())
+        places = [(node, self._asset) for node, _ in rows if node is not None]
+        columns = [iter(metric_column(self._evaluation, name, places)) for name in self._metrics]
+        return [[*cells, *("" if node is None else next(x) for x in columns)] for node, cells in rows]
 
     def _urgency(self, node: str) -> tuple[float, ...]:
         """Sorts the worst node first."""
@@ -84,28 +91,28 @@ class Tree:
                     heapq.heappush(waiting, (self._urgency(child), order[child], child))
             seen.update(children)
 
-    def _walk(self) -> Iterator[list[Cell]]:
+    def _walk(self) -> Iterator[tuple[str | None, list[Cell]]]:
         fork, last, trunk = ("├─ ", "└─ ", "│  ") if self._page.unicode else ("|- ", "`- ", "|  ")
         pending: list[tuple[str | int, str, str]] = [(self._evaluation.pack.hierarchy.root, "", "")]
         while pending:
             node, branch, indent = pending.pop()
             if isinstance(node, int):
                 self.is_whole = False
-                yield [
-                    (tr("{branch}... {node:,} more, none worse", branch=branch, node=node), "dim"),
-                    "",
-                    "",
-                    *[""] * len(self._metrics),
-                ]
+                yield (
+                    None,
+                    [(tr("{branch}... {node:,} more, none worse", branch=branch, node=node), "dim"), "", ""],
+                )
                 continue
             part = self._parts[node]
             children: list[str | int] = list(self._open.pop(node, ()))
-            yield [
-                branch + part_name(part, self._page),
-                self._tags(part, is_open=bool(children)),
-                verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset)),
-                *metric_cells(self._evaluation, self._metrics, node, self._asset),
-            ]
+            yield (
+                node,
+                [
+                    branch + part_name(part, self._page),
+                    self._tags(part, is_open=bool(children)),
+                    verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset)),
+                ],
+            )
             if children and len(children) < len(part.children):
                 children.append(len(part.children) - len(children))
             indent = indent[-3 * self._page.limit(_DEEPEST_INDENT) :]
@@ -118,12 +125,12 @@ class Tree:
     def _tags(self, part: Part, is_open: bool) -> Cell:
         tags = [_structure(part, is_open), *dispatch_tags(self._evaluation.pack, part)]
         if part.id in self._inoperative:
-            return ", ".join(["INOPERATIVE", *filter(None, tags)]), tr("bold yellow")
+            return ", ".join([tr("INOPERATIVE"), *filter(None, tags)]), VERY_VISIBLE
         return ", ".join(filter(None, tags)), "dim"
 
 
 def _structure(part: Part, is_open: bool) -> str:
-    notes = ["shared"] if len(part.parents) > 1 else []
+    notes = [tr("shared")] if len(part.parents) > 1 else []
     if part.needs < len(part.children) and not part.standby:
         notes.append(tr("needs {needs}/{count}", needs=part.needs, count=len(part.children)))
     elif part.children and not is_open:

@@ -3,6 +3,7 @@ const FEW_NODES = 40;
 const MOST_FINDINGS = 30;
 let chosen = 0;
 let opened = new Set();
+detail.nodes.forEach((node, position) => (node.position = position));
 
 const stepAt = (node, metric) => detail.assets[chosen].steps[node.results[metric]];
 const verdictAt = (node) => stepOf(stepAt(node, "verdict")).value;
@@ -13,12 +14,14 @@ function explainAt(node, metrics) {
   explain(title, node.id, metrics.map((metric) => stepAt(node, metric)));
 }
 
-function numberCell(node, column) {
+function numberCell(node, column, position) {
+  const texts = detail.assets[chosen].cells[position];
+  const textOf = (metric) => detail.texts[texts[column.metrics.indexOf(metric)][node.position]];
   const metrics = column.metrics.filter((metric) => metric in node.results);
   // Where nothing is fitted, both bounds only repeat the estimate.
   const values = new Set(metrics.map((metric) => stepOf(stepAt(node, metric)).value));
-  if (metrics.length > values.size && !values.has("unknown")) metrics.length = 0;
-  const parts = metrics.flatMap((metric) => [" to ", link(() => explainAt(node, [metric]), stepOf(stepAt(node, metric)).short)]);
+  if (metrics.length > values.size && !values.has(tr("unknown"))) metrics.length = 0;
+  const parts = metrics.flatMap((metric) => [tr(" to "), link(() => explainAt(node, [metric]), textOf(metric))]);
   return make("td", { class: "number" }, ...(parts.length ? parts.slice(1) : ["–"]));
 }
 
@@ -31,15 +34,15 @@ function nameCell(node, depth, isRepeat) {
   };
   const attributes = {
     id: `toggle-${detail.nodes.indexOf(node)}`, type: "button", class: "toggle", onclick: toggle,
-    "aria-expanded": isOpen, "aria-label": `Parts of ${node.id}`,
+    "aria-expanded": isOpen, "aria-label": tr("Parts of {id}", node),
   };
   const tags = [];
-  if (detail.assets[chosen].inoperative.includes(node.id)) tags.push(make("span", { class: "tag inoperative" }, "inoperative"));
-  if (node.needs < node.children.length) tags.push(make("span", { class: "tag" }, `needs ${node.needs} of ${node.children.length}`));
+  if (detail.assets[chosen].inoperative.includes(node.id)) tags.push(make("span", { class: "tag inoperative" }, tr("inoperative")));
+  if (node.needs < node.children.length) tags.push(make("span", { class: "tag" }, tr("needs {needs} of {count}", { needs: node.needs, count: node.children.length })));
   for (const tag of node.tags) tags.push(make("span", { class: "tag" }, tag));
   if (node.parents.length) {
-    const title = `One part, under ${node.parents.join(" and ")}`;
-    tags.push(make("span", { class: "tag shared", title }, isRepeat ? "shared, see above" : "shared"));
+    const title = tr("One part, under {parents}", { parents: node.parents.join(tr(" and ")) });
+    tags.push(make("span", { class: "tag shared", title }, isRepeat ? tr("shared, see above") : tr("shared")));
   }
   return make(
     "th", { scope: "row", style: `--depth: ${Math.min(depth, 12)}` },
@@ -54,13 +57,13 @@ function drawTree() {
     const [node, depth] = pending.pop(), isRepeat = seen.has(node);
     seen.add(node);
     const verdict = make("td", {}, link(() => explainAt(node, ["verdict"]), badge(verdictAt(node))));
-    rows.push(make("tr", {}, nameCell(node, depth, isRepeat), verdict, ...detail.columns.map((column) => numberCell(node, column))));
+    rows.push(make("tr", {}, nameCell(node, depth, isRepeat), verdict, ...detail.columns.map((column, at) => numberCell(node, column, at))));
     if (opened.has(node) && !isRepeat) {
       for (const child of [...node.children].reverse()) pending.push([detail.nodes[child], depth + 1]);
     }
   }
   const headings = detail.columns.map((column) => make("th", { scope: "col", class: "number", title: column.meaning }, column.heading));
-  const head = make("tr", {}, make("th", { scope: "col" }, "Node"), make("th", { scope: "col" }, "Verdict"), ...headings);
+  const head = make("tr", {}, make("th", { scope: "col" }, tr("Node")), make("th", { scope: "col" }, tr("Verdict")), ...headings);
   fill(byId("tree"), [make("thead", {}, head), fill(make("tbody", {}), rows)]);
 }
 
@@ -80,13 +83,16 @@ function openWorst() {
 
 function showAsset(asset, moveFocus) {
   chosen = byId("choice").selectedIndex = asset;
-  fill(byId("asset-title"), [`Asset ${fleet.ids[asset]} `, badge(VERDICTS[fleet.verdicts[asset]])]);
+  fill(byId("asset-title"), [`${tr("Asset {id}", { id: fleet.ids[asset] })} `, badge(VERDICTS[fleet.verdicts[asset]])]);
   const all = detail.assets[asset].findings;
   const findings = all.slice(0, MOST_FINDINGS).map(([verdict, node, message]) =>
-    make("li", {}, badge(verdict), make("span", {}, make("b", {}, detail.texts[node]), `: ${detail.texts[message]}`)));
-  if (all.length > MOST_FINDINGS) findings.push(make("li", {}, note(`And ${all.length - MOST_FINDINGS} more, none worse.`)));
+    make("li", {}, badge(verdict), make("span", {}, make("b", {}, ...partName(detail.texts[node])), `: ${detail.texts[message]}`)));
+  if (all.length > MOST_FINDINGS) findings.push(make("li", {}, note(tr("And {count} more, none worse.", { count: all.length - MOST_FINDINGS }))));
   fill(byId("findings"), findings);
   fill(byId("exhibits"), [byId(`exhibits-${asset}`).content.cloneNode(true)]);
+  byId("mission").textContent = detail.texts[detail.assets[asset].mission] || tr("none is given");
+  drawRules(asset);
+  drawInputs(asset);
   openWorst();
   drawTree();
   if (moveFocus) {
@@ -95,7 +101,7 @@ function showAsset(asset, moveFocus) {
   }
 }
 
-fill(byId("choice"), detail.assets.map((_, asset) => make("option", {}, `${fleet.ids[asset]} (${VERDICTS[fleet.verdicts[asset]]})`)));
+fill(byId("choice"), detail.assets.map((_, asset) => make("option", {}, `${fleet.ids[asset]} (${verdictWord(VERDICTS[fleet.verdicts[asset]])})`)));
 byId("choice").addEventListener("change", (event) => showAsset(event.target.selectedIndex, false));
 byId("open-all").addEventListener("click", () => { opened = new Set(innerNodes()); drawTree(); });
 byId("close-all").addEventListener("click", () => { opened = new Set(); drawTree(); });

@@ -1,6 +1,6 @@
 // Users' text reaches the page only through `make`, as text nodes.
 const byId = (id) => document.getElementById(id);
-const { fleet, detail } = JSON.parse(byId("data").textContent);
+const { fleet, detail, words, verdicts } = JSON.parse(byId("data").textContent);
 const VERDICTS = ["go", "caution", "unknown", "no-go"];
 const SYMBOLS = { go: "✓", caution: "!", unknown: "?", "no-go": "✕" };
 
@@ -23,4 +23,8 @@ function fill(element, children) {
 const link = (onclick, ...children) => make("button", { type: "button", class: "link", onclick }, ...children);
 const note = (...children) => make("span", { class: "note" }, ...children);
 const badge = (word) =>
-  make("span", { class: `verdict ${word}` }, make("span", { "aria-hidden": "true" }, SYMBOLS[word]), ` ${word}`);
+  make("span", { class: `verdict ${word}` }, make("span", { "aria-hidden": "true" }, SYMBOLS[word]), ` ${verdictWord(word)}`);
+const verdictWord = (verdict) => verdicts[verdict];
+const tr = (message, values = {}) => words[message].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+const nodesById = new Map(detail.nodes.map((node) => [node.id, node]));
+const partName = (id) => [id, " ", note(nodesById.get(id).name)];

@@ -1,5 +1,5 @@
 // A step is a row of text numbers, followed by the numbers of its terms.
-const FIELDS = ["name", "node", "short", "value", "method", "formula", "matched", "reason", "place", "source"];
+const FIELDS = ["name", "node", "value", "method", "formula", "matched", "reason", "place", "source"];
 
 function stepOf(number) {
   const row = detail.steps[number];
@@ -10,13 +10,15 @@ function stepOf(number) {
 // Terms are built only when a step is opened, since an explanation can be very deep.
 function stepElement(number, above, open) {
   const step = stepOf(number);
-  const where = step.node && step.node !== above ? ` at ${step.node}` : "";
-  const headline = [`${step.name}${where} = `, make("b", {}, step.value)];
+  const where = step.node && step.node !== above ? tr(" at {node}", { node: step.node }) : "";
+  const headline = step.name === "verdict"
+    ? [`${tr("verdict")}${where} = `, make("b", {}, verdictWord(step.value) ?? step.value)]
+    : [`${step.name}${where} = `, make("b", {}, step.value)];
   const lines = [
     step.method,
     step.formula && `= ${step.formula}`,
-    step.matched && `Matched: ${step.matched}`,
-    step.reason && `Unknown because ${step.reason}`,
+    step.matched && tr("Matched: {row}", { row: step.matched }),
+    step.reason && tr("Unknown because {reason}", step),
     [step.place, step.source && `[${step.source}]`].filter(Boolean).join(" "),
   ].filter(Boolean).map((line) => make("p", { class: "note" }, line));
   if (!step.terms.length) return make("div", { class: "step" }, make("p", {}, ...headline), ...lines);

@@ -1,0 +1,102 @@
+"""What a run was about: its time, its place in a logbook, and an asset's mission and inputs."""
+
+from datetime import datetime
+
+import numpy as np
+
+from phmeval.evaluation.evaluation import Evaluation
+from phmeval.fleet.inoperative import INOPERATIVE
+from phmeval.language import tr
+from phmeval.problems import Location
+from phmeval.results.fleet_results import FleetResults
+from phmeval.values import Place, Value, show
+
+
+def time_in_words(time: datetime | str) -> str:
+    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return moment.isoformat(" ", "minutes").replace("+", " +")
+
+
+def logbook_notes(results: FleetResults) -> list[str]:
+    """Whether it was read from a logbook, and whether it was written to one."""
+    notes = []
+    if stored := results.live_job.pack.stored_run:
+        notes.append(
+            tr(
+                "This evaluates {run} again, which was logged at {time}.",
+                run=stored.name,
+                time=time_in_words(stored.time),
+            )
+        )
+        if stored.is_reproduced:
+            notes.append(tr("With its stored inputs, today's software gives the results that were stored."))
+        else:
+            notes.append(tr("TODAY'S RESULTS DIFFER FROM THOSE THAT WERE STORED; see the warnings."))
+        if stored.is_changed:
+            notes.append(tr("Some inputs have been changed here, so these are not the results of that run."))
+    if results.logged_as:
+        notes.append(tr("Logged as {book}@{number}.", book=results.logged_as[0], number=results.logged_as[1]))
+    return notes
+
+
+def mission_of(evaluation: Evaluation, asset: int) -> list[str]:
+    """The inputs that hold for the whole asset, and the phases."""
+    hierarchy = evaluation.pack.hierarchy
+    declared = evaluation.pack.catalogue.inputs
+    read = evaluation.pack.inputs_read
+    values = [
+        evaluation.workspace.look_up(x, hierarchy.root)
+        for x in declared
+        if x in read and declared[x].inherited
+    ]
+    known = [value for value in values if value.plain(asset) is not None]
+    texts = []
+    for value in known:
+        unit = "" if value.unit == value.name else value.unit
+        texts.append(f"{value.name} {show(value.plain(asset), value.kind, digits=6)} {unit}".rstrip())
+    if hierarchy.phases:
+        texts.append(tr("phases {names}", names=" > ".join(phase.name for phase in hierarchy.phases)))
+    return texts
+
+
+def inputs_of(evaluation: Evaluation, asset: int) -> list[tuple[str, Value]]:
+    """Each input that the pack reads, at each node for which it is given, and the latest readings."""
+    pack = evaluation.pack
+    inputs = evaluation.workspace.inputs
+    assert inputs
+    root = pack.hierarchy.root
+    read = pack.inputs_read | {INOPERATIVE.name}
+    found = []
+    for name, declared in pack.catalogue.inputs.items():
+        by_node = {root: inputs.at(name, root)} | inputs.given(name) if name in read else {}
+        for node, value in by_node.items():
+            number = value.plain(asset)
+            is_lacking = number is None and not declared.inherited and node != root
+            if is_lacking or not (number is None or (declared.flag and not number)):
+                found.append((node, value))
+    found += _latest_readings(evaluation, asset)
+    order = {node: position for position, node in enumerate(pack.hierarchy.parts)}
+    return sorted(found, key=lambda pair: order[pair[0]])
+
+
+def _latest_readings(evaluation: Evaluation, asset: int) -> list[tuple[str, Value]]:
+    series = evaluation.fleet.series
+    if series is None or series.numbers[asset] < 0:
+        return []
+    found = []
+    for node, whole in series.table.by_node.items():
+        rows = whole.of_assets(series.numbers[asset : asset + 1])
+        for signal, numbers in rows.values.items():
+            given = np.flatnonzero(~np.isnan(numbers))
+            if len(given):
+                last = given[-1]
+                place = Place(Location(series.table.name, int(rows.lines[signal][last])))
+                method = tr(
+                    "the last of {count:,} readings, at the age {age}",
+                    count=len(given),
+                    age=show(float(rows.ages[last]), digits=6),
+                )
+                found.append(
+                    (node, Value(signal, node, np.array(numbers[last]), method=method, origin=place))
+                )
+    return found
