@@ -115,9 +115,9 @@ def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
     return by_folded[matches[0]] if matches else None
 
 
-def suggest(word: str, options: Iterable[str], otherwise: str | None = None) -> str:
+def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
     """A remedy for an unknown name: the likely one, or else the first of those allowed."""
-    return _suggestion(word, list(options), otherwise, most=15)
+    return _suggestion(word, list(options), None if otherwise == "remove it" else otherwise, most=15)
 
 
 def suggest_key(word: str, options: Iterable[str], otherwise: str | None = None) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -169,7 +170,7 @@ def test_a_cause_without_a_remedy_is_named_and_never_proven(write, cli, plugin, 
 def test_where_even_new_parts_are_too_risky_that_is_proven(write, cli):
     row = cli("advise", write(pack() + rule(f"life.risk > {risk(0) / 2}"))).out.splitlines()[2]
     assert "no set helps" in row
-    assert "proven" in row
+    assert json.loads(cli("advise", ".", "--format", "json").out)["advice"][0]["proven"]
 
 
 def test_a_missing_age_in_another_asset_makes_no_part_of_the_root(load):
@@ -182,7 +183,7 @@ def test_the_report_of_a_run_in_chunks_advises_in_the_whole_fleet(load):
     model = load(pack() + rule(f"life.expected_failures > {risk(0) + 11 * risk(100) + 0.001}"))
     model.evaluate(fleet(A=1000, **dict.fromkeys("BCDEFGHIJKL", 100)), chunk_size=2).save("r.html")
     report = Path("r.html").read_text(encoding="utf-8")
-    assert report.count(">proven<") == 1
+    assert len(re.findall(r">go, [\d.]+<", report)) == 1
     assert report.count("the other assets, through") == 9
 
 

@@ -1,6 +1,7 @@
 """The docs' examples, run as a reader would run them."""
 
 import json
+import math
 import os
 import re
 import shlex
@@ -107,5 +108,5 @@ def test_the_tutorial_gives_a_working_plugin(cli):
     assets = json.loads(run("phmeval", "run", "pack", "--format", "json"))["assets"]
     assert [each["verdict"] for each in assets.values()] == ["go", "no-go", "unknown"]
     nodes = assets["A-02"]["nodes"]
-    survives = (1 - nodes["filter"]["trend.risk"]) * (1 - nodes["pump"]["life.risk"])
+    survives = (1 - nodes["filter"]["trend.risk"]) * (1 - nodes["pump"]["life.risk"]) * math.exp(-50 / 50000)
     assert nodes["oil"]["life.risk"] == pytest.approx(1 - survives)

@@ -239,7 +239,7 @@ def test_diff_does_not_call_a_table_that_was_edited_in_place_the_same(pack):
     old = phmeval.load(pack)
     (pack / "fleet.csv").write_text("asset,node,age\nyoung,pump,5000\n")
     (change,) = phmeval.diff(old, pack).records
-    assert change.summary == "its content differs"
+    assert change.summary == "1 row added, 3 removed"
 
 
 def test_arguments_of_the_wrong_sort_name_the_remedy(pack):

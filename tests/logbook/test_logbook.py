@@ -154,7 +154,10 @@ def test_the_commands(write, cli):
 def test_other_results_than_were_stored_are_said_plainly(load, cli, change, words):
     load(PACK, FILES).evaluate(log="book.db")
     sql("book.db", f"UPDATE results SET {change} WHERE asset = 'A'")
-    (warning,) = phmeval.load("book.db@1", overrides={"mission.duration": 1}).warnings
+    warning, changed = phmeval.load("book.db@1", overrides={"mission.duration": 1}).warnings
+    assert changed.code == "run-changed"
+    assert warning in phmeval.diff("book.db@1", ".").warnings
+    assert warning in phmeval.load("book.db@1").sweep({"mission.duration": [1, 2]}, ["life.risk"]).warnings
     assert (warning.code, words in warning.message) == ("results-differ", True)
     assert "RESULTS DIFFER" in cli("run", "book.db@1").out.split("Why not")[0]
 
@@ -286,3 +289,24 @@ def test_a_logbook_of_schema_1_opens_whole(tmp_path):
         assert results.run_fingerprint == run["fingerprint"]
     assert phmeval.Logbook(book).asset("X")[0]["metrics"]["life.risk"] == pytest.approx(risk(300, 80))
     assert phmeval.load(f"{book}@3").evaluate(log=book).run_number == 5
+
+
+def test_a_damaged_piece_is_mended_before_a_new_run_rests_on_it(load):
+    model = load(PACK, FILES)
+    model.evaluate(log="book.db")
+    sql("book.db", "UPDATE pieces SET data = zeroblob(10)")
+    logged = model.evaluate(log="book.db")
+    assert numbers(phmeval.load("book.db@2").evaluate()) == numbers(logged)
+
+
+def test_a_what_if_is_marked_and_diff_names_what_was_changed(load, cli):
+    load(PACK, FILES).evaluate(log="book.db")
+    what_if = phmeval.load("book.db@1").evaluate(
+        [{"asset": "A", "age": 0}], mission={"duration": 1}, log="book.db"
+    )
+    assert [warning.code for warning in what_if.warnings] == ["run-changed"]
+    assert [entry["from_run"] for entry in phmeval.Logbook("book.db").asset("A")] == [None, "book.db@1"]
+    assert "again: book.db@1" in cli("log", "book.db", "--asset", "A").out
+    changes = phmeval.diff("book.db@1", "book.db@2")
+    assert [(each.key, each.old, each.new) for each in changes.knowledge] == [("mission.duration", 50, 1)]
+    assert [each.summary for each in changes.records] == ["the fleet differs"]

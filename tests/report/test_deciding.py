@@ -84,3 +84,28 @@ def test_the_report_names_only_the_files_that_were_used_and_the_drivers_of_the_d
     assert "own.csv" not in page
     assert "<td>mission.defects</td>" in page
     assert "How far the risk of brakes Wheel brakes would fall" in page
+
+
+@pytest.mark.parametrize(
+    ("when", "asset", "node", "limit"),
+    [
+        ("not inoperative and duration > 5 and life.risk > 0.001", "worn", "b", 0.001),
+        ("life.risk > 0.5 or life.risk > 0.001", "sound", "a", 0.001),
+    ],
+)
+def test_a_guard_or_a_looser_limit_is_not_taken_for_it(load, when, asset, node, limit):
+    measure = load(PACK.replace('"life.risk > 0.001"', f'"{when}"')).evaluate(FLEET).deciding(asset)
+    assert (measure.quantity, measure.node, measure.limit) == ("life.risk", node, limit)
+
+
+def test_the_first_screen_offers_only_what_releases_the_asset_with_all_it_takes(write, cli, examples):
+    assert "take a first reading" in cli("run", examples / "fuel-system").out
+    write(
+        PACK.replace('"caution"', '"no-go"').replace(" and duration > 5", ""),
+        {"f.csv": "asset,node,age,duration,defects\nA,a,9000,20,\nA,b,0,3,\nA,top,,,0"},
+    )
+    text = cli("run", ".", "--fleet", "f.csv").out
+    assert "some parts have their own" in text
+    assert "gives each part's duration" in " ".join(text.split())
+    Path("f.csv").write_text("asset,node,age,defects\nA,a,9000,\nA,b,0,\nA,top,,3")
+    assert "No replacement or shorter mission" in cli("run", ".", "--fleet", "f.csv").out

@@ -120,12 +120,12 @@ def test_the_page_of_a_released_asset_has_its_mission_its_passed_rules_and_its_i
     assert [text[2:] for text in texts(browser, "#rules .verdict")] == ["passed"] * 4
     part, value, limit = texts(browser, "#rules tbody tr:first-child > *")[1:4]
     assert (part, float(value[:-1]), limit) == ("fuel Fuel system", pytest.approx(100 * risk, abs=1e-4), "3%")
-    inputs = texts(browser, "#inputs tbody tr")
-    assert any(re.match(r"right Right pump age 2600 h .*fleet.csv:6", row) for row in inputs)
-    assert any(re.match(r"transfer Transfer pump vibration .*readings.csv:14", row) for row in inputs)
-    assert "mission.duration 5.0" in texts(browser, "#basis")[0]
+    cells = " | ".join(texts(browser, "#inputs tbody tr > *"))
+    assert re.search(r"right Right pump \| age \| 2600 h \| \S*fleet.csv:6 ", cells)
+    assert re.search(r"transfer Transfer pump \| vibration \| 2.54 \| \S*readings.csv:14 ", cells)
+    assert "mission.duration | 5.0" in " | ".join(texts(browser, "#basis td"))
     chromium.resize(browser, 360, 740)
-    assert "Right pump" in texts(browser, "#tree")[0]
+    assert "Right pump" in browser.find_element("id", "tree").text
 
 
 def test_it_works_in_chinese(browser, show, examples):

@@ -62,7 +62,9 @@ def test_the_answers_are_those_of_the_command_line(client, cli, write):
         "json",
     ]
     printed, served = json.loads(cli("run", EXAMPLE, *options).out), client.post("/evaluate", json=question)
-    assert served.json() | {"pack": None} == printed | {"pack": None}
+    # --set changes the knowledge, and so both fingerprints.
+    identities = {"pack": None, "run": None}
+    assert served.json() | identities == printed | identities
     assert client.post("/evaluate").json() == json.loads(cli("run", EXAMPLE, "--format", "json").out)
     assert client.post("/advise").json() == json.loads(cli("advise", EXAMPLE, "--format", "json").out)
     explained = client.post("/explain", json={"node": "power", "metric": "life.risk"}).json()
@@ -199,7 +201,7 @@ def test_schemathesis_finds_no_server_error(client, tmp_path):
     options = [checks, "--max-examples=40", "--phases=examples,coverage,fuzzing"]
     outcome = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
-    assert "Tested: 7" in outcome.stdout
+    assert "Tested: 8" in outcome.stdout
 
 
 @pytest.mark.parametrize("route", ["/", "/health", "/model", "/openapi.json"])

@@ -66,6 +66,8 @@ class Advice:
     """The number that holds it back, among the rules on risk."""
     value_after: Plain = None
     """That number after the replacement."""
+    to_measure: tuple[str, ...] = ()
+    """The new parts that are unknown until they have a first reading."""
 
 
 class Adviser:
@@ -179,6 +181,7 @@ class Adviser:
             cost=None if candidates.unpriced.any() else float(candidates.costs[found.chosen].sum()),
             risk_after=_known(after.number(goals.risk, self._evaluation.pack.hierarchy.root)),
             verdict_after=after.verdict,
+            to_measure=tuple(part for part in candidates.named(found.chosen) if part in candidates.measured),
             value_after=_value_of(advice.measure, after),
             notes=(*_notes_on_set(candidates, found.chosen), *_still(after), *no_remedy),
         )

@@ -15,6 +15,7 @@ from phmeval.system.hierarchy import Part
 from phmeval.values import show
 
 _MOST_FINDINGS = 3
+_RELEASED = ("go", "caution")
 
 Parts = Mapping[str, Part]
 
@@ -54,26 +55,31 @@ def advice_view(advice: Sequence[Advice], parts: Parts, title: str, most_parts: 
 
 
 def advice_sentence(advice: Advice, parts: Parts) -> str:
+    """Only what releases the asset, with all that it takes."""
     sentences = []
-    if advice.replace is not None and advice.verdict_after:
+    if advice.replace is not None and advice.verdict_after in _RELEASED:
         names = _parts(advice, parts, most=3)
-        sentences.append(
-            tr(
-                "Replace {parts}, and it is {verdict}.",
-                parts=names,
-                verdict=verdict_word(advice.verdict_after),
+        verdict = verdict_word(advice.verdict_after)
+        if advice.to_measure:
+            sentences.append(
+                tr(
+                    "Replace {parts} and take a first reading, and it is {verdict}.",
+                    parts=names,
+                    verdict=verdict,
+                )
             )
-        )
-    if advice.mission_node is not None:
+        else:
+            sentences.append(tr("Replace {parts}, and it is {verdict}.", parts=names, verdict=verdict))
+    if advice.verdict == "unknown":
+        return " ".join([tr("Supply what is missing."), *(tr("Or: {advice}", advice=x) for x in sentences)])
+    if advice.mission_verdict in _RELEASED and list(advice.mission_durations) != list(parts)[:1]:
+        sentences.append(tr("A shorter mission would do; 'phmeval advise' gives each part's duration."))
+    elif advice.mission_verdict in _RELEASED:
         hours = _mission(advice)
         sentences.append(
             tr("Or fly at most {hours}.", hours=hours)
             if sentences
             else tr("Fly at most {hours}.", hours=hours)
-        )
-    if advice.verdict == "unknown":
-        return " ".join(
-            [tr("Supply what is missing."), *(tr("Or: {advice}", advice=each) for each in sentences[:1])]
         )
     return " ".join(sentences) or tr(
         "No replacement or shorter mission was found that helps; see 'phmeval advise'."

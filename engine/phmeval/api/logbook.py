@@ -45,7 +45,10 @@ class Logbook:
             }
 
     def asset(self, asset: str) -> list[dict[str, Any]]:
-        """Its `verdict`, `rules`, `deciding` and `metrics` in each `run` that has it, with the `time`."""
+        """Its `verdict`, `rules`, `deciding` and `metrics` in each `run` that has it.
+
+        Each entry also has the run's `time`, `pack` and `from_run`.
+        """
         with reading(self._path) as connection:
             found = runs.entries_of_asset(connection, asset)
             if not found:
@@ -55,7 +58,8 @@ class Logbook:
                     tr("no run has the asset '{asset}'", asset=asset),
                     remedy,
                 )
-        return [{"run": run["run"], "time": run["time"], **with_nulls(vars(entry))} for run, entry in found]
+        keys = ("run", "time", "pack", "from_run")
+        return [{key: run[key] for key in keys} | with_nulls(vars(entry)) for run, entry in found]
 
     def file(self, number: int, name: str) -> bytes:
         """The content of one of a run's `files`."""

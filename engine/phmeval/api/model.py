@@ -375,6 +375,8 @@ class Model:
         """The pack with a caller's `mission`, and the fleet. Raises InputError, with the problems of both."""
         found = Diagnostics()
         pack = self._pack
+        if mission or fleet is not None or readings is not None:
+            pack = pack.as_what_if()
         with found.gathering():
             checked = checked_fleet(fleet, pack, readings=readings, keep_going=keep_going)
         if mission:

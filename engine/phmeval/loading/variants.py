@@ -1,6 +1,7 @@
 """A loaded pack again, with some of its values changed."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from phmeval.decoding import shown_path
@@ -36,4 +37,6 @@ class Variants:
             if original and digest and digest != original:
                 what = tr("the file has changed since the pack was loaded")
                 raise refusal(Location(shown_path(Path(path))), what, tr("load the pack again"))
-        return variant
+        if stored := self.original.stored_run:
+            variant.stored_run = replace(stored, is_changed=False)
+        return variant.as_what_if()

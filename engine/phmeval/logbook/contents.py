@@ -4,6 +4,7 @@ import hashlib
 import json
 import sqlite3
 import zlib
+from contextlib import suppress
 
 _PIECE_BYTES = 1 << 15
 
@@ -11,21 +12,27 @@ _PIECE_BYTES = 1 << 15
 def put(connection: sqlite3.Connection, content: bytes) -> str:
     """Returns its digest."""
     digest = hashlib.sha256(content).hexdigest()
-    if not connection.execute("SELECT 1 FROM contents WHERE digest = ?", (digest,)).fetchone():
-        starts = range(0, len(content), _PIECE_BYTES)
-        pieces = [_put_piece(connection, content[start : start + _PIECE_BYTES]) for start in starts]
-        connection.execute(
-            "INSERT INTO contents VALUES (?, ?, ?)", (digest, len(content), json.dumps(pieces))
-        )
+    starts = range(0, len(content), _PIECE_BYTES)
+    pieces = [_put_piece(connection, content[start : start + _PIECE_BYTES]) for start in starts]
+    row = (digest, len(content), json.dumps(pieces))
+    connection.execute("INSERT OR REPLACE INTO contents VALUES (?, ?, ?)", row)
     return digest
 
 
 def _put_piece(connection: sqlite3.Connection, piece: bytes) -> int | None:
     digest = hashlib.sha256(piece).digest()
-    if found := connection.execute("SELECT number FROM pieces WHERE digest = ?", (digest,)).fetchone():
-        return int(found[0])
-    insert = "INSERT INTO pieces (digest, data) VALUES (?, ?)"
-    return connection.execute(insert, (digest, zlib.compress(piece))).lastrowid
+    found = connection.execute("SELECT number, data FROM pieces WHERE digest = ?", (digest,)).fetchone()
+    number, data = found or (None, b"")
+    # A new run must not rest on a piece that has been damaged.
+    with suppress(zlib.error):
+        if found and _unpacked(data) == piece:
+            return int(found[0])
+    insert = "INSERT OR REPLACE INTO pieces VALUES (?, ?, ?)"
+    return connection.execute(insert, (number, digest, zlib.compress(piece))).lastrowid
+
+
+def _unpacked(data: bytes) -> bytes:
+    return zlib.decompressobj().decompress(data, _PIECE_BYTES)
 
 
 def get(connection: sqlite3.Connection, digest: str) -> bytes:
@@ -36,7 +43,7 @@ def get(connection: sqlite3.Connection, digest: str) -> bytes:
     ).fetchall():
         for number in json.loads(numbers):
             for (data,) in connection.execute("SELECT data FROM pieces WHERE number = ?", (number,)):
-                pieces.append(zlib.decompressobj().decompress(data, _PIECE_BYTES))
+                pieces.append(_unpacked(data))
     content = b"".join(pieces)
     if hashlib.sha256(content).hexdigest() != digest:
         raise ValueError("a stored file does not match its checksum")

@@ -17,7 +17,7 @@ _SCHEMA = (
     """CREATE TABLE runs (
         number INTEGER PRIMARY KEY, time TEXT NOT NULL, pack TEXT NOT NULL, pack_fingerprint TEXT NOT NULL,
         fingerprint TEXT NOT NULL, tally TEXT NOT NULL, versions TEXT NOT NULL, metrics TEXT NOT NULL,
-        inputs TEXT NOT NULL, warnings TEXT NOT NULL)""",
+        inputs TEXT NOT NULL, warnings TEXT NOT NULL, from_run TEXT)""",
     """CREATE TABLE results (
         run INTEGER NOT NULL REFERENCES runs, position INTEGER NOT NULL, asset TEXT NOT NULL,
         verdict TEXT NOT NULL, rules TEXT NOT NULL, deciding TEXT NOT NULL, metrics TEXT NOT NULL,

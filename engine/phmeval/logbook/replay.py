@@ -56,14 +56,14 @@ class Replay:
         progress(tr("Comparing with the stored results"), None)
         with speaking(pack.language):
             changes = self._differences(pack)
-            warnings = [self._warning(changes)] if changes else []
-        is_changed = bool(overrides or arguments.fleet or arguments.readings)
-        if is_changed:
-            loader = loader.with_arguments(arguments)
-            pack = loader.load(overrides, progress=progress)
-        pack.stored_run = StoredRun(self._name, self._summary["time"], not changes, is_changed)
-        pack.warnings = (*warnings, *pack.warnings)
-        return pack, loader
+            stored = StoredRun(self._name, self._summary["time"], self._warning(changes) if changes else None)
+            is_changed = bool(overrides or arguments.fleet or arguments.readings)
+            if is_changed:
+                loader = loader.with_arguments(arguments)
+                pack = loader.load(overrides, progress=progress)
+            pack.stored_run = stored
+            pack.warnings = (*filter(None, [stored.difference]), *pack.warnings)
+            return pack.as_what_if() if is_changed else pack, loader
 
     @property
     def _made_with(self) -> str:

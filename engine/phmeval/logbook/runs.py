@@ -18,7 +18,7 @@ from phmeval.results.fleet_results import FleetResults
 from phmeval.unicode_text import encodable
 
 Json = dict[str, Any]
-_SUMMARY = "number, time, pack, pack_fingerprint, fingerprint, tally, versions, metrics"
+_SUMMARY = "number, time, pack, pack_fingerprint, fingerprint, tally, versions, metrics, from_run"
 _ENTRY = "asset, verdict, rules, deciding, results.metrics"
 
 
@@ -43,6 +43,7 @@ def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:
         (x.asset, x.verdict, *map(_dumped, (x.rules, x.deciding, x.metrics)))
         for x in entries(results, values)
     ]
+    stored = results.live_job.pack.stored_run
     row = {
         "time": results.time.isoformat(timespec="seconds"),
         "pack": encodable(results.name),
@@ -51,6 +52,7 @@ def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:
         "tally": _dumped(results.tally()),
         "versions": _dumped(results.live_job.pack.versions),
         "metrics": _dumped(metrics),
+        "from_run": encodable(stored.name) if stored else None,
     }
     warnings = _dumped(list(map(vars, results.warnings))).encode()
     with writing(path) as connection:
@@ -86,7 +88,7 @@ def summary(connection: sqlite3.Connection, number: int, path: Path) -> Json:
 
 
 def _summary(row: Iterable[Any]) -> Json:
-    number, time, pack, pack_fingerprint, fingerprint, tally, versions, metrics = row
+    number, time, pack, pack_fingerprint, fingerprint, tally, versions, metrics, from_run = row
     return {
         "run": number,
         "time": time,
@@ -95,6 +97,7 @@ def _summary(row: Iterable[Any]) -> Json:
         "tally": json.loads(tally),
         "versions": json.loads(versions),
         "metrics": json.loads(metrics),
+        "from_run": from_run,
     }
 
 

@@ -10,7 +10,7 @@ from phmeval.history.book import Book
 from phmeval.history.history import History
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
-from phmeval.language import Language, current_language
+from phmeval.language import Language, current_language, tr
 from phmeval.numeric import Floats
 from phmeval.plugin_api.declarations import Input, Metric
 from phmeval.plugin_api.rollups import Rollup
@@ -31,9 +31,9 @@ class StoredRun:
 
     name: str
     time: str
-    is_reproduced: bool
-    """Whether today's software gives the results that were stored."""
-    is_changed: bool
+    difference: Notice | None
+    """The warning, if today's software gives other results than were stored."""
+    is_changed: bool = False
     """Whether the caller has set other values, another fleet or other readings."""
 
 
@@ -130,6 +130,17 @@ class PreparedPack:
             for node, clock in prepared.clocks.items()
             for name in clock.names
         }
+
+    def as_what_if(self) -> "PreparedPack":
+        """For a logged run whose inputs are changed, so that no output passes for that run."""
+        stored = self.stored_run
+        if stored is None or stored.is_changed:
+            return self
+        what = tr("some inputs have been changed, so these are not the results of {run}", run=stored.name)
+        warnings = (*filter(None, [stored.difference]), Notice("run-changed", "", what), *self.warnings)
+        return replace(
+            self, stored_run=replace(stored, is_changed=True), warnings=tuple(dict.fromkeys(warnings))
+        )
 
     def without_assets(self) -> "PreparedPack":
         """For a chunk, which has its own part of all that. It may be large to send."""

@@ -28,7 +28,7 @@ def logbook_notes(results: FleetResults) -> list[str]:
                 time=time_in_words(stored.time),
             )
         )
-        if stored.is_reproduced:
+        if stored.difference is None:
             notes.append(tr("With its stored inputs, today's software gives the results that were stored."))
         else:
             notes.append(tr("TODAY'S RESULTS DIFFER FROM THOSE THAT WERE STORED; see the warnings."))
@@ -53,7 +53,10 @@ def mission_of(evaluation: Evaluation, asset: int) -> list[str]:
     texts = []
     for value in known:
         unit = "" if value.unit == value.name else value.unit
-        texts.append(f"{value.name} {show(value.plain(asset), value.kind, digits=6)} {unit}".rstrip())
+        text = f"{value.name} {show(value.plain(asset), value.kind, digits=6)} {unit}".rstrip()
+        others = (each.plain(asset) for each in evaluation.workspace.given(value.name).values())
+        is_for_all = all(each == value.plain(asset) for each in others)
+        texts.append(text if is_for_all else tr("{input} (some parts have their own)", input=text))
     if hierarchy.phases:
         texts.append(tr("phases {names}", names=" > ".join(phase.name for phase in hierarchy.phases)))
     return texts

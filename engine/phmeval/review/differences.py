@@ -95,6 +95,11 @@ def compare_packs(old: PreparedPack, new: PreparedPack, progress: Progress) -> D
     verdicts = tuple(_verdict_changes(before, after))
     results = _by_interest(list(_result_changes(before, after)), new)
     known_warnings = {(each.code, each.node) for each in before.warnings}
+    warnings = [each for each in after.warnings if (each.code, each.node) not in known_warnings]
+    # What is compared is today's results, which need not be those that were stored.
+    of_logged_runs = (
+        x for pack in (old, new) for x in pack.warnings if x.code in ("results-differ", "run-changed")
+    )
     return Diff(
         old=old.fingerprint,
         new=new.fingerprint,
@@ -103,7 +108,7 @@ def compare_packs(old: PreparedPack, new: PreparedPack, progress: Progress) -> D
         verdicts=verdicts,
         results=tuple(results),
         assets=len({*before.assets, *after.assets}),
-        warnings=tuple(each for each in after.warnings if (each.code, each.node) not in known_warnings),
+        warnings=tuple(dict.fromkeys([*of_logged_runs, *warnings])),
         crashes=(*before.crashes, *after.crashes),
     )
 

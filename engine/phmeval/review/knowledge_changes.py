@@ -9,13 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from phmeval.decoding import decode
+from phmeval.fleet.checked import CheckedFleet
+from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.items import Item, dotted
 from phmeval.knowledge.merging import rule_id
 from phmeval.knowledge.positions import KeyPath
 from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, counted
+from phmeval.results.run_fingerprint import run_fingerprint
 
+_FLEET = ("fleet", "records")
 _MOST_BYTES_COMPARED = 20_000_000
 _STARTS_OF_BINARY_TABLES = (b"PK", b"PAR1", b"\xd0\xcf")
 
@@ -41,7 +45,16 @@ class RecordsChange:
 
 
 def knowledge_changes(old: PreparedPack, new: PreparedPack) -> list[KnowledgeChange]:
-    return list(_changes(old.document, new.document, ()))
+    changes = list(_changes(old.document, new.document, ()))
+    named = {change.key for change in changes}
+    # A logged run may have had a mission that is in no document.
+    for name in {**old.defaults, **new.defaults} if old.stored_run or new.stored_run else ():
+        before, after = (
+            x.plain() if (x := pack.defaults.get(name, {}).get(MISSION)) else None for pack in (old, new)
+        )
+        if before != after and (key := dotted(("mission", name))) not in named:
+            changes.append(KnowledgeChange(key, before, after, "mission"))
+    return changes
 
 
 def _members(item: Item | None, path: KeyPath) -> dict[str | int, Item] | None:
@@ -72,11 +85,27 @@ def _changes(old: Item | None, new: Item | None, path: KeyPath) -> Iterator[Know
 def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsChange]:
     """Files are paired by the key that names them."""
     seen = set()
+    is_logged = bool(old.stored_run or new.stored_run)
+    is_own_fleet = all(pack.files.by_key.get(_FLEET, ("",))[0] == pack.fleet.name for pack in (old, new))
+    if is_logged and not is_own_fleet and _differ(old.fleet_alone, new.fleet_alone, new):
+        yield RecordsChange(new.fleet.name, tr("the fleet differs"), [])
+    if is_logged and _differ(_readings_alone(old.fleet), _readings_alone(new.fleet), new):
+        yield RecordsChange((new.series or old.series or new.fleet).name, tr("the readings differ"), [])
     for key, (name, path, digest) in new.files.by_key.items():
+        if key == _FLEET and is_logged and not is_own_fleet:
+            continue
         _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
         if digest != old_digest and (old_path, path) not in seen:
             seen.add((old_path, path))
             yield _rows_changed(name, _lines(old, old_path, old_digest), _lines(new, path, digest))
+
+
+def _differ(first: CheckedFleet, second: CheckedFleet, pack: PreparedPack) -> bool:
+    return run_fingerprint(pack, first) != run_fingerprint(pack, second)
+
+
+def _readings_alone(fleet: CheckedFleet) -> CheckedFleet:
+    return CheckedFleet(fleet.assets, series=fleet.series) if fleet.series else CheckedFleet()
 
 
 def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | None) -> RecordsChange:

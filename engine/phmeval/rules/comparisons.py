@@ -174,11 +174,21 @@ class Deciding:
 
 
 def _telling(candidates: Sequence[Comparison], outcome: Outcome) -> NDArray[np.intp]:
-    """For each asset, the position of the first that came out as the whole rule did."""
+    """For each asset, the position of the comparison that tells most.
+
+    It came out as the whole rule did. A metric goes before an input, which is often only a guard, and a
+    number before a word. Of two limits on one quantity, the tighter counts.
+    """
     condition = outcome.condition.data
     telling = np.array(0)
-    for position in reversed(range(len(candidates))):
-        holds = candidates[position].holds
-        agrees = (holds == condition) | (np.isnan(holds) & np.isnan(condition))
-        telling = np.where(agrees, position, telling)
+    best_weight = np.array(-1)
+    for position, each in enumerate(candidates):
+        agrees = (each.holds == condition) | (np.isnan(each.holds) & np.isnan(condition))
+        weight = 4 * agrees + 2 * ("." in each.value.name) + (each.relation[0] in "<>")
+        wins = weight > best_weight
+        for earlier, other in enumerate(candidates[:position]):
+            if other.value.name == each.value.name:
+                wins = wins | ((telling == earlier) & (weight == best_weight) & (each.excess > other.excess))
+        telling = np.where(wins, position, telling)
+        best_weight = np.where(wins, weight, best_weight)
     return telling

@@ -51,7 +51,7 @@ def findings_on(
             )
         if remedy := remedies.get(evaluation.assets[asset]):
             indent = " " * (_VERDICT_WIDTH + (0 if unnamed else width + 2))
-            page.paragraph((remedy, "cyan"), lead=[indent], most_lines=2)
+            page.paragraph((remedy, "cyan"), lead=[indent], most_lines=3)
     return True
 
 

@@ -25,7 +25,7 @@ def runs_view(book: str, runs: Sequence[Json]) -> View:
     for run in reversed(runs):
         counts = [f"{run['tally'][verdict]:,}" for verdict in worst_first]
         knowledge = run["pack"]["fingerprint"][:_SHORT_FINGERPRINT]
-        rows.append([str(run["run"]), time_in_words(run["time"]), run["pack"]["name"], *counts, knowledge])
+        rows.append([str(run["run"]), time_in_words(run["time"]), _subject(run), *counts, knowledge])
     headers = [tr("Run"), tr("Time"), tr("Pack"), *map(verdict_word, worst_first), tr("Knowledge")]
     title = tr("{book}: {runs}, the latest first", book=book, runs=counted(len(runs), "run"))
     return View(title, headers, rows)
@@ -34,7 +34,7 @@ def runs_view(book: str, runs: Sequence[Json]) -> View:
 def run_views(book: str, run: Json) -> list[View]:
     about = [
         [tr("Time"), time_in_words(run["time"])],
-        [tr("Pack"), run["pack"]["name"]],
+        [tr("Pack"), _subject(run)],
         [tr("Knowledge"), run["pack"]["fingerprint"]],
         [tr("Run"), run["fingerprint"]],
         *([name, version] for name, version in run["versions"].items()),
@@ -66,7 +66,16 @@ def asset_view(asset: str, entries: Sequence[Json], metrics: Json) -> View:
         [str(x["run"]), time_in_words(x["time"]), *row] for x, row in zip(latest_first, rows, strict=True)
     ]
     title = tr("Asset {asset} in {runs}, the latest first", asset=asset, runs=counted(len(entries), "run"))
+    subjects = list(map(_subject, latest_first))
+    if len(set(subjects)) > 1 or any(entry["from_run"] for entry in entries):
+        rows = [[*row[:2], subject, *row[2:]] for row, subject in zip(rows, subjects, strict=True)]
+        headers = [tr("Pack"), *headers]
     return View(title, [tr("Run"), tr("Time"), *headers], rows)
+
+
+def _subject(run: Json) -> str:
+    """One that was made from another run is no assessment of the fleet at its own time."""
+    return tr("again: {run}", run=run["from_run"]) if run["from_run"] else str(run["pack"]["name"])
 
 
 def _results(entries: Sequence[Json], metrics: Json) -> tuple[list[str], list[list[str]]]:
@@ -92,6 +101,7 @@ def asset_plot(asset: str, entries: Sequence[Json], metrics: Json) -> Chart | No
     )
     if name is None:
         return None
+    entries = [entry for entry in entries if not entry["from_run"]] or entries
     runs = [entry["run"] for entry in entries]
     values = [math.nan if (value := entry["metrics"].get(name)) is None else value for entry in entries]
     series = [Series("", runs, values)]

@@ -15,7 +15,7 @@ from phmeval_weibull.evaluator.tables import LifeTable
 from phmeval_weibull.evaluator.timed import TimedRisks
 from phmeval_weibull.language import tr
 
-_IF_IT_WORKS = translatable("times the probability that it has not failed while unchecked")
+_IF_IT_WORKS = translatable("times the probability that it has not failed since its last check")
 _AGELESS = translatable("nothing, since its risk does not depend on its age")
 _SECOND_EVALUATION = translatable("the root's risk, minus that with this part new")
 
