@@ -144,3 +144,12 @@ def test_a_plugin_ships_its_own_catalogue_and_a_slip_in_it_costs_nothing(write, 
     assert model.metrics["rust.depth"].meaning == "锈蚀深度"
     assert "pump: 从未检查过pump" in [each.reason for each in results.unknowns]
     assert "3 spots" in [each.message for each in results.warnings]
+
+
+def test_a_sweep_speaks_the_language_that_is_asked_for_or_the_packs(write, cli):
+    sweep = ("sweep", ".", "mission.duration=1,2", "--metrics", "life.risk")
+    write(PACK)
+    assert CHINESE.search(cli(*sweep, "--lang", "zh", "--format", "json").out)
+    write(PACK + '[pack]\nformat = 1\nlanguage = "zh"')
+    assert CHINESE.search(cli(*sweep).out)
+    assert not CHINESE.search(cli(*sweep, "--lang", "en", "--format", "json").out)

@@ -84,17 +84,31 @@ def load_pack(
     found = Diagnostics()
     overrides = overrides_of(settings, found)
     with found.gathering():
-        model = load(
-            pack,
-            overrides=overrides,
-            plugins=plugins_of(context),
-            progress=progress,
-            keep_going=keep_going,
-            fleet=fleet,
-            readings=readings,
-            language=asked_language.get(),
-        )
+        model = load_model(context, pack, fleet, overrides, progress, keep_going, readings)
     found.raise_problems()
+    return model
+
+
+def load_model(
+    context: typer.Context,
+    pack: Path,
+    fleet: Path | None,
+    overrides: dict[str, object],
+    progress: Progress,
+    keep_going: bool = False,
+    readings: Path | None = None,
+) -> Model:
+    """The rest of the command then speaks the model's language."""
+    model = load(
+        pack,
+        overrides=overrides,
+        plugins=plugins_of(context),
+        progress=progress,
+        keep_going=keep_going,
+        fleet=fleet,
+        readings=readings,
+        language=asked_language.get(),
+    )
     speak(model.language)
     return model
 

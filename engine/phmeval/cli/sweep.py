@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from phmeval import Answer, Sweep, load
+from phmeval import Answer, Sweep
 from phmeval.cli import console
 from phmeval.cli.answers import answer_json, show_answer
 from phmeval.cli.options import (
@@ -16,9 +16,9 @@ from phmeval.cli.options import (
     ReadingsFile,
     Settings,
     check_out,
+    load_model,
     naming_options,
     overrides_of,
-    plugins_of,
     split_names,
 )
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
@@ -73,14 +73,7 @@ def sweep(
     overrides = {key: value for key, value in overrides.items() if key not in axes}
     overrides |= {key: values[0] for key, values in axes.items()}
     with console.showing_progress() as progress:
-        model = load(
-            pack,
-            overrides=overrides,
-            plugins=plugins_of(context),
-            progress=progress,
-            fleet=fleet,
-            readings=readings,
-        )
+        model = load_model(context, pack, fleet, overrides, progress, readings=readings)
         check_out(model, out, found)
         found.raise_problems()
         with naming_options():
