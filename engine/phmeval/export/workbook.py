@@ -10,7 +10,7 @@ from phmeval.language import tr
 from phmeval.prepared.store import ByMetric
 from phmeval.results.circumstances import time_in_words
 from phmeval.results.fleet_results import FleetResults
-from phmeval.results.ranking import headlines
+from phmeval.results.ranking import headlines_at_root
 from phmeval.rules.rule import verdict_word
 from phmeval.scheduling.chunk import Chunk, listed
 from phmeval.values import Plain, Value
@@ -26,7 +26,7 @@ def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
     rows = len(results.assets) * len(nodes)
     if rows >= MOST_ROWS or rows * len(by_asset) > MOST_CELLS or len(by_asset) > MOST_COLUMNS - 3:
         raise too_large()
-    leading = _headlines_at_root(results)
+    leading = headlines_at_root(results)
     asset = tr("asset")
     node = tr("node")
     verdict = tr("verdict")
@@ -62,13 +62,6 @@ def write_workbook(results: FleetResults, stream: BinaryIO) -> None:
         about += [(tr("time"), time_in_words(results.time))] if results.job else []
         about += [(tr("warning {code}", code=warning.code), warning.message) for warning in results.warnings]
         book.add(tr("About"), [tr("item"), tr("text")], about)
-
-
-def _headlines_at_root(results: FleetResults) -> dict[str, Value]:
-    """Empty for saved results, which have no pack to say what leads."""
-    if not results.job:
-        return {}
-    return {name: value for name in headlines(results) if (value := results.find(name, results.root))}
 
 
 def _fields(records: Iterable[object]) -> Rows:

@@ -6,11 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
+from phmeval.fleet.from_readings import with_series
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import Layer, layer_of_files, layer_of_mapping
 from phmeval.knowledge.parsing import parse_key
 from phmeval.language import Language, speaking
-from phmeval.loading.given_fleet import checked_fleet
+from phmeval.loading.given_fleet import fitting_the_pack, read_given
 from phmeval.loading.loader import Loader
 from phmeval.loading.readings import given_series
 from phmeval.loading.requirements import check_requirements
@@ -57,8 +58,7 @@ class StoredLoader(Loader):
     def load(
         self, overrides: Mapping[str, object], layer: Item | None = None, progress: Progress = silent
     ) -> PreparedPack:
-        kept = {key: value for key, value in self._stored.overrides.items() if key not in overrides}
-        pack = super().load({**kept, **overrides}, layer, progress)
+        pack = super().load(self._over_the_stored(overrides), layer, progress)
         with speaking(pack.language):
             self._add_arguments(pack, overrides)
         return pack
@@ -69,14 +69,21 @@ class StoredLoader(Loader):
         pack.defaults = with_mission(pack.defaults, self._mission(overrides), pack.catalogue, found)
         found.raise_problems()
         pack.warnings += found.warnings
-        fleet = checked_fleet(given.fleet, pack, readings=given.readings, keep_going=given.keep_going)
-        if given.readings:
-            pack.series = given_series(given.readings, pack, given.keep_going)
-        if given.fleet:
-            pack.fleet_alone = checked_fleet(
-                given.fleet, replace(pack, series=None), keep_going=given.keep_going
-            )
-        pack.fleet = fleet
+        with found.gathering():
+            if given.fleet:
+                alone = read_given(given.fleet, pack, keep_going=given.keep_going)
+                pack.fleet_alone = fitting_the_pack(alone, pack, keep_going=given.keep_going)
+        with found.gathering():
+            if given.readings:
+                pack.series = given_series(given.readings, pack, given.keep_going)
+        found.raise_problems()
+        if given.fleet or given.readings:
+            pack.fleet = with_series(pack.fleet_alone, pack.series, is_for_this_fleet=bool(given.readings))
+
+    def _over_the_stored(self, overrides: Mapping[str, object]) -> dict[str, object]:
+        """The caller's come last, since they are set in order."""
+        kept = {key: value for key, value in self._stored.overrides.items() if key not in overrides}
+        return {**kept, **overrides}
 
     def _mission(self, overrides: Mapping[str, object]) -> dict[str, Any]:
         """The stored one, but for what the caller now sets."""
@@ -86,10 +93,9 @@ class StoredLoader(Loader):
         return {name: value for name, value in self._at_run.mission.items() if ["mission", name] not in keys}
 
     def inputs(self, pack: PreparedPack, overrides: Mapping[str, object]) -> RunInputs:
-        kept = {key: value for key, value in self._stored.overrides.items() if key not in overrides}
         return replace(
             self._stored,
             records={**self._stored.records, **pack.files.held},
-            overrides={**kept, **overrides},
+            overrides=self._over_the_stored(overrides),
             at_run=replace(self._at_run, mission=self._mission(overrides)),
         )

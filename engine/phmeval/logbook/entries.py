@@ -9,7 +9,6 @@ import numpy as np
 
 from phmeval.language import tr
 from phmeval.results.fleet_results import FleetResults
-from phmeval.results.ranking import headlines
 from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.unicode_text import encodable
 from phmeval.values import Kind, Plain, Value, show
@@ -30,10 +29,6 @@ class Entry:
     """The fields of a Measure."""
     metrics: Mapping[str, Plain]
     """The headline metrics at the root."""
-
-
-def headline_values(results: FleetResults) -> dict[str, Value]:
-    return {name: value for name in headlines(results) if (value := results.find(name, results.root))}
 
 
 def entries(results: FleetResults, values: Mapping[str, Value]) -> Iterator[Entry]:

@@ -12,9 +12,10 @@ from phmeval.language import tr
 from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.logbook import contents, manifest
 from phmeval.logbook.database import check_writable, writing
-from phmeval.logbook.entries import Entry, entries, headline_values
+from phmeval.logbook.entries import Entry, entries
 from phmeval.problems import Location, refusal
 from phmeval.results.fleet_results import FleetResults
+from phmeval.results.ranking import headlines_at_root
 from phmeval.unicode_text import encodable
 
 Json = dict[str, Any]
@@ -37,7 +38,7 @@ class PendingRun:
 
 def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:
     """Returns the run's number. Raises InputError."""
-    values = headline_values(results)
+    values = headlines_at_root(results)
     metrics = {name: {"kind": x.kind, "unit": x.unit} for name, x in values.items()}
     rows = [
         (x.asset, x.verdict, *map(_dumped, (x.rules, x.deciding, x.metrics)))

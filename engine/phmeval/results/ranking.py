@@ -20,6 +20,13 @@ def headlines(results: FleetResults) -> dict[str, Metric]:
     return by_asset or shown
 
 
+def headlines_at_root(results: FleetResults) -> dict[str, Value]:
+    """Empty for saved results, which have no pack to say what leads."""
+    if not results.job:
+        return {}
+    return {name: value for name in headlines(results) if (value := results.find(name, results.root))}
+
+
 def subsystems(pack: PreparedPack) -> list[str]:
     """The root's children, and those of them in turn for as long as a glance can take them in."""
     parts = pack.hierarchy.parts
