@@ -32,7 +32,7 @@ def in_a_checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [x for x in PAGES if blocks(x, "python") and x.name != "plugins.md"], ids=lambda x: x.name
+    "page", [x for x in PAGES if blocks(x, "python") and x.name != "plugin.md"], ids=lambda x: x.name
 )
 def test_the_python_examples_run(page):
     names = {}
@@ -42,7 +42,7 @@ def test_the_python_examples_run(page):
 
 
 @pytest.mark.parametrize(
-    "page", [x for x in PAGES if commands(x) and x.stem not in ("plugins", "service")], ids=lambda x: x.name
+    "page", [x for x in PAGES if commands(x) and x.stem not in ("plugin", "service")], ids=lambda x: x.name
 )
 def test_the_commands_run(page, cli):
     Path("records.csv").write_text("time,status\n900,F\n1500,F\n2100,S\n")
@@ -73,7 +73,7 @@ def test_every_link_leads_somewhere():
 
 
 def test_the_tutorial_gives_a_working_plugin(cli):
-    page = ROOT / "docs/plugins.md"
+    page = ROOT / "docs/tutorials/plugin.md"
     first, *later = commands(page)
     assert cli(*first).status == 0
     os.chdir("phmeval-trend")

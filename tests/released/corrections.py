@@ -1,4 +1,4 @@
-"""The only results of the released packs that may differ today, each under its row of docs/upgrading.md."""
+"""The only results of the released packs that may differ today, each under its row of docs/tasks/upgrading.md."""
 
 from dataclasses import dataclass
 from itertools import product

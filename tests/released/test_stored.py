@@ -12,7 +12,7 @@ import phmeval
 from released.comparison import PACKS, RELEASE, findings, metric_values, moves, saved, verdicts
 from released.corrections import AIRCRAFT, CHAINED_FROM_VERIFICATION, CORRECTIONS, corrected
 
-UPGRADING = Path(__file__).parents[2] / "docs/upgrading.md"
+UPGRADING = Path(__file__).parents[2] / "docs/tasks/upgrading.md"
 SAVED = sorted(path.stem for path in (RELEASE / "results").iterdir())
 
 
