@@ -47,7 +47,7 @@ def test_no_number_depends_on_the_order_of_rows_on_chunks_or_on_other_assets(loa
     for unit, (life, ages, values) in enumerate(trends(0, 30, 0.3)):
         seen = ages < life * (unit + 1) / 30
         rows += [
-            (f"u{unit}", x, y, np.datetime64("2020-01-01") + int(x))
+            (f"u{unit}", x, y, np.datetime64("2020-01-01") + np.timedelta64(int(x), "D"))
             for x, y in zip(ages[seen], values[seen], strict=True)
         ]
         fleet.append((f"u{unit}", ages[seen][-1] + 3))

@@ -313,7 +313,8 @@ class Fleet:
                     break
                 hours += length
                 self.stays.append((length, "" if status == "scheduled" else status, asset))
-                self.log += f"A{asset},{hours},{np.datetime64('2015-01-01') + hours // 2},{status}\n"
+                day = np.datetime64("2015-01-01") + np.timedelta64(hours // 2, "D")
+                self.log += f"A{asset},{hours},{day},{status}\n"
         self.files = {
             "log.csv": self.log,
             "now.csv": "asset,at,date\n" + "".join(f"A{x},6000,2023-03-20\n" for x in range(20)),

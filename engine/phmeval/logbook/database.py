@@ -102,7 +102,7 @@ def _opened(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
         if path.exists():
             _look_without_touching(path, address)
         connection = sqlite3.connect(
-            f"{address}?mode={mode}", _SECONDS_TO_WAIT, isolation_level=None, uri=True
+            f"{address}?mode={mode}", timeout=_SECONDS_TO_WAIT, isolation_level=None, uri=True
         )
         with closing(connection):
             connection.execute("PRAGMA trusted_schema = OFF")
