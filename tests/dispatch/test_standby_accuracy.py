@@ -161,6 +161,14 @@ def test_weibulls_of_any_age_agree_with_quadrature(chain, switch_failure):
     assert standby_risks([unit.table for unit in units], durations, switch_failure) == closely(expected)
 
 
+def test_steep_lives_keep_their_digits_whatever_the_rounding():
+    """Dirichlet's integral again. The sums of each shape round in a way of their own."""
+    for shape in np.linspace(19, 21, 60).tolist():
+        share = math.gamma(1 + shape) ** 2 / math.gamma(1 + 2 * shape)
+        expected = (12 / 50) ** shape * (12 / 55) ** shape * share
+        assert standby_risks([Unit(shape, 50).table, Unit(shape, 55).table], [12]) == closely([expected])
+
+
 def test_a_fixed_probability_is_a_mass_at_0_wherever_it_stands():
     running = {"failure_rate": 1}
     on_demand = {"life": {"probability": 1e-3}}

@@ -12,6 +12,9 @@ from numpy.polynomial import chebyshev, legendre
 
 from phmeval.numeric import Floats
 
+_LOST_IN_ROUNDING = 1e-9
+"""A sum this much smaller than its largest terms has under six digits left."""
+
 
 class Grid(Protocol):
     times: Floats
@@ -60,6 +63,8 @@ class ChebyshevGrid:
         total: Floats = first[0] * second[-len(by_time) :]
         for point in range(self._degree + 1):
             total += by_time[:, point]
+        # Two grids whose results are mostly rounding could agree by chance.
+        total[:, total[-1] < _LOST_IN_ROUNDING * first[-1] * second[-1]] = np.nan
         return total
 
     @cached_property
