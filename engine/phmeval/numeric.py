@@ -80,7 +80,7 @@ def plain_number(value: float) -> str:
 
 def has_nan(data: Floats) -> bool:
     # For one asset, numpy's overhead would be most of a request's time.
-    return math.isnan(data.item() if data.size == 1 else data.min())
+    return math.isnan(data.item() if data.size == 1 else data.min(initial=0))
 
 
 def has_infinity(data: Floats) -> bool:

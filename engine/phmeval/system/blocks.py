@@ -73,7 +73,7 @@ class Block:
         basic = {event: as_known(lifetimes[event].at(shares)) for event in self.sources}
         for event, standby in self.standbys.items():
             basic[event] = standby.on_grid(lifetimes, shares, points)
-        return np.asarray(self.tree.probabilities(basic)[self.top], dtype=np.float64)
+        return np.asarray(self.tree.probabilities(basic, on_grid=True)[self.top], dtype=np.float64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from phmeval.language import tr
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, has_nan
 from phmeval.system.diagram import Diagram, TooLarge
 from phmeval.system.gates import Event, Gate, modules_of, name_behind
 
@@ -43,14 +43,14 @@ class _Tangle:
 
     def probabilities(self, inputs: Sequence[Floats]) -> dict[Event, Floats]:
         """That of each root, from that of each input."""
+        results = dict(zip(self.roots, self.diagram.probabilities(inputs), strict=True))
+        if not any(map(has_nan, inputs)):
+            return results
         # The diagram drops an event that cannot matter, but an unknown event still makes its gate unknown.
         unknown = {event: np.isnan(chance) for event, chance in zip(self.inputs, inputs, strict=True)}
-        results = dict(zip(self.roots, self.diagram.probabilities(inputs), strict=True))
-        if any(mask.any() for mask in unknown.values()):
-            for name, gate in self.gates.items():
-                unknown[name] = reduce(np.logical_or, (unknown[each] for each in gate.inputs))
-            results = {root: np.where(unknown[root], np.nan, chance) for root, chance in results.items()}
-        return {root: np.asarray(chance) for root, chance in results.items()}
+        for name, gate in self.gates.items():
+            unknown[name] = reduce(np.logical_or, (unknown[each] for each in gate.inputs))
+        return {root: np.where(unknown[root], np.nan, chance) for root, chance in results.items()}
 
 
 class FaultTree:
@@ -79,9 +79,12 @@ class FaultTree:
             family_of = {event: family for family in families for event in family}
             self._steps = {module: _compiled(module, inner, family_of) for module, inner in modules.items()}
 
-    def probabilities(self, basic: Mapping[Event, Floats]) -> dict[Event, Floats]:
-        """Those of the basic events and of the gates; NaN where one below is."""
-        return self._forward(basic)
+    def probabilities(self, basic: Mapping[Event, Floats], *, on_grid: bool = False) -> dict[Event, Floats]:
+        """Those of the basic events and of the gates; NaN where one below is.
+
+        An array with two axes is by asset and draw; or `on_grid`, by time and cell.
+        """
+        return self._forward(basic, draws_last=not on_grid)
 
     def importance(self, basic: Mapping[Event, Floats]) -> dict[Event, Floats]:
         """The top's probability with an event certain, minus with it impossible (Birnbaum).
@@ -141,13 +144,19 @@ class FaultTree:
             users.update(dict.fromkeys(step.inputs, (position, name)))
         return users
 
-    def _forward(self, basic: Mapping[Event, Floats], without: Event | None = None) -> dict[Event, Floats]:
+    def _forward(
+        self, basic: Mapping[Event, Floats], without: Event | None = None, *, draws_last: bool = False
+    ) -> dict[Event, Floats]:
         chances = dict(basic)
         for name, step in self._steps.items():
             if name == without:
                 continue
             inputs = [chances[each] for each in step.inputs]
             if isinstance(step, Gate):
+                if draws_last:
+                    # The others are then joined while the arrays are small. The order decides the last
+                    # digit, so it must not depend on the number of assets.
+                    inputs.sort(key=_has_draws)
                 chances[name] = at_least(step.failures, inputs)
             else:
                 chances.update(step.probabilities(inputs))
@@ -174,14 +183,21 @@ def at_least(count: int, probabilities: Sequence[Floats]) -> Floats:
     if count == len(probabilities):
         return np.asarray(reduce(np.multiply, probabilities))
     # reached[k] is P(at least k so far). No term is negative, so tiny results keep their digits.
-    # Python's own numbers, as they leave the precision of the arrays as it is.
-    reached: list[Any] = [1.0] + [0.0] * count
+    # Python's own 1, as it leaves the precision of the arrays as it is.
+    reached: list[Any] = [1.0]
     for seen, p in enumerate(probabilities, start=1):
-        for k in range(min(seen, count), max(count - (len(probabilities) - seen), 1) - 1, -1):
+        still_to_come = len(probabilities) - seen
+        if seen <= count:
+            reached.append(reached[-1] * p)
+        for k in range(min(seen - 1, count), max(count - still_to_come, 1) - 1, -1):
             step = (reached[k - 1] - reached[k]) * p
             step += reached[k]
             reached[k] = step
     return np.asarray(reached[count])
+
+
+def _has_draws(chance: Floats) -> bool:
+    return chance.ndim > 1 and chance.shape[-1] > 1
 
 
 def _deciding(count: int, probabilities: Sequence[Floats], weight: Floats) -> Iterator[Floats]:

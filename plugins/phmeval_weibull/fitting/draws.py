@@ -73,7 +73,9 @@ class WeibullDraws:
         # The draws of a fit with no estimate have no effects.
         for effect, covariate in zip(self.effects, stretch.covariates, strict=False):
             hazards = hazards + effect.astype(shape.dtype) * covariate.astype(shape.dtype)
-        np.minimum(hazards, _LARGEST_EXPONENT, out=hazards)
+        # Looking takes a fifth of the time that limiting does, and there is seldom a need.
+        if np.fmax.reduce(hazards, axis=None, initial=0) > _LARGEST_EXPONENT:
+            np.minimum(hazards, _LARGEST_EXPONENT, out=hazards)
         np.exp(hazards, out=hazards)
         share = stretch.growth * -shape
         hazards *= np.expm1(share, out=share)
