@@ -195,7 +195,7 @@ class Model:
     def export(
         self,
         stream: BinaryIO,
-        format: Literal["csv", "parquet"],
+        format: Literal["csv", "json", "parquet"],
         fleet: object = None,
         metrics: Iterable[str] | None = None,
         *,
@@ -208,17 +208,18 @@ class Model:
         workers: int | None = None,
         bom: bool = True,
         log: str | os.PathLike[str] | None = None,
+        ascii_only: bool = False,
     ) -> Results:
-        """Evaluate as `evaluate` does, but write the tidy table chunk by chunk, so that any fleet fits.
+        """Evaluate as `evaluate` does, but write the results chunk by chunk, so that any fleet fits.
 
         The Results hold only the verdicts, the warnings and the crashes. `bom` begins a CSV file with the
-        mark that Excel needs. Raises InputError.
+        mark that Excel needs. `ascii_only` escapes other characters in JSON. Raises InputError.
         """
         if format not in STREAMED:
             raise refusal(
                 Location("format"),
                 tr("{format!r} cannot be written in chunks", format=format),
-                tr('use "csv" or "parquet"'),
+                tr('use "csv", "json" or "parquet"'),
             )
         check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
@@ -227,15 +228,15 @@ class Model:
             fleet = entry.arguments.fleet
             readings = entry.arguments.readings
         job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
-        kept = []
+        kept: list[Chunk] = []
+        results = FleetResults(job.pack.name, job.pack.fingerprint, kept, job)
 
         def passing() -> Iterator[Chunk]:
             for chunk in job.chunks(executor, progress or silent, with_messages=True):
                 kept.append(chunk.summarised(job.pack.headlines if entry else (), [job.pack.hierarchy.root]))
                 yield chunk
 
-        write_chunks(format, passing(), stream, bom=bom)
-        results = FleetResults.of(job, kept)
+        write_chunks(format, results, passing(), stream, bom=bom, ascii_only=ascii_only)
         if entry:
             entry.append(results)
         return Results(results, is_whole=False)

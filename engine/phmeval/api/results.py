@@ -21,7 +21,7 @@ from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import worst_first
 from phmeval.rules.comparisons import Measure
 from phmeval.rules.rule import VERDICTS
-from phmeval.saved.writing import sections
+from phmeval.saved.document import as_document
 from phmeval.scheduling.chunk import Finding, Unknown
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ class Results:
     @in_its_language
     def to_dict(self) -> dict[str, Any]:
         """The results as JSON's types, as `phmeval run --format json` writes them."""
-        return {key: dict(part) if key == "assets" else part for key, part in sections(self._whole)}
+        return as_document(self._whole)
 
     @in_its_language
     def to_frame(self) -> "pl.DataFrame":

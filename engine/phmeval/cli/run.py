@@ -98,13 +98,14 @@ def run(
         if name in STREAMED:
             results = model.export(
                 stream or stack.enter_context(console.data_stream()),
-                cast(Literal["csv", "parquet"], name),
+                cast(Literal["csv", "json", "parquet"], name),
                 metrics=names,
                 executor=executor,
                 workers=workers,
                 chunk_size=chunk_size,
                 progress=progress,
                 bom=bool(out),
+                ascii_only=not (out or console.stdout_is_utf8()),
                 log=log,
             )
         else:
@@ -192,8 +193,5 @@ def _write(
 def _print(name: str, offer: Offer, results: Results, asset: str | None, full: bool) -> None:
     if name == "text":
         results.show(console.new_console(), asset=asset, full=full)
-    elif name == "json":
-        with console.data_stream() as stream:
-            results.write(stream, name, ascii_only=not console.stdout_is_utf8())
     else:
         _write(name, offer, results, sys.stdout.buffer, asset, full)

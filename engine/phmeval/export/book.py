@@ -76,12 +76,12 @@ class Book:
         for number, row in enumerate(chain(top, rest)):
             if number == MOST_ROWS:
                 raise too_large()
-            style = [] if number else [self._heading]
+            if number and not marked:
+                _write_row(sheet, number, row)
+                continue
+            usual = None if number else self._heading
             for column, cell in enumerate(row):
-                if marked and (number, column) in marked:
-                    _write_cell(sheet, number, column, cell, self._mark)
-                else:
-                    _write_cell(sheet, number, column, cell, *style)
+                _write_cell(sheet, number, column, cell, self._mark if (number, column) in marked else usual)
         sheet.autofilter(0, 0, number, len(headers) - 1)
 
     def _free_title(self, wanted: str) -> str:
@@ -108,19 +108,35 @@ class Book:
                     file.close()
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Plain, *style: Any) -> None:
+def _write_row(sheet: Any, number: int, row: Sequence[Plain]) -> None:
+    """As `_write_cell` does, with a short way for the numbers and gaps that fill a large sheet."""
+    write_number = sheet.write_number
+    for column, cell in enumerate(row):
+        if cell is None:
+            continue
+        if type(cell) is float and math.isfinite(cell):
+            write_number(number, column, cell)
+        else:
+            _write_cell(sheet, number, column, cell)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Plain, style: Any = None) -> None:
     """By type, since XlsxWriter's own `write` turns some text into formulas and links."""
     if isinstance(cell, str):
-        cell = encodable(cell)
-    if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
-        # XlsxWriter would take it for its own markup.
-        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], *style)
-    elif isinstance(cell, str) and cell:
-        sheet.write_string(row, column, cell, *style)
+        _write_text(sheet, row, column, encodable(cell), style)
     elif isinstance(cell, bool):
         sheet.write_boolean(row, column, cell)
-    elif cell is not None and not isinstance(cell, str):
-        if math.isfinite(cell):
-            sheet.write_number(row, column, cell)
-        else:
-            sheet.write_string(row, column, tr("unknown"))
+    elif cell is None:
+        return
+    elif math.isfinite(cell):
+        sheet.write_number(row, column, cell, style)
+    else:
+        sheet.write_string(row, column, tr("unknown"))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take it for its own markup.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
+    elif text:
+        sheet.write_string(row, column, text, style)

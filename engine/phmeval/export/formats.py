@@ -9,14 +9,14 @@ from phmeval.language import tr
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.problems import Location, refusal
 from phmeval.results.fleet_results import FleetResults
-from phmeval.saved.writing import json_pieces
+from phmeval.saved.writing import write_json
 from phmeval.scheduling.chunk import Chunk
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 FILE_WIDTH = 120
-STREAMED = ("csv", "parquet")
+STREAMED = ("csv", "json", "parquet")
 """Written chunk by chunk."""
 SUMMARIES = ("text", "html")
 """Need only the headline metrics of most assets."""
@@ -70,16 +70,26 @@ def write_html(results: FleetResults, stream: BinaryIO, focus: int | None) -> No
 def write_data(name: str, results: FleetResults, stream: BinaryIO, *, ascii_only: bool) -> None:
     """The formats that hold every number."""
     if name in STREAMED:
-        write_chunks(name, results.with_messages(), stream, bom=True)
-    elif name == "xlsx":
-        from phmeval.export.workbook import write_workbook
+        write_chunks(name, results, results.with_messages(), stream, bom=True, ascii_only=ascii_only)
+        return
+    from phmeval.export.workbook import write_workbook
 
-        write_workbook(results, stream)
-    else:
-        stream.writelines(piece.encode() for piece in json_pieces(results, ascii_only=ascii_only))
+    write_workbook(results, stream)
 
 
-def write_chunks(name: str, chunks: Iterable[Chunk], stream: BinaryIO, *, bom: bool) -> None:
+def write_chunks(
+    name: str,
+    results: FleetResults,
+    chunks: Iterable[Chunk],
+    stream: BinaryIO,
+    *,
+    bom: bool,
+    ascii_only: bool,
+) -> None:
+    """`results` need hold no numbers, and may get each chunk only as it is taken from `chunks`."""
+    if name == "json":
+        write_json(results, chunks, stream, ascii_only=ascii_only)
+        return
     from phmeval.export import tidy
 
     if name == "parquet":

@@ -1,9 +1,12 @@
 """Results as the sheets of an Excel workbook."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
 
 from phmeval.export.book import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, new_book, too_large
 from phmeval.language import tr
@@ -11,7 +14,7 @@ from phmeval.prepared.store import ByMetric
 from phmeval.results.circumstances import time_in_words
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import headlines_at_root
-from phmeval.rules.rule import verdict_word
+from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.scheduling.chunk import Chunk, listed
 from phmeval.values import Plain, Value
 
@@ -87,18 +90,32 @@ def _verdicts(results: FleetResults, leading: Sequence[Value], names: Names) -> 
         yield row
 
 
-def _metrics(
-    chunk: Chunk, nodes: Sequence[str], metrics: Sequence[str], names: Names
-) -> Iterator[list[Plain]]:
-    values = {
-        node: [chunk.reported.by_asset.get(metric, {}).get(node) for metric in metrics] for node in nodes
-    }
-    for position, asset in enumerate(chunk.assets):
-        for node in nodes:
-            codes = chunk.verdicts[node]
-            verdict = verdict_word(int(codes[position] if codes.ndim else codes))
-            cells = (_cell(value, position) if value else None for value in values[node])
-            yield [asset, node, verdict, *cells, *names.get(node, ())]
+def _metrics(chunk: Chunk, nodes: Sequence[str], metrics: Sequence[str], names: Names) -> Rows:
+    """A row for each asset and node."""
+    words = np.array([verdict_word(verdict) for verdict in VERDICTS], dtype=object)
+    by_asset = chunk.reported.by_asset
+    width = 3 + len(metrics) + bool(names)
+    for span in chunk.spans(len(nodes) * width):
+        assets = chunk.assets[span]
+        cells = np.full((len(assets), len(nodes), width), None)
+        for position, node in enumerate(nodes):
+            rows = cells[:, position]
+            rows[:, 0] = assets
+            rows[:, 1] = node
+            rows[:, 2] = words[np.broadcast_to(chunk.verdicts[node], len(chunk.assets))[span]]
+            for column, metric in enumerate(metrics, start=3):
+                if value := by_asset.get(metric, {}).get(node):
+                    rows[:, column] = _cells(value, span)
+            if names:
+                rows[:, -1] = names[node][0]
+        yield from cells.reshape(-1, width).tolist()
+
+
+def _cells(value: Value, assets: slice) -> NDArray[np.object_]:
+    """As `_cell`, for several assets."""
+    cells = value.objects(assets)
+    cells[np.isnan(value.data[assets] if value.data.ndim else value.data)] = math.nan
+    return cells
 
 
 def _common(holder: str, section: ByMetric, chunk: Chunk) -> Rows:

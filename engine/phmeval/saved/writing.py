@@ -1,107 +1,143 @@
-"""Results as the JSON of the contract, written one asset at a time."""
+"""The JSON of the contract as text, written chunk by chunk, with one asset on each line."""
 
 import json
-from collections.abc import Iterable, Iterator
-from typing import Any
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
+from itertools import chain, islice
+from typing import Any, BinaryIO
 
 import numpy as np
+from pydantic_core import to_json
 
-from phmeval.knowledge.schema import FORMAT
 from phmeval.results.fleet_results import FleetResults
-from phmeval.rules.rule import VERDICTS
-from phmeval.scheduling.chunk import Chunk, listed
+from phmeval.saved.document import after_unknowns, before_assets, verdicts_not_go
+from phmeval.scheduling.chunk import Chunk, Finding, Messages, Unknown, listed
 from phmeval.unicode_text import encodable_json
+from phmeval.values import Value
 
-_VALUES_AT_ONCE = 1_000_000
+_ON_ONE_LINE = ("format", "pack", "outline", "run")
+_NEXT_ENTRY = b",\n  "
+_RECORDS_AT_ONCE = 1 << 14
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 
-
-def sections(results: FleetResults) -> Iterator[tuple[str, Any]]:
-    """Each top-level key with its content. That of "assets" is an iterator over pairs."""
-    first = results.chunks[0]
-    yield "format", FORMAT
-    yield "pack", {"name": results.name, "fingerprint": results.fingerprint}
-    for key, section in (("nodes", first.reported.common), ("types", first.reported.types)):
-        holders: dict[str, dict[str, Any]] = {}
-        for holder, metric, value in listed(section, first.verdicts):
-            holders.setdefault(holder, {})[metric] = value.plain()
-        yield key, holders
-    yield "assets", (entry for chunk in results.chunks for entry in _asset_entries(chunk))
-    yield "findings", [dict(vars(entry)) for entry in results.findings()]
-    yield "unknowns", [dict(vars(entry)) for entry in results.unknowns()]
-    yield "warnings", [dict(vars(entry)) for entry in results.warnings]
-    yield "crashes", [vars(crash) | {"traceback": ""} for crash in results.crashes]
-    yield "outline", list(first.verdicts)
-    yield "metrics", _kinds(first)
-    if results.run_fingerprint:
-        yield "run", {"fingerprint": results.run_fingerprint}
+Encode = Callable[[Any], bytes]
 
 
-def _kinds(chunk: Chunk) -> dict[str, dict[str, Any]]:
-    """The unit is that of the first holder. `units` lists those that have another."""
-    kinds: dict[str, dict[str, Any]] = {}
-    for section in (chunk.reported.by_asset, chunk.reported.common, chunk.reported.types):
-        for metric, values in section.items():
-            for holder, value in values.items():
-                entry = kinds.setdefault(metric, {"kind": value.kind, "unit": value.unit})
-                if value.unit != entry["unit"]:
-                    entry.setdefault("units", {})[holder] = value.unit
-    order = _merged(list(chunk.reported.by_asset), list(chunk.reported.common))
-    return {metric: kinds[metric] for metric in [*order, *kinds] if metric in kinds}
+def write_json(results: FleetResults, chunks: Iterable[Chunk], stream: BinaryIO, *, ascii_only: bool) -> None:
+    """`chunks` have their messages. The warnings of `results` are read once the last chunk is written."""
+    encode = partial(_encoded, ascii_only=ascii_only)
+    remaining = iter(chunks)
+    first = next(remaining)
+    findings = _HeldRecords(encode)
+    unknowns = _HeldRecords(encode)
+    unknowns.add((first.messages or Messages()).common)
+
+    def assets() -> Iterator[bytes]:
+        for chunk in chain([first], remaining):
+            findings.add(finding for _, finding in (chunk.messages or Messages()).findings)
+            unknowns.add(chunk.unknowns())
+            yield from _asset_entries(chunk, encode)
+
+    def sections() -> Iterator[tuple[str, Iterable[bytes]]]:
+        yield from _small_sections(before_assets(results, first), encode)
+        yield "assets", _block(b"{", assets(), b"}")
+        yield "findings", _block(b"[", findings.entries(), b"]")
+        yield "unknowns", _block(b"[", unknowns.entries(), b"]")
+        yield from _small_sections(after_unknowns(results, first), encode)
+
+    separator = b"{"
+    for key, pieces in sections():
+        stream.write(b"%s\n %s: " % (separator, encode(key)))
+        stream.writelines(pieces)
+        separator = b","
+    stream.write(b"\n}\n")
 
 
-def _merged(first: list[str], second: list[str]) -> list[str]:
-    """In an order that keeps that of both, so that saved results list their metrics as before."""
-    order = []
-    for name in first:
-        order += second[: second.index(name)] if name in second else []
-        order.append(name)
-    return [*order, *second]
+def _encoded(data: Any, *, ascii_only: bool) -> bytes:
+    return encodable_json(_ENCODER.encode(data), ascii_only=ascii_only).encode()
 
 
-def _asset_entries(chunk: Chunk) -> Iterator[tuple[str, dict[str, Any]]]:
-    entries = listed(chunk.reported.by_asset, chunk.verdicts)
-    count = len(chunk.assets)
-    root = next(iter(chunk.verdicts))
-    verdicts: list[dict[str, str]] = [{} for _ in chunk.assets]
-    for node, codes in chunk.verdicts.items():
-        if np.count_nonzero(codes):
-            codes = np.broadcast_to(codes, count)
-            for position in np.flatnonzero(codes).tolist():
-                verdicts[position][node] = VERDICTS[codes[position]]
-    step = max(_VALUES_AT_ONCE // max(len(entries), 1), 1)
-    for start in range(0, count, step):
-        span = slice(start, start + step)
-        cells = np.empty((len(chunk.assets[span]), len(entries)), dtype=object)
-        for column, (_, _, value) in enumerate(entries):
-            cells[:, column] = value.objects(span) if value.data.size > 1 else value.plain()
-        for asset, row, not_go in zip(chunk.assets[span], cells.tolist(), verdicts[span], strict=True):
-            nodes: dict[str, dict[str, Any]] = {}
-            for (node, metric, _), cell in zip(entries, row, strict=True):
-                nodes.setdefault(node, {})[metric] = cell
-            yield asset, {"verdict": not_go.get(root, "go"), "nodes": nodes, "not_go": not_go}
+def _block(opening: bytes, entries: Iterable[bytes], closing: bytes) -> Iterator[bytes]:
+    """Each entry on a line of its own. One of `entries` may be several that are joined already."""
+    yield opening
+    is_empty = True
+    for entry in entries:
+        yield b"\n  " if is_empty else _NEXT_ENTRY
+        yield entry
+        is_empty = False
+    yield closing if is_empty else b"\n " + closing
 
 
-def json_pieces(results: FleetResults, *, ascii_only: bool) -> Iterator[str]:
-    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
-
-    def encode(data: Any) -> str:
-        return encodable_json(encoder.encode(data), ascii_only=ascii_only)
-
-    def block(opening: str, entries: Iterable[str], closing: str) -> Iterator[str]:
-        separator = ""
-        yield opening
-        for entry in entries:
-            yield f"{separator}\n  {entry}"
-            separator = ","
-        yield f"\n {closing}" if separator else closing
-
-    for index, (key, part) in enumerate(sections(results)):
-        yield f"{',' if index else '{'}\n {encode(key)}: "
-        if key in ("format", "pack", "outline", "run"):
-            yield encode(part)
-        elif isinstance(part, list):
-            yield from block("[", map(encode, part), "]")
+def _small_sections(sections: Mapping[str, Any], encode: Encode) -> Iterator[tuple[str, Iterable[bytes]]]:
+    for key, content in sections.items():
+        if key in _ON_ONE_LINE:
+            yield key, [encode(content)]
+        elif isinstance(content, list):
+            yield key, _block(b"[", map(encode, content), b"]")
         else:
-            pairs = part.items() if isinstance(part, dict) else part
-            yield from block("{", (f"{encode(name)}: {encode(entry)}" for name, entry in pairs), "}")
-    yield "\n}\n"
+            pairs = (b"%s: %s" % (encode(name), encode(entry)) for name, entry in content.items())
+            yield key, _block(b"{", pairs, b"}")
+
+
+class _HeldRecords:
+    """Findings or unknowns, which must wait for the last asset. Their text packs to a thirtieth."""
+
+    def __init__(self, encode: Encode) -> None:
+        self._encode = encode
+        self._packed: list[bytes] = []
+
+    def add(self, records: Iterable[Finding | Unknown]) -> None:
+        remaining = iter(records)
+        while batch := [vars(record) for record in islice(remaining, _RECORDS_AT_ONCE)]:
+            # Most texts come again and again.
+            encode = cache(self._encode)
+            template = b"{%s}" % b", ".join(encode(key) + b": %s" for key in batch[0])
+            entries = (template % tuple(map(encode, record.values())) for record in batch)
+            self._packed.append(zlib.compress(_NEXT_ENTRY.join(entries), level=1))
+
+    def entries(self) -> Iterator[bytes]:
+        return map(zlib.decompress, self._packed)
+
+
+def _asset_entries(chunk: Chunk, encode: Encode) -> Iterator[bytes]:
+    """Every asset has the same keys, so one template serves all."""
+    root = next(iter(chunk.verdicts))
+    nodes, varying = _nodes_template(chunk, encode)
+    template = b'%s: {"verdict": "%s", "nodes": ' + nodes + b', "not_go": %s}'
+    not_go = verdicts_not_go(chunk)
+    for span in chunk.spans(len(varying)):
+        ids = map(encode, chunk.assets[span])
+        verdicts = (by_node.get(root, "go").encode() for by_node in not_go[span])
+        columns = (_cells(value, span, encode) for value in varying)
+        rows = zip(ids, verdicts, *columns, map(encode, not_go[span]), strict=True)
+        yield _NEXT_ENTRY.join(template % row for row in rows)
+
+
+def _nodes_template(chunk: Chunk, encode: Encode) -> tuple[bytes, list[Value]]:
+    """With "%s" for each value that may differ by asset; and those values, in order."""
+    varying = []
+    by_node: dict[str, list[bytes]] = {}
+    for node, metric, value in listed(chunk.reported.by_asset, chunk.verdicts):
+        if value.data.size > 1:
+            varying.append(value)
+            cell = b"%s"
+        else:
+            cell = _literal(_cells(value, slice(None), encode)[0])
+        by_node.setdefault(node, []).append(b"%s: %s" % (_literal(encode(metric)), cell))
+    nodes = (b"%s: {%s}" % (_literal(encode(node)), b", ".join(pairs)) for node, pairs in by_node.items())
+    return b"{%s}" % b", ".join(nodes), varying
+
+
+def _literal(text: bytes) -> bytes:
+    return text.replace(b"%", b"%%")
+
+
+def _cells(value: Value, assets: slice, encode: Encode) -> list[bytes]:
+    data = np.atleast_1d(value.data)[assets]
+    if value.kind == "text":
+        words = np.array([*map(encode, value.labels), b"null"], dtype=object)
+        return list(words[np.nan_to_num(data, nan=-1).astype(np.intp)])
+    plain = data if value.kind in ("number", "probability") else np.atleast_1d(value.objects(assets))
+    # It gives the same shortest digits as Python does, several times as fast.
+    return to_json(plain.tolist(), inf_nan_mode="null")[1:-1].split(b",")

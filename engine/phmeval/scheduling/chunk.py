@@ -15,6 +15,8 @@ from phmeval.rules.comparisons import Deciding
 from phmeval.rules.rule import VERDICTS, Verdicts
 from phmeval.values import Value
 
+_OBJECTS_AT_ONCE = 1 << 18
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -107,6 +109,11 @@ class Chunk:
         return replace(
             self, reported=replace(self.reported, by_asset=by_asset), verdicts=verdicts, messages=None
         )
+
+    def spans(self, objects_of_each: int) -> list[slice]:
+        """Of the assets, so that few of their values are Python objects at any time."""
+        step = max(_OBJECTS_AT_ONCE // max(objects_of_each, 1), 1)
+        return [slice(start, start + step) for start in range(0, len(self.assets), step)]
 
     def unknowns(self) -> Iterator[Unknown]:
         """Of the assets, by asset."""
