@@ -1,5 +1,6 @@
 """The docs' examples, run as a reader would run them."""
 
+import asyncio
 import json
 import math
 import os
@@ -8,12 +9,21 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
+import httpx
 import pytest
+
+import manual
+import phmeval
+import reference_tables
+from phmeval.service.app import make_app
+from phmeval.service.watching import WatchedPack
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WITH_TESTS_OF_THEIR_OWN = ("plugin", "plugin-api", "service")
 
 
 def blocks(page, language):
@@ -25,24 +35,42 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("phmeval ")]
 
 
-@pytest.fixture(autouse=True)
+def page_id(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
+@pytest.fixture
 def in_a_checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "knowledge", tmp_path / "knowledge")
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.usefixtures("in_a_checkout")
 @pytest.mark.parametrize(
-    "page", [x for x in PAGES if blocks(x, "python") and x.name != "plugin.md"], ids=lambda x: x.name
+    "page",
+    [
+        x
+        for x in PAGES
+        if (blocks(x, "python") or blocks(x, "console")) and x.stem not in WITH_TESTS_OF_THEIR_OWN
+    ],
+    ids=page_id,
 )
-def test_the_python_examples_run(page):
-    names = {}
-    for block in blocks(page, "python"):
-        exec(block, names)
-    assert any(name.startswith("phmeval") for name in names)
+def test_the_examples_print_what_the_page_shows(page, cli):
+    manual.follow(page.read_text(encoding="utf-8"), cli)
 
 
 @pytest.mark.parametrize(
-    "page", [x for x in PAGES if commands(x) and x.stem not in ("plugin", "service")], ids=lambda x: x.name
+    ("shown", "output"),
+    [("a\n", "a\nb\n"), ("a\n...\n", "b\na\n"), ("...\nb\n...\na\n", "a\nb\n"), ("0.1\n", "0.12\n")],
+)
+def test_an_output_that_differs_is_noticed(shown, output):
+    with pytest.raises(AssertionError, match="The page shows"):
+        manual.assert_shown(shown, output)
+
+
+@pytest.mark.usefixtures("in_a_checkout")
+@pytest.mark.parametrize(
+    "page", [x for x in PAGES if commands(x) and x.stem not in WITH_TESTS_OF_THEIR_OWN], ids=page_id
 )
 def test_the_commands_run(page, cli):
     Path("records.csv").write_text("time,status\n900,F\n1500,F\n2100,S\n")
@@ -55,6 +83,7 @@ def test_the_commands_run(page, cli):
         assert outcome.status == 0, (command, outcome.err)
 
 
+@pytest.mark.usefixtures("in_a_checkout")
 def test_the_readme_shows_what_the_example_prints(cli):
     assert cli("run", "knowledge/aircraft-power").out.startswith(blocks(ROOT / "README.md", "text")[0])
 
@@ -72,16 +101,72 @@ def test_every_link_leads_somewhere():
             ], (page.name, anchor)
 
 
-def test_the_tutorial_gives_a_working_plugin(cli):
-    page = ROOT / "docs/tutorials/plugin.md"
-    first, *later = commands(page)
-    assert cli(*first).status == 0
-    os.chdir("phmeval-trend")
-    files = dict(
-        re.findall(
-            r"(?:Replace|Add) `(\S+)`[^`]*(?:`pytest`:\s*)?```\w+\n(.*?)```", page.read_text(), re.DOTALL
-        )
+@pytest.mark.parametrize("page", reference_tables.pages(), ids=page_id)
+def test_the_reference_follows_the_code(page):
+    text = page.read_text(encoding="utf-8")
+    is_up_to_date = reference_tables.filled(text) == text
+    assert is_up_to_date, f"{page_id(page)} is out of date; run: python tests/reference_tables.py"
+
+
+def test_the_reference_lists_every_public_name_and_evaluator():
+    text = "".join(page.read_text(encoding="utf-8") for page in reference_tables.pages())
+    listed = set()
+    for region in reference_tables.REGION.finditer(text):
+        kind, *arguments = region["request"].split()
+        if kind == "signatures":
+            module, *names = arguments
+            listed.update(f"{module}.{name}" for name in names)
+        elif kind == "evaluator":
+            listed.update(arguments)
+    plugins = [folder.name for folder in (ROOT / "plugins").glob("phmeval_*") if folder.is_dir()]
+    modules = map(import_module, ["phmeval", "phmeval.testing", *plugins])
+    public = {f"{module.__name__}.{name}" for module in modules for name in getattr(module, "__all__", ())}
+    offered = phmeval.describe_plugins()["evaluators"]
+    built_in = {name for name, each in offered.items() if "(phmeval " in each["package"]}
+    assert "life" in built_in
+    assert (public | built_in) - listed == set(), "name each in a generated region of docs/reference"
+
+
+def test_the_service_answers_as_its_page_shows(tmp_path, monkeypatch):
+    page = ROOT / "docs/tasks/service.md"
+    monkeypatch.chdir(tmp_path)
+    manual.follow(page.read_text(encoding="utf-8"), cli=None)
+    [(_, pack, *_)] = commands(page)
+    _, address, _, header, _, body = shlex.split(blocks(page, "sh")[1])
+    app = make_app(
+        WatchedPack(lambda: phmeval.load(pack)), on_loopback=True, token="", is_stopping=lambda: False
     )
+    client = httpx.AsyncClient(transport=httpx.ASGITransport(app), trust_env=False)
+    response = asyncio.run(client.post(address, content=body, headers=[header.split(": ")]))
+    answer = response.json(parse_float=lambda text: round(float(text), 4))
+    shown = json.loads(blocks(page, "json")[0])
+    assert {key: answer[key] for key in shown} == shown
+
+
+IN_ONE_PROCESS = """
+import contextlib, json, sys
+import pytest
+from phmeval.cli.main import main
+
+for number, arguments in enumerate(json.loads(sys.argv[1])):
+    with open(f"output-{number}.txt", "w", encoding="utf-8") as output, contextlib.redirect_stdout(output):
+        try:
+            main(arguments)
+        except SystemExit as stopped:
+            assert not stopped.code, arguments
+sys.exit(pytest.main([]))
+"""
+"""Starting Python takes far longer than a command. Each command still finds the plugins afresh."""
+
+
+def test_the_tutorial_gives_a_working_plugin(cli, tmp_path, monkeypatch):
+    page = ROOT / "docs/tutorials/plugin.md"
+    steps = list(manual.blocks_of(page.read_text(encoding="utf-8")))
+    first, *later = commands(page)
+    monkeypatch.chdir(tmp_path)
+    assert cli(*first).status == 0
+    monkeypatch.chdir("phmeval-trend")
+    files = {step.file_name: step.text for step in steps if step.file_name}
     assert len(files) == 5
     assert len(files["src/phmeval_trend/__init__.py"].splitlines()) < 60
     for name, text in files.items():
@@ -94,18 +179,19 @@ def test_the_tutorial_gives_a_working_plugin(cli):
         "[phmeval]\ntrend = phmeval_trend\n"
     )
 
-    def run(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(Path("src").absolute())}
-        outcome = subprocess.run(
-            [sys.executable, "-m", *arguments], capture_output=True, text=True, env=environment
-        )
-        assert outcome.returncode == 0, outcome.stdout + outcome.stderr
-        return outcome.stdout
-
-    for command in later:
-        run("phmeval", *command)
-    assert "2 passed" in run("pytest")
-    assets = json.loads(run("phmeval", "run", "pack", "--format", "json"))["assets"]
+    [run] = [command for step in steps if step.language == "console" for command in manual.commands_of(step)]
+    to_run = [run.arguments[1:], ["run", "pack", "--format", "json"], *later]
+    search_path = os.pathsep.join(filter(None, [str(Path("src").absolute()), os.environ.get("PYTHONPATH")]))
+    outcome = subprocess.run(
+        [sys.executable, "-c", IN_ONE_PROCESS, json.dumps(to_run)],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": search_path},
+    )
+    assert outcome.returncode == 0, outcome.stdout + outcome.stderr
+    assert "2 passed" in outcome.stdout
+    manual.assert_shown(run.shown, Path("output-0.txt").read_text(encoding="utf-8"))
+    assets = json.loads(Path("output-1.txt").read_text(encoding="utf-8"))["assets"]
     assert [each["verdict"] for each in assets.values()] == ["go", "no-go", "unknown"]
     nodes = assets["A-02"]["nodes"]
     survives = (1 - nodes["filter"]["trend.risk"]) * (1 - nodes["pump"]["life.risk"]) * math.exp(-50 / 50000)
