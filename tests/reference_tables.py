@@ -190,12 +190,15 @@ def _field(field):
 
 def _call(function):
     arguments = function.args
-    missing = [None] * (len(arguments.args) - len(arguments.defaults))
+    positional = [*arguments.posonlyargs, *arguments.args]
+    missing = [None] * (len(positional) - len(arguments.defaults))
     written = [
         _parameter(each.arg, each.annotation, default)
-        for each, default in zip(arguments.args, [*missing, *arguments.defaults], strict=True)
+        for each, default in zip(positional, [*missing, *arguments.defaults], strict=True)
         if each.arg not in ("self", "cls")
     ]
+    if arguments.posonlyargs:
+        written.insert(len(written) - len(arguments.args), "/")
     if arguments.vararg:
         written.append(_parameter(f"*{arguments.vararg.arg}", arguments.vararg.annotation))
     elif arguments.kwonlyargs:
