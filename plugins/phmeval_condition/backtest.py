@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from phmeval import Answer, Axis, Chart, Notice, Series, View, listing, show
 from phmeval_condition.language import tr
@@ -12,23 +12,27 @@ from phmeval_condition.preparing import Monitored
 from phmeval_condition.scoring import NEAR, HeldOut, Target
 
 _BANDS = 5
+_PLOTTED_BANDS = 20
 _USUAL_LEAD = 0.25
 """Of the horizon, where no lead time is given."""
 _FEW_FAILURES = 10
 _STANDARD_ERRORS = 2
+"""By so many, chance may make a true bound hold less often than it should."""
+
+
+class _Setup(NamedTuple):
+    """Nodes that have the same are tested together."""
+
+    monitored: Monitored
+    lead_time: float
 
 
 @dataclass(frozen=True)
 class _Tested:
-    nodes: list[str]
     label: str
     held_out: HeldOut
     target: Target
     lead_time: float
-
-    @property
-    def name(self) -> str:
-        return listing(self.nodes, most=2)
 
     @property
     def consistent(self) -> bool:
@@ -58,40 +62,46 @@ class _Tested:
 
 
 def backtest(context: ConditionContext, monitored: Mapping[str, Monitored]) -> Answer | None:
-    sharing: dict[tuple[Monitored, float], list[str]] = {}
-    for node in context.nodes:
-        if node.table.histories:
-            lead_time = node.table.lead_time or _USUAL_LEAD * node.table.horizon
-            sharing.setdefault((monitored[node.id], lead_time), []).append(node.id)
-    if not sharing:
+    groups = _nodes_by_setup(context, monitored)
+    if not groups:
         return None
     tests = []
     data: dict[str, Any] = {}
     warnings = []
-    for (each, lead_time), nodes in sharing.items():
-        held_out = each.monitor.held_out(each.target)
+    for setup, nodes in groups.items():
+        names = listing(nodes, most=2)
+        target = setup.monitored.target
+        held_out = setup.monitored.monitor.held_out(target)
         if isinstance(held_out, str):
             data |= {node: {"consistent": None, "reason": held_out} for node in nodes}
-            names = listing(nodes, most=2)
-            message = tr("{nodes}: not tested, as {held_out}", nodes=names, held_out=held_out)
+            message = tr("{nodes}: not tested, as {reason}", nodes=names, reason=held_out)
             warnings.append(Notice("weak-backtest", nodes[0], message))
             continue
         label = listing((context.node(node).part.label for node in nodes), most=2)
-        tests.append(_Tested(nodes, label, held_out, each.target, lead_time))
-        data |= dict.fromkeys(nodes, tests[-1].data)
+        test = _Tested(label, held_out, target, setup.lead_time)
+        tests.append(test)
+        data |= dict.fromkeys(nodes, test.data)
         if held_out.failures < _FEW_FAILURES:
-            what = tr(
-                "{name}: with only {failures} failures, a wrong model could pass",
-                name=tests[-1].name,
+            message = tr(
+                "{nodes}: with only {failures} failures, a wrong model could pass; gather more histories",
+                nodes=names,
                 failures=held_out.failures,
             )
-            warnings.append(Notice("weak-backtest", nodes[0], tr("{what}; gather more histories", what=what)))
-    views = (
-        [_scores_view(tests), _bands_view(tests)]
-        if tests
-        else [View(tr("No condition could be tested"), [], [])]
-    )
-    return Answer(views, {"condition": data}, warnings, partial(_plot, tests) if tests else None)
+            warnings.append(Notice("weak-backtest", nodes[0], message))
+    if not tests:
+        return Answer([View(tr("No condition could be tested"), [], [])], {"condition": data}, warnings)
+    views = [_scores_view(tests), _bands_view(tests)]
+    return Answer(views, {"condition": data}, warnings, partial(_plot, tests))
+
+
+def _nodes_by_setup(context: ConditionContext, monitored: Mapping[str, Monitored]) -> dict[_Setup, list[str]]:
+    """Of those that have histories."""
+    groups: dict[_Setup, list[str]] = {}
+    for node in context.nodes:
+        if node.table.histories:
+            lead_time = node.table.lead_time or _USUAL_LEAD * node.table.horizon
+            groups.setdefault(_Setup(monitored[node.id], lead_time), []).append(node.id)
+    return groups
 
 
 def _percent(share: float) -> str:
@@ -116,18 +126,12 @@ def _scores_view(tests: list[_Tested]) -> View:
 
     columns = [column(test) for test in tests]
     rows = [[label, *(each[label] for each in columns)] for label in columns[0]]
-    notes = [
-        tr(
-            "An alarm is a lower bound under the lead time. Without lead_time, "
-            "that is a quarter of the horizon."
-        )
-    ]
-    return View(
-        tr("Life left, foretold for held-out units at their readings"),
-        ["", *(x.label for x in tests)],
-        rows,
-        notes,
+    title = tr("Life left, foretold for held-out units at their readings")
+    headers = ["", *(test.label for test in tests)]
+    note = tr(
+        "An alarm is a lower bound under the lead time. Without lead_time, that is a quarter of the horizon."
     )
+    return View(title, headers, rows, [note])
 
 
 def _bands_view(tests: list[_Tested]) -> View:
@@ -151,7 +155,7 @@ def _bands_view(tests: list[_Tested]) -> View:
 def _plot(tests: list[_Tested]) -> Chart:
     series = []
     for test in tests:
-        bands = test.held_out.bands(test.target.horizon, 4 * _BANDS)
+        bands = test.held_out.bands(test.target.horizon, _PLOTTED_BANDS)
         middles = [(band.low + band.high) / 2 for band in bands]
         spreads = [max(band.error**2 - band.bias**2, 0) ** 0.5 for band in bands]
         low = [band.bias - spread for band, spread in zip(bands, spreads, strict=True)]

@@ -25,15 +25,17 @@ class NewPart(NamedTuple):
     """Whether it has one entry for all assets."""
 
 
-class Assessed(NamedTuple):
-    """One node of a fleet."""
+class Prognosis(NamedTuple):
+    """What a method foretells of one node, for each asset."""
 
     outlook: Outlook
     method: str
     """What the outlook is, in words."""
     terms: Sequence[Value]
     least_risk: float = 0
+    """The lowest that the method can vouch for."""
     longest_mission: float = np.inf
+    """The risk of a longer one is unknown."""
     new: NewPart | None = None
 
 
@@ -44,15 +46,15 @@ class Monitor(ABC):
 
     @abstractmethod
     def give_model(self, node: ConditionNode, basis: Sequence[Value]) -> None:
-        """In `prepare`: its metrics. `basis` tells of the histories, if there are any."""
+        """Give the model's own metrics, in `prepare`. `basis` holds the histories' terms, if it has any."""
 
     @abstractmethod
-    def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
-        """It gives the metrics and the warnings that only this method has."""
+    def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Prognosis:
+        """`since` is the use since the last reading. Also gives this method's own metrics and warnings."""
 
     @abstractmethod
     def held_out(self, target: Target) -> HeldOut | str:
-        """Or why it cannot be tested."""
+        """Its predictions for units that it was not fitted to, or why it cannot be tested."""
 
     @abstractmethod
     def plot(self, node: ConditionNode, readings: Readings, asset: int, target: Target) -> Chart: ...
@@ -69,17 +71,20 @@ def series_of(readings: Readings, rows: slice | None = None) -> Series:
 def unknown_where(
     node: ConditionNode, is_unknown: Flags, value: Value, reason: str, figure: Value | None = None
 ) -> Value:
+    """`value`, made unknown for some assets. `figure` stands for the "{}" in `reason`."""
+    if not is_unknown.any():
+        return value
     data = np.where(is_unknown, np.nan, value.data)
     return node.step(value.name, data, tr("range check"), uses=[value], reason=reason, figure=figure)
 
 
 def warn_of_outside(node: ConditionNode) -> None:
-    what = tr(
-        "{node}: some readings lie outside those of the histories, as condition.outside shows", node=node.id
+    message = tr(
+        "{node}: some readings lie outside those of the histories, as condition.outside shows, "
+        "so the prediction is only a guess; check their units",
+        node=node.id,
     )
-    node.warn(
-        "outside-histories", tr("{what}, so the prediction is only a guess; check their units", what=what)
-    )
+    node.warn("outside-histories", message)
 
 
 def age_label(node: ConditionNode) -> str:
@@ -91,19 +96,19 @@ def marks_of_age(node: ConditionNode, asset: int) -> list[Mark]:
     return [Mark(tr("now"), float(age))] if age is not None else []
 
 
-def life_left(node: ConditionNode, asset: int, target: Target) -> str:
-    """In words, for the note of a plot."""
+def life_left_note(node: ConditionNode, asset: int, target: Target) -> str:
+    """The remaining life in words, for a plot."""
     if not node.has_metric("condition.remaining_lower"):
         return ""
-    lower, median = (own_metric(node, name).plain(asset) for name in ("remaining_lower", "remaining"))
+    lower = own_metric(node, "remaining_lower").plain(asset)
+    median = own_metric(node, "remaining").plain(asset)
     if lower is None:
         return tr("Its remaining life is unknown.")
     unit = node.input("age").unit
-    most_likely = (
-        tr("over {horizon}", horizon=show(target.horizon))
-        if median == target.horizon
-        else tr("about {median}", median=show(median))
-    )
+    if median == target.horizon:
+        most_likely = tr("over {horizon}", horizon=show(target.horizon))
+    else:
+        most_likely = tr("about {median}", median=show(median))
     return tr(
         "It has {most_likely} {unit} left, and at least {lower} at {confidence:.0%} confidence.",
         most_likely=most_likely,
@@ -116,4 +121,7 @@ def life_left(node: ConditionNode, asset: int, target: Target) -> str:
 def own_metric(node: ConditionNode, name: str) -> Value:
     """Without what is rolled up from below."""
     value = node.metric(f"condition.{name}")
-    return next((term for term in value.terms if (term.name, term.node) == (value.name, node.id)), value)
+    for term in value.terms:
+        if term.name == value.name and term.node == node.id:
+            return term
+    return value

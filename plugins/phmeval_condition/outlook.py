@@ -3,15 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from phmeval_condition.series import Flags, Floats, Indices
+from phmeval_condition.roots import rising_roots
+from phmeval_condition.series import Flags, Floats, Indices, nan_where_unknown
 
-_MOST_STEPS = 100
-_TOLERANCE = 1e-8
-_FIRST_SHARE = 0.2
 _SLICES = 128
+"""Of the horizon, over which the survival is summed to a mean life."""
+
+
+class Lives(NamedTuple):
+    """The remaining life of each part, up to the horizon."""
+
+    lower: Floats
+    typical: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,14 @@ class Outlook:
     is_capped_by_mean: bool = False
     """Whether the typical life is the mean where that is below the median."""
 
+    @classmethod
+    def unknown(cls, count: int) -> "Outlook":
+        return cls(
+            log_survival=lambda parts, times: np.full(len(parts), np.nan),
+            since=np.full(count, np.nan),
+            is_spent=np.zeros(count, dtype=bool),
+        )
+
     @cached_property
     def _working(self) -> Indices:
         return np.flatnonzero(~(self.is_spent | np.isnan(self.since)))
@@ -40,7 +56,7 @@ class Outlook:
     def repeated(self, count: int) -> "Outlook":
         """The outlook of one part, for so many."""
         return Outlook(
-            lambda parts, times: self.log_survival(0 * parts, times),
+            lambda parts, times: self.log_survival(np.zeros_like(parts), times),
             self.since.repeat(count),
             self.is_spent.repeat(count),
         )
@@ -52,15 +68,16 @@ class Outlook:
 
     def risk(self, duration: Floats) -> Floats:
         duration = np.broadcast_to(duration, self.since.shape)
-        risks = 1 + 0 * (self.since + duration)
+        # A spent part keeps the 1.
+        risks = 1 + nan_where_unknown(self.since + duration)
         parts = self._working[~np.isnan(duration[self._working])]
         risks[parts] = -np.expm1(-self._hazards(parts, duration[parts]))
         return risks
 
-    def lives(self, horizon: float, confidence: float) -> list[Floats]:
-        """The lower bound on the remaining life, its typical value, and the upper bound."""
+    def lives(self, horizon: float, confidence: float) -> Lives:
         lower = self.remaining(1 - confidence, horizon)
-        return [lower, np.maximum(self._typical(horizon), lower), self.remaining(confidence, horizon)]
+        typical = np.maximum(self._typical(horizon), lower)
+        return Lives(lower, typical, self.remaining(confidence, horizon))
 
     def _typical(self, horizon: float) -> Floats:
         """The median remaining life.
@@ -77,51 +94,19 @@ class Outlook:
             median[parts] = np.minimum(median[parts], sum(survivals) / _SLICES * horizon)
         return median
 
-    def remaining(self, failed: float, horizon: float) -> Floats:
+    def remaining(self, chance: float, horizon: float) -> Floats:
         """The time by which it has failed with this probability, but at most the horizon."""
         from scipy import special
 
         def excess(parts: Indices, times: Floats) -> Floats:
             """On the normal scale, where it is nearly straight."""
-            return np.asarray(-special.ndtri_exp(-self._hazards(parts, times)) - special.ndtri(failed))
+            return np.asarray(-special.ndtri_exp(-self._hazards(parts, times)) - special.ndtri(chance))
 
-        times = 0 * self.since
+        # A spent part keeps the 0.
+        times = nan_where_unknown(self.since)
         times[self._working] = horizon
         at_horizon = excess(self._working, times[self._working])
         times[self._working[np.isnan(at_horizon)]] = np.nan
         sooner = self._working[at_horizon > 0]
-        times[sooner] = _rising_root(excess, sooner, times[sooner], at_horizon[at_horizon > 0])
+        times[sooner] = rising_roots(excess, sooner, times[sooner], at_horizon[at_horizon > 0])
         return times
-
-
-def _rising_root(
-    curve: Callable[[Indices, Floats], Floats], parts: Indices, high: Floats, above: Floats
-) -> Floats:
-    """The Illinois method, from 0 to `high`. Each part stops by itself, so others cannot move its root."""
-    roots = np.zeros(len(parts))
-    open_ones = np.arange(len(parts))
-    low = np.zeros(len(parts))
-    below = np.full(len(parts), -np.inf)
-    rose_before = np.zeros(len(parts), dtype=bool)
-    narrow = _TOLERANCE**1.5 * high
-    for _ in range(_MOST_STEPS):
-        if not len(open_ones):
-            break
-        share = np.divide(below, below - above, np.full(len(low), 0.5), where=np.isfinite(above - below))
-        # The curve is straighter against the logarithm of time.
-        tried = np.where(low > 0, low ** (1 - share) * high**share, high * _FIRST_SHARE)
-        value = curve(parts[open_ones], tried)
-        rose = value > 0
-        # An end that stays twice counts half, or else it would stay for ever.
-        stale = np.where(rose == rose_before, 0.5, 1)
-        high = np.where(rose, tried, high)
-        low = np.where(rose, low, tried)
-        above = np.where(rose, value, above * stale)
-        below = np.where(rose, below * stale, value)
-        is_found = np.abs(value) < _TOLERANCE
-        roots[open_ones] = np.where(is_found, tried, low)
-        going = ~is_found & (high - low > narrow[open_ones])
-        open_ones, low, high, below, above, rose_before = (
-            each[going] for each in (open_ones, low, high, below, above, rose)
-        )
-    return roots

@@ -11,14 +11,16 @@ from phmeval_condition.language import tr
 from phmeval_condition.learned.monitor import LearnedMonitor
 from phmeval_condition.metrics import IN_THE_CLOCKS_UNIT
 from phmeval_condition.monitor import ConditionContext, ConditionNode, Monitor
-from phmeval_condition.scoring import HeldOut, Target
+from phmeval_condition.scoring import UNKNOWN_SHARE, HeldOut, Share, Target
 from phmeval_condition.series import Histories
 from phmeval_condition.tables import ConditionSettings, ConditionTable
 from phmeval_condition.trend.monitor import TrendMonitor
 
-_FEW_UNITS = {"trend": 5, "learned": 20}
+_ENOUGH_UNITS = {"trend": 5, "learned": 20}
 _STANDARD_ERRORS = 3
+"""By so many, the lower bound must fall short of its confidence before that is warned of."""
 _NOT_OF_THE_MODEL = {"source", "note", "histories", "stale_after", "lead_time", "confidence", "clock"}
+"""The keys in which nodes that share a model may differ."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,10 @@ class Preparer:
         self._histories: dict[object, Histories] = {}
         self._warned: set[Monitor] = set()
         self._judged: set[int] = set()
+        """The id of each HeldOut that has been checked. Its arrays make it unhashable."""
 
     def prepare(self, node: ConditionNode) -> Monitored | None:
-        """None if it cannot be, which is reported. Raises InputError."""
+        """None if its method cannot be used, which is reported as a problem. Raises InputError."""
         table = node.table
         node.use_signals([Input(name) for name in table.columns])
         unit = self._set_clock(node)
@@ -51,10 +54,9 @@ class Preparer:
         basis = []
         if histories and table.histories:
             counted = tr("counted in {file}", file=table.histories.file)
-            basis.append(
-                node.give("units", len(histories.ends), counted, uses=(), origin=node.origin("histories"))
-            )
-            self._warn(node, monitor, int(histories.failed.sum()))
+            units = node.give("units", len(histories.ends), counted, uses=(), origin=node.origin("histories"))
+            basis.append(units)
+            self._warn_if_too_few(node, monitor, int(histories.failed.sum()))
         monitor.give_model(node, basis)
         if histories:
             held_out = self._context.remembered((monitor, target), lambda: monitor.held_out(target))
@@ -75,10 +77,9 @@ class Preparer:
             if each.sort == "number" and name not in ("age", "unchecked")
         ]
         if clock not in usable:
-            remedy = tr("declare it under [inputs], or {suggest}", suggest=suggest(clock, usable))
-            node.problem(
-                tr("there is no input '{clock}' that could be a clock", clock=clock), remedy, "clock"
-            )
+            what = tr("there is no input '{clock}' that could be a clock", clock=clock)
+            remedy = tr("declare it under [inputs], or {suggestion}", suggestion=suggest(clock, usable))
+            node.problem(what, remedy, "clock")
             return clock
         node.use_clock(clock, IN_THE_CLOCKS_UNIT)
         return inputs[clock].unit or clock
@@ -91,22 +92,23 @@ class Preparer:
             self._histories[key] = read_histories(sheet, table)
         return self._histories[key]
 
-    def _warn(self, node: ConditionNode, monitor: Monitor, units: int) -> None:
+    def _warn_if_too_few(self, node: ConditionNode, monitor: Monitor, units: int) -> None:
         """Once, however many nodes share it."""
         if monitor in self._warned:
             return
         self._warned.add(monitor)
-        enough = _FEW_UNITS[node.table.method]
+        enough = _ENOUGH_UNITS[node.table.method]
         if monitor.why_unknown:
             node.warn("no-estimate", f"{node.id}: {monitor.why_unknown}")
         elif units < enough:
-            what = tr(
-                "{node}: the histories of {units} units cannot support a sure model, which needs {enough}",
+            message = tr(
+                "{node}: the histories of {units} units cannot support a sure model, which needs {enough}; "
+                "gather more",
                 node=node.id,
                 units=units,
                 enough=enough,
             )
-            node.warn("few-units", tr("{what}; gather more", what=what))
+            node.warn("few-units", message)
 
     def _warn_if_too_hopeful(self, node: ConditionNode, held_out: HeldOut | str, target: Target) -> None:
         if isinstance(held_out, str) or id(held_out) in self._judged:
@@ -114,15 +116,14 @@ class Preparer:
         self._judged.add(id(held_out))
         held = held_out.lower_held()
         if held.mean + _STANDARD_ERRORS * held.error < target.confidence:
-            what = tr(
-                "{node}: remaining_lower held at only {mean:.0%} of held-out readings",
+            message = tr(
+                "{node}: remaining_lower held at only {share:.0%} of held-out readings, "
+                "so do not trust its risk; "
+                "see 'phmeval backtest', and for wear that speeds up try log = true",
                 node=node.id,
-                mean=held.mean,
+                share=held.mean,
             )
-            remedy = tr("see 'phmeval backtest', and for wear that speeds up try log = true")
-            node.warn(
-                "poor-prognosis", tr("{what}, so do not trust its risk; {remedy}", what=what, remedy=remedy)
-            )
+            node.warn("poor-prognosis", message)
 
 
 def _monitor(table: ConditionTable, histories: Histories | None) -> Monitor:
@@ -143,9 +144,10 @@ def _give_scores(
     if lead_time is None:
         return
     uses = [*basis, node.key("lead_time")]
-    for name, score in (("missed", HeldOut.missed), ("false_alarms", HeldOut.false_alarms)):
-        share = score(tested, lead_time) if tested else None
-        node.give(name, share.mean if share else math.nan, uses=uses, reason=reason)
-        node.give(
-            f"{name}_upper", share.upper(target.confidence) if share else math.nan, uses=uses, reason=reason
-        )
+
+    def give_with_bound(name: str, share: Share) -> None:
+        node.give(name, share.mean, uses=uses, reason=reason)
+        node.give(f"{name}_upper", share.upper(target.confidence), uses=uses, reason=reason)
+
+    give_with_bound("missed", tested.missed(lead_time) if tested else UNKNOWN_SHARE)
+    give_with_bound("false_alarms", tested.false_alarms(lead_time) if tested else UNKNOWN_SHARE)

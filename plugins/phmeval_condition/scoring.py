@@ -15,17 +15,20 @@ NEAR = 0.2
 
 
 class Target(NamedTuple):
+    """What a prediction is asked for: lives up to the horizon, with bounds at the confidence."""
+
     horizon: float
     confidence: float
 
 
 class Share(NamedTuple):
-    """A unit's predictions go together, so each unit counts once."""
+    """How often something held of the predictions. Those of a unit go together, so each unit counts once."""
 
     mean: float
-    """NaN if no unit tells."""
+    """NaN if no unit counts."""
     units: int
     error: float = math.nan
+    """The standard error of the mean."""
 
     def upper(self, confidence: float) -> float:
         """Clopper and Pearson's bound, as if each unit were one trial."""
@@ -34,6 +37,9 @@ class Share(NamedTuple):
         if not self.mean < 1:
             return self.mean
         return float(special.betaincinv(self.mean * self.units + 1, (1 - self.mean) * self.units, confidence))
+
+
+UNKNOWN_SHARE = Share(math.nan, 0)
 
 
 class Band(NamedTuple):
@@ -68,24 +74,25 @@ class HeldOut:
     def failures(self) -> int:
         return len(np.unique(self.unit[self.failed]))
 
-    def _share(self, is_so: Flags, tells: Flags) -> Share:
-        _, unit = np.unique(self.unit[tells], return_inverse=True)
+    def _share(self, is_so: Flags, is_counted: Flags) -> Share:
+        _, unit = np.unique(self.unit[is_counted], return_inverse=True)
         if not len(unit):
-            return Share(math.nan, 0)
-        shares = np.bincount(unit, is_so[tells]) / np.bincount(unit)
+            return UNKNOWN_SHARE
+        shares = np.bincount(unit, is_so[is_counted]) / np.bincount(unit)
         return Share(float(shares.mean()), len(shares), float(shares.std() / math.sqrt(len(shares))))
 
     def error(self, horizon: float) -> float:
         """The root of the mean squared error, with the truth capped as the prediction is."""
-        tells = self.failed | (self.seen_for >= horizon)
-        errors = (self.median - np.minimum(self.seen_for, horizon))[tells]
+        is_counted = self.failed | (self.seen_for >= horizon)
+        errors = (self.median - np.minimum(self.seen_for, horizon))[is_counted]
         return math.sqrt((errors**2).mean()) if len(errors) else math.nan
 
     def lower_held(self, within: float = math.inf) -> Share:
         """`within` keeps only the predictions that were made less than so long before a failure."""
         has_held = self.seen_for >= self.lower
-        tells = (self.failed | has_held) if within == math.inf else self.failed & (self.seen_for < within)
-        return self._share(has_held, tells)
+        if within == math.inf:
+            return self._share(has_held, self.failed | has_held)
+        return self._share(has_held, self.failed & (self.seen_for < within))
 
     def upper_held(self, horizon: float) -> Share:
         """One at the horizon says nothing, and is left out."""
@@ -108,23 +115,20 @@ class HeldOut:
 
     def bands(self, horizon: float, count: int) -> list[Band]:
         """Of equal width, up to the horizon or the longest time to a failure. Empty ones are left out."""
-        edges = np.linspace(
-            0, min(horizon, self.seen_for.max(where=self.failed, initial=0)), count + 1
-        ).tolist()
+        longest = min(horizon, self.seen_for.max(where=self.failed, initial=0))
+        edges = np.linspace(0, longest, count + 1).tolist()
         bands = []
         for low, high in pairwise(edges):
             chosen = self.failed & (low < self.seen_for) & (self.seen_for <= high)
             errors = (self.median - self.seen_for)[chosen]
             if len(errors):
-                spread = math.sqrt((errors**2).mean())
-                bands.append(
-                    Band(
-                        low,
-                        high,
-                        len(errors),
-                        float(errors.mean()),
-                        spread,
-                        float(self._is_near[chosen].mean()),
-                    )
+                band = Band(
+                    low,
+                    high,
+                    predictions=len(errors),
+                    bias=float(errors.mean()),
+                    error=math.sqrt((errors**2).mean()),
+                    near=float(self._is_near[chosen].mean()),
                 )
+                bands.append(band)
         return bands

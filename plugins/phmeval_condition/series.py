@@ -68,7 +68,12 @@ class Histories:
         return hashlib.sha256(b"".join(each.tobytes() for each in arrays)).digest()
 
 
-def thinned(count: int) -> Indices:
+def nan_where_unknown(numbers: Floats) -> Floats:
+    """0, or NaN where `numbers` are. Added to a result, it makes that unknown for the same parts."""
+    return 0 * numbers
+
+
+def plotted_rows(count: int) -> Indices:
     """The positions of as many rows as a plot can show, with the latest all among them."""
     evenly = np.linspace(0, count - 1, min(count, _MOST_PLOTTED)).astype(np.intp)
     return np.union1d(evenly, np.arange(max(count - _LATEST_PLOTTED, 0), count))

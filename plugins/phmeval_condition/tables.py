@@ -60,37 +60,33 @@ class ConditionTable(Table):
     )
 
     @model_validator(mode="after")
-    def _one_method(self) -> Self:
-        for method, keys in _ONLY_FOR.items():
-            for key in keys:
-                if key in self.model_fields_set and method != self.method:
-                    raise Invalid(
-                        tr("{key} is for the method {method}", key=key, method=method),
-                        tr('remove it, or set method = "{method}"', method=method),
-                        key,
-                    )
-        for key in _REQUIRED[self.method]:
-            if getattr(self, key) in (None, []):
-                raise Invalid(
-                    tr("the method {method} needs {key}", method=self.method, key=key), tr("add it")
-                )
+    def _keys_go_together(self) -> Self:
+        self._check_method()
         if self.method == "trend":
             self._check_trend()
         self._check_columns()
-        if self.lead_time and self.histories is None:
-            raise Invalid(
-                tr("only histories can show how often an alarm is right"),
-                tr("add them, or remove it"),
-                "lead_time",
-            )
-        if self.lead_time and self.lead_time >= self.horizon:
-            raise Invalid(
-                tr("lead_time is not below the horizon"),
-                tr("make the horizon longer"),
-                "lead_time",
-                "horizon",
-            )
+        if self.lead_time:
+            self._check_lead_time(self.lead_time)
         return self
+
+    def _check_method(self) -> None:
+        for method, keys in _ONLY_FOR.items():
+            for key in keys:
+                if key in self.model_fields_set and method != self.method:
+                    what = tr("{key} is for the method {method}", key=key, method=method)
+                    raise Invalid(what, tr('remove it, or set method = "{method}"', method=method), key)
+        for key in _REQUIRED[self.method]:
+            if getattr(self, key) in (None, []):
+                what = tr("the method {method} needs {key}", method=self.method, key=key)
+                raise Invalid(what, tr("add it"))
+
+    def _check_lead_time(self, lead_time: float) -> None:
+        if self.histories is None:
+            what = tr("only histories can show how often an alarm is right")
+            raise Invalid(what, tr("add them, or remove it"), "lead_time")
+        if lead_time >= self.horizon:
+            what = tr("lead_time is not below the horizon")
+            raise Invalid(what, tr("make the horizon longer"), "lead_time", "horizon")
 
     def _check_trend(self) -> None:
         for key in ("drift", "diffusion"):

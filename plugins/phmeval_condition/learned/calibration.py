@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from phmeval_condition.outlook import Outlook
-from phmeval_condition.series import Flags, Floats, Indices
+from phmeval_condition.series import Flags, Floats, Indices, nan_where_unknown
 
 _LEVELS = 101
 _TIMES = 501
+"""The rows and the columns of the table of survival."""
 _SHARE_OF_NEIGHBOURS = 0.03
 _NEIGHBOURS_FOR_A_UNIT = 3
 _FEWEST_NEIGHBOURS = 30
+"""Each row rests on the predictions nearest to its level: as many as the most that these three ask for."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,14 @@ class Calibration:
         return cls(horizon, np.array(rows), 1 / (failures + 1))
 
     def _survival_at(self, predicted: Floats, times: Floats) -> Floats:
-        level, up = _place(predicted / self.horizon, _LEVELS)
-        time, later = _place(times / (2 * self.horizon), _TIMES)
-        table = self.survival
-        below = table[level, time] * (1 - later) + table[level, time + 1] * later
-        above = table[level + 1, time] * (1 - later) + table[level + 1, time + 1] * later
-        return np.asarray(below * (1 - up) + above * up)
+        """Interpolated in both directions."""
+        level, to_next_level = _grid_position(predicted / self.horizon, _LEVELS)
+        time, to_next_time = _grid_position(times / (2 * self.horizon), _TIMES)
+
+        def in_row(row: Indices) -> Floats:
+            return self.survival[row, time] * (1 - to_next_time) + self.survival[row, time + 1] * to_next_time
+
+        return np.asarray(in_row(level) * (1 - to_next_level) + in_row(level + 1) * to_next_level)
 
     def outlook(self, predicted: Floats, since: Floats) -> Outlook:
         """A part that has outlasted nearly all such units counts as spent."""
@@ -54,12 +58,12 @@ class Calibration:
             with np.errstate(divide="ignore"):
                 return np.log(self._survival_at(predicted[parts], times))
 
-        since = since + 0 * predicted
+        since = since + nan_where_unknown(predicted)
         is_spent = self._survival_at(predicted, since) < self.least_risk
         return Outlook(log_survival, since, is_spent, is_capped_by_mean=True)
 
 
-def _place(shares: Floats, count: int) -> tuple[Indices, Floats]:
+def _grid_position(shares: Floats, count: int) -> tuple[Indices, Floats]:
     """In a grid of so many points: the one before, and the share of the way to the next."""
     position = np.clip(np.nan_to_num(shares), 0, 1) * (count - 1)
     before = np.minimum(position.astype(np.intp), count - 2)

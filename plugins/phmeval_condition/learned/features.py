@@ -6,9 +6,6 @@ import numpy as np
 
 from phmeval_condition.series import Floats, Indices, Series
 
-_LONGEST = (20, 5, 10, 30, 60)
-_READINGS_FOR_ONE = (8, 32, 16, 5, 3)
-"""Of a usual life. Histories with few readings get shorter windows."""
 _PATTERNS = 4
 
 
@@ -23,16 +20,38 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(cls, series: Series) -> "Windows":
-        usual = int(np.median(series.counts))
-        pairs = zip(_LONGEST, _READINGS_FOR_ONE, strict=True)
-        return cls(*(min(max(usual // each, 1), most) for most, each in pairs))
+        """Histories with few readings get shorter windows."""
+        usual_count = int(np.median(series.counts))
+
+        def window(parts_of_a_life: int, most: int) -> int:
+            return min(max(usual_count // parts_of_a_life, 1), most)
+
+        return cls(
+            baseline=window(8, most=20),
+            brief=window(32, most=5),
+            short=window(16, most=10),
+            long=window(5, most=30),
+            longest=window(3, most=60),
+        )
+
+
+class _Means(NamedTuple):
+    """Over each of the `Windows`, by row and signal."""
+
+    baseline: Floats
+    brief: Floats
+    short: Floats
+    long: Floats
+    longest: Floats
 
 
 def wear_patterns(series: Series, signals: Floats, rows: Indices, windows: Windows) -> Floats:
     """By signal: the directions in which the signals change most over a life. They average out much noise."""
-    baseline, _, short, _, _ = _means(series, signals, rows, windows)
-    change = short - baseline
-    patterns = np.linalg.eigh(change.T @ change)[1][:, ::-1][:, :_PATTERNS]
+    means = _means(series, signals, rows, windows)
+    change = means.short - means.baseline
+    _, by_rising_variance = np.linalg.eigh(change.T @ change)
+    patterns = by_rising_variance[:, ::-1][:, :_PATTERNS]
+    # The sign of an eigenvector is arbitrary, so each is turned to make its largest entry positive.
     largest = patterns[np.abs(patterns).argmax(axis=0), np.arange(patterns.shape[1])]
     return np.asarray(patterns * np.sign(largest))
 
@@ -40,11 +59,11 @@ def wear_patterns(series: Series, signals: Floats, rows: Indices, windows: Windo
 def features(series: Series, signals: Floats, patterns: Floats, rows: Indices, windows: Windows) -> Floats:
     """For each of `rows`. `signals` are the standardised ones, by row of `series`."""
     means = _means(series, signals, rows, windows)
-    baseline, _, short, long, longest = means
-    columns = [short, short - baseline, long - longest, series.ages[rows]]
-    baseline, brief, short, long, longest = (_along(patterns, each) for each in means)
-    columns += [each - baseline for each in (brief, short, long, longest)]
-    return np.column_stack([*columns, baseline, short, short - long, long - longest])
+    of_signals = [means.short, means.short - means.baseline, means.long - means.longest]
+    wear = _Means(*(_along(patterns, each) for each in means))
+    since_new = [each - wear.baseline for each in (wear.brief, wear.short, wear.long, wear.longest)]
+    of_wear = [*since_new, wear.baseline, wear.short, wear.short - wear.long, wear.long - wear.longest]
+    return np.column_stack([*of_signals, series.ages[rows], *of_wear])
 
 
 def _along(patterns: Floats, signals: Floats) -> Floats:
@@ -54,11 +73,19 @@ def _along(patterns: Floats, signals: Floats) -> Floats:
     )
 
 
-def _means(series: Series, signals: Floats, rows: Indices, windows: Windows) -> list[Floats]:
-    """In the order of the windows."""
+def _means(series: Series, signals: Floats, rows: Indices, windows: Windows) -> _Means:
     starts = series.starts[series.unit[rows]]
-    baseline = _mean(signals, starts, np.minimum(starts + windows.baseline - 1, rows))
-    return [baseline, *(_mean(signals, np.maximum(rows - each + 1, starts), rows) for each in windows[1:])]
+
+    def of_latest(count: int) -> Floats:
+        return _mean(signals, np.maximum(rows - count + 1, starts), rows)
+
+    return _Means(
+        baseline=_mean(signals, starts, np.minimum(starts + windows.baseline - 1, rows)),
+        brief=of_latest(windows.brief),
+        short=of_latest(windows.short),
+        long=of_latest(windows.long),
+        longest=of_latest(windows.longest),
+    )
 
 
 def _mean(signals: Floats, firsts: Indices, lasts: Indices) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from phmeval_condition.learned.calibration import Calibration
 from phmeval_condition.learned.features import Windows, features, rows_that_count, wear_patterns
 from phmeval_condition.learned.regimes import Regimes
+from phmeval_condition.outlook import Lives
 from phmeval_condition.scoring import FOLDS, HeldOut, Target
 from phmeval_condition.series import Flags, Floats, Histories, Indices, Series
 
@@ -20,9 +21,10 @@ _LATE_START = 0.1
 """Of a usual life."""
 _SPARSER = 1.5
 _DENSER = 2
+"""By these factors, a unit's readings may be further apart, or closer together, than any in the histories."""
 
 
-class Assessment(NamedTuple):
+class Predictions(NamedTuple):
     """For each unit, at its last reading."""
 
     predicted: Floats
@@ -30,7 +32,7 @@ class Assessment(NamedTuple):
     outside: Floats
     """How far its latest readings lie beyond those of the histories, in spans of those."""
     is_uneven: Floats
-    """1 where its moving averages reach much further back, or much less far, than any in the histories."""
+    """1 where its latest readings are much sparser, or much denser, than any in the histories."""
 
 
 class _Span(NamedTuple):
@@ -49,7 +51,7 @@ class _Span(NamedTuple):
         )
 
 
-class _Lessons(NamedTuple):
+class _TrainingSet(NamedTuple):
     """For each row of the histories that is learned from."""
 
     features: Floats
@@ -60,7 +62,7 @@ class _Lessons(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Leading:
+class LeadingSignal:
     """The signal that tells most of the remaining life, for a plot."""
 
     position: int
@@ -68,42 +70,42 @@ class Leading:
     """Its usual standardised value then."""
 
 
-class Learned:
-    """The first `signals` values of the histories are signals, and the others conditions."""
+class LearnedModel:
+    """The first `signal_count` values of the histories are signals, and the others conditions."""
 
-    def __init__(self, histories: Histories, signals: int, horizon: float) -> None:
+    def __init__(self, histories: Histories, signal_count: int, horizon: float) -> None:
         from threadpoolctl import threadpool_limits
 
         series = histories.series
-        self._signals = signals
+        self._signal_count = signal_count
         self._horizon = horizon
         self._windows = Windows.of(series)
         columns = np.column_stack(series.values)
+        conditions = columns[:, signal_count:]
+        rows = _rows_to_learn(series)
         # With one thread, sums are added in one order on every machine.
         with threadpool_limits(1):
-            self._regimes = Regimes.of(columns[:, :signals], columns[:, signals:])
-        standardised = self.standardised(series)
-        self._span = _Span.of(np.column_stack([columns, standardised, series.ages]))
-        self._reaches = _Span.of(self._reach(series, np.arange(len(series.ages))))
-        self._farthest = self._regimes.distance(columns[:, signals:]).max()
-        self.latest_baseline = self._baseline_ends(series).max() + _LATE_START * float(
-            np.median(histories.ends)
-        )
-        """The age by which a unit must have its first readings."""
-        rows = _rows_to_learn(series)
-        with threadpool_limits(1):
+            self._regimes = Regimes.of(columns[:, :signal_count], conditions)
+            standardised = self.standardised(series)
             self._patterns = wear_patterns(series, standardised, rows, self._windows)
-        lessons = _lessons(
-            histories, rows, features(series, standardised, self._patterns, rows, self._windows)
-        )
+
+        # What the histories cover, to tell when a unit lies outside it.
+        self._span = _Span.of(np.column_stack([columns, standardised, series.ages]))
+        self._spacings = _Span.of(self._spacing(series, np.arange(len(series.ages))))
+        self._farthest = self._regimes.distance(conditions).max()
+        usual_life = float(np.median(histories.ends))
+        self.latest_baseline = self._baseline_ends(series).max() + _LATE_START * usual_life
+        """The age by which a unit must have its first readings."""
+
+        row_features = features(series, standardised, self._patterns, rows, self._windows)
+        training = _training_set(histories, rows, row_features)
         with ThreadPoolExecutor(min(FOLDS, os.cpu_count() or 1)) as pool:
-            self._learners = list(pool.map(lambda fold: _learn(lessons, fold, horizon), range(FOLDS)))
-        self._predicted = np.empty(len(lessons.unit))
-        for fold, learner in enumerate(self._learners):
-            self._predicted[lessons.fold == fold] = learner.predict(lessons.features[lessons.fold == fold])
-        self._lessons = lessons._replace(features=np.empty(0))
-        self.calibration = self._calibration(np.ones(len(lessons.unit), dtype=bool))
-        self.leading = _leading(histories, standardised, horizon)
+            self._learners = list(pool.map(lambda fold: _learn(training, fold, horizon), range(FOLDS)))
+        self._predicted = _predict_held_out(training, self._learners)
+        # The features are large, and nothing needs them again.
+        self._training = training._replace(features=np.empty(0))
+        self.calibration = self._calibration(np.ones(len(rows), dtype=bool))
+        self.leading = _leading_signal(histories, standardised, horizon)
 
     @property
     def baseline_readings(self) -> int:
@@ -111,42 +113,44 @@ class Learned:
 
     def standardised(self, series: Series) -> Floats:
         columns = np.column_stack(series.values)
-        return self._regimes.standardised(columns[:, : self._signals], columns[:, self._signals :])
+        return self._regimes.standardised(columns[:, : self._signal_count], columns[:, self._signal_count :])
 
     def _baseline_ends(self, series: Series) -> Floats:
         return series.ages[np.minimum(series.starts + self._windows.baseline - 1, series.lasts)]
 
-    def _reach(self, series: Series, rows: Indices) -> Floats:
+    def _spacing(self, series: Series, rows: Indices) -> Floats:
         """By row and moving average: the mean time between its readings. NaN for a first one."""
         starts = series.starts[series.unit[rows]]
-        firsts = np.maximum(rows[:, None] - np.maximum(self._windows[2:], 2) + 1, starts[:, None])
+        windows = self._windows
+        counts = np.maximum([windows.short, windows.long, windows.longest], 2)
+        firsts = np.maximum(rows[:, None] - counts + 1, starts[:, None])
         steps = rows[:, None] - firsts
         return np.asarray((series.ages[rows, None] - series.ages[firsts]) / np.where(steps, steps, np.nan))
 
     def _calibration(self, chosen: Flags) -> Calibration:
-        lessons = self._lessons
-        failures = len(np.unique(lessons.unit[chosen & lessons.failed]))
-        seen_for = lessons.seen_for[chosen]
+        training = self._training
+        failures = len(np.unique(training.unit[chosen & training.failed]))
+        seen_for = training.seen_for[chosen]
         return Calibration.of(
-            self._predicted[chosen], seen_for, lessons.failed[chosen], failures, self._horizon
+            self._predicted[chosen], seen_for, training.failed[chosen], failures, self._horizon
         )
 
-    def assess(self, series: Series) -> Assessment:
+    def predict(self, series: Series) -> Predictions:
         if not len(series.counts):
-            return Assessment(*np.empty((len(Assessment._fields), 0)))
+            return Predictions(*np.empty((len(Predictions._fields), 0)))
         series = rows_that_count(series, self._windows)
         standardised = self.standardised(series)
-        known = features(series, standardised, self._patterns, series.lasts, self._windows)
-        predicted = sum(learner.predict(known) for learner in self._learners) / FOLDS
+        latest = features(series, standardised, self._patterns, series.lasts, self._windows)
+        predicted = sum(learner.predict(latest) for learner in self._learners) / FOLDS
         excess = self._span.excess(np.column_stack([*series.values, standardised, series.ages]))
         # Conditions may lie between two regimes, and so inside the span of the histories.
-        distances = self._regimes.distance(np.column_stack(series.values)[:, self._signals :])
+        distances = self._regimes.distance(np.column_stack(series.values)[:, self._signal_count :])
         excess = np.maximum(excess, (distances - self._farthest) / 2)
-        reach = self._reach(series, series.lasts)
-        is_uneven = (reach > _SPARSER * self._reaches.high) | (reach * _DENSER < self._reaches.low)
+        spacing = self._spacing(series, series.lasts)
+        is_uneven = (spacing > _SPARSER * self._spacings.high) | (spacing * _DENSER < self._spacings.low)
         # It is compared with itself when young. A worn baseline would make a worn unit look sound.
         has_baseline = self._baseline_ends(series) <= self.latest_baseline
-        return Assessment(
+        return Predictions(
             predicted=np.where(has_baseline, predicted, np.nan),
             outside=np.maximum.reduceat(excess, series.starts),
             is_uneven=np.asarray(is_uneven.any(axis=1), dtype=np.float64),
@@ -154,38 +158,44 @@ class Learned:
 
     def held_out(self, target: Target) -> HeldOut:
         """Each fold's bounds come from the other folds' errors, so that they are not tested on their own."""
-        lessons = self._lessons
-        rows = np.flatnonzero(lessons.seen_for > 0)
-        foretold = np.empty((3, len(rows)))
+        training = self._training
+        rows = np.flatnonzero(training.seen_for > 0)
+        lives = np.empty((len(Lives._fields), len(rows)))
         for fold in range(FOLDS):
-            is_held = lessons.fold[rows] == fold
-            calibration = self._calibration(lessons.fold != fold)
+            is_held = training.fold[rows] == fold
+            calibration = self._calibration(training.fold != fold)
             outlook = calibration.outlook(self._predicted[rows[is_held]], np.zeros(is_held.sum()))
-            foretold[:, is_held] = outlook.lives(*target)
-        return HeldOut(lessons.unit[rows], lessons.seen_for[rows], lessons.failed[rows], *foretold)
+            lives[:, is_held] = outlook.lives(*target)
+        return HeldOut(training.unit[rows], training.seen_for[rows], training.failed[rows], *lives)
 
 
 def _rows_to_learn(series: Series) -> Indices:
     """Evenly spaced, and shifted from unit to unit, so that every remaining life is among them."""
     step = len(series.ages) // _MOST_ROWS + 1
-    return np.flatnonzero((series.lasts[series.unit] - np.arange(len(series.ages)) + series.unit) % step == 0)
+    rows_to_end = series.lasts[series.unit] - np.arange(len(series.ages))
+    return np.flatnonzero((rows_to_end + series.unit) % step == 0)
 
 
-def _lessons(histories: Histories, rows: Indices, known: Floats) -> _Lessons:
+def _training_set(histories: Histories, rows: Indices, row_features: Floats) -> _TrainingSet:
     series = histories.series
     unit = series.unit[rows]
     # The failed ones are dealt out first, so that each fold has its share of them.
     fold_of = np.argsort(np.argsort(~histories.failed, kind="stable")) % FOLDS
-    return _Lessons(
-        known, unit, histories.ends[unit] - series.ages[rows], histories.failed[unit], fold_of[unit]
+    return _TrainingSet(
+        features=row_features,
+        unit=unit,
+        seen_for=histories.ends[unit] - series.ages[rows],
+        failed=histories.failed[unit],
+        fold=fold_of[unit],
     )
 
 
-def _learn(lessons: _Lessons, fold: int, horizon: float) -> Any:
+def _learn(training: _TrainingSet, fold: int, horizon: float) -> Any:
     from sklearn.ensemble import HistGradientBoostingRegressor
     from threadpoolctl import threadpool_limits
 
-    chosen = (lessons.fold != fold) & (lessons.failed | (lessons.seen_for >= horizon))
+    has_known_life = training.failed | (training.seen_for >= horizon)
+    chosen = (training.fold != fold) & has_known_life
     learner = HistGradientBoostingRegressor(
         learning_rate=0.08,
         max_iter=100,
@@ -197,12 +207,23 @@ def _learn(lessons: _Lessons, fold: int, horizon: float) -> Any:
         random_state=0,
     )
     with threadpool_limits(1, user_api="openmp"):
-        return learner.fit(lessons.features[chosen], np.minimum(lessons.seen_for[chosen], horizon))
+        return learner.fit(training.features[chosen], np.minimum(training.seen_for[chosen], horizon))
 
 
-def _leading(histories: Histories, standardised: Floats, horizon: float) -> Leading:
+def _predict_held_out(training: _TrainingSet, learners: list[Any]) -> Floats:
+    """Each row, by the learner that never saw its fold."""
+    predicted = np.empty(len(training.unit))
+    for fold, learner in enumerate(learners):
+        is_held = training.fold == fold
+        predicted[is_held] = learner.predict(training.features[is_held])
+    return predicted
+
+
+def _leading_signal(histories: Histories, standardised: Floats, horizon: float) -> LeadingSignal:
     series = histories.series
     rows = histories.failed[series.unit]
     left = np.minimum(histories.ends[series.unit] - series.ages, horizon)[rows]
-    position = int(np.abs(((left - left.mean())[:, None] * standardised[rows]).sum(axis=0)).argmax())
-    return Leading(position, float(np.median(standardised[series.lasts[histories.failed], position])))
+    covariances = ((left - left.mean())[:, None] * standardised[rows]).sum(axis=0)
+    position = int(np.abs(covariances).argmax())
+    at_failures = standardised[series.lasts[histories.failed], position]
+    return LeadingSignal(position, float(np.median(at_failures)))

@@ -7,13 +7,13 @@ import numpy as np
 import phmeval
 from phmeval import Axis, Chart, Mark, Readings, Value, show
 from phmeval_condition.language import tr
-from phmeval_condition.learned.model import FEWEST_FAILURES, Assessment, Learned
+from phmeval_condition.learned.model import FEWEST_FAILURES, LearnedModel, Predictions
 from phmeval_condition.monitor import (
-    Assessed,
     ConditionNode,
     Monitor,
+    Prognosis,
     age_label,
-    life_left,
+    life_left_note,
     marks_of_age,
     series_of,
     unknown_where,
@@ -21,92 +21,92 @@ from phmeval_condition.monitor import (
 )
 from phmeval_condition.outlook import Outlook
 from phmeval_condition.scoring import HeldOut, Target
-from phmeval_condition.series import Histories, thinned
+from phmeval_condition.series import Histories, nan_where_unknown, plotted_rows
 from phmeval_condition.tables import ConditionTable
 
-MOST_OUTSIDE = 0.25
-_FEWEST_READINGS = 10
-"""For each of the fewest units that will do."""
+_MOST_OUTSIDE = 0.25
+"""In spans of the histories. Readings further outside them get a warning."""
+_FEWEST_READINGS = 10 * FEWEST_FAILURES
 
 
 class LearnedMonitor(Monitor):
     def __init__(self, table: ConditionTable, histories: Histories) -> None:
         self._horizon = table.horizon
-        self._learned = None
-        rows = histories.series.counts[histories.failed].sum()
-        if histories.failed.sum() < FEWEST_FAILURES or rows < FEWEST_FAILURES * _FEWEST_READINGS:
-            readings = FEWEST_FAILURES * _FEWEST_READINGS
-            needed = tr(
-                "{fewest_failures} units that ran to failure, with {readings} readings in all",
-                fewest_failures=FEWEST_FAILURES,
-                readings=readings,
+        self._model = None
+        readings = histories.series.counts[histories.failed].sum()
+        if histories.failed.sum() < FEWEST_FAILURES or readings < _FEWEST_READINGS:
+            self.why_unknown = tr(
+                "there is no estimate, since it takes "
+                "{units} units that ran to failure, with {readings} readings in all",
+                units=FEWEST_FAILURES,
+                readings=_FEWEST_READINGS,
             )
-            self.why_unknown = tr("there is no estimate, since it takes {needed}", needed=needed)
         else:
-            self._learned = Learned(histories, len(table.signals), table.horizon)
+            self._model = LearnedModel(histories, len(table.signals), table.horizon)
 
     def give_model(self, node: ConditionNode, basis: Sequence[Value]) -> None:
         """Its one metric is the error, which comes with those of the held-out units."""
 
-    def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Assessed:
-        learned = self._learned
+    def assess(self, node: ConditionNode, readings: Readings, since: Value) -> Prognosis:
+        model = self._model
         error = node.metric("condition.error")
         method = tr("the true lives of held-out units that got a similar prediction")
-        if learned is None:
-            unknown = np.full(len(since.data), np.nan)
-            return Assessed(Outlook(lambda _, times: times, unknown, unknown > 0), method, [error])
-        found = Assessment(*map(readings.by_asset, learned.assess(series_of(readings))))
-        is_too_old = since.data > self._horizon
-        if is_too_old.any():
-            reason = tr("it has run {} since its last reading, which is more than the horizon")
-            since = unknown_where(node, is_too_old, since, reason, since)
-        is_uneven = (found.is_uneven == 1) & ~np.isnan(found.predicted)
-        if is_uneven.any():
-            reason = tr("its latest readings have a gap, or are not taken as often as those of the histories")
-            since = unknown_where(node, is_uneven, since, reason)
-        early = tr(
-            "{baseline_readings} readings by the age of {latest_baseline}",
-            baseline_readings=learned.baseline_readings,
-            latest_baseline=show(learned.latest_baseline, digits=3),
-        )
+        if model is None:
+            return Prognosis(Outlook.unknown(len(since.data)), method, [error])
+        by_series = model.predict(series_of(readings))
+        found = Predictions(*map(readings.by_asset, by_series))
+        since = self._unless_unlike_histories(node, found, since)
         reason = tr(
-            "its early readings are missing: it needs {early}, to be compared with itself when young",
-            early=early,
+            "its early readings are missing: it needs {readings} readings by the age of {age}, "
+            "to be compared with itself when young",
+            readings=model.baseline_readings,
+            age=show(model.latest_baseline, digits=3),
         )
         learner = tr("gradient boosting on the readings, with the effect of the conditions taken out")
-        predicted = node.step(
-            tr("prediction"), found.predicted + 0 * since.data, learner, uses=[since, error], reason=reason
-        )
+        data = found.predicted + nan_where_unknown(since.data)
+        predicted = node.step(tr("prediction"), data, learner, uses=[since, error], reason=reason)
         outside = node.give("outside", found.outside, uses=[readings.since], when_new=0)
-        if (outside.data > MOST_OUTSIDE).any():
+        if (outside.data > _MOST_OUTSIDE).any():
             warn_of_outside(node)
-        outlook = learned.calibration.outlook(predicted.data, since.data)
-        return Assessed(outlook, method, [predicted, since], learned.calibration.least_risk, self._horizon)
+        return Prognosis(
+            model.calibration.outlook(predicted.data, since.data),
+            method,
+            terms=[predicted, since],
+            least_risk=model.calibration.least_risk,
+            longest_mission=self._horizon,
+        )
+
+    def _unless_unlike_histories(self, node: ConditionNode, found: Predictions, since: Value) -> Value:
+        """`since`, made unknown where the readings are too old, or spaced as none that were learned from."""
+        reason = tr("it has run {} since its last reading, which is more than the horizon")
+        since = unknown_where(node, since.data > self._horizon, since, reason, figure=since)
+        is_uneven = (found.is_uneven == 1) & ~np.isnan(found.predicted)
+        reason = tr("its latest readings have a gap, or are not taken as often as those of the histories")
+        return unknown_where(node, is_uneven, since, reason)
 
     def held_out(self, target: Target) -> HeldOut | str:
-        return self._learned.held_out(target) if self._learned else self.why_unknown
+        return self._model.held_out(target) if self._model else self.why_unknown
 
     def plot(self, node: ConditionNode, readings: Readings, asset: int, target: Target) -> Chart:
         """It has no limit, so the usual value at a failure stands in, with when that may come."""
-        assert self._learned
+        assert self._model
         own = series_of(readings, readings.rows(asset))
-        leading = self._learned.leading
+        leading = self._model.leading
         signal = node.table.signals[leading.position]
-        shown = thinned(len(own.ages))
-        values = self._learned.standardised(own)[shown, leading.position]
+        shown = plotted_rows(len(own.ages))
+        values = self._model.standardised(own)[shown, leading.position]
         marks = marks_of_age(node, asset)
         since = readings.since.data[asset : asset + 1]
-        outlook = self._learned.calibration.outlook(self._learned.assess(own).predicted, since)
-        lower, _, upper = (float(own.ages[-1] + since[0] + each[0]) for each in outlook.lives(*target))
-        if lower < upper:
-            marks.append(Mark(tr("likely to fail"), lower, upper))
-        return Chart(
-            tr("{signal} of {node}, the most telling of its signals", signal=signal, node=node.part.label),
-            Axis(age_label(node), marks=marks),
-            Axis(
-                tr("{signal}, standardised", signal=signal),
-                marks=[Mark(tr("usual at a failure"), leading.at_failure)],
-            ),
-            [phmeval.Series(tr("Readings"), own.ages[shown], values, style="points")],
-            life_left(node, asset, target),
-        )
+        outlook = self._model.calibration.outlook(self._model.predict(own).predicted, since)
+        lives = outlook.lives(*target)
+        now = own.ages[-1] + since[0]
+        earliest = float(now + lives.lower[0])
+        latest = float(now + lives.upper[0])
+        if earliest < latest:
+            marks.append(Mark(tr("likely to fail"), earliest, latest))
+        title = tr("{signal} of {node}, the most telling of its signals", signal=signal, node=node.part.label)
+        x_axis = Axis(age_label(node), marks=marks)
+        at_failure = Mark(tr("usual at a failure"), leading.at_failure)
+        y_axis = Axis(tr("{signal}, standardised", signal=signal), marks=[at_failure])
+        points = phmeval.Series(tr("Readings"), own.ages[shown], values, style="points")
+        return Chart(title, x_axis, y_axis, [points], life_left_note(node, asset, target))

@@ -1,6 +1,7 @@
 """Signals with the effect of the operating conditions taken out."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,22 @@ _ROWS_FOR_A_REGIME = 300
 _RIDGE = 1e-3
 """Of a condition's whole variance. What only jitters within a regime gets no slope there."""
 _CONSTANT = 1e-9
+"""Of a signal's size. Less scatter than this is only rounding."""
+
+
+class _RegimeFit(NamedTuple):
+    """One regime's entry in each of the same arrays of `Regimes`."""
+
+    means: Floats
+    slopes: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True)
 class Regimes:
     """Each regime is a cluster of conditions, within which each signal is linear in them."""
 
-    unit: Floats
+    deviations: Floats
     """Each condition's standard deviation."""
     centres: Floats
     """By regime and condition."""
@@ -31,21 +41,27 @@ class Regimes:
     @classmethod
     def of(cls, signals: Floats, conditions: Floats) -> "Regimes":
         """Both are by row."""
-        unit = np.where(np.ptp(conditions, axis=0) > 0, conditions.std(axis=0), 1)
-        scaled = conditions / unit
+        deviations = np.where(np.ptp(conditions, axis=0) > 0, conditions.std(axis=0), 1)
+        scaled = conditions / deviations
         centres = _centres(scaled)
         regime = _nearest(scaled, centres)
         fits = [_fit(signals[regime == at], scaled[regime == at] - centres[at]) for at in range(len(centres))]
-        means, slopes, weights = map(np.array, zip(*fits, strict=True))
-        return cls(unit, centres, means, slopes, weights)
+        return cls(
+            deviations,
+            centres,
+            means=np.array([fit.means for fit in fits]),
+            slopes=np.array([fit.slopes for fit in fits]),
+            weights=np.array([fit.weights for fit in fits]),
+        )
 
     def distance(self, conditions: Floats) -> Floats:
         """For each row, from the nearest regime, in standard deviations of the conditions."""
-        scaled = conditions / self.unit
-        return np.asarray(np.sqrt(((scaled - self.centres[_nearest(scaled, self.centres)]) ** 2).sum(axis=1)))
+        scaled = conditions / self.deviations
+        offsets = scaled - self.centres[_nearest(scaled, self.centres)]
+        return np.asarray(np.sqrt((offsets**2).sum(axis=1)))
 
     def standardised(self, signals: Floats, conditions: Floats) -> Floats:
-        scaled = conditions / self.unit
+        scaled = conditions / self.deviations
         regime = _nearest(scaled, self.centres)
         residuals = signals - self.means[regime]
         # Term by term: a product of matrices may round differently with other rows beside it.
@@ -69,12 +85,13 @@ def _nearest(scaled: Floats, centres: Floats) -> Indices:
     return np.asarray(np.argmin([((scaled - centre) ** 2).sum(axis=1) for centre in centres], axis=0))
 
 
-def _fit(signals: Floats, offsets: Floats) -> tuple[Floats, Floats, Floats]:
-    """One regime's means, slopes and weights."""
+def _fit(signals: Floats, offsets: Floats) -> _RegimeFit:
+    """A ridge regression of the signals on the conditions' `offsets` from the regime's centre."""
     centred = offsets - offsets.mean(axis=0)
     products = centred.T @ centred + _RIDGE * len(offsets) * np.eye(offsets.shape[1])
     slopes = np.linalg.solve(products, centred.T @ (signals - signals.mean(axis=0)))
     residuals = signals - offsets @ slopes
     scatter = residuals.std(axis=0)
     varies = scatter > _CONSTANT * np.abs(signals).max(axis=0)
-    return residuals.mean(axis=0), slopes, np.divide(1, scatter, np.zeros(len(scatter)), where=varies)
+    weights = np.divide(1, scatter, np.zeros(len(scatter)), where=varies)
+    return _RegimeFit(residuals.mean(axis=0), slopes, weights)

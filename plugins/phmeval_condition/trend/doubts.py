@@ -37,24 +37,24 @@ def doubts(series: Series, model: Wiener, limit: float, signal: str) -> list[Dou
         signal=signal,
     )
     return [
-        Doubt(_first_ages(series, _passed(series, model, limit)), passed),
-        Doubt(_first_ages(series, _falls(series, model, limit)), fell),
+        Doubt(_first_ages(series, _rows_past_limit(series, model, limit)), passed),
+        Doubt(_first_ages(series, _rows_after_a_fall(series, model, limit)), fell),
     ]
 
 
-def _falls(series: Series, model: Wiener, limit: float) -> Indices:
+def _rows_after_a_fall(series: Series, model: Wiener, limit: float) -> Indices:
     levels = series.values[0]
+    # The noise alone rules out nearly all rows, and is cheaper to test than the whole variance.
     least = _SURE_FALL * np.sqrt(2) * model.noise
-    rows = np.setdiff1d(
-        np.flatnonzero(levels[:-1] - levels[1:] > least) + 1, series.starts, assume_unique=True
-    )
+    rows = np.flatnonzero(levels[:-1] - levels[1:] > least) + 1
+    rows = np.setdiff1d(rows, series.starts, assume_unique=True)
     fall = levels[rows - 1] - levels[rows]
     variance = model.diffusion**2 * (series.ages[rows] - series.ages[rows - 1]) + 2 * model.noise**2
     is_large = fall > _LARGE_FALL * (limit - levels[rows - 1])
     return rows[(fall**2 > _SURE_FALL**2 * variance) & is_large]
 
 
-def _passed(series: Series, model: Wiener, limit: float) -> Indices:
+def _rows_past_limit(series: Series, model: Wiener, limit: float) -> Indices:
     return np.flatnonzero(series.values[0] > limit + _SURELY_PAST * model.noise)
 
 

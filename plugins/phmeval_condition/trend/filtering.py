@@ -35,7 +35,11 @@ class State(NamedTuple):
 
 
 class Steps:
-    """Those that lead to each reading, less what the step before foretells of their errors."""
+    """The time and the move that lead to each reading.
+
+    Two steps in a row share the error of the reading between them. Each is held less what the one before
+    foretells of it, which makes them independent.
+    """
 
     def __init__(self, series: Series, diffusion: float, noise: float) -> None:
         self._starts = series.starts
@@ -45,16 +49,16 @@ class Steps:
         # A first reading has no step. With these, it adds nothing to any sum.
         self.variances[series.starts] = 1
         if noise and len(self.times) > 1:
-            self._untie(noise)
+            self._decorrelate(noise)
 
-    def _untie(self, noise: float) -> None:
+    def _decorrelate(self, noise: float) -> None:
         from scipy.linalg import lapack
 
-        ties = np.full(len(self.times), -(noise**2))
-        ties[self._starts] = 0
-        ties[self._starts - 1] = 0
-        self.variances, factors, _ = lapack.dpttrf(self.variances, ties[:-1])
-        band = np.zeros((len(ties), 2))
+        covariances = np.full(len(self.times), -(noise**2))
+        covariances[self._starts] = 0
+        covariances[self._starts - 1] = 0
+        self.variances, factors, _ = lapack.dpttrf(self.variances, covariances[:-1])
+        band = np.zeros((len(covariances), 2))
         band[:-1, 1] = factors
         # Each column apart and one row at a time, so that a unit's numbers do not depend on its place.
         self.times = lapack.dtbtrs(band.T, self.times, uplo="L", diag="U")[0]
@@ -63,6 +67,14 @@ class Steps:
     def total(self, first: Floats, second: Floats) -> Floats:
         """For each unit, the sum of their products over the variances."""
         return np.add.reduceat(first * second / self.variances, self._starts)
+
+    def information(self) -> Floats:
+        """For each unit: 1 over the variance of the drift that its own readings give."""
+        return self.total(self.times, self.times)
+
+    def evidence(self) -> Floats:
+        """For each unit: that drift times its information."""
+        return self.total(self.times, self.moves)
 
 
 def _steps(values: Floats, series: Series) -> Floats:
@@ -75,8 +87,8 @@ def state_of(series: Series, model: Wiener) -> State:
     if not len(series.counts):
         return State(*np.empty((len(State._fields), 0)))
     steps = Steps(series, model.diffusion, model.noise)
-    information = steps.total(steps.times, steps.times)
-    evidence = steps.total(steps.times, steps.moves)
+    information = steps.information()
+    evidence = steps.evidence()
     # In this form, a drift that is the same for all units needs no case of its own.
     drift_variance = model.drift_sd**2 / (1 + model.drift_sd**2 * information)
     drift = model.drift_mean + drift_variance * (evidence - information * model.drift_mean)

@@ -3,37 +3,49 @@
 import numpy as np
 
 from phmeval_condition.language import tr
+from phmeval_condition.outlook import Lives
 from phmeval_condition.scoring import FOLDS, HeldOut, Target
-from phmeval_condition.series import Floats, Series
+from phmeval_condition.series import Floats, Indices, Series
 from phmeval_condition.trend.filtering import state_of
 from phmeval_condition.trend.fitting import fit_wiener
 from phmeval_condition.trend.model import Scale, outlook_of
 
 _MOST_ROWS = 4_000_000
+"""To filter in all. Each prediction takes its unit's readings up to then."""
 _MOST_PREDICTIONS = 20_000
 
 
 def held_out_trend(series: Series, scale: Scale, noise: float | None, target: Target) -> HeldOut | str:
-    """Or why it cannot be tested. `series` is on the rising scale. A unit fails when it reads the limit."""
+    """The predictions, or why there are none.
+
+    `series` is on the rising scale. A unit fails when it reads the limit.
+    """
     failures = _crossings(series, scale.level_of_limit)
     if np.isnan(failures).all():
         return tr("no unit of the histories reaches the limit")
     ends = np.fmin(failures, series.ages[series.lasts])
-    rows = np.flatnonzero(series.ages < ends[series.unit])
-    work = (rows - series.starts[series.unit[rows]] + 1).sum()
-    rows = rows[:: int(max(work // _MOST_ROWS, len(rows) // _MOST_PREDICTIONS)) + 1]
+    rows = _affordable(series, np.flatnonzero(series.ages < ends[series.unit]))
     unit = series.unit[rows]
     fold_of = np.arange(len(series.counts)) % FOLDS
-    foretold = np.empty((3, len(rows)))
+    lives = np.empty((len(Lives._fields), len(rows)))
     for fold in np.unique(fold_of[unit]):
         model = fit_wiener(series.of_units(fold_of != fold), noise)
         if isinstance(model, str):
-            return tr("with some units held out there is no estimate, since {model}", model=model)
+            return tr("with some units held out there is no estimate, since {reason}", reason=model)
         is_held = fold_of[unit] == fold
         state = state_of(series.up_to(rows[is_held]), model)
         outlook = outlook_of(scale, model, state, series.values[0][rows[is_held]], np.zeros(is_held.sum()))
-        foretold[:, is_held] = outlook.lives(*target)
-    return HeldOut(unit, ends[unit] - series.ages[rows], ~np.isnan(failures[unit]), *foretold)
+        lives[:, is_held] = outlook.lives(*target)
+    seen_for = ends[unit] - series.ages[rows]
+    failed = ~np.isnan(failures[unit])
+    return HeldOut(unit, seen_for, failed, *lives)
+
+
+def _affordable(series: Series, rows: Indices) -> Indices:
+    """As many of `rows` as can be predicted at, evenly spaced."""
+    rows_to_filter = (rows - series.starts[series.unit[rows]] + 1).sum()
+    step = int(max(rows_to_filter // _MOST_ROWS, len(rows) // _MOST_PREDICTIONS)) + 1
+    return rows[::step]
 
 
 def _crossings(series: Series, limit: float) -> Floats:

@@ -1,6 +1,7 @@
 """The probability that a Wiener process with a normal drift has not yet reached its limit.
 
-For a distance L, with w^2 = s^2 t + v t^2, a = (m t - L) / w and b = a + 2 L (1 + v t / s^2) / w, it is
+Take a distance L, a time t, a diffusion s, and a drift of mean m and variance v. With w^2 = s^2 t + v t^2,
+a = (m t - L) / w and b = a + 2 L (1 + v t / s^2) / w, it is
 
     Phi(-a) - phi(a) R(b) = phi(a) (R(a) - R(b)),  where R(z) = Phi(-z) / phi(z) is Mills' ratio.
 """
@@ -17,23 +18,27 @@ from phmeval_condition.series import Flags, Floats, Indices
 _LOG_ROOT_OF_2_PI = math.log(2 * math.pi) / 2
 _CLEAR = 5
 """A level this many standard deviations from the limit is taken to be surely short of it."""
-_AROUND_THE_LEVEL = np.array([-5.5, -2.5, 0, 2.5, 5.5])
-_AROUND_THE_STEP = np.array([-4.5, -1.5, 1.5, 4.5])
-_IN_THE_LAYER = np.array([0, 2.5, 10])
 _LEGENDRE = leggauss(5)
 _HERMITE = hermegauss(5)
 _PARTS_AT_ONCE = 1024
+_MILLS_OVERFLOWS = -20
+
+# The edges of the pieces of the quadrature, in widths of each feature of the integrand.
+_AROUND_THE_LEVEL = np.array([-5.5, -2.5, 0, 2.5, 5.5])
+_AROUND_THE_STEP = np.array([-4.5, -1.5, 1.5, 4.5])
+_IN_THE_LAYER = np.array([0, 2.5, 10])
 
 
 class Passage(NamedTuple):
-    """For each part. Where the distance is x more than its mean, the drift's mean is `tie` x more."""
+    """For each part: its distance from the limit and its drift, which are jointly normal."""
 
     distance: Floats
     distance_variance: Floats
     drift: Floats
     drift_variance: Floats
     """At a given distance."""
-    tie: Floats
+    drift_by_distance: Floats
+    """How much the drift's mean rises for each unit that the distance is above its own."""
 
     def of_parts(self, chosen: Flags | Indices) -> "Passage":
         return Passage(*(each[chosen] for each in self))
@@ -54,9 +59,9 @@ def log_survival(passage: Passage, diffusion: float, times: Floats) -> Floats:
 
 def _far_from_limit(passage: Passage, diffusion: float, times: Floats) -> Floats:
     """The average of Phi(-a) is a closed form. So is that of phi(a) R(b), but for R, which changes slowly."""
-    distance, distance_variance, drift, drift_variance, tie = passage
+    distance, distance_variance, drift, drift_variance, drift_by_distance = passage
     spread = diffusion**2 * times + drift_variance * times**2
-    slope = tie * times - 1
+    slope = drift_by_distance * times - 1
     whole_spread = spread + slope**2 * distance_variance
     overshoot = drift * times - distance
     offsets = np.zeros((1, len(times)))
@@ -78,11 +83,13 @@ def _near_limit(passage: Passage, diffusion: float, times: Floats) -> Floats:
     """By quadrature over the distances above 0. It is in pieces, as the survival can be a step in them."""
     from scipy import special
 
-    distance, distance_variance, drift, drift_variance, tie = (each[:, None, None] for each in passage)
+    distance, distance_variance, drift, drift_variance, drift_by_distance = (
+        each[:, None, None] for each in passage
+    )
     time = times[:, None, None]
     deviation = np.sqrt(distance_variance)
     width = np.sqrt(diffusion**2 * time + drift_variance * time**2)
-    slope = tie * time - 1
+    slope = drift_by_distance * time - 1
     around_level = distance + deviation * _AROUND_THE_LEVEL[:, None]
     around_step = distance + (distance - drift * time + width * _AROUND_THE_STEP[:, None]) / slope
     # Only those parts fail that start so near the limit that a drift away from it comes too late.
@@ -111,7 +118,7 @@ def _log_mills(z: Floats) -> Floats:
 
     # Far below 0, erfcx overflows, and the ratio is 1 / phi(z).
     log_ratios = np.log(special.erfcx(z / math.sqrt(2)) * math.sqrt(math.pi / 2))
-    return np.where(z < -20, z * z / 2 + _LOG_ROOT_OF_2_PI, log_ratios)
+    return np.where(z < _MILLS_OVERFLOWS, z * z / 2 + _LOG_ROOT_OF_2_PI, log_ratios)
 
 
 def _log_difference(a: Floats, log_ratio: Floats) -> Floats:
