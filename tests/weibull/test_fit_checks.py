@@ -99,3 +99,14 @@ def test_the_command_has_it_too(cli, tmp_path):
     )
     assert found["reach"] == 2
     assert [warning["code"] for warning in found["warnings"]] == ["extrapolated"]
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+@pytest.mark.parametrize("options", [["--by-mode"], ["--covariate", "load"]])
+def test_a_poor_fit_by_mode_or_with_covariates_says_what_fits_better(write, cli, language, options):
+    """The lives are drawn from two hazards, whatever their mode and load."""
+    rows = [f"{life:.6g},F,wear,{row % 2}" for row, life in enumerate(bathtub(0, 300))]
+    write("", {"r.csv": "\n".join(["time,status,mode,load", *rows])})
+    answer = json.loads(cli("fit", "r.csv", *options, "--lang", language, "--format", "json").out)
+    [message] = [each["message"] for each in answer["warnings"] if each["code"] == "poor-fit"]
+    assert {"en": "a bi-Weibull", "zh": "双威布尔"}[language] in message

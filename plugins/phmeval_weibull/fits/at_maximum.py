@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fits.base import NO_BOUNDS, FittedModel, Interval
+from phmeval_weibull.fits.base import NO_BOUNDS, Interval
+from phmeval_weibull.fits.checks import CheckedModel
 from phmeval_weibull.fitting.draws import Draws
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
@@ -27,7 +28,7 @@ class Parameter(NamedTuple):
     factor: float = 1
 
 
-class FittedAtMaximum(FittedModel):
+class FittedAtMaximum(CheckedModel):
     maximum: Maximum | None = None
 
     def _settle(self, found: Maximum | str) -> None:

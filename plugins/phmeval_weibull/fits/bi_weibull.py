@@ -11,7 +11,7 @@ from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import Weibull
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
 from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions
-from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fits.checks import Misfit, Rivals, clearest
 from phmeval_weibull.fitting.draws import Draws, TwoDraws, WeibullDraws
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
@@ -97,7 +97,7 @@ class FittedBiWeibull(FittedAtMaximum):
         shapes = tr(" and ").join(show(self.estimates[f"shape.{name}"]) for name in _HAZARDS)
         return [curve._replace(parameters=tr("shapes {shapes}", shapes=shapes)) for curve in super().curves()]
 
-    def why_poor(self, checks: int = 1) -> str:
+    def misfit(self, checks: int) -> Misfit | None:
         early, late = (self.estimates[f"shape.{name}"] for name in _HAZARDS)
         rivals = Rivals(self.sample, self._single)
         return clearest(rivals.of_bi_weibull(self.log_likelihood, early, late), checks)

@@ -9,6 +9,7 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import exponential
 from phmeval_weibull.fits.base import Curve, FitOptions, FittedModel, Interval, in_words
+from phmeval_weibull.fits.checks import CheckedModel
 from phmeval_weibull.fitting.competing_spans import Spans
 from phmeval_weibull.fitting.estimate import NO_FAILURE, BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
@@ -22,11 +23,11 @@ _FOR_EACH_MODE = translatable("{name} for each mode")
 _NOT_KNOWN = ("unknown", "other", "others", "misc", "未知", "不明", "其他", "其它")
 _MOST_NOT_KNOWN = 0.1
 
+FitOneMode = Callable[[LifeData, FitOptions], CheckedModel]
+
 
 class FittedByMode(FittedModel):
-    def __init__(
-        self, data: LifeData, options: FitOptions, fit: Callable[[LifeData, FitOptions], FittedModel]
-    ) -> None:
+    def __init__(self, data: LifeData, options: FitOptions, fit: FitOneMode) -> None:
         super().__init__(data, options)
         self.modes = {mode: fit(LifeData(data.of_mode(at)), options) for at, mode in enumerate(data.modes)}
         self.log_likelihood = sum(each.log_likelihood for each in self.modes.values()) or np.nan
@@ -56,7 +57,7 @@ class FittedByMode(FittedModel):
     def title(self) -> str:
         return tr(_FOR_EACH_MODE, name=tr(self._name_of_each))
 
-    def _settle_spans(self, fit: Callable[[LifeData, FitOptions], FittedModel]) -> None:
+    def _settle_spans(self, fit: FitOneMode) -> None:
         spans = Spans(self.data)
         with np.errstate(all="ignore"):
             for _ in range(_MOST_ROUNDS):
@@ -123,8 +124,8 @@ class FittedByMode(FittedModel):
 
     def why_poor(self, checks: int = 1) -> str:
         for mode, each in self.modes.items():
-            if why := each.why_poor(checks * len(self.modes)):
-                what = why.rpartition("; ")[0]
+            if misfit := each.misfit(checks * len(self.modes)):
+                what = misfit.what
                 remedy = tr("if it stands for several causes, name each; or give the mode a part of its own")
                 return tr("for the mode '{mode}', {what}; {remedy}", mode=mode, what=what, remedy=remedy)
         vague = sum(

@@ -1,10 +1,12 @@
 """Does a fitted model describe its records? It is held against others that are more flexible."""
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 from typing import NamedTuple
 
-from phmeval import show, translatable
+from phmeval import show
+from phmeval_weibull.fits.base import FittedModel
 from phmeval_weibull.fitting.estimate import Fit
 from phmeval_weibull.fitting.likelihood import maximise
 from phmeval_weibull.fitting.maxima import lognormal_maximum, roughly
@@ -17,19 +19,38 @@ LEAD_OF_TWO_HAZARDS = 5.2
 LEAD_OF_A_PARAMETER = 5.0
 _LEAD_OF_ANOTHER_FAMILY = 4.0
 """In log-likelihood. Records that follow the model pass each less than once in a hundred times."""
-_BY_MODE = translatable("or if the records name each failure's mode, by_mode = true")
+
+
+class Misfit(NamedTuple):
+    """How a model fails to describe its records."""
+
+    what: str
+    remedy: str
+
+
+class CheckedModel(FittedModel):
+    """It gives its misfit in two parts, so that a model that holds it can give a remedy of its own."""
+
+    @abstractmethod
+    def misfit(self, checks: int) -> Misfit | None:
+        """Among several `checks`, each must be clearer."""
+
+    def why_poor(self, checks: int = 1) -> str:
+        misfit = self.misfit(checks)
+        return tr("{what}; {remedy}", what=misfit.what, remedy=misfit.remedy) if misfit else ""
 
 
 class Rival(NamedTuple):
     margin: float
     """Its lead in log-likelihood, less what chance could give it."""
-    message: str
+    misfit: Misfit
+    """What that lead would show."""
 
 
-def clearest(rivals: list[Rival], checks: int) -> str:
-    """The message of the one that leads most, if it leads clearly enough for one of so many checks."""
+def clearest(rivals: list[Rival], checks: int) -> Misfit | None:
+    """That of the one that leads most, if it leads clearly enough for one of so many checks."""
     leading = [rival for rival in rivals if rival.margin > math.log(checks)]
-    return max(leading).message if leading else ""
+    return max(leading).misfit if leading else None
 
 
 def share_counted(sample: Sample) -> float:
@@ -64,31 +85,29 @@ class Rivals:
         tried = two_hazards(self._sample, self._free.shape)
         early, late = (show(shape, digits=2) for shape in tried.shapes[0].tolist())
         what = tr(
-            "a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {than}",
+            "a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {than}, "
+            "so the risk of young and of old parts may be far too low",
             early=early,
             late=late,
             than=than,
         )
-        harm = tr("so the risk of young and of old parts may be far too low")
-        message = tr(
-            '{what}, {harm}; set distribution = "bi-weibull", {by_mode}',
-            what=what,
-            harm=harm,
-            by_mode=tr(_BY_MODE),
+        remedy = tr(
+            'set distribution = "bi-weibull", or if the records name each failure\'s mode, by_mode = true'
         )
-        return Rival(float(tried.leads[0]) + min(behind, 0) - LEAD_OF_TWO_HAZARDS, message)
+        margin = float(tried.leads[0]) + min(behind, 0) - LEAD_OF_TWO_HAZARDS
+        return Rival(margin, Misfit(what, remedy))
 
     def _lognormal(self, behind: float, than: str) -> Rival:
         what = tr(
-            "a lognormal, whose hazard rises and then falls, fits clearly better than {than}", than=than
+            "a lognormal, whose hazard rises and then falls, fits clearly better than {than}, "
+            "so the risk may be too low in the middle of life",
+            than=than,
         )
         remedy = tr(
             'check that no failures of old units are missing, and then set distribution = "lognormal"'
         )
-        message = tr(
-            "{what}, so the risk may be too low in the middle of life; {remedy}", what=what, remedy=remedy
-        )
-        return Rival(self._lead_of_lognormal + min(behind, 0) - _LEAD_OF_ANOTHER_FAMILY, message)
+        margin = self._lead_of_lognormal + min(behind, 0) - _LEAD_OF_ANOTHER_FAMILY
+        return Rival(margin, Misfit(what, remedy))
 
     def of_weibull(self) -> list[Rival]:
         if not self._can_tell:
@@ -103,7 +122,7 @@ class Rivals:
             shape=show(self._free.shape, digits=3),
             than=than,
         )
-        return [Rival(self._lead_over(log_likelihood) - LEAD_OF_A_PARAMETER, f"{what}; {remedy}")]
+        return [Rival(self._lead_over(log_likelihood) - LEAD_OF_A_PARAMETER, Misfit(what, remedy))]
 
     def of_lognormal(self, log_likelihood: float) -> list[Rival]:
         if not self._can_tell:
@@ -112,9 +131,7 @@ class Rivals:
         what = tr(
             "a Weibull fits clearly better than the lognormal, so the risk of old parts may be far too low"
         )
-        weibull = Rival(
-            behind - _LEAD_OF_ANOTHER_FAMILY, tr('{what}; set distribution = "weibull"', what=what)
-        )
+        weibull = Rival(behind - _LEAD_OF_ANOTHER_FAMILY, Misfit(what, tr('set distribution = "weibull"')))
         two = self._bi_weibull(behind, tr("the lognormal"))
         return [two] if two.margin > 0 else [weibull]
 
@@ -128,5 +145,5 @@ class Rivals:
         remedy = tr(
             "name each failure's mode in the records, and set by_mode = true in place of distribution"
         )
-        three = Rival(float(tried.leads[0]) - LEAD_OF_TWO_HAZARDS, f"{what}; {remedy}")
+        three = Rival(float(tried.leads[0]) - LEAD_OF_TWO_HAZARDS, Misfit(what, remedy))
         return [three, self._lognormal(self._lead_over(log_likelihood), tr("the bi-Weibull"))]

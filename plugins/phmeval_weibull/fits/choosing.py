@@ -5,12 +5,13 @@ from collections.abc import Callable
 from phmeval_weibull.fits.base import DistributionName, FitOptions, FittedModel
 from phmeval_weibull.fits.bi_weibull import FittedBiWeibull
 from phmeval_weibull.fits.by_mode import FittedByMode
+from phmeval_weibull.fits.checks import CheckedModel
 from phmeval_weibull.fits.covariates import FittedWithCovariates
 from phmeval_weibull.fits.lognormal import FittedLognormal
 from phmeval_weibull.fits.weibull import FittedExponential, FittedWeibull
 from phmeval_weibull.fitting.life_data import LifeData
 
-_MODELS: dict[DistributionName, Callable[[LifeData, FitOptions], FittedModel]] = {
+_MODELS: dict[DistributionName, Callable[[LifeData, FitOptions], CheckedModel]] = {
     "weibull": FittedWeibull,
     "exponential": FittedExponential,
     "lognormal": FittedLognormal,

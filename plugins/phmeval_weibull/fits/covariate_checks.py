@@ -6,7 +6,7 @@ import numpy as np
 
 from phmeval import show, translatable
 from phmeval_weibull.distribution import Floats
-from phmeval_weibull.fits.checks import FEWEST_FAILURES, Rival, Rivals, share_counted
+from phmeval_weibull.fits.checks import FEWEST_FAILURES, Misfit, Rival, Rivals, share_counted
 from phmeval_weibull.fitting.design import Design
 from phmeval_weibull.fitting.linear import EXTREME_VALUE, FIRST_EFFECT, SLOPE, LinearLikelihood
 from phmeval_weibull.fitting.maxima import Maximum
@@ -45,11 +45,8 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
     if is_shape_given:
         shape = show(float(free.parameters[SLOPE]), digits=3)
         what = tr("a shape of {shape} fits clearly better than the given one", shape=shape)
-        rivals.append(
-            Rival(
-                margin(free, maximum.peak, 1), tr("{what}; fit a Weibull, and leave the shape out", what=what)
-            )
-        )
+        remedy = tr("fit a Weibull, and leave the shape out")
+        rivals.append(Rival(margin(free, maximum.peak, 1), Misfit(what, remedy)))
     for position, covariate in enumerate(data.covariates):
         own = [x for x, effect in zip(columns, design.effects, strict=True) if effect.covariate == position]
         if own:
@@ -57,21 +54,17 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
                 "a shape that changes with {name} fits clearly better than proportional hazards",
                 name=covariate.name,
             )
-            rivals.append(Rival(margin(best(on_slope=own), free, len(own)), f"{what}; {tr(_APART)}"))
+            rivals.append(Rival(margin(best(on_slope=own), free, len(own)), Misfit(what, tr(_APART))))
         if not covariate.choices and len(np.unique(own[0])) > 2:
             what = tr(
                 "a curved effect of {name} fits clearly better than one ratio for each unit",
                 name=covariate.name,
             )
             remedy = tr("give it in another form, such as its logarithm, or as choices")
-            rivals.append(Rival(margin(best(more=[own[0] ** 2]), free, 1), f"{what}; {remedy}"))
+            rivals.append(Rival(margin(best(more=[own[0] ** 2]), free, 1), Misfit(what, remedy)))
+    remedy = tr("fit the records of each value apart, as parts of their own, and with that distribution")
     for rival in Rivals(_in_like_conditions(sample, columns, free)).of_weibull():
-        what = rival.message.rpartition("; ")[0]
-        rivals.append(
-            rival._replace(
-                message=tr("{what}; {apart}, and with that distribution", what=what, apart=tr(_APART))
-            )
-        )
+        rivals.append(Rival(rival.margin, Misfit(rival.misfit.what, remedy)))
     return rivals
 
 

@@ -11,7 +11,7 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.weibull import WEIBULL, Weibull
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
 from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions
-from phmeval_weibull.fits.checks import clearest
+from phmeval_weibull.fits.checks import Misfit, clearest
 from phmeval_weibull.fits.covariate_checks import rivals_of
 from phmeval_weibull.fits.levels import curves_by_level
 from phmeval_weibull.fitting.design import Design, Effect, Obstacle
@@ -135,7 +135,7 @@ class FittedWithCovariates(FittedAtMaximum):
     def curves(self) -> list[Curve]:
         return curves_by_level(self.data, self.distribution(self.design(self.data.values)))
 
-    def why_poor(self, checks: int = 1) -> str:
+    def misfit(self, checks: int) -> Misfit | None:
         assert self.maximum
         return clearest(rivals_of(self.maximum, self._design, is_shape_given=bool(self._given_shape)), checks)
 

@@ -9,7 +9,7 @@ from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.lognormal import LOGNORMAL, Lognormal
 from phmeval_weibull.fits.at_maximum import FittedAtMaximum, Parameter
 from phmeval_weibull.fits.base import FitOptions
-from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fits.checks import Misfit, Rivals, clearest
 from phmeval_weibull.fitting.draws import Draws, LognormalDraws
 from phmeval_weibull.fitting.life_data import LifeData
 from phmeval_weibull.fitting.linear import OFFSET, SLOPE
@@ -50,5 +50,5 @@ class FittedLognormal(FittedAtMaximum):
         offset, slope = parameters[:, 0].T.copy()
         return LognormalDraws(slope, offset, self._log_reference)
 
-    def why_poor(self, checks: int = 1) -> str:
+    def misfit(self, checks: int) -> Misfit | None:
         return clearest(Rivals(self.sample).of_lognormal(self.log_likelihood), checks)

@@ -7,15 +7,8 @@ import numpy as np
 from phmeval import Band, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.weibull import EXPONENTIAL, WEIBULL, Weibull
-from phmeval_weibull.fits.base import (
-    FEW_FAILURES,
-    Curve,
-    FitOptions,
-    FittedModel,
-    Interval,
-    counted_failures,
-)
-from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions, Interval, counted_failures
+from phmeval_weibull.fits.checks import CheckedModel, Misfit, Rivals, clearest
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
@@ -26,7 +19,7 @@ from phmeval_weibull.fitting.uncertainty import Uncertainty
 from phmeval_weibull.language import tr
 
 
-class FittedWeibull(FittedModel):
+class FittedWeibull(CheckedModel):
     name = translatable("Weibull")
     formula = WEIBULL
 
@@ -72,21 +65,22 @@ class FittedWeibull(FittedModel):
         ranks = None if np.isnan(self.correlation) else self.options.ranks
         return [curve._replace(ranks=ranks) for curve in super().curves()]
 
-    def why_poor(self, checks: int = 1) -> str:
+    def misfit(self, checks: int) -> Misfit | None:
         options = self.options
-        is_free = options.method == "mle" and not (self._given_shape or options.shape_prior)
+        is_shape_held = bool(self._given_shape or options.shape_prior)
+        is_free = options.method == "mle" and not is_shape_held
         rivals = Rivals(self.sample, self.fit if is_free else None)
-        why = clearest(rivals.of_weibull(), checks)
-        if (self._given_shape or options.shape_prior) and not why:
-            why = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
-        if self.usable == 0 and not why:
+        misfit = clearest(rivals.of_weibull(), checks)
+        if is_shape_held and not misfit:
+            misfit = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
+        if self.usable == 0 and not misfit:
             what = tr(
                 "the correlation {correlation:.3f} is not above {min_correlation:g}",
                 correlation=self.correlation,
                 min_correlation=options.min_correlation,
             )
-            return tr("{what}; gather more records, or look for a mix of failure modes", what=what)
-        return why
+            return Misfit(what, tr("gather more records, or look for a mix of failure modes"))
+        return misfit
 
     @property
     def _if_shape_refuted(self) -> tuple[str, str]:
