@@ -19,7 +19,7 @@ from phmeval_weibull.errors import argument_error
 from phmeval_weibull.evaluator.tables import LifeSettings, LifeTable, options_of
 from phmeval_weibull.fit_report import FitReport, Mission, Question, groups_answer
 from phmeval_weibull.fit_samples import Samples, covariates_in, of_log, of_records
-from phmeval_weibull.fits.base import DistributionName, Method
+from phmeval_weibull.fits.base import DistributionName, FittedModel, Method
 from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.language import tr
@@ -127,6 +127,7 @@ def fit(
         "day_first": day_first,
     }
     prior = {"low": shape_prior[0], "high": shape_prior[1]} if shape_prior else None
+    end_of_records = _number_or_date(as_of)
     keys = {
         "records": records_table,
         "distribution": distribution,
@@ -136,17 +137,17 @@ def fit(
         "ranks": ranks,
         "shape": shape,
         "shape_prior": prior,
-        "as_of": _number_or_date(as_of),
+        "as_of": end_of_records,
         "hours_per_day": hours_per_day,
     }
-    table = phmeval.from_options(LifeTable, {key: value for key, value in keys.items() if value is not None})
+    table = phmeval.from_options(LifeTable, _given(keys))
     occasions = _occasions(scheduled, unscheduled, every)
     settings = phmeval.from_options(LifeSettings, {"confidence": confidence, "occasions": occasions})
     mission = None
     if age is not None or duration is not None:
         mission = phmeval.from_options(Mission, {"age": age, "duration": duration})
 
-    log_keys = {
+    log_keys: dict[str, object] = {
         "now": str(now) if now else None,
         "starts_new": starts_new,
         "since": _number_or_date(since),
@@ -154,7 +155,7 @@ def fit(
         "leave_out": leave_out,
     }
     is_said_to_be_a_log = log or any(log_keys.values())
-    log_keys |= {"as_of": keys["as_of"], "hours_per_day": hours_per_day}
+    log_keys |= {"as_of": end_of_records, "hours_per_day": hours_per_day}
 
     assert table.records
     clock = Clock(table.as_of, hours_per_day)
@@ -165,30 +166,34 @@ def fit(
         samples = None if is_said_to_be_a_log else of_records(table.records, by, read_options, fit_options)
         if samples is None:
             _refuse_for_a_log(has_occasions=bool(occasions), has_covariates=bool(covariates))
-            given = {key: value for key, value in log_keys.items() if value is not None}
-            samples = of_log(
-                {"records": records_table | {"failed": failed}, **given}, by, columns, by_mode=by_mode
-            )
+            log_keys["records"] = records_table | {"failed": failed}
+            samples = of_log(_given(log_keys), by, columns, by_mode=by_mode)
     except phmeval.InputError as error:
         raise phmeval.InputError(map(_with_options, error.problems)) from None
 
     question = Question(confidence, bounds, mission, _values_at(covariates, _pairs("--at", at), mission))
     fits = {}
-    reports = {}
     for group, data in samples.by_group.items():
         fits[group] = fit_model(data if by_mode else data.without_modes(), fit_options)
-        reports[group] = FitReport(fits[group], data, question)
-    answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
     title = tr("Weibull probability plot of {name}", name=file.name)
     plot = partial(probability_plot, title, fits, confidence)
-    return replace(_with_what_was_read(answer, samples), plot=plot)
+    return replace(_answer(samples, fits, by, question), plot=plot)
+
+
+def _given(keys: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _answer(samples: Samples, fits: Mapping[str, FittedModel], by: str | None, question: Question) -> Answer:
+    reports = {group: FitReport(fits[group], data, question) for group, data in samples.by_group.items()}
+    answer = groups_answer(samples.name, by, reports) if by else reports[""].answer(samples.name)
+    return _with_what_was_read(answer, samples)
 
 
 def _refuse_for_a_log(*, has_occasions: bool, has_covariates: bool) -> None:
     if has_occasions:
-        raise argument_error(
-            "--log", tr("a log has no occasions"), tr("leave out --scheduled, --unscheduled and --every")
-        )
+        remedy = tr("leave out --scheduled, --unscheduled and --every")
+        raise argument_error("--log", tr("a log has no occasions"), remedy)
     if has_covariates:
         remedy = tr("write a pack with life = { history = true, covariates = [...] }")
         raise argument_error("--covariate", tr("a log's covariates come from the fleet"), remedy)
@@ -197,30 +202,26 @@ def _refuse_for_a_log(*, has_occasions: bool, has_covariates: bool) -> None:
 def _values_at(
     covariates: Sequence[Input], given: Mapping[str, str], mission: Mission | None
 ) -> list[Floats]:
-    """None if they are not given, and nothing needs them."""
+    """The covariates' values from --at. It is empty if none is given, and nothing needs them."""
     if not (given or mission):
         return []
     names = [each.name for each in covariates]
     if set(given) != set(names):
-        wanted = " ".join(_AT.format(name=name) for name in names)
-        raise argument_error(
-            "--at",
-            tr("it must name each covariate, and no other"),
-            tr("give {wanted}", wanted=wanted or "--covariate"),
-        )
-    values = []
-    for each in covariates:
-        text = given[each.name]
-        value = each.choice(text) if each.choices else _number_or_date(text)
-        if not (isinstance(value, int | float) and math.isfinite(value)):
-            remedy = (
-                tr("give one of {choices}", choices=phmeval.listing(each.choices))
-                if each.choices
-                else tr("give a number")
-            )
-            raise argument_error("--at", tr("{name} is '{text}'", name=each.name, text=text), remedy)
-        values.append(np.array(float(value)))
-    return values
+        options = " ".join(_AT.format(name=name) for name in names) or "--covariate"
+        remedy = tr("give {options}", options=options)
+        raise argument_error("--at", tr("it must name each covariate, and no other"), remedy)
+    return [_value_at(each, given[each.name]) for each in covariates]
+
+
+def _value_at(covariate: Input, text: str) -> Floats:
+    value = covariate.choice(text) if covariate.choices else _number_or_date(text)
+    if isinstance(value, int | float) and math.isfinite(value):
+        return np.array(float(value))
+    if covariate.choices:
+        remedy = tr("give one of {choices}", choices=phmeval.listing(covariate.choices))
+    else:
+        remedy = tr("give a number")
+    raise argument_error("--at", tr("{name} is '{text}'", name=covariate.name, text=text), remedy)
 
 
 def _with_what_was_read(answer: Answer, samples: Samples) -> Answer:

@@ -15,6 +15,8 @@ from phmeval_weibull.language import tr
 
 CLEARLY_BETTER = 4
 """A lead in AIC at which the other model is about 7 times as well supported."""
+_AIC_LEAD_OF_TWO_HAZARDS = 2 * LEAD_OF_TWO_HAZARDS - 4
+"""AIC doubles a lead in log-likelihood, and takes off 2 for each of the two further parameters."""
 
 
 @dataclass(frozen=True)
@@ -73,9 +75,9 @@ class Comparison:
     def _add(self, name: str, data: LifeData, options: FitOptions) -> None:
         is_chosen = options == self._chosen.options and name == self._name_of_chosen
         fitted = self._chosen if is_chosen else fit_model(data, options)
-        of_ages = (
-            fitted.log_likelihood if data.mode is None else log_likelihood(data.sample, fitted.distribution())
-        )
+        of_ages = fitted.log_likelihood
+        if data.mode is not None:
+            of_ages = log_likelihood(data.sample, fitted.distribution())
         self.candidates.append(Candidate(name, fitted, of_ages))
 
     @property
@@ -93,11 +95,13 @@ class Comparison:
     def best(self) -> Candidate | None:
         """By AIC. That favours the bi-Weibull too often, so it has to pass the check poor-fit as well."""
         known = [each for each in self.candidates if not math.isnan(each.aic)]
-        least = known[0].log_likelihood + LEAD_OF_TWO_HAZARDS if known else 0
+        if not known:
+            return None
+        weibull = known[0]
+        least = weibull.log_likelihood + LEAD_OF_TWO_HAZARDS
         eligible = [each for each in known if each.name != "bi-weibull" or each.log_likelihood > least]
-        by_name = {each.name: each for each in sorted(eligible, key=lambda each: each.aic)}
-        best = next(iter(by_name.values()), None)
-        by_mode = by_name.get("by-mode")
+        best = min(eligible, key=lambda each: each.aic, default=None)
+        by_mode = next((each for each in eligible if each.name == "by-mode"), None)
         # Modes that are known are surer than those which a bi-Weibull guesses.
         if best and by_mode and best.name == "bi-weibull" and by_mode.aic - best.aic < CLEARLY_BETTER:
             return by_mode
@@ -114,21 +118,14 @@ class Comparison:
         better = self.better
         if better is None:
             return {}
-        current = self._current.fitted.title
-        lead = self._current.aic - better.aic
-        what = tr(
-            "the {name} fits clearly better than the {current}, by {lead:.1f} in AIC",
-            name=better.fitted.title,
-            current=current,
-            lead=lead,
+        message = tr(
+            "the {better} fits clearly better than the {current}, by {lead:.1f} in AIC; "
+            "distrust the {current}, above all beyond the ages in the records",
+            better=better.fitted.title,
+            current=self._current.fitted.title,
+            lead=self._current.aic - better.aic,
         )
-        return {
-            "better-model": tr(
-                "{what}; distrust the {current}, above all beyond the ages in the records",
-                what=what,
-                current=current,
-            )
-        }
+        return {"better-model": message}
 
     def view(self) -> View:
         least = min(each.aic for each in self.candidates if not math.isnan(each.aic))
@@ -147,32 +144,26 @@ class Comparison:
             tr("Behind in AIC"),
             tr("Key to write"),
         ]
-        of_two = 2 * LEAD_OF_TWO_HAZARDS - 4
         rule = tr(
-            "A lead of over {clearly_better} in AIC is clear; the bi-Weibull needs {of_two:g}.",
-            clearly_better=CLEARLY_BETTER,
-            of_two=of_two,
+            "All are by maximum likelihood. "
+            "A lead of over {lead} in AIC is clear; the bi-Weibull needs {bi_weibull_lead:g}.",
+            lead=CLEARLY_BETTER,
+            bi_weibull_lead=_AIC_LEAD_OF_TWO_HAZARDS,
         )
-        return View(
-            tr("The candidates"),
-            headers,
-            rows,
-            [tr("All are by maximum likelihood. {rule}", rule=rule), self._advice()],
-        )
+        return View(tr("The candidates"), headers, rows, [rule, self._advice()])
 
     def _advice(self) -> str:
         current = self._current
         instead = self.best if math.isnan(current.aic) else self.better
         if instead:
-            found = tr(
-                "Use the {name} ({in_words})",
+            return tr(
+                "Use the {name} ({estimates}): write {keys} in the part's life table.",
                 name=instead.fitted.title,
-                in_words=in_words(instead.fitted.estimates),
+                estimates=in_words(instead.fitted.estimates),
+                keys=instead.keys,
             )
-            return tr("{found}: write {keys} in the part's life table.", found=found, keys=instead.keys)
-        keys = ""
+        name = current.fitted.title
+        how = ""
         if current.name != "weibull":
-            keys = tr(": write {keys} in the part's life table", keys=current.keys)
-        return tr(
-            "None is clearly better than the {name}, so keep it{keys}.", name=current.fitted.title, keys=keys
-        )
+            how = tr(": write {keys} in the part's life table", keys=current.keys)
+        return tr("None is clearly better than the {name}, so keep it{how}.", name=name, how=how)

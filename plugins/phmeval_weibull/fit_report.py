@@ -54,17 +54,18 @@ class Question:
 
 class FitReport:
     def __init__(self, fitted: FittedModel, data: LifeData, question: Question) -> None:
-        """`data` is as in `Comparison`."""
+        """`data` has the failures' modes if they are known, whether the fit uses them or not."""
         self.fitted = fitted
         bounds = tr(
-            "{describe_bounds}s, each one-sided at {confidence:g}%",
-            describe_bounds=fitted.describe_bounds(question.bounds),
+            "{kind_of_bound}s, each one-sided at {confidence:g}%",
+            kind_of_bound=fitted.describe_bounds(question.bounds),
             confidence=question.confidence * 100,
         )
         self.bounds = bounds[0].upper() + bounds[1:]
         self.numbers = dict(fitted.estimates)
         for name, interval in fitted.bounds(question.confidence, question.bounds).items():
-            self.numbers |= {bound_name(name, side): x for side, x in zip(SIDES, interval, strict=True)}
+            self.numbers[bound_name(name, "lower")] = interval.lower
+            self.numbers[bound_name(name, "upper")] = interval.upper
         self.comparison = Comparison(data, fitted)
         self.warnings = fitted.warnings | self.comparison.warnings
         if question.covariates or not data.covariates:
@@ -89,7 +90,8 @@ class FitReport:
             lower, upper = fitted.uncertainty(lattice).risk_bounds(exposure, risk, lattice)
             self.numbers |= {"risk": float(risk), "risk_lower": float(lower), "risk_upper": float(upper)}
             self.numbers["reach"] = float(exposure.age + exposure.duration) / fitted.sample.oldest
-            doubts += [fitted.why_extrapolated] if self.numbers["reach"] > MOST_REACH else []
+            if self.numbers["reach"] > MOST_REACH:
+                doubts.append(fitted.why_extrapolated)
         if doubts:
             self.warnings["extrapolated"] = tr("; and ").join(doubts)
 
@@ -126,15 +128,12 @@ class FitReport:
         rows = [[_label(x), self.cell(x), *self.bound_cells(x)] for x in names if x in self.numbers]
         notes = [fitted.sample.in_words, self.bounds]
         for each in fitted.data.covariates:
-            against = (
-                tr("against '{choices}'", choices=each.choices[0])
-                if each.choices
-                else tr("for one unit more, as it is a number")
-            )
+            if each.choices:
+                against = tr("against '{choice}'", choice=each.choices[0])
+            else:
+                against = tr("for one unit more, as it is a number")
             notes.append(tr("The hazard ratio of {name} is {against}", name=each.name, against=against))
-        title = tr(
-            "{file}: {name} by {in_words}", file=file, name=fitted.title, in_words=fitted.options.in_words
-        )
+        title = tr("{file}: {name} by {method}", file=file, name=fitted.title, method=fitted.options.in_words)
         return View(title, ["", tr("Estimate"), tr("Lower"), tr("Upper")], rows, notes)
 
 
@@ -146,7 +145,8 @@ def _label(name: str) -> str:
 
 def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> Answer:
     names = list(dict.fromkeys(name for report in reports.values() for name in report.fitted.estimates))
-    names += ["risk"] if any("risk" in report.numbers for report in reports.values()) else []
+    if any("risk" in report.numbers for report in reports.values()):
+        names.append("risk")
     headers = [column, tr("Failures")]
     for name in names:
         headers += [_label(name), tr("Bounds")]
@@ -154,12 +154,8 @@ def groups_answer(file: str, column: str, reports: Mapping[str, FitReport]) -> A
     rows = [_group_row(group, report, names) for group, report in reports.items()]
     notes = [report.bounds for report in reports.values() if not report.fitted.reason]
     model = next((report.fitted.title for report in reports.values()), tr("Weibull"))
-    view = View(
-        tr("{file}: {model} fits by {column}", file=file, model=model, column=column),
-        headers,
-        rows,
-        list(dict.fromkeys(notes)),
-    )
+    title = tr("{file}: {model} fits by {column}", file=file, model=model, column=column)
+    view = View(title, headers, rows, list(dict.fromkeys(notes)))
     warnings = []
     for group, report in reports.items():
         for code, message in report.warnings.items():

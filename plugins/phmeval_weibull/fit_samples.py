@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 import phmeval
 from phmeval import Column, History, Input, Notice, Records, Sheet, Stays
 from phmeval_weibull.errors import argument_error
@@ -14,6 +12,7 @@ from phmeval_weibull.evaluator.logged import data_by_mode, sample_of
 from phmeval_weibull.fits.base import FitOptions
 from phmeval_weibull.fits.choosing import fit_model
 from phmeval_weibull.fitting.life_data import LifeData
+from phmeval_weibull.grouping import rows_by_group
 from phmeval_weibull.language import tr
 from phmeval_weibull.records import logs
 from phmeval_weibull.records.ages import is_number
@@ -43,27 +42,28 @@ def covariates_in(source: Records, names: Sequence[str]) -> list[Input]:
         return []
     for name in names:
         if any(name == column.name for column in COLUMNS):
-            raise argument_error(
-                "--covariate",
-                tr("'{name}' is a column of the ages", name=name),
-                tr("name a condition of use"),
-            )
+            what = tr("'{name}' is a column of the ages", name=name)
+            raise argument_error("--covariate", what, tr("name a condition of use"))
     sheet, _ = phmeval.read_table(source, with_covariates(COLUMNS, [Input(name) for name in names]))
     sheet.require(*names)
-    inputs = []
-    for name in names:
-        words = sorted(filter(None, sheet.words(name)[1]), reverse=True)
-        choices = tuple(sorted({word.casefold(): word for word in words}.values()))
-        if any(is_number(word.replace(",", ".")) for word in words):
-            choices = ()
-        elif len(choices) > _MOST_CHOICES:
-            sheet.problem(
-                tr("{name} has {count:,} words", name=name, count=len(choices)),
-                tr("group them into at most {most_choices}", most_choices=_MOST_CHOICES),
-            )
-        inputs.append(Input(name, choices=choices))
+    inputs = [Input(name, choices=_choices(sheet, name)) for name in names]
     sheet.raise_problems()
     return inputs
+
+
+def _choices(sheet: Sheet, column: str) -> tuple[str, ...]:
+    """Empty for a number. Of spellings that differ only in case, the first in order is kept."""
+    _, written = sheet.words(column)
+    words = sorted(filter(None, written))
+    if any(is_number(word.replace(",", ".")) for word in words):
+        return ()
+    spellings: dict[str, str] = {}
+    for word in words:
+        spellings.setdefault(word.casefold(), word)
+    if len(spellings) > _MOST_CHOICES:
+        what = tr("{name} has {count:,} words", name=column, count=len(spellings))
+        sheet.problem(what, tr("group them into at most {most}", most=_MOST_CHOICES))
+    return tuple(spellings.values())
 
 
 def of_records(source: Records, by: str | None, options: ReadOptions, fit: FitOptions) -> Samples | None:
@@ -93,9 +93,8 @@ def _plain(source: Records, by: str | None, options: ReadOptions, fit: FitOption
     elif options.occasions:
         sheet.warn("occasions-unused", tr(NO_COLUMN_FOUND))
     samples = _by_column(sheet, records) if by else {"": records.data}
-    return Samples(
-        sheet.name, {x: data.in_order() for x, data in samples.items()}, sheet.summary, sheet.warnings
-    )
+    by_group = {group: data.in_order() for group, data in samples.items()}
+    return Samples(sheet.name, by_group, sheet.summary, sheet.warnings)
 
 
 def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet, LifeRecords]:
@@ -112,10 +111,7 @@ def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet,
 def _by_column(sheet: Sheet, records: LifeRecords) -> dict[str, LifeData]:
     """In the order of the groups' names."""
     group_of_row, groups = sheet.words("by")
-    group_of_record = group_of_row[records.rows]
-    order = np.argsort(group_of_record, kind="stable")
-    sizes = np.bincount(group_of_record, minlength=len(groups))
-    members = dict(zip(groups, np.split(order, np.cumsum(sizes)[:-1]), strict=False))
+    members = dict(zip(groups, rows_by_group(group_of_row[records.rows], len(groups)), strict=False))
     return {group: records.data.rows(members[group]) for group in sorted(members)}
 
 
@@ -145,20 +141,17 @@ def of_log(
 
 def _by_asset(history: History) -> dict[str, Stays]:
     stays = history.stays(history.nodes)
-    order = np.argsort(stays.asset, kind="stable")
-    ends = np.cumsum(np.bincount(stays.asset, minlength=len(history.assets)))
-    return {
-        asset: stays.rows(own) for asset, own in zip(history.assets, np.split(order, ends[:-1]), strict=True)
-    }
+    members = rows_by_group(stays.asset, len(history.assets))
+    return {asset: stays.rows(rows) for asset, rows in zip(history.assets, members, strict=True)}
 
 
 def _warning_of_pooling(history: History) -> list[Notice]:
     """Places that differ only in their number, such as pump1 and pump2, hold one kind of part."""
     if len({re.sub(r"\d+", "", node) for node in history.nodes}) < 2:
         return []
-    what = tr(
-        "{name}: one fit holds the stays of {sorted}",
+    message = tr(
+        "{name}: one fit holds the stays of {nodes}; if they are different parts, give --by node",
         name=history.name,
-        sorted=phmeval.listing(sorted(history.nodes), most=5),
+        nodes=phmeval.listing(sorted(history.nodes), most=5),
     )
-    return [Notice("nodes-pooled", "", tr("{what}; if they are different parts, give --by node", what=what))]
+    return [Notice("nodes-pooled", "", message)]

@@ -6,6 +6,7 @@ from phmeval import translatable
 from phmeval_weibull.language import tr
 
 _IN_THE_TABLE = "(?: in the records table)?"
+# For English: each pattern of a remedy, and the words that replace it.
 _KEYS_AS_OPTIONS = (
     (
         r'move it to \[history\], with columns = \{ asset = "(.*?)", at = "(.*?)" \}',
@@ -64,6 +65,7 @@ _IGNORE_CODE = re.compile(r'ignore = \[(".*?")\]')
 
 
 def in_options(remedy: str) -> str:
+    """In English the remedy is reworded. A translated one is kept, with the options added after it."""
     is_translated = tr(_WITH_OPTIONS) != _WITH_OPTIONS
     return _with_options_added(remedy) if is_translated else _reworded(remedy)
 

@@ -22,6 +22,7 @@ _MINOR_SHARES = (0.02, 0.05, 0.2, 0.3, 0.7)
 _CROWDED_FROM = 7.5
 """The height of an axis on which the minor shares get no tick."""
 _NEGLIGIBLE = 1e-4
+"""Of one unit. A smaller jump in Turnbull's estimate gets no point."""
 
 
 class Points(NamedTuple):
@@ -83,26 +84,21 @@ def probability_plot(title: str, fits: Mapping[str, FittedModel], confidence: fl
         series.append(_band_series(first, grid, confidence))
     if len(running):
         marked = running[_thinned(running)]
-        series.append(
-            Series(tr("Still running"), marked, np.full(len(marked), bottom + 0.2), style="strokes")
-        )
+        along_the_bottom = np.full(len(marked), bottom + 0.2)
+        series.append(Series(tr("Still running"), marked, along_the_bottom, style="strokes"))
 
     if len(shown) < len(curves):
-        title += tr(" (the first {count} of {count2} groups)", count=len(shown), count2=len(curves))
+        title += tr(" (the first {shown} of {total} groups)", shown=len(shown), total=len(curves))
     methods = "; ".join(dict.fromkeys(each.method for each in placed.values() if len(each.ages)))
-    return Chart(
-        title,
-        Axis(tr("Age"), log=True, limits=(float(grid[0]), float(grid[-1]))),
-        _share_axis(bottom, top),
-        series,
-        tr(
-            "{in_words}. Fit: {name}, by {in_words2}. Points: {methods}.",
-            in_words=first.sample.in_words,
-            name=first.title,
-            in_words2=first.options.in_words,
-            methods=methods,
-        ),
+    note = tr(
+        "{records}. Fit: {model}, by {method}. Points: {placing}.",
+        records=first.sample.in_words,
+        model=first.title,
+        method=first.options.in_words,
+        placing=methods,
     )
+    age_axis = Axis(tr("Age"), log=True, limits=(float(grid[0]), float(grid[-1])))
+    return Chart(title, age_axis, _share_axis(bottom, top), series, note)
 
 
 def _running_ages(fitted: FittedModel) -> Floats:

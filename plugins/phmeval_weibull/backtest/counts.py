@@ -37,7 +37,8 @@ class Forecast:
         units = np.flatnonzero(chosen)
         totals = []
         for block in np.array_split(units, len(units) // _UNITS_AT_ONCE + 1):
-            totals.append(self.uncertainty.fair_hazards(exposure.map(itemgetter((block, None)))).sum(axis=0))
+            in_a_column = exposure.map(itemgetter((block, np.newaxis)))
+            totals.append(self.uncertainty.fair_hazards(in_a_column).sum(axis=0))
         return np.asarray(np.sum(totals, axis=0))
 
 
@@ -78,6 +79,7 @@ def count_range(means: Floats) -> tuple[float, float]:
         under = special.pdtr(count - 1, means) if count else 0
         return float(np.mean(special.pdtr(count, means) + under) / 2)
 
+    # Surely past the upper end, but no longer than a range can be.
     counts = range(int(min(2 * means.max(), 1e15)) + 20)
     low = bisect_left(counts, tail, key=share_below)
     high = bisect_right(counts, 1 - tail, key=share_below) - 1

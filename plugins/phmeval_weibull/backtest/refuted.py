@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phmeval import Stays, listing, show
+from phmeval import History, Stays, listing, show
 from phmeval_weibull.backtest.subjects import model_key, stated_distribution
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.logged import covariates_of
 from phmeval_weibull.evaluator.models import LifeContext, LifeNode
 from phmeval_weibull.evaluator.preparing import PackModels
+from phmeval_weibull.grouping import rows_by_group
 from phmeval_weibull.language import tr
 
 _FALSE_ALARMS = 1e-3
@@ -25,12 +26,43 @@ class _Test(NamedTuple):
     chance: float
     """Of so many failures or more, if the model is true."""
 
+    @property
+    def in_words(self) -> str:
+        return tr(
+            "{name} ({observed:.0f}, where {expected} are expected)",
+            name=self.name,
+            observed=self.observed,
+            expected=show(self.expected, digits=2),
+        )
+
+
+class _Kind(NamedTuple):
+    """Places that are tested together."""
+
+    name: str
+    """That of their type, or of a place that has none."""
+    is_fitted: bool
+    """Whether their model was fitted to this log."""
+
 
 def warn_of_refuted_models(context: LifeContext, models: PackModels) -> None:
     """Each place alone, which shows one that does not belong to its type's fit; and each type as a whole."""
     history = context.history
     if history is None:
         return
+    tests = _test_places(context, models, history)
+    refuted = [test.in_words for test in tests if test.chance < _FALSE_ALARMS / len(tests)]
+    if refuted:
+        message = tr(
+            "{log} has far more failures than the model of {parts}, so the risk is too low; "
+            "fit it to the log with life.history = true, and give a part that differs a type of its own",
+            log=history.name,
+            parts=listing(refuted, most=_MOST_NAMED),
+        )
+        context.warn("model-refuted", message)
+
+
+def _test_places(context: LifeContext, models: PackModels, history: History) -> list[_Test]:
     nodes = [context.node(place) for place in history.places]
     keys = [None if node.part.children and not node.has_table else model_key(node, models) for node in nodes]
     tested = [position for position, key in enumerate(keys) if key is not None]
@@ -45,29 +77,7 @@ def warn_of_refuted_models(context: LifeContext, models: PackModels) -> None:
             hazards = hazards[~is_unknown]
         expected += np.bincount(own.node, hazards, minlength=len(nodes))
         observed += np.bincount(own.node, own.failed, minlength=len(nodes))
-    tests = list(_tests(nodes, tested, observed, expected))
-    refuted = [
-        tr(
-            "{name} ({observed:.0f}, where {expected} are expected)",
-            name=test.name,
-            observed=test.observed,
-            expected=show(test.expected, digits=2),
-        )
-        for test in tests
-        if test.chance < _FALSE_ALARMS / len(tests)
-    ]
-    if refuted:
-        what = tr(
-            "{name} has far more failures than the model of {refuted}",
-            name=history.name,
-            refuted=listing(refuted, most=_MOST_NAMED),
-        )
-        remedy = tr(
-            "fit it to the log with life.history = true, and give a part that differs a type of its own"
-        )
-        context.warn(
-            "model-refuted", tr("{what}, so the risk is too low; {remedy}", what=what, remedy=remedy)
-        )
+    return list(_tests(nodes, tested, observed, expected))
 
 
 def _tests(
@@ -75,12 +85,11 @@ def _tests(
 ) -> Iterator[_Test]:
     from scipy import special
 
-    groups: dict[tuple[str, bool], list[int]] = {}
+    groups: dict[_Kind, list[int]] = {}
     for position in tested:
         node = nodes[position]
-        groups.setdefault((node.part.type or node.id, node.has_table and node.table.history), []).append(
-            position
-        )
+        kind = _Kind(node.part.type or node.id, is_fitted=node.has_table and node.table.history)
+        groups.setdefault(kind, []).append(position)
     for (name, is_fitted), members in groups.items():
         all_observed = observed[members].sum()
         all_expected = expected[members].sum()
@@ -107,10 +116,7 @@ def _by_model(stays: Stays, keys: Sequence[object]) -> Iterator[tuple[int, Stays
     if len(firsts) == 1:
         yield next(iter(firsts.values())), stays
         return
-    of_stay = first_of.take(stays.node)
-    order = np.argsort(of_stay, kind="stable")
-    ends = np.cumsum(np.bincount(of_stay, minlength=len(keys)))
-    for first, rows in enumerate(np.split(order, ends[:-1])):
+    for first, rows in enumerate(rows_by_group(first_of.take(stays.node), len(keys))):
         if len(rows):
             yield first, stays.rows(rows)
 
@@ -118,9 +124,8 @@ def _by_model(stays: Stays, keys: Sequence[object]) -> Iterator[tuple[int, Stays
 def _hazards(context: LifeContext, node: LifeNode, models: PackModels, stays: Stays) -> Floats:
     """That each stay has met; NaN where the model does not say."""
     if fitted := models.fitted.get(node.id):
-        distribution = fitted.distribution(
-            fitted.design(covariates_of(context, node.table.covariates, stays))
-        )
+        design = fitted.design(covariates_of(context, node.table.covariates, stays))
+        distribution = fitted.distribution(design)
     else:
         stated = stated_distribution(node, models)
         assert stated

@@ -47,11 +47,12 @@ def subjects(context: LifeContext, models: PackModels, logged: set[str]) -> dict
             if node.part.type:
                 subject = Subject("types", node.part.type, node.part.type)
             groups.setdefault(subject, {}).setdefault(model_key(node, models), []).append(node.id)
-    return {
-        subject: list(by_model.values())
-        for subject, by_model in groups.items()
-        if any(node in logged or node in models.pools for nodes in by_model.values() for node in nodes)
-    }
+    tested = {}
+    for subject, by_model in groups.items():
+        members = [node for nodes in by_model.values() for node in nodes]
+        if any(node in logged or node in models.pools for node in members):
+            tested[subject] = list(by_model.values())
+    return tested
 
 
 def model_key(node: LifeNode, models: PackModels) -> object:
@@ -73,7 +74,9 @@ def stated_distribution(node: LifeNode, models: PackModels) -> Distribution | No
     if model := models.fixed.get(node.id):
         return model.distribution
     rate = _constant_rate(node)
-    return None if rate is None else exponential(np.array(1 / rate if rate else np.inf))
+    if rate is None:
+        return None
+    return exponential(np.array(1 / rate if rate else np.inf))
 
 
 def tested_model(
@@ -82,25 +85,30 @@ def tested_model(
     """`known` holds the stays of the node's pool, as they stood on the first date."""
     fitted = models.fitted.get(node.id)
     if fitted is None:
-        if stated := stated_distribution(node, models):
-            return Tested(
-                Forecast(stated),
-                tr("as stated") if node.id in models.fixed else tr("its failure rate, as stated"),
-            )
-        return Tested(None, tr("it has no life model that holds for all assets and missions"))
+        return _as_stated(node, models)
     refitted = None
     if node.id in models.pools:
         refitted = fit_model(logged_data(context, node, known), options_of(node.table, models.settings))
         fitted = refitted
     if fitted.reason:
         why = fitted.why_unknown
-        return Tested(None, tr("on the first date {why}", why=why) if refitted else why, refitted)
+        if refitted:
+            why = tr("on the first date {why}", why=why)
+        return Tested(None, why, refitted)
     design = fitted.design(covariates_of(context, node.table.covariates, followed))
     uncertainty = fitted.uncertainty(models.lattice) if refitted else models.uncertainties[fitted]
     forecast = Forecast(fitted.distribution(design), uncertainty, np.broadcast_arrays(*design))
     method = tr("fitted to the log") if refitted else tr("fitted to its records, whatever their dates")
     if unknown := np.isnan(forecast.hazards(followed.entry, followed.exit)).sum():
         method += tr(
-            ", leaving out the units for whose covariates it has no estimate ({unknown:,})", unknown=unknown
+            ", leaving out the units for whose covariates it has no estimate ({count:,})", count=unknown
         )
     return Tested(forecast, method, refitted)
+
+
+def _as_stated(node: LifeNode, models: PackModels) -> Tested:
+    stated = stated_distribution(node, models)
+    if stated is None:
+        return Tested(None, tr("it has no life model that holds for all assets and missions"))
+    method = tr("as stated") if node.id in models.fixed else tr("its failure rate, as stated")
+    return Tested(Forecast(stated), method)

@@ -31,8 +31,8 @@ class Parameter(NamedTuple):
 class FittedAtMaximum(CheckedModel):
     maximum: Maximum | None = None
 
-    def _settle(self, found: Maximum | str) -> None:
-        """With the maximum, or why there is none."""
+    def _take_maximum(self, found: Maximum | str) -> None:
+        """`found` may instead be the reason why there is none."""
         if isinstance(found, str):
             self.reason = found
         else:
@@ -60,7 +60,8 @@ class FittedAtMaximum(CheckedModel):
         """Cautious models that the posterior's own axes would miss, each by hazard and parameter."""
         return []
 
-    def _at_peak(self, draws: Floats) -> float:
+    def _allowance_at_peak(self, draws: Floats) -> float:
+        """For `Allowances`, from the draws of the first prior."""
         return 1
 
     @cached_property
@@ -86,14 +87,11 @@ class FittedAtMaximum(CheckedModel):
         if self.maximum is None:
             return Alternatives.unknown(lattice)
         found = posterior(self.maximum, self.sample.failures, self._caution, lattice)
-        floors = [
-            self._draws(model[None]) for model in (*found.floors, *self._more_floors(self.maximum, lattice))
-        ]
+        floor_models = [*found.floors, *self._more_floors(self.maximum, lattice)]
+        floors = [self._draws(model[None]) for model in floor_models]
         ceilings = [self._draws(model[None]) for model in found.ceilings]
-        return Alternatives(
-            [self._draws(each) for each in found.draws],
-            Allowances(self._at_peak(found.draws[0]), floors, ceilings),
-        )
+        allowances = Allowances(self._allowance_at_peak(found.draws[0]), floors, ceilings)
+        return Alternatives([self._draws(each) for each in found.draws], allowances)
 
 
 def _from_logs(parameter: Parameter, quantities: Floats) -> Floats:

@@ -40,10 +40,10 @@ class FittedBiWeibull(FittedAtMaximum):
     def __init__(self, data: LifeData, options: FitOptions) -> None:
         super().__init__(data, options)
         self._single = maximise(self.sample).fit
-        self._settle(bi_weibull_maximum(self.sample, self._single))
-        self.remedy = (
-            tr('set distribution = "weibull"') if self.reason == tr(ONE_HAZARD) else tr("gather more records")
-        )
+        self._take_maximum(bi_weibull_maximum(self.sample, self._single))
+        self.remedy = tr("gather more records")
+        if self.reason == tr(ONE_HAZARD):
+            self.remedy = tr('set distribution = "weibull"')
         numbers = {name: np.array(number) for name, number in self.estimates.items()}
         self._distribution = Competing(
             [Weibull(numbers[f"shape.{name}"], numbers[f"scale.{name}"]) for name in _HAZARDS]
@@ -69,7 +69,8 @@ class FittedBiWeibull(FittedAtMaximum):
     def _draws(self, parameters: Floats) -> Draws:
         early, late = parameters.transpose(1, 2, 0).copy()
         return TwoDraws(
-            *(WeibullDraws(each[SLOPE], each[OFFSET], self._log_reference) for each in (early, late))
+            WeibullDraws(early[SLOPE], early[OFFSET], self._log_reference),
+            WeibullDraws(late[SLOPE], late[OFFSET], self._log_reference),
         )
 
     def _more_floors(self, maximum: Maximum, lattice: Lattice) -> list[Floats]:
@@ -80,17 +81,17 @@ class FittedBiWeibull(FittedAtMaximum):
         parameters = peak.parameters
         step = _FIRST_STEP
         while step > _LAST_STEP and parameters[SLOPE] > _LOWEST_SHAPE:
-            lower = climb(
-                likelihood.slopes,
-                *early_shape.hold(early_shape.at(parameters) - step, parameters, peak.directions),
+            start, directions = early_shape.hold(
+                early_shape.at(parameters) - step, parameters, peak.directions
             )
+            lower = climb(likelihood.slopes, start, directions)
             if lower.slopes.value >= least:
                 parameters = lower.parameters
             else:
                 step /= 2
         return [parameters.reshape(2, -1)]
 
-    def _at_peak(self, draws: Floats) -> float:
+    def _allowance_at_peak(self, draws: Floats) -> float:
         return allowance_at_peak(float(np.log(draws[:, 0, SLOPE]).std()))
 
     def curves(self) -> list[Curve]:
@@ -98,7 +99,8 @@ class FittedBiWeibull(FittedAtMaximum):
         return [curve._replace(parameters=tr("shapes {shapes}", shapes=shapes)) for curve in super().curves()]
 
     def misfit(self, checks: int) -> Misfit | None:
-        early, late = (self.estimates[f"shape.{name}"] for name in _HAZARDS)
+        early = self.estimates["shape.early"]
+        late = self.estimates["shape.late"]
         rivals = Rivals(self.sample, self._single)
         return clearest(rivals.of_bi_weibull(self.log_likelihood, early, late), checks)
 
@@ -107,19 +109,17 @@ class FittedBiWeibull(FittedAtMaximum):
         if self.maximum is None or super().why_few:
             return super().why_few
         if self.sample.is_mostly_in_wide_spans:
-            what = tr(
-                "most failures are only known to within half their age, which cannot support a sure fit"
-            )
             return tr(
-                "{what} of two hazards; the risk of young parts may be too low; inspect more often", what=what
+                "most failures are only known to within half their age, which cannot support a sure fit "
+                "of two hazards; the risk of young parts may be too low; inspect more often"
             )
-        met = self.maximum.likelihood.moments(self.maximum.by_hazard[None]).ravel()
-        shares = self.sample.failures * met / met.sum()
-        if shares.min() >= FEW_FAILURES:
+        hazards = self.maximum.likelihood.moments(self.maximum.by_hazard[None]).ravel()
+        failures = self.sample.failures * hazards / hazards.sum()
+        if failures.min() >= FEW_FAILURES:
             return ""
-        what = tr(
-            "the {hazards} hazard rests on only about {shares:.1f} of the failures",
-            hazards=tr(_HAZARDS[shares.argmin()]),
-            shares=shares.min(),
+        return tr(
+            "the {which} hazard rests on only about {failures:.1f} of the failures, "
+            "which cannot support a sure fit; gather more records",
+            which=tr(_HAZARDS[failures.argmin()]),
+            failures=failures.min(),
         )
-        return tr("{what}, which cannot support a sure fit; gather more records", what=what)

@@ -1,11 +1,13 @@
 """A fit for each failure mode, with the others' failures as running units. The hazards add."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from phmeval import listing, translatable
 from phmeval_weibull.distribution import Floats
+from phmeval_weibull.families.base import Distribution
 from phmeval_weibull.families.competing import Competing
 from phmeval_weibull.families.weibull import exponential
 from phmeval_weibull.fits.base import Curve, FitOptions, FittedModel, Interval, in_words
@@ -19,9 +21,11 @@ from phmeval_weibull.language import tr
 
 _MOST_ROUNDS = 300
 _SETTLED = 2e-5
+"""In the log of each estimate, from one round to the next."""
 _FOR_EACH_MODE = translatable("{name} for each mode")
 _NOT_KNOWN = ("unknown", "other", "others", "misc", "未知", "不明", "其他", "其它")
 _MOST_NOT_KNOWN = 0.1
+"""The share of the failures that may have such a mode without a warning."""
 
 FitOneMode = Callable[[LifeData, FitOptions], CheckedModel]
 
@@ -50,14 +54,17 @@ class FittedByMode(FittedModel):
         if not self.modes:
             self.reason = tr(NO_FAILURE)
             self.remedy = tr("remove by_mode, and give a shape")
-        distributions = [each.distribution() for each in self.modes.values()]
-        self._distribution = Competing(distributions or [exponential(np.array(np.nan))])
+        self._distribution = Competing(self._distributions() or [exponential(np.array(np.nan))])
 
     @property
     def title(self) -> str:
         return tr(_FOR_EACH_MODE, name=tr(self._name_of_each))
 
+    def _distributions(self) -> list[Distribution]:
+        return [each.distribution() for each in self.modes.values()]
+
     def _settle_spans(self, fit: FitOneMode) -> None:
+        """Fit the modes again and again, with failures between two ages spread as the last fits suggest."""
         spans = Spans(self.data)
         with np.errstate(all="ignore"):
             for _ in range(_MOST_ROUNDS):
@@ -65,12 +72,12 @@ class FittedByMode(FittedModel):
                     self.log_likelihood = np.nan
                     return
                 before = np.log(list(self.estimates.values()))
-                samples = spans.samples([each.distribution() for each in self.modes.values()])
+                samples = spans.samples(self._distributions())
                 fits = (fit(LifeData(sample), self.options) for sample in samples)
                 self.modes = dict(zip(self.modes, fits, strict=True))
                 if np.abs(np.log(list(self.estimates.values())) - before).max() < _SETTLED:
                     break
-            self.log_likelihood = spans.log_likelihood([each.distribution() for each in self.modes.values()])
+            self.log_likelihood = spans.log_likelihood(self._distributions())
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -99,12 +106,12 @@ class FittedByMode(FittedModel):
         if self.reason:
             return Alternatives.unknown(lattice)
         parts = []
-        for position, each in enumerate(self.modes.values()):
-            # Not by the mode's position alone, so that its name cannot move a bound.
-            twins = sum(
-                x.sample.signature == each.sample.signature for x in [*self.modes.values()][:position]
-            )
-            order = lattice.shuffled(each.sample.signature + twins)[: lattice.size]
+        seen = Counter[int]()
+        for each in self.modes.values():
+            # By its records, so that a mode's name cannot move a bound. Those with the same get other orders.
+            signature = each.sample.signature
+            order = lattice.shuffled(signature + seen[signature])[: lattice.size]
+            seen[signature] += 1
             parts.append(each.uncertainty(lattice).take(order))
         return Summed(parts)
 
@@ -128,16 +135,13 @@ class FittedByMode(FittedModel):
                 what = misfit.what
                 remedy = tr("if it stands for several causes, name each; or give the mode a part of its own")
                 return tr("for the mode '{mode}', {what}; {remedy}", mode=mode, what=what, remedy=remedy)
-        vague = sum(
-            each.sample.failures for mode, each in self.modes.items() if mode.casefold() in _NOT_KNOWN
-        )
-        if len(self.modes) > 1 and vague > _MOST_NOT_KNOWN * self.sample.failures:
-            what = tr(
-                "{vague:.0f} failures of no known mode count as one, so old parts' risk may be too low",
-                vague=vague,
-            )
+        not_known = [each for mode, each in self.modes.items() if mode.casefold() in _NOT_KNOWN]
+        failures = sum(each.sample.failures for each in not_known)
+        if len(self.modes) > 1 and failures > _MOST_NOT_KNOWN * self.sample.failures:
             return tr(
-                '{what}; find their modes, or set distribution = "bi-weibull" in place of by_mode', what=what
+                "{failures:.0f} failures of no known mode count as one, so old parts' risk may be too low; "
+                'find their modes, or set distribution = "bi-weibull" in place of by_mode',
+                failures=failures,
             )
         return ""
 
@@ -154,16 +158,13 @@ class FittedByMode(FittedModel):
         }
         if not thin:
             return ""
-        counts = listing(
-            (
-                tr("'{mode}' has {failures:.0f}", mode=mode, failures=each.sample.failures)
-                for mode, each in thin.items()
-            ),
-            most=5,
-        )
+        counts = [
+            tr("'{mode}' has {failures:.0f}", mode=mode, failures=each.sample.failures)
+            for mode, each in thin.items()
+        ]
         enough = next(iter(thin.values())).enough_failures
         return tr(
             "a sure fit needs {enough} failures of each mode, but {counts}; gather more records",
             enough=enough,
-            counts=counts,
+            counts=listing(counts, most=5),
         )

@@ -59,7 +59,7 @@ def share_counted(sample: Sample) -> float:
 
 
 class Rivals:
-    """Of a model of one sample. `free` is the plain Weibull's maximum, if the caller has it."""
+    """The rivals of each kind of model, for one sample. `free` is the plain Weibull's fit, if known."""
 
     def __init__(self, sample: Sample, free: Fit | None = None) -> None:
         self._sample = sample
@@ -67,7 +67,7 @@ class Rivals:
         self._can_tell = sample.failures >= FEWEST_FAILURES and not self._free.reason
 
     def _lead_over(self, log_likelihood: float) -> float:
-        """That of the plain Weibull."""
+        """How far the plain Weibull leads a model that has this log-likelihood."""
         return (self._free.log_likelihood - log_likelihood) * share_counted(self._sample)
 
     @cached_property
@@ -81,7 +81,7 @@ class Rivals:
         return (maximum.peak.slopes.value - weibull.log_likelihood) * share_counted(rough)
 
     def _bi_weibull(self, behind: float, than: str) -> Rival:
-        """For a model that is this far `behind` the plain Weibull."""
+        """As the rival of a model that is called `than`, and is this far `behind` the plain Weibull."""
         tried = two_hazards(self._sample, self._free.shape)
         early, late = (show(shape, digits=2) for shape in tried.shapes[0].tolist())
         what = tr(
@@ -131,7 +131,8 @@ class Rivals:
         what = tr(
             "a Weibull fits clearly better than the lognormal, so the risk of old parts may be far too low"
         )
-        weibull = Rival(behind - _LEAD_OF_ANOTHER_FAMILY, Misfit(what, tr('set distribution = "weibull"')))
+        remedy = tr('set distribution = "weibull"')
+        weibull = Rival(behind - _LEAD_OF_ANOTHER_FAMILY, Misfit(what, remedy))
         two = self._bi_weibull(behind, tr("the lognormal"))
         return [two] if two.margin > 0 else [weibull]
 

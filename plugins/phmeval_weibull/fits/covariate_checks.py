@@ -27,10 +27,10 @@ def rivals_of(maximum: Maximum, design: Design, *, is_shape_given: bool) -> list
     columns = design.columns(data.values)
 
     def best(more: Sequence[Floats] = (), on_slope: Sequence[Floats] = ()) -> Peak:
+        """With a free shape, `more` columns, and others that act on the shape."""
         likelihood = LinearLikelihood(sample, EXTREME_VALUE, [*columns, *more], slope_columns=on_slope)
-        return climb(
-            likelihood.slopes, np.append(maximum.peak.parameters, np.zeros(len(more) + len(on_slope)))
-        )
+        start = np.append(maximum.peak.parameters, np.zeros(len(more) + len(on_slope)))
+        return climb(likelihood.slopes, start)
 
     def margin(richer: Peak, poorer: Peak, added: int) -> float:
         from scipy import special

@@ -1,7 +1,6 @@
 """A Weibull with proportional hazards: each covariate multiplies the hazard at every age."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +29,8 @@ _FAR_OUTSIDE = 0.25
 """Of the span of a covariate's values in the records."""
 _LARGEST_LOG_RATIO = 30
 """Across the records. Beyond it, a covariate all but separates the failures."""
+_VANISHING_SHAPE = 1000
+"""A shape that ends this many times below its start is on its way to 0."""
 _MORE_RECORDS = translatable("gather more records, or give a shape")
 
 
@@ -47,52 +48,59 @@ class FittedWithCovariates(FittedAtMaximum):
         if isinstance(found, Obstacle):
             self.reason, self.remedy = found
         else:
-            self._settle(found)
+            self._take_maximum(found)
 
     def _maximum(self) -> Maximum | Obstacle:
         data = self._design.data
         prior = self.options.prior
         if reason := why_no_maximum(data.sample, has_spread=bool(self._given_shape or prior)):
-            return Obstacle(
-                reason,
-                tr(_MORE_RECORDS) if data.sample.failures else tr("remove covariates, and give a shape"),
-            )
+            remedy = tr(_MORE_RECORDS) if data.sample.failures else tr("remove covariates, and give a shape")
+            return Obstacle(reason, remedy)
         columns = self._design.columns(data.values)
         likelihood = LinearLikelihood(data.sample, EXTREME_VALUE, columns, prior=prior)
-        plain = maximise(data.sample, self._given_shape, prior).fit
-        plain = maximise(data.sample, 1).fit if plain.reason else plain
-        start = np.zeros(likelihood.size)
-        start[OFFSET] = plain.shape * (likelihood.log_reference - np.log(plain.scale))
-        start[SLOPE] = self._given_shape or plain.shape
+        start = self._start(likelihood)
         directions = np.delete(np.eye(likelihood.size), [SLOPE] if self._given_shape else [], axis=1)
         found = Maximum(likelihood, climb(likelihood.slopes, start, directions))
         shape = found.peak.parameters[SLOPE]
-        spans = found.peak.parameters[FIRST_EFFECT:] * [np.ptp(column) for column in columns]
-        if found.peak.is_maximum and not self._is_lost(found, spans):
+        log_ratios = found.peak.parameters[FIRST_EFFECT:] * [np.ptp(column) for column in columns]
+        if found.peak.is_maximum and not self._has_runaway_ratio(found, log_ratios):
             return Obstacle(tr(TOO_EXTREME), tr(_MORE_RECORDS)) if found.is_too_extreme else found
-        if not spans.size or shape < start[SLOPE] / 1000:
+        if not log_ratios.size or shape < start[SLOPE] / _VANISHING_SHAPE:
             return Obstacle(tr(NO_AGEING), tr(_MORE_RECORDS))
         what = tr(
-            "the failures are separated from the other units by {names_along}",
-            names_along=self._design.names_along(spans),
+            "the failures are separated from the other units by {covariates}, "
+            "so the hazard ratio has no limit",
+            covariates=self._design.names_along(log_ratios),
         )
         remedy = tr("gather failures at other values, or group its values and declare those as its choices")
-        return Obstacle(tr("{what}, so the hazard ratio has no limit", what=what), remedy)
+        return Obstacle(what, remedy)
 
-    def _is_lost(self, found: Maximum, spans: Floats) -> bool:
+    def _start(self, likelihood: LinearLikelihood) -> Floats:
+        """The fit with no covariates, or else the exponential one."""
+        sample = self._design.data.sample
+        plain = maximise(sample, self._given_shape, self.options.prior).fit
+        if plain.reason:
+            plain = maximise(sample, shape=1).fit
+        start = np.zeros(likelihood.size)
+        start[OFFSET] = plain.shape * (likelihood.log_reference - np.log(plain.scale))
+        start[SLOPE] = self._given_shape or plain.shape
+        return start
+
+    def _has_runaway_ratio(self, found: Maximum, log_ratios: Floats) -> bool:
         """Whether a huge ratio rests on next to nothing."""
         deviations = np.sqrt(np.abs(found.peak.covariance.diagonal()))[FIRST_EFFECT:]
         is_unsure = np.abs(found.peak.parameters[FIRST_EFFECT:]) < 2 * deviations
-        return bool((is_unsure & (np.abs(spans) > _LARGEST_LOG_RATIO)).any())
+        return bool((is_unsure & (np.abs(log_ratios) > _LARGEST_LOG_RATIO)).any())
 
     @cached_property
     def _parameters(self) -> Mapping[str, Parameter | None]:
         parameters: dict[str, Parameter | None] = {"shape": Parameter(Quantity(SLOPE, is_positive=True))}
         for covariate in self.data.covariates:
-            subjects = [f"{covariate.name}.{word}" for word in covariate.choices[1:]]
-            parameters |= {
-                f"{RATIO}.{each}": None for each in (subjects if covariate.choices else [covariate.name])
-            }
+            name = f"{RATIO}.{covariate.name}"
+            if not covariate.choices:
+                parameters[name] = None
+            for word in covariate.choices[1:]:
+                parameters[f"{name}.{word}"] = None
         for position, effect in enumerate(self._design.effects, start=FIRST_EFFECT):
             # Against a first choice that has no estimate, no ratio has one.
             if effect.choice is None or self._design.failures[effect.covariate][0]:
@@ -115,7 +123,9 @@ class FittedWithCovariates(FittedAtMaximum):
         if self.maximum is None or not design:
             return Weibull(np.array(self.estimates["shape"]), np.array(np.nan))
         offset, shape, *effects = self.maximum.peak.parameters
-        log_hazard = offset + design[-1] + sum(x * y for x, y in zip(effects, design[:-1], strict=True))
+        *columns, gap = design
+        log_ratio = sum(effect * column for effect, column in zip(effects, columns, strict=True))
+        log_hazard = offset + gap + log_ratio
         with np.errstate(over="ignore"):
             scale = np.exp(self._log_reference - log_hazard / shape)
         # An overflow would pass for a part that never fails.
@@ -139,32 +149,36 @@ class FittedWithCovariates(FittedAtMaximum):
         assert self.maximum
         return clearest(rivals_of(self.maximum, self._design, is_shape_given=bool(self._given_shape)), checks)
 
-    def _words_with(self, least: float, most: float) -> list[str]:
-        """Those that have so many failures."""
-        return [
-            f"{covariate.name} = '{word}'"
-            for covariate, counts in zip(self.data.covariates, self._design.failures, strict=True)
-            for word, count in zip(covariate.choices, counts.tolist(), strict=True)
-            if least <= count < most
-        ]
+    def _choices_with(self, has_count: Callable[[float], bool]) -> list[str]:
+        """In words, those whose number of failures passes the test."""
+        choices = []
+        for covariate, counts in zip(self.data.covariates, self._design.failures, strict=True):
+            for word, count in zip(covariate.choices, counts.tolist(), strict=True):
+                if has_count(count):
+                    choices.append(f"{covariate.name} = '{word}'")
+        return choices
+
+    @property
+    def _choices_never_failed(self) -> list[str]:
+        return self._choices_with(lambda failures: failures == 0)
 
     def why_no(self, parameter: str) -> str:
         if self.reason:
             return f"{self.why_unknown}; {self.remedy}"
-        if lacking := self._words_with(0, math.ulp(0)):
+        if lacking := self._choices_never_failed:
             return tr(
-                "the records have no failure with {lacking}, so its risk has no estimate",
-                lacking=listing(lacking, most=5),
+                "the records have no failure with {choices}, so its risk has no estimate",
+                choices=listing(lacking, most=5),
             )
         return tr("it is beyond the range of numbers; give the covariate in a smaller unit")
 
     @property
     def why_no_estimate(self) -> str:
-        if self.reason or not self._words_with(0, math.ulp(0)):
+        if self.reason or not self._choices_never_failed:
             return super().why_no_estimate
         return tr(
-            "{why_no}; gather records of it, or count it as another choice that is no milder",
-            why_no=self.why_no(RATIO),
+            "{reason}; gather records of it, or count it as another choice that is no milder",
+            reason=self.why_no(RATIO),
         )
 
     @property
@@ -173,30 +187,31 @@ class FittedWithCovariates(FittedAtMaximum):
 
     @property
     def why_few(self) -> str:
-        thin = self._words_with(math.ulp(0), FEW_FAILURES)
+        thin = self._choices_with(lambda failures: 0 < failures < FEW_FAILURES)
         if super().why_few or not thin:
             return super().why_few
-        what = tr(
-            "under {few_failures} failures with {thin} cannot support a sure fit",
-            few_failures=FEW_FAILURES,
-            thin=listing(thin, most=5),
+        return tr(
+            "under {enough} failures with {choices} cannot support a sure fit; gather more records",
+            enough=FEW_FAILURES,
+            choices=listing(thin, most=5),
         )
-        return tr("{what}; gather more records", what=what)
 
     def why_outside(self, values: Sequence[Floats]) -> list[str]:
         doubts = []
-        for covariate, known, given in zip(
-            self.data.covariates, self._design.data.values, values, strict=True
-        ):
+        recorded = self._design.data.values
+        for covariate, known, given in zip(self.data.covariates, recorded, values, strict=True):
             if self.reason or covariate.choices:
                 continue
-            margin = _FAR_OUTSIDE * np.ptp(known)
-            if ((given < known.min() - margin) | (given > known.max() + margin)).any():
-                span = tr(
-                    "{known} to {known2}", known=show(float(known.min())), known2=show(float(known.max()))
+            low = float(known.min())
+            high = float(known.max())
+            margin = _FAR_OUTSIDE * (high - low)
+            if ((given < low - margin) | (given > high + margin)).any():
+                doubt = tr(
+                    "{name} is far outside its values in the records ({low} to {high}), "
+                    "where the fit is only a guess; check it and its unit",
+                    name=covariate.name,
+                    low=show(low),
+                    high=show(high),
                 )
-                what = tr(
-                    "{name} is far outside its values in the records ({span})", name=covariate.name, span=span
-                )
-                doubts.append(tr("{what}, where the fit is only a guess; check it and its unit", what=what))
+                doubts.append(doubt)
         return doubts

@@ -25,12 +25,11 @@ def curves_by_level(data: LifeData, by_row: Weibull) -> list[Curve]:
         sample = data.sample.rows(rows)
         is_known = ~np.isnan(scales[rows])
         mix = _spread_over(scales[rows][is_known], sample.count[is_known])
-        numbers = {"shape": float(by_row.shape)} | (
-            {"scale": float(mix[0])} if mix.min() == mix.max() else {}
-        )
-        curves.append(
-            Curve(label, sample, partial(_hazard_of_mix, Weibull(by_row.shape, mix)), in_words(numbers))
-        )
+        estimates = {"shape": float(by_row.shape)}
+        if mix.min() == mix.max():
+            estimates["scale"] = float(mix[0])
+        hazard = partial(_hazard_of_mix, Weibull(by_row.shape, mix))
+        curves.append(Curve(label, sample, hazard, in_words(estimates)))
     return curves
 
 
@@ -59,6 +58,7 @@ def _spread_over(scales: Floats, counts: Floats) -> Floats:
 
 
 def _hazard_of_mix(mix: Weibull, ages: Floats) -> Floats:
+    """Minus the log of the mean survival. The least hazard is taken out, so that nothing underflows."""
     hazards = mix.hazard(ages[..., None])
     least = hazards.min(axis=-1)
     return np.asarray(least - np.log1p(np.expm1(least[..., None] - hazards).mean(axis=-1)))

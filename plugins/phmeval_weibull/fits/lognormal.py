@@ -30,7 +30,7 @@ class FittedLognormal(FittedAtMaximum):
     def __init__(self, data: LifeData, options: FitOptions) -> None:
         super().__init__(data, options)
         self.remedy = tr("gather more records, or give median and sigma in their place")
-        self._settle(lognormal_maximum(self.sample))
+        self._take_maximum(lognormal_maximum(self.sample))
 
     @property
     def _parameters(self) -> Mapping[str, Parameter | None]:

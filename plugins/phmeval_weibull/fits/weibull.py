@@ -87,7 +87,7 @@ class FittedWeibull(CheckedModel):
         """What it is called, and the remedy."""
         if self.options.shape_prior:
             return tr("what the shape_prior allows"), tr("widen it, or leave it out")
-        given = tr("the given {given_shape:g}", given_shape=self._given_shape)
+        given = tr("the given {shape:g}", shape=self._given_shape)
         return given, tr("leave the shape out, so that it is fitted")
 
     @property
@@ -99,22 +99,17 @@ class FittedWeibull(CheckedModel):
         # Its bounds were measured from 3 failures up, so it needs no more for its second parameter.
         if self.sample.failures >= FEW_FAILURES:
             return ""
-        remedy = (
-            tr("gather more records") if self._given_shape else tr("give a shape, or gather more records")
-        )
-        return tr(
-            "{counted_failures} cannot support a sure fit; {remedy}",
-            counted_failures=counted_failures(self.sample.failures),
-            remedy=remedy,
-        )
+        failures = counted_failures(self.sample.failures)
+        remedy = tr("give a shape, or gather more records")
+        if self._given_shape:
+            remedy = tr("gather more records")
+        return tr("{failures} cannot support a sure fit; {remedy}", failures=failures, remedy=remedy)
 
     def _doubts(self) -> dict[str, str]:
         ignored = _ignored_by_regression(self.sample) if self.options.method == "rank-regression" else ""
-        message = (
-            tr('rank regression {ignored}; method = "mle" uses what is known', ignored=ignored)
-            if ignored
-            else ""
-        )
+        message = ""
+        if ignored:
+            message = tr('rank regression {ignored}; method = "mle" uses what is known', ignored=ignored)
         return {"censoring-ignored": message, **super()._doubts()}
 
 
@@ -148,9 +143,7 @@ def _ignored_by_regression(sample: Sample) -> str:
     ignored = []
     if sample.interval.any():
         censored = sample.count[sample.interval].sum()
-        ignored.append(
-            tr("dates {censored:,.0f} censored failures at the time they were found", censored=censored)
-        )
+        ignored.append(tr("dates {count:,.0f} censored failures at the time they were found", count=censored))
     if sample.entry.any():
         ignored.append(tr("ignores the entry ages"))
     return tr(" and ").join(ignored)

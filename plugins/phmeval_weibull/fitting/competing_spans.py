@@ -86,8 +86,7 @@ def log_likelihood(sample: Sample, distribution: Distribution) -> float:
     moments = exact.lower * _MOMENT
     with np.errstate(all="ignore"):
         of_exact = np.log(distribution.added_hazard(exact.lower, moments) / moments)
-        of_between = np.log(
-            -np.expm1(-distribution.added_hazard(between.lower, between.upper - between.lower))
-        )
+        within = distribution.added_hazard(between.lower, between.upper - between.lower)
+        of_between = np.log(-np.expm1(-within))
         survived = distribution.added_hazard(sample.entry, sample.lower - sample.entry)
     return float(exact.count @ of_exact + between.count @ of_between - sample.count @ survived)

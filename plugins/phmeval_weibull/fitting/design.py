@@ -9,12 +9,13 @@ import numpy as np
 from phmeval import listing, show
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.fitting.life_data import Covariate, LifeData
-from phmeval_weibull.fitting.sample import Flags
+from phmeval_weibull.fitting.sample import Flags, Sample
 from phmeval_weibull.language import tr
 
 _ALIKE = 1e-5
 """The share of its spread that a column must have of its own."""
 _NOISE = 1e-12
+"""Of a covariate's size. With less spread than this, it is constant."""
 
 
 class Obstacle(NamedTuple):
@@ -44,19 +45,17 @@ class Design:
     def __init__(self, data: LifeData) -> None:
         self.covariates = data.covariates
         sample = data.sample
-        self.failures = [
-            np.bincount(values.astype(np.intp), sample.count * sample.failed, len(covariate.choices))
-            if covariate.choices
-            else np.empty(0)
-            for covariate, values in zip(data.covariates, data.values, strict=True)
-        ]
+        pairs = zip(data.covariates, data.values, strict=True)
+        self.failures = [_failures_by_choice(covariate, values, sample) for covariate, values in pairs]
         """For each covariate: at each of its words."""
         is_kept = (sample.upper < np.inf) | (sample.lower > sample.entry)
         for position, values in enumerate(data.values):
             is_kept &= self.is_known(position, values)
         self.data = data if is_kept.all() else data.rows(is_kept)
         self.effects = [effect for at in range(len(self.covariates)) for effect in self._effects_of(at)]
-        self.obstacle = self._constant(data) or self._collinear() if sample.failures else None
+        self.obstacle: Obstacle | None = None
+        if sample.failures:
+            self.obstacle = self._constant(data) or self._collinear()
 
     def is_known(self, position: int, values: Floats) -> Flags:
         if not self.covariates[position].choices:
@@ -65,9 +64,9 @@ class Design:
 
     def _effects_of(self, position: int) -> list[Effect]:
         if self.covariates[position].choices:
-            return [
-                Effect(position, choice) for choice in np.flatnonzero(self.failures[position]).tolist()[1:]
-            ]
+            # The first choice that has failures is what the others are measured against.
+            with_failures = np.flatnonzero(self.failures[position]).tolist()
+            return [Effect(position, choice) for choice in with_failures[1:]]
         values = self.data.values[position]
         sample = self.data.sample
         if not sample.failures:
@@ -82,11 +81,8 @@ class Design:
         for covariate, kept, values in zip(self.covariates, self.data.values, whole.values, strict=True):
             looked_at = values if covariate.choices else kept
             if np.ptp(looked_at) <= _NOISE * np.abs(looked_at).max():
-                what = tr(
-                    "{name} is {shown} in all the records",
-                    name=covariate.name,
-                    shown=_shown(covariate, looked_at[0]),
-                )
+                value = _shown(covariate, looked_at[0])
+                what = tr("{name} is {value} in all the records", name=covariate.name, value=value)
                 return Obstacle(what, tr("remove it from covariates, or add records with other values"))
         return None
 
@@ -106,6 +102,13 @@ class Design:
         sizes = np.abs(direction)
         large = [effect for effect, size in zip(self.effects, sizes, strict=True) if size >= sizes.max() / 20]
         return listing(dict.fromkeys(self.covariates[effect.covariate].name for effect in large))
+
+
+def _failures_by_choice(covariate: Covariate, values: Floats, sample: Sample) -> Floats:
+    if not covariate.choices:
+        return np.empty(0)
+    failures = np.bincount(values.astype(np.intp), sample.count * sample.failed, len(covariate.choices))
+    return np.asarray(failures, dtype=np.float64)
 
 
 def _shown(covariate: Covariate, value: float) -> str:

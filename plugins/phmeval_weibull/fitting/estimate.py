@@ -108,9 +108,6 @@ def _uncertainty(bounds: Bounds | None, lattice: Lattice) -> Uncertainty:
 
 def _checked(confidence: float) -> float:
     if math.isnan(confidence) or CONFIDENCES.excludes(confidence):
-        raise argument_error(
-            "confidence",
-            tr("it is {confidence}", confidence=confidence),
-            tr("make it {confidences}", confidences=CONFIDENCES),
-        )
+        what = tr("it is {confidence}", confidence=confidence)
+        raise argument_error("confidence", what, tr("make it {allowed}", allowed=CONFIDENCES))
     return confidence

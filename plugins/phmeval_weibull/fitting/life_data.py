@@ -39,16 +39,18 @@ class LifeData:
         mode = self.mode[chosen]
         kept = np.unique(mode[mode != NO_MODE])
         modes = tuple(self.modes[position] for position in kept)
-        return replace(
-            some, modes=modes, mode=np.where(mode == NO_MODE, NO_MODE, np.searchsorted(kept, mode))
-        )
+        renumbered = np.where(mode == NO_MODE, NO_MODE, np.searchsorted(kept, mode))
+        return replace(some, modes=modes, mode=renumbered)
 
     def without_modes(self) -> "LifeData":
         return replace(self, modes=(), mode=None)
 
     @property
     def _labels(self) -> list[Floats | Indices]:
-        return [*self.values, *([] if self.mode is None else [self.mode])]
+        """What each row holds beside its ages."""
+        if self.mode is None:
+            return [*self.values]
+        return [*self.values, self.mode]
 
     def in_order(self) -> "LifeData":
         """As `Sample.in_order`."""

@@ -47,11 +47,8 @@ def fit(
     if shape is not None and not 0 < shape < math.inf:
         raise argument_error("fit", tr("shape is {shape}", shape=shape), tr("make it above 0"))
     if shape_prior and not (shape is None and 0 < shape_prior[0] < shape_prior[1] < math.inf):
-        raise argument_error(
-            "fit",
-            tr("shape_prior is {shape_prior}", shape_prior=shape_prior),
-            tr("give 0 < low < high, and no shape"),
-        )
+        what = tr("shape_prior is {shape_prior}", shape_prior=shape_prior)
+        raise argument_error("fit", what, tr("give 0 < low < high, and no shape"))
     sample = Sample.of(lower, upper, count, entry)
     prior = ShapePrior(*shape_prior) if shape_prior else None
     return maximise(sample, shape, prior).fit
@@ -68,9 +65,8 @@ def maximise(sample: Sample, shape: float | None = None, prior: ShapePrior | Non
             return no_estimate(tr(NO_FAILURE), failures)
         # The time survived still sets a lower bound on the scale.
         one_sided = GivenShapeBounds(profile, shape)
-        return FitAndBounds(
-            Fit(shape, math.nan, failures, reason=tr(NO_FAILURE), _bounds=one_sided), one_sided
-        )
+        no_scale = Fit(shape, math.nan, failures, reason=tr(NO_FAILURE), _bounds=one_sided)
+        return FitAndBounds(no_scale, one_sided)
     if shape is None and prior is None and (reason := why_no_maximum(sample)):
         return no_estimate(reason, failures)
 

@@ -120,11 +120,11 @@ class LinearLikelihood:
         self._exact_count = count[self._at.exact]
         self._between_count = count[self._at.found]
         self._survived = count[:watched].copy()
+        # The hazard up to a late entry was not watched, so it is taken off again.
         self._survived[watched - len(late) :] *= -1
         self._log_ages = float(self._exact_count @ logs[self._at.exact])
-        self.log_reference = (
-            self._log_ages + float(self._between_count @ logs[self._at.found])
-        ) / sample.failures
+        log_ages_found = float(self._between_count @ logs[self._at.found])
+        self.log_reference = (self._log_ages + log_ages_found) / sample.failures
         """The mean log age of the failures, at which the offset and the slope are least tied."""
         logs -= self.log_reference
         on_slope = [column[rows] for column in slope_columns]
@@ -159,7 +159,7 @@ class LinearLikelihood:
         total = at_ages.hazard.sum(axis=0)
         value = -float(self._survived @ total[self._at.watched])
         by_total = -self._survived
-        ties: Floats | float = 0
+        cross_terms: Floats | float = 0
         if len(self._between_count):
             within = self._within(total)
             value += float(self._between_count @ np.log(-np.expm1(-within)))
@@ -167,9 +167,9 @@ class LinearLikelihood:
             by_within = self._between_count * for_one
             by_total = np.concatenate([by_total, by_within, -by_within * self._has_start])
             gained = self._within(at_ages.rate[:, None] * self._design).reshape(-1, len(within))
-            ties = (gained * (by_within * (1 + for_one))) @ gained.T
+            cross_terms = (gained * (by_within * (1 + for_one))) @ gained.T
         by_z = by_total * at_ages.rate
-        hessian = _for_each_hazard(self._design, by_z * at_ages.log_rate_by_z) - ties
+        hessian = _for_each_hazard(self._design, by_z * at_ages.log_rate_by_z) - cross_terms
         return Slopes(value, (by_z @ self._design.T).ravel(), hessian)
 
     def _of_exact_failures(self, by_hazard: Floats, at_ages: _AtAges) -> Slopes:
@@ -180,7 +180,7 @@ class LinearLikelihood:
         logs = at_ages.log_rate[:, exact] + np.log(slope)
         by_z = at_ages.log_rate_by_z[:, exact]
         failures = self._exact_count[None]
-        ties: Floats | float = 0
+        cross_terms: Floats | float = 0
         if self.hazards > 1:
             # Which hazard caused a failure is not known, so each gets a share of it.
             joint_logs = np.logaddexp.reduce(logs, keepdims=True)
@@ -189,15 +189,14 @@ class LinearLikelihood:
             failures = failures * shares
             own = design * by_z[:, None] + self._slope_design / slope[:, None]
             joint = (own * shares[:, None]).reshape(self.hazards * self.size, -1)
-            ties = _for_each_hazard(own, failures) - (joint * self._exact_count) @ joint.T
+            cross_terms = _for_each_hazard(own, failures) - (joint * self._exact_count) @ joint.T
         value = float(logs[0] @ self._exact_count) - self._log_ages
         by_slope = failures / slope
         gradient = (failures * by_z) @ design.T + by_slope @ self._slope_design.T
         by_zz = self.standard.log_rate_by_zz(by_z, at_ages.rate[:, exact])
-        hessian = _for_each_hazard(design, failures * by_zz) - _for_each_hazard(
-            self._slope_design, by_slope / slope
-        )
-        return Slopes(value, gradient.ravel(), hessian + ties)
+        through_z = _for_each_hazard(design, failures * by_zz)
+        through_slope = _for_each_hazard(self._slope_design, by_slope / slope)
+        return Slopes(value, gradient.ravel(), through_z - through_slope + cross_terms)
 
     def _within(self, at_ages: Floats) -> Floats:
         """For each failure between two ages: the difference of a quantity that has the ages last."""

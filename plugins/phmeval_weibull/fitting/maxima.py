@@ -22,7 +22,7 @@ ONE_HAZARD = translatable("the records do not show two hazards")
 
 _STEEPEST = 100
 _STEEPEST_MULTIPLE = 10
-"""A late shape above both, the second of the one Weibull's, only marks the last few failures."""
+"""A late shape above _STEEPEST, and above this multiple of the one Weibull's, marks only a few failures."""
 _LEAST_GAIN = 1e-4
 _MOST_STARTS = 8
 _APART = 0.5
@@ -58,13 +58,15 @@ def roughly(sample: Sample) -> Sample:
 
 
 def lognormal_maximum(sample: Sample) -> Maximum | str:
-    """Or why there is none. Without late entries the likelihood is concave, so the start cannot matter."""
+    """The maximum, or why there is none.
+
+    Without late entries the likelihood is concave, so the start cannot matter.
+    """
     if reason := why_no_maximum(sample):
         return reason
     likelihood = LinearLikelihood(sample, NORMAL)
-    maximum = Maximum(
-        likelihood, climb(likelihood.slopes, _lognormal_start(sample, likelihood.log_reference))
-    )
+    start = _lognormal_start(sample, likelihood.log_reference)
+    maximum = Maximum(likelihood, climb(likelihood.slopes, start))
     if not maximum.peak.is_maximum:
         return tr(NO_WIDTH)
     return tr(TOO_EXTREME) if maximum.is_too_extreme else maximum

@@ -16,6 +16,7 @@ _STEPS = 25
 _STEPS_FOR_SPANS = 250
 """Where failures lie in wide spans of ages, each step gains far less."""
 _MOVES = np.array([0.6, 0.8, 1, 1.25, 1.7])
+"""Multiples of each of the two shapes, which may move when a third hazard joins them."""
 
 
 class Mixtures(NamedTuple):
@@ -62,12 +63,12 @@ class _Likelihood:
         oldest = sample.oldest
         ends = np.where(sample.failed, sample.upper, sample.lower) / oldest
         late = sample.rows(sample.entry > 0)
-        exposure = np.array(
-            [
-                np.sum(sample.count * ends**shape) - np.sum(late.count * (late.entry / oldest) ** shape)
-                for shape in shapes
-            ]
-        )
+
+        def watched(shape: float) -> float:
+            before_entry = np.sum(late.count * (late.entry / oldest) ** shape)
+            return float(np.sum(sample.count * ends**shape) - before_entry)
+
+        exposure = np.array([watched(shape) for shape in shapes])
         failures = _thinned(sample.rows(sample.failed))
         # The time that was watched shrinks with the failures that are kept.
         exposure *= failures.failures / sample.failures
@@ -99,7 +100,9 @@ class _Likelihood:
         gained = (sizes @ within)[:, 0]
         of_exact = np.log(sizes @ rates)[:, 0] @ self._exact_count
         of_between = (gained + np.log(-np.expm1(-gained))) @ self._between_count
-        return of_exact + of_between - sizes.sum(axis=(1, 2)), np.log(sizes[:, 0] / self._exposure[choices])
+        log_likelihoods = of_exact + of_between - sizes.sum(axis=(1, 2))
+        log_hazards = np.log(sizes[:, 0] / self._exposure[choices])
+        return log_likelihoods, log_hazards
 
 
 def _thinned(failures: Sample) -> Sample:

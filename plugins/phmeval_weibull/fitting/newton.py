@@ -79,7 +79,7 @@ def climb(surface: Surface, start: Floats, directions: Floats | None = None) -> 
 
 
 def _newton_step(here: Slopes, free: Floats) -> tuple[Floats, bool]:
-    """And whether the surface curves down in every direction."""
+    """The step, and whether the surface curves down in every direction."""
     information = free.T @ -here.hessian @ free
     # In these units, how flat a direction is does not depend on those of the parameters.
     units = 1 / np.sqrt(np.abs(information.diagonal()) + 1e-300)
@@ -140,9 +140,9 @@ def log_bounds(
     if method == "wald" or not wald_distance:
         return np.array([centre - wald_distance, centre + wald_distance])
     cutoff = peak.slopes.value - z**2 / 2
-    return np.array(
-        [_end(surface, peak, quantity, cutoff, distance) for distance in (-wald_distance, wald_distance)]
-    )
+    lower = _end(surface, peak, quantity, cutoff, -wald_distance)
+    upper = _end(surface, peak, quantity, cutoff, wald_distance)
+    return np.array([lower, upper])
 
 
 def _end(surface: Surface, peak: Peak, quantity: Quantity, cutoff: float, distance: float) -> float:

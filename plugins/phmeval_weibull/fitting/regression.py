@@ -49,8 +49,7 @@ def regress(sample: Sample, ranks: Ranks, seed: int = 0) -> FitAndBounds:
         return no_estimate(tr(NO_FAILURE), failures)
     if failures > MOST_FAILURES:
         return no_estimate(
-            tr("rank regression takes at most {most_failures:,} failures", most_failures=MOST_FAILURES),
-            failures,
+            tr("rank regression takes at most {most:,} failures", most=MOST_FAILURES), failures
         )
     times, at_risk = _failures_in_order(sample)
     failed = _shares_failed(at_risk, sample.count.sum(), ranks)

@@ -55,10 +55,9 @@ class Sample:
         except (TypeError, ValueError):
             what = tr("the arguments are not lists of numbers of one length")
             raise argument_error("fit", what, tr("give one number for each row")) from None
+        is_an_age = (low >= 0) & (low < np.inf)
         faults = [
-            Fault(
-                ~((low >= 0) & (low < np.inf)), tr("lower is not a finite age of 0 or more"), tr("correct it")
-            ),
+            Fault(~is_an_age, tr("lower is not a finite age of 0 or more"), tr("correct it")),
             Fault(np.isnan(high), tr("upper is NaN"), tr("give inf for a unit that is still running")),
             *order_faults(low, high, None if entry is None else start),
         ]
@@ -127,9 +126,8 @@ class Sample:
             tr("observed from a later age"): self.entry > 0,
         }
         counts = (f"{self.count[rows].sum():,.0f} {kind}" for kind, rows in kinds.items() if rows.any())
-        return tr(
-            "{count:,.0f} units: {counts}", count=self.count.sum(), counts=", ".join(counts) or tr("none")
-        )
+        listed = ", ".join(counts) or tr("none")
+        return tr("{count:,.0f} units: {kinds}", count=self.count.sum(), kinds=listed)
 
     def thinned(self, most: int) -> "Sample":
         """At most this many rows, evenly by age, which stand for as many units as all did."""

@@ -46,12 +46,12 @@ class _Coordinates:
     maximum: Maximum
 
     @property
-    def _is_sized(self) -> bool:
+    def _is_weibull(self) -> bool:
         return isinstance(self.maximum.likelihood.standard, ExtremeValue)
 
     def of(self, parameters: Floats) -> Floats:
         coordinates = parameters.reshape(-1, *self.maximum.by_hazard.shape).copy()
-        if self._is_sized:
+        if self._is_weibull:
             coordinates[..., OFFSET] = np.log(self.maximum.likelihood.moments(coordinates)[..., 0, 0])
         coordinates[..., SLOPE] = np.log(coordinates[..., SLOPE])
         return coordinates.reshape(len(coordinates), -1)
@@ -60,12 +60,12 @@ class _Coordinates:
         """By point, hazard and parameter; and the log determinant of `moments`, summed over the hazards."""
         parameters = coordinates.reshape(-1, *self.maximum.by_hazard.shape).copy()
         parameters[..., SLOPE] = np.exp(parameters[..., SLOPE])
-        if not self._is_sized:
+        if not self._is_weibull:
             return parameters, np.log(self.maximum.likelihood.moments(parameters)).sum(axis=(1, 2, 3))
-        sizes = parameters[..., OFFSET].copy()
+        log_totals = parameters[..., OFFSET].copy()
         parameters[..., OFFSET] = 0
         moments = self.maximum.likelihood.moments(parameters)
-        parameters[..., OFFSET] = sizes - np.log(moments[..., 0, 0])
+        parameters[..., OFFSET] = log_totals - np.log(moments[..., 0, 0])
         log_determinants = np.linalg.slogdet(moments)[1] + moments.shape[-1] * parameters[..., OFFSET]
         return parameters, log_determinants.sum(axis=1)
 
@@ -104,30 +104,46 @@ class Caution:
     """Each fits the proposal to the one before."""
 
 
-def posterior(maximum: Maximum, failures: float, caution: Caution, lattice: Lattice) -> Posterior:
-    priors = caution.priors
+class _Weighted(NamedTuple):
+    """The proposal's points, with their weights under each prior."""
+
+    standard: Floats
+    """By point and free direction, before they are scaled by `root` and moved to the centre."""
+    root: Floats
+    points: Floats
+    weights: Floats
+
+
+def _weighted_points(coordinates: _Coordinates, failures: float, caution: Caution, count: int) -> _Weighted:
     widening = 1 + caution.widening / failures
+    centre = coordinates.of(coordinates.maximum.peak.parameters)[0]
+    root = coordinates.spread()
+    standard, log_proposal = _proposal(root.shape[1], count)
+    if np.linalg.norm(root, axis=1).max() < _NORMAL_BELOW:
+        log_densities = -(standard**2).sum(axis=1)[None] / (2 * widening)
+        weights = _normalised(log_densities - log_proposal)
+        return _Weighted(standard, root, centre + standard @ root.T, weights)
+    for rounds_left in reversed(range(caution.rounds)):
+        points = centre + standard @ root.T
+        log_densities = _log_densities(coordinates, points, caution.priors, widening)
+        weights = _normalised(log_densities - log_proposal)
+        if rounds_left:
+            mean, own_root = _moments(standard, weights.mean(axis=0))
+            centre = centre + root @ mean
+            root = root @ own_root
+    return _Weighted(standard, root, points, weights)
+
+
+def posterior(maximum: Maximum, failures: float, caution: Caution, lattice: Lattice) -> Posterior:
     coordinates = _Coordinates(maximum)
+    count = _POINTS_FOR_A_DRAW * lattice.size
     with np.errstate(all="ignore"):
-        centre = coordinates.of(maximum.peak.parameters)[0]
-        root = coordinates.spread()
-        unit, log_proposal = _proposal(root.shape[1], _POINTS_FOR_A_DRAW * lattice.size)
-        is_normal = np.linalg.norm(root, axis=1).max() < _NORMAL_BELOW
-        for remaining in reversed(range(1 if is_normal else caution.rounds)):
-            points = centre + unit @ root.T
-            if is_normal:
-                log_densities = -(unit**2).sum(axis=1)[None] / (2 * widening)
-            else:
-                log_densities = _log_densities(coordinates, points, priors, widening)
-            weights = _normalised(log_densities - log_proposal)
-            if remaining:
-                mean, own_root = _moments(unit, weights.mean(axis=0))
-                centre = centre + root @ mean
-                root = root @ own_root
-        draws = points[_spread_out(unit, weights[0], lattice.size)]
+        standard, root, points, weights = _weighted_points(coordinates, failures, caution, count)
+        draws = points[_spread_out(standard, weights[0], lattice.size)]
         draws -= draws.mean(axis=0)
         means = weights @ points
-        axes = root @ _moments(unit, weights[0])[1]
+        _, own_root = _moments(standard, weights[0])
+        axes = root @ own_root
         thinness = math.sqrt(root.shape[1] / failures)
         farthest = INSIDE * NormalDist().inv_cdf(lattice.confidence)
 

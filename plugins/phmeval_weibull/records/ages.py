@@ -11,12 +11,12 @@ from phmeval_weibull.language import tr
 AGE = Range(0)
 _NINES = re.compile(r"9{4,}(\.9*0*)?")
 _FAR_BEYOND = 3
+"""Times the next highest age."""
 
 
 def required_ages(sheet: Sheet, column: str) -> Floats:
-    sheet.refuse(
-        sheet.is_empty(column), tr("{column} is empty", column=column), tr("fill it in, or remove the row")
-    )
+    what = tr("{column} is empty", column=column)
+    sheet.refuse(sheet.is_empty(column), what, tr("fill it in, or remove the row"))
     ages = sheet.numbers(column, AGE)
     refuse_nines(sheet, column, ages)
     return ages

@@ -12,6 +12,7 @@ from phmeval_weibull.fitting.sample import Flags
 from phmeval_weibull.language import tr
 
 _ONE_IN = 8
+"""At most one value in so many can be outlying, at each end."""
 _WIDEST_GAP = 4
 """In spans of all values but the lowest and the highest eighth."""
 _MARKS = (99, 999, 9999, 99999, 999999, 999.9, 9999.9)
@@ -46,12 +47,12 @@ def outlying(values: Floats) -> Flags:
 
 
 def why_outlying(name: str, value: float) -> str:
-    what = tr(
-        "{name} is {value:g}, far from all its other values, and may decide the hazard ratio alone",
+    return tr(
+        "{name} is {value:g}, far from all its other values, and may decide the hazard ratio alone; "
+        "correct it if it is a slip",
         name=name,
         value=value,
     )
-    return tr("{what}; correct it if it is a slip", what=what)
 
 
 def _checked_numbers(sheet: Sheet, declared: Input) -> Floats:
@@ -59,13 +60,12 @@ def _checked_numbers(sheet: Sheet, declared: Input) -> Floats:
     values = sheet.numbers(name, declared.range)
     is_odd = outlying(values)
     is_a_mark = is_odd & np.isin(np.abs(values), _MARKS)
-    sheet.refuse(
-        is_a_mark,
-        lambda row: tr(
-            "{name} is {cell}, which looks like a mark for no value", name=name, cell=sheet.text(name, row)
-        ),
-        tr("give the real value"),
-    )
+
+    def what(row: int) -> str:
+        cell = sheet.text(name, row)
+        return tr("{name} is {cell}, which looks like a mark for no value", name=name, cell=cell)
+
+    sheet.refuse(is_a_mark, what, tr("give the real value"))
     if is_odd.any():
         row = int(is_odd.argmax())
         sheet.warn("odd-covariate", why_outlying(name, float(values[row])), row)
@@ -77,24 +77,25 @@ def read_covariate(sheet: Sheet, declared: Input) -> Floats:
     name = declared.name
     sheet.require(name)
     is_empty = sheet.is_empty(name)
-    sheet.refuse(
-        is_empty, tr("{name} is empty", name=name), tr("fill it in, as a fit needs it of every unit")
-    )
+    remedy = tr("fill it in, as a fit needs it of every unit")
+    sheet.refuse(is_empty, tr("{name} is empty", name=name), remedy)
     if declared.flag:
         return sheet.flags(name)
     if not declared.choices:
         return _checked_numbers(sheet, declared)
+    return _checked_choices(sheet, declared, is_empty)
+
+
+def _checked_choices(sheet: Sheet, declared: Input, is_empty: Flags) -> Floats:
+    name = declared.name
     word_of, words = sheet.words(name)
     values = np.array([declared.choice(word) for word in words], dtype=np.float64)[word_of]
-    sheet.refuse(
-        np.isnan(values) & ~is_empty,
-        lambda row: tr(
-            "{name} is '{words}', but must be one of {choices}",
-            name=name,
-            words=words[word_of[row]],
-            choices=listing(declared.choices),
-        ),
-        tr("correct it, or add it to the input's choices"),
-        by=name,
-    )
+
+    def what(row: int) -> str:
+        word = words[word_of[row]]
+        choices = listing(declared.choices)
+        return tr("{name} is '{word}', but must be one of {choices}", name=name, word=word, choices=choices)
+
+    remedy = tr("correct it, or add it to the input's choices")
+    sheet.refuse(np.isnan(values) & ~is_empty, what, remedy, by=name)
     return values

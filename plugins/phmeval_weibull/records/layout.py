@@ -80,11 +80,11 @@ def _status(sheet: Sheet) -> str:
         header = sheet.headers[status]
         if status == "failures":
             what = tr("'{header}' counts failures, but no column counts the running units", header=header)
-            naming = tr(
-                'if each row is one unit, set columns = {{ status = "{header}" }} and failed = [1]',
+            remedy = tr(
+                'if each row is one unit, set columns = {{ status = "{header}" }} and failed = [1]; '
+                "otherwise count the running units in a column suspensions",
                 header=header,
             )
-            remedy = tr("{naming}; otherwise count the running units in a column suspensions", naming=naming)
         else:
             what = tr(
                 "'{header}' is of running units, but no column is plainly that of the failures", header=header
@@ -140,11 +140,8 @@ def _holds_numbers(sheet: Sheet, column: str) -> bool:
 
 def _refuse_pair(sheet: Sheet, first: str, second: str) -> None:
     header = sheet.headers[second]
-    what = tr(
-        "the columns '{headers}' and '{header}' do not go together",
-        headers=sheet.headers[first],
-        header=header,
-    )
+    other = sheet.headers[first]
+    what = tr("the columns '{first}' and '{second}' do not go together", first=other, second=header)
     rewriting = tr("give each unit's age and status in one form, such as time and status")
     ignoring = tr('or if it does not matter, set ignore = ["{header}"] in the records table', header=header)
     sheet.problem(what, f"{rewriting}; {ignoring}")

@@ -62,8 +62,12 @@ def warn_of_running_clock(sheet: Sheet, sample: Sample) -> None:
             clock=clock,
             header=header,
         )
-        columns = tr('columns = {{ asset = "{header}", at = "{clock}" }}', header=header, clock=clock)
-        remedy = tr("to read it as a log, move it to [history], with {columns}", columns=columns)
+        remedy = tr(
+            "to read it as a log, move it to [history], "
+            'with columns = {{ asset = "{header}", at = "{clock}" }}',
+            header=header,
+            clock=clock,
+        )
         otherwise = tr('if they are ages, set ignore = ["{header}"] in the records table', header=header)
         sheet.warn("repeated-events", f"{what}; {remedy}; {otherwise}")
 
@@ -76,10 +80,11 @@ def warn_of_units_that_return(sheet: Sheet) -> None:
         return
     serial, serials = others.words(header)
     counts = np.bincount(serial, minlength=len(serials))
-    if returning := [word for word, count in zip(serials, counts, strict=True) if word and count > 1]:
+    returning = [word for word, count in zip(serials, counts, strict=True) if word and count > 1]
+    if returning:
         what = tr(
-            "the unit '{returning}' has several stays, but each is taken to begin at the age of 0",
-            returning=returning[0],
+            "the unit '{serial}' has several stays, but each is taken to begin at the age of 0",
+            serial=returning[0],
         )
         remedy = tr("to read it as a log, move it to [history]")
         otherwise = tr('if each did, set ignore = ["{header}"] in the records table', header=header)

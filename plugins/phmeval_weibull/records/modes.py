@@ -33,36 +33,35 @@ def with_modes(
     for key, word in spellings.items():
         if not key or key in not_modes:
             rows = np.array([each.casefold() == key for each in words], dtype=bool)[word_of]
-            what = (
-                tr("the mode of this failure is '{word}'", word=word)
-                if word
-                else tr("this failure has no mode")
-            )
-            remedy = tr("give its mode, or write unknown")
-            if not has_status:
-                remedy = tr(
-                    "there is no status, so every row is a failure; add one, and name each failure's mode"
-                )
-            refuse(rows, what, remedy)
+            _refuse_word(rows, word, refuse, has_status=has_status)
     modes = tuple(spellings.values())
     positions = {key: position for position, key in enumerate(spellings)}
     mode: Indices = np.full(len(sample.count), NO_MODE)
-    mode[sample.failed] = np.array([positions.get(word.casefold(), NO_MODE) for word in words], np.intp)[
-        word_of
-    ]
+    mode_of_word = np.array([positions.get(word.casefold(), NO_MODE) for word in words], np.intp)
+    mode[sample.failed] = mode_of_word[word_of]
     return LifeData(sample, modes, mode)
+
+
+def _refuse_word(failures: Flags, word: str, refuse: Refuse, *, has_status: bool) -> None:
+    what = tr("the mode of this failure is '{word}'", word=word) if word else tr("this failure has no mode")
+    if has_status:
+        remedy = tr("give its mode, or write unknown")
+    else:
+        remedy = tr("there is no status, so every row is a failure; add one, and name each failure's mode")
+    refuse(failures, what, remedy)
 
 
 def why_not_modes(modes: Sequence[str]) -> tuple[str, str] | None:
     """What is wrong with them as a whole, and the remedy."""
     if len(modes) > MOST_MODES:
-        what = tr(
-            "there are {count:,} modes, such as {modes}", count=len(modes), modes=listing(modes, most=3)
-        )
-        return what, tr("group them into at most {most_modes}", most_modes=MOST_MODES)
+        examples = listing(modes, most=3)
+        what = tr("there are {count:,} modes, such as {examples}", count=len(modes), examples=examples)
+        return what, tr("group them into at most {most}", most=MOST_MODES)
     if modes and all(mode.casefold() in (*ANY_FAILURE, "1", "yes", "true", "是") for mode in modes):
-        naming = tr('name yours with columns = { mode = "HEADER" } in the records table')
-        return tr("no column gives the failures' modes"), tr("add a column mode, or {naming}", naming=naming)
+        remedy = tr(
+            'add a column mode, or name yours with columns = { mode = "HEADER" } in the records table'
+        )
+        return tr("no column gives the failures' modes"), remedy
     return None
 
 
@@ -81,23 +80,30 @@ def read_modes(sheet: Sheet, sample: Sample, rows: Indices, status: str) -> Life
     data = with_modes(sample, word_of[failed_rows], words, refuse, has_status=has_status)
     if fault := why_not_modes(data.modes):
         sheet.problem(*fault)
-    running_rows = np.setdiff1d(rows, failed_rows)
-    odd = names_a_mode(words)[word_of[running_rows]]
-    if odd.any() and column == "mode":
-        row = int(running_rows[odd.argmax()])
-        sheet.warn("failed-left-out", why_left_out(sheet.text(column, row)), row)
-    elif odd.any():
-        others = (f"'{words[each]}'" for each in np.unique(word_of[running_rows[odd]]))
-        sheet.note(tr("{others} taken as still running", others=listing(others, most=5)), in_summary=True)
+    _report_running_with_a_mode(sheet, column, np.setdiff1d(rows, failed_rows))
     return data
 
 
-def names_a_mode(words: Sequence[str]) -> Flags:
+def _report_running_with_a_mode(sheet: Sheet, column: str, running_rows: Indices) -> None:
+    word_of, words = sheet.words(column)
+    rows = running_rows[_names_a_mode(words)[word_of[running_rows]]]
+    if not len(rows):
+        return
+    if column == "mode":
+        row = int(rows[0])
+        sheet.warn("failed-left-out", _why_left_out(sheet.text(column, row)), row)
+    else:
+        statuses = listing((f"'{words[each]}'" for each in np.unique(word_of[rows])), most=5)
+        sheet.note(tr("{statuses} taken as still running", statuses=statuses), in_summary=True)
+
+
+def _names_a_mode(words: Sequence[str]) -> Flags:
     return np.array([word.casefold() not in ("", "0", *_NO_MODES, *RUNNING) for word in words], dtype=bool)
 
 
-def why_left_out(mode: str) -> str:
-    what = tr(
-        "a unit with the mode '{mode}' does not count as failed, since its status does not say so", mode=mode
+def _why_left_out(mode: str) -> str:
+    return tr(
+        "a unit with the mode '{mode}' does not count as failed, since its status does not say so; "
+        "correct the status or the list failed, or empty the mode",
+        mode=mode,
     )
-    return tr("{what}; correct the status or the list failed, or empty the mode", what=what)

@@ -46,15 +46,12 @@ def warn_of_occasions(
 def _since_new(sheet: Sheet, rows: Indices) -> str:
     word_of, words = sheet.words("found")
     found = [words[word] for word in np.unique(word_of[rows])]
-    what = tr(
-        "a failure found at {found} is taken to have happened at any time since new", found=listing(found)
-    )
-    consequence = tr("that is right only for a first inspection, and otherwise pulls the shape down")
     return tr(
-        '{what}; {consequence}; write "{found}" = {{ every = HOURS }} in [life.occasions]',
-        what=what,
-        consequence=consequence,
-        found=found[0],
+        "a failure found at {occasions} is taken to have happened at any time since new; "
+        "that is right only for a first inspection, and otherwise pulls the shape down; "
+        'write "{first}" = {{ every = HOURS }} in [life.occasions]',
+        occasions=listing(found),
+        first=found[0],
     )
 
 
@@ -71,12 +68,12 @@ def _unchecked_survivors(sample: Sample, hidden_for: Floats, fit: Distribution) 
     unseen = float(np.nansum(sample.count * hazards, where=is_unchecked))
     if not unseen > _NEGLIGIBLE_SHARE * sample.failures:
         return ""
-    what = tr(
-        "about {unseen:.2g} of the running units may have failed unseen since their last inspection",
-        unseen=unseen,
+    return tr(
+        "about {count:.2g} of the running units may have failed unseen since their last inspection, "
+        "so the risk is too low; "
+        "give each its age at that inspection, and name the inspection in its column found",
+        count=unseen,
     )
-    remedy = tr("give each its age at that inspection, and name the inspection in its column found")
-    return tr("{what}, so the risk is too low; {remedy}", what=what, remedy=remedy)
 
 
 def _hidden_for(sheet: Sheet, occasions: Occasions | None) -> Floats:
@@ -105,7 +102,7 @@ def _check_words(sheet: Sheet, failed: Flags, occasions: Occasions) -> None:
         close = suggest(word, occasions)
         # Nothing is close to the empty word, so for that the suggestion is the whole list.
         is_misspelt = close != suggest("", occasions)
-        return tr("{listed}; or {close}", listed=listed, close=close) if is_misspelt else listed
+        return tr("{listed}; or {suggestion}", listed=listed, suggestion=close) if is_misspelt else listed
 
     unlisted = ~(sheet.is_among("found", _with_built_in_words(occasions)) | is_empty)
     sheet.refuse(

@@ -59,10 +59,33 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     if unit != "h":
         suspects.refuse_another_clock(sheet, unit)
     layout = layout_of(sheet, has_failed=options.failed is not None)
-    if layout.form != "stays" and options.clock != Clock(unit=options.clock.unit):
-        sheet.warn(
-            "key-unused", tr("as_of and hours_per_day have no effect, since the ages are given in a column")
-        )
+    records = _read_ages(sheet, layout, options)
+    sample = records.sample
+    if options.by_mode:
+        records = replace(records, data=read_modes(sheet, sample, records.rows, layout.status))
+        sheet.raise_problems()
+    elif covariates:
+        _refuse_two_lists_with_covariates(sheet, layout)
+        values = [each[records.rows] for each in covariates]
+        named = tuple(map(covariate_of, options.covariates))
+        records = replace(records, data=LifeData(sample, covariates=named, values=values))
+    if layout.form == "time":
+        logs.warn_of_running_clock(sheet, sample)
+    elif layout.form == "stays":
+        logs.warn_of_units_that_return(sheet)
+    failed = sample.failures
+    running = sample.count.sum() - failed
+    summary = tr("{failed:,.0f} failed and {running:,.0f} running units", failed=failed, running=running)
+    sheet.note(summary, in_summary=True)
+    return records
+
+
+def _read_ages(sheet: Sheet, layout: Layout, options: ReadOptions) -> LifeRecords:
+    """With no modes or covariates yet. Raises InputError."""
+    unit = options.clock.unit
+    if layout.form != "stays" and options.clock != Clock(unit=unit):
+        message = tr("as_of and hours_per_day have no effect, since the ages are given in a column")
+        sheet.warn("key-unused", message)
     if layout.form == "two times":
         records = _failed_and_running_times(sheet, layout)
     elif layout.form == "two counts":
@@ -75,32 +98,14 @@ def read_records(sheet: Sheet, options: ReadOptions) -> LifeRecords:
     has_hours = layout.form not in ("ends", "stays") and "time" in sheet and unit == "h"
     suspects.refuse_other_ages(sheet, has_time=has_hours)
     sheet.raise_problems()
-    sample = records.sample
-    if options.by_mode:
-        records = replace(records, data=read_modes(sheet, sample, records.rows, layout.status))
-        sheet.raise_problems()
-    elif covariates:
-        if layout.form == "two times":
-            what = tr("with two lists of ages, it is not plain which unit a row's covariates belong to")
-            sheet.problem(what, tr("give each unit a row of its own, with the columns time and status"))
-            sheet.raise_problems()
-        values = [each[records.rows] for each in covariates]
-        named = tuple(map(covariate_of, options.covariates))
-        records = replace(records, data=LifeData(sample, covariates=named, values=values))
-    if layout.form == "time":
-        logs.warn_of_running_clock(sheet, sample)
-    elif layout.form == "stays":
-        logs.warn_of_units_that_return(sheet)
-    running = sample.count.sum() - sample.failures
-    sheet.note(
-        tr(
-            "{failures:,.0f} failed and {running:,.0f} running units",
-            failures=sample.failures,
-            running=running,
-        ),
-        in_summary=True,
-    )
     return records
+
+
+def _refuse_two_lists_with_covariates(sheet: Sheet, layout: Layout) -> None:
+    if layout.form == "two times":
+        what = tr("with two lists of ages, it is not plain which unit a row's covariates belong to")
+        sheet.problem(what, tr("give each unit a row of its own, with the columns time and status"))
+        sheet.raise_problems()
 
 
 def _one_state_each(sheet: Sheet, layout: Layout, options: ReadOptions) -> LifeRecords:
@@ -182,12 +187,9 @@ def _failed_and_running_counts(sheet: Sheet, options: ReadOptions) -> LifeRecord
         is_flagged = failures + suspensions == 1
         failures = np.where(is_flagged, failures * total, failures)
         suspensions = np.where(is_flagged, suspensions * total, suspensions)
-        what = tr(
-            "'{count}' is not the sum of the failures and the suspensions", count=sheet.headers["count"]
-        )
-        remedy = tr(
-            'correct it, or set ignore = ["{count}"] in the records table', count=sheet.headers["count"]
-        )
+        header = sheet.headers["count"]
+        what = tr("'{header}' is not the sum of the failures and the suspensions", header=header)
+        remedy = tr('correct it, or set ignore = ["{header}"] in the records table', header=header)
         sheet.refuse(np.abs(failures + suspensions - total) > 0, what, remedy)
     never = np.full(len(sheet), np.inf)
     failed_ends = Ends(time, np.where(failures > 0, time, never))
@@ -229,10 +231,8 @@ def _refuse_running_totals(sheet: Sheet, time: Floats, failures: Floats, suspens
     says_left = sheet.header_is("suspensions", _HEADERS_OF_UNITS_LEFT) and not sheet.is_named("suspensions")
     adds_up = withdrawn >= 0 if says_left else withdrawn == 0
     if len(left) > 2 and left.any() and adds_up.all():
-        what = tr(
-            "'{suspensions}' looks like the number of units left after each age",
-            suspensions=sheet.headers["suspensions"],
-        )
+        header = sheet.headers["suspensions"]
+        what = tr("'{header}' looks like the number of units left after each age", header=header)
         sheet.problem(what, tr("count each running unit once, at the last age at which it was seen"))
 
 

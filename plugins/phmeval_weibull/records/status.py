@@ -48,7 +48,7 @@ def _by_named_values(sheet: Sheet, column: str, failed: Values) -> Flags:
         may_be_running = is_false | sheet.is_among(column, (*RUNNING, "", *_YES, *_NO))
         if not may_be_running.all():
             remedy = suggest(str(failed[0]) if failed else "", words)
-            sheet.problem(tr("no status is one of failed = {list}", list=list(failed)), remedy)
+            sheet.problem(tr("no status is one of failed = {values}", values=list(failed)), remedy)
     if len(sheet):
         _warn_of_unmatched_values(sheet, column, failed)
     _warn_of_failures_left_out(sheet, column, rows, is_false)
@@ -59,14 +59,12 @@ def _warn_of_unmatched_values(sheet: Sheet, column: str, failed: Values) -> None
     _, words = sheet.words(column)
     for value in failed:
         if not sheet.is_among(column, [value]).any():
-            what = tr(
-                "no row has the status {dumps} that `failed` names",
-                dumps=json.dumps(value, ensure_ascii=False),
+            message = tr(
+                "no row has the status {status} that `failed` names; remove it, or {suggestion}",
+                status=json.dumps(value, ensure_ascii=False),
+                suggestion=suggest(str(value), words),
             )
-            sheet.warn(
-                "value-unmatched",
-                tr("{what}; remove it, or {suggest}", what=what, suggest=suggest(str(value), words)),
-            )
+            sheet.warn("value-unmatched", message)
 
 
 def _warn_of_failures_left_out(sheet: Sheet, column: str, rows: Flags, is_false: Flags) -> None:
@@ -78,15 +76,12 @@ def _warn_of_failures_left_out(sheet: Sheet, column: str, rows: Flags, is_false:
         # Where running units have a word of their own, an empty cell is not one of them.
         left_out |= sheet.is_empty(column) & ~rows
     if left_out.any():
-        what = tr(
-            "rows with {quoted_words} count as still running",
-            quoted_words=listing(_quoted_words(sheet, column, left_out)),
+        message = tr(
+            "rows with {statuses} count as still running, since `failed` leaves that out; "
+            "list every value that means a failure",
+            statuses=listing(_quoted_words(sheet, column, left_out)),
         )
-        remedy = tr("list every value that means a failure")
-        sheet.warn(
-            "failed-left-out",
-            tr("{what}, since `failed` leaves that out; {remedy}", what=what, remedy=remedy),
-        )
+        sheet.warn("failed-left-out", message)
 
 
 def _is_false(sheet: Sheet, column: str) -> Flags:
@@ -106,14 +101,10 @@ def _by_usual_words(sheet: Sheet, column: str) -> Flags:
         if len(sheet) and (yes | no).all():
             _, words = sheet.words(column)
             values = tr(" and ").join(sorted(words))
-            sheet.problem(
-                tr(
-                    "{values} under '{header}' could mean either failed or running",
-                    values=values,
-                    header=header,
-                ),
-                tr(SET_FAILED),
+            what = tr(
+                "{values} under '{header}' could mean either failed or running", values=values, header=header
             )
+            sheet.problem(what, tr(SET_FAILED))
             return failed
     elif yes_is_failed:
         # Only a word for running beside it shows that F is short for failed.
@@ -143,12 +134,10 @@ def _refuse_unknown_words(sheet: Sheet, column: str, unknown: Flags, failed: Fla
         what = tr("{subject} is {words}, which is neither failed nor running", subject=subject, words=shown)
     else:
         what = tr("{subject} is {words}, which are neither failed nor running", subject=subject, words=shown)
-    remedy = tr("write F or S, or {set_failed}", set_failed=tr(SET_FAILED))
+    remedy = tr("write F or S, or {remedy}", remedy=tr(SET_FAILED))
     if failed.any():
-        remedy += tr(
-            ", {quoted_words} among them",
-            quoted_words=listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS),
-        )
+        known = listing(_quoted_words(sheet, column, failed), most=_MOST_WORDS)
+        remedy += tr(", {statuses} among them", statuses=known)
     if column != "status" and all(is_number(word.strip("'")) for word in words):
         remedy = tr(
             "if these are counts, call the column failures, and count the running units under suspensions"

@@ -97,19 +97,17 @@ def check_time_against_stays(sheet: Sheet, time: Floats) -> None:
     known = (stay > 0) & ~np.isnan(time)
     if known.any() and not _is_the_stay(time[known], stay[known], is_dated):
         header = sheet.headers["time"]
+        what = tr(
+            "'{header}' is not the time from '{installed}' to '{removed}'",
+            header=header,
+            installed=sheet.headers["installed"],
+            removed=sheet.headers["removed"],
+        )
         naming = tr('if it is the age, set columns = {{ time = "{header}" }}', header=header)
         ignoring = tr(
             'if the age is that time, set ignore = ["{header}"] in the records table', header=header
         )
-        sheet.problem(
-            tr(
-                "'{header}' is not the time from '{headers}' to '{headers2}'",
-                header=header,
-                headers=headers[0],
-                headers2=headers[1],
-            ),
-            f"{naming}; {ignoring}",
-        )
+        sheet.problem(what, f"{naming}; {ignoring}")
 
 
 def not_removed(sheet: Sheet) -> Flags:
@@ -148,18 +146,14 @@ def _could_be_serials(sheet: Sheet, columns: list[str]) -> bool:
 def _refuse_serials(sheet: Sheet, columns: list[str], clock: Clock) -> None:
     if clock.as_of is None and _could_be_serials(sheet, columns):
         header = sheet.headers["installed"]
+        cell = sheet.text("installed", 0)
         what = tr(
-            "{cell} under '{header}' could be hours, or Excel's number for a date",
-            cell=sheet.text("installed", 0),
-            header=header,
+            "{cell} under '{header}' could be hours, or Excel's number for a date", cell=cell, header=header
         )
-        sheet.problem(
-            what,
-            tr(
-                "for dates, set hours_per_day in the life table; for hours, call it '{header} (h)'",
-                header=header,
-            ),
+        remedy = tr(
+            "for dates, set hours_per_day in the life table; for hours, call it '{header} (h)'", header=header
         )
+        sheet.problem(what, remedy)
 
 
 def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
@@ -174,11 +168,8 @@ def _moments(sheet: Sheet, columns: list[str], is_dated: bool) -> list[Floats]:
     refuse_nines(sheet, "removed", removed)
     if len(sheet) and (installed > _UNIX_SECONDS_OF_1980).all():
         header = sheet.headers["installed"]
-        what = tr(
-            "{cell} under '{header}' looks like seconds since 1970",
-            cell=sheet.text("installed", 0),
-            header=header,
-        )
+        cell = sheet.text("installed", 0)
+        what = tr("{cell} under '{header}' looks like seconds since 1970", cell=cell, header=header)
         sheet.problem(what, tr("write the dates as 2024-03-29, or give each unit's age in a column time"))
     return moments
 
@@ -187,7 +178,7 @@ def _as_of(sheet: Sheet, clock: Clock, is_dated: bool) -> float | None:
     as_of = clock.as_of
     if as_of is not None and isinstance(as_of, date) != is_dated:
         held = tr("dates") if is_dated else tr("hours")
-        what = tr("the records hold {value}, but as_of does not", value=held)
+        what = tr("the records hold {kind}, but as_of does not", kind=held)
         sheet.problem(what, tr("make as_of the same kind"))
     if not isinstance(as_of, date):
         return as_of
@@ -213,16 +204,14 @@ def _report_later_dates(sheet: Sheet, installed_later: Flags, removed_later: Fla
     sheet.raise_problems()
     if removed_later.any():
         row = int(removed_later.argmax())
-        what = tr(
-            "removed is {cell}, after as_of, in {count:,} of the rows",
+        message = tr(
+            "removed is {cell}, after as_of, in {count:,} of the rows; "
+            "what happened after it is left out; otherwise {remedy}",
             cell=sheet.text("removed", row),
             count=removed_later.sum(),
+            remedy=remedy,
         )
-        sheet.warn(
-            "after-as-of",
-            tr("{what}; what happened after it is left out; otherwise {remedy}", what=what, remedy=remedy),
-            row,
-        )
+        sheet.warn("after-as-of", message, row)
 
 
 def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
@@ -237,8 +226,11 @@ def _running_share(sheet: Sheet, clock: Clock, is_dated: bool) -> float:
     if clock.unit != "h":
         return _share_of_another_clock(sheet, clock)
     if clock.hours_per_day is None:
-        what = tr("dates became ages at 24 h a day, which is right only if the units never stop")
-        sheet.warn("calendar-hours", tr("{what}; set hours_per_day in the life table", what=what))
+        message = tr(
+            "dates became ages at 24 h a day, which is right only if the units never stop; "
+            "set hours_per_day in the life table"
+        )
+        sheet.warn("calendar-hours", message)
     hours_per_day = clock.hours_per_day or 24
     sheet.note(
         tr("ages are removed - installed, at {hours_per_day:g} h for each day", hours_per_day=hours_per_day)

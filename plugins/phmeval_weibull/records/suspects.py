@@ -60,15 +60,12 @@ def refuse_unread_status(sheet: Sheet) -> None:
         )
         remedy = _or_ignore(naming, header)
         if _looks_like_a_status(others, header):
-            sheet.problem(
-                tr("there is no column 'status', but '{header}' looks like one", header=header), remedy
-            )
+            what = tr("there is no column 'status', but '{header}' looks like one", header=header)
+            sheet.problem(what, remedy)
         elif _has_few_kinds(others, header) and f"'{header}'" not in already_warned:
             # Remarks that only ever say one of a few things may be a status in words that we do not know.
-            sheet.warn(
-                "column-unused",
-                tr("nothing reads the column '{header}'; {remedy}", header=header, remedy=remedy),
-            )
+            message = tr("nothing reads the column '{header}'; {remedy}", header=header, remedy=remedy)
+            sheet.warn("column-unused", message)
 
 
 def _has_few_kinds(others: Sheet, header: str) -> bool:
@@ -83,10 +80,9 @@ def refuse_contrary_status(sheet: Sheet, column: str, failed: Flags) -> None:
     for header in others.headers:
         says_failed = _says_failed(others, header)
         if says_failed is not None and (says_failed != failed).any():
+            status = sheet.headers[column]
             what = tr(
-                "'{headers}' and '{header}' disagree on which units have failed",
-                headers=sheet.headers[column],
-                header=header,
+                "'{status}' and '{other}' disagree on which units have failed", status=status, other=header
             )
             sheet.problem(what, tr('choose with columns = { status = "HEADER" } in the records table'))
 
@@ -105,9 +101,8 @@ def refuse_another_clock(sheet: Sheet, unit: str) -> None:
             unit=unit,
             meant=meant,
         )
-        sheet.problem(
-            tr("the part ages in {unit}, but '{header}' may be its hours", unit=unit, header=header), remedy
-        )
+        what = tr("the part ages in {unit}, but '{header}' may be its hours", unit=unit, header=header)
+        sheet.problem(what, remedy)
         sheet.raise_problems()
 
 
@@ -121,14 +116,12 @@ def refuse_other_ages(sheet: Sheet, has_time: bool) -> None:
         sounds_like_an_age = is_another_time or _SAYS_OTHER_AGE.search(_spaced(header))
         if sounds_like_an_age and _holds_ages(others, header):
             naming = tr(
-                'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {ages}',
+                'if it matters, set columns = {{ NAME = "{header}" }}, where NAME is {names}',
                 header=header,
-                ages=tr(_AGES),
+                names=tr(_AGES),
             )
-            sheet.problem(
-                tr("'{header}' looks like a second column of times", header=header),
-                _or_ignore(naming, header),
-            )
+            what = tr("'{header}' looks like a second column of times", header=header)
+            sheet.problem(what, _or_ignore(naming, header))
 
 
 def _or_ignore(naming: str, header: str) -> str:
