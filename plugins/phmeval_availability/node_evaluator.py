@@ -35,4 +35,4 @@ def nodes_to_plot(context: Context[TableT], asset: int | None) -> list[Node[Tabl
 def view_title(title: str, context: Context[Any], asset: int) -> str:
     """With the asset's name, where the numbers are those of one asset among several."""
     differs = len(context.assets) > 1 and any(node.varies for node in context.nodes)
-    return tr("{title} of {assets}", title=title, assets=context.assets[asset]) if differs else title
+    return tr("{title} of {asset}", title=title, asset=context.assets[asset]) if differs else title

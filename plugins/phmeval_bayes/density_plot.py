@@ -8,13 +8,14 @@ from phmeval import Axis, Chart, Mark, Series
 from phmeval_bayes.beta import Beta
 from phmeval_bayes.language import tr
 
-_TAIL = 0.998
+_SHOWN_UP_TO = 0.998
+"""The confidence of the two bounds between which a density is drawn."""
 
 
 def density_plot(title: str, rate: str, betas: Mapping[str, Beta], marks: Sequence[Mark]) -> Chart:
     """The first of `betas` is the posterior. Its range and its height set the axes."""
     known = {name: beta for name, beta in betas.items() if beta.is_known}
-    spans = [(beta.lower_bound(_TAIL), beta.upper_bound(_TAIL)) for beta in known.values()]
+    spans = [(beta.lower_bound(_SHOWN_UP_TO), beta.upper_bound(_SHOWN_UP_TO)) for beta in known.values()]
     low, high = _axis_limits(spans[0], marks)
 
     # Each density gets points of its own, as one may be far narrower than the plot.

@@ -46,12 +46,10 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             if name not in self.used_factors:
                 place = context.cite("", "factors", name).origin
                 location = place.location if place else None
-                context.warn(
-                    "unused-factor",
-                    tr(
-                        "{location}: no node gives the factor '{name}' a weight", location=location, name=name
-                    ),
+                message = tr(
+                    "{location}: no node gives the factor '{name}' a weight", location=location, name=name
                 )
+                context.warn("unused-factor", message)
 
     def evaluate(self, context: Context[EnvironmentTable]) -> None:
         known_scores: KnownScores = {}
@@ -73,10 +71,9 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             return self._read_by_factor(node, "weights", node.table.weights)
         fault_counts = node.table.fault_counts or {}
         terms = list(self._read_by_factor(node, "fault_counts", fault_counts).values())
+        method = tr("its share of the fault counts")
         return {
-            name: node.step(
-                tr("weight of {name}", name=name), share, tr("its share of the fault counts"), uses=terms
-            )
+            name: node.step(tr("weight of {name}", name=name), share, method, uses=terms)
             for name, share in weights_from_counts(fault_counts).items()
         }
 
@@ -95,7 +92,7 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
         return _cite_bands(context, factor.bands or [], "factors", name, "bands")
 
     def _give_score(self, node: EnvironmentNode, known_scores: KnownScores) -> Losses:
-        """And its part for each factor."""
+        """Give the score, and its part for each factor."""
         parts = []
         losses = {}
         for name, weight in self.weights[node.id].items():
@@ -110,9 +107,8 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             part = node.give(f"part.{name}", weight.data * score.data, method, uses=uses)
             parts.append(part)
             method = f"{weight.name} x (1 - {score.name})"
-            losses[name] = node.step(
-                tr("loss to {name}", name=name), weight.data - part.data, method, uses=uses
-            )
+            loss = weight.data - part.data
+            losses[name] = node.step(tr("loss to {name}", name=name), loss, method, uses=uses)
         for name in self.used_factors:
             if name not in losses:
                 node.give(f"part.{name}", 0, tr("{name} has no weight here", name=name), uses=())
@@ -136,9 +132,8 @@ class Environment(phmeval.Evaluator[EnvironmentTable, EnvironmentSettings]):
             return given
         match = Match(row, self.score_rows[name])
         method = tr("from the factor's table")
-        return node.step(
-            tr("score of {name}", name=name), look_up(scores, row), method, uses=[given], match=match
-        )
+        score = look_up(scores, row)
+        return node.step(tr("score of {name}", name=name), score, method, uses=[given], match=match)
 
     def _give_grade(self, node: EnvironmentNode, bands: Sequence[GradeBand], score: Value) -> None:
         row = Band.match(bands, score.data)

@@ -73,10 +73,8 @@ class EnvironmentSettings(Table):
 def _add_up_to_1(weights: dict[str, float]) -> dict[str, float]:
     total = math.fsum(weights.values())
     if abs(total - 1) > 1e-9:
-        raise Invalid(
-            tr("the weights add up to {total:.12g}", total=total),
-            tr("make them add up to 1, or give fault_counts"),
-        )
+        what = tr("the weights add up to {total:.12g}", total=total)
+        raise Invalid(what, tr("make them add up to 1, or give fault_counts"))
     return weights
 
 

@@ -148,15 +148,13 @@ def _check_calendar(node: SensorsNode, from_parts: dict[str, Value]) -> None:
     needed = equipment.calendar_time - equipment.standby_time
     if compare(np.greater, needed, equipment.calendar_time):
         what = tr(
-            "operating, repairs, delays, services and out_of_service take {needed:,.0f} h",
+            "operating, repairs, delays, services and out_of_service take {needed:,.0f} h, "
+            "which does not fit in {calendar_time:,.0f} h",
             needed=float(needed),
+            calendar_time=float(equipment.calendar_time),
         )
-        what += tr(
-            ", which does not fit in {calendar_time:,.0f} h", calendar_time=float(equipment.calendar_time)
-        )
-        node.problem(
-            what, tr("lower operating_time or the downtime, or raise calendar_time"), "operating_time"
-        )
+        remedy = tr("lower operating_time or the downtime, or raise calendar_time")
+        node.problem(what, remedy, "operating_time")
 
 
 def _give_standby_time(node: SensorsNode, equipment: Equipment, terms: list[Value]) -> Value:
@@ -199,7 +197,6 @@ def _times_with_phm(
 
     method = tr("repair_time x (events - (1 - repair_ratio) x evaluation_rate) / events")
     uses = [keys["repair_time"], events, keys["repair_ratio"], monitoring.evaluation_rate]
-    repair = node.step(
-        tr("repair with PHM"), equipment.repairing(count.data) / events.data, method, uses=uses
-    )
+    hours = equipment.repairing(count.data) / events.data
+    repair = node.step(tr("repair with PHM"), hours, method, uses=uses)
     return mtbf, repair

@@ -23,10 +23,8 @@ def _mtbf(node: Node[SensorsTable], context: Context[SensorsTable]) -> Value:
     unrated = [source for source in sources if math.isnan(sources[source])]
     # Where only inner nodes lack a rate, the results are unknown, and the terms say why.
     if any(not hierarchy.parts[source].children for source in unrated):
-        node.problem(
-            tr("there is no mtbf, and no failure_rate for {unrated}", unrated=listing(unrated)),
-            tr("give one or the other"),
-        )
+        what = tr("there is no mtbf, and no failure_rate for {parts}", parts=listing(unrated))
+        node.problem(what, tr("give one or the other"))
     elif rate == 0:
         what = tr("there is no mtbf, and failure_rate x duty is 0 for {sources}", sources=listing(sources))
         node.problem(what, tr("give an mtbf, or a failure_rate and a duty above 0"))
@@ -45,8 +43,12 @@ def _fault_modes(node: Node[SensorsTable], context: Context[SensorsTable]) -> Va
     count = sum(len(part.failure_modes) for part in parts)
     without_modes = [part.id for part in parts if not part.failure_modes]
     if count and without_modes:
-        what = tr("fault_modes counts none for {without_modes}", without_modes=listing(without_modes))
-        node.warn("modes-left-out", tr("{node}: {what}; list their failure_modes", node=node.id, what=what))
+        message = tr(
+            "{node}: fault_modes counts none for {parts}; list their failure_modes",
+            node=node.id,
+            parts=listing(without_modes),
+        )
+        node.warn("modes-left-out", message)
     count = count or len(node.part.failure_modes)
     if not count:
         node.problem(

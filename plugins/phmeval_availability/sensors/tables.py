@@ -67,15 +67,9 @@ class SensorsTable(Table):
     def _objective_has_its_keys(self) -> Self:
         missing = [key for key in NEEDED[self.objective] if getattr(self, key) is None]
         if missing:
-            raise Invalid(
-                tr(
-                    "the objective '{objective}' lacks {missing}",
-                    objective=self.objective,
-                    missing=", ".join(missing),
-                ),
-                tr("add them"),
-                "objective",
-            )
+            keys = ", ".join(missing)
+            what = tr("the objective '{objective}' lacks {keys}", objective=self.objective, keys=keys)
+            raise Invalid(what, tr("add them"), "objective")
         if {"false_alarm_limit", "false_alarm_scale"} <= self.model_fields_set:
             raise Invalid.mix("false_alarm_scale", "false_alarm_limit")
         return self

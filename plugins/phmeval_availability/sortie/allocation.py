@@ -11,6 +11,9 @@ from phmeval_availability.arrays import Floats, Number, common_shape, nan_where_
 from phmeval_availability.sortie.model import Sortie
 
 _TOLERANCE = 1e-11
+_ROUNDING = 1e-15
+_SLACK = 1e-9
+"""What a search's own error may add to a cost, or take from an effectiveness."""
 _MOST_STEPS = 2000
 _UNDAMPED_STEPS = 30
 _MOST_SWEEPS = 30
@@ -158,7 +161,7 @@ def _peak_between(problem: _Problem, low: Floats, high: Floats, key: int) -> Flo
 
 
 def _better(problem: _Problem, first: Floats, second: Floats) -> Floats:
-    gains = problem.at(second).effectiveness > problem.at(first).effectiveness + 1e-15
+    gains = problem.at(second).effectiveness > problem.at(first).effectiveness + _ROUNDING
     return np.where(gains[:, None], second, first)
 
 
@@ -168,7 +171,7 @@ def _cheapest(problem: _Problem, best_values: Floats) -> Floats:
     from_best = _solve_from(problem, best_values)
     cost_from_start = _cost_if_met(problem, from_start)
     cost_from_best = _cost_if_met(problem, from_best)
-    second_is_cheaper = cost_from_best < cost_from_start * (1 - 1e-9)
+    second_is_cheaper = cost_from_best < cost_from_start * (1 - _SLACK)
     chosen = np.where(second_is_cheaper[:, None], from_best, from_start)
     both_miss = np.isinf(np.minimum(cost_from_start, cost_from_best))
     return np.where(both_miss[:, None], np.nan, chosen)
@@ -176,7 +179,7 @@ def _cheapest(problem: _Problem, best_values: Floats) -> Floats:
 
 def _cost_if_met(problem: _Problem, values: Floats) -> Floats:
     """Infinite where the values miss the target."""
-    is_met = problem.at(values).effectiveness >= problem.target - 1e-9
+    is_met = problem.at(values).effectiveness >= problem.target - _SLACK
     return np.where(is_met, problem.total_cost(values), np.inf)
 
 

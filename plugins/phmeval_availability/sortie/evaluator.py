@@ -114,9 +114,8 @@ def _unknown_above(node: SortieNode, name: str, time: Value, limit: Value, reaso
     above = compare(np.greater, time.data, limit.data)
     if not above.any():
         return time
-    return node.step(
-        name, np.where(above, np.nan, time.data), tr("checked"), uses=[time, limit], reason=reason
-    )
+    data = np.where(above, np.nan, time.data)
+    return node.step(name, data, tr("checked"), uses=[time, limit], reason=reason)
 
 
 def _give_fault_probability(node: SortieNode, flight: Value) -> Value:

@@ -52,9 +52,8 @@ class SortieTable(Table):
             )
         for key in self.improve:
             if key not in PHM_KEYS:
-                raise Invalid(
-                    tr("'{key}' is not a PHM key", key=key), suggest(key, PHM_KEYS), ("improve", key)
-                )
+                what = tr("'{key}' is not a PHM key", key=key)
+                raise Invalid(what, suggest(key, PHM_KEYS), ("improve", key))
         has_target = self.target is not None
         if has_target != bool(self.improve):
             alone = "target" if has_target else "improve"
@@ -66,25 +65,14 @@ class SortieTable(Table):
         flight = _constant_hours(self.flight_time)
         maintenance = _constant_hours(self.maintenance_time)
         success = _constant_hours(self.success_time)
-        if isinstance(self.cycle_time, float) and compare(np.greater, flight + maintenance, self.cycle_time):
-            what = tr(
-                "a flight and a maintenance take {flight:g} h, more than the cycle",
-                flight=flight + maintenance,
-            )
-            raise Invalid(
-                what,
-                tr("lengthen cycle_time, or shorten those"),
-                "cycle_time",
-                "flight_time",
-                "maintenance_time",
-            )
+        busy = flight + maintenance
+        if isinstance(self.cycle_time, float) and compare(np.greater, busy, self.cycle_time):
+            what = tr("a flight and a maintenance take {hours:g} h, more than the cycle", hours=busy)
+            remedy = tr("lengthen cycle_time, or shorten those")
+            raise Invalid(what, remedy, "cycle_time", "flight_time", "maintenance_time")
         if flight and success > flight:
-            raise Invalid(
-                tr("success comes after the flight has ended"),
-                tr("keep it within flight_time"),
-                "success_time",
-                "flight_time",
-            )
+            what = tr("success comes after the flight has ended")
+            raise Invalid(what, tr("keep it within flight_time"), "success_time", "flight_time")
         return self
 
 

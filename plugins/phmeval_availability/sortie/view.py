@@ -39,9 +39,8 @@ def _improvement_view(node: Node[SortieTable], asset: int) -> View:
         rows.append([key, now, gradient, for_target])
     notes = [_target_note(node, asset)] if node.has_metric("sortie.allocation.cost") else []
     headers = [tr("PHM key"), tr("Now"), tr("Gradient"), tr("For target")]
-    return View(
-        tr("What to improve first in {node}", node=node.part.label), headers, rows, notes, detail=True
-    )
+    title = tr("What to improve first in {node}", node=node.part.label)
+    return View(title, headers, rows, notes, detail=True)
 
 
 def _cell(node: Node[SortieTable], metric: str, asset: int) -> str:
@@ -53,13 +52,7 @@ def _target_note(node: Node[SortieTable], asset: int) -> str:
     cost = node.metric("sortie.allocation.cost")
     target = show(node.key("target").plain(asset))
     if cost.plain(asset) is None:
-        return tr(
-            "The target of {target} has no allocation ({why_unknown}).",
-            target=target,
-            why_unknown=node.why_unknown(cost, asset),
-        )
-    return tr(
-        "These reach the target of {target} at the least cost, {cost}.",
-        target=target,
-        cost=show(cost.plain(asset)),
-    )
+        reason = node.why_unknown(cost, asset)
+        return tr("The target of {target} has no allocation ({reason}).", target=target, reason=reason)
+    least = show(cost.plain(asset))
+    return tr("These reach the target of {target} at the least cost, {cost}.", target=target, cost=least)

@@ -72,9 +72,8 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
             method = tr("the inherited prior, as it has none of its own")
             if table.prior:
                 prior = fuse(table.prior.distribution, prior, table.self_weight, table.fusion)
-                method = tr(
-                    "{fusion} fusion of the own and the inherited prior", fusion=tr(_FUSIONS[table.fusion])
-                )
+                fusion = tr(_FUSIONS[table.fusion])
+                method = tr("{fusion} fusion of the own and the inherited prior", fusion=fusion)
                 terms = [*own_terms, *terms, node.key("self_weight")]
         elif table.prior:
             prior = table.prior.distribution
@@ -118,8 +117,8 @@ class Network(phmeval.Evaluator[NetworkTable, NetworkSettings]):
         except TooLinked:
             inheritance = Inheritance(UNKNOWN)
             reason = tr(
-                "its parents depend on each other through over {most_linked} nodes at once",
-                most_linked=MOST_LINKED,
+                "its parents depend on each other through over {most} nodes at once",
+                most=MOST_LINKED,
             )
         if inheritance.draws:
             method += tr(

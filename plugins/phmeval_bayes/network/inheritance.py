@@ -17,6 +17,9 @@ from phmeval_bayes.network.propagation import Propagation
 _LOG2_FEWEST_DRAWS = 10
 _LOG2_MOST_DRAWS = 14
 _LOG2_CELLS = 25
+"""The draws times the size of the widest table."""
+_NO_VARIANCE = 1e-24
+"""Up to this, it is only rounding."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def inherit(node: str, links: Mapping[str, Link], posteriors: Mapping[str, Beta]
 
 
 def _from_moments(mean: float, variance: float, draws: int = 0) -> Inheritance:
-    prior = Beta.from_moments(mean, variance) if variance > 1e-24 else UNKNOWN
+    prior = Beta.from_moments(mean, variance) if variance > _NO_VARIANCE else UNKNOWN
     return Inheritance(prior, draws)
 
 

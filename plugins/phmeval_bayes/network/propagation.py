@@ -11,6 +11,12 @@ from phmeval_bayes.network.link import Link
 
 MOST_LINKED = 16
 _NEAR_CERTAIN = 1e-9
+_LARGEST_SHIFT = 60
+"""In log-odds."""
+_MOST_STEPS = 60
+_TOLERANCE = 1e-10
+_LOG2_WORK_OF_A_SHIFT = 4
+"""In passes over its table."""
 
 
 class TooLinked(Exception):
@@ -85,7 +91,7 @@ class Propagation:
         if not link.has_evidence:
             return table
         self.has_shifts = True
-        self.width = max(self.width, len(link.parents) + 4)
+        self.width = max(self.width, len(link.parents) + _LOG2_WORK_OF_A_SHIFT)
         joint = self._marginal(self._ancestry(link.parents), kept=link.parents)
         return _shifted(table, joint, self._rates[node])
 
@@ -109,12 +115,12 @@ def _shifted(table: Floats, joint: Floats, target: Floats) -> Floats:
     log_odds = special().logit(np.clip(table, _NEAR_CERTAIN, 1 - _NEAR_CERTAIN))
     parent_axes = tuple(range(table.ndim - 1))
     shift = np.zeros(len(target))
-    low = shift - 60
-    high = shift + 60
-    for _ in range(60):
+    low = shift - _LARGEST_SHIFT
+    high = shift + _LARGEST_SHIFT
+    for _ in range(_MOST_STEPS):
         detected = special().expit(log_odds + shift)
         excess = (joint * detected).sum(axis=parent_axes) - target
-        if np.abs(excess).max() < 1e-10:
+        if np.abs(excess).max() < _TOLERANCE:
             break
         low = np.where(excess < 0, shift, low)
         high = np.where(excess > 0, shift, high)

@@ -99,17 +99,12 @@ def _check_parents(node: Node[NetworkTable], parents: list[str], hierarchy: Hier
     siblings = (child for upper in node.part.parents for child in hierarchy.parts[upper].children)
     allowed = dict.fromkeys(each for each in (*node.part.children, *siblings) if each != node.id)
     if not parents:
-        node.problem(
-            tr("a leaf has no children to take the mean of"), tr("name its parents, or remove the cpt"), "cpt"
-        )
+        what = tr("a leaf has no children to take the mean of")
+        node.problem(what, tr("name its parents, or remove the cpt"), "cpt")
     for index, parent in enumerate(parents):
         if parent not in hierarchy.parts:
-            node.problem(
-                tr("there is no node '{parent}'", parent=parent),
-                phmeval.suggest(parent, allowed),
-                "parents",
-                index,
-            )
+            what = tr("there is no node '{parent}'", parent=parent)
+            node.problem(what, phmeval.suggest(parent, allowed), "parents", index)
         elif parent not in allowed:
             what = tr("'{parent}' is neither a child nor a sibling of '{node}'", parent=parent, node=node.id)
             node.problem(what, tr("link it through the nodes between them"), "parents", index)
@@ -124,10 +119,11 @@ def _warn_if_falling(node: Node[NetworkTable], parents: list[str]) -> None:
         falling_rows = np.argwhere(np.diff(table, axis=axis) < 0)
         if len(falling_rows):
             row = "".join(map(str, falling_rows[0]))
-            location = node.origin("cpt", row).location
-            what = tr('the row "{row}" falls when {parent} turns to 1', row=row, parent=parent)
-            node.warn(
-                "cpt-not-monotone",
-                tr("{location}: {what}; check the order of parents", location=location, what=what),
+            message = tr(
+                '{location}: the row "{row}" falls when {parent} turns to 1; check the order of parents',
+                location=node.origin("cpt", row).location,
+                row=row,
+                parent=parent,
             )
+            node.warn("cpt-not-monotone", message)
             return

@@ -22,11 +22,8 @@ class Trials(Table):
     @model_validator(mode="after")
     def _no_more_failures_than_tests(self) -> Self:
         if self.failures > self.tests:
-            raise Invalid(
-                tr("{failures} is more than the {tests} tests", failures=self.failures, tests=self.tests),
-                tr("correct one"),
-                "failures",
-            )
+            what = tr("{failures} is more than the {tests} tests", failures=self.failures, tests=self.tests)
+            raise Invalid(what, tr("correct one"), "failures")
         return self
 
 
@@ -64,37 +61,17 @@ class NetworkTable(Table):
     @model_validator(mode="after")
     def _table_fits_parents(self) -> Self:
         if self.parents and self.cpt is None:
-            raise Invalid(
-                tr("there are parents but no cpt"), tr('add a table, or cpt = "failure-rate"'), "parents"
-            )
+            remedy = tr('add a table, or cpt = "failure-rate"')
+            raise Invalid(tr("there are parents but no cpt"), remedy, "parents")
         if not isinstance(self.cpt, dict):
             return self
         if not self.parents:
-            raise Invalid(
-                tr("a table must state its parents"), tr("add parents, in the order of the digits"), "cpt"
-            )
-        width = len(self.parents)
-        if width > MOST_TABLE_PARENTS:
-            raise Invalid(
-                tr("a table has at most {most_table_parents} parents", most_table_parents=MOST_TABLE_PARENTS),
-                tr('use cpt = "failure-rate"'),
-                "parents",
-            )
-        for row in self.cpt:
-            if len(row) != width or row.strip("01"):
-                remedy = tr(
-                    'write a 0 or 1 for each of the {width} parents, as in "{width2}"',
-                    width=width,
-                    width2="1" * width,
-                )
-                raise Invalid(tr("the row '{row}' does not fit the parents", row=row), remedy, ("cpt", row))
-        missing = [f'"{row}"' for row in _rows(width) if row not in self.cpt]
-        if missing:
-            raise Invalid(
-                tr("the table has no row {missing}", missing=listing(missing)),
-                tr("give every state of the parents a row"),
-                "cpt",
-            )
+            remedy = tr("add parents, in the order of the digits")
+            raise Invalid(tr("a table must state its parents"), remedy, "cpt")
+        if len(self.parents) > MOST_TABLE_PARENTS:
+            what = tr("a table has at most {most} parents", most=MOST_TABLE_PARENTS)
+            raise Invalid(what, tr('use cpt = "failure-rate"'), "parents")
+        _check_rows(self.cpt, len(self.parents))
         return self
 
     def table_array(self) -> Floats:
@@ -102,6 +79,21 @@ class NetworkTable(Table):
         assert isinstance(self.cpt, dict)
         width = len(self.parents or ())
         return np.array([self.cpt[row] for row in _rows(width)]).reshape((2,) * width)
+
+
+def _check_rows(cpt: dict[str, float], width: int) -> None:
+    for row in cpt:
+        if len(row) != width or row.strip("01"):
+            remedy = tr(
+                'write a 0 or 1 for each of the {count} parents, as in "{example}"',
+                count=width,
+                example="1" * width,
+            )
+            raise Invalid(tr("the row '{row}' does not fit the parents", row=row), remedy, ("cpt", row))
+    missing = [f'"{row}"' for row in _rows(width) if row not in cpt]
+    if missing:
+        what = tr("the table has no row {missing}", missing=listing(missing))
+        raise Invalid(what, tr("give every state of the parents a row"), "cpt")
 
 
 def _rows(width: int) -> list[str]:

@@ -138,11 +138,12 @@ def _top_down(context: Context[PlanTable]) -> list[PlanNode]:
 def _warn_of_overlap(node: PlanNode, allocation: Allocation, allocated_by: Mapping[str, str]) -> None:
     others = [allocated_by[part] for part in allocation.samples if part in allocated_by]
     for other in dict.fromkeys(others):
-        what = tr("the plans of {other} and {node} share parts", other=other, node=node.id)
-        node.warn(
-            "plans-overlap",
-            tr("{what}; test_plan.samples there are those of {node}", what=what, node=node.id),
+        message = tr(
+            "the plans of {other} and {node} share parts; test_plan.samples there are those of {node}",
+            other=other,
+            node=node.id,
         )
+        node.warn("plans-overlap", message)
 
 
 def _give_plans(node: PlanNode, context: Context[PlanTable]) -> _NodePlans:
@@ -210,11 +211,13 @@ def _allocated_plan(
     """The first plan from `start` faults on that has a fault for every part and failure mode."""
     allocator = Allocator(hierarchy, node.id)
     if allocator.unrated:
-        what = tr(
-            "no faults are allocated, as there is no failure rate for {unrated}",
-            unrated=listing(allocator.unrated),
+        message = tr(
+            "{node}: no faults are allocated, as there is no failure rate for {parts}; "
+            "give each a failure_rate",
+            node=node.id,
+            parts=listing(allocator.unrated),
         )
-        node.warn("not-allocated", tr("{node}: {what}; give each a failure_rate", node=node.id, what=what))
+        node.warn("not-allocated", message)
         return search.first(max(start, allocator.most_modes)), None
     for doubt in hierarchy.rate_doubts(node.id):
         node.warn("rate-stands-in", f"{node.id}: {doubt}")

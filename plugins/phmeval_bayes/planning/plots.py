@@ -38,9 +38,9 @@ def allocation_plot(node: str, allocation: Allocation, hierarchy: Hierarchy) -> 
     note = ""
     if hidden_faults:
         note = tr(
-            "The other parts, {count:,} in all, get {hidden_faults:,} faults.",
+            "The other parts, {count:,} in all, get {faults:,} faults.",
             count=len(hidden),
-            hidden_faults=hidden_faults,
+            faults=hidden_faults,
         )
     title = tr("Allocation of the faults in {node}", node=hierarchy.parts[node].label)
     return Bars(title, bars[:_MOST_BARS], note, kind="count")

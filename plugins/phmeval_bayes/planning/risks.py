@@ -13,7 +13,9 @@ from phmeval_bayes.beta import Beta, Floats, special
 from phmeval_bayes.bisection import first_true
 
 _NOISE = 1 + 1e-12
+"""A risk that is above its limit only by rounding is within it."""
 _UNDERFLOW = -600
+"""Not far below this log, a number becomes 0."""
 
 
 def within(risk: float, limit: float) -> bool:

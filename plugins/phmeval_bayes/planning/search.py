@@ -73,7 +73,11 @@ class Search:
 
     def _plan(self, n: int, c: int) -> Plan:
         return Plan(
-            n, c, self.risks.producer(n, c), self.risks.consumer(n, c), acceptance(n, c, self.risks.p1)
+            n,
+            c,
+            producer_risk=self.risks.producer(n, c),
+            consumer_risk=self.risks.consumer(n, c),
+            accept_at_p1=acceptance(n, c, self.risks.p1),
         )
 
 

@@ -79,9 +79,9 @@ def prior_warning(prior: Beta, table: PlanTable) -> str:
     """A warning, if the consumer's risk is met before any test; otherwise ""."""
     risk = prior.below(table.p1)
     if risk <= table.consumer_risk:
-        what = tr(
-            "before any test, the distribution puts only {risk} at or below p1",
+        return tr(
+            "before any test, the distribution puts only {risk} at or below p1, "
+            "so the plan proves little; look at how often it accepts at p1",
             risk=show(risk, "probability"),
         )
-        return tr("{what}, so the plan proves little; look at how often it accepts at p1", what=what)
     return ""

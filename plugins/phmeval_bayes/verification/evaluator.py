@@ -177,29 +177,26 @@ def _give_bounds(
     confidence = float(subject.confidence.data)
     better = subject.measure.better
     method = tr(
-        "the prior plus the field's {field_count} {count} of {field_trials}",
-        field_count=subject.field_count,
-        count=subject.measure.count,
-        field_trials=subject.field_trials,
+        "the prior plus the field's {count} {outcome} of {trials}",
+        count=subject.field_count,
+        outcome=subject.measure.count,
+        trials=subject.field_trials,
     )
-    parameters = give_beta(
-        subject.node, f"{subject.name}.", posteriors.moment, method, prior.parameters + field_terms
-    )
+    terms = prior.parameters + field_terms
+    parameters = give_beta(subject.node, f"{subject.name}.", posteriors.moment, method, terms)
     subject.give("mean", posteriors.moment.mean, parameters)
     subject.give("variance", posteriors.moment.variance, parameters)
-    moment = subject.give(
-        "moment_bound", bound(posteriors.moment, confidence, better), [*parameters, subject.confidence]
+    terms = [*parameters, subject.confidence]
+    moment = subject.give("moment_bound", bound(posteriors.moment, confidence, better), terms)
+
+    method = tr(
+        "the bound of {posterior}, from the field and the pooled prior {prior}",
+        posterior=posteriors.pooled,
+        prior=lab.priors.pooled,
     )
-    pooled = subject.give(
-        "pooled_bound",
-        bound(posteriors.pooled, confidence, better),
-        [*lab.pooled_terms, *field_terms, subject.confidence],
-        method=tr(
-            "the bound of {pooled}, from the field and the pooled prior {pooled2}",
-            pooled=posteriors.pooled,
-            pooled2=lab.priors.pooled,
-        ),
-    )
+    terms = [*lab.pooled_terms, *field_terms, subject.confidence]
+    pooled = subject.give("pooled_bound", bound(posteriors.pooled, confidence, better), terms, method=method)
+
     if subject.has_given_prior:
         terms = [moment]
         method = tr("moment_bound, as a given prior decides alone")
@@ -243,20 +240,18 @@ def _warn_if_prior_decides(subject: MeasureAtNode, bounds: _Bounds, required: fl
     else:
         what += tr(", but with the moment prior {moment:.4f}, and both must pass", moment=moment)
         remedy = tr("test more")
-    subject.warn(
-        "prior-decides", tr("the verdict rests on the prior: {what}; {remedy}", what=what, remedy=remedy)
-    )
+    message = tr("the verdict rests on the prior: {what}; {remedy}", what=what, remedy=remedy)
+    subject.warn("prior-decides", message)
 
 
 def _warn_of_conflict(subject: MeasureAtNode, prior: Beta) -> None:
     count = subject.field_count
     trials = subject.field_trials
     if trials and prior.is_known and tail_probability(prior, count, trials) < CONFLICT_TAIL:
-        what = tr(
-            "the field's {count} of {trials} is in the outer 5% of what the prior predicts",
+        message = tr(
+            "the field's {count} of {trials} is in the outer 5% of what the prior predicts; "
+            "check whether the prior still describes this equipment",
             count=count,
             trials=trials,
         )
-        subject.warn(
-            "prior-conflict", tr("{what}; check whether the prior still describes this equipment", what=what)
-        )
+        subject.warn("prior-conflict", message)

@@ -19,10 +19,10 @@ class Tally:
     def as_term(self, node: Node[VerificationTable], kind: str, measure: Measure) -> Value:
         """For explanations. `kind` is "lab" or "field"."""
         method = tr(
-            "{kind}: {count} {count2} of {trials} {of}",
+            "{kind}: {count} {outcome} of {trials} {of}",
             kind=kind_in_words(kind),
             count=self.count,
-            count2=measure.count,
+            outcome=measure.count,
             trials=self.trials,
             of=measure.of,
         )

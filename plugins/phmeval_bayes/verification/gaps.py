@@ -19,23 +19,22 @@ def warn_of_lab_gaps(subject: MeasureAtNode, lab: Mapping[str, LabLeaf], hierarc
         return
     untried = [leaf for leaf in hierarchy.leaves(subject.node.id) if leaf not in lab]
     if untried:
-        subject.warn(
-            "leaves-left-out",
-            tr("the prior leaves out {untried}, for lack of lab trials", untried=listing(untried)),
-        )
+        message = tr("the prior leaves out {parts}, for lack of lab trials", parts=listing(untried))
+        subject.warn("leaves-left-out", message)
     weightless = [leaf for leaf in lab if lab[leaf].weight.data == 0]
     if weightless and len(lab) > 1:
-        what = tr(
-            "the lab mean gives no weight to {weightless}, with a failure_rate or duty of 0",
-            weightless=listing(weightless),
+        message = tr(
+            "the lab mean gives no weight to {parts}, with a failure_rate or duty of 0; "
+            "give the values that hold in service",
+            parts=listing(weightless),
         )
-        subject.warn("leaves-left-out", tr("{what}; give the values that hold in service", what=what))
+        subject.warn("leaves-left-out", message)
     inner = [node for node in hierarchy.below(subject.node.id) if hierarchy.parts[node].children]
     failing = [node for node in inner if hierarchy.fails_by_itself(node)]
     if failing:
         what = tr(
-            "the prior leaves out the failures of {failing} that are none of a part's",
-            failing=listing(failing),
+            "the prior leaves out the failures of {nodes} that are none of a part's",
+            nodes=listing(failing),
         )
         remedy = tr("move the life and the failure_rate to a new leaf, and give that lab trials")
         subject.warn("own-failures-left-out", f"{what}; {remedy}")
@@ -45,7 +44,7 @@ def warn_of_field_gaps(subject: MeasureAtNode, written: Mapping[str, Tally], hie
     """`written` holds the field counts of this measure at all nodes."""
     nested = [node for node in _descendants(subject.field, hierarchy) if node in subject.field]
     if nested:
-        what = tr("the field counts of {nested} may also be within those of a parent", nested=listing(nested))
+        what = tr("the field counts of {nodes} may also be within those of a parent", nodes=listing(nested))
         subject.warn("counts-overlap", what)
     for node, total in subject.field.items():
         parts = _outermost(hierarchy.nearest_below(node, written), hierarchy)
@@ -64,15 +63,11 @@ def warn_of_field_gaps(subject: MeasureAtNode, written: Mapping[str, Tally], hie
                 trials=trials,
                 parts=listing(parts),
             )
-            subject.warn(
-                "counts-disagree",
-                tr(
-                    "{what}, but {why}; add those to it ({location})",
-                    what=what,
-                    why=why,
-                    location=total.place.location,
-                ),
+            location = total.place.location
+            message = tr(
+                "{what}, but {why}; add those to it ({location})", what=what, why=why, location=location
             )
+            subject.warn("counts-disagree", message)
 
 
 def _outermost(nodes: list[str], hierarchy: Hierarchy) -> list[str]:

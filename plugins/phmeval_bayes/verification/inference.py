@@ -69,7 +69,7 @@ def effective_trials(trials: Sequence[float], weights: Sequence[float]) -> float
     total = math.fsum(weights)
     if not total > 0:
         return math.nan
-    return 1 / math.fsum((w / total) ** 2 / n for w, n in zip(weights, trials, strict=True))
+    return 1 / math.fsum((weight / total) ** 2 / count for weight, count in zip(weights, trials, strict=True))
 
 
 def bound(distribution: Beta, confidence: float, better: Better) -> float:

@@ -28,20 +28,15 @@ def add_inline_counts(
 
     unknown_names = [name for name in counts if name not in evidence.count_names]
     for name in unknown_names:
-        node.problem(
-            tr("no measure counts '{name}'", name=name), suggest(name, evidence.count_names), kind, name
-        )
+        what = tr("no measure counts '{name}'", name=name)
+        node.problem(what, suggest(name, evidence.count_names), kind, name)
     # A misspelt name, or a measure that could not be read, may be the missing half of the pair.
     if unknown_names or not all_measures_known:
         return
     for name in counts.keys() - paired:
-        partners = _partners(name, evidence.measures.values())
-        node.problem(
-            tr("{name} alone makes no ratio", name=name),
-            tr("add {partners}", partners=tr(" or ").join(partners)),
-            kind,
-            name,
-        )
+        partners = tr(" or ").join(_partners(name, evidence.measures.values()))
+        what = tr("{name} alone makes no ratio", name=name)
+        node.problem(what, tr("add {partners}", partners=partners), kind, name)
 
 
 def _partners(name: str, measures: Iterable[Measure]) -> list[str]:

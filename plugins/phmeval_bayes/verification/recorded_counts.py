@@ -129,7 +129,7 @@ def _table_counts(sheet: Sheet, present: list[str]) -> dict[str, Floats]:
 def _refuse_percentages(sheet: Sheet, name: str) -> None:
     remedy = tr("give the number of trials, not their share")
     if re.search("[%％]|percent", sheet.headers[name].casefold()):
-        sheet.problem(tr("'{headers}' holds percentages", headers=sheet.headers[name]), remedy)
+        sheet.problem(tr("'{header}' holds percentages", header=sheet.headers[name]), remedy)
     word_positions, words = sheet.words(name)
     is_percentage = np.array([word.endswith("%") for word in words], dtype=bool)
     sheet.refuse(is_percentage[word_positions], tr("{name} is a percentage", name=name), remedy, by=name)
@@ -143,11 +143,8 @@ def _log_counts(sheet: Sheet, present: list[str], logged: str, evidence: Evidenc
             continue
         # A fault that was not detected was not isolated either, so that cell may be empty.
         empty = sheet.is_empty(measure.count)
-        sheet.refuse(
-            empty & (flags[measure.of] == 1),
-            tr("{count} is empty", count=measure.count),
-            tr("write yes or no"),
-        )
+        what = tr("{column} is empty", column=measure.count)
+        sheet.refuse(empty & (flags[measure.of] == 1), what, tr("write yes or no"))
         flags[measure.count][empty] = 0
     if _REPEATS in sheet and _REPEATS not in evidence.count_names:
         repeats = _repeats(sheet)
@@ -158,11 +155,8 @@ def _log_counts(sheet: Sheet, present: list[str], logged: str, evidence: Evidenc
 
 def _repeats(sheet: Sheet) -> Floats:
     repeats = sheet.numbers(_REPEATS, Range(0, MOST_TRIALS))
-    sheet.refuse(
-        repeats % 1 > 0,
-        tr("{repeats} is not a whole number", repeats=_REPEATS),
-        tr("give the number of trials"),
-    )
+    what = tr("{name} is not a whole number", name=_REPEATS)
+    sheet.refuse(repeats % 1 > 0, what, tr("give the number of trials"))
     return np.where(sheet.is_empty(_REPEATS), 1, repeats)
 
 
@@ -198,16 +192,13 @@ def _read_kinds(sheet: Sheet, file_kind: str | None) -> NDArray[np.str_]:
     is_wrong = ~(is_lab | is_field)
     if file_kind:
         is_wrong |= kinds != file_kind
-    sheet.refuse(
-        is_wrong,
-        lambda row: tr(
-            "kind is '{cell}', but must be {file_kind}",
-            cell=sheet.text("kind", row),
-            file_kind=file_kind or tr("lab or field"),
-        ),
-        tr("correct the cell, or choose rows with `where` in the records table"),
-        by="kind",
-    )
+
+    def what(row: int) -> str:
+        allowed = file_kind or tr("lab or field")
+        return tr("kind is '{cell}', but must be {allowed}", cell=sheet.text("kind", row), allowed=allowed)
+
+    remedy = tr("correct the cell, or choose rows with `where` in the records table")
+    sheet.refuse(is_wrong, what, remedy, by="kind")
     return kinds
 
 
@@ -220,14 +211,12 @@ def _refuse_unread_kinds(sheet: Sheet, kind: str) -> None:
                 'set columns = {{ kind = "{header}" }}, or choose rows with `where`, in the records table',
                 header=header,
             )
-            sheet.problem(
-                tr(
-                    "'{header}' says that not all rows are from the {kind}",
-                    header=header,
-                    kind=kind_in_words(kind),
-                ),
-                remedy,
+            what = tr(
+                "'{header}' says that not all rows are from the {kind}",
+                header=header,
+                kind=kind_in_words(kind),
             )
+            sheet.problem(what, remedy)
 
 
 def _ratios(sheet: Sheet, counts: Mapping[str, Floats], measures: Mapping[str, Measure]) -> dict[str, _Ratio]:

@@ -49,9 +49,8 @@ def _lab_ratio(name: str, tally: Tally) -> Factor:
         # Taken as it is, a ratio of 0 would give no weight to a leaf that has been seen to have trials.
         count += 0.5
         trials += 1
-    return Factor(
-        count / trials, tr("x its lab {name} of {count:.10g}/{trials}", name=name, count=count, trials=trials)
-    )
+    text = tr("x its lab {name} of {count:.10g}/{trials}", name=name, count=count, trials=trials)
+    return Factor(count / trials, text)
 
 
 def _measure_that_counts(count: str, measures: Mapping[str, Measure]) -> str:
