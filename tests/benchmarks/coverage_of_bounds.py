@@ -5,23 +5,18 @@ python tests/benchmarks/coverage_of_bounds.py [SAMPLES [CONFIDENCE]]
 
 import math
 import sys
-from collections import deque
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
 import numpy as np
+from covered_systems import IS_ONE_PART, SYSTEMS, SimulatedFit, share_covered, summary
 from designs import HELD_OUT, TUNED_ON
 
-from phmeval.system.fault_tree import at_least
 from phmeval_weibull import mission_risk
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
 from phmeval_weibull.fitting.uncertainty import Exposure
-
-MOST_FITS = 4
-YOUNG, MIDDLE, OLD = 1, 3, 5
-"""Positions among a study's ages."""
 
 
 @dataclass(frozen=True)
@@ -35,14 +30,6 @@ class Study:
     """The same; it is shortened where the risk would otherwise be higher than about this."""
 
 
-@dataclass(frozen=True)
-class System:
-    kind: str
-    needs: int
-    ages: tuple
-    shares_a_fit: bool = False
-
-
 STUDIES = (
     Study(
         "The designs that the method was chosen on", TUNED_ON, (0.8, 2, 4), (0, 0.2, 0.5, 0.8, 1.2, 2), 0.02
@@ -51,31 +38,10 @@ STUDIES = (
         "Designs that it was not chosen on", HELD_OUT, (0.6, 1.3, 3), (0.02, 0.1, 0.35, 0.65, 1, 1.6), 0.05
     ),
 )
-SYSTEMS = (
-    *(System("One part", 1, (age,)) for age in range(6)),
-    System("Parts that share a fit", 3, (YOUNG, MIDDLE, OLD), shares_a_fit=True),
-    System("Parts that share a fit", 1, (MIDDLE, OLD), shares_a_fit=True),
-    System("2 to 4 fits in parallel", 1, (MIDDLE, MIDDLE)),
-    System("2 to 4 fits in parallel", 1, (YOUNG, MIDDLE, OLD)),
-    System("2 to 4 fits in parallel", 1, (YOUNG,) * 4),
-    System("2 to 4 fits in parallel", 1, (MIDDLE,) * 4),
-    System("2 to 4 fits in series", 2, (MIDDLE, MIDDLE)),
-    System("2 to 4 fits in series", 3, (YOUNG, MIDDLE, OLD)),
-    System("2 to 4 fits in series", 4, (YOUNG,) * 4),
-    System("2 of 3, 2 of 4 and 3 of 4 fits", 2, (YOUNG, MIDDLE, OLD)),
-    System("2 of 3, 2 of 4 and 3 of 4 fits", 2, (YOUNG,) * 4),
-    System("2 of 3, 2 of 4 and 3 of 4 fits", 3, (MIDDLE,) * 4),
-)
-
-
-def risk_of(system, by_fit):
-    """`by_fit` holds each fit's risks, by age."""
-    parts = [by_fit[0 if system.shares_a_fit else part][age] for part, age in enumerate(system.ages)]
-    return at_least(len(parts) - system.needs + 1, parts)
 
 
 def coverage(study, samples, confidence, case):
-    """By side and system, with the steps that `life` takes from the draws to a bound."""
+    """By side and system."""
     design, shape = case
     chance = np.random.default_rng([7, design.units, design.failures, int(shape * 10)])
     lattice = Lattice(confidence)
@@ -83,39 +49,26 @@ def coverage(study, samples, confidence, case):
     ages = span * np.array(study.ages)
     hazard_rates = shape * np.maximum(ages, study.duration * span) ** (shape - 1)
     durations = study.duration * np.minimum(span, 1 / hazard_rates)
-    truth = [risk_of(system, [mission_risk(shape, 1, ages, durations)] * MOST_FITS) for system in SYSTEMS]
-    estimates = deque(maxlen=MOST_FITS)
-    draws = {side: deque(maxlen=MOST_FITS) for side in SIDES}
-    hits = []
-    while len(hits) < samples:
+    exposure = Exposure.of(ages, durations)
+
+    def simulate() -> SimulatedFit:
         solution = design.fitted(shape, span, chance)
-        estimates.appendleft(mission_risk(solution.fit.shape, solution.fit.scale, ages, durations))
-        drawn = solution.uncertainty(lattice).risks(Exposure.of(ages, durations), dict.fromkeys(SIDES, 1))
-        order = lattice.shuffled(int(chance.integers(2**60)))
-        for side in SIDES:
-            draws[side].appendleft(drawn[side][:, order])
-        if len(estimates) == MOST_FITS:
-            estimate = np.array([risk_of(system, estimates) for system in SYSTEMS])
-            lower, upper = (
-                lattice.bound(side, np.array([risk_of(system, draws[side]) for system in SYSTEMS]))
-                for side in SIDES
-            )
-            hits.append([np.minimum(lower, estimate) <= truth, np.maximum(upper, estimate) >= truth])
-    return np.mean(hits, axis=0)
+        risks = mission_risk(solution.fit.shape, solution.fit.scale, ages, durations)
+        return SimulatedFit(risks, solution.uncertainty(lattice), exposure)
 
-
-def summary(cells):
-    return f"{cells.min():.1%} / {cells.mean():.1%}"
+    return share_covered(simulate, mission_risk(shape, 1, ages, durations), lattice, chance, samples)
 
 
 def report(study, cells, least):
     """`cells` is by design, shape, side and system."""
-    lower, upper = cells[:, :, 0], cells[:, :, 1]
-    alone = np.array([len(system.ages) == 1 for system in SYSTEMS])
+    lower = cells[:, :, 0]
+    upper = cells[:, :, 1]
     print(f"\n{study.title}\n\n| Records | One part | Systems |\n|---|---|---|")
     for kind in dict.fromkeys(design.kind for design in study.designs):
         rows = upper[[design.kind == kind for design in study.designs]]
-        print(f"| {kind.capitalize()} | {summary(rows[..., alone])} | {summary(rows[..., ~alone])} |")
+        print(
+            f"| {kind.capitalize()} | {summary(rows[..., IS_ONE_PART])} | {summary(rows[..., ~IS_ONE_PART])} |"
+        )
     print("\n| System | Upper bound | Lower bound |\n|---|---|---|")
     for kind in dict.fromkeys(system.kind for system in SYSTEMS):
         columns = [system.kind == kind for system in SYSTEMS]

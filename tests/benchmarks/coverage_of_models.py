@@ -6,7 +6,6 @@ python tests/benchmarks/coverage_of_models.py [SAMPLES [STUDY [MODEL]]]
 import math
 import os
 import sys
-from collections import deque
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -17,8 +16,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 sys.path.append(str(Path(__file__).parents[1]))
 
 import numpy as np
-from coverage_of_bounds import MOST_FITS, SYSTEMS, risk_of, summary
+from covered_systems import IS_ONE_PART, SYSTEMS, SimulatedFit, share_covered, summary
 
+from phmeval_weibull.fits.base import FittedModel
 from phmeval_weibull.fitting.lattice import SIDES, Lattice
 from phmeval_weibull.fitting.uncertainty import Exposure
 from true_lives import BASE, LOAD, Truth, Watch
@@ -95,7 +95,7 @@ STUDIES = {
 
 
 def coverage(study, samples, case):
-    """By side and system, with the steps that `life` takes from the draws to a bound."""
+    """By side and system."""
     truth, watch = case
     chance = np.random.default_rng([11, watch.units, watch.failures])
     lattice = Lattice(0.9)
@@ -108,35 +108,25 @@ def coverage(study, samples, case):
 
     # Shortened where the risk would otherwise be above about 2%.
     durations = 0.02 * span / np.maximum(added(0.02 * span) / 0.02, 1)
-    true_risks = [risk_of(system, [-np.expm1(-added(durations))] * MOST_FITS) for system in SYSTEMS]
-    estimates = deque(maxlen=MOST_FITS)
-    draws = {side: deque(maxlen=MOST_FITS) for side in SIDES}
-    hits = []
-    while len(hits) < samples:
+
+    def simulate() -> SimulatedFit:
+        fitted = usable_fit(truth, watch, span, chance)
+        design = fitted.design(values)
+        risks = -np.expm1(-fitted.distribution(design).added_hazard(ages, durations))
+        return SimulatedFit(risks, fitted.uncertainty(lattice), Exposure.of(ages, durations, design))
+
+    return share_covered(simulate, -np.expm1(-added(durations)), lattice, chance, samples)
+
+
+def usable_fit(truth: Truth, watch: Watch, span: float, chance: np.random.Generator) -> FittedModel:
+    """To the next simulated sample that has enough failures, and an estimate."""
+    while True:
         data = watch.records(truth, span, chance)
         if data.sample.failures < FAILURES_FOR_A_PARAMETER * truth.parameters:
             continue
         fitted = truth.fit(data)
-        if fitted.why_no_estimate:
-            continue
-        design = fitted.design(values)
-        estimates.appendleft(-np.expm1(-fitted.distribution(design).added_hazard(ages, durations)))
-        drawn = fitted.uncertainty(lattice).risks(
-            Exposure.of(ages, durations, design), dict.fromkeys(SIDES, 1)
-        )
-        order = lattice.shuffled(int(chance.integers(2**60)))
-        for side in SIDES:
-            draws[side].appendleft(drawn[side][:, order])
-        if len(estimates) == MOST_FITS:
-            estimate = np.array([risk_of(system, estimates) for system in SYSTEMS])
-            lower, upper = (
-                lattice.bound(side, np.array([risk_of(system, draws[side]) for system in SYSTEMS]))
-                for side in SIDES
-            )
-            hits.append(
-                [np.minimum(lower, estimate) <= true_risks, np.maximum(upper, estimate) >= true_risks]
-            )
-    return np.mean(hits, axis=0)
+        if not fitted.why_no_estimate:
+            return fitted
 
 
 def cases_of(study, model):
@@ -153,13 +143,12 @@ def cases_of(study, model):
 
 def report(study, cases, cells):
     """`cells` is by case, side and system."""
-    alone = np.array([len(system.ages) == 1 for system in SYSTEMS])
     print(
         f"\n{study.title}\n\n| Model | Cells | Upper, one part | Upper, systems | Lower |\n|---|---|---|---|---|"
     )
     for kind in dict.fromkeys(truth.kind for truth, _ in cases):
         lower, upper = cells[[truth.kind == kind for truth, _ in cases]].swapaxes(0, 1)
-        figures = [summary(upper[:, alone]), summary(upper[:, ~alone]), summary(lower)]
+        figures = [summary(upper[:, IS_ONE_PART]), summary(upper[:, ~IS_ONE_PART]), summary(lower)]
         print(f"| {kind.capitalize()} | {upper.size} | {' | '.join(figures)} |")
     for case, side, system in np.argwhere(cells < LEAST):
         where = f"{cases[case][0]}, {cases[case][1]}, {SYSTEMS[system]}"
