@@ -1,4 +1,6 @@
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -150,3 +152,19 @@ def test_a_mission_that_does_not_fit_the_cycle_is_unknown(examples):
     results = phmeval.load(examples / "aircraft-power", overrides={"mission.duration": 160}).evaluate()
     assert "do not fit in cycle_time" in results.explain("sortie.effectiveness", "power", "A-01").reason
     assert results.explain("sortie.effectiveness", "power", "A-08").value > 0.8
+
+
+def test_a_periodic_rate_that_is_unknown_is_not_plotted_as_0(write, cli):
+    pack = "\n".join(f"{key} = 0.1" for key in ("ageing", "fault_probability", *PHM_KEYS))
+    head = """
+fleet.records = "f.csv"
+inputs.rate = {}
+[nodes.aircraft.sortie]
+cycle_time = 10
+maintenance_time = 3
+flight_time = 2.5
+periodic = [0.5, { from = "rate" }]
+"""
+    assert cli("run", write(head + pack, {"f.csv": "asset,rate\nA,\n"}), "--out", "r.html").status == 0
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert set(re.findall(r"Periodic, at rate ([\d.]+)", page)) == {"0.5"}

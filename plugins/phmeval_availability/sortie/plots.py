@@ -20,10 +20,10 @@ def sortie_plots(node: Node[SortieTable], sortie: Sortie, asset: int) -> Iterato
 
     periodic = []
     for index in range(len(node.table.periodic or ())):
-        rate = float(node.key("periodic", index).plain(asset) or 0)
-        periodic.append(
-            Bar(tr("Periodic, at rate {rate:g}", rate=rate), float(sortie.periodic(rate).effectiveness))
-        )
+        rate = node.key("periodic", index).plain(asset)
+        if rate is not None:
+            label = tr("Periodic, at rate {rate:g}", rate=rate)
+            periodic.append(Bar(label, float(sortie.periodic(float(rate)).effectiveness)))
     if any(not math.isnan(bar.value) for bar in periodic):
         title = tr("PHM against periodic maintenance in {node}", node=node.part.label)
         bars = [Bar(tr("With PHM"), float(sortie.effectiveness)), *periodic]
