@@ -7,15 +7,8 @@ import numpy as np
 from phmeval import Band, translatable
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.families.weibull import EXPONENTIAL, WEIBULL, Weibull
-from phmeval_weibull.fits.base import (
-    FEW_FAILURES,
-    Curve,
-    FitOptions,
-    FittedModel,
-    Interval,
-    counted_failures,
-)
-from phmeval_weibull.fits.checks import Rivals, clearest
+from phmeval_weibull.fits.base import FEW_FAILURES, Curve, FitOptions, Interval, counted_failures
+from phmeval_weibull.fits.checks import CheckedModel, Misfit, Rivals, clearest
 from phmeval_weibull.fitting.estimate import BoundsMethod
 from phmeval_weibull.fitting.lattice import Lattice
 from phmeval_weibull.fitting.life_data import LifeData
@@ -26,7 +19,7 @@ from phmeval_weibull.fitting.uncertainty import Uncertainty
 from phmeval_weibull.language import tr
 
 
-class FittedWeibull(FittedModel):
+class FittedWeibull(CheckedModel):
     name = translatable("Weibull")
     formula = WEIBULL
 
@@ -72,28 +65,29 @@ class FittedWeibull(FittedModel):
         ranks = None if np.isnan(self.correlation) else self.options.ranks
         return [curve._replace(ranks=ranks) for curve in super().curves()]
 
-    def why_poor(self, checks: int = 1) -> str:
+    def misfit(self, checks: int) -> Misfit | None:
         options = self.options
-        is_free = options.method == "mle" and not (self._given_shape or options.shape_prior)
+        is_shape_held = bool(self._given_shape or options.shape_prior)
+        is_free = options.method == "mle" and not is_shape_held
         rivals = Rivals(self.sample, self.fit if is_free else None)
-        why = clearest(rivals.of_weibull(), checks)
-        if (self._given_shape or options.shape_prior) and not why:
-            why = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
-        if self.usable == 0 and not why:
+        misfit = clearest(rivals.of_weibull(), checks)
+        if is_shape_held and not misfit:
+            misfit = clearest(rivals.of_given_shape(self.log_likelihood, *self._if_shape_refuted), checks)
+        if self.usable == 0 and not misfit:
             what = tr(
                 "the correlation {correlation:.3f} is not above {min_correlation:g}",
                 correlation=self.correlation,
                 min_correlation=options.min_correlation,
             )
-            return tr("{what}; gather more records, or look for a mix of failure modes", what=what)
-        return why
+            return Misfit(what, tr("gather more records, or look for a mix of failure modes"))
+        return misfit
 
     @property
     def _if_shape_refuted(self) -> tuple[str, str]:
         """What it is called, and the remedy."""
         if self.options.shape_prior:
             return tr("what the shape_prior allows"), tr("widen it, or leave it out")
-        given = tr("the given {given_shape:g}", given_shape=self._given_shape)
+        given = tr("the given {shape:g}", shape=self._given_shape)
         return given, tr("leave the shape out, so that it is fitted")
 
     @property
@@ -105,22 +99,17 @@ class FittedWeibull(FittedModel):
         # Its bounds were measured from 3 failures up, so it needs no more for its second parameter.
         if self.sample.failures >= FEW_FAILURES:
             return ""
-        remedy = (
-            tr("gather more records") if self._given_shape else tr("give a shape, or gather more records")
-        )
-        return tr(
-            "{counted_failures} cannot support a sure fit; {remedy}",
-            counted_failures=counted_failures(self.sample.failures),
-            remedy=remedy,
-        )
+        failures = counted_failures(self.sample.failures)
+        remedy = tr("give a shape, or gather more records")
+        if self._given_shape:
+            remedy = tr("gather more records")
+        return tr("{failures} cannot support a sure fit; {remedy}", failures=failures, remedy=remedy)
 
     def _doubts(self) -> dict[str, str]:
         ignored = _ignored_by_regression(self.sample) if self.options.method == "rank-regression" else ""
-        message = (
-            tr('rank regression {ignored}; method = "mle" uses what is known', ignored=ignored)
-            if ignored
-            else ""
-        )
+        message = ""
+        if ignored:
+            message = tr('rank regression {ignored}; method = "mle" uses what is known', ignored=ignored)
         return {"censoring-ignored": message, **super()._doubts()}
 
 
@@ -154,9 +143,7 @@ def _ignored_by_regression(sample: Sample) -> str:
     ignored = []
     if sample.interval.any():
         censored = sample.count[sample.interval].sum()
-        ignored.append(
-            tr("dates {censored:,.0f} censored failures at the time they were found", censored=censored)
-        )
+        ignored.append(tr("dates {count:,.0f} censored failures at the time they were found", count=censored))
     if sample.entry.any():
         ignored.append(tr("ignores the entry ages"))
     return tr(" and ").join(ignored)
