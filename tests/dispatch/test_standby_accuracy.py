@@ -163,10 +163,17 @@ def test_weibulls_of_any_age_agree_with_quadrature(chain, switch_failure):
 
 def test_steep_lives_keep_their_digits_whatever_the_rounding():
     """Dirichlet's integral again. The sums of each shape round in a way of their own."""
-    for shape in np.linspace(19, 21, 60).tolist():
-        share = math.gamma(1 + shape) ** 2 / math.gamma(1 + 2 * shape)
-        expected = (12 / 50) ** shape * (12 / 55) ** shape * share
-        assert standby_risks([Unit(shape, 50).table, Unit(shape, 55).table], [12]) == closely([expected])
+    shapes = np.linspace(19, 24, 400)
+    nodes = {
+        name: {"life": {"shape": {"from": "steepness"}, "scale": scale}, "inputs": {"age": 0}}
+        for name, scale in (("first", 50), ("spare", 55))
+    }
+    top = {"children": list(nodes), "standby": {"switch_failure": 0}}
+    pack = {"pack": {"format": 1}, "inputs": {"steepness": {}}, "nodes": nodes | {"top": top}}
+    fleet = [{"asset": str(shape), "duration": 12, "steepness": shape} for shape in shapes.tolist()]
+    share = special.gamma(1 + shapes) ** 2 / special.gamma(1 + 2 * shapes)
+    expected = (12 / 50) ** shapes * (12 / 55) ** shapes * share
+    assert phmeval.load(pack).evaluate(fleet, ["life.risk"]).values("life.risk", "top") == closely(expected)
 
 
 def test_a_fixed_probability_is_a_mass_at_0_wherever_it_stands():
