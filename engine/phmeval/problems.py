@@ -1,12 +1,13 @@
 """What is wrong with the input, where, and what to do about it."""
 
 import difflib
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from phmeval.language import ENGLISH, current_language, tr
+from phmeval.language import ENGLISH, current_language, tr, translatable
+
+_MOST_SUGGESTED = 15
 
 
 @dataclass(frozen=True)
@@ -101,13 +102,6 @@ def no_temporary_file(error: OSError) -> InputError:
     return refusal(Location(tr("a temporary file")), what, remedy)
 
 
-def is_worded_as(text: str, message: str, **values: object) -> bool:
-    """Whether `text` holds the message in the language of the run. A field with no value may be anything."""
-    gaps = dict.fromkeys(re.findall(r"{(\w+)}", message), "\0")
-    pieces = tr(message, **gaps | values).split("\0")
-    return bool(re.search(".*".join(map(re.escape, filter(None, pieces))), text, re.DOTALL))
-
-
 def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The option that `word` is most likely a misspelling of."""
     by_folded = {option.casefold(): option for option in options}
@@ -115,38 +109,43 @@ def closest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
     return by_folded[matches[0]] if matches else None
 
 
-def suggest(word: str, options: Iterable[str], otherwise: str = "remove it") -> str:
+class _Untranslated(str):
+    """A default argument, which is made before any language is known."""
+
+
+_REMOVE_IT = _Untranslated(translatable("remove it"))
+
+
+def suggest(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
     """A remedy for an unknown name: the likely one, or else the first of those allowed."""
-    return _suggestion(word, list(options), None if otherwise == "remove it" else otherwise, most=15)
+    return _suggestion(word, list(options), otherwise, most=_MOST_SUGGESTED)
 
 
-def suggest_key(word: str, options: Iterable[str], otherwise: str | None = None) -> str:
+def suggest_key(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) -> str:
     """As `suggest`, but the list is whole: unlike their own nodes, users cannot see these in their files."""
     allowed = list(options)
     return _suggestion(word, allowed, otherwise, most=len(allowed))
 
 
-def _suggestion(word: str, allowed: list[str], otherwise: str | None, most: int) -> str:
+def _suggestion(word: str, allowed: list[str], otherwise: str, most: int) -> str:
     if match := closest(word, allowed):
         return tr("did you mean '{match}'?", match=match)
     if allowed:
         return tr("use one of {allowed}", allowed=listing(allowed, most))
-    return tr("remove it") if otherwise is None else otherwise
+    return tr(_REMOVE_IT) if otherwise is _REMOVE_IT else otherwise
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
     """The names with commas between them, and a count of those beyond the first `most`."""
     every = list(names)
     shown = ", ".join(every[:most])
-    return (
-        shown
-        if len(every) <= most
-        else tr("{shown} and {count:,} more", shown=shown, count=len(every) - most)
-    )
+    if len(every) <= most:
+        return shown
+    return tr("{shown} and {count:,} more", shown=shown, count=len(every) - most)
 
 
 def counted(count: float, noun: str) -> str:
-    """In a catalogue, its message is "{count} nouns"."""
+    """As in "1 row" and "1,200 rows". In a catalogue, its message is "{count} rows"."""
     if count == 1 and current_language() == ENGLISH:
         return f"1 {noun}"
     return tr(f"{{count}} {noun}s", count=f"{count:,.0f}")

@@ -20,7 +20,7 @@ from phmeval.fleet.inputs import MISSION
 from phmeval.knowledge.copies import Copies
 from phmeval.knowledge.items import Item
 from phmeval.knowledge.pack import Layer, read_layers
-from phmeval.language import ENGLISH, LANGUAGES, Language, speaking, tr, translatable
+from phmeval.language import ENGLISH, LANGUAGES, Language, speaking, tr
 from phmeval.loading.cache import LoadCache
 from phmeval.loading.chains import find_links, in_running_order
 from phmeval.loading.document import whole_document
@@ -30,11 +30,12 @@ from phmeval.loading.history import add_history
 from phmeval.loading.readings import check_monitoring, given_series, read_series
 from phmeval.loading.requirements import check_requirements
 from phmeval.loading.run_inputs import Arguments, RunInputs
+from phmeval.loading.skipped_plugins import naming_skipped_plugins
 from phmeval.loading.tables import PackTables, pack_layout
 from phmeval.plugins import Plugins
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, InputError, Location, Problem, is_worded_as, refusal
+from phmeval.problems import Diagnostics, InputError, Location, refusal
 from phmeval.progress import Progress, silent
 from phmeval.rules.rule import compile_rule
 from phmeval.system.building import nodes_with_life
@@ -42,14 +43,6 @@ from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.given import GivenTables
 from phmeval.tables.reading import HeldTable, Source
-
-_OF_UNKNOWN_NAMES = (
-    translatable("unknown key '{key}'{where}"),
-    translatable("unknown input '{name}' in {dotted}"),
-    translatable("there is no metric '{name}'"),
-    translatable("there is no input '{name}'"),
-    translatable("{name} needs the metric {need}"),
-)
 
 
 class Loader:
@@ -169,12 +162,10 @@ class Loader:
         self._plugins.clashes.raise_problems()
         found = Diagnostics()
         found.extend(self._plugins.warnings)
-        try:
+        with naming_skipped_plugins(self._plugins):
             layers = [*(each.item for each in self._layers), *filter(None, [layer])]
             pack = self._prepared_pack(overrides, layers, found, progress)
             found.raise_problems()
-        except InputError as error:
-            raise InputError([*error.problems, *_skipped_plugins(self._plugins, error)]) from None
         pack.warnings = found.warnings
         return pack
 
@@ -346,14 +337,3 @@ def _current_folder() -> str | None:
         return os.getcwd()
     except OSError:
         return None
-
-
-def _skipped_plugins(plugins: Plugins, error: InputError) -> list[Problem]:
-    """What a skipped plugin would have declared cannot be known, so any unknown name may be its own."""
-    if not any(is_worded_as(x.what, message) for x in error.problems for message in _OF_UNKNOWN_NAMES):
-        return []
-    remedy = tr("if the pack needs it, repair or reinstall it")
-    return [
-        Problem(Location("plugins"), tr("{package} failed to load: {why}", package=package, why=why), remedy)
-        for package, why in plugins.failures.items()
-    ]

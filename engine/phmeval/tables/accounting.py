@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from phmeval.decoding import NO, YES, folded
 from phmeval.knowledge.schema import Records
-from phmeval.language import tr, translatable
-from phmeval.problems import Location, Notice, counted, is_worded_as
+from phmeval.language import tr
+from phmeval.problems import Location, Notice, counted
 from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import as_text, tidy
@@ -23,7 +23,6 @@ from phmeval.tables.vocabulary import is_nameless, names_a_count, names_a_remark
 if TYPE_CHECKING:
     import polars as pl
 
-MISSPELT = translatable("'{header}' is ignored; did you mean '{absent}'?")
 _MOST_LOOKED_AT = 200
 _FEWEST_SERIAL_DIGITS = 4
 _STATES = re.compile(
@@ -94,18 +93,27 @@ class Account:
         self._samples: dict[int, list[str]] = {}
         self.used: set[str] = set()
         self.warnings: list[Notice] = []
+        self._misspellings: dict[str, Notice] = {}
+        """Those of the warnings that hold only while a column is unused, by its header."""
 
     def note(self, text: str, in_summary: bool) -> None:
         notes = self._in_summary if in_summary else self._grid.notes
         if text not in notes:
             notes.append(text)
 
+    def warn_of_misspelling(self, header: str, meant: str) -> None:
+        what = tr("'{header}' is ignored; did you mean '{meant}'?", header=header, meant=meant)
+        warning = Notice("misspelt-column", "", f"{self._grid.location()}: {what}")
+        self._misspellings[header] = warning
+        self.warnings.append(warning)
+
     def take(self, header: str, name: str) -> None:
         """Count an unused column as read under this name."""
         headers = [each.strip() for each in self._grid.headers]
         self._found[name] = headers.index(header)
         self.used.add(name)
-        self.warnings = [x for x in self.warnings if not is_worded_as(x.message, MISSPELT, header=header)]
+        if misspelling := self._misspellings.pop(header, None):
+            self.warnings.remove(misspelling)
 
     def _used_columns(self) -> dict[str, int]:
         # Until anything has been read, the reader is taken to use all that it asked for.

@@ -14,7 +14,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
-from phmeval.tables.accounting import MISSPELT, Account
+from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import Faults, spreadsheet_errors
 from phmeval.tables.formats.database import SQLITE, committed
@@ -120,7 +120,8 @@ def open_grid(
         sheet.warn(
             "no-rows", tr("the table has a header but no rows; add them, or remove the records from the pack")
         )
-    _warn_of_headers(sheet, wanted)
+    _warn_of_misspelt_headers(sheet, account, wanted)
+    _warn_of_other_units(sheet, wanted)
     return OpenedSheet(sheet, account, faults)
 
 
@@ -209,11 +210,12 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
             found.problem(source.location("where", header), what, suggest(str(wanted), words))
 
 
-def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
+def _warn_of_misspelt_headers(sheet: Sheet, account: Account, wanted: Wanted) -> None:
     absent = {header_key(column.name): column.name for column in wanted.columns if column.name not in sheet}
     numeric = {header_key(column.name) for column in wanted.columns if column.holds == "numbers"}
     unused = sheet.unused()
     for header in unused.headers:
+        # One wrong letter in three leaves a likeness of only 0.67.
         meant = closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
         # 'note' is close to 'node', and 'failure mode' to 'failures', and yet neither is a slip.
         is_a_word = names_an_identifier(header) or names_a_remark(header)
@@ -221,17 +223,17 @@ def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
         if meant in numeric and unused.holds_dates(header):
             continue
         if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
-            sheet.warn(
-                "misspelt-column",
-                tr(MISSPELT, header=header, absent=absent[meant]),
-            )
+            account.warn_of_misspelling(header, absent[meant])
+
+
+def _warn_of_other_units(sheet: Sheet, wanted: Wanted) -> None:
     for column in wanted.columns:
         header = sheet.headers.get(column.name, "")
-        if not sheet.is_named(column.name) and (unit := other_unit(header, column.unit)):
+        if not sheet.is_named(column.name) and (written := other_unit(header, column.unit)):
             what = tr(
-                "'{header}' is taken as {unit}, and not converted from {unit2}",
+                "'{header}' is taken as {unit}, and not converted from {written}",
                 header=header,
                 unit=column.unit,
-                unit2=unit,
+                written=written,
             )
             sheet.warn("other-unit", tr("{what}; name it under columns if that is right", what=what))
