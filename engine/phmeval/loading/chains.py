@@ -27,7 +27,7 @@ def chained_keys(item: Item, layout: Layout, path: KeyPath = ()) -> Iterator[tup
                 yield from chained_keys(inner, layout.at(key), (*path, key))
 
 
-def find_links(prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Diagnostics) -> None:
+def find_chains(prepared: PreparedEvaluator, pack: PreparedPack, diagnostics: Diagnostics) -> None:
     for node, node_item in pack.document.table("nodes").entries.items():
         for path, item, layout in chained_keys(node_item.table(prepared.name), prepared.layout):
             checked = validate(Chain, item, layout_of(Chain))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,7 +13,6 @@ from phmeval.language import Language, speaking
 from phmeval.loading.given_fleet import fitting_the_pack, read_given
 from phmeval.loading.loader import Loader
 from phmeval.loading.readings import given_series
-from phmeval.loading.requirements import check_requirements
 from phmeval.loading.run_inputs import Arguments, RunInputs
 from phmeval.plugins import Plugins
 from phmeval.prepared.defaults import with_mission
@@ -26,8 +24,10 @@ from phmeval.tables.files import RecordFiles
 
 class StoredLoader(Loader):
     def __init__(self, plugins: Plugins, book: Path, stored: RunInputs, language: Language | None) -> None:
-        first = stored.at_load
-        super().__init__(plugins, book, first.fleet, first.keep_going, None, first.readings, language)
+        at_load = stored.at_load
+        super().__init__(
+            plugins, book, at_load.fleet, at_load.keep_going, readings=at_load.readings, language=language
+        )
         self._stored = stored
         self._at_run = stored.at_run
         self._unnamed = stored.name
@@ -38,12 +38,10 @@ class StoredLoader(Loader):
         branch._at_run = arguments.over(self._at_run)
         return branch
 
-    @cached_property
-    def _layers(self) -> list[Layer]:
-        layers = [layer_of_files(None, files, self._found_in_reading) for files in self._stored.layers]
+    def _read_layers(self, found: Diagnostics) -> list[Layer]:
+        layers = [layer_of_files(None, files, found) for files in self._stored.layers]
         if self._stored.document is not None:
             layers.append(layer_of_mapping(self._stored.document))
-        check_requirements([x.item for x in layers], self._plugins.versions, self._plugins.failures)
         return layers
 
     def check_folder(self, pack: PreparedPack) -> None:

@@ -31,6 +31,14 @@ class RecordsKey(NamedTuple):
         return cls(folder.as_posix(), source.records.file, source.records.sheet)
 
 
+class NamedFile(NamedTuple):
+    """The file that a key of the pack names."""
+
+    name: str
+    path: Path
+    digest: str
+
+
 class RecordFiles:
     def __init__(
         self, given: GivenTables | None = None, stored: Mapping[RecordsKey, HeldTable] | None = None
@@ -42,8 +50,7 @@ class RecordFiles:
         """All that was read, each with its real path, for the logbook."""
         self.digests: dict[str, str] = {}
         """By real path; "" for a file that is no part of the fingerprint."""
-        self.by_key: dict[KeyPath, tuple[str, Path, str]] = {}
-        """The name, path and digest of the file that each key names."""
+        self.by_key: dict[KeyPath, NamedFile] = {}
         self.encodings: dict[str, str] = {}
         """Of each TOML file, by name."""
         self.readings: list[FileReading] = []
@@ -61,15 +68,13 @@ class RecordFiles:
 
     def _hold(self, source: Source) -> HeldTable:
         key = RecordsKey.of(source)
+        is_overridden = source.item and source.item.nearest("file").file.is_an_override
         if self.stored is not None and key in self.stored:
             self.held[key] = self.stored[key]
-        elif self.stored is not None and not (
-            source.item and source.item.nearest("file").file.is_an_override
-        ):
+        elif self.stored is not None and not is_overridden:
             what = tr("the logged run does not hold {file}", file=source.records.file)
-            raise refusal(
-                source.location("file"), what, tr("name a file with --set, or use the original pack")
-            )
+            remedy = tr("name a file with --set, or use the original pack")
+            raise refusal(source.location("file"), what, remedy)
         elif key not in self.held:
             content = (self.given and self.given.find(source.records)) or source.content()
             self.held[key] = HeldTable(os.path.realpath(source.path), content)
@@ -89,7 +94,7 @@ class RecordFiles:
         sheet = f"/{source.records.sheet}" if source.records.sheet and not isinstance(content, bytes) else ""
         self.digests[held.path + sheet] = digest
         if source.item:
-            self.by_key[source.item.path] = (shown_path(source.path), source.path, digest)
+            self.by_key[source.item.path] = NamedFile(shown_path(source.path), source.path, digest)
         return content
 
     def fleet_data(self, source: Source) -> Content:
