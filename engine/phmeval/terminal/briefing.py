@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from rich.cells import cell_len
@@ -10,6 +11,7 @@ from rich.cells import cell_len
 from phmeval.advice.measures import limit_cell, value_cells
 from phmeval.advice.quick_advice import quick_advice
 from phmeval.advice.table import advice_sentence
+from phmeval.assignment.tables import NO_RULES
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
@@ -21,7 +23,7 @@ from phmeval.results.ranking import headlines, worst_first
 from phmeval.rules.rule import verdict_word
 from phmeval.tables.accounting import FileReading
 from phmeval.terminal.findings import findings_on
-from phmeval.terminal.page import VERDICT_STYLES, VERY_VISIBLE, Cell, Page
+from phmeval.terminal.page import COLUMN_GAP, VERDICT_STYLES, VERY_VISIBLE, Cell, Page
 from phmeval.terminal.tree import Tree, metric_column, part_name, verdict_cell
 from phmeval.values import of_asset
 
@@ -33,6 +35,14 @@ _MOST_LINES = 80
 _MOST_FILES = 5
 _USEFUL_VIEW_ROWS = 12
 _FEWEST_VIEW_ROWS = 3
+_LINES_AROUND_A_VIEW = 3
+"""A blank line, its title and its headers."""
+_MOST_WARNING_LINES = 8
+
+
+class _Column(NamedTuple):
+    heading: str
+    cells: Sequence[Cell]
 
 
 def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
@@ -44,8 +54,8 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     evaluation, listed = results.live_job.detail(chosen)
     if mission := _common_mission(evaluation, listed):
         page.paragraph(tr("Mission: {inputs}", inputs=mission), most_lines=2)
-    remedies = _remedies(results, chosen, page)
-    has_findings = findings_on(page, evaluation, listed, remedies, unnamed=results.assets == ["default"])
+    advice = _advice_by_asset(results, chosen, page)
+    has_findings = findings_on(page, evaluation, listed, advice, unnamed=results.assets == ["default"])
     if has_findings and 1 < len(listed) < len(ranked):
         page.paragraph(tr("Assets by rule, over the whole fleet: "), _assets_by_rule(results))
     if len(listed) > 1:
@@ -58,14 +68,8 @@ def brief(results: FleetResults, page: Page, focus: int | None = None) -> None:
     room_for_files = 1 + min(len(readings), _MOST_FILES + 1) if readings else 0
     _tree(evaluation, page, metrics, asset, is_worst=len(listed) > 1, fewer_lines=room_for_files)
     _unknowns(evaluation, page, metrics, asset)
-    room_for_warnings = min(len(results.warnings) + 2, 8)
-    views = evaluation.views(asset)
-    telling = (
-        views
-        if page.full or not evaluation.pack.rules
-        else evaluation.views(asset, _deciders(evaluation, asset))
-    )
-    _views(telling, views, page, _MOST_LINES - room_for_files - room_for_warnings)
+    room_for_warnings = min(len(results.warnings) + 2, _MOST_WARNING_LINES)
+    _views(evaluation, page, asset, _MOST_LINES - room_for_files - room_for_warnings)
     how_files_were_read(readings, page)
     page.warnings(results.warnings)
 
@@ -76,8 +80,8 @@ def _common_mission(evaluation: Evaluation, listed: Sequence[int]) -> str:
     return ", ".join(text for text in missions[0] if all(text in each for each in missions))
 
 
-def _remedies(results: FleetResults, chosen: Sequence[int], page: Page) -> dict[str, str]:
-    """What to do, by asset."""
+def _advice_by_asset(results: FleetResults, chosen: Sequence[int], page: Page) -> dict[str, str]:
+    """A sentence for each of the first assets in need, and for the next one a pointer to the command."""
     positions = np.array(chosen, dtype=np.intp)
     if not results.verdicts(results.root)[positions].any():
         return {}
@@ -85,21 +89,21 @@ def _remedies(results: FleetResults, chosen: Sequence[int], page: Page) -> dict[
     if found is None:
         return {}
     parts = results.live_job.pack.hierarchy.parts
-    remedies = {advice.asset: advice_sentence(advice, parts) for advice in found.advice}
-    for position in found.needy[len(remedies) :][:1].tolist():
-        remedies[results.assets[position]] = tr("From here on, 'phmeval advise' says what to do.")
-    return remedies
+    sentences = {advice.asset: advice_sentence(advice, parts) for advice in found.advice}
+    unadvised = found.needy[len(sentences) :]
+    if len(unadvised):
+        sentences[results.assets[int(unadvised[0])]] = tr("From here on, 'phmeval advise' says what to do.")
+    return sentences
 
 
-def _deciders(evaluation: Evaluation, asset: int) -> list[str]:
-    """The evaluators whose metrics decided this asset's verdict, or broke another of its rules."""
+def _deciding_evaluators(evaluation: Evaluation, asset: int) -> set[str]:
+    """Those whose metrics decided this asset's verdict, or broke another of its rules."""
     deciding = evaluation.deciding.of_asset(asset)
-    rules = (
-        x.rule
-        for x in evaluation.outcomes
-        if of_asset(x.verdicts, asset) or (deciding and x.rule.id == deciding.rule)
-    )
-    return [name.partition(".")[0] for rule in rules for name in rule.when.names if "." in name]
+    names: list[str] = []
+    for outcome in evaluation.outcomes:
+        if of_asset(outcome.verdicts, asset) or (deciding and outcome.rule.id == deciding.rule):
+            names += outcome.rule.when.names
+    return {name.partition(".")[0] for name in names if "." in name}
 
 
 def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
@@ -109,15 +113,30 @@ def how_files_were_read(readings: Sequence[FileReading], page: Page) -> None:
         names = [reading.name for reading in readings]
     for position, reading in enumerate(readings[: page.limit(_MOST_FILES)]):
         add = page.paragraph if position else page.heading
-        add((tr("Read {names}: {summary}", names=names[position], summary=reading.summary), "dim"))
+        add((tr("Read {name}: {summary}", name=names[position], summary=reading.summary), "dim"))
     page.more(len(readings) - page.limit(_MOST_FILES), "table")
 
 
-def _views(views: Sequence[View], every: Sequence[View], page: Page, most_lines: int) -> None:
-    """Short views are shown whole, and the long ones share the room that is left."""
+def _views(evaluation: Evaluation, page: Page, asset: int, most_lines: int) -> None:
+    """Those of the evaluators that decided the verdict, and the titles of the others."""
+    by_evaluator = {name: evaluation.views(asset, [name]) for name in evaluation.pack.evaluators}
+    every = [view for views in by_evaluator.values() for view in views]
+    wanted = every
+    if evaluation.pack.rules and not page.full:
+        deciding = _deciding_evaluators(evaluation, asset)
+        wanted = [view for name, views in by_evaluator.items() if name in deciding for view in views]
+    shown = _show_within(wanted, page, most_lines)
+    if hidden := [view.title for view in every if view not in shown]:
+        page.heading((tr("--full also shows: {hidden}", hidden="; ".join(hidden)), "dim"))
+
+
+def _show_within(views: Sequence[View], page: Page, most_lines: int) -> list[View]:
+    """Short views are shown whole, and the long ones share the room that is left. Returns those shown."""
 
     def room_for_rows(shown: Sequence[View]) -> int:
-        return page.limit(most_lines) - len(page) - sum(3 + len(view.notes) for view in shown)
+        return (
+            page.limit(most_lines) - len(page) - sum(_LINES_AROUND_A_VIEW + len(view.notes) for view in shown)
+        )
 
     shown = list(views)
     for view in reversed(views):
@@ -130,16 +149,19 @@ def _views(views: Sequence[View], every: Sequence[View], page: Page, most_lines:
         most_rows = min(most_rows - 1, max(room, _FEWEST_VIEW_ROWS))
     for view in shown:
         page.view(view, most_rows)
-    if hidden := [view.title for view in every if view not in shown]:
-        page.heading((tr("--full also shows: {hidden}", hidden="; ".join(hidden)), "dim"))
+    return shown
 
 
 def _tally(results: FleetResults, assets: Sequence[int] | slice) -> Sequence[Cell]:
-    counts = results.tally(assets).items()
-    cells = [
-        (f"{count:,} {verdict_word(verdict)}", VERDICT_STYLES[verdict]) for verdict, count in counts if count
-    ]
-    return [piece for cell in reversed(cells) for piece in (cell, (", ", ""))][:-1]
+    """How many have each verdict, the worst first."""
+    cells: list[Cell] = []
+    for verdict, count in reversed(results.tally(assets).items()):
+        if not count:
+            continue
+        if cells:
+            cells.append((", ", ""))
+        cells.append((f"{count:,} {verdict_word(verdict)}", VERDICT_STYLES[verdict]))
+    return cells
 
 
 def _title(results: FleetResults, page: Page) -> None:
@@ -147,7 +169,7 @@ def _title(results: FleetResults, page: Page) -> None:
     if notes := logbook_notes(results):
         page.paragraph((" ".join(notes), VERY_VISIBLE), most_lines=6)
     if not results.live_job.pack.rules:
-        page.paragraph((tr('The pack has no rules, so "go" only means that nothing was checked.'), "yellow"))
+        page.paragraph((tr(NO_RULES), "yellow"))
 
 
 def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], listed: Sequence[int]) -> None:
@@ -164,20 +186,25 @@ def _fleet(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric], li
         columns[tr("At")] = [part_name(parts[each.node], page) if each else "-" for each in measures]
         columns[tr("Value")] = value_cells(measures)
         columns[tr("Limit")] = list(map(limit_cell, measures))
-    table = list(columns.items())
+    table = [_Column(heading, cells) for heading, cells in columns.items()]
+    places = [(root, asset) for asset in listed]
     for name, metric in at_root.items():
-        column = (metric.heading, metric_column(evaluation, name, [(root, asset) for asset in listed]))
+        column = _Column(metric.heading, metric_column(evaluation, name, places))
         if any(measures) and _width([*table, column]) > page.limit(page.console.width):
             break
         table.append(column)
+    rows = list(zip(*(column.cells for column in table), strict=True))
     page.heading(tr("Fleet, worst first"))
-    page.table([heading for heading, _ in table], list(zip(*(cells for _, cells in table), strict=True)))
+    page.table([column.heading for column in table], rows)
 
 
-def _width(table: Sequence[tuple[str, Sequence[Cell]]]) -> int:
+def _width(table: Sequence[_Column]) -> int:
     """With long names cut."""
-    texts = ([heading, *(x if isinstance(x, str) else x[0] for x in cells)] for heading, cells in table)
-    return sum(min(max(map(cell_len, column)), _WIDEST_NAME) + 2 for column in texts) - 2
+    widths = []
+    for column in table:
+        texts = [cell if isinstance(cell, str) else cell[0] for cell in column.cells]
+        widths.append(min(max(map(cell_len, [column.heading, *texts])), _WIDEST_NAME))
+    return sum(widths) + COLUMN_GAP * (len(widths) - 1)
 
 
 def _assets_by_rule(results: FleetResults) -> str:
@@ -212,18 +239,15 @@ def _tree(
         hints.append(tr("the worst; --asset shows another"))
     if not tree.is_whole:
         hints.append(tr("--full opens every node"))
-    title = (
-        tr("Hierarchy")
-        if evaluation.assets == ("default",)
-        else tr("Asset {assets}", assets=evaluation.assets[asset])
-    )
+    is_unnamed = evaluation.assets == ("default",)
+    title = tr("Hierarchy") if is_unnamed else tr("Asset {asset}", asset=evaluation.assets[asset])
     page.heading(title, (f" ({'; '.join(hints)})" if hints else "", "dim"))
     if at_root and not is_worst:
-        cells = (
-            (metric, metric_column(evaluation, name, [(hierarchy.root, asset)])[0])
-            for name, metric in at_root.items()
-        )
-        page.paragraph(", ".join(f"{metric.heading} {cell}" for metric, cell in cells))
+        texts = []
+        for name, metric in at_root.items():
+            (cell,) = metric_column(evaluation, name, [(hierarchy.root, asset)])
+            texts.append(f"{metric.heading} {cell}")
+        page.paragraph(", ".join(texts))
     page.table([tr("Node"), "", tr("Verdict"), *(metric.heading for metric in metrics.values())], rows)
 
 
@@ -233,6 +257,5 @@ def _unknowns(evaluation: Evaluation, page: Page, metrics: Mapping[str, Metric],
     for name in metrics:
         value = evaluation.reported.find(name, evaluation.pack.hierarchy.root)
         if value and value.plain(asset) is None and name not in ruled:
-            page.paragraph(
-                tr("{name} is unknown ({cell})", name=name, cell=evaluation.reasons.text(value, asset))
-            )
+            reason = evaluation.reasons.text(value, asset)
+            page.paragraph(tr("{name} is unknown ({reason})", name=name, reason=reason))

@@ -10,12 +10,14 @@ from phmeval.review.differences import Diff, ResultChange, VerdictChange
 from phmeval.review.knowledge_changes import KnowledgeChange, RecordsChange
 from phmeval.rules.rule import verdict_word
 from phmeval.terminal.page import VERDICT_STYLES, Cell, Page
-from phmeval.values import Plain, show
+from phmeval.values import show
 
 _MOST_KEYS = 30
 _MOST_ROWS = 6
 _MOST_ASSETS = 15
 _MOST_RESULTS = 15
+_LONGEST_VALUE = 120
+_LONGEST_ROW = 100
 
 
 def diff_on(page: Page, diff: Diff) -> None:
@@ -26,15 +28,12 @@ def diff_on(page: Page, diff: Diff) -> None:
 
 
 def _knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[RecordsChange]) -> None:
-    page.heading(
-        tr(
-            "Knowledge: {keys} and {files} of records changed",
-            keys=counted(len(keys), "key"),
-            files=counted(len(files), "file"),
-        )
-    )
+    key_count = counted(len(keys), "key")
+    file_count = counted(len(files), "file")
+    page.heading(tr("Knowledge: {keys} and {files} of records changed", keys=key_count, files=file_count))
     for each in keys[: page.limit(_MOST_KEYS)]:
-        old, new = (page.shortened(_written(value), 120) for value in (each.old, each.new))
+        old = page.shortened(_written(each.old), _LONGEST_VALUE)
+        new = page.shortened(_written(each.new), _LONGEST_VALUE)
         if each.old is None:
             change = tr("added, {new}", new=new)
         elif each.new is None:
@@ -46,7 +45,7 @@ def _knowledge_on(page: Page, keys: Sequence[KnowledgeChange], files: Sequence[R
     for file in files:
         page.line(f"{file.file}: {file.summary}")
         for row in file.rows[: page.limit(_MOST_ROWS)]:
-            page.line(("  " + page.shortened(row, 100), "dim"))
+            page.line(("  " + page.shortened(row, _LONGEST_ROW), "dim"))
         page.more(len(file.rows) - page.limit(_MOST_ROWS), "row")
 
 
@@ -58,10 +57,8 @@ def _verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> N
     moved = sum(each.old != each.new for each in changes)
     page.heading(tr("Verdicts: {moved:,} of {assets} changed", moved=moved, assets=counted(assets, "asset")))
     for each in sorted(changes, key=lambda each: each.old == each.new)[: page.limit(_MOST_ASSETS)]:
-        old, new = (
-            (verdict_word(verdict) if verdict else tr("absent"), VERDICT_STYLES.get(verdict or "", ""))
-            for verdict in (each.old, each.new)
-        )
+        old = _verdict_or_absent(each.old)
+        new = _verdict_or_absent(each.new)
         change: list[Cell] = [tr("still "), new] if old == new else [old, " -> ", new]
         page.line(f"{each.asset}: ", *change)
         for lead, messages in ((tr("  now: "), each.gained), (tr("  no longer: "), each.lost)):
@@ -70,28 +67,31 @@ def _verdicts_on(page: Page, changes: Sequence[VerdictChange], assets: int) -> N
     page.more(len(changes) - page.limit(_MOST_ASSETS), "asset")
 
 
+def _verdict_or_absent(verdict: str | None) -> Cell:
+    return (verdict_word(verdict), VERDICT_STYLES[verdict]) if verdict else (tr("absent"), "")
+
+
 def _results_on(page: Page, changes: Sequence[ResultChange]) -> None:
-    page.heading(
-        tr("Results: {count:,} moved", count=len(changes))
-        + (tr(", each shown where it moved most") if changes else "")
-    )
-    rows = [
-        [
-            each.node,
-            each.metric,
-            tr("{asset} (of {assets:,})", asset=each.asset, assets=each.assets) if each.asset else tr("all"),
-            *_before_and_after(each),
-        ]
-        for each in changes[: page.limit(_MOST_RESULTS)]
-    ]
+    title = tr("Results: {count:,} moved", count=len(changes))
+    if changes:
+        title += tr(", each shown where it moved most")
+    page.heading(title)
+    rows = []
+    for each in changes[: page.limit(_MOST_RESULTS)]:
+        asset = (
+            tr("{asset} (of {assets:,})", asset=each.asset, assets=each.assets) if each.asset else tr("all")
+        )
+        rows.append([each.node, each.metric, asset, *_before_and_after(each)])
     if rows:
         page.table([tr("Node"), tr("Metric"), tr("Asset"), tr("Old"), tr("New")], rows)
     page.more(len(changes) - len(rows), "result")
 
 
 def _before_and_after(change: ResultChange) -> list[str]:
-    values: tuple[Plain, Plain] = (change.old, change.new)
-    # With as many digits as it takes to see the change.
-    digits = next((n for n in (4, 6, 8) if len({show(x, change.kind, digits=n) for x in values}) > 1), 12)
-    old, new = (show(value, change.kind, digits=digits) for value in values)
+    """With as many digits as it takes to see the change."""
+    for digits in (4, 6, 8, 12):
+        old = show(change.old, change.kind, digits=digits)
+        new = show(change.new, change.kind, digits=digits)
+        if old != new:
+            break
     return ["-" if change.status == "added" else old, "-" if change.status == "removed" else new]

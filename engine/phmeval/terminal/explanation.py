@@ -21,29 +21,23 @@ def explain_on(page: Page, top: Explanation, depth: int | None = None) -> None:
     shown: set[Explanation] = set()
     hidden = 0
     while pending:
-        step, level, above = pending.pop()
+        step, level, parent_node = pending.pop()
         indent = "  " * min(level, page.limit(_DEEPEST_INDENT))
         terms = _terms(step)
         if step in shown and terms:
-            page.line(indent, *_headline(step, above), (tr(" (see above)"), "dim"))
+            page.line(indent, *_headline(step, parent_node), (tr(" (see above)"), "dim"))
             continue
         shown.add(step)
-        _write(page, step, indent, above, is_cut=bool(terms) and step not in opened)
+        _write(page, step, indent, parent_node, is_cut=bool(terms) and step not in opened)
         if step in opened:
             hidden += max(len(terms) - most_steps, 0)
             pending += [(term, level + 1, step.node) for term in reversed(terms[:most_steps])]
         else:
             hidden += len(terms)
     if hidden:
-        page.line(
-            (
-                tr(
-                    "... stops short of {terms}; explain one of them, or add --full",
-                    terms=counted(hidden, "term"),
-                ),
-                "dim",
-            )
-        )
+        left_out = counted(hidden, "term")
+        hint = tr("... stops short of {terms}; explain one of them, or add --full", terms=left_out)
+        page.line((hint, "dim"))
 
 
 def _steps_to_open(top: Explanation, depth: int | None, room: int) -> set[Explanation]:
@@ -69,27 +63,31 @@ def _terms(step: Explanation) -> list[Explanation]:
     return list(step.terms)
 
 
-def _headline(step: Explanation, above: str) -> list[Cell]:
-    where = tr(" at {node}", node=step.node) if step.node and step.node != above else ""
+def _headline(step: Explanation, parent_node: str) -> list[Cell]:
+    where = tr(" at {node}", node=step.node) if step.node and step.node != parent_node else ""
     if step.name == "verdict" and step.value in VERDICTS:
         return [f"{tr('verdict')}{where} = ", (verdict_word(str(step.value)), "bold")]
     unit = f" {step.unit}" if step.unit and step.value is not None else ""
     return [f"{step.name}{where} = ", (show(step.value, step.kind, digits=6) + unit, "bold")]
 
 
-def _write(page: Page, step: Explanation, indent: str, above: str, is_cut: bool) -> None:
-    place = [f"  {step.location}"] if step.location else []
-    place += [f"  [{step.source}]"] if step.source else []
-    inline = f"  ({step.method})" if step.method and not step.terms else ""
-    page.line(
-        indent, *_headline(step, above), " ..." * is_cut, (inline, "dim"), *((text, "cyan") for text in place)
-    )
+def _write(page: Page, step: Explanation, indent: str, parent_node: str, is_cut: bool) -> None:
+    cells = [indent, *_headline(step, parent_node)]
+    if is_cut:
+        cells.append(" ...")
+    if step.method and not step.terms:
+        cells.append((f"  ({step.method})", "dim"))
+    if step.location:
+        cells.append((f"  {step.location}", "cyan"))
+    if step.source:
+        cells.append((f"  [{step.source}]", "cyan"))
+    page.line(*cells)
     details = [step.method] if step.terms else []
     if step.formula:
         details.append(f"= {step.formula}")
     if step.matched:
         details.append(tr("matched: {matched}", matched=step.matched))
-    if step.reason and (not above or all(term.value is not None for term in step.terms)):
+    if step.reason and (not parent_node or all(term.value is not None for term in step.terms)):
         details.append(tr("because {reason}", reason=step.reason))
     for detail in filter(None, details):
         page.paragraph((detail, "dim"), lead=[indent + "    "])

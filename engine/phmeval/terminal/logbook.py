@@ -63,7 +63,8 @@ def asset_view(asset: str, entries: Sequence[Json], metrics: Json) -> View:
     latest_first = entries[::-1]
     headers, rows = _results(latest_first, metrics)
     rows = [
-        [str(x["run"]), time_in_words(x["time"]), *row] for x, row in zip(latest_first, rows, strict=True)
+        [str(entry["run"]), time_in_words(entry["time"]), *row]
+        for entry, row in zip(latest_first, rows, strict=True)
     ]
     title = tr("Asset {asset} in {runs}, the latest first", asset=asset, runs=counted(len(entries), "run"))
     subjects = list(map(_subject, latest_first))
@@ -86,24 +87,27 @@ def _results(entries: Sequence[Json], metrics: Json) -> tuple[list[str], list[li
         columns[tr("Rule")] = [f"{each.rule}, {each.node}" if each else "-" for each in measures]
         columns[tr("Value")] = value_cells(measures)
         columns[tr("Limit")] = list(map(limit_cell, measures))
-    for name in list(metrics)[:1]:
+    if metrics:
+        name = next(iter(metrics))
         texts = show_column([entry["metrics"].get(name) for entry in entries], metrics[name]["kind"])
         columns[name] = [
-            x if name in entry["metrics"] else "-" for entry, x in zip(entries, texts, strict=True)
+            text if name in entry["metrics"] else "-" for entry, text in zip(entries, texts, strict=True)
         ]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
 
 def asset_plot(asset: str, entries: Sequence[Json], metrics: Json) -> Chart | None:
     """The first metric that is a number. An unknown one leaves a gap, and a stroke on the axis."""
-    name = next(
-        (x for x, each in metrics.items() if each["kind"] in ("probability", "number", "count")), None
-    )
-    if name is None:
+    numeric = [
+        name for name, metric in metrics.items() if metric["kind"] in ("probability", "number", "count")
+    ]
+    if not numeric:
         return None
+    name = numeric[0]
     entries = [entry for entry in entries if not entry["from_run"]] or entries
     runs = [entry["run"] for entry in entries]
-    values = [math.nan if (value := entry["metrics"].get(name)) is None else value for entry in entries]
+    stored = [entry["metrics"].get(name) for entry in entries]
+    values = [math.nan if value is None else value for value in stored]
     series = [Series("", runs, values)]
     for verdict in VERDICTS:
         chosen = [
@@ -112,14 +116,9 @@ def asset_plot(asset: str, entries: Sequence[Json], metrics: Json) -> Chart | No
             if entry["verdict"] == verdict and not math.isnan(values[at])
         ]
         if chosen:
-            series.append(
-                Series(
-                    verdict_word(verdict),
-                    [runs[x] for x in chosen],
-                    [values[x] for x in chosen],
-                    style="points",
-                )
-            )
+            x = [runs[at] for at in chosen]
+            y = [values[at] for at in chosen]
+            series.append(Series(verdict_word(verdict), x, y, style="points"))
     if gaps := [run for run, value in zip(runs, values, strict=True) if math.isnan(value)]:
         series.append(Series(tr("no value"), gaps, [0] * len(gaps), style="strokes"))
     labelled = entries[:: math.ceil(len(entries) / _MOST_TICKS)]

@@ -24,8 +24,11 @@ Cell = str | tuple[str, str]
 _NUMBER = re.compile(r"[<>]?[-+]?[\d.,]+(e[-+]?\d+)?%?( of [\d,]+|( to | ?[至到/] ?)[-+\d.,e%]+|[ *])?|-|")
 _FILE_AND_LINE = re.compile(r"\S:\d")
 _MORE = "more "
-_GAP = 2
+COLUMN_GAP = 2
 _NARROWEST_CUT = 16
+_NARROWEST_PARAGRAPH = 20
+_LONGEST_WARNING = 400
+_NO_LIMIT = 10**9
 
 
 def printable(text: str, encoding: str) -> str:
@@ -53,7 +56,7 @@ class Page:
         return printable(text, self.console.encoding) == without_controls(text)
 
     def limit(self, most: int) -> int:
-        return 10**9 if self.full else most
+        return _NO_LIMIT if self.full else most
 
     def heading(self, *cells: Cell) -> None:
         if self._lines:
@@ -67,7 +70,7 @@ class Page:
     def paragraph(self, *cells: Cell, lead: Sequence[Cell] = (), most_lines: int = 3) -> None:
         """Wrapped text, indented as far as `lead` reaches."""
         start = self._text(lead)
-        room = max(self.console.width - start.cell_len, 20)
+        room = max(self.console.width - start.cell_len, _NARROWEST_PARAGRAPH)
         lines = list(self._text(cells).wrap(self.console, room))
         if len(lines) > self.limit(most_lines):
             lines = lines[:most_lines]
@@ -90,7 +93,7 @@ class Page:
             widths = _narrowed(widths, numeric, self.console.width)
         for row in texts:
             fitted = (_fitted(*each) for each in zip(row, widths, numeric, strict=True))
-            self._lines.append(Text(" " * _GAP).join(fitted))
+            self._lines.append(Text(" " * COLUMN_GAP).join(fitted))
 
     def view(self, view: View, most_rows: int = 10) -> None:
         self.heading(view.title)
@@ -109,18 +112,17 @@ class Page:
         first = {warning.code: warning for warning in reversed(warnings)}
         ordered = sorted(warnings, key=lambda warning: first[warning.code] is not warning)
         for warning in ordered[: self.limit(most)]:
-            cells = (self.shortened(warning.message, 400), (f" [{warning.code}]", "dim"))
+            cells = (self.shortened(warning.message, _LONGEST_WARNING), (f" [{warning.code}]", "dim"))
             if _FILE_AND_LINE.search(warning.message):
                 self.line(*cells)
             else:
-                self.paragraph(*cells, most_lines=400)
+                self.paragraph(*cells, most_lines=_NO_LIMIT)
         self.more(len(warnings) - self.limit(most), "warning")
 
     def more(self, count: int, noun: str) -> None:
         if count > 0:
-            self.line(
-                (tr("... and {counted} (--full shows all)", counted=counted(count, _MORE + noun)), "dim")
-            )
+            left_out = counted(count, _MORE + noun)
+            self.line((tr("... and {left_out} (--full shows all)", left_out=left_out), "dim"))
 
     def shortened(self, text: str, most: int) -> str:
         return text if cell_len(text) <= self.limit(most) else set_cell_size(text, most - 3) + "..."
@@ -138,7 +140,7 @@ class Page:
 def _narrowed(wanted: Sequence[int], numeric: Sequence[bool], room: int) -> list[int]:
     """The widths of the columns, with the widest text cut until they fit or no more can be cut."""
     widths = list(wanted)
-    gaps = _GAP * (len(widths) - 1)
+    gaps = COLUMN_GAP * (len(widths) - 1)
     while (excess := sum(widths) + gaps - room) > 0:
         width, widest = max((width, index) for index, width in enumerate(widths) if not numeric[index])
         if width <= _NARROWEST_CUT:

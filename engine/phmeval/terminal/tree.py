@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -40,6 +40,23 @@ def part_name(part: Part, page: Page) -> str:
     return part.label if page.can_show(part.name) else part.id
 
 
+class _Row(NamedTuple):
+    node: str | None
+    """None for a row that only counts the children that are left out."""
+    cells: list[Cell]
+
+
+class _Pending(NamedTuple):
+    """A row that is still to be made."""
+
+    node: str | int
+    """An id, or a count of children that are left out."""
+    branch: str
+    """What is drawn before its name."""
+    indent: str
+    """What is drawn before its children's branches."""
+
+
 class Tree:
     def __init__(self, evaluation: Evaluation, metrics: Mapping[str, Metric], asset: int, page: Page) -> None:
         self._evaluation = evaluation
@@ -54,9 +71,12 @@ class Tree:
     def rows(self, most_lines: int) -> list[list[Cell]]:
         self._open_worst(self._page.limit(most_lines))
         rows = list(self._walk())
-        places = [(node, self._asset) for node, _ in rows if node is not None]
-        columns = [iter(metric_column(self._evaluation, name, places)) for name in self._metrics]
-        return [[*cells, *("" if node is None else next(x) for x in columns)] for node, cells in rows]
+        places = [(row.node, self._asset) for row in rows if row.node is not None]
+        for name in self._metrics:
+            texts = iter(metric_column(self._evaluation, name, places))
+            for row in rows:
+                row.cells.append("" if row.node is None else next(texts))
+        return [row.cells for row in rows]
 
     def _urgency(self, node: str) -> tuple[float, ...]:
         """Sorts the worst node first."""
@@ -91,36 +111,29 @@ class Tree:
                     heapq.heappush(waiting, (self._urgency(child), order[child], child))
             seen.update(children)
 
-    def _walk(self) -> Iterator[tuple[str | None, list[Cell]]]:
+    def _walk(self) -> Iterator[_Row]:
         fork, last, trunk = ("├─ ", "└─ ", "│  ") if self._page.unicode else ("|- ", "`- ", "|  ")
-        pending: list[tuple[str | int, str, str]] = [(self._evaluation.pack.hierarchy.root, "", "")]
+        pending = [_Pending(self._evaluation.pack.hierarchy.root, "", "")]
         while pending:
             node, branch, indent = pending.pop()
             if isinstance(node, int):
                 self.is_whole = False
-                yield (
-                    None,
-                    [(tr("{branch}... {node:,} more, none worse", branch=branch, node=node), "dim"), "", ""],
-                )
+                text = tr("{branch}... {count:,} more, none worse", branch=branch, count=node)
+                yield _Row(None, [(text, "dim"), "", ""])
                 continue
             part = self._parts[node]
             children: list[str | int] = list(self._open.pop(node, ()))
-            yield (
-                node,
-                [
-                    branch + part_name(part, self._page),
-                    self._tags(part, is_open=bool(children)),
-                    verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset)),
-                ],
-            )
+            tags = self._tags(part, is_open=bool(children))
+            verdict = verdict_cell(of_asset(self._evaluation.verdicts[node], self._asset))
+            yield _Row(node, [branch + part_name(part, self._page), tags, verdict])
             if children and len(children) < len(part.children):
                 children.append(len(part.children) - len(children))
-            indent = indent[-3 * self._page.limit(_DEEPEST_INDENT) :]
+            indent = indent[-len(trunk) * self._page.limit(_DEEPEST_INDENT) :]
             for index, child in enumerate(reversed(children)):
                 if index:
-                    pending.append((child, indent + fork, indent + trunk))
+                    pending.append(_Pending(child, indent + fork, indent + trunk))
                 else:
-                    pending.append((child, indent + last, indent + "   "))
+                    pending.append(_Pending(child, indent + last, indent + "   "))
 
     def _tags(self, part: Part, is_open: bool) -> Cell:
         tags = [_structure(part, is_open), *dispatch_tags(self._evaluation.pack, part)]
