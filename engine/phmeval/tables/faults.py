@@ -15,7 +15,7 @@ from phmeval.tables.formats.workbook_cells import NOT_CALCULATED
 if TYPE_CHECKING:
     import polars as pl
 
-Words = str | Callable[[int], str]
+RowText = str | Callable[[int], str]
 """A text, or one for each row."""
 
 _MOST_OF_A_KIND = 50
@@ -27,8 +27,8 @@ class RowFault:
     """One kind of fault, in each of `rows`."""
 
     rows: NDArray[np.intp]
-    what: Words
-    remedy: Words
+    what: RowText
+    remedy: RowText
     word_of: Codes | None = None
     """Each row's word, where the fault lies in the word: it is then reported once for each."""
 
@@ -94,13 +94,14 @@ class Faults:
 
     def problem_at(self, fault: RowFault, row: int, others: str = "") -> Problem:
         asset = self.asset_at(row) if self.asset_at else ""
-        return fault.problem(
-            row, self._location(row), (tr(" (asset {asset})", asset=asset) if asset else "") + others
-        )
+        whose = tr(" (asset {asset})", asset=asset) if asset else ""
+        return fault.problem(row, self._location(row), whose + others)
 
     def all_problems(self) -> list[Problem]:
-        reported = ((fault, *each) for fault in self.of_rows() for each in fault.reported())
-        return [*self.problems, *(self.problem_at(*each) for each in reported)]
+        problems = list(self.problems)
+        for fault in self.of_rows():
+            problems += [self.problem_at(fault, row, others) for row, others in fault.reported()]
+        return problems
 
 
 def spreadsheet_errors(cells: "pl.Series", column: str) -> list[RowFault]:

@@ -1,6 +1,5 @@
 """Rows of data under known column names, read as numbers or words, with problems placed by line."""
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -8,17 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phmeval.decoding import NO, YES, folded
+from phmeval.decoding import folded
 from phmeval.knowledge.schema import Records
-from phmeval.language import tr, translatable
+from phmeval.language import tr
 from phmeval.numeric import Flags, Floats, Range
-from phmeval.problems import InputError, Location, Notice, Problem, listing, suggest
+from phmeval.problems import InputError, Location, Notice, Problem, listing
+from phmeval.tables import typed_columns
 from phmeval.tables.accounting import Account
-from phmeval.tables.cells.date_columns import DateReader, now, plain_dates
-from phmeval.tables.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_readings
+from phmeval.tables.cells.dates import date_readings
 from phmeval.tables.cells.notation import Notation
 from phmeval.tables.cells.words import Codes, as_text, distinct_words, is_same_value, tidy
-from phmeval.tables.faults import Faults, RowFault, Words, spreadsheet_errors
+from phmeval.tables.faults import Faults, RowFault, RowText, spreadsheet_errors
 from phmeval.tables.grid import Grid
 from phmeval.tables.headers import Column, header_key
 
@@ -26,17 +25,9 @@ if TYPE_CHECKING:
     import polars as pl
 
 _ANY_NUMBER = Range()
-_MAY_BE_HOURS = re.compile(r"\d{5}([.,]\d+)?")
 _IDS = ("asset", "node")
-_ORDER_WORDS = {
-    DAY_FIRST: translatable("day first"),
-    MONTH_FIRST: translatable("month first"),
-    YEAR_FIRST: translatable("year first"),
-}
-_UNCLEAR_ORDER = translatable(
-    "set day_first = true or false in the records table; "
-    "if the year comes first, write the dates as 2024-03-29"
-)
+_NUMBERS_SAMPLED = 2000
+_WORDS_SAMPLED = 200
 
 
 class Sheet:
@@ -78,10 +69,8 @@ class Sheet:
             if column not in self:
                 headers = listing([*self.headers.values(), *self.ignored()], most=15)
                 naming = tr('columns = {{ {column} = "HEADER" }} in the records table', column=column)
-                self.problem(
-                    tr("there is no column '{column}' among {headers}", column=column, headers=headers),
-                    tr("add it, or name yours with {naming}", naming=naming),
-                )
+                what = tr("there is no column '{column}' among {headers}", column=column, headers=headers)
+                self.problem(what, tr("add it, or name yours with {naming}", naming=naming))
         self.raise_problems()
 
     def header_is(self, column: str, names: Iterable[str]) -> bool:
@@ -147,63 +136,20 @@ class Sheet:
         """As `words`, for the column `node`. An empty cell is `default`, or a problem if there is none."""
         if "node" not in self:
             return np.zeros(len(self), dtype=np.int32), [default or ""]
-        word_of, words = self.words("node")
-        nodes = [word or default or "" for word in words]
-        if all(node in known for node in nodes):
-            return word_of, nodes
-        alike: dict[str, list[str]] = {}
-        for node in known:
-            alike.setdefault(folded(node), []).append(node)
-        spelling = {key: names[0] for key, names in alike.items() if len(names) == 1}
-        nodes = [spelling.get(folded(node), node) for node in nodes]
-        strays = np.array([node not in known for node in nodes])[word_of]
-        self.refuse(
-            strays & self.is_empty("node"), tr("the row names no node"), tr("fill it in on every row")
-        )
-        self.refuse(
-            strays & ~self.is_empty("node"),
-            lambda row: tr("there is no node '{words}'", words=words[word_of[row]]),
-            lambda row: suggest(words[word_of[row]], known),
-            by="node",
-        )
-        return word_of, nodes
+        return typed_columns.as_nodes(self, known, default)
 
     def flags(self, column: str) -> Floats:
         """A column of yes and no, or 1 and 0, as 1 and 0; NaN where a cell is empty or faulty."""
-        yes = self.is_among(column, (1, "t", *YES))
-        no = self.is_among(column, (0, "f", *NO))
-        faulty = ~(yes | no | self.is_empty(column))
-        self._refuse_cells(column, faulty, tr("is neither yes nor no"), tr("write yes or no, or 1 or 0"))
-        return np.where(yes | no, yes, np.nan)
+        return typed_columns.as_flags(self, column)
 
     def numbers(self, column: str, within: Range = _ANY_NUMBER, *, empty: Iterable[str] = ()) -> Floats:
         """A column as floats, NaN where a cell is empty or faulty. `empty` are further texts for nothing."""
         from phmeval.tables.cells.numbers import read_numbers
 
-        self._cells(column)
+        self._use(column)
         notation = Notation(self._decimal, self._units[column])
         numbers = read_numbers(self._grid, self._positions[column], notation, {"", *map(folded, empty)})
-        if numbers.unreadable is not None and numbers.ambiguous is not None:
-            hours = tr(", or hours as 1752:30") if notation.unit and notation.takes_hours else ""
-            remedy = tr("write only a number{hours}; an unknown one is an empty cell", hours=hours)
-            self._refuse_cells(column, numbers.unreadable, tr("is not a number"), remedy)
-            remedy = tr('set decimal = "." or decimal = "," in the records table')
-            self._refuse_cells(column, numbers.ambiguous, tr("may have decimals or thousands"), remedy)
-        values = numbers.values
-        if len(values) and within.excludes([np.fmin.reduce(values), np.fmax.reduce(values)]).any():
-            outside = within.excludes(values)
-            self.refuse(
-                outside,
-                lambda row: tr(
-                    "{column} is {cell}, but must be {within}",
-                    column=column,
-                    cell=self.text(column, row),
-                    within=within,
-                ),
-                tr("correct the cell"),
-            )
-            values[outside] = np.nan
-        return values
+        return typed_columns.checked_numbers(self, column, numbers, notation, within)
 
     def holds_text(self, column: str) -> bool:
         """False if the file or the frame gave every cell as a plain number."""
@@ -211,19 +157,17 @@ class Sheet:
 
     def holds_dates(self, column: str) -> bool:
         """Whether any cell is a date, other than one that stands for a duration."""
-        cells = self._cells(column)
-        # Turning a long column of numbers into text is slow, and its start tells as much.
-        _, words = (
-            self.words(column) if self.holds_text(column) else distinct_words(cells.drop_nulls()[:2000])
-        )
-        return any(date_readings(word) and not word.startswith("190") for word in words[:200])
+        if self.holds_text(column):
+            _, words = self.words(column)
+        else:
+            # Turning a long column of numbers into text is slow, and its start tells as much.
+            _, words = distinct_words(self._cells(column).drop_nulls()[:_NUMBERS_SAMPLED])
+        # Excel shows a duration as a date in the years from 1900.
+        return any(date_readings(word) and not word.startswith("190") for word in words[:_WORDS_SAMPLED])
 
     def is_no_date(self, column: str) -> Flags:
         """Whether each cell holds a mark that stands for no date, such as 9999-12-31 or 1900-01-01."""
-        word_of, words = self.words(column)
-        reader = DateReader(words, self._records.day_first)
-        marks = [reader.read(word).is_mark and not _MAY_BE_HOURS.fullmatch(word) for word in words]
-        return np.array(marks, dtype=bool)[word_of]
+        return typed_columns.marks_for_no_date(self, column, self._records.day_first)
 
     def dates(self, *columns: str, open_ended: Collection[str] = ()) -> list[Floats]:
         """Columns of dates, as hours since 1970; NaN where a cell is empty or faulty.
@@ -231,60 +175,18 @@ class Sheet:
         A mark for no date, such as 9999-12-31, is an empty cell in the `open_ended` columns.
         Elsewhere it is a fault.
         """
-        plain = {x: hours for x in columns if (hours := plain_dates(self.words(x)[1])) is not None}
-        if len(plain) == len(columns):
-            return [plain[column].take(self.words(column)[0]) for column in columns]
-        texts = [word for column in columns for word in self.words(column)[1]]
-        reader = DateReader(texts, self._records.day_first)
-        if reader.order:
-            self.note(tr("dates have the {order}", order=tr(_ORDER_WORDS[reader.order])))
-        if reader.has_serials:
-            self.note(tr("numbers are taken as Excel's dates"), in_summary=True)
-        return [self._dates(column, reader, column in open_ended) for column in columns]
-
-    def _dates(self, column: str, reader: DateReader, is_open_ended: bool) -> Floats:
-        word_of, words = self.words(column)
-        cells = [reader.read(word) for word in words]
-        hours = np.array([cell.hours for cell in cells], dtype=np.float64)[word_of]
-        marks = np.array([cell.is_mark for cell in cells], dtype=bool)[word_of]
-        unclear = np.array([cell.is_unclear for cell in cells], dtype=bool)[word_of]
-        unreadable = np.isnan(hours) & ~(marks | unclear | self.is_empty(column))
-        self._refuse_cells(column, unreadable, tr("is not a date"), tr("write it as 2024-03-29"))
-        if unclear.any():
-            row = int(unclear.argmax())
-            what = tr(
-                "{column} is '{cell}', which may have the day or the month first",
-                column=column,
-                cell=self.text(column, row),
-            )
-            self._faults.problems.append(Problem(self.location(row), what, tr(_UNCLEAR_ORDER)))
-        if not is_open_ended:
-            remedy = tr("give the real date, or leave out the row if it is not known")
-            self._refuse_cells(column, marks, tr("stands for no date"), remedy)
-        elif marks.any():
-            self.note(
-                tr(
-                    "{cell} under {column} is no date",
-                    cell=self.text(column, int(marks.argmax())),
-                    column=column,
-                ),
-                in_summary=True,
-            )
-        if (future := hours > now()).any():
-            row = int(future.argmax())
-            self.warn(
-                "future-date",
-                tr("{column} is {cell}, which is still to come", column=column, cell=self.text(column, row)),
-                row,
-            )
-        return hours
+        return typed_columns.as_dates(self, columns, open_ended, self._records.day_first, self._faults)
 
     def _cells(self, column: str) -> "pl.Series":
+        self._use(column)
+        return self._grid.columns[self._positions[column]]
+
+    def _use(self, column: str) -> None:
+        """Count the column as used. The errors of its formulas matter from then on."""
         cells = self._grid.columns[self._positions[column]]
         if column not in self._account.used:
             self._account.used.add(column)
             self._faults.add_errors(column, spreadsheet_errors(cells, column))
-        return cells
 
     @cached_property
     def _decimal(self) -> str | None:
@@ -317,7 +219,7 @@ class Sheet:
         """All of them, as of now. In a pack, the engine collects them when `prepare` has returned."""
         return self._account.all_warnings()
 
-    def refuse(self, rows: Flags, what: Words, remedy: Words, *, by: str | None = None) -> None:
+    def refuse(self, rows: Flags, what: RowText, remedy: RowText, *, by: str | None = None) -> None:
         """Record a problem for each of `rows`; or with `by`, once for each of their texts in that column."""
         if rows.any():
             word_of = self.words(by)[0] if by else None
@@ -331,21 +233,6 @@ class Sheet:
         """Raise InputError if any was recorded."""
         if problems := self._faults.all_problems():
             raise InputError(problems)
-
-    def _refuse_cells(self, column: str, rows: Flags, fault: str, remedy: str) -> None:
-        header = self.headers[column]
-        subject = column if folded(header) == folded(column) else f"{column} ('{header}')"
-        self.refuse(
-            rows,
-            lambda row: tr(
-                "{subject} is '{cell}', which {fault}",
-                subject=subject,
-                cell=self.text(column, row),
-                fault=fault,
-            ),
-            remedy,
-            by=column,
-        )
 
     def _asset_at(self, row: int) -> str:
         return self.text("asset", row) if "asset" in self else ""
