@@ -147,6 +147,7 @@ class Account:
         ]
 
     def counts(self) -> list[str]:
+        """The headers of the unused columns that seem to say how many units a row stands for."""
         headers = []
         for position in self._doubtful():
             header = self._grid.headers[position].strip()
@@ -163,11 +164,10 @@ class Account:
             return tuple(self.warnings)
         place = Location(self._grid.name, self._grid.header_line)
         subject = tr("the column") if len(headers) == 1 else tr("the columns")
-        what = tr("nothing reads {subject} {quoted}", subject=subject, quoted=_quoted(headers))
+        what = tr("nothing reads {subject} {headers}", subject=subject, headers=_quoted(headers))
         naming = tr('name it with columns = { NAME = "HEADER" }')
-        ignoring = tr(
-            "set ignore = {dumps} in the records table", dumps=json.dumps(headers, ensure_ascii=False)
-        )
+        toml_list = json.dumps(headers, ensure_ascii=False)
+        ignoring = tr("set ignore = {headers} in the records table", headers=toml_list)
         message = tr(
             "{place}: {what}; if one matters, {naming}, and otherwise {ignoring}",
             place=place,
@@ -180,14 +180,12 @@ class Account:
     def reading(self) -> FileReading:
         grid = self._grid
         headers = [header.strip() for header in grid.headers]
-        used = [
-            name
-            if headers[position] == name
-            else tr("'{headers}' as {name}", headers=headers[position], name=name)
-            for name, position in sorted(self._used_columns().items(), key=lambda each: each[1])
-        ]
+        used = []
+        for name, position in sorted(self._used_columns().items(), key=lambda each: each[1]):
+            header = headers[position]
+            used.append(name if header == name else tr("'{header}' as {name}", header=header, name=name))
         used += [
-            tr("'{headers}' to choose rows", headers=headers[position]) for position in sorted(self._filters)
+            tr("'{header}' to choose rows", header=headers[position]) for position in sorted(self._filters)
         ]
         facts = [tr("sheet '{sheet}'", sheet=grid.sheet)] if grid.sheet else []
         facts += [
@@ -196,7 +194,7 @@ class Account:
             tr("used {used}", used=", ".join(used) or tr("no column")),
         ]
         if not_used := [headers[position] for position in self._not_used() if self.sample(position)]:
-            facts.append(tr("not used {quoted}", quoted=_quoted(not_used)))
+            facts.append(tr("not used {headers}", headers=_quoted(not_used)))
         return FileReading(grid.name, "; ".join(facts), tuple(grid.notes))
 
 

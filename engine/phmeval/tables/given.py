@@ -45,17 +45,17 @@ class GivenTables:
         self._sheets: dict[str, dict[str | None, GivenTable]] = {}
         for name, table in tables.items():
             if isinstance(table, Mapping):
-                self._sheets[_plain(name)] = {
-                    x: GivenTable.of(each, f"{name} ({x})") for x, each in table.items()
+                self._sheets[_normal_path(name)] = {
+                    sheet: GivenTable.of(rows, f"{name} ({sheet})") for sheet, rows in table.items()
                 }
             else:
-                self._sheets[_plain(name)] = {None: GivenTable.of(table, str(name))}
+                self._sheets[_normal_path(name)] = {None: GivenTable.of(table, str(name))}
         self._first_use: dict[str, tuple[str, str | None]] = {}
         """For each name, the file and sheet that it first stood in for."""
         self._asked: dict[str, None] = {}
 
     def find(self, records: Records) -> GivenTable | None:
-        file = _plain(records.file)
+        file = _normal_path(records.file)
         self._asked[file] = None
         name = file if file in self._sheets else posixpath.basename(file)
         sheets = self._sheets.get(name)
@@ -92,5 +92,5 @@ class GivenTables:
             )
 
 
-def _plain(name: object) -> str:
+def _normal_path(name: object) -> str:
     return posixpath.normpath(str(name).replace("\\", "/"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,12 @@ class Grid:
             self.lines = self.lines[rows]
 
 
+class HeaderRow(NamedTuple):
+    position: int
+    score: int
+    """1 for each wanted column that it has, or 2 for an essential one."""
+
+
 @dataclass(frozen=True)
 class Wanted:
     """The columns that a reader asks for, and the user's headers for them."""
@@ -74,18 +80,22 @@ class Wanted:
             return any(column.essential for column in found)
         return bool(found)
 
-    def header_row(self, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
-        """The score and position of the likeliest header. With none, the first of the widest rows."""
+    def header_row(self, rows: Sequence[Sequence[str]]) -> HeaderRow:
+        """The likeliest header. If no row has a wanted column, the first of the widest rows."""
         names = (name for column in self.columns for name in (column.name, *column.aliases))
         keys = set(map(header_key, (*names, *self.renamed.values())))
-        likely = (row if not keys.isdisjoint(map(header_key, row[: limits.COLUMNS])) else () for row in rows)
-        scores = [
-            sum(1 + column.essential for column in self.found(row).values()) if row else 0 for row in likely
-        ]
+
+        def score(row: Sequence[str]) -> int:
+            # Matching is slow, and most rows have no cell that could match.
+            if keys.isdisjoint(map(header_key, row[: limits.COLUMNS])):
+                return 0
+            return sum(2 if column.essential else 1 for column in self.found(row).values())
+
+        scores = list(map(score, rows))
         if best := max(scores, default=0):
-            return best, scores.index(best)
+            return HeaderRow(scores.index(best), best)
         widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
-        return 0, widths.index(max(widths)) if widths else 0
+        return HeaderRow(widths.index(max(widths)) if widths else 0, score=0)
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

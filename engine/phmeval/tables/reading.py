@@ -25,6 +25,8 @@ from phmeval.tables.sheet import Sheet
 from phmeval.tables.totals import check_for_totals
 from phmeval.tables.vocabulary import nameless, names_a_remark, names_an_identifier
 
+_VISIBLE = r"[^\s\x{200b}\x{feff}]"
+
 Content = bytes | GivenTable
 """That of a file, or what stands in for it."""
 
@@ -142,18 +144,13 @@ def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostic
     names = [column.name for column in wanted.columns]
     for name, header in source.records.columns.items():
         if name not in names:
-            remedy = (
-                suggest_key(name, names)
-                if header not in names
-                else tr('write {header} = "{name}"', header=header, name=name)
-            )
-            found.problem(
-                source.location("columns", name),
-                tr("there is no column to read as '{name}'", name=name),
-                remedy,
-            )
+            what = tr("there is no column to read as '{name}'", name=name)
+            remedy = suggest_key(name, names)
+            if header in names:
+                remedy = tr('write {header} = "{name}"', header=header, name=name)
+            found.problem(source.location("columns", name), what, remedy)
         elif not (source.lenient or find_header(header, grid.headers)):
-            _no_header(grid, header, source.location("columns", name), found)
+            _refuse_missing_header(grid, header, source.location("columns", name), found)
     for name, candidates in wanted.candidates(grid.headers).items():
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
@@ -165,7 +162,7 @@ def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostic
             )
 
 
-def _no_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
+def _refuse_missing_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
     found.problem(
         location,
         tr("{name} has no column '{header}'", name=grid.name, header=header),
@@ -177,13 +174,13 @@ def _drop_blank_rows(grid: Grid) -> None:
     if any(cells.dtype.is_numeric() and not cells.null_count() for cells in grid.columns):
         return
     blank = np.arange(len(grid.lines))
+    # The columns that rule out most rows at least cost come first.
     for cells in sorted(grid.columns, key=lambda cells: (not cells.dtype.is_numeric(), cells.null_count())):
         left = cells if len(blank) == len(cells) else cells.gather(blank)
-        empty = (
-            left.is_null()
-            if left.dtype.is_numeric()
-            else ~as_text(left).str.contains(r"[^\s\x{200b}\x{feff}]").fill_null(False)
-        )
+        if left.dtype.is_numeric():
+            empty = left.is_null()
+        else:
+            empty = ~as_text(left).str.contains(_VISIBLE).fill_null(False)
         blank = blank[empty.to_numpy()]
     if blank.size:
         grid.keep(~np.isin(np.arange(len(grid.lines)), blank))
@@ -192,7 +189,7 @@ def _drop_blank_rows(grid: Grid) -> None:
 def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
     for header, wanted in source.records.where.items():
         if not (positions := find_header(header, grid.headers)):
-            _no_header(grid, header, source.location("where", header), found)
+            _refuse_missing_header(grid, header, source.location("where", header), found)
             continue
         cells = grid.columns[positions[0]]
         for error in spreadsheet_errors(cells, header):

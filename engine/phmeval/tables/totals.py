@@ -25,11 +25,8 @@ _MOST_ROWS_ADDED = 100_000
 def check_for_totals(grid: Grid, used: Collection[int], found: Diagnostics) -> None:
     for position in range(len(grid.columns)):
         _refuse_labels(grid, position, position in used, found)
-    if (
-        not found.problems
-        and _FEWEST_ADDED < len(grid.lines) <= _MOST_ROWS_ADDED
-        and _ends_in_sums(grid, used)
-    ):
+    is_worth_adding = _FEWEST_ADDED < len(grid.lines) <= _MOST_ROWS_ADDED
+    if is_worth_adding and not found.problems and _ends_in_sums(grid, used):
         place = Location(grid.name, int(grid.lines[-1]))
         what = tr("the numbers in this row are the sums of those above")
         if _lacks_what_other_rows_have(grid):

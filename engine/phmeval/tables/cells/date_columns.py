@@ -12,8 +12,8 @@ from phmeval.tables.cells.dates import (
     DAY_FIRST,
     MONTH_FIRST,
     YEAR_FIRST,
+    DateReadings,
     Order,
-    Readings,
     date_readings,
     hours_of,
     hours_of_serial,
@@ -82,7 +82,7 @@ def now() -> float:
     return hours_of(datetime.now(UTC)) + 24
 
 
-def _readings(text: str) -> Readings:
+def _readings(text: str) -> DateReadings:
     if _SERIAL.fullmatch(text):
         days = float(text.replace(",", "."))
         return {None: hours_of_serial(days)} if days >= _FIRST_SERIAL else {}
@@ -94,7 +94,7 @@ def _is_mark(hours: float) -> bool:
     return is_an_end_of_unix_time or not _EARLIEST <= hours < _LATEST
 
 
-def _proven_order(unordered: Sequence[Readings]) -> Order | None:
+def _proven_order(unordered: Sequence[DateReadings]) -> Order | None:
     """The one order in which every cell is a date."""
     orders: list[Order] = [DAY_FIRST, MONTH_FIRST, YEAR_FIRST]
     possible = [order for order in orders if all(order in readings for readings in unordered)]

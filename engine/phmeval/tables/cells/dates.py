@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from phmeval.decoding import folded
 
@@ -10,7 +10,7 @@ Order = Literal["day first", "month first", "year first"]
 DAY_FIRST: Order = "day first"
 MONTH_FIRST: Order = "month first"
 YEAR_FIRST: Order = "year first"
-Readings = dict[Order | None, float]
+DateReadings = dict[Order | None, float]
 """What a cell means in each order that it could have; under None if it shows its own."""
 
 EPOCH = datetime(1970, 1, 1)
@@ -24,7 +24,13 @@ _COMPACT = re.compile(r"((?:19|20)\d\d|[29]999)(\d\d)(\d\d)", re.ASCII)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
-def date_readings(cell: str) -> Readings:
+class _WrittenDate(NamedTuple):
+    year: str
+    month: str
+    day: str
+
+
+def date_readings(cell: str) -> DateReadings:
     found = _NUMERIC.fullmatch(_in_figures(folded(cell)))
     if not found:
         return {}
@@ -59,21 +65,21 @@ def _in_figures(text: str) -> str:
     return text
 
 
-def _possible_dates(
-    first: str, mark: str, second: str, third: str
-) -> dict[Order | None, tuple[str, str, str]]:
-    """The year, the month and the day."""
+def _possible_dates(first: str, mark: str, second: str, third: str) -> dict[Order | None, _WrittenDate]:
+    """From the three numbers as they are written, and the mark after the first."""
+    year_first = _WrittenDate(year=first, month=second, day=third)
+    day_first = _WrittenDate(day=first, month=second, year=third)
     if len(first) == 4 or mark == "年":
-        return {None: (first, second, third)}
+        return {None: year_first}
     if len(third) == 4 and (mark == "." or int(first) == int(second)):
-        return {None: (third, second, first)}
+        return {None: day_first}
     if len(third) not in (2, 4) or len(first) == 3:
         return {}
-    dates: dict[Order | None, tuple[str, str, str]] = {DAY_FIRST: (third, second, first)}
+    dates: dict[Order | None, _WrittenDate] = {DAY_FIRST: day_first}
     if mark != ".":
-        dates[MONTH_FIRST] = (third, first, second)
+        dates[MONTH_FIRST] = _WrittenDate(month=first, day=second, year=third)
     if len(first) == len(third) == 2:
-        dates[YEAR_FIRST] = (first, second, third)
+        dates[YEAR_FIRST] = year_first
     return dates
 
 
@@ -99,5 +105,7 @@ def duration_in_a_date(cell: str) -> float | None:
     if not (found and 1 <= int(found[2]) <= 12):
         return None
     year, month, day, hour, minute, second = (int(part or 0) for part in found.groups())
-    days = (datetime(year, month, 1) - datetime(1900, 1, 1)).days + day + ((year, month) > (1900, 2))
+    days = (datetime(year, month, 1) - datetime(1900, 1, 1)).days + day
+    if (year, month) > (1900, 2):
+        days += 1
     return days * 24 + hour + minute / 60 + second / 3600

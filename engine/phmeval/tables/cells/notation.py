@@ -65,11 +65,10 @@ def _as_number(text: str, decimal: str) -> float | None:
 def _as_hours(text: str) -> float | None:
     if not (found := _HOURS.fullmatch(text)):
         return duration_in_a_date(text)
-    return (
-        int(found[1].replace(",", ""))
-        + int(found[2]) / 60
-        + float((found[3] or "0").replace(",", ".")) / 3600
-    )
+    hours = int(found[1].replace(",", ""))
+    minutes = int(found[2])
+    seconds = float((found[3] or "0").replace(",", "."))
+    return hours + minutes / 60 + seconds / 3600
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -66,8 +66,7 @@ def decimal_mark(grid: Grid, positions: Iterable[int]) -> str | None:
         return "."
     proven = decimal_marks(marked)
     if len(proven) == 1:
-        grid.notes.append(
-            tr("the decimal mark is a {value}", value=tr("point") if "." in proven else tr("comma"))
-        )
+        mark = tr("point") if "." in proven else tr("comma")
+        grid.notes.append(tr("the decimal mark is a {mark}", mark=mark))
         return proven.pop()
     return "" if grid.decimal and not proven else None

@@ -40,26 +40,35 @@ def distinct_words(cells: "pl.Series") -> tuple[Codes, list[str]]:
         if not cells.null_count():
             distinct = distinct[:-1]
     else:
-        cells = as_text(cells).fill_null("")
-        # Rows of one asset usually stand together, and comparing neighbours is far cheaper than hashing.
-        cells = cells.rechunk()
-        starts = np.flatnonzero(np.concatenate([[bool(len(cells))], (cells[1:] != cells[:-1]).to_numpy()]))
-        codes = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(starts, append=len(cells)))
-        distinct = cells.gather(starts)
-        hashes = np.sort(distinct.hash().to_numpy())
-        if (hashes[1:] == hashes[:-1]).any():
-            runs = distinct
-            distinct = runs.unique(maintain_order=True)
-            codes = runs.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)[codes]
+        codes, distinct = _distinct_texts(as_text(cells).fill_null("").rechunk())
     words: list[str] = distinct.to_list()
-    joined = distinct.str.join("\0")[0]
-    is_plain = joined.isascii() and not any(space in joined for space in " \t\r\n")
-    if (not is_plain and distinct.str.contains(_UNTIDY).any()) or words[-1:] == [""]:
+    # The "" that stands for nulls may be among the categories too.
+    if _has_untidy_text(distinct) or words[-1:] == [""]:
         positions: dict[str, int] = {}
         tidied = [positions.setdefault(tidy(word), len(positions)) for word in words]
         codes = np.array(tidied, np.int32)[codes]
         words = list(positions)
     return codes, words
+
+
+def _distinct_texts(cells: "pl.Series") -> tuple[Codes, "pl.Series"]:
+    """Rows of one asset usually stand together, and comparing neighbours is far cheaper than hashing."""
+    import polars as pl
+
+    starts = np.flatnonzero(np.concatenate([[bool(len(cells))], (cells[1:] != cells[:-1]).to_numpy()]))
+    run_of = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(starts, append=len(cells)))
+    runs = cells.gather(starts)
+    hashes = np.sort(runs.hash().to_numpy())
+    if not (hashes[1:] == hashes[:-1]).any():
+        return run_of, runs
+    distinct = runs.unique(maintain_order=True)
+    return runs.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)[run_of], distinct
+
+
+def _has_untidy_text(texts: "pl.Series") -> bool:
+    joined = texts.str.join("\0")[0]
+    is_plain = joined.isascii() and not any(space in joined for space in " \t\r\n")
+    return not is_plain and texts.str.contains(_UNTIDY).any()
 
 
 def is_same_value(cell: str, value: str | float | bool) -> bool:

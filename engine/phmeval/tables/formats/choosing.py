@@ -41,9 +41,8 @@ def choose_sheet(
     if len(fitting) > 1:
         what = tr("the sheets {names} of {file} could each be meant", names=_names(fitting), file=file)
         remedy = tr('set sheet = "{name}" in the records table, or name another', name=fitting[0].page.name)
-        raise refusal(
-            asked_at, what, tr("{remedy}; if all are meant, put their rows on one sheet", remedy=remedy)
-        )
+        remedy = tr("{remedy}; if all are meant, put their rows on one sheet", remedy=remedy)
+        raise refusal(asked_at, what, remedy)
     if fitting:
         return fitting[0]
     if sheet is None:
@@ -93,7 +92,7 @@ def _candidates(pages: Iterable[Page], file: str, wanted: Wanted) -> list[Candid
         if not top:
             continue
         texts = [[cell.text for cell in row.cells.values()] for row in top]
-        _, at = wanted.header_row(texts)
+        at = wanted.header_row(texts).position
         first_rows = [*top[at + 1 :], *islice(rows, 1)]
         candidates.append(Candidate(page, top[:at], top[at], first_rows, rows, wanted.fits(texts[at])))
     return candidates
@@ -107,8 +106,8 @@ def _filled_rows(page: Page, file: str) -> Iterator[Row]:
         cells += len(row.cells)
         if cells > limits.WORKBOOK_CELLS or row.line > _LAST_LINE:
             what = tr(
-                "the sheet fills over {workbook_cells:,} cells, or reaches past Excel's last row",
-                workbook_cells=limits.WORKBOOK_CELLS,
+                "the sheet fills over {most:,} cells, or reaches past Excel's last row",
+                most=limits.WORKBOOK_CELLS,
             )
             raise refusal(Location(file, row.line), what, tr("save it as CSV"))
         check_size(file, 0, len(row.cells))

@@ -51,7 +51,7 @@ def read_database(content: bytes, name: str, wanted: Wanted, sheet: str | None, 
             connection.set_progress_handler(lambda: next(batches, None) is None, _STEPS_IN_A_BATCH)
             table = _chosen_table(connection, name, wanted, sheet, asked_at)
             cursor = _select(connection, table)
-            headers = [column[0] for column in cursor.description]
+            headers = _headers(cursor)
             rows = cursor.fetchmany(limits.ROWS + 1)
     except sqlite3.Error as error:
         remedy = tr("check it with the program that wrote it, or export the table as CSV")
@@ -70,6 +70,10 @@ def _select(connection: sqlite3.Connection, table: str, ending: str = "") -> sql
     return connection.execute(f'SELECT * FROM "{quoted}"{ending}')
 
 
+def _headers(cursor: sqlite3.Cursor) -> list[str]:
+    return [column[0] for column in cursor.description]
+
+
 def _chosen_table(
     connection: sqlite3.Connection, name: str, wanted: Wanted, sheet: str | None, asked_at: Location
 ) -> str:
@@ -84,14 +88,11 @@ def _chosen_table(
         return named[0]
     if not tables:
         raise refusal(Location(name), tr("the database has no table"), tr("name another file"))
-    cursors = {table: _select(connection, table, " LIMIT 0") for table in tables}
-    fitting = [table for table, cursor in cursors.items() if wanted.fits([x[0] for x in cursor.description])]
+    fitting = [table for table in tables if wanted.fits(_headers(_select(connection, table, " LIMIT 0")))]
     candidates = fitting or tables
     if len(candidates) > 1:
         names = listing(f"'{table}'" for table in candidates)
-        remedy = tr(
-            'set sheet = "{candidates}" in the records table, or name another', candidates=candidates[0]
-        )
+        remedy = tr('set sheet = "{table}" in the records table, or name another', table=candidates[0])
         raise refusal(
             asked_at, tr("the tables {names} of {name} could each be meant", names=names, name=name), remedy
         )

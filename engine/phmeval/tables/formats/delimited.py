@@ -67,7 +67,8 @@ def read_delimited(
         parse_numbers = delimiter == "," or not grid.may_hold_commas
     if not _read_fast(content, delimiter, grid, wanted if parse_numbers else None):
         # Extra cells shift all that follow them, so only a first column still says whose row it is.
-        starts_with_owner = 0 in (columns := wanted.found(headers)) and columns[0].name == wanted.owner
+        first_column = wanted.found(headers).get(0)
+        starts_with_owner = first_column is not None and first_column.name == wanted.owner
         _read_carefully(content, delimiter, grid, keeps_long_rows=starts_with_owner)
     if delimiter == ";" or (mark_is_open and _point_needs_proof(grid, wanted)):
         grid.decimal = None
@@ -82,8 +83,8 @@ def _find_header(sample: str, wanted: Wanted) -> _Header:
             continue
         reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
         lines = [Line(reader.line_num, row) for row in islice(reader, HEADER_SEARCH_ROWS)] or [Line(1, [])]
-        score, at = wanted.header_row([line.cells for line in lines])
-        candidates.append(_Header(delimiter, lines[at], lines[:at], score))
+        row = wanted.header_row([line.cells for line in lines])
+        candidates.append(_Header(delimiter, lines[row.position], lines[: row.position], row.score))
     return max(candidates, key=lambda header: (header.score, len(header.line.cells)))
 
 

@@ -27,6 +27,8 @@ _OLE = b"\xd0\xcf\x11\xe0"
 _PARQUET = b"PAR1"
 _GZIP_XZ_ZSTD = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _MARKUP = (b"<html", b"<?xml", b"<!doctype", b"<table")
+_ALWAYS_UNPACKED = 20 * limits.MEGABYTE
+"""A workbook of up to this size does no harm, however well it was compressed."""
 
 
 def read_grid(
@@ -54,8 +56,8 @@ def read_grid(
     except (Exception, pl.exceptions.PanicException) as error:
         # The libraries raise errors of many kinds for a damaged file.
         what = tr(
-            "the file is damaged, has a password, or is no table ({name}: {error})",
-            name=type(error).__name__,
+            "the file is damaged, has a password, or is no table ({kind}: {error})",
+            kind=type(error).__name__,
             error=error,
         )
         remedy = tr("open it, and save it again as xlsx or CSV with no password")
@@ -96,7 +98,7 @@ def _pages(content: bytes, name: str) -> Iterator[Page]:
 def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, name: str) -> None:
     # zipfile reads no further than the size that each member declares.
     size = sum(member.file_size for member in archive.infolist())
-    in_proportion = max(limits.WORKBOOK_COMPRESSION * packed, 20 * limits.MEGABYTE)
+    in_proportion = max(limits.WORKBOOK_COMPRESSION * packed, _ALWAYS_UNPACKED)
     if size > min(limits.UNPACKED_WORKBOOK_BYTES, in_proportion):
         what = tr("the workbook unpacks to {size:,} MB, which is too much", size=size // limits.MEGABYTE)
         raise refusal(Location(name, 1), what, tr("save the sheet as CSV"))

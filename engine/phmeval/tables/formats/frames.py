@@ -15,6 +15,9 @@ from phmeval.problems import Location, refusal
 from phmeval.tables.cells.objects import as_cell, cell_text, object_text
 from phmeval.tables.grid import Grid
 
+_MICROSECONDS_IN_AN_HOUR = 3.6e9
+_NANOSECONDS_IN_AN_HOUR = 3.6e12
+
 
 class _Column(NamedTuple):
     header: str
@@ -61,7 +64,7 @@ def _columns(frame: Any, name: str) -> list[_Column]:
         return _cursor_columns(frame, name)
     if isinstance(frame, Iterable) and not isinstance(frame, Mapping | bytes):
         return _record_columns(frame, name)
-    what = tr("a {name} is not a table", name=type(frame).__name__)
+    what = tr("a {kind} is not a table", kind=type(frame).__name__)
     raise refusal(Location(name), what, tr("pass a path, a data frame, a list of records or a phmeval.Fleet"))
 
 
@@ -76,7 +79,7 @@ def _cursor_columns(cursor: Any, name: str) -> list[_Column]:
         raise refusal(
             Location(name), tr("the cursor cannot be read ({error})", error=error), remedy
         ) from error
-    rows = [[row[x] for x in headers] if isinstance(row, Mapping) else row for row in fetched]
+    rows = [[row[header] for header in headers] if isinstance(row, Mapping) else row for row in fetched]
     return _row_columns(headers, rows)
 
 
@@ -141,7 +144,7 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
         return {field.name: getattr(record, field.name) for field in fields(record)}
     raise refusal(
         place,
-        tr("a {name} is not a record", name=type(record).__name__),
+        tr("a {kind} is not a record", kind=type(record).__name__),
         tr("give each row as a dict, or pass the cursor"),
     )
 
@@ -174,9 +177,9 @@ def _typed(column: pl.Series) -> pl.Series:
     if isinstance(dtype, pl.BaseExtension):
         return _from_extension(column.ext.storage(), dtype.ext_name())
     if dtype == pl.Duration:
-        return column.dt.total_microseconds() / 3.6e9
+        return column.dt.total_microseconds() / _MICROSECONDS_IN_AN_HOUR
     if dtype == pl.Time:
-        return column.cast(pl.Int64) / 3.6e12
+        return column.cast(pl.Int64) / _NANOSECONDS_IN_AN_HOUR
     # Short floats go through text, so that 0.8 stays 0.8 and does not cross a band's edge.
     if dtype == pl.Float16:
         return pl.Series(column.to_numpy().astype(str).astype(np.float64)).fill_nan(None)

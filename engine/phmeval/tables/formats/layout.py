@@ -19,6 +19,8 @@ _DATE = re.compile(r"\d{1,4}[-/年]\d{1,2}[-/月]\d{1,4}.*")
 _FAR_BELOW = 10
 """Blank lines."""
 _MOST_GAPS = 1000
+_ROWS_SAMPLED = 20
+_LONGEST_QUOTE = 40
 
 Rows = NDArray[np.intp]
 
@@ -73,7 +75,7 @@ def _is_like_a_row(cells: Sequence[str], grid: Grid, used: Collection[int]) -> b
     if len(filled) < min(2, len(grid.headers)) or cells[filled[0]].rstrip().endswith((":", "：")):
         return False
     for position in set(filled).intersection(used):
-        below = as_text(grid.columns[position].head(20)).drop_nulls()
+        below = as_text(grid.columns[position].head(_ROWS_SAMPLED)).drop_nulls()
         for is_of_kind in (is_number, _DATE.fullmatch):
             if is_of_kind(cells[position]) and any(map(is_of_kind, below)):
                 return True
@@ -94,11 +96,11 @@ def _warn_of_table_beside(grid: Grid, used: Collection[int], found: Diagnostics)
             found.warn(
                 "table-layout",
                 tr(
-                    "{location}: '{beyond}' is read as part of the table, "
+                    "{location}: '{header}' is read as part of the table, "
                     "but seems to be in a second one beside it; "
                     "move that away, or delete the empty column",
                     location=Location(grid.name, grid.header_line),
-                    beyond=beyond,
+                    header=beyond,
                 ),
             )
             return
@@ -156,7 +158,7 @@ def _check_rows_after_gaps(grid: Grid, wanted: Wanted, found: Diagnostics) -> No
                 "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
                 "delete it if it is a note, or else delete the blank lines",
                 location=Location(grid.name, notes[0].number),
-                text=text[:40],
+                text=text[:_LONGEST_QUOTE],
                 more=more,
             ),
         )

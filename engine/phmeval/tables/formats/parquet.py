@@ -28,7 +28,7 @@ def read_parquet(content: bytes, name: str, wanted: Wanted, where: Iterable[str]
     if rows * len(schema) > limits.FLEET_CELLS:
         raise refusal(
             Location(name),
-            tr("the table has over {fleet_cells:,} cells", fleet_cells=limits.FLEET_CELLS),
+            tr("the table has over {most:,} cells", most=limits.FLEET_CELLS),
             tr("split it"),
         )
     headers = schema.names()

@@ -68,8 +68,8 @@ def _refuse_uncalculated_header(header: Row, file: str) -> None:
     for position, cell in header.cells.items():
         if cell.text == NOT_CALCULATED:
             what = tr(
-                "the header of column {column_letters} is a formula that was never calculated",
-                column_letters=column_letters(position),
+                "the header of column {column} is a formula that was never calculated",
+                column=column_letters(position),
             )
             raise refusal(
                 Location(file, header.line),
@@ -103,13 +103,13 @@ def _without_stray_cells(rows: list[Row], table: set[int], file: str, found: Dia
     found.warn(
         "table-layout",
         tr(
-            "{location}: cells apart from the table are not read, in column {map}, "
-            "such as '{text}' in {column_letters}{line}; "
+            "{location}: cells apart from the table are not read, in column {columns}, "
+            "such as '{text}' in {column}{line}; "
             "give them a header if they are data, or else delete them",
             location=Location(file, first.line),
-            map=listing(map(column_letters, positions)),
+            columns=listing(map(column_letters, positions)),
             text=first.cells[position].text[:40],
-            column_letters=column_letters(position),
+            column=column_letters(position),
             line=first.line,
         ),
     )
@@ -133,9 +133,7 @@ def _spread_merged_cells(rows: list[Row], markup: Markup) -> bool:
 def _grid(header: Row, rows: list[Row], positions: list[int], file: str) -> Grid:
     check_size(file, len(rows), len(positions))
     if len(rows) * len(positions) > limits.WORKBOOK_CELLS:
-        what = tr(
-            "the table reaches over more than {workbook_cells:,} cells", workbook_cells=limits.WORKBOOK_CELLS
-        )
+        what = tr("the table reaches over more than {most:,} cells", most=limits.WORKBOOK_CELLS)
         raise refusal(Location(file, header.line), what, tr("save it as CSV, or delete its unused columns"))
     headers = [header.cells.get(position, EMPTY).text for position in positions]
     lines = np.array([row.line for row in rows], dtype=np.int32)
@@ -177,21 +175,14 @@ def _notes_on_hidden_cells(rows: list[Row], positions: list[int], markup: Markup
     notes = []
     hidden_rows = sum(len(_rows_among(rows, lines)) for lines in markup.hidden_lines)
     if hidden_rows:
-        notes.append(
-            tr(
-                "including {hidden_or_filtered_out_rows}",
-                hidden_or_filtered_out_rows=counted(hidden_rows, "hidden or filtered-out row"),
-            )
-        )
+        notes.append(tr("including {rows}", rows=counted(hidden_rows, "hidden or filtered-out row")))
     hidden_columns = [
         column_letters(position)
         for position in positions
         if any(position in hidden for hidden in markup.hidden_positions)
     ]
     if hidden_columns:
-        notes.append(
-            tr("including the hidden column {hidden_columns}", hidden_columns=listing(hidden_columns))
-        )
+        notes.append(tr("including the hidden column {columns}", columns=listing(hidden_columns)))
     return notes
 
 

@@ -14,6 +14,10 @@ _END = 0x000A
 _FORMULA = 0x0006
 _WRITE_ACCESS = 0x005C
 
+# The versions of the format, as xlrd numbers them.
+_EXCEL_5 = 50
+_EXCEL_97 = 80
+
 _ZERO = bytes(8)
 _EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"
 
@@ -79,7 +83,7 @@ def _converted(book: Any, cell: Any) -> Cell:
 def _survey_formulas(book: Any, sheet: Any, markup: Markup) -> set[tuple[int, int]]:
     """Give the line and position of each placeholder. xlrd does not tell a formula from a value."""
     placeholders: set[tuple[int, int]] = set()
-    if book.biff_version < 50:
+    if book.biff_version < _EXCEL_5:
         return placeholders
     by_xlwt = _is_by_xlwt(book)
     start = book._sh_abs_posn[sheet.number]  # noqa: SLF001 (xlrd has no public offset of a sheet)
@@ -99,7 +103,7 @@ def _is_by_xlwt(book: Any) -> bool:
 
     A spreadsheet puts a length of two bytes before the author's name, and xlwt writes the bare name.
     """
-    if book.biff_version < 80:
+    if book.biff_version < _EXCEL_97:
         return False
     for record in _records(book.mem, book.base):
         if record.kind == _WRITE_ACCESS:
