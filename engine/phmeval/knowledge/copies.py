@@ -74,7 +74,8 @@ class Copier:
         named = item.find("type")
         part_type = self._types.get(named.value) if named and isinstance(named.value, str) else None
         unset = item.table("unset").plain()
-        return part_type.find(key) if part_type and not (isinstance(unset, list) and key in unset) else None
+        is_unset = isinstance(unset, list) and key in unset
+        return part_type.find(key) if part_type and not is_unset else None
 
     def _children(self, node: str) -> list[str]:
         listed = self._key(node, "children")
@@ -92,20 +93,23 @@ class Copier:
         roots = [node for node in order if not self._parents[node]]
         rooted = nx.compose(graph, nx.DiGraph((_ABOVE_THE_ROOTS, root) for root in roots))
         dominators = nx.immediate_dominators(rooted, _ABOVE_THE_ROOTS)
-        within = {_ABOVE_THE_ROOTS: 1}
+        instances = {_ABOVE_THE_ROOTS: 1}
         total = 0
         for node in order:
             quantity = self._count(node, "quantity") or 1
-            within[node] = within[dominators[node]] * quantity
-            total += within[node] + (within[dominators[node]] if quantity > 1 else 0)
+            groups = instances[dominators[node]]
+            instances[node] = groups * quantity
+            total += instances[node]
+            if quantity > 1:
+                total += groups
             if total > limits.NODES:
                 raise self._too_many(max(order, key=lambda each: self._count(each, "quantity") or 1))
 
     def _too_many(self, node: str) -> InputError:
         item = self._key(node, "quantity") or self._document.table("nodes")
         what = tr(
-            "the quantities would make over {nodes:,} nodes; the largest is that of '{node}'",
-            nodes=limits.NODES,
+            "the quantities would make over {most:,} nodes; the largest is that of '{node}'",
+            most=limits.NODES,
             node=node,
         )
         remedy = tr(
@@ -157,9 +161,9 @@ class Copier:
         item = self._key(node, "required")
         assert item
         what = tr(
-            "{dotted} is {shown}, but the quantity is {quantity}",
-            dotted=dotted(item.path),
-            shown=shown(item),
+            "{key} is {value}, but the quantity is {quantity}",
+            key=dotted(item.path),
+            value=shown(item),
             quantity=quantity,
         )
         remedy = tr("lower it, or raise the quantity")
@@ -183,9 +187,12 @@ class Copier:
         assert written
         copies = [written.holding(f"{node}-{number}") for number in range(1, quantity + 1)]
         entries = {"children": written.holding(copies)}
-        # A faulty `required` goes along, for validation to report.
-        if (needs := self._key(node, "required")) and (required or not self._count(node, "required")):
-            entries["needs" if required else "required"] = needs
+        needs = self._key(node, "required")
+        if needs and required:
+            entries["needs"] = needs
+        elif needs and not self._count(node, "required"):
+            # A faulty `required` goes along, for validation to report.
+            entries["required"] = needs
         if name := self._key(node, "name"):
             entries["name"] = name
         return self._nodes[node].holding(entries)
@@ -208,9 +215,9 @@ class Copier:
         if override and self._parents[ids[original]]:
             written = self._key(group, "quantity") or item
             what = tr(
-                "a copy of '{original}' would take the id '{ids}' of {location}",
+                "a copy of '{original}' would take the id '{copy}' of {location}",
                 original=original,
-                ids=ids[original],
+                copy=ids[original],
                 location=override.location,
             )
             self._found.problem(written.location, what, tr("rename one of the two"))

@@ -17,9 +17,7 @@ def combine(first: Item, second: Item, diagnostics: Diagnostics) -> Item:
         return first.holding(entries)
     if first.path == RULES and isinstance(first.value, list) and isinstance(second.value, list):
         return first.holding(first.value + second.value)
-    what = tr(
-        "{dotted} is set twice, here and at {location}", dotted=dotted(second.path), location=first.location
-    )
+    what = tr("{key} is set twice, here and at {location}", key=dotted(second.path), location=first.location)
     diagnostics.problem(second.location, what, tr("keep only one"))
     return first
 
@@ -72,15 +70,16 @@ class Overrides:
                 if name not in self._dropped and name.value not in layout.keys:
                     remedy = suggest_key(name.value, layout.keys, tr("correct the name or remove it"))
                     diagnostics.problem(
-                        name.location, tr("there is no '{value}' to unset", value=name.value), remedy
+                        name.location, tr("there is no '{key}' to unset", key=name.value), remedy
                     )
-            seen[item] = item.holding(
-                {
-                    key: self.finish(inner, layout.at(key), diagnostics, seen)
-                    for key, inner in item.entries.items()
-                    if not (key == "unset" and (names or inner.value == []))
-                }
-            )
+            entries = dict(item.entries)
+            # An `unset` that is no list of names stays, for validation to report.
+            if "unset" in entries and (names or entries["unset"].value == []):
+                del entries["unset"]
+            finished = {
+                key: self.finish(inner, layout.at(key), diagnostics, seen) for key, inner in entries.items()
+            }
+            seen[item] = item.holding(finished)
         return seen[item]
 
 

@@ -24,6 +24,8 @@ _BY_SUFFIX = {
     ".html": _PAGE,
 }
 _BYTES_READ = 4096
+_APPLICATION_ID = slice(68, 72)
+"""Its place in the header of an SQLite file."""
 _NAME_THE_PACK = translatable("name a pack's folder or its .toml file")
 _TABLE_REMEDY = translatable(
     "name a pack's folder or its .toml file, and give a fleet with --fleet; "
@@ -61,7 +63,7 @@ def _start_of(path: Path) -> bytes:
 
 
 def _kind_by_content(start: bytes) -> str | None:
-    if start.startswith(b"SQLite format 3") and start[68:72] == b"PHML":
+    if start.startswith(b"SQLite format 3") and start[_APPLICATION_ID] == b"PHML":
         return _LOGBOOK
     if start.startswith(b"PAR1"):
         return _PARQUET

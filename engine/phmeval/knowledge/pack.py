@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import reduce
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import phmeval.limits as limits
 from phmeval.decoding import read_bytes, shown_path
@@ -17,7 +17,7 @@ from phmeval.knowledge.other_files import mistaken_for_pack
 from phmeval.knowledge.parsing import parse_content, parse_key, parse_mapping
 from phmeval.knowledge.schema import FORMAT
 from phmeval.language import tr
-from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest
+from phmeval.problems import Diagnostics, InputError, Location, Problem, refusal, suggest
 
 
 class Layer(NamedTuple):
@@ -43,7 +43,7 @@ def read_layers(pack: Path | Mapping[str, object], diagnostics: Diagnostics) -> 
 
 
 def layer_of_mapping(pack: Mapping[str, object]) -> Layer:
-    return Layer(_readable(parse_mapping(pack)), None, {})
+    return Layer(_of_a_known_format(parse_mapping(pack)), None, {})
 
 
 def layer_of_files(root: Path | None, files: Mapping[str, bytes], diagnostics: Diagnostics) -> Layer:
@@ -55,9 +55,8 @@ def layer_of_files(root: Path | None, files: Mapping[str, bytes], diagnostics: D
         # With a file unread, every other complaint might be false.
         diagnostics.raise_problems()
     items.sort(key=lambda item: "pack" not in item.entries)
-    return Layer(
-        _readable(reduce(lambda first, second: combine(first, second, diagnostics), items)), root, files
-    )
+    combined = reduce(lambda first, second: combine(first, second, diagnostics), items)
+    return Layer(_of_a_known_format(combined), root, files)
 
 
 def overridden(
@@ -84,7 +83,7 @@ def merged(
     if len(document.table("nodes").entries) > limits.NODES:
         raise refusal(
             document.table("nodes").location,
-            tr("the pack has over {nodes:,} nodes", nodes=limits.NODES),
+            tr("the pack has over {most:,} nodes", most=limits.NODES),
             tr("split it"),
         )
     node_layout = layout.at("nodes", "")
@@ -103,12 +102,8 @@ def _read_with_bases(
     identity = Path(os.path.realpath(path))
     if identity in via:
         circle = " -> ".join(pack.name for pack in (*via[via.index(identity) :], identity))
-        _stop(
-            diagnostics,
-            refusal(
-                named_at, tr("packs extend each other: {circle}", circle=circle), tr("remove one extends")
-            ),
-        )
+        what = tr("packs extend each other: {circle}", circle=circle)
+        _stop(diagnostics, named_at, what, tr("remove one extends"))
     if identity in layers:
         return
     layer = _read_layer(path, named_at, diagnostics)
@@ -128,18 +123,19 @@ def _read_bases(
             _read_with_bases(base.file.folder / base.value, base.location, via, layers, diagnostics)
 
 
-def _stop(diagnostics: Diagnostics, error: InputError) -> None:
-    raise InputError([*diagnostics.problems, *error.problems])
+def _stop(diagnostics: Diagnostics, location: Location, what: str, remedy: str) -> NoReturn:
+    """Raise this problem together with those found so far."""
+    raise InputError([*diagnostics.problems, Problem(location, what, remedy)])
 
 
 def _read_layer(path: Path, named_at: Location, diagnostics: Diagnostics) -> Layer:
     if not os.path.exists(path):
         remedy = tr("name a pack's folder or its .toml file")
-        _stop(diagnostics, refusal(named_at, tr("there is no pack at {path}", path=shown_path(path)), remedy))
+        _stop(diagnostics, named_at, tr("there is no pack at {path}", path=shown_path(path)), remedy)
     paths = toml_files(path, diagnostics) if path.is_dir() else [path]
     if not paths:
         remedy = tr("name a pack's folder, or make one with 'phmeval init'")
-        _stop(diagnostics, refusal(named_at, tr("{path} holds no .toml file", path=shown_path(path)), remedy))
+        _stop(diagnostics, named_at, tr("{path} holds no .toml file", path=shown_path(path)), remedy)
     files = {}
     for each in paths:
         with diagnostics.gathering():
@@ -171,13 +167,13 @@ def _recognising(path: Path) -> Iterator[None]:
         raise
 
 
-def _readable(layer: Item) -> Item:
+def _of_a_known_format(layer: Item) -> Item:
     version = layer.find("pack", "format")
     if version and type(version.value) is int and version.value > FORMAT:
         what = tr(
-            "the pack has format {value}, but this phmeval reads format {format}",
-            value=version.value,
-            format=FORMAT,
+            "the pack has format {stated}, but this phmeval reads format {known}",
+            stated=version.value,
+            known=FORMAT,
         )
         raise refusal(version.location, what, tr("upgrade phmeval"))
     return layer
@@ -185,7 +181,7 @@ def _readable(layer: Item) -> Item:
 
 def toml_files(folder: Path, diagnostics: Diagnostics) -> list[Path]:
     def refuse(error: OSError) -> None:
-        what = tr("cannot read the folder ({strerror})", strerror=error.strerror)
+        what = tr("cannot read the folder ({reason})", reason=error.strerror)
         diagnostics.problem(Location(str(error.filename)), what, tr("check its permissions"))
 
     found = []
@@ -224,7 +220,7 @@ def _with_setting(document: Item, key: str, value: object, layout: Layout) -> It
             if part not in names:
                 raise refusal(
                     Location(file.name),
-                    tr("{dotted} has no '{part}'", dotted=dotted(path), part=part),
+                    tr("{key} has no '{part}'", key=dotted(path), part=part),
                     suggest(part, names),
                 )
             step = names.index(part)

@@ -58,14 +58,14 @@ def parse_content(path: Path, content: bytes, diagnostics: Diagnostics) -> Item:
     name = shown_path(path)
     text, encoding = decode(content, name, diagnostics)
     try:
-        text = _mended(text, name, diagnostics)
+        text = _with_plain_characters(text, name, diagnostics)
         data = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
         lines = text.rstrip("\n").split("\n")
         line = min(error.lineno, len(lines))
         remedy = _syntax_remedy(error.msg, lines[line - 1])
         raise refusal(
-            Location(name, line), tr("this is not valid TOML ({msg})", msg=error.msg), remedy
+            Location(name, line), tr("this is not valid TOML ({error})", error=error.msg), remedy
         ) from None
     except (RecursionError, ValueError):
         data = None
@@ -80,29 +80,31 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
     def plain(value: Any, path: KeyPath) -> Any:
         place = Location("pack")
         if len(path) > _MOST_NESTING:
-            raise refusal(
-                place, tr("{dotted} is nested too deeply", dotted=dotted(path[:3])), tr("simplify it")
-            )
+            raise refusal(place, tr("{key} is nested too deeply", key=dotted(path[:3])), tr("simplify it"))
         if isinstance(value, Mapping):
-            return {str(key): plain(x, (*path, str(key))) for key, x in value.items() if x is not None}
+            return {
+                str(key): plain(inner, (*path, str(key))) for key, inner in value.items() if inner is not None
+            }
         if isinstance(value, np.ndarray | np.generic):
             return plain(value.tolist(), path)
         if isinstance(value, list | tuple):
             return [plain(inner, (*path, index)) for index, inner in enumerate(value)]
         if isinstance(value, str | int | float | date | time):
             return value
-        if isinstance(value, Decimal | os.PathLike):
-            return float(value) if isinstance(value, Decimal) else os.fspath(value)
+        if isinstance(value, Decimal):
+            return float(value)
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
         raise refusal(
             place,
-            tr("{dotted} is a {name}", dotted=dotted(path), name=type(value).__name__),
+            tr("{key} is a {kind}", key=dotted(path), kind=type(value).__name__),
             tr("use only values that TOML has"),
         )
 
     return Item.of(plain(document, ()), SourceFile("pack", Path()))
 
 
-def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
+def _with_plain_characters(text: str, name: str, diagnostics: Diagnostics) -> str:
     """A Chinese input method types full-width marks and digits. Outside quotes they mean the plain ones."""
     if text.isascii():
         return text

@@ -55,12 +55,8 @@ class Invalid(ValueError):
             second=second,
             first=first,
         )
-        return cls(
-            tr("'{first}' cannot be used together with '{second}'", first=first, second=second),
-            remedy,
-            first,
-            second,
-        )
+        what = tr("'{first}' cannot be used together with '{second}'", first=first, second=second)
+        return cls(what, remedy, first, second)
 
 
 @dataclass(frozen=True)

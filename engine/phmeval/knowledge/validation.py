@@ -87,11 +87,8 @@ def _problems(
             key = str(error["loc"][-1])
             strays = [name for name in item.entries if name not in layout.at(*path).keys]
             if not closest(key, strays):
-                problems.append(
-                    Problem(
-                        item.location, tr("{name} has no '{key}'", name=_name(item), key=key), tr("add it")
-                    )
-                )
+                what = tr("{name} has no '{key}'", name=_name(item), key=key)
+                problems.append(Problem(item.location, what, tr("add it")))
         elif isinstance(context.get("error"), Invalid):
             problems.append(_placed(item, context["error"]))
         elif kind in _EXPECTED:
@@ -108,20 +105,22 @@ def _problems(
 
 
 def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expected: list[str]) -> Problem:
-    limits = [words for error, words in zip(errors, expected, strict=True) if error["type"] == "range"]
+    """`expected` holds, for each of the errors, what the value should have been."""
+    pairs = [(error["type"], words) for error, words in zip(errors, expected, strict=True)]
     if layout.varies and not item.is_table:
-        expected = [words for words in expected if words != tr("a table")]
+        # The table would be a chain, which is seldom what was meant.
+        expected = [words for kind, words in pairs if kind not in ("dict_type", "model_type")]
+    limits = [words for kind, words in pairs if kind == "range"]
+    allowed = tr(" or ").join(dict.fromkeys(limits or expected))
     what = tr(
-        "{name} is {shown}, but must be {fromkeys}",
-        name=_name(item),
-        shown=shown(item),
-        fromkeys=tr(" or ").join(dict.fromkeys(limits or expected)),
+        "{name} is {value}, but must be {allowed}", name=_name(item), value=shown(item), allowed=allowed
     )
     remedy = tr("correct the value")
     if isinstance(item.value, str):
+        quoted_choices = " ".join(expected).split("'")[1::2]
         if layout.number and item.value.replace(".", "", 1).isdigit():
             remedy = tr("remove the quotes")
-        elif match := closest(item.value, " ".join(expected).split("'")[1::2]):
+        elif match := closest(item.value, quoted_choices):
             remedy = tr("did you mean '{match}'?", match=match)
     return Problem(item.location, what, remedy)
 
@@ -129,24 +128,19 @@ def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expecte
 def _placed(item: Item, error: Invalid) -> Problem:
     first, *others = [item.nearest(*path) for path in error.paths] or [item]
     places = "".join(
-        tr(" ({dotted} is at {location})", dotted=dotted(other.path), location=other.location)
-        for other in others
+        tr(" ({key} is at {location})", key=dotted(other.path), location=other.location) for other in others
     )
     return Problem(first.location, f"{_name(first)}: {error.what}{places}", error.remedy)
 
 
 def unknown_key(item: Item, allowed: list[str]) -> Problem:
     *parent, key = item.path
-    where = tr(" in {dotted}", dotted=dotted(tuple(parent))) if parent else ""
+    where = tr(" in {table}", table=dotted(tuple(parent))) if parent else ""
     if key == "unset":
-        return Problem(
-            item.location,
-            tr("unset{where} is not a list of keys", where=where),
-            tr('write unset = ["shape"]'),
-        )
-    return Problem(
-        item.location, tr("unknown key '{key}'{where}", key=key, where=where), suggest_key(str(key), allowed)
-    )
+        what = tr("unset{where} is not a list of keys", where=where)
+        return Problem(item.location, what, tr('write unset = ["shape"]'))
+    what = tr("unknown key '{key}'{where}", key=key, where=where)
+    return Problem(item.location, what, suggest_key(str(key), allowed))
 
 
 def _name(item: Item) -> str:

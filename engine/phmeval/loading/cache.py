@@ -79,7 +79,7 @@ class LoadCache:
             {key: rollup for key, rollup in old.pack.rollups.items() if key[0] == prepared.name}
         )
         pack.files.digests.update(old.pack.files.digests)
-        pack.files.readings += [x for x in old.pack.files.readings if x not in pack.files.readings]
+        pack.files.readings += [each for each in old.pack.files.readings if each not in pack.files.readings]
         found.absorb(old.diagnostics)
         return True
 

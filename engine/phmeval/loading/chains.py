@@ -1,6 +1,7 @@
 """Keys written as { from = "EXPRESSION" }, and the order of evaluators that they imply."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -18,11 +19,19 @@ from phmeval.rules.expression import ExpressionError, parse
 from phmeval.rules.rule import report
 
 
+class _Dependency(NamedTuple):
+    """One evaluator gives a metric, and another uses it."""
+
+    giver: str
+    user: str
+
+
 def chained_keys(item: Item, layout: Layout, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Item, Layout]]:
     if layout.number and "from" in item.entries:
         yield path, item, layout
     elif isinstance(item.value, dict | list):
-        for key, inner in item.entries.items() if item.is_table else enumerate(item.value):
+        members = item.entries.items() if item.is_table else enumerate(item.value)
+        for key, inner in members:
             if isinstance(inner.value, dict | list):
                 yield from chained_keys(inner, layout.at(key), (*path, key))
 
@@ -46,7 +55,7 @@ def _chained_key(
 ) -> ChainedKey | None:
     target = node if chain.node is None else chain.node
     if target not in pack.hierarchy.parts:
-        what = tr("{dotted}: there is no node '{target}'", dotted=dotted(item.path), target=target)
+        what = tr("{key}: there is no node '{node}'", key=dotted(item.path), node=target)
         diagnostics.problem(item.nearest("node").location, what, suggest(target, pack.hierarchy.parts))
     try:
         expression = parse(chain.expression, "number", pack.catalogue.declared)
@@ -68,36 +77,35 @@ def in_running_order(
     for name, prepared in evaluators.items():
         graph.add_edges_from((metric.partition(".")[0], name) for metric in prepared.reads)
     while not nx.is_directed_acyclic_graph(graph):
-        cycle = [(edge[0], edge[1]) for edge in reversed(nx.find_cycle(graph))]
+        cycle = [_Dependency(edge[0], edge[1]) for edge in reversed(nx.find_cycle(graph))]
         _report_cycle(cycle, evaluators, diagnostics)
         graph.remove_edges_from(cycle)
-        for _, user in cycle:
-            evaluators[user].faulty.update(evaluators[user].chains)
+        for dependency in cycle:
+            user = evaluators[dependency.user]
+            user.faulty.update(user.chains)
     return {
         name: evaluators[name] for name in nx.lexicographical_topological_sort(graph) if name in evaluators
     }
 
 
 def _report_cycle(
-    cycle: Sequence[tuple[str, str]], evaluators: Mapping[str, PreparedEvaluator], diagnostics: Diagnostics
+    cycle: Sequence[_Dependency], evaluators: Mapping[str, PreparedEvaluator], diagnostics: Diagnostics
 ) -> None:
-    """Each pair is an evaluator that gives a metric, and one that uses it."""
     steps = []
     keys = []
     for giver, user in cycle:
         if key := _first_key_using(giver, evaluators[user]):
             keys.append(key)
-            steps.append(
-                tr(
-                    "{dotted} ({location}) uses {text}",
-                    dotted=dotted(key.item.path),
-                    location=key.item.location,
-                    text=key.expression.text,
-                )
+            step = tr(
+                "{key} ({location}) uses {expression}",
+                key=dotted(key.item.path),
+                location=key.item.location,
+                expression=key.expression.text,
             )
+            steps.append(step)
         else:
             steps.append(tr("{user} needs {giver}", user=user, giver=giver))
-    users = [user for _, user in cycle]
+    users = [dependency.user for dependency in cycle]
     blamed = keys[0].item if keys else evaluators[users[0]].settings_item
     circle = " -> ".join([*users, users[0]])
     what = tr(
@@ -116,7 +124,9 @@ def _first_key_using(giver: str, user: PreparedEvaluator) -> ChainedKey | None:
     return None
 
 
-def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Workspace) -> Item | None:
+def with_constant_chains(
+    prepared: PreparedEvaluator, node: str, table: Item, workspace: Workspace
+) -> Item | None:
     """The table with a number for each chain that is the same for all assets.
 
     None if a key that takes one number for the model cannot have it.
@@ -130,9 +140,9 @@ def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Works
             continue
         if varying:
             what = tr(
-                "{dotted} is one number for all assets, but {varying} may vary",
-                dotted=dotted(key.item.path),
-                varying=varying[0],
+                "{key} is one number for all assets, but {name} may vary",
+                key=dotted(key.item.path),
+                name=varying[0],
             )
             workspace.diagnostics.problem(
                 key.item.location, what, tr("give a number, or chain a metric of the model")
@@ -141,7 +151,8 @@ def settle(prepared: PreparedEvaluator, node: str, table: Item, workspace: Works
             return None
         value = workspace.follow(key, dotted(path), node)
         prepared.constants[node, path] = value
-        if (number := value.plain()) is None:
+        number = value.plain()
+        if number is None:
             prepared.unsettled[node] = value
             return None
         table = table.with_item(path, key.item.holding(int(number) if key.layout.whole_number else number))
@@ -162,8 +173,8 @@ def _check_coverage(key: ChainedKey, workspace: Workspace) -> None:
     for giver in dict.fromkeys(name.partition(".")[0] for name in key.expression.names if "." in name):
         if key.target not in workspace.pack.evaluators[giver].covered:
             what = tr(
-                "{dotted}: {giver} does not cover the node '{target}'",
-                dotted=dotted(key.item.path),
+                "{key}: {giver} does not cover the node '{target}'",
+                key=dotted(key.item.path),
                 giver=giver,
                 target=key.target,
             )

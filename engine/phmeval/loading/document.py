@@ -28,8 +28,9 @@ def whole_document(
     found: Diagnostics,
 ) -> tuple[Item, Copies]:
     """Raises InputError if the parts list is too faulty for the rest to be judged."""
-    is_named = any(PARTS in layer.entries for layer in layers) or any(x.startswith(PARTS) for x in overrides)
-    if is_named and PARTS not in evaluators:
+    is_written = any(PARTS in layer.entries for layer in layers)
+    is_overridden = any(key.startswith(PARTS) for key in overrides)
+    if (is_written or is_overridden) and PARTS not in evaluators:
         try:
             layers = _with_parts_list(layers, overrides, layout, files, found)
         except InputError as error:
@@ -62,7 +63,8 @@ def _with_parts_list(
     found.extend(opened.sheet.warnings)
     files.note(opened.account.reading())
     rows = _with_types(rows, document.table("types").entries)
-    position = max((at for at, layer in enumerate(layers) if PARTS in layer.entries), default=len(layers) - 1)
+    naming_it = [at for at, layer in enumerate(layers) if PARTS in layer.entries]
+    position = max(naming_it, default=len(layers) - 1)
     return [*layers[:position], combine(layers[position], rows, found), *layers[position + 1 :]]
 
 

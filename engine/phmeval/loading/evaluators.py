@@ -10,7 +10,7 @@ from phmeval.knowledge.layout import Layout
 from phmeval.knowledge.schema import Table
 from phmeval.knowledge.validation import Checked, validate
 from phmeval.language import tr
-from phmeval.loading.chains import chained_keys, settle
+from phmeval.loading.chains import chained_keys, with_constant_chains
 from phmeval.plugins import Offer, Plugins
 from phmeval.prepared.catalogue import translated
 from phmeval.prepared.evaluator import Crash, PreparedEvaluator
@@ -24,9 +24,8 @@ def start(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found
     """Make the evaluator, and add what it declares to the catalogue."""
     offer = plugins.evaluators[name]
     item = pack.document.table(name)
-    users = [
-        node.entries[name] for node in pack.document.table("nodes").entries.values() if name in node.entries
-    ]
+    nodes = pack.document.table("nodes").entries.values()
+    users = [node.entries[name] for node in nodes if name in node.entries]
     used = bool(users) or name in pack.document.entries
     try:
         checked = validate(offer.thing.pack_table, item, layout.at(name))
@@ -40,10 +39,10 @@ def start(name: str, plugins: Plugins, layout: Layout, pack: PreparedPack, found
         inputs = list(evaluator.inputs)
     except Exception as error:
         what = tr(
-            "the evaluator '{name}' of {package} failed to start: {describe_error}",
+            "the evaluator '{name}' of {package} failed to start: {error}",
             name=name,
             package=offer.package,
-            describe_error=describe_error(error),
+            error=describe_error(error),
         )
         found.warn("plugin-skipped", what)
         if used:
@@ -98,11 +97,8 @@ def prepare(prepared: PreparedEvaluator, plugins: Plugins, workspace: Workspace)
             prepared.crash = take_turn(workspace, prepared)
     for metric in prepared.metrics:
         prepared.covered.update(dict.fromkeys(pack.store.common.get(metric, ())))
-    if (
-        len(workspace.diagnostics.problems) > problems_before
-        or prepared.faulty
-        or not prepared.settings_are_whole
-    ):
+    has_new_problems = len(workspace.diagnostics.problems) > problems_before
+    if has_new_problems or prepared.faulty or not prepared.settings_are_whole:
         # So that no rule or chain is blamed for a gap that these problems left.
         prepared.covered = dict.fromkeys(pack.hierarchy.parts)
 
@@ -138,17 +134,18 @@ def _validate_tables(prepared: PreparedEvaluator, holders: Mapping[str, Item], w
     # Nodes that add nothing to their type's table share its item, and so one validated table.
     seen: dict[Item, Checked[Table]] = {}
     for node, item in holders.items():
-        table = None if node in prepared.faulty else settle(prepared, node, item, workspace)
+        table = None if node in prepared.faulty else with_constant_chains(prepared, node, item, workspace)
         if table is None:
             _validate_partly(prepared, item, found)
             continue
         if table not in seen:
             seen[table] = validate(prepared.evaluator.node_table, table, prepared.layout)
             found.problems += seen[table].problems
-        if seen[table].problems:
+        checked = seen[table]
+        if checked.problems:
             prepared.faulty.add(node)
-        if (valid := seen[table].table) is not None:
-            prepared.tables[node] = valid
+        if checked.table is not None:
+            prepared.tables[node] = checked.table
     for part_type in workspace.pack.document.table("types").entries.values():
         if prepared.name in part_type.entries:
             _validate_partly(prepared, part_type.entries[prepared.name], found)

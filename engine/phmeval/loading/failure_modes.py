@@ -1,7 +1,7 @@
 """Failure modes from a table with the columns node, mode and percent, as if written in the nodes."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +12,12 @@ from phmeval.knowledge.layout import layout_of
 from phmeval.knowledge.schema import RecordsTable
 from phmeval.knowledge.validation import validate
 from phmeval.language import tr
-from phmeval.numeric import Range
+from phmeval.numeric import Floats, Range
 from phmeval.problems import Diagnostics, InputError
 from phmeval.tables.files import RecordFiles
 from phmeval.tables.headers import NODE, Column
 from phmeval.tables.reading import Source
+from phmeval.tables.sheet import Sheet
 
 KEY = "failure_modes"
 _COLUMNS = (
@@ -43,24 +44,30 @@ def with_failure_modes(document: Item, copies: Copies, files: RecordFiles, found
     for holder, table in tables:
         with found.gathering():
             by_id = _read(table, holder, {**nodes, **copies}, files, found)
-            for node, modes in (
-                (x, modes) for name, modes in by_id.items() for x in last_copies(copies, name)
-            ):
-                if (other := nodes[node].find(KEY)) and other.path[0] != "types":
-                    what = tr(
-                        "the failure modes of '{node}' are given here and at {location}",
-                        node=node,
-                        location=other.location,
-                    )
-                    found.problem(modes.location, what, tr("keep only one"))
-                elif nodes[node].is_table:
-                    nodes[node] = nodes[node].with_item((KEY,), modes)
+            for written_id, modes in by_id.items():
+                for node in last_copies(copies, written_id):
+                    nodes[node] = _with_modes(node, nodes[node], modes, found)
     return document.with_item(("nodes",), document.table("nodes").holding(nodes)) if nodes else document
+
+
+def _with_modes(node: str, item: Item, modes: Item, found: Diagnostics) -> Item:
+    """They override those of the node's type, but may not contradict its own."""
+    other = item.find(KEY)
+    if other and other.path[0] != "types":
+        what = tr(
+            "the failure modes of '{node}' are given here and at {location}",
+            node=node,
+            location=other.location,
+        )
+        found.problem(modes.location, what, tr("keep only one"))
+        return item
+    return item.with_item((KEY,), modes) if item.is_table else item
 
 
 def _read(
     table: Item, holder: str | None, nodes: Collection[str], files: RecordFiles, found: Diagnostics
 ) -> dict[str, Item]:
+    """The modes of each node. `holder` is the node that names the file, if it is not the pack."""
     checked = validate(RecordsTable, table, layout_of(RecordsTable))
     if checked.table is None or checked.problems:
         raise InputError(checked.problems)
@@ -90,6 +97,13 @@ def _read(
     )
     sheet.raise_problems()
     files.account_for(sheet, found)
+    return _as_items(sheet, rows, percents, table.source)
+
+
+def _as_items(
+    sheet: Sheet, rows: Mapping[str, Mapping[str, int]], percents: Floats, source: str
+) -> dict[str, Item]:
+    """`rows` is by node and mode."""
     file = SourceFile(sheet.name, Path())
     items = {}
     for node, modes in rows.items():
@@ -99,5 +113,5 @@ def _read(
         # A spreadsheet stores 20% as 0.2.
         factor = 100 if math.isclose(math.fsum(percents[row] for row in modes.values()), 1) else 1
         shares = {mode: float(percents[row]) * factor for mode, row in modes.items()}
-        items[node] = Item.of(shares, file, path, table.source)
+        items[node] = Item.of(shares, file, path, source)
     return items

@@ -31,9 +31,8 @@ def checked_fleet(
     table = pack.series
     if not isinstance(fleet, CheckedFleet | None):
         with found.gathering():
-            alone = fitting_the_pack(
-                read_given(fleet, pack, keep_going=keep_going), pack, keep_going=keep_going
-            )
+            given = read_given(fleet, pack, keep_going=keep_going)
+            alone = fitting_the_pack(given, pack, keep_going=keep_going)
     if readings is not None:
         with found.gathering():
             table = given_series(readings, pack, keep_going)

@@ -39,7 +39,9 @@ def add_history(
     try:
         sources = sources_of(table, item)
         contents = {key: pack.files.content(source) for key, source in sources.items()}
-        digests = tuple(pack.files.by_key[source.item.path][2] for source in sources.values() if source.item)
+        digests = tuple(
+            pack.files.by_key[source.item.path].digest for source in sources.values() if source.item
+        )
         key = ("history", table.model_dump_json(), digests, repr(positions))
         if key not in memory:
             memory[key] = open_history(table, item, contents, positions, keep_going)
@@ -80,8 +82,8 @@ def _check_empty_places(pack: PreparedPack, book: Book, found: Diagnostics) -> N
         return
     if empty := [node for node in book.nodes if book.empty_places(node).size]:
         what = tr(
-            "the log leaves {empty} empty, but '{name}' is declared for another use",
-            empty=listing(empty),
+            "the log leaves {nodes} empty, but '{name}' is declared for another use",
+            nodes=listing(empty),
             name=INOPERATIVE.name,
         )
         found.problem(
@@ -105,17 +107,18 @@ def with_history(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:
     for node, position in book.nodes.items():
         if position.has_an_age and AGE in pack.catalogue.inputs:
             ages = np.append(book.ages(node), np.nan)[numbers]
-            own = cells.get(AGE, {}).get(node)
-            _lay_under(cells, AGE, node, np.where(np.isnan(own.data), ages, np.nan) if own else ages)
+            if own := cells.get(AGE, {}).get(node):
+                ages = np.where(np.isnan(own.data), ages, np.nan)
+            _enter_logged(cells, AGE, node, ages)
         is_empty = np.isin(numbers, book.empty_places(node))
-        _lay_under(cells, INOPERATIVE.name, node, np.where(is_empty, 1.0, np.nan))
+        _enter_logged(cells, INOPERATIVE.name, node, np.where(is_empty, 1.0, np.nan))
     faults = {
         position: book.faults[asset] for position, asset in enumerate(fleet.assets) if asset in book.faults
     }
     return with_faults(replace(fleet, cells=cells), faults)
 
 
-def _lay_under(cells: dict[str, dict[str, Cells]], name: str, node: str, logged: Floats) -> None:
+def _enter_logged(cells: dict[str, dict[str, Cells]], name: str, node: str, logged: Floats) -> None:
     """`logged` wins wherever it is not NaN."""
     is_logged = ~np.isnan(logged)
     if not is_logged.any():

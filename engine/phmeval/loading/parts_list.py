@@ -48,9 +48,11 @@ _KEYS = (
     Column("duty", ("duty cycle", "工作比", "运行比", "占空比")),
     Column("weight", ("权重",)),
 )
-_ONE_OR_TWO = translatable("make them agree if it is one shared part; two parts need two ids")
+_ONE_PART_OR_TWO = translatable("make them agree if it is one shared part; two parts need two ids")
 _NEEDS = {"all": "all", "any": "any", "全部": "all", "任一": "any", "任意": "any"}
 _DOTTED = re.compile(r"([A-Za-z]\w*)((?:\.[^.()（）]*[^.()（）\s])+)\s*(?:[(（].*[)）])?")
+_LARGEST_WHOLE = 1e15
+"""A float holds every whole number below this."""
 _UNIT = re.compile(r"[(（\[](.*)[)）\]]")
 _PER_HOUR = re.compile(r"(1|failures?|次)? ?(/|per|每) ?(f?h|hr|hour|flight hour|小时)|h-1|h\^-1")
 
@@ -113,25 +115,23 @@ class PartsList:
             if not unit or sheet.is_named(key) or _PER_HOUR.fullmatch(folded(unit[1])):
                 continue
             header = sheet.headers[key]
-            what = (
+            meaning = (
                 tr("the failures per hour")
                 if key == "failure_rate"
                 else tr("a node's weight in its parent's mean")
+            )
+            what = tr(
+                "'{header}' has the unit {unit}, but {key} is {meaning}",
+                header=header,
+                unit=unit[1],
+                key=key,
+                meaning=meaning,
             )
             remedy = tr(
                 'convert it and rename the column, or set ignore = ["{header}"] in the records table',
                 header=header,
             )
-            sheet.problem(
-                tr(
-                    "'{header}' has the unit {unit}, but {key} is {what}",
-                    header=header,
-                    unit=unit[1],
-                    key=key,
-                    what=what,
-                ),
-                remedy,
-            )
+            sheet.problem(what, remedy)
 
     def _refuse_lone_required(self, tables: Mapping[str, dict[str, Any]]) -> None:
         """Beside a quantity, an empty `required` means all, whatever a shared part's other row says."""
@@ -140,12 +140,11 @@ class PartsList:
             return
         conflicts = {}
         for row in np.flatnonzero(~sheet.is_empty("quantity") & sheet.is_empty("required")).tolist():
-            table = tables.get(self.ids[row], {})
+            node = self.ids[row]
+            table = tables.get(node, {})
             if "required" in table and table["required"] != table.get("quantity"):
-                conflicts[row] = tr(
-                    "all of '{ids}' are required here, but fewer in another row", ids=self.ids[row]
-                )
-        self._refuse(conflicts, tr(_ONE_OR_TWO))
+                conflicts[row] = tr("all of '{node}' are required here, but fewer in another row", node=node)
+        self._refuse(conflicts, tr(_ONE_PART_OR_TWO))
 
     def _refuse_unread_counts(self) -> None:
         sheet = self._sheet
@@ -174,12 +173,12 @@ class PartsList:
             if not isinstance(table, dict) or table.setdefault(last, value) != value:
                 earlier = f"{self._sheet.name}:{self._file.lines[path]}"
                 conflicts[row] = tr(
-                    "{dotted} is {cell} here, but differs at {earlier}",
-                    dotted=dotted(path[1:]),
+                    "{key} is {cell} here, but differs at {earlier}",
+                    key=dotted(path[1:]),
                     cell=self._sheet.text(key, row),
                     earlier=earlier,
                 )
-        self._refuse(conflicts, tr(_ONE_OR_TWO))
+        self._refuse(conflicts, tr(_ONE_PART_OR_TWO))
 
     def _values(self, key: str) -> Sequence[object]:
         """Each cell as TOML would hold it; None if it is empty or faulty."""
@@ -198,8 +197,10 @@ class PartsList:
         for text, number in zip(texts, numbers, strict=True):
             if np.isnan(number):
                 values.append(allowed.get(folded(text)))
+            elif number.is_integer() and abs(number) < _LARGEST_WHOLE:
+                values.append(int(number))
             else:
-                values.append(int(number) if number.is_integer() and abs(number) < 1e15 else number)
+                values.append(number)
         return values
 
     def _set_children(self, tables: dict[str, dict[str, Any]], others: Sequence[str]) -> None:
@@ -247,9 +248,8 @@ class PartsList:
         for node, parent in rows:
             parents[node] = parents.get(node, 0) + bool(parent)
         if shared := [node for node, count in parents.items() if node and count > 1]:
-            self._sheet.note(
-                tr("one shared part for each of {shared}", shared=listing(shared, most=5)), in_summary=True
-            )
+            note = tr("one shared part for each of {nodes}", nodes=listing(shared, most=5))
+            self._sheet.note(note, in_summary=True)
 
     def _flags(self, rows: Mapping[int, str]) -> Flags:
         return np.isin(np.arange(len(self._sheet)), list(rows))

@@ -24,14 +24,14 @@ def warn_of_implausible_rates(nodes: Mapping[str, NodeTable], document: Item, fo
     for item in items[:_MOST_WARNINGS]:
         rate = float(item.value)
         message = tr(
-            "{location}: {dotted} is {rate} failures an hour; "
-            "if that is an MTBF in hours, write {rate2:.6g}; "
-            "if it is per million hours, write {rate3}",
+            "{location}: {key} is {rate} failures an hour; "
+            "if that is an MTBF in hours, write {from_mtbf:.6g}; "
+            "if it is per million hours, write {from_per_million}",
             location=item.location,
-            dotted=dotted(item.path),
+            key=dotted(item.path),
             rate=plain_number(rate),
-            rate2=1 / rate,
-            rate3=plain_number(rate / 1000000.0),
+            from_mtbf=1 / rate,
+            from_per_million=plain_number(rate / 1e6),
         )
         found.warn("implausible-rate", message, first_node[item])
     if rest := items[_MOST_WARNINGS:]:
@@ -48,7 +48,7 @@ def _warn_of_short_mtbfs(nodes: Mapping[str, NodeTable], document: Item, found: 
     short = [node for node, table in nodes.items() if table.mtbf and table.mtbf < 1 / _HIGHEST_PLAUSIBLE]
     if short:
         location = document.nearest("nodes", short[0], "mtbf").location
-        what = tr("{location}: mtbf is under an hour for {short}", location=location, short=listing(short))
+        what = tr("{location}: mtbf is under an hour for {nodes}", location=location, nodes=listing(short))
         found.warn(
             "implausible-rate",
             tr("{what}; if that is failures per hour, call it failure_rate", what=what),

@@ -1,11 +1,13 @@
 """The readings of a pack, or those that a caller gives in their place."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import product
 
 from phmeval.fleet.from_readings import Fitted, readings_columns, series_table
 from phmeval.knowledge.schema import Records
 from phmeval.language import tr
 from phmeval.plugin_api.declarations import Metric
+from phmeval.prepared.evaluator import PreparedEvaluator
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, Location, listing, refusal
 from phmeval.series.table import AGE, SeriesTable
@@ -43,53 +45,61 @@ def given_series(readings: object, pack: PreparedPack, keep_going: bool) -> Seri
 
 
 def check_monitoring(pack: PreparedPack, found: Diagnostics) -> None:
-    """Once the evaluators are prepared and the rules compiled."""
-    for name, prepared in pack.evaluators.items():
-        for node in prepared.signals:
-            clocks = {each.clocks[node].input for each in pack.evaluators.values() if node in each.clocks}
-            own = prepared.clocks.get(node)
-            if others := sorted(clocks - {own.input if own else None}):
-                what = tr(
-                    "{node} ages by the clock '{others}', but {name} does not count in it",
-                    node=node,
-                    others=others[0],
-                    name=name,
-                )
-                place = pack.document.nearest("nodes", node, name).location
-                found.problem(place, what, tr('set clock = "{others}" here too', others=others[0]))
+    """Check the evaluators that read signals, once all are prepared and the rules are compiled."""
+    for prepared in pack.evaluators.values():
+        _check_clocks(prepared, pack, found)
         if pack.rules and prepared.signals:
-            heeded = _heeded_nodes(prepared.metrics, pack)
-            if unheeded := [node for node in prepared.signals if node not in heeded]:
-                what = tr(
-                    "no rule or chain reads {name} at {unheeded}",
-                    name=name,
-                    unheeded=listing(unheeded, most=4),
-                )
-                remedy = tr('add a rule, or set life.extra_risk = {{ from = "{name}.risk" }}', name=name)
-                found.warn(
-                    "readings-unheeded",
-                    tr("{what}, so its readings change no verdict; {remedy}", what=what, remedy=remedy),
-                    unheeded[0],
-                )
+            _warn_of_unheeded_readings(prepared, pack, found)
+
+
+def _check_clocks(prepared: PreparedEvaluator, pack: PreparedPack, found: Diagnostics) -> None:
+    name = prepared.name
+    for node in prepared.signals:
+        clocks = {each.clocks[node].input for each in pack.evaluators.values() if node in each.clocks}
+        if node in prepared.clocks:
+            clocks.discard(prepared.clocks[node].input)
+        if clocks:
+            clock = min(clocks)
+            what = tr(
+                "{node} ages by the clock '{clock}', but {name} does not count in it",
+                node=node,
+                clock=clock,
+                name=name,
+            )
+            place = pack.document.nearest("nodes", node, name).location
+            found.problem(place, what, tr('set clock = "{clock}" here too', clock=clock))
+
+
+def _warn_of_unheeded_readings(prepared: PreparedEvaluator, pack: PreparedPack, found: Diagnostics) -> None:
+    heeded = _heeded_nodes(prepared.metrics, pack)
+    if unheeded := [node for node in prepared.signals if node not in heeded]:
+        what = tr(
+            "no rule or chain reads {name} at {nodes}", name=prepared.name, nodes=listing(unheeded, most=4)
+        )
+        remedy = tr('add a rule, or set life.extra_risk = {{ from = "{name}.risk" }}', name=prepared.name)
+        message = tr("{what}, so its readings change no verdict; {remedy}", what=what, remedy=remedy)
+        found.warn("readings-unheeded", message, unheeded[0])
 
 
 def _heeded_nodes(metrics: Mapping[str, Metric], pack: PreparedPack) -> set[str]:
     """Those at which a rule, a chain or another evaluator reads one of these metrics of an asset."""
-    uses = [(rule.when.names, node) for rule in pack.rules for node in rule.nodes]
-    for prepared in pack.evaluators.values():
-        uses += [
-            (key.expression.names, key.target) for keys in prepared.chains.values() for key in keys.values()
-        ]
-        uses += [
-            (tuple(prepared.evaluator.needs), node) for node in prepared.covered if prepared.evaluator.needs
-        ]
     # One that is neither better nor worse, such as a surprise, says nothing of the part's state.
-    telling = {
-        name: each for name, each in metrics.items() if each.better and each.scope != "model"
-    } or metrics
-    read = [(telling[name], node) for names, node in uses for name in names if name in telling]
+    of_state = {name: each for name, each in metrics.items() if each.better and each.scope != "model"}
+    wanted = of_state or metrics
+    read = [(wanted[name], node) for name, node in _names_read(pack) if name in wanted]
     rolled_up = {node for metric, node in read if metric.rollup}
     for node in reversed(pack.hierarchy.bottom_up):
         if node in rolled_up:
             rolled_up.update(pack.hierarchy.parts[node].children)
     return rolled_up | {node for metric, node in read if metric.scope != "model"}
+
+
+def _names_read(pack: PreparedPack) -> Iterator[tuple[str, str]]:
+    """Each name that a rule, a chain or an evaluator reads, with the node at which it does."""
+    for rule in pack.rules:
+        yield from product(rule.when.names, rule.nodes)
+    for prepared in pack.evaluators.values():
+        for keys in prepared.chains.values():
+            for key in keys.values():
+                yield from product(key.expression.names, [key.target])
+        yield from product(prepared.evaluator.needs, prepared.covered)

@@ -49,6 +49,8 @@ def pack_layout(evaluators: Mapping[str, Offer]) -> Layout:
 
 
 class PackTables:
+    """Each is None or left out where it is absent or too faulty to use. The problems go to `found`."""
+
     def __init__(
         self, document: Item, layout: Layout, evaluators: Collection[str], found: Diagnostics
     ) -> None:
@@ -96,13 +98,13 @@ class PackTables:
             elif key in ("mission", "inputs", "types", "nodes") and not item.is_table:
                 found.problem(
                     item.location,
-                    tr("{key} is {shown}", key=key, shown=shown(item)),
+                    tr("{key} is {value}", key=key, value=shown(item)),
                     tr("write it as a table, [{key}]", key=key),
                 )
             elif key == "rules" and not isinstance(item.value, list):
                 found.problem(
                     item.location,
-                    tr("rules is {shown}", shown=shown(item)),
+                    tr("rules is {value}", value=shown(item)),
                     tr("begin each rule with [[rules]]"),
                 )
         if "pack" not in document.entries:
@@ -132,7 +134,7 @@ class PackTables:
                 tr("rename it"),
             )
         if table.type is not None and section == "types":
-            what = tr("{dotted} has a type, but only a node can", dotted=dotted(item.path))
+            what = tr("{key} has a type, but only a node can", key=dotted(item.path))
             self._found.problem(item.nearest("type").location, what, tr("remove it"))
         elif table.type is not None and table.type not in types:
             remedy = suggest(table.type, types, tr("add [types.{type}]", type=table.type))
@@ -148,7 +150,7 @@ class PackTables:
         if not isinstance(item.value, list):
             self._found.problem(
                 item.location,
-                tr("phases is {shown}", shown=shown(item)),
+                tr("phases is {value}", value=shown(item)),
                 tr("begin each phase with [[phases]]"),
             )
             return None
@@ -164,11 +166,12 @@ class PackTables:
         rules = []
         first: dict[str, Item] = {}
         for index, item in enumerate(listed if isinstance(listed, list) else []):
-            if rule_id(item) and (other := first.setdefault(rule_id(item), item)) is not item:
+            name = rule_id(item)
+            other = first.setdefault(name, item)
+            if name and other is not item:
+                earlier = other.nearest("id").location
                 what = tr(
-                    "the rule id '{rule_id}' is used twice, here and at {location}",
-                    rule_id=rule_id(item),
-                    location=other.nearest("id").location,
+                    "the rule id '{name}' is used twice, here and at {location}", name=name, location=earlier
                 )
                 self._found.problem(item.nearest("id").location, what, tr("give each rule its own id"))
             table = self._valid(RuleTable, "rules", index) or _checkable(item)
