@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.history.entry_ages import Entries
-from phmeval.history.hours import Readings
+from phmeval.history.hours import MeterReadings
 from phmeval.history.ledger import Ledger
 from phmeval.history.meters import spread
 from phmeval.history.pairing import NO_ROW, LoggedStays
@@ -58,7 +58,7 @@ class Book:
     """With the start of a first part filled in, if the assets started new."""
     entries: Entries
     timeline: Timeline
-    readings: Readings
+    readings: MeterReadings
     starts_new: Location | None
     """Where the pack says so, if it does."""
     now: Location
@@ -86,6 +86,11 @@ class Book:
         ends = np.cumsum(np.bincount(nodes, minlength=len(self.nodes)))
         return np.split(last[np.argsort(nodes, kind="stable")], ends[:-1])
 
+    @property
+    def has_an_age(self) -> Flags:
+        """For each stay, whether its node has a life of its own."""
+        return spread(np.array([each.has_an_age for each in self.nodes.values()]), self.stays.node)
+
     def last_stays(self, node: str) -> Indices:
         return self._last_stays[self.node_numbers[node]]
 
@@ -102,13 +107,15 @@ class Book:
         is_chosen = np.zeros(len(self.nodes), dtype=bool)
         is_chosen[[self.node_numbers[node] for node in named]] = True
         is_at_one = is_chosen.take(self.stays.node)
-        parts = [self.logged(slice(None) if is_at_one.all() else np.flatnonzero(is_at_one))]
-        first_parts = [self.never_replaced(node) for node in named if self.starts_new]
-        parts += [each for each in first_parts if len(each.asset)]
-        if len(parts) == 1:
-            return parts[0]
+        chosen = slice(None) if is_at_one.all() else np.flatnonzero(is_at_one)
+        pieces = [self.logged(chosen)]
+        if self.starts_new:
+            first_parts = map(self.never_replaced, named)
+            pieces += [spans for spans in first_parts if len(spans.asset)]
+        if len(pieces) == 1:
+            return pieces[0]
         return Spans(
-            **{name: np.concatenate([vars(each)[name] for each in parts]) for name in vars(parts[0])}
+            **{name: np.concatenate([vars(each)[name] for each in pieces]) for name in vars(pieces[0])}
         )
 
     def logged(self, chosen: Indices | slice) -> Spans:
@@ -123,50 +130,51 @@ class Book:
         end_date = stays.end_date[chosen].copy()
         end_date[still_on] = np.inf
         return Spans(
-            asset,
-            node,
-            meter,
-            spread(meters.rates, node),
-            stays.start[chosen],
-            end,
-            stays.start_date[chosen],
-            end_date,
-            self.entries.ages[chosen],
-            stays.failed[chosen],
-            stays.end_row[chosen],
+            asset=asset,
+            node=node,
+            meter=meter,
+            rate=spread(meters.rates, node),
+            start=stays.start[chosen],
+            end=end,
+            start_date=stays.start_date[chosen],
+            end_date=end_date,
+            entry=self.entries.ages[chosen],
+            failed=stays.failed[chosen],
+            end_row=stays.end_row[chosen],
         )
 
     def never_replaced(self, node: str) -> Spans:
         """The places at a node that have no row. If the assets started new, each still has its first part."""
         number = self.node_numbers[node]
         timeline = self.timeline
-        is_silent = np.ones(len(self.assets), dtype=bool)
-        is_silent[self.stays.asset[self.last_stays(node)]] = False
-        is_silent[[self.asset_numbers[asset] for asset in self.faults]] = False
-        asset = np.flatnonzero(is_silent).astype(np.int32)
+        has_no_row = np.ones(len(self.assets), dtype=bool)
+        has_no_row[self.stays.asset[self.last_stays(node)]] = False
+        has_no_row[[self.asset_numbers[asset] for asset in self.faults]] = False
+        asset = np.flatnonzero(has_no_row).astype(np.int32)
         meter = timeline.meters.of_node[number]
         count = len(asset)
         return Spans(
-            asset,
-            np.full(count, number, dtype=np.int32),
-            np.full(count, meter),
-            np.full(count, timeline.meters.rates[number]),
-            timeline.zero[meter, asset],
-            timeline.today[meter, asset],
-            np.full(count, -np.inf),
-            np.full(count, np.inf),
-            np.zeros(count),
-            np.zeros(count, dtype=bool),
-            np.full(count, NO_ROW),
+            asset=asset,
+            node=np.full(count, number, dtype=np.int32),
+            meter=np.full(count, meter),
+            rate=np.full(count, timeline.meters.rates[number]),
+            start=timeline.zero[meter, asset],
+            end=timeline.today[meter, asset],
+            start_date=np.full(count, -np.inf),
+            end_date=np.full(count, np.inf),
+            entry=np.zeros(count),
+            failed=np.zeros(count, dtype=bool),
+            end_row=np.full(count, NO_ROW),
         )
 
     def ages(self, node: str) -> Floats:
         """Today's, for each asset; NaN where it is not known, or the place is empty."""
         ages = np.full(len(self.assets), np.nan)
         last = self.last_stays(node)
-        parts = [self.logged(last[self.stays.is_open[last]])]
-        parts += [self.never_replaced(node)] if self.starts_new else []
-        for spans in parts:
+        in_place = [self.logged(last[self.stays.is_open[last]])]
+        if self.starts_new:
+            in_place.append(self.never_replaced(node))
+        for spans in in_place:
             ages[spans.asset] = spans.age_at(spans.end)
         return ages
 

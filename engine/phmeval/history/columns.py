@@ -103,7 +103,10 @@ def now_columns(clocks: Mapping[str, str]) -> list[Column]:
         Column("at", (*_HOURS, *_TODAY), "h", essential=True, holds="numbers"),
         Column("date", ("as of", "日期", "截止日期", "统计日期")),
         Column("since", ("in service since", "entry into service", "启用日期", "服役日期"), essential=True),
-        *(Column(name, _aliases(name, unit), unit, True, "numbers") for name, unit in clocks.items()),
+        *(
+            Column(name, _aliases(name, unit), unit, essential=True, holds="numbers")
+            for name, unit in clocks.items()
+        ),
     ]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phmeval.history.book import Book, Spans
-from phmeval.history.meters import DATES, date_text, just_after, moment_of
+from phmeval.history.meters import date_text, just_after, moment_of
 from phmeval.history.timeline import Calendar
 from phmeval.language import tr
 from phmeval.numeric import Flags, Floats
@@ -48,8 +48,15 @@ class Cut:
             np.isnan(spans.start_date), spans.start <= shown, spans.start_date < self.next_moment
         )
         has_ended = np.where(np.isnan(spans.end_date), spans.end <= shown, spans.end_date < self.next_moment)
-        age = spans.age_at(np.where(has_ended, spans.end, np.fmin(shown, spans.end) + 0 * shown))
-        return Standing(has_begun | has_ended, has_ended, spans.failed & has_ended, age, spans.age_at(shown))
+        # A stay may lack its end, which fmin passes over. Without the meter, the age is unknown.
+        reached = np.where(np.isnan(shown), np.nan, np.fmin(shown, spans.end))
+        return Standing(
+            has_begun=has_begun | has_ended,
+            has_ended=has_ended,
+            failed=spans.failed & has_ended,
+            age=spans.age_at(np.where(has_ended, spans.end, reached)),
+            planned_age=spans.age_at(shown),
+        )
 
 
 def _last_date(book: Book) -> float:
@@ -60,9 +67,7 @@ def _last_date(book: Book) -> float:
 def _check(book: Book, day: date, last_date: float) -> None:
     stays = book.stays
     timeline = book.timeline
-    by_dates = np.array([name == DATES for name in timeline.meters.names])[
-        timeline.meters.of_node[stays.node]
-    ]
+    by_dates = ~timeline.meters.is_a_count[timeline.meters.of_node[stays.node]]
     is_undated = ~(by_dates | stays.is_open | np.isfinite(stays.start_date) | np.isfinite(stays.end_date))
     if is_undated.any() or not np.isfinite(last_date):
         line = int(book.lines[stays.end_row[is_undated].min()]) if is_undated.any() else None
@@ -72,9 +77,7 @@ def _check(book: Book, day: date, last_date: float) -> None:
     if np.isnan(timeline.today_date).any():
         last = min(last, last_date)
     if moment_of(day) > last:
-        what = tr(
-            "the log tells nothing of {day}, since it ends on {date_text}", day=day, date_text=date_text(last)
-        )
+        what = tr("the log tells nothing of {day}, since it ends on {last}", day=day, last=date_text(last))
         raise refusal(
             Location(book.name),
             what,

@@ -5,7 +5,7 @@ import numpy as np
 from phmeval.decoding import folded
 from phmeval.history import gaps, ledger
 from phmeval.history.book import Book
-from phmeval.history.meters import DATES, spread
+from phmeval.history.meters import DATES, HOURS
 from phmeval.history.pairing import NO_ROW
 from phmeval.history.rows import Rows
 from phmeval.history.youth import warn_of_false_youth
@@ -21,7 +21,7 @@ _MOST_NAMED = 5
 
 def warn_of_doubts(sheet: Sheet, book: Book, rows: Rows, table: HistoryTable) -> None:
     """`rows` are all of the sheet's."""
-    has_an_age = spread(np.array([each.has_an_age for each in book.nodes.values()]), book.stays.node)
+    has_an_age = book.has_an_age
     _warn_of_unknown_starts(sheet, book, has_an_age, table)
     _warn_of_unknown_present(sheet, book, has_an_age)
     _warn_of_failures_at_once(sheet, book)
@@ -48,11 +48,12 @@ def _warn_of_unknown_starts(sheet: Sheet, book: Book, has_an_age: Flags, table: 
     if not is_unknown.any():
         return
     began_earlier = has_no_start & stays.is_first
+    lacks_a_row = (has_no_start & ~stays.is_first) | (has_no_end & ~has_no_start)
+    lacks_entry_age = is_unknown & ~(has_no_start | has_no_end)
     causes = {
         tr("began before the log"): began_earlier,
-        tr("lack an installation or a reading"): (has_no_start & ~stays.is_first)
-        | (has_no_end & ~has_no_start),
-        tr("are of a unit whose earlier life is not known"): is_unknown & ~(has_no_start | has_no_end),
+        tr("lack an installation or a reading"): lacks_a_row,
+        tr("are of a unit whose earlier life is not known"): lacks_entry_age,
     }
     counts = listing(
         f"{np.count_nonzero(chosen):,} {cause}" for cause, chosen in causes.items() if chosen.any()
@@ -82,7 +83,7 @@ def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> Non
     for number in np.unique(meter[is_lacking]).tolist():
         assets = [book.assets[each] for each in np.unique(asset[is_lacking & (meter == number)]).tolist()]
         name = timeline.meters.names[number]
-        subject = {"at": tr("hours"), DATES: tr("date")}.get(name, name)
+        subject = {HOURS: tr("hours"), DATES: tr("date")}.get(name, name)
         what = tr(
             "{now} does not give today's {subject} for {assets}",
             now=book.now,
@@ -111,9 +112,8 @@ def _warn_of_assemblies(sheet: Sheet, book: Book, has_an_age: Flags) -> None:
     if has_an_age.all():
         return
     ids = list(book.nodes)
-    nodes = listing(
-        (ids[node] for node in np.unique(book.stays.node[~has_an_age]).tolist()), most=_MOST_NAMED
-    )
+    assemblies = [ids[node] for node in np.unique(book.stays.node[~has_an_age]).tolist()]
+    nodes = listing(assemblies, most=_MOST_NAMED)
     what = tr(
         "rows name {nodes}, which has parts and no life of its own; those parts keep their ages", nodes=nodes
     )
@@ -125,16 +125,17 @@ def _warn_of_spellings(sheet: Sheet, book: Book) -> None:
     """One asset under two spellings has half of its rows missing under each."""
     by_key: dict[str, str] = {}
     for asset in book.assets:
-        key = (
-            folded(asset).replace(" ", "").replace("-", "").replace("_", "")
-            if not asset.isalnum()
-            else asset.casefold()
-        )
-        other = by_key.setdefault(key, asset)
+        other = by_key.setdefault(_without_spelling(asset), asset)
         if other != asset:
             what = tr("'{other}' and '{asset}' count as two assets", other=other, asset=asset)
             sheet.warn("similar-assets", tr("{what}; if they are one, spell it alike everywhere", what=what))
             return
+
+
+def _without_spelling(asset: str) -> str:
+    if asset.isalnum():
+        return asset.casefold()
+    return folded(asset).replace(" ", "").replace("-", "").replace("_", "")
 
 
 def _warn_of_ages_at_removal(sheet: Sheet, book: Book, rows: Rows) -> None:

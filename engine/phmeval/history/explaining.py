@@ -17,17 +17,17 @@ _MOST_STAYS = 20
 
 def explained(book: Book, assets: Sequence[str], value: Value, asset: int) -> Value:
     """`value` is an input that the log has given to the asset at that position: an age, or a mark."""
-    place = _Place(book, assets[asset], value.node)
+    explainer = _Explainer(book, assets[asset], value.node)
     record = Value(value.name, value.node, value.data, value.kind, value.labels, value.unit)
     if value.kind == "flag":
         record.method = tr("its unit was removed, and the log shows no other")
-        record.origin = place.last_removal()
+        record.origin = explainer.last_removal()
     else:
-        record.method, record.terms = place.age()
+        record.method, record.terms = explainer.age()
     return record
 
 
-class _Place:
+class _Explainer:
     """For one asset and node."""
 
     def __init__(self, book: Book, asset: str, node: str) -> None:
@@ -50,10 +50,10 @@ class _Place:
         is_in_table = line and book.timeline.meters.names[meter] != DATES
         origin = Place(Location(book.now.file, line) if is_in_table else book.now)
         today = self._reading("now", book.timeline.today[meter, self._asset], number, origin)
-        return self._sum(self._stay, today, number, _MOST_STAYS)
+        return self._age_at(self._stay, today, number, _MOST_STAYS)
 
-    def _sum(self, stay: int, end: Value, node: int, depth: int) -> tuple[str, list[Value]]:
-        """A stay's age at `end`."""
+    def _age_at(self, stay: int, end: Value, node: int, depth: int) -> tuple[str, list[Value]]:
+        """The method and the terms of a stay's age at `end`, through up to `depth` earlier stays."""
         book = self._book
         meters = book.timeline.meters
         meter = int(meters.of_node[node])
@@ -88,18 +88,14 @@ class _Place:
             entry.origin = origin
             return entry
         node = int(stays.node[earlier])
-        place = tr(
-            "{list} of {assets}", list=list(book.nodes)[node], assets=book.assets[stays.asset[earlier]]
-        )
-        entry.method = tr(
-            "the age of {serials} when it came off {place}",
-            serials=book.serials[stays.serial[stay]],
-            place=place,
-        )
+        node_id = list(book.nodes)[node]
+        place = tr("{node} of {asset}", node=node_id, asset=book.assets[stays.asset[earlier]])
+        serial = book.serials[stays.serial[stay]]
+        entry.method = tr("the age of {serial} when it came off {place}", serial=serial, place=place)
         entry.origin = self._row(stays.end_row[earlier])
         if depth:
             removed = self._reading("removed", stays.end[earlier], node, entry.origin)
-            method, terms = self._sum(earlier, removed, node, depth - 1)
+            method, terms = self._age_at(earlier, removed, node, depth - 1)
             entry.terms = [Value(tr("age then"), self._node, entry.data, method=method, terms=terms)]
         return entry
 
@@ -107,9 +103,9 @@ class _Place:
         meters = self._book.timeline.meters
         meter = meters.names[meters.of_node[node]]
         if meter == DATES:
-            method = tr("{date_text}, in days since 1970", date_text=date_text(reading))
+            method = tr("{date}, in days since 1970", date=date_text(reading))
             return Value(name, self._node, np.array(reading / DAY), method=method, origin=origin)
-        method = tr("the asset's {value}", value=tr("hours") if meter == HOURS else meter)
+        method = tr("the asset's {meter}", meter=tr("hours") if meter == HOURS else meter)
         return Value(name, self._node, np.array(reading), method=method, origin=origin)
 
     def _row(self, row: int) -> Origin:

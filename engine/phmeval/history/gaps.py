@@ -20,6 +20,7 @@ _SHORT = 1 / 200
 _SHORT_BY_CHANCE = 0.017
 """The share of lives below _SHORT of the median, at a shape as low as 0.7."""
 _MOST_LIVES = 20_000
+_SIGNIFICANCE = 1e-3
 
 
 def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
@@ -34,7 +35,8 @@ def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
         moments = np.unique(stays.end[own][by_this_meter & ~np.isnan(stays.end[own])])
         today = timeline.today[meter, asset]
         if len(moments) >= _FEWEST_MOMENTS and not np.isnan(today):
-            missed.append((today - moments[-1]) * (len(moments) - 1) / (moments[-1] - moments[0]))
+            intervals = len(moments) - 1
+            missed.append((today - moments[-1]) * intervals / (moments[-1] - moments[0]))
     if missed and np.median(missed) > max(_ROWS_MISSED, _ROWS_MISSED_IN_ALL / len(missed)):
         what = tr("the removals stop long before today, so the parts may look hardier than they are")
         sheet.warn(
@@ -50,9 +52,9 @@ def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
     if stale.size:
         day = date_text(timeline.today_date[stale[0]])
         what = tr(
-            "{now} has the hours of {assets} on {day}, long before as_of",
+            "{now} has the hours of {asset} on {day}, long before as_of",
             now=book.now,
-            assets=book.assets[stale[0]],
+            asset=book.assets[stale[0]],
             day=day,
         )
         remedy = tr("bring its hours and its date up to date")
@@ -75,7 +77,8 @@ def warn_of_short_lives(sheet: Sheet, book: Book) -> None:
     _, firsts, counts = np.unique(nodes[order], return_index=True, return_counts=True)
     medians = np.repeat(lives[order][firsts + counts // 2], counts)
     short = failures[order][lives[order] < _SHORT * medians]
-    if short.size and special.pdtrc(len(short) - 1, _SHORT_BY_CHANCE * len(lives)) < 1e-3:
+    # pdtrc(k - 1, mean) is the Poisson probability of k or more.
+    if short.size and special.pdtrc(len(short) - 1, _SHORT_BY_CHANCE * len(lives)) < _SIGNIFICANCE:
         what = tr(
             "in {rows} a unit fails almost at once, which hides wear in the fit",
             rows=counted(len(short), "row"),

@@ -1,9 +1,11 @@
 """Meters only run forward: from each date to the next, and up to today."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.meters import DATES, Meters, spread
+from phmeval.history.meters import Meters, spread
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import Conflict, Report
 from phmeval.history.rows import Indices, Rows
@@ -11,22 +13,29 @@ from phmeval.language import tr
 from phmeval.numeric import Floats
 
 
-class Readings:
+class _Events(NamedTuple):
+    """The removals or the installations, by row."""
+
+    values: Floats
+    dates: Floats
+
+
+class MeterReadings:
     """Every reading of a log that has a date, sorted by the asset's meter and then by date."""
 
     def __init__(self, rows: Rows, meters: Meters) -> None:
         self._meter_count = len(meters.names)
         meter = spread(meters.of_node, rows.node)
-        is_a_count = spread(np.array([name != DATES for name in meters.names])[meters.of_node], rows.node)
-        moments = [(rows.off, rows.off_date)]
+        is_a_count = spread(meters.is_a_count[meters.of_node], rows.node)
+        events = [_Events(rows.off, rows.off_date)]
         if rows.on is not rows.off:
-            moments.append((rows.on, rows.on_date))
+            events.append(_Events(rows.on, rows.on_date))
         chosen = [
-            np.flatnonzero(is_a_count & ~np.isnan(values) & ~np.isnan(dates)) for values, dates in moments
+            np.flatnonzero(is_a_count & ~np.isnan(each.values) & ~np.isnan(each.dates)) for each in events
         ]
         row = np.concatenate(chosen)
-        values = np.concatenate([each[0][some] for each, some in zip(moments, chosen, strict=True)])
-        dates = np.concatenate([each[1][some] for each, some in zip(moments, chosen, strict=True)])
+        values = np.concatenate([each.values[some] for each, some in zip(events, chosen, strict=True)])
+        dates = np.concatenate([each.dates[some] for each, some in zip(events, chosen, strict=True)])
         group = self.group(rows.asset[row], meter[row])
         order = order_by(group, dates, values)
         self.groups = group[order]
@@ -38,13 +47,11 @@ class Readings:
         return np.asarray(asset.astype(np.int64) * self._meter_count + meter)
 
     def check(self, report: Report) -> None:
-        falls = 1 + np.flatnonzero(
-            (self.groups[1:] == self.groups[:-1]) & (self.values[1:] < self.values[:-1])
-        )
+        is_same_meter = self.groups[1:] == self.groups[:-1]
+        falls = 1 + np.flatnonzero(is_same_meter & (self.values[1:] < self.values[:-1]))
         what = tr("the asset's hours run backward: they are higher on the earlier date of {other}")
-        report(
-            Conflict(self.rows[falls], self.rows[falls - 1], what, tr("correct the hours or the date of one"))
-        )
+        remedy = tr("correct the hours or the date of one")
+        report(Conflict(self.rows[falls], self.rows[falls - 1], what, remedy))
 
 
 def check_against_today(rows: Rows, today: Floats, source: str, report: Report) -> None:

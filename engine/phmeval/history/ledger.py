@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,21 +12,25 @@ from phmeval.language import tr, translatable
 from phmeval.numeric import Flags
 from phmeval.problems import counted
 
+
+class _Outcome(NamedTuple):
+    word: str
+    reason: str = ""
+
+
+_USED = translatable("used")
+_LEFT_OUT = translatable("left out")
 OUTCOMES = (
-    (translatable("used"), ""),
-    (
-        translatable("used"),
-        translatable("but a stay that it begins or ends has no known age, and is left out of the fit"),
+    _Outcome(_USED),
+    _Outcome(
+        _USED, translatable("but a stay that it begins or ends has no known age, and is left out of the fit")
     ),
-    (
-        translatable("used"),
-        translatable("but its failure came before the unit had run, and is left out of the fit"),
-    ),
-    (translatable("left out"), translatable("leave_out names its node, action or status")),
-    (translatable("left out"), translatable("it repeats another row")),
-    (translatable("left out"), translatable("it is later than as_of")),
-    (translatable("left out"), translatable("another row of its asset is faulty")),
-    (translatable("in conflict"), translatable("it is faulty, or contradicts another row")),
+    _Outcome(_USED, translatable("but its failure came before the unit had run, and is left out of the fit")),
+    _Outcome(_LEFT_OUT, translatable("leave_out names its node, action or status")),
+    _Outcome(_LEFT_OUT, translatable("it repeats another row")),
+    _Outcome(_LEFT_OUT, translatable("it is later than as_of")),
+    _Outcome(_LEFT_OUT, translatable("another row of its asset is faulty")),
+    _Outcome(translatable("in conflict"), translatable("it is faulty, or contradicts another row")),
 )
 USED, AGE_UNKNOWN, NEVER_RAN, NOT_NEEDED, REPEATED, LATER, OF_A_FAULTY_ASSET, FAULTY = range(len(OUTCOMES))
 _MOST_RANGES = 20
@@ -53,8 +58,8 @@ class Ledger:
 
     def summary(self) -> str:
         counts: dict[str, int] = {}
-        for (outcome, _), count in zip(OUTCOMES, self._counts(), strict=True):
-            counts[outcome] = counts.get(outcome, 0) + count
+        for outcome, count in zip(OUTCOMES, self._counts(), strict=True):
+            counts[outcome.word] = counts.get(outcome.word, 0) + count
         return ", ".join(f"{count:,} {tr(outcome)}" for outcome, count in counts.items() if count)
 
     def notes(self) -> Iterator[str]:
@@ -62,7 +67,7 @@ class Ledger:
             outcome, reason = OUTCOMES[position]
             if count and reason:
                 lines = _ranges(self._lines[self.outcomes == position])
-                joint = ", " if reason.startswith("but") else ": "
+                joint = ", " if position < NOT_NEEDED else ": "
                 yield f"{counted(count, 'row')} {tr(outcome)}{joint}{tr(reason)} ({lines})"
             elif count:
                 yield tr("{rows} {outcome} in full", rows=counted(count, "row"), outcome=tr(outcome))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from phmeval.history.places import Position
 from phmeval.language import tr
-from phmeval.numeric import Floats, Range
+from phmeval.numeric import Flags, Floats, Range
 from phmeval.tables.cells.dates import hours_of
 from phmeval.tables.sheet import Sheet
 
@@ -65,6 +65,11 @@ class Meters:
             per_day = 1 if position.clock else hours_per_day
             rates.append(position.duty * (per_day / DAY if meter == DATES else 1))
         return cls(names, np.array([names.index(meter) for meter in meters], np.intp), np.array(rates))
+
+    @property
+    def is_a_count(self) -> Flags:
+        """For each meter, whether it counts use, as hours and landings do and the calendar does not."""
+        return np.array([name != DATES for name in self.names], dtype=bool)
 
 
 @dataclass

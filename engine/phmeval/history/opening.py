@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from phmeval.knowledge.options import from_options
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.language import tr
 from phmeval.problems import InputError, Location, Problem
+from phmeval.tables.cells.dates import EPOCH
 from phmeval.tables.reading import Content, OpenedSheet, Source, open_sheet
 from phmeval.tables.sheet import Sheet
 
@@ -44,7 +45,8 @@ def read_history(options: Mapping[str, object]) -> History:
     table = from_options(HistoryTable, options)
     item = Item.of(dict(options), SourceFile("options", Path()))
     contents = {key: Source(source.records).content() for key, source in sources_of(table, item).items()}
-    return _read(table, item, contents, Positions(), False, _complete_settings)[0]
+    history, _ = _read(table, item, contents, Positions(), keep_going=False, settle=_complete_settings)
+    return history
 
 
 def _read(
@@ -55,28 +57,28 @@ def _read(
     keep_going: bool,
     settle: Callable[[Settings, Log, Sheet, Item], Settings],
 ) -> tuple[History, Book]:
+    """`settle` deals with what the settings leave open: it refuses them, or fills it in."""
     sources = sources_of(table, item)
     clocks = positions.clocks
-    opened = [
-        open_sheet(
-            sources["records"], contents["records"], log_columns(clocks), "asset" if keep_going else None
-        )
-    ]
-    sheet = opened[0].sheet
+    owner = "asset" if keep_going else None
+    opened_log = open_sheet(sources["records"], contents["records"], log_columns(clocks), owner)
+    opened = [opened_log]
+    sheet = opened_log.sheet
     log = read_log(sheet, table, positions)
     present = Present()
     now = item.nearest("as_of").location
     if "now" in sources:
-        opened.append(open_sheet(sources["now"], contents["now"], now_columns(clocks)))
-        present = read_present(opened[1].sheet, list(clocks))
+        opened_now = open_sheet(sources["now"], contents["now"], now_columns(clocks))
+        opened.append(opened_now)
+        present = read_present(opened_now.sheet, list(clocks))
         now = Location(present.name)
     starts_new = item.nearest("starts_new").location if table.starts_new else None
     settings = Settings(table, present, now, starts_new, keep_going)
     try:
         settings = settle(settings, log, sheet, item)
     except InputError as error:
-        raise InputError([*error.problems, *opened[0].faults.all_problems()]) from None
-    book = Reader(opened[0], log, settings).book()
+        raise InputError([*error.problems, *opened_log.faults.all_problems()]) from None
+    book = Reader(opened_log, log, settings).book()
     return _history(book, opened), book
 
 
@@ -89,6 +91,12 @@ def _needs_hours_per_day(log: Log) -> bool:
     return log.is_dated and any(not each.clock for each in log.nodes.values())
 
 
+def _gives_today(table: HistoryTable, log: Log) -> bool:
+    if log.is_dated:
+        return isinstance(table.as_of, date)
+    return bool(table.now) or isinstance(table.as_of, float)
+
+
 def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> Settings:
     table = settings.table
     problems = []
@@ -96,7 +104,8 @@ def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> S
     def lacks(what: str, remedy: str) -> None:
         problems.append(Problem(item.location, f"{sheet.name} {what}", remedy))
 
-    if log.is_dated and not isinstance(table.as_of, date):
+    has_present = _gives_today(table, log)
+    if log.is_dated and not has_present:
         lacks(
             tr("tells time by dates, but not up to which it is complete"),
             tr("set as_of, as in as_of = 2024-03-29"),
@@ -106,7 +115,7 @@ def _check_settings(settings: Settings, log: Log, sheet: Sheet, item: Item) -> S
             tr("tells time by dates, but missions are in hours"),
             tr("set hours_per_day to those that an asset runs"),
         )
-    if not log.is_dated and not (table.now or isinstance(table.as_of, float)):
+    if not log.is_dated and not has_present:
         remedy = tr('set now = "hours.csv", and give it the columns asset and at')
         lacks(tr("tells time by hours, but nothing says how many each asset has today"), remedy)
     if problems:
@@ -134,14 +143,11 @@ def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> S
     if _needs_hours_per_day(log) and table.hours_per_day is None:
         what = tr("dates became ages at 24 h a day, which is right only if the units never stop")
         sheet.warn("calendar-hours", tr("{what}; set hours_per_day under [history]", what=what))
-    has_present = (
-        isinstance(table.as_of, date) if log.is_dated else table.now or isinstance(table.as_of, float)
-    )
-    if has_present or np.isnan(latest).all():
+    if _gives_today(table, log) or np.isnan(latest).all():
         return settings
     effect = tr("so the units that still run look younger than they are")
     if log.is_dated:
-        last = datetime(1970, 1, 1) + timedelta(hours=float(np.nanmax(latest)))
+        last = EPOCH + timedelta(hours=float(np.nanmax(latest)))
         sheet.warn(
             "present-unknown",
             tr(

@@ -10,6 +10,11 @@ from phmeval.history.serials import NO_SERIAL
 from phmeval.numeric import Flags, Floats
 
 _MOST_AT_ONE_MOMENT = 6
+"""Every order of so many rows is tried."""
+_BITS = 62
+"""Those of an int64 that a sort key may fill."""
+_EXACT_BITS = 50
+"""A float holds whole numbers of this size exactly."""
 
 
 def order_by(group: NDArray[np.integer], *keys: Floats) -> Indices:
@@ -19,13 +24,13 @@ def order_by(group: NDArray[np.integer], *keys: Floats) -> Indices:
         return np.empty(0, dtype=np.intp)
     # One sort of whole numbers that hold the group, the first key as finely as fits, and the position.
     position_bits = count.bit_length()
-    key_bits = 62 - position_bits - int(group.max()).bit_length()
+    key_bits = _BITS - position_bits - int(group.max()).bit_length()
     is_finite = np.isfinite(keys[0])
     low = keys[0].min(where=is_finite, initial=np.inf)
     span = keys[0].max(where=is_finite, initial=-np.inf) - low
     if key_bits < 2 or not 0 < span < np.inf:
         return np.lexsort((*keys[::-1], group))
-    steps = (1 << min(key_bits, 50)) - 2
+    steps = (1 << min(key_bits, _EXACT_BITS)) - 2
     scaled = np.fmin(np.maximum((keys[0] - low) * (steps / span), 0), steps + 1)
     packed = group.astype(np.int64) << key_bits
     packed |= scaled.astype(np.int64)
@@ -110,8 +115,10 @@ def untangled(rows: Rows) -> tuple[Rows, list[Indices]]:
             continue
         best = min(possible, key=lambda each: _oddness(rows, each))
         order[moment] = best
-        equal = [each for each in possible if _oddness(rows, each)[0] == _oddness(rows, best)[0]]
-        if len({(rows.serial_on[each[-1]], str(rows.age[each[-1]])) for each in equal}) > 1:
+        last_rows = [each[-1] for each in possible if rows.comes_off[each[0]] == rows.comes_off[best[0]]]
+        # The age as text, so that NaN equals NaN.
+        units_left = {(rows.serial_on[row], str(rows.age[row])) for row in last_rows}
+        if len(units_left) > 1:
             unclear.append(rows.row[moment])
     return rows.take(order), unclear
 
@@ -119,9 +126,8 @@ def untangled(rows: Rows) -> tuple[Rows, list[Indices]]:
 def _can_follow(rows: Rows, order: tuple[int, ...]) -> bool:
     first = min(order)
     before = first - 1
-    has_a_row_before = first > 0 and (rows.asset[before], rows.node[before]) == (
-        rows.asset[first],
-        rows.node[first],
+    has_a_row_before = (
+        first > 0 and rows.asset[before] == rows.asset[first] and rows.node[before] == rows.node[first]
     )
     for earlier, later in pairwise((before, *order) if has_a_row_before else order):
         if rows.goes_on[earlier] != rows.comes_off[later]:
@@ -133,4 +139,6 @@ def _can_follow(rows: Rows, order: tuple[int, ...]) -> bool:
 
 
 def _oddness(rows: Rows, order: tuple[int, ...]) -> tuple[bool, bool, bool]:
-    return not rows.comes_off[order[0]], not rows.failed[order[0]], not rows.renewed[order[0]]
+    """A sort key: the likeliest order starts with a removal, and of those with a failure or a renewal."""
+    first = order[0]
+    return not rows.comes_off[first], not rows.failed[first], not rows.renewed[first]

@@ -56,15 +56,19 @@ class Conflict:
 Report = Callable[[Conflict], None]
 
 
-def _has_the_place_before(rows: Rows) -> Flags:
+def _follows_in_its_place(rows: Rows) -> Flags:
     is_same = (rows.asset[1:] == rows.asset[:-1]) & (rows.node[1:] == rows.node[:-1])
     return np.append(False, is_same)[: len(rows.row)]
 
 
+def _is_last_in_its_place(has_before: Flags) -> Flags:
+    return ~np.append(has_before[1:], False)[: len(has_before)]
+
+
 def stays_of_events(rows: Rows, report: Report) -> LoggedStays:
     """A removal ends a stay, and so does the end of the log for the last unit to go on."""
-    has_before = _has_the_place_before(rows)
-    is_last = ~np.append(has_before[1:], False)[: len(rows.row)]
+    has_before = _follows_in_its_place(rows)
+    is_last = _is_last_in_its_place(has_before)
     is_occupied = has_before & np.roll(rows.goes_on, 1)
     _check_events(rows, is_occupied, report)
     # Each row has two slots: for the stay that it ends, and for one that it leaves open.
@@ -72,6 +76,7 @@ def stays_of_events(rows: Rows, report: Report) -> LoggedStays:
     row = slots >> 1
     is_open = (slots & 1).astype(bool)
     has_start = is_open | is_occupied[row]
+    # A stay that has ended began in the row before.
     first = row - ~is_open
 
     without_start = np.flatnonzero(~has_start)
@@ -116,9 +121,8 @@ def _picked(column: NDArray[Any], rows: Indices, lacking: Indices, otherwise: fl
 def _check_events(rows: Rows, is_occupied: Flags, report: Report) -> None:
     crowded = np.flatnonzero(is_occupied & ~rows.comes_off)
     what = tr("a unit goes on where that of {other} was never removed, so two are in one place")
-    report(
-        Conflict(rows.row[crowded], rows.row[crowded - 1], what, tr("add the removal, or correct the place"))
-    )
+    remedy = tr("add the removal, or correct the place")
+    report(Conflict(rows.row[crowded], rows.row[crowded - 1], what, remedy))
     before = np.roll(rows.serial_on, 1)
     are_named = is_occupied & (before != NO_SERIAL) & (rows.serial_off != NO_SERIAL)
     other = np.flatnonzero(are_named & (before != rows.serial_off))
@@ -129,20 +133,18 @@ def _check_events(rows: Rows, is_occupied: Flags, report: Report) -> None:
 
 def stays_of_rows(rows: Rows, report: Report) -> LoggedStays:
     """For a log in which each row is one stay."""
-    has_before = _has_the_place_before(rows)
+    has_before = _follows_in_its_place(rows)
     overlaps = has_before & (~np.roll(rows.comes_off, 1) | (rows.on < np.roll(rows.off, 1)))
     crowded = np.flatnonzero(overlaps)
     what = tr("a unit goes on before that of {other} has come off, so two are in one place")
     report(Conflict(rows.row[crowded], rows.row[crowded - 1], what, tr("correct a time, or the place")))
     backward = rows.row[(rows.off < rows.on) | (rows.off_date < rows.on_date)]
-    report(
-        Conflict(backward, backward, tr("the unit comes off before it goes on"), tr("correct one of the two"))
-    )
+    what = tr("the unit comes off before it goes on")
+    report(Conflict(backward, backward, what, tr("correct one of the two")))
     still_on = rows.row[rows.failed & ~rows.comes_off]
+    what = tr("the status is a failure, but the unit has not been removed")
     remedy = tr("say when it failed under removed; the place then counts as inoperative")
-    report(
-        Conflict(still_on, still_on, tr("the status is a failure, but the unit has not been removed"), remedy)
-    )
+    report(Conflict(still_on, still_on, what, remedy))
     return LoggedStays(
         asset=rows.asset,
         node=rows.node,
@@ -158,5 +160,5 @@ def stays_of_rows(rows: Rows, report: Report) -> LoggedStays:
         renewed=rows.renewed,
         is_open=~rows.comes_off,
         is_first=~has_before,
-        is_last=~np.append(has_before[1:], False)[: len(rows.row)],
+        is_last=_is_last_in_its_place(has_before),
     )

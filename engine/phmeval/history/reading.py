@@ -10,11 +10,11 @@ from phmeval.history import ledger, ordering, statuses
 from phmeval.history.book import Book
 from phmeval.history.doubts import warn_of_doubts
 from phmeval.history.entry_ages import Entries, entry_ages
-from phmeval.history.hours import Readings, check_against_today
+from phmeval.history.hours import MeterReadings, check_against_today
 from phmeval.history.ledger import Ledger
-from phmeval.history.meters import DATES, Present, just_after, spread
+from phmeval.history.meters import Present, just_after, spread
 from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, stays_of_events, stays_of_rows
-from phmeval.history.rows import Log, Rows
+from phmeval.history.rows import Indices, Log, Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.history.timeline import Timeline
 from phmeval.knowledge.schema import HistoryTable
@@ -48,9 +48,8 @@ class Reader:
         self._faults: dict[str, Problem] = {}
         present = settings.present
         # In an order that does not depend on that of the log's rows.
-        others = sorted(
-            set(log.assets).difference(present.assets, [""]), key=lambda asset: (len(asset), asset)
-        )
+        unlisted = set(log.assets).difference(present.assets, [""])
+        others = sorted(unlisted, key=lambda asset: (len(asset), asset))
         self._assets = [*present.assets, *others]
         numbers = {asset: number for number, asset in enumerate(self._assets)}
         renumbered = np.array([numbers.get(asset, 0) for asset in log.assets], dtype=np.int32)
@@ -79,8 +78,8 @@ class Reader:
         of_rows = faults.of_rows()
         for fault in of_rows:
             self._ledger.enter(fault.rows, ledger.FAULTY)
-        is_nobodys = faults.problems or "asset" in faults.errors or self._sheet.is_empty("asset").any()
-        if is_nobodys or (of_rows and not self._settings.keep_going):
+        is_of_no_asset = faults.problems or "asset" in faults.errors or self._sheet.is_empty("asset").any()
+        if is_of_no_asset or (of_rows and not self._settings.keep_going):
             raise InputError(faults.all_problems())
         count = len(self._faults)
         for fault in of_rows:
@@ -112,63 +111,78 @@ class Reader:
         # The other row may as well be the wrong one, so its asset cannot be trusted either.
         elsewhere = self._rows.asset[conflict.rows] != self._rows.asset[conflict.others]
         if self._settings.keep_going and elsewhere.any():
-            reverse = dict(
-                zip(conflict.others[elsewhere].tolist(), conflict.rows[elsewhere].tolist(), strict=True)
-            )
-            rows = np.isin(np.arange(len(sheet)), list(reverse))
-            sheet.refuse(
-                rows,
-                lambda row: tr("it contradicts {location}", location=sheet.location(reverse[row])),
-                conflict.remedy,
-            )
+            self._refuse_other_rows(conflict.others[elsewhere], conflict.rows[elsewhere], conflict.remedy)
+
+    def _refuse_other_rows(self, rows: Indices, contradicted: Indices, remedy: str) -> None:
+        sheet = self._sheet
+        opposite = dict(zip(rows.tolist(), contradicted.tolist(), strict=True))
+        sheet.refuse(
+            np.isin(np.arange(len(sheet)), rows),
+            lambda row: tr("it contradicts {location}", location=sheet.location(opposite[row])),
+            remedy,
+        )
 
     def _attempt(self) -> Book:
         rows = self._in_order(self._up_to_today())
-        readings = Readings(rows, self._log.meters)
+        readings = MeterReadings(rows, self._log.meters)
         readings.check(self._report)
-        is_a_count = np.array([name != DATES for name in self._log.meters.names])
-        counts_today = np.where(is_a_count[:, None], self._timeline.today, np.nan)
+        counts_today = np.where(self._log.meters.is_a_count[:, None], self._timeline.today, np.nan)
         today = counts_today[spread(self._log.meters.of_node, rows.node), rows.asset]
         check_against_today(rows, today, str(self._settings.now), self._report)
-        stays = (stays_of_rows if self._log.has_stays else stays_of_events)(rows, self._report)
+        to_stays = stays_of_rows if self._log.has_stays else stays_of_events
+        stays = to_stays(rows, self._report)
         if self._settings.starts_new:
             stays = self._from_new(stays)
-        settings = self._settings
         return Book(
-            self._sheet.name, self._sheet.lines, self._assets, self._log.nodes, self._log.serials,
-            stays, self._entries(stays), self._timeline, readings, settings.starts_new, settings.now,
-            self._faults, self._ledger, self._log.mode, self._log.modes,
-        )  # fmt: skip
+            name=self._sheet.name,
+            lines=self._sheet.lines,
+            assets=self._assets,
+            nodes=self._log.nodes,
+            serials=self._log.serials,
+            stays=stays,
+            entries=self._entries(stays),
+            timeline=self._timeline,
+            readings=readings,
+            starts_new=self._settings.starts_new,
+            now=self._settings.now,
+            faults=self._faults,
+            ledger=self._ledger,
+            mode=self._log.mode,
+            modes=self._log.modes,
+        )
 
     def _up_to_today(self) -> Rows:
         """The rows that count, as they stood on the date `as_of`."""
         rows = self._rows
         as_of = self._settings.table.as_of
         if isinstance(as_of, date) and self._log.is_dated:
-            is_later = rows.off_date >= just_after(as_of)
-            begins_later = rows.on_date >= just_after(as_of)
-            self._ledger.enter(begins_later, ledger.LATER)
-            is_touched = is_later | begins_later
-            if is_touched.any():
-                what = tr(
-                    "what happened after as_of is left out, in {rows}", rows=counted(is_touched.sum(), "row")
-                )
-                remedy = tr("for today's ages, make as_of the day on which the log ends")
-                self._sheet.warn("after-as-of", f"{what}; {remedy}", int(is_touched.argmax()))
-                rows = replace(
-                    rows,
-                    comes_off=rows.comes_off & ~is_later,
-                    off=np.where(is_later, np.nan, rows.off),
-                    off_date=np.where(is_later, np.nan, rows.off_date),
-                    failed=rows.failed & ~is_later,
-                    renewed=rows.renewed & ~is_later,
-                )
-        counts = self._ledger.outcomes == ledger.USED
-        return rows if counts.all() else rows.take(counts)
+            rows = self._without_later_events(rows, just_after(as_of))
+        is_used = self._ledger.outcomes == ledger.USED
+        return rows if is_used.all() else rows.take(is_used)
+
+    def _without_later_events(self, rows: Rows, next_moment: float) -> Rows:
+        ends_later = rows.off_date >= next_moment
+        begins_later = rows.on_date >= next_moment
+        self._ledger.enter(begins_later, ledger.LATER)
+        is_touched = ends_later | begins_later
+        if not is_touched.any():
+            return rows
+        what = tr("what happened after as_of is left out, in {rows}", rows=counted(is_touched.sum(), "row"))
+        remedy = tr("for today's ages, make as_of the day on which the log ends")
+        self._sheet.warn("after-as-of", f"{what}; {remedy}", int(is_touched.argmax()))
+        return replace(
+            rows,
+            comes_off=rows.comes_off & ~ends_later,
+            off=np.where(ends_later, np.nan, rows.off),
+            off_date=np.where(ends_later, np.nan, rows.off_date),
+            failed=rows.failed & ~ends_later,
+            renewed=rows.renewed & ~ends_later,
+        )
 
     def _in_order(self, rows: Rows) -> Rows:
         place = rows.asset.astype(np.int64) * len(self._log.nodes) + rows.node
-        rows = (ordering.sorted_stays if self._log.has_stays else ordering.sorted_events)(rows, place)
+        sort = ordering.sorted_stays if self._log.has_stays else ordering.sorted_events
+        rows = sort(rows, place)
         if not ordering.crowded_moments(rows).size:
             return rows
         is_repeat = ordering.repeats(rows)
@@ -181,9 +195,8 @@ class Reader:
         what = tr("this and {other} install two units at one moment, and nothing shows which of them stayed")
         later = np.array([each.max() for each in unclear], dtype=np.intp)
         earlier = np.array([each.min() for each in unclear], dtype=np.intp)
-        self._report(
-            Conflict(later, earlier, what, tr("give them dates or times that differ, or remove one"))
-        )
+        remedy = tr("give them dates or times that differ, or remove one")
+        self._report(Conflict(later, earlier, what, remedy))
         return rows
 
     def _warn_of_second_removals(self, rows: Rows, is_repeat: Flags) -> None:
@@ -236,8 +249,7 @@ class Reader:
         spans = book.logged(slice(None))
         stays = book.stays
         ages = spans.age_at(spans.end)
-        has_an_age = spread(np.array([each.has_an_age for each in book.nodes.values()]), stays.node)
-        is_unknown = np.isnan(ages) & has_an_age
+        is_unknown = np.isnan(ages) & book.has_an_age
         for rows in (stays.start_row[is_unknown], stays.end_row[is_unknown]):
             self._ledger.enter(rows[rows != NO_ROW], ledger.AGE_UNKNOWN)
         never_ran = ages == spans.entry

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from phmeval.decoding import folded
 from phmeval.history import statuses
 from phmeval.history.columns import is_of_stays
-from phmeval.history.meters import DATES, HOURS, READING, Meters
+from phmeval.history.meters import DATES, DAY, HOURS, READING, Meters
 from phmeval.history.places import Position, Positions
 from phmeval.history.serials import read_serials
 from phmeval.history.suspects import refuse_misleading_columns
@@ -93,9 +93,8 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
     is_left_out = _left_out(sheet, table.leave_out)
     node, nodes = _nodes(sheet, positions, ~is_left_out)
     times = Times(sheet, table, has_stays)
-    meters = Meters.of(
-        [times.meter(each) for each in nodes.values()], list(nodes.values()), table.hours_per_day or 24
-    )
+    places = list(nodes.values())
+    meters = Meters.of([times.meter(place) for place in places], places, table.hours_per_day or DAY)
     off, on = times.readings(meters, node, list(nodes), ~is_left_out)
     if has_stays:
         comes_off = ~np.isnan(off) | ~np.isnan(times.off_date) | times.is_removed
@@ -107,9 +106,21 @@ def read_log(sheet: Sheet, table: HistoryTable, positions: Positions) -> Log:
     serial_off, serial_on, serials = read_serials(sheet, comes_off, goes_on, has_stays)
     age = sheet.numbers("age", READING) if "age" in sheet else np.broadcast_to(np.nan, len(sheet))
     rows = Rows(
-        np.arange(len(sheet)), asset, node, comes_off, goes_on, off, on, off_date, on_date,
-        serial_off, serial_on, age, failed, _renewed(sheet, table.renewed),
-    )  # fmt: skip
+        row=np.arange(len(sheet)),
+        asset=asset,
+        node=node,
+        comes_off=comes_off,
+        goes_on=goes_on,
+        off=off,
+        on=on,
+        off_date=off_date,
+        on_date=on_date,
+        serial_off=serial_off,
+        serial_on=serial_on,
+        age=age,
+        failed=failed,
+        renewed=_renewed(sheet, table.renewed),
+    )
     mode, modes = statuses.modes(sheet)
     statuses.warn_of_modes_left_out(sheet, comes_off & ~(failed | is_left_out))
     refuse_misleading_columns(sheet)
@@ -171,8 +182,8 @@ def _nodes(sheet: Sheet, positions: Positions, kept: Flags) -> tuple[Codes, Mapp
         )
         sheet.refuse(
             kept & (node < 0) & ~sheet.is_empty("node"),
-            lambda row: _not_a_place(words[word_of[row]], positions)[0],
-            lambda row: _not_a_place(words[word_of[row]], positions)[1],
+            lambda row: _why_no_place(words[word_of[row]], positions),
+            lambda row: _remedy_for_no_place(words[word_of[row]], positions),
             by="node",
         )
     return np.maximum(node, 0), nodes
@@ -186,22 +197,25 @@ def _position_of(word: str, nodes: Mapping[str, Position]) -> int:
     return ids.index(matches[0]) if len(matches) == 1 and not nodes[matches[0]].copies else -1
 
 
-def _not_a_place(word: str, positions: Positions) -> tuple[str, str]:
-    """What is wrong, and the remedy."""
+def _places_called(word: str, positions: Positions) -> Sequence[str]:
+    """The copies that a word stands for, or else the nodes that share it as their name."""
     by_node = positions.by_node
-    several = positions.copied.get(word) or by_node.get(word, Position()).copies
-    several = several or tuple(
-        node for node, each in by_node.items() if each.name == word and not each.copies
-    )
-    if several:
-        return tr("'{word}' is more than one place", word=word), tr(
-            "say which of {several} it was", several=listing(several, most=4)
-        )
+    copies = positions.copied.get(word) or by_node.get(word, Position()).copies
+    return copies or [node for node, each in by_node.items() if each.name == word and not each.copies]
+
+
+def _why_no_place(word: str, positions: Positions) -> str:
+    if _places_called(word, positions):
+        return tr("'{word}' is more than one place", word=word)
+    return tr("there is no node '{node}'", node=word)
+
+
+def _remedy_for_no_place(word: str, positions: Positions) -> str:
+    if places := _places_called(word, positions):
+        return tr("say which of {places} it was", places=listing(places, most=4))
     naming = tr('if it is another word for a node, give that name = "{word}"', word=word)
     leaving = tr('if the pack does not model it, add "{word}" to leave_out under [history]', word=word)
-    return tr("there is no node '{word}'", word=word), tr(
-        "{naming}; {leaving}; otherwise {suggest}",
-        naming=naming,
-        leaving=leaving,
-        suggest=suggest(word, by_node),
+    suggestion = suggest(word, positions.by_node)
+    return tr(
+        "{naming}; {leaving}; otherwise {suggestion}", naming=naming, leaving=leaving, suggestion=suggestion
     )

@@ -26,7 +26,7 @@ def read_serials(
     on = np.where((on == NO_SERIAL) & goes_on, plain, on)
     off = np.where((off == NO_SERIAL) & ~goes_on, plain, off)
     if not has_stays and ((plain != NO_SERIAL) & goes_on & comes_off).any():
-        sheet.note(tr("'{serial}' is the unit that goes on", serial=sheet.headers["serial"]), in_summary=True)
+        sheet.note(tr("'{header}' is the unit that goes on", header=sheet.headers["serial"]), in_summary=True)
     return off, on, serials
 
 
@@ -56,8 +56,6 @@ def _numbers_the_rows(sheet: Sheet, column: str) -> bool:
         return False
     is_numbered = all(sheet.text(column, row) == str(row + 1) for row in (1, 2, len(sheet) - 1))
     if is_numbered:
-        sheet.note(
-            tr("'{headers}' numbers the rows, and names no unit", headers=sheet.headers[column]),
-            in_summary=True,
-        )
+        note = tr("'{header}' numbers the rows, and names no unit", header=sheet.headers[column])
+        sheet.note(note, in_summary=True)
     return is_numbered

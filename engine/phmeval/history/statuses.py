@@ -64,7 +64,7 @@ def actions(sheet: Sheet, kept: Flags) -> tuple[Flags, Flags]:
     sheet.refuse(
         kept & ~(comes_off | goes_on),
         lambda row: tr(
-            "action is '{words}', which is not installed, removed or replaced", words=words[word_of[row]]
+            "action is '{word}', which is not installed, removed or replaced", word=words[word_of[row]]
         ),
         tr(
             "write one of those; or if no unit came off or went on, "
@@ -87,12 +87,11 @@ def failures(sheet: Sheet, failed: Values | None, removals: Flags) -> Flags:
         chosen = _by_usual_words(sheet, list(used))
     else:
         chosen = _by_named_values(sheet, list(used), failed)
-    others = [x for x in used if x not in chosen]
+    others = [word for word in used if word not in chosen]
     for meaning, some in ((tr("failures"), chosen), (tr("other removals"), others)):
         if some:
-            sheet.note(
-                f"{meaning}: {listing((f'{_quoted([x])} {used[x]:,}' for x in some), most=_MOST_WORDS)}"
-            )
+            tally = listing((f"'{word}' {used[word]:,}" for word in some), most=_MOST_WORDS)
+            sheet.note(f"{meaning}: {tally}")
     return np.array([word in chosen for word in words], dtype=bool).take(word_of)
 
 
@@ -112,8 +111,8 @@ def warn_of_modes_left_out(sheet: Sheet, others: Flags) -> None:
         row = int(odd.argmax())
         removals = counted(odd.sum(), "removal")
         what = tr(
-            "with a mode such as '{words}', {removals} still count as no failure",
-            words=words[word_of[row]],
+            "with a mode such as '{mode}', {removals} still count as no failure",
+            mode=words[word_of[row]],
             removals=removals,
         )
         sheet.warn(
@@ -160,13 +159,13 @@ def _by_usual_words(sheet: Sheet, words: Sequence[str]) -> list[str]:
     if unclear := [word for word in words if word not in chosen and not is_no_failure(word)]:
         remedy = tr("set failed = [...] in the records table to the values that mean a failure")
         if chosen:
-            remedy += tr(", {quoted} among them", quoted=_quoted(chosen))
+            remedy += tr(", {words} among them", words=_quoted(chosen))
         remedy += tr("; if no unit came off, list the word in leave_out under [history]")
         sheet.problem(
             tr(
-                "it is not plain whether {quoted} under '{status}' is a failure",
-                quoted=_quoted(unclear),
-                status=sheet.headers["status"],
+                "it is not plain whether {words} under '{header}' is a failure",
+                words=_quoted(unclear),
+                header=sheet.headers["status"],
             ),
             remedy,
         )
@@ -183,8 +182,8 @@ def _by_named_values(sheet: Sheet, words: Sequence[str], failed: Values) -> list
     warn_of_unmatched(sheet, "failed", failed, words)
     if left_out := [word for word in others if tells_of_a_failure(word)]:
         what = tr(
-            "removals with {quoted} count as no failure, since `failed` leaves that out",
-            quoted=_quoted(left_out),
+            "removals with {words} count as no failure, since `failed` leaves that out",
+            words=_quoted(left_out),
         )
         sheet.warn("failed-left-out", tr("{what}; list every value that means a failure", what=what))
     return chosen
@@ -193,18 +192,11 @@ def _by_named_values(sheet: Sheet, words: Sequence[str], failed: Values) -> list
 def warn_of_unmatched(sheet: Sheet, key: str, values: Values, words: Sequence[str]) -> None:
     for value in values:
         if not any(is_same_value(word, value) for word in words):
-            what = tr(
-                "no row has {dumps}, which `{key}` names",
-                dumps=json.dumps(value, ensure_ascii=False),
-                key=key,
-            )
+            written = json.dumps(value, ensure_ascii=False)
+            what = tr("no row has {value}, which `{key}` names", value=written, key=key)
+            suggestion = suggest(str(value), filter(None, words))
             sheet.warn(
-                "value-unmatched",
-                tr(
-                    "{what}; remove it, or {suggest}",
-                    what=what,
-                    suggest=suggest(str(value), filter(None, words)),
-                ),
+                "value-unmatched", tr("{what}; remove it, or {suggest}", what=what, suggest=suggestion)
             )
 
 

@@ -21,12 +21,8 @@ def refuse_misleading_columns(sheet: Sheet) -> None:
         if _SAYS_SERIAL.search(words) and not _OF_SOMETHING_ELSE.search(words):
             column = "serial_off" if _SAYS_OFF.search(words) else "serial_on"
             if column not in sheet:
-                _refuse(
-                    sheet,
-                    header,
-                    tr("the unit's serial number"),
-                    tr('set columns = {{ {column} = "{header}" }}', column=column, header=header),
-                )
+                naming = tr('set columns = {{ {column} = "{header}" }}', column=column, header=header)
+                _refuse(sheet, header, tr("the unit's serial number"), naming)
         elif _SAYS_AGE.search(words) and "age" not in sheet:
             naming = tr(
                 'if that is its age when it went on, set columns = {{ age = "{header}" }}', header=header

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.hours import Readings
+from phmeval.history.hours import MeterReadings
 from phmeval.history.meters import DATES, HOURS, Meters, Present, moment_of
 from phmeval.history.rows import Indices
 from phmeval.knowledge.schema import HistoryTable
@@ -40,17 +40,20 @@ class Timeline:
             return np.where(np.isnan(spread), otherwise, spread)
 
         as_of = table.as_of
-        today_date = by_asset(
-            present.readings.get(DATES), moment_of(as_of) if isinstance(as_of, date) else np.nan
-        )
+        common_date = moment_of(as_of) if isinstance(as_of, date) else np.nan
+        common_hours = as_of if isinstance(as_of, float) else np.nan
+        today_date = by_asset(present.readings.get(DATES), common_date)
         since = by_asset(present.since, moment_of(table.since) if table.since else np.nan)
         today = np.empty((len(meters.names), assets))
         zero = np.zeros_like(today)
         for number, meter in enumerate(meters.names):
-            for_all = as_of if meter == HOURS and isinstance(as_of, float) else np.nan
-            today[number] = today_date if meter == DATES else by_asset(present.readings.get(meter), for_all)
             if meter == DATES:
+                today[number] = today_date
                 zero[number] = since
+            else:
+                today[number] = by_asset(
+                    present.readings.get(meter), common_hours if meter == HOURS else np.nan
+                )
         lines = np.zeros(assets, dtype=np.int32)
         lines[listed] = present.lines
         return cls(meters, today, zero, today_date, since, lines)
@@ -59,7 +62,7 @@ class Timeline:
 class Calendar:
     """Between the dated readings of an asset, its meters are taken to run evenly."""
 
-    def __init__(self, timeline: Timeline, readings: Readings, last_date: float) -> None:
+    def __init__(self, timeline: Timeline, readings: MeterReadings, last_date: float) -> None:
         """`last_date` stands for today, for an asset that has no date of its own."""
         self._timeline = timeline
         self._readings = readings

@@ -45,7 +45,7 @@ def warn_of_false_youth(sheet: Sheet, book: Book, rows: Rows) -> None:
     _warn_of_serial_spellings(sheet, book)
 
 
-def _warn(sheet: Sheet, what: str, rows: Flags, remedy: str) -> None:
+def _warn_of_no_exchange(sheet: Sheet, what: str, rows: Flags, remedy: str) -> None:
     effect = tr("the unit counts as exchanged, in {rows}", rows=counted(int(rows.sum()), "row"))
     sheet.warn(
         "no-exchange",
@@ -61,7 +61,9 @@ def _warn_of_statuses(sheet: Sheet, exchanges: Flags) -> None:
     if chosen.any():
         word = words[word_of[chosen.argmax()]]
         remedy = tr("if it stayed, list the word in leave_out under [history]; if not, add a column action")
-        _warn(sheet, tr("'{word}' does not say that a unit came off", word=word), chosen, remedy)
+        _warn_of_no_exchange(
+            sheet, tr("'{word}' does not say that a unit came off", word=word), chosen, remedy
+        )
 
 
 def _warn_of_remarks(sheet: Sheet, is_used: Flags) -> None:
@@ -77,12 +79,12 @@ def _warn_of_remarks(sheet: Sheet, is_used: Flags) -> None:
         tells = pl.Series(words, dtype=pl.String).str.contains(_TELLS_OF_NO_EXCHANGE).to_numpy()
         if (chosen := is_used & tells.take(word_of)).any():
             header = holder.headers[column]
-            what = tr("'{header}' says '{words}'", header=header, words=words[word_of[chosen.argmax()]])
+            what = tr("'{header}' says '{remark}'", header=header, remark=words[word_of[chosen.argmax()]])
             remedy = tr(
                 'correct or remove such rows; otherwise set ignore = ["{header}"] in the records table',
                 header=header,
             )
-            _warn(sheet, what, chosen, remedy)
+            _warn_of_no_exchange(sheet, what, chosen, remedy)
 
 
 def _warn_of_nothing_going_on(sheet: Sheet, rows: Rows, last_rows: Indices) -> None:
@@ -92,13 +94,9 @@ def _warn_of_nothing_going_on(sheet: Sheet, rows: Rows, last_rows: Indices) -> N
     chosen = np.zeros(len(sheet), dtype=bool)
     chosen[last_rows] = (rows.serial_on[last_rows] == NO_SERIAL) & (rows.serial_off[last_rows] != NO_SERIAL)
     if chosen.any():
+        what = tr("'{header}' names no unit that went on", header=sheet.headers["serial_on"])
         remedy = tr("give its serial number; or if the place is empty, say removed in a column action")
-        _warn(
-            sheet,
-            tr("'{serial_on}' names no unit that went on", serial_on=sheet.headers["serial_on"]),
-            chosen,
-            remedy,
-        )
+        _warn_of_no_exchange(sheet, what, chosen, remedy)
 
 
 def _warn_of_borrowed_units(sheet: Sheet, book: Book, rows: Rows) -> None:
