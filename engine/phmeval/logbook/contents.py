@@ -38,9 +38,8 @@ def _unpacked(data: bytes) -> bytes:
 def get(connection: sqlite3.Connection, digest: str) -> bytes:
     """Raises ValueError if it is not as it was stored."""
     pieces = []
-    for (numbers,) in connection.execute(
-        "SELECT pieces FROM contents WHERE digest = ?", (digest,)
-    ).fetchall():
+    found = connection.execute("SELECT pieces FROM contents WHERE digest = ?", (digest,)).fetchall()
+    for (numbers,) in found:
         for number in json.loads(numbers):
             for (data,) in connection.execute("SELECT data FROM pieces WHERE number = ?", (number,)):
                 pieces.append(_unpacked(data))

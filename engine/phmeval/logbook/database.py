@@ -141,9 +141,9 @@ def _is_empty(connection: sqlite3.Connection, path: Path) -> bool:
         raise _foreign(path)
     if version > SCHEMA_VERSION:
         what = tr(
-            "the logbook has schema {version}, but this phmeval reads schema {schema_version}",
+            "the logbook has schema {version}, but this phmeval reads schema {known}",
             version=version,
-            schema_version=SCHEMA_VERSION,
+            known=SCHEMA_VERSION,
         )
         raise refusal(Location(shown_path(path)), what, tr("upgrade phmeval"))
     return False
@@ -155,6 +155,7 @@ def _foreign(path: Path) -> InputError:
 
 
 def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
+    # The low byte of an extended code is the primary one.
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if code == sqlite3.SQLITE_NOTADB:
         return _foreign(path)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,15 @@ class Entry:
     """The headline metrics at the root."""
 
 
+class _Figure(NamedTuple):
+    """One value of an asset, as it was stored and as it is today."""
+
+    name: str
+    then: Plain
+    now: Plain
+    kind: Kind
+
+
 def entries(results: FleetResults, values: Mapping[str, Value]) -> Iterator[Entry]:
     count = len(results.assets)
     rules: list[dict[str, str]] = [{} for _ in range(count)]
@@ -56,23 +65,12 @@ def differences(stored: Sequence[Entry], kinds: Mapping[str, Kind], results: Fle
     others = []
     for old in stored:
         new = today.pop(old.asset, None)
+        then = verdict_word(old.verdict)
         if new is None:
-            verdicts.append(
-                tr(
-                    "{asset} was {verdict}, and is now missing",
-                    asset=old.asset,
-                    verdict=verdict_word(old.verdict),
-                )
-            )
+            verdicts.append(tr("{asset} was {then}, and is now missing", asset=old.asset, then=then))
         elif new.verdict != old.verdict:
-            verdicts.append(
-                tr(
-                    "{asset} was {verdict}, and is now {verdict2}",
-                    asset=old.asset,
-                    verdict=verdict_word(old.verdict),
-                    verdict2=verdict_word(new.verdict),
-                )
-            )
+            now = verdict_word(new.verdict)
+            verdicts.append(tr("{asset} was {then}, and is now {now}", asset=old.asset, then=then, now=now))
         elif change := _first_change(old, new, kinds):
             others.append(change)
     verdicts += [tr("{asset} was not among the assets", asset=asset) for asset in today]
@@ -80,19 +78,13 @@ def differences(stored: Sequence[Entry], kinds: Mapping[str, Kind], results: Fle
 
 
 def _first_change(old: Entry, new: Entry, kinds: Mapping[str, Kind]) -> str:
-    pairs = [(name, old.metrics[name], new.metrics.get(name), kinds[name]) for name in old.metrics]
+    figures = [_Figure(name, old.metrics[name], new.metrics.get(name), kinds[name]) for name in old.metrics]
     before = old.deciding
     after = new.deciding
     if before and after and all(before[key] == after[key] for key in ("node", "quantity")):
-        pairs.append(
-            (
-                tr("{quantity} at {node}", quantity=before["quantity"], node=before["node"]),
-                before["value"],
-                after["value"],
-                before["kind"],
-            )
-        )
-    for name, then, now, kind in pairs:
+        name = tr("{quantity} at {node}", quantity=before["quantity"], node=before["node"])
+        figures.append(_Figure(name, before["value"], after["value"], before["kind"]))
+    for name, then, now, kind in figures:
         if not _is_same(then, now):
             return tr(
                 "{asset} had {name} = {then}, and now has {now}",

@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,12 +24,19 @@ Json = dict[str, Any]
 _MOMENTS: dict[str, Any] = {"$datetime": datetime, "$date": date, "$time": time}
 
 
+class StoredFile(NamedTuple):
+    role: str
+    name: str
+    digest: str
+
+
 def store(connection: sqlite3.Connection, inputs: RunInputs) -> str:
     """Returns the digest of the manifest."""
     manifest = {
         "name": inputs.name,
         "layers": [
-            {path: contents.put(connection, x) for path, x in files.items()} for files in inputs.layers
+            {path: contents.put(connection, content) for path, content in files.items()}
+            for files in inputs.layers
         ],
         "document": None if inputs.document is None else contents.put(connection, _dumped(inputs.document)),
         "records": [key._asdict() | _table_entry(connection, table) for key, table in inputs.records.items()],
@@ -45,32 +52,36 @@ def read(connection: sqlite3.Connection, digest: str) -> Any:
 
 
 def restore(connection: sqlite3.Connection, manifest: Json) -> RunInputs:
+    layers = []
+    for digests in manifest["layers"]:
+        layers.append({path: contents.get(connection, digest) for path, digest in digests.items()})
+    document = manifest["document"] and read(connection, manifest["document"])
+    records = {}
+    for entry in manifest["records"]:
+        records[RecordsKey(entry["folder"], entry["file"], entry["sheet"])] = _table(connection, entry)
     return RunInputs(
         name=manifest["name"],
-        layers=[
-            {path: contents.get(connection, x) for path, x in files.items()} for files in manifest["layers"]
-        ],
-        document=manifest["document"] and read(connection, manifest["document"]),
-        records={
-            RecordsKey(x["folder"], x["file"], x["sheet"]): _table(connection, x) for x in manifest["records"]
-        },
+        layers=layers,
+        document=document,
+        records=records,
         overrides=manifest["overrides"],
         at_load=_arguments(connection, manifest["at_load"]),
         at_run=_arguments(connection, manifest["at_run"]),
     )
 
 
-def files(manifest: Json) -> Iterator[tuple[str, str, str]]:
-    """The role, the name and the digest of each thing that is stored."""
+def files(manifest: Json) -> Iterator[StoredFile]:
     for layer in manifest["layers"]:
-        yield from (("knowledge", os.path.normpath(path), digest) for path, digest in layer.items())
+        for path, digest in layer.items():
+            yield StoredFile("knowledge", os.path.normpath(path), digest)
     if manifest["document"]:
-        yield "knowledge", "pack", manifest["document"]
+        yield StoredFile("knowledge", "pack", manifest["document"])
     for entry in manifest["records"]:
-        yield "records", os.path.normpath(os.path.join(entry["folder"], entry["file"])), entry["content"]
+        path = os.path.join(entry["folder"], entry["file"])
+        yield StoredFile("records", os.path.normpath(path), entry["content"])
     for role in ("fleet", "readings"):
         if entry := manifest["at_run"][role] or manifest["at_load"][role]:
-            yield role, entry["path"], entry["content"]
+            yield StoredFile(role, entry["path"], entry["content"])
 
 
 def as_json(values: Mapping[str, Any]) -> Any:
@@ -110,13 +121,10 @@ def _arguments_entry(connection: sqlite3.Connection, arguments: Arguments) -> Js
 
 def _arguments(connection: sqlite3.Connection, entry: Json) -> Arguments:
     fleet = entry["fleet"]
-    if fleet:
-        is_arrays = fleet["form"] == "arrays"
-        fleet = (
-            Fleet.from_arrays(**read(connection, fleet["content"]))
-            if is_arrays
-            else _table(connection, fleet)
-        )
+    if fleet and fleet["form"] == "arrays":
+        fleet = Fleet.from_arrays(**read(connection, fleet["content"]))
+    elif fleet:
+        fleet = _table(connection, fleet)
     readings = entry["readings"] and _table(connection, entry["readings"])
     return Arguments(fleet, readings, entry["mission"], entry["keep_going"])
 

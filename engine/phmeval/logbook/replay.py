@@ -49,10 +49,8 @@ class Replay:
                 "today's software cannot load this run, which was made with {made_with}",
                 made_with=self._made_with,
             )
-            problem = Problem(
-                Location(self._name), what, tr("install those, or see its results with 'phmeval log'")
-            )
-            raise InputError([problem, *error.problems]) from None
+            remedy = tr("install those, or see its results with 'phmeval log'")
+            raise InputError([Problem(Location(self._name), what, remedy), *error.problems]) from None
         progress(tr("Comparing with the stored results"), None)
         with speaking(pack.language):
             changes = self._differences(pack)
@@ -62,14 +60,16 @@ class Replay:
                 loader = loader.with_arguments(arguments)
                 pack = loader.load(overrides, progress=progress)
             pack.stored_run = stored
-            pack.warnings = (*filter(None, [stored.difference]), *pack.warnings)
-            return pack.as_what_if() if is_changed else pack, loader
+            if stored.difference:
+                pack.warnings = (stored.difference, *pack.warnings)
+            if is_changed:
+                pack = pack.as_what_if()
+        return pack, loader
 
     @property
     def _made_with(self) -> str:
-        return listing(
-            (f"{name} {version}".strip() for name, version in self._summary["versions"].items()), most=20
-        )
+        packages = [f"{name} {version}".strip() for name, version in self._summary["versions"].items()]
+        return listing(packages, most=20)
 
     def _differences(self, pack: PreparedPack) -> list[str]:
         kinds = {name: each["kind"] for name, each in self._summary["metrics"].items()}
@@ -87,12 +87,9 @@ class Replay:
             count=count,
             examples=examples,
         )
-        return Notice(
-            "results-differ",
-            "",
-            tr(
-                "{what}; 'phmeval log' shows the stored ones, made with {made_with}",
-                what=what,
-                made_with=self._made_with,
-            ),
+        message = tr(
+            "{what}; 'phmeval log' shows the stored ones, made with {made_with}",
+            what=what,
+            made_with=self._made_with,
         )
+        return Notice("results-differ", "", message)

@@ -39,10 +39,10 @@ class PendingRun:
 def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:
     """Returns the run's number. Raises InputError."""
     values = headlines_at_root(results)
-    metrics = {name: {"kind": x.kind, "unit": x.unit} for name, x in values.items()}
+    metrics = {name: {"kind": value.kind, "unit": value.unit} for name, value in values.items()}
     rows = [
-        (x.asset, x.verdict, *map(_dumped, (x.rules, x.deciding, x.metrics)))
-        for x in entries(results, values)
+        (entry.asset, entry.verdict, _dumped(entry.rules), _dumped(entry.deciding), _dumped(entry.metrics))
+        for entry in entries(results, values)
     ]
     stored = results.live_job.pack.stored_run
     row = {

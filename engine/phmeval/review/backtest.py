@@ -81,21 +81,8 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
     _check_dates(first, second)
     found = Diagnostics()
     found.extend(pack.history.warnings if pack.history else ())
-    crashes = list(pack.crashes)
-    answers: list[Answer] = []
-    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
-    for prepared in pack.evaluators.values():
-        if prepared.crash or not prepared.covered:
-            continue
-        try:
-            with np.errstate(all="ignore"):
-                answer = prepared.evaluator.backtest(Context(Turn(workspace, prepared)), first, second)
-        except InputError:
-            raise
-        except Exception as error:
-            crashes.append(Crash.of(prepared.name, prepared.package, error))
-        else:
-            answers += [answer] if answer else []
+    answers, new_crashes = _ask_evaluators(pack, first, second, found)
+    crashes = [*pack.crashes, *new_crashes]
     if pack.history and not first:
         if not (answers or crashes):
             raise refusal(Location("first"), tr("a backtest of the log needs two dates"), tr("give both"))
@@ -119,6 +106,28 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
     if plot:
         plot = partial(_plot_in, pack.language, plot)
     return Backtest(data, views, found.warnings, tuple(crashes), plot)
+
+
+def _ask_evaluators(
+    pack: PreparedPack, first: date | None, second: date | None, found: Diagnostics
+) -> tuple[list[Answer], list[Crash]]:
+    answers = []
+    crashes = []
+    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
+    for prepared in pack.evaluators.values():
+        if prepared.crash or not prepared.covered:
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                answer = prepared.evaluator.backtest(Context(Turn(workspace, prepared)), first, second)
+        except InputError:
+            raise
+        except Exception as error:
+            crashes.append(Crash.of(prepared.name, prepared.package, error))
+        else:
+            if answer:
+                answers.append(answer)
+    return answers, crashes
 
 
 def _plot_in(language: Language, plot: Callable[[], Chart | None]) -> Chart | None:

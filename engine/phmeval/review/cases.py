@@ -86,7 +86,8 @@ def _case_files(variants: Variants) -> list[Path]:
         what = tr("a pack that is given as a dict has no folder of cases")
         raise refusal(Location("pack"), what, tr("load it from a folder"))
     folder = (source if source.is_dir() else source.parent) / "cases"
-    paths = sorted(p for p in folder.rglob("*") if p.suffix.lower() == ".toml" and not p.name.startswith("."))
+    visible = (path for path in folder.rglob("*") if not path.name.startswith("."))
+    paths = sorted(path for path in visible if path.suffix.lower() == ".toml")
     if not paths:
         remedy = tr("write some in a .toml file in this folder")
         raise refusal(Location(shown_path(folder)), tr("there are no cases"), remedy)

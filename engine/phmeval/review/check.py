@@ -104,6 +104,6 @@ def _warn_of_bare_nodes(pack: PreparedPack, found: Diagnostics) -> None:
         place = pack.document.nearest("nodes", bare[0]).location
         found.warn(
             "no-knowledge",
-            tr("{place}: nothing is known of {bare}", place=place, bare=listing(bare, most=20)),
+            tr("{place}: nothing is known of {nodes}", place=place, nodes=listing(bare, most=20)),
             bare[0],
         )

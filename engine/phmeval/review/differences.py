@@ -97,9 +97,9 @@ def compare_packs(old: PreparedPack, new: PreparedPack, progress: Progress) -> D
     known_warnings = {(each.code, each.node) for each in before.warnings}
     warnings = [each for each in after.warnings if (each.code, each.node) not in known_warnings]
     # What is compared is today's results, which need not be those that were stored.
-    of_logged_runs = (
-        x for pack in (old, new) for x in pack.warnings if x.code in ("results-differ", "run-changed")
-    )
+    of_logged_runs = [
+        each for each in (*old.warnings, *new.warnings) if each.code in ("results-differ", "run-changed")
+    ]
     return Diff(
         old=old.fingerprint,
         new=new.fingerprint,

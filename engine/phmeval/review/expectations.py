@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from phmeval.values import Plain
 
 UNKNOWN = "unknown"
 _DEFAULT_RELATIVE = 1e-6
+_ROUNDING = 1e-9
+"""So that a difference of just the tolerance passes."""
+_LONGEST_REASON = 200
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,9 @@ class Tolerance:
     relative: float | None
 
     def allowed(self, expected: float) -> float:
-        relative = (
-            _DEFAULT_RELATIVE if self.absolute is None and self.relative is None else self.relative or 0
-        )
-        return max(self.absolute or 0, relative * abs(expected))
+        if self.absolute is None and self.relative is None:
+            return _DEFAULT_RELATIVE * abs(expected)
+        return max(self.absolute or 0, (self.relative or 0) * abs(expected))
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,13 @@ class CaseFailure:
         )
 
 
+class _Mismatch(NamedTuple):
+    """In words."""
+
+    expected: str
+    got: str
+
+
 class _Expected(Table):
     value: Any
     tolerance: Annotated[float, Range(0)] | None = None
@@ -75,7 +84,8 @@ def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
                 suggest(node, pack.hierarchy.parts),
             )
         given += [(node, name, item) for name, item in table.entries.items()]
-    count = max((len(item.value) for _, _, item in given if isinstance(item.value, list)), default=1) or 1
+    lengths = [len(item.value) for _, _, item in given if isinstance(item.value, list)]
+    count = max([1, *lengths])
     cells: dict[str, dict[str, Cells]] = {}
     for node, name, item in given:
         with found.gathering():
@@ -102,7 +112,7 @@ def _one_for_each(item: Item, count: int) -> list[Item]:
     if len(item.value) != count:
         raise refusal(
             item.location,
-            tr("the list has {count} values for {count2} assets", count=len(item.value), count2=count),
+            tr("the list has {count} values for {assets} assets", count=len(item.value), assets=count),
             tr("give one for each"),
         )
     return item.value
@@ -127,15 +137,10 @@ def compare_all(
             _check_names(node, metric, item.location, pack)
             values, own_tolerance = _with_tolerance(item, tolerance)
             for asset, each in zip(assets, _one_for_each(values, len(assets)), strict=True):
-                if difference := _difference(results, metric, node, asset, each, own_tolerance):
+                if mismatch := _mismatch(results, metric, node, asset, each, own_tolerance):
                     whose = tr(" of asset {asset}", asset=asset) if len(results.assets) > 1 else ""
-                    failures.append(
-                        CaseFailure(
-                            each.location,
-                            tr("{metric} at {node}{whose}", metric=metric, node=node, whose=whose),
-                            *difference,
-                        )
-                    )
+                    subject = tr("{metric} at {node}{whose}", metric=metric, node=node, whose=whose)
+                    failures.append(CaseFailure(each.location, subject, mismatch.expected, mismatch.got))
     found.raise_problems()
     return len(expected) * len(assets), failures
 
@@ -169,36 +174,36 @@ def _with_tolerance(item: Item, default: Tolerance) -> tuple[Item, Tolerance]:
     return item.entries["value"], default if own == Tolerance(None, None) else own
 
 
-def _difference(
+def _mismatch(
     results: FleetResults, metric: str, node: str, asset: str, expected: Item, tolerance: Tolerance
-) -> tuple[str, str] | None:
-    """What was expected and what was got, in words, if they differ."""
+) -> _Mismatch | None:
     words = shown(expected)
     wanted = expected.value
-    if not isinstance(wanted, bool | int | float | str) or (
-        isinstance(wanted, float) and not math.isfinite(wanted)
-    ):
-        raise refusal(
-            expected.location,
-            tr("{words} cannot be a result", words=words),
-            tr('write a number, true, false, text or "{unknown}"', unknown=UNKNOWN),
-        )
+    if not _can_be_a_result(wanted):
+        what = tr("{value} cannot be a result", value=words)
+        remedy = tr('write a number, true, false, text or "{unknown}"', unknown=UNKNOWN)
+        raise refusal(expected.location, what, remedy)
     try:
         step = results.explain(metric, node, asset)
     except KeyError:
-        return words, tr("nothing, as it is not computed there")
+        return _Mismatch(words, tr("nothing, as it is not computed there"))
     got: Plain = UNKNOWN if step.value is None else step.value
     if type(got) in (int, float) and type(wanted) in (int, float):
+        number = float(got or 0)
         allowed = 0 if step.kind == "count" else tolerance.allowed(float(wanted))
-        if abs(float(got or 0) - float(wanted)) <= allowed * (1 + 1e-9):
+        if abs(number - float(wanted)) <= allowed * (1 + _ROUNDING):
             return None
-        return words + (tr(" within {allowed:.2g}", allowed=allowed) if allowed else ""), plain_number(
-            float(got or 0)
-        )
+        if allowed:
+            words += tr(" within {allowed:.2g}", allowed=allowed)
+        return _Mismatch(words, plain_number(number))
     if got == wanted and type(got) is type(wanted):
         return None
     why = step.reason
     if not why and metric == "verdict":
-        why = "; ".join(each.message for each in results.findings() if each.asset == asset)[:200]
+        why = "; ".join(each.message for each in results.findings() if each.asset == asset)[:_LONGEST_REASON]
     got_words = str(got).lower() if isinstance(got, bool) else str(got)
-    return words, f"{got_words} ({why})" if why else got_words
+    return _Mismatch(words, f"{got_words} ({why})" if why else got_words)
+
+
+def _can_be_a_result(value: object) -> bool:
+    return math.isfinite(value) if isinstance(value, float) else isinstance(value, bool | int | str)

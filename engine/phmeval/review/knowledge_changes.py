@@ -5,7 +5,6 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from phmeval.decoding import decode
@@ -18,6 +17,8 @@ from phmeval.language import tr
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Diagnostics, InputError, counted
 from phmeval.results.run_fingerprint import run_fingerprint
+from phmeval.tables.files import NamedFile
+from phmeval.values import Plain
 
 _FLEET = ("fleet", "records")
 _MOST_BYTES_COMPARED = 20_000_000
@@ -46,15 +47,22 @@ class RecordsChange:
 
 def knowledge_changes(old: PreparedPack, new: PreparedPack) -> list[KnowledgeChange]:
     changes = list(_changes(old.document, new.document, ()))
-    named = {change.key for change in changes}
+    if not (old.stored_run or new.stored_run):
+        return changes
     # A logged run may have had a mission that is in no document.
-    for name in {**old.defaults, **new.defaults} if old.stored_run or new.stored_run else ():
-        before, after = (
-            x.plain() if (x := pack.defaults.get(name, {}).get(MISSION)) else None for pack in (old, new)
-        )
-        if before != after and (key := dotted(("mission", name))) not in named:
+    named = {change.key for change in changes}
+    for name in {**old.defaults, **new.defaults}:
+        key = dotted(("mission", name))
+        before = _mission_input(old, name)
+        after = _mission_input(new, name)
+        if before != after and key not in named:
             changes.append(KnowledgeChange(key, before, after, "mission"))
     return changes
+
+
+def _mission_input(pack: PreparedPack, name: str) -> Plain:
+    value = pack.defaults.get(name, {}).get(MISSION)
+    return value.plain() if value else None
 
 
 def _members(item: Item | None, path: KeyPath) -> dict[str | int, Item] | None:
@@ -76,28 +84,38 @@ def _changes(old: Item | None, new: Item | None, path: KeyPath) -> Iterator[Know
         for key in {**before, **after}:
             yield from _changes(before.get(key), after.get(key), (*path, key))
         return
-    values = [item and item.plain() for item in (old, new)]
-    if values[0] != values[1] and path != ("pack", "extends"):
-        plain = json.loads(json.dumps(values, default=str))
-        yield KnowledgeChange(dotted(path), plain[0], plain[1], str(there[0].location))
+    old_value = old and old.plain()
+    new_value = new and new.plain()
+    if old_value != new_value and path != ("pack", "extends"):
+        yield KnowledgeChange(dotted(path), _as_json(old_value), _as_json(new_value), str(there[0].location))
+
+
+def _as_json(value: object) -> Any:
+    """Dates become text."""
+    return json.loads(json.dumps(value, default=str))
 
 
 def records_changes(old: PreparedPack, new: PreparedPack) -> Iterator[RecordsChange]:
     """Files are paired by the key that names them."""
     seen = set()
     is_logged = bool(old.stored_run or new.stored_run)
-    is_own_fleet = all(pack.files.by_key.get(_FLEET, ("",))[0] == pack.fleet.name for pack in (old, new))
+    is_own_fleet = _has_its_own_fleet(old) and _has_its_own_fleet(new)
     if is_logged and not is_own_fleet and _differ(old.fleet_alone, new.fleet_alone, new):
         yield RecordsChange(new.fleet.name, tr("the fleet differs"), [])
     if is_logged and _differ(_readings_alone(old.fleet), _readings_alone(new.fleet), new):
         yield RecordsChange((new.series or old.series or new.fleet).name, tr("the readings differ"), [])
-    for key, (name, path, digest) in new.files.by_key.items():
+    for key, after in new.files.by_key.items():
         if key == _FLEET and is_logged and not is_own_fleet:
             continue
-        _, old_path, old_digest = old.files.by_key.get(key, ("", path, digest))
-        if digest != old_digest and (old_path, path) not in seen:
-            seen.add((old_path, path))
-            yield _rows_changed(name, _lines(old, old_path, old_digest), _lines(new, path, digest))
+        before = old.files.by_key.get(key, after)
+        if after.digest != before.digest and (before.path, after.path) not in seen:
+            seen.add((before.path, after.path))
+            yield _rows_changed(after.name, _lines(old, before), _lines(new, after))
+
+
+def _has_its_own_fleet(pack: PreparedPack) -> bool:
+    file = pack.files.by_key.get(_FLEET)
+    return pack.fleet.name == (file.name if file else "")
 
 
 def _differ(first: CheckedFleet, second: CheckedFleet, pack: PreparedPack) -> bool:
@@ -115,30 +133,27 @@ def _rows_changed(name: str, before: Counter[str] | None, after: Counter[str] | 
     added = [f"+ {row}" for row in (after - before).elements()]
     if not (removed or added):
         return RecordsChange(name, tr("the same rows, in another order or encoding"), [])
-    return RecordsChange(
-        name,
-        tr("{rows} added, {count:,} removed", rows=counted(len(added), "row"), count=len(removed)),
-        removed + added,
-    )
+    summary = tr("{rows} added, {count:,} removed", rows=counted(len(added), "row"), count=len(removed))
+    return RecordsChange(name, summary, removed + added)
 
 
-def _content(pack: PreparedPack, path: Path, digest: str) -> bytes:
+def _content(pack: PreparedPack, file: NamedFile) -> bytes:
     """From the disk only for a model that was pickled, which has let go of its files."""
     for table in pack.files.held.values():
-        if isinstance(table.content, bytes) and hashlib.sha256(table.content).hexdigest() == digest:
+        if isinstance(table.content, bytes) and hashlib.sha256(table.content).hexdigest() == file.digest:
             return table.content
-    return path.read_bytes() if path.stat().st_size <= _MOST_BYTES_COMPARED else b""
+    return file.path.read_bytes() if file.path.stat().st_size <= _MOST_BYTES_COMPARED else b""
 
 
-def _lines(pack: PreparedPack, path: Path, digest: str) -> Counter[str] | None:
+def _lines(pack: PreparedPack, file: NamedFile) -> Counter[str] | None:
     """None for a file that is not text, is too large to compare, or is no longer as the pack read it."""
     try:
-        content = _content(pack, path, digest)
-        if len(content) > _MOST_BYTES_COMPARED:
+        content = _content(pack, file)
+        if len(content) > _MOST_BYTES_COMPARED or content.startswith(_STARTS_OF_BINARY_TABLES):
             return None
-        if content.startswith(_STARTS_OF_BINARY_TABLES) or hashlib.sha256(content).hexdigest() != digest:
+        if hashlib.sha256(content).hexdigest() != file.digest:
             return None
-        text = decode(content, path.name, Diagnostics())[0]
+        text, _ = decode(content, file.path.name, Diagnostics())
     except (InputError, OSError):
         return None
     return Counter(filter(str.strip, text.split("\n")))

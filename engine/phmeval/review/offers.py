@@ -38,14 +38,19 @@ def _started(plugins: Plugins) -> dict[str, Any]:
 
 
 def _keys(table: type[Table]) -> dict[str, str]:
-    fields = table.model_fields.items()
-    return {x.alias or name: x.description or "" for name, x in fields if name not in Table.model_fields}
+    """Each with its description, but for the remarks that every table takes."""
+    own = {name: field for name, field in table.model_fields.items() if name not in Table.model_fields}
+    return {field.alias or name: field.description or "" for name, field in own.items()}
 
 
-def _allowed(declared: Input) -> str:
-    if declared.flag:
-        return "yes or no"
-    return " or ".join(declared.choices) or str(declared.range)
+def _described_input(declared: Input) -> dict[str, Any]:
+    allowed = " or ".join(declared.choices) or str(declared.range)
+    return {
+        "meaning": declared.meaning,
+        "unit": declared.unit,
+        "allowed": "yes or no" if declared.flag else allowed,
+        "inherited": declared.inherited,
+    }
 
 
 def _described(name: str, offer: Offer, evaluator: Any) -> dict[str, Any]:
@@ -54,9 +59,6 @@ def _described(name: str, offer: Offer, evaluator: Any) -> dict[str, Any]:
         "about": inspect.cleandoc(offer.thing.__doc__ or "").partition("\n")[0],
         "node_keys": _keys(offer.thing.node_table),
         "pack_keys": _keys(offer.thing.pack_table),
-        "inputs": {
-            x.name: {"meaning": x.meaning, "unit": x.unit, "allowed": _allowed(x), "inherited": x.inherited}
-            for x in evaluator.inputs
-        },
+        "inputs": {declared.name: _described_input(declared) for declared in evaluator.inputs},
         "metrics": {f"{name}.{metric.name}": asdict(metric) for metric in evaluator.metrics},
     }

@@ -1,6 +1,6 @@
 """A JSON Schema for the files of a pack, from the same models that validate them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -28,86 +28,83 @@ _UNSET = {"type": "array", "items": {"type": "string"}, "description": "Inherite
 _REMARKS = {key: {"type": "string"} for key in ("source", "note")}
 
 
+_OF_THE_ENGINE: tuple[type[BaseModel], ...] = (
+    PackTable,
+    RecordsTable,
+    InputTable,
+    NodeTable,
+    RuleTable,
+    Chain,
+    PhaseTable,
+    StandbyTable,
+    HistoryTable,
+)
+
+
+class _Definitions:
+    """The schemas of the engine's tables and of the evaluators', and references to them."""
+
+    def __init__(self, of_evaluators: Iterable[type[BaseModel]]) -> None:
+        models = dict.fromkeys([*_OF_THE_ENGINE, *of_evaluators])
+        self._references, whole = models_json_schema(
+            [(model, "validation") for model in models], ref_template="#/definitions/{model}"
+        )
+        without_chains = set(map(self.name, _OF_THE_ENGINE))
+        self.by_name: dict[str, Schema] = {
+            name: _relaxed(definition, None if name in without_chains else self.ref(Chain))
+            for name, definition in whole["$defs"].items()
+        }
+        path = {"type": "string", "description": "The path of the file."}
+        self.by_name[Records.__name__] = {"anyOf": [path, self.by_name[Records.__name__]]}
+
+    def ref(self, model: type[BaseModel]) -> Schema:
+        return dict(self._references[model, "validation"])
+
+    def name(self, model: type[BaseModel]) -> str:
+        return str(self.ref(model)["$ref"].rpartition("/")[2])
+
+    def of_evaluator(self, model: type[BaseModel], evaluator: type) -> Schema:
+        summary = (evaluator.__doc__ or "").strip().partition("\n")[0]
+        return {"allOf": [self.ref(model)], "description": summary}
+
+    def table_of(self, model: type[BaseModel], description: str) -> Schema:
+        """Its keys are the user's own names."""
+        entry = {"anyOf": [self.ref(model), _UNSET]}
+        return {"type": "object", "additionalProperties": entry, "description": description}
+
+    def list_of(self, model: type[BaseModel], description: str) -> Schema:
+        return {"type": "array", "items": self.ref(model), "description": description}
+
+
 def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema:
     """No key is required, since a file, a type or an override may each hold only a part of a table."""
     evaluators = {name: offer.thing for name, offer in plugins.evaluators.items()}
-    inputs = {each.name: each for evaluator in evaluators.values() for each in evaluator.inputs}
-    inputs.setdefault(INOPERATIVE.name, INOPERATIVE)
-    inputs.update(own_inputs)
-    models: list[type[BaseModel]] = [
-        PackTable,
-        RecordsTable,
-        InputTable,
-        NodeTable,
-        RuleTable,
-        Chain,
-        PhaseTable,
-        StandbyTable,
-        HistoryTable,
-    ]
-    own_models = list(models)
-    models += [table for each in evaluators.values() for table in (each.node_table, each.pack_table)]
-    references, whole = models_json_schema(
-        [(m, "validation") for m in dict.fromkeys(models)], ref_template="#/definitions/{model}"
+    definitions = _Definitions(
+        table for each in evaluators.values() for table in (each.node_table, each.pack_table)
     )
-    definitions = whole["$defs"]
+    records = definitions.ref(RecordsTable)
+    inputs = _values_of_inputs(evaluators.values(), own_inputs)
 
-    def ref(model: type[BaseModel]) -> Schema:
-        return dict(references[model, "validation"])
-
-    def name(model: type[BaseModel]) -> str:
-        return str(ref(model)["$ref"].rpartition("/")[2])
-
-    def described(model: type[BaseModel], evaluator: type) -> Schema:
-        return {"allOf": [ref(model)], "description": (evaluator.__doc__ or "").strip().partition("\n")[0]}
-
-    of_the_engine = {name(model) for model in own_models}
-    for key, definition in definitions.items():
-        definitions[key] = _relaxed(definition, None if key in of_the_engine else ref(Chain))
-    definitions[Records.__name__] = {
-        "anyOf": [{"type": "string", "description": "The path of the file."}, definitions[Records.__name__]]
-    }
-    given = {
-        "type": "object",
-        "properties": {"unset": _UNSET} | {key: _input(each) for key, each in inputs.items()},
-    }
-    node = definitions[name(NodeTable)]["properties"]
-    node["inputs"] |= given
-    node["failure_modes"] = {
-        "anyOf": [node["failure_modes"], ref(RecordsTable)],
-        "description": node["failure_modes"]["description"],
-    }
-    node |= {key: described(each.node_table, each) for key, each in evaluators.items()}
-
-    def named(model: type[BaseModel], description: str) -> Schema:
-        return {
-            "type": "object",
-            "additionalProperties": {"anyOf": [ref(model), _UNSET]},
-            "description": description,
-        }
+    node = definitions.by_name[definitions.name(NodeTable)]["properties"]
+    node["inputs"] |= inputs
+    modes = node["failure_modes"]
+    node["failure_modes"] = {"anyOf": [modes, records], "description": modes["description"]}
+    node |= {key: definitions.of_evaluator(each.node_table, each) for key, each in evaluators.items()}
 
     properties = {
-        "pack": ref(PackTable),
-        "mission": given | {"description": "Values of inputs for the whole pack."},
-        "fleet": ref(RecordsTable),
-        "readings": ref(RecordsTable),
-        "parts": ref(RecordsTable),
-        "history": ref(HistoryTable),
-        "failure_modes": ref(RecordsTable),
-        "inputs": named(InputTable, "Inputs of your own, for rules and chains."),
-        "phases": {
-            "type": "array",
-            "items": ref(PhaseTable),
-            "description": "The mission's, in their order.",
-        },
-        "types": named(NodeTable, "Defaults for every node of a type."),
-        "nodes": named(NodeTable, "The system, its subsystems and its parts, by id."),
-        "rules": {
-            "type": "array",
-            "items": ref(RuleTable),
-            "description": "When an asset is caution or no-go.",
-        },
-        **{key: described(each.pack_table, each) for key, each in evaluators.items()},
+        "pack": definitions.ref(PackTable),
+        "mission": inputs | {"description": "Values of inputs for the whole pack."},
+        "fleet": definitions.ref(RecordsTable),
+        "readings": definitions.ref(RecordsTable),
+        "parts": definitions.ref(RecordsTable),
+        "history": definitions.ref(HistoryTable),
+        "failure_modes": definitions.ref(RecordsTable),
+        "inputs": definitions.table_of(InputTable, "Inputs of your own, for rules and chains."),
+        "phases": definitions.list_of(PhaseTable, "The mission's, in their order."),
+        "types": definitions.table_of(NodeTable, "Defaults for every node of a type."),
+        "nodes": definitions.table_of(NodeTable, "The system, its subsystems and its parts, by id."),
+        "rules": definitions.list_of(RuleTable, "When an asset is caution or no-go."),
+        **{key: definitions.of_evaluator(each.pack_table, each) for key, each in evaluators.items()},
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -115,8 +112,16 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
         "type": "object",
         "properties": properties | _REMARKS | {"unset": _UNSET},
         "additionalProperties": False,
-        "definitions": definitions,
+        "definitions": definitions.by_name,
     }
+
+
+def _values_of_inputs(evaluators: Iterable[Any], own_inputs: Mapping[str, Input]) -> Schema:
+    inputs = {each.name: each for evaluator in evaluators for each in evaluator.inputs}
+    inputs.setdefault(INOPERATIVE.name, INOPERATIVE)
+    inputs.update(own_inputs)
+    properties = {name: _input(declared) for name, declared in inputs.items()}
+    return {"type": "object", "properties": {"unset": _UNSET} | properties}
 
 
 def _input(declared: Input) -> Schema:
@@ -140,16 +145,14 @@ def _relaxed(schema: Any, chain: Schema | None) -> Any:
     if "anyOf" in relaxed:
         relaxed["anyOf"] = [_relaxed(each, chain) for each in relaxed["anyOf"] if each != {"type": "null"}]
     if "properties" in relaxed:
-        relaxed["properties"] = {
-            key: _relaxed(each, chain) for key, each in relaxed["properties"].items()
-        } | {"unset": _UNSET}
+        properties = {key: _relaxed(each, chain) for key, each in relaxed["properties"].items()}
+        relaxed["properties"] = properties | {"unset": _UNSET}
     elif isinstance(relaxed.get("additionalProperties"), dict):
         relaxed["additionalProperties"] = {"anyOf": [relaxed["additionalProperties"], _UNSET]}
         relaxed["patternProperties"] = {"^(source|note)$": {}}
     if relaxed.get("format") in ("date", "date-time"):
         return {}
     if chain and relaxed.get("type") in ("number", "integer"):
-        return {key: relaxed[key] for key in ("description", "default") if key in relaxed} | {
-            "anyOf": [relaxed, chain]
-        }
+        about = {key: relaxed[key] for key in ("description", "default") if key in relaxed}
+        return about | {"anyOf": [relaxed, chain]}
     return relaxed

@@ -104,7 +104,7 @@ def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
     if math.prod(map(len, checked.values())) > SWEEP_POINTS:
         raise refusal(
             place,
-            tr("the sweep has over {sweep_points:,} points", sweep_points=SWEEP_POINTS),
+            tr("the sweep has over {most:,} points", most=SWEEP_POINTS),
             tr("take fewer steps"),
         )
     return checked
@@ -130,7 +130,10 @@ def run_sweep(
         names = _selected(pack, metrics, nodes, asset)
         job = FleetJob(pack, pack.fleet, names)
         results = FleetResults.of(job, job.chunks())
-        chosen = slice(None) if asset is None else slice(results.position(asset), results.position(asset) + 1)
+        chosen = slice(None)
+        if asset is not None:
+            position = results.position(asset)
+            chosen = slice(position, position + 1)
         if points and results.assets[chosen] != assets:
             raise refusal(
                 Location("sweep"), tr("the key changes which assets there are"), tr("run each fleet apart")
@@ -205,11 +208,8 @@ def _point(
 def _own_warnings(sweep: Sweep) -> list[Notice]:
     absent = sweep.metrics.keys() - {metric for _, metric in sweep.columns}
     if absent:
-        return [
-            Notice(
-                "not-computed", "", tr("there is no {sorted} at these nodes", sorted=listing(sorted(absent)))
-            )
-        ]
+        message = tr("there is no {metrics} at these nodes", metrics=listing(sorted(absent)))
+        return [Notice("not-computed", "", message)]
     first, *others = sweep.points
     if others and all(_have_equal_results(first, point) for point in others):
         message = tr("no result moves; check that a node or the fleet file does not override the key")

@@ -41,10 +41,13 @@ def in_order(series: Keys, ages: Floats, dates: Floats | None, serials: Keys | N
     if serials is not None:
         starts_a_life |= np.append(False, np.diff(serials[order]) != 0)
     life = np.cumsum(starts_a_life)
-    last_rows = (np.append(np.flatnonzero(is_first)[1:], len(order)) - 1)[np.cumsum(is_first) - 1]
+    series_ends = np.append(np.flatnonzero(is_first)[1:], len(order)) - 1
+    last_rows = series_ends[np.cumsum(is_first) - 1]
     is_current = life == life[last_rows]
-    alone = np.flatnonzero(is_first & np.append(starts_a_life[1:], True) & ~is_current)
-    return Lives(order[is_current], order[alone[ages[order[alone]] > ages[order[last_rows[alone]]]]])
+    ends_a_life = np.append(starts_a_life[1:], True)
+    alone = np.flatnonzero(is_first & ends_a_life & ~is_current)
+    is_older = ages[order[alone]] > ages[order[last_rows[alone]]]
+    return Lives(order[is_current], order[alone[is_older]])
 
 
 def _removed_first(series: Keys, dates: Floats, ages: Floats) -> Indices | slice:
@@ -72,12 +75,8 @@ def _sorted(series: Keys, *within: Floats) -> Indices | slice:
     import polars as pl
 
     frame = pl.DataFrame([series, *within])
-    return (
-        frame.select(pl.arg_sort_by(frame.columns, maintain_order=True))
-        .to_series()
-        .to_numpy()
-        .astype(np.intp)
-    )
+    positions = frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series()
+    return positions.to_numpy().astype(np.intp)
 
 
 def _order_of_runs(series: Keys) -> Indices | slice:
@@ -125,11 +124,11 @@ def merged(
     for signal, numbers in values.items():
         given = np.flatnonzero(~np.isnan(numbers[rows]))
         moments, first = np.unique(moment[given], return_index=True)
-        holders = rows[is_first]
-        holders[moments] = rows[given[first]]
-        earlier = holders[moment[given]]
+        rows_with_value = rows[is_first]
+        rows_with_value[moments] = rows[given[first]]
+        earlier = rows_with_value[moment[given]]
         differs = numbers[rows[given]] != numbers[earlier]
         if differs.any():
             report(signal, rows[given[differs]], earlier[differs])
-        by_signal[signal] = holders
+        by_signal[signal] = rows_with_value
     return Merged(rows[is_first], by_signal)

@@ -52,9 +52,9 @@ class NodeSeries:
 
     def having(self, signals: Sequence[str]) -> "NodeSeries":
         """With these signals alone, and only the rows that have them all."""
-        some = replace(
-            self, values={x: self.values[x] for x in signals}, lines={x: self.lines[x] for x in signals}
-        )
+        values = {signal: self.values[signal] for signal in signals}
+        lines = {signal: self.lines[signal] for signal in signals}
+        some = replace(self, values=values, lines=lines)
         lacks_one = np.logical_or.reduce([np.isnan(each) for each in some.values.values()])
         if not lacks_one.any():
             return some
@@ -63,7 +63,9 @@ class NodeSeries:
 
     def taking(self, rows: Indices | slice, offsets: Indices) -> "NodeSeries":
         values = {signal: each[rows] for signal, each in self.values.items()}
-        taken = {id(each): each[rows] for each in {id(x): x for x in self.lines.values()}.values()}
+        # Most signals share one array of lines, which is cut only once.
+        distinct = {id(each): each for each in self.lines.values()}
+        taken = {key: each[rows] for key, each in distinct.items()}
         lines = {signal: taken[id(each)] for signal, each in self.lines.items()}
         return NodeSeries(offsets, self.ages[rows], values, lines)
 
