@@ -36,17 +36,18 @@ class Grid:
 
 
 def evaluate_pairs(pack: PreparedPack, fleet: CheckedFleet, missions: Missions, progress: Progress) -> Grid:
-    shape = (len(missions.ids), len(fleet.assets))
+    mission_count = len(missions.ids)
+    asset_count = len(fleet.assets)
+    shape = (mission_count, asset_count)
     grid = Grid(np.empty(shape, np.int8), np.full(shape, np.nan))
     metrics = risk_metrics(pack)[:1]
-    chunk_size = Chunking(None, None, None, streamed=False).size_for(pack, shape[0] * shape[1])
+    chunk_size = Chunking(None, None, None, streamed=False).size_for(pack, mission_count * asset_count)
     # Several missions go in one made-up fleet, unless that would corrupt a metric of the fleet.
-    at_once = max(chunk_size // shape[1], 1) if can_advise_apart(pack, fleet) else 1
-    for start in range(0, shape[0], at_once):
-        progress(
-            tr("Evaluated {start:,} of {shape:,} missions", start=start, shape=shape[0]), start / shape[0]
-        )
-        rows = np.arange(start, min(start + at_once, shape[0]))
+    at_once = max(chunk_size // asset_count, 1) if can_advise_apart(pack, fleet) else 1
+    for start in range(0, mission_count, at_once):
+        step = tr("Evaluated {done:,} of {count:,} missions", done=start, count=mission_count)
+        progress(step, start / mission_count)
+        rows = np.arange(start, min(start + at_once, mission_count))
         job = FleetJob(pack, _pairs(fleet, missions, rows, pack.hierarchy.root), metrics, chunk_size)
         kept = (chunk.summarised(metrics, [pack.hierarchy.root]) for chunk in job.chunks())
         _enter(grid, rows, FleetResults.of(job, kept), metrics)
@@ -78,9 +79,8 @@ def _enter(grid: Grid, rows: NDArray[np.intp], results: FleetResults, metrics: l
     if metrics and (risk := results.find(metrics[0], results.root)):
         grid.risks[rows] = np.broadcast_to(risk.data, shape[0] * shape[1]).reshape(shape)
     counts = {rule: np.count_nonzero(held.reshape(shape), axis=1) for rule, held in results.held.items()}
-    grid.held += [
-        +Counter({rule: int(each[row]) for rule, each in counts.items()}) for row in range(len(rows))
-    ]
+    for row in range(len(rows)):
+        grid.held.append(Counter({rule: int(each[row]) for rule, each in counts.items() if each[row]}))
     # The same warning may come with other counts in it from each batch.
     known = {(warning.code, warning.node) for warning in grid.warnings}
     grid.warnings += [warning for warning in results.warnings if (warning.code, warning.node) not in known]
@@ -95,10 +95,9 @@ def _overruled(pack: PreparedPack, fleet: CheckedFleet, missions: Missions) -> I
         lower = [node for node in hierarchy.parts if node in given and node != hierarchy.root]
         if lower and pack.catalogue.inputs[name].inherited:
             what = tr(
-                "the missions' {name} does not reach {lower}, where another is given",
+                "the missions' {name} does not reach {nodes}, where another is given",
                 name=name,
-                lower=listing(lower, most=4),
+                nodes=listing(lower, most=4),
             )
-            yield Notice(
-                "mission-overruled", "", tr("{what}; remove that if each mission's should hold", what=what)
-            )
+            message = tr("{what}; remove that if each mission's should hold", what=what)
+            yield Notice("mission-overruled", "", message)

@@ -21,10 +21,9 @@ def best_matching(is_allowed: Flags, risks: Floats, priorities: Floats) -> NDArr
     missions, assets = is_allowed.shape
     costs = _costs(is_allowed, risks)
     _, rank = np.unique(np.nan_to_num(priorities, nan=np.inf), return_inverse=True)
-    more_than_any_plan = 2 * costs.max(axis=1).sum() or 1.0
     # Each mission has a column of its own, which stands for not being flown.
     not_flown = np.full((missions, missions), np.inf)
-    np.fill_diagonal(not_flown, more_than_any_plan * (rank.max() + 1 - rank))
+    np.fill_diagonal(not_flown, _more_than_any_plan(costs) * (rank.max() + 1 - rank))
     _, chosen = linear_sum_assignment(np.hstack([np.where(is_allowed, costs, np.inf), not_flown]))
     return np.where(chosen < assets, chosen, NO_ASSET)
 
@@ -34,5 +33,10 @@ def _costs(is_allowed: Flags, risks: Floats) -> Floats:
     costs = np.where(is_allowed, -np.log1p(-np.minimum(risks, _HIGHEST_RISK)), 0)
     is_unknown = np.isnan(costs)
     costs[is_unknown] = 0
-    costs[is_unknown] = 2 * costs.max(axis=1).sum() or 1.0
+    costs[is_unknown] = _more_than_any_plan(costs)
     return costs
+
+
+def _more_than_any_plan(costs: Floats) -> float:
+    """No plan costs more than each mission on its worst asset."""
+    return float(2 * costs.max(axis=1).sum()) or 1.0

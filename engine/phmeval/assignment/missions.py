@@ -60,7 +60,8 @@ def read_missions(missions: object, declared: Mapping[str, Input]) -> Missions:
     try:
         return _read(_opened(missions, settable), settable)
     except InputError as error:
-        raise InputError(replace(x, remedy=_without_a_pack(x.remedy)) for x in error.problems) from None
+        problems = [replace(problem, remedy=_without_a_pack(problem.remedy)) for problem in error.problems]
+        raise InputError(problems) from None
 
 
 def _read(opened: OpenedSheet, settable: Mapping[str, Input]) -> Missions:
@@ -73,7 +74,9 @@ def _read(opened: OpenedSheet, settable: Mapping[str, Input]) -> Missions:
     if "priority" in sheet:
         priorities = sheet.numbers("priority", Range(1))
     inputs = {
-        name: checked_values(SheetColumn(sheet, name), x) for name, x in settable.items() if name in sheet
+        name: checked_values(SheetColumn(sheet, name), declared)
+        for name, declared in settable.items()
+        if name in sheet
     }
     _refuse_other_meanings(sheet)
     sheet.raise_problems()
@@ -86,10 +89,10 @@ def _opened(missions: object, settable: Mapping[str, Input]) -> OpenedSheet:
     columns = [_MISSION, _PRIORITY, *_OF_THE_FLEET]
     for name, each in settable.items():
         aliases = each.aliases if each.inherited else ()
+        if name == DURATION:
+            aliases += _LENGTHS
         if name != _PRIORITY.name:
-            columns.append(
-                replace(input_column(each), aliases=aliases + (_LENGTHS if name == DURATION else ()))
-            )
+            columns.append(replace(input_column(each), aliases=aliases))
     if isinstance(missions, str | os.PathLike):
         missions = Records(file=os.fspath(missions))
     if isinstance(missions, Records):
@@ -107,7 +110,7 @@ def _ids(sheet: Sheet) -> tuple[str, ...]:
     sheet.refuse(sheet.is_empty("mission"), tr("the row names no mission"), tr("fill it in on every row"))
     sheet.refuse(
         np.array([bool(name) and counts[name] > 1 for name in ids], dtype=bool),
-        lambda row: tr("the mission '{ids}' is listed {counts} times", ids=ids[row], counts=counts[ids[row]]),
+        lambda row: tr("the mission '{name}' is listed {count} times", name=ids[row], count=counts[ids[row]]),
         tr("give each row a name of its own; a row takes one asset"),
         by="mission",
     )
@@ -122,8 +125,8 @@ def _refuse_other_meanings(sheet: Sheet) -> None:
     for column in _OF_THE_FLEET:
         if column.name in sheet and not sheet.is_empty(column.name).all():
             what = tr(
-                "'{headers}' cannot be heeded: a mission is open to every whole asset",
-                headers=sheet.headers[column.name],
+                "'{header}' cannot be heeded: a mission is open to every whole asset",
+                header=sheet.headers[column.name],
             )
             sheet.problem(
                 what,

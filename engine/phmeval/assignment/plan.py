@@ -43,6 +43,7 @@ class Plan:
         """That any of the missions flown fails, if assets fail independently. NaN if unknown."""
         risks = np.array([self.grid.risks[pair] for pair in self.flown])
         with np.errstate(divide="ignore"):
+            # A minus sign alone would make a risk of 0 into -0.
             return 0 - math.expm1(np.log1p(-risks).sum())
 
     def why_not(self, mission: int) -> str:
@@ -60,10 +61,8 @@ class Plan:
             )
         counts = np.bincount(verdicts, minlength=len(VERDICTS))
         tally = listing(f"{count:,} {verdict_word(code)}" for code, count in enumerate(counts) if count)
-        rules = listing(
-            (f"{rule} ({counted(count, 'asset')})" for rule, count in self.grid.held[mission].most_common()),
-            most=4,
-        )
+        held = self.grid.held[mission].most_common()
+        rules = listing((f"{rule} ({counted(count, 'asset')})" for rule, count in held), most=4)
         wanted = verdict_word(GO) if self.allowed == GO else tr("go or caution")
         return tr("no asset is {wanted} for it: {tally}, by {rules}", wanted=wanted, tally=tally, rules=rules)
 
@@ -81,7 +80,14 @@ def make_plan(
     )
     chosen = np.empty_like(matched)
     chosen[rows] = np.where(matched == NO_ASSET, NO_ASSET, columns[matched])
-    readings = [*pack.readings(fleet), missions.reading]
     return Plan(
-        pack.name, pack.fingerprint, bool(pack.rules), fleet.assets, missions, allowed, grid, chosen, readings
+        name=pack.name,
+        fingerprint=pack.fingerprint,
+        has_rules=bool(pack.rules),
+        assets=fleet.assets,
+        missions=missions,
+        allowed=allowed,
+        grid=grid,
+        chosen=chosen,
+        readings=[*pack.readings(fleet), missions.reading],
     )

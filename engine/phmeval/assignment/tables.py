@@ -45,7 +45,9 @@ def plan_view(plan: Plan) -> View:
     for mission in by_urgency(plan):
         name = plan.missions.ids[mission]
         priority = plan.missions.priorities[mission]
-        row = [name, *(["-" if math.isnan(priority) else show(priority)] if has_priorities else [])]
+        row = [name]
+        if has_priorities:
+            row.append("-" if math.isnan(priority) else show(priority))
         asset = int(plan.chosen[mission])
         if asset == NO_ASSET:
             rows.append([*row, tr("none"), "-", "-"])
@@ -53,13 +55,9 @@ def plan_view(plan: Plan) -> View:
         else:
             verdict = verdict_word(plan.grid.verdicts[mission, asset])
             rows.append([*row, plan.assets[asset], verdict, risk_text(plan, mission, asset)])
-    headers = [
-        tr("Mission"),
-        *([tr("Priority")] if has_priorities else []),
-        tr("Asset"),
-        tr("Verdict"),
-        tr("Risk"),
-    ]
+    headers = [tr("Mission"), tr("Asset"), tr("Verdict"), tr("Risk")]
+    if has_priorities:
+        headers.insert(1, tr("Priority"))
     return View(tr("The plan"), headers, rows, notes)
 
 

@@ -47,16 +47,12 @@ def advise(
         triage = results.triage(asset)
         needy = triage.in_need
         advice: list[Advice] = []
-        for each in needy if full or format_name == "json" else needy[:_MOST_ASSETS]:
-            progress(
-                tr(
-                    "Advising on {each}, {count:,} of {count2:,}",
-                    each=each,
-                    count=len(advice) + 1,
-                    count2=len(needy),
-                ),
-                None,
+        advised = needy if full or format_name == "json" else needy[:_MOST_ASSETS]
+        for number, each in enumerate(advised, start=1):
+            step = tr(
+                "Advising on {asset}, {number:,} of {count:,}", asset=each, number=number, count=len(needy)
             )
+            progress(step, None)
             advice.append(triage.advise(each))
     data = {
         "pack": {"name": model.name, "fingerprint": model.fingerprint},
@@ -76,15 +72,9 @@ def _view(model: Model, triage: Triage, advice: list[Advice], asset: str | None)
             title += tr(" (the worst {count} of {needy:,}; --full shows all)", count=len(advice), needy=needy)
         view = advice_view(advice, model.hierarchy.parts, title)
     elif triage.has_risk_rules:
-        view = View(
-            tr(
-                '{name}: nothing to advise, as {asset} is "go" on risk',
-                name=name,
-                asset=asset or tr("every asset"),
-            ),
-            [],
-            [],
-        )
+        subject = asset or tr("every asset")
+        title = tr('{name}: nothing to advise, as {asset} is "go" on risk', name=name, asset=subject)
+        view = View(title, [], [])
     else:
         view = View(tr("{name}: nothing to advise, as the pack has no rule on risk", name=name), [], [])
     if triage.beyond_advice:

@@ -18,7 +18,6 @@ from phmeval.cli.options import (
     check_out,
     load_pack,
 )
-from phmeval.decoding import shown_path
 from phmeval.language import tr
 from phmeval.problems import Diagnostics
 
@@ -67,12 +66,8 @@ def assign(
         assignment = model.assign(records, allow=allow, progress=progress)
     if out:
         assignment.save(out)
-        console.complain([tr("Wrote {out}", out=shown_path(out))])
-        console.complain(
-            tr("warning: {message}", message=x.message)
-            for x in assignment.warnings
-            if x.code != "plugin-crashed"
-        )
+        console.tell_written(out)
+        console.warn_except_of_crashes(assignment.warnings)
     elif format_name == "json":
         with console.data_stream() as stream:
             assignment.write(stream, "json", ascii_only=not console.stdout_is_utf8())

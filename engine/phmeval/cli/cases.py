@@ -19,18 +19,9 @@ def run_tests(context: typer.Context, pack: Pack) -> None:
         page.line((word.ljust(8), style), outcome.name)
         for failure in outcome.failures:
             page.line(f"  {failure}")
-    size = tr(
-        "{cases} with {checks}",
-        cases=counted(len(outcomes), "case"),
-        checks=counted(sum(x.checks for x in outcomes), "check"),
-    )
-    page.heading(
-        tr(
-            "{size}: {count:,} passed, {failed:,} failed",
-            size=size,
-            count=len(outcomes) - failed,
-            failed=failed,
-        )
-    )
+    checks = sum(outcome.checks for outcome in outcomes)
+    size = tr("{cases} with {checks}", cases=counted(len(outcomes), "case"), checks=counted(checks, "check"))
+    passed = len(outcomes) - failed
+    page.heading(tr("{size}: {passed:,} passed, {failed:,} failed", size=size, passed=passed, failed=failed))
     page.show()
     console.finish([crash for outcome in outcomes for crash in outcome.crashes], failed=bool(failed))

@@ -11,7 +11,6 @@ import typer
 from phmeval import Check
 from phmeval.cli import console
 from phmeval.cli.options import FleetFile, KeepGoing, Pack, ReadingsFile, Settings, check_out, load_pack
-from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.language import tr
 from phmeval.problems import Diagnostics, counted
@@ -66,4 +65,4 @@ def _write_rows(checked: Check, path: Path) -> None:
     csv.writer(text).writerows([("line", "outcome", "reason"), *map(astuple, checked.log_rows())])
     with replacing(path) as stream:
         stream.write(text.getvalue().encode("utf-8-sig"))
-    console.complain([tr("Wrote {path}", path=shown_path(path))])
+    console.tell_written(path)

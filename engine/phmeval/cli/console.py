@@ -6,12 +6,15 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, BinaryIO, NoReturn, cast
 
 import typer
 from rich.console import Console, RenderableType
 
+from phmeval.decoding import shown_path
 from phmeval.language import tr
+from phmeval.problems import Notice
 from phmeval.progress import Progress
 from phmeval.terminal.page import Page, printable
 
@@ -24,6 +27,7 @@ UNFORESEEN = 4
 _PIPE_WIDTH = 100
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 5.0
+_SECONDS_BETWEEN_FRAMES = 0.2
 
 
 def new_console() -> Console:
@@ -68,6 +72,20 @@ def complain(lines: Iterable[object]) -> None:
         sys.stderr.write(printable(str(line), sys.stderr.encoding or "ascii") + "\n")
 
 
+def tell_written(path: Path) -> None:
+    complain([tr("Wrote {path}", path=shown_path(path))])
+
+
+def warn(warnings: Iterable[Notice]) -> None:
+    """For an output that has no place for its warnings."""
+    complain(tr("warning: {message}", message=warning.message) for warning in warnings)
+
+
+def warn_except_of_crashes(warnings: Iterable[Notice]) -> None:
+    """`finish` tells of those."""
+    warn(warning for warning in warnings if warning.code != "plugin-crashed")
+
+
 def finish(crashes: Sequence[object], *, failed: bool = False) -> NoReturn:
     """End a command that has given its results."""
     complain(dict.fromkeys(map(str, crashes)))
@@ -100,7 +118,7 @@ def showing_progress() -> Iterator[Progress]:
         with Live(console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as live:
             while not finished.is_set():
                 live.update(_bar(status(), latest[1]), refresh=True)
-                finished.wait(0.2)
+                finished.wait(_SECONDS_BETWEEN_FRAMES)
 
     def note(step: str, done: float | None) -> None:
         nonlocal latest

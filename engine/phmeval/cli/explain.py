@@ -61,21 +61,20 @@ def explain(
     try:
         explanation = results.explain(metric, node, chosen)
     except KeyError:
-        there = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
+        computed_at = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
         raise refusal(
             Location("METRIC"),
             tr("{metric} is not computed at '{node}'", metric=metric, node=node),
-            suggest("", there, tr("add its knowledge")),
+            suggest("", computed_at, tr("add its knowledge")),
         ) from None
     if format_name == "json":
-        show_answer(
-            Answer([], {"asset": chosen, **explanation.to_dict()}, results.warnings), format_name, full
-        )
+        data = {"asset": chosen, **explanation.to_dict()}
+        show_answer(Answer([], data, results.warnings), format_name, full)
     else:
         page = console.new_page(full=full)
         if len(results.assets) > 1:
             hint = tr(" (the worst; --asset shows another)") if asset is None else ""
-            page.heading(tr("Asset {chosen}", chosen=chosen), (hint, "dim"))
+            page.heading(tr("Asset {asset}", asset=chosen), (hint, "dim"))
         explain_on(page, explanation, depth)
         page.warnings(results.warnings)
         page.show()

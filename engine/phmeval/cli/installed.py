@@ -49,8 +49,8 @@ def _in_brief(name: str, described: dict[str, Any]) -> View:
 
 
 def _in_detail(name: str, described: dict[str, Any]) -> list[View]:
-    inputs = [[key, x["unit"], x["allowed"], x["meaning"]] for key, x in described["inputs"].items()]
-    metrics = [[key, x["unit"], x["scope"], x["meaning"]] for key, x in described["metrics"].items()]
+    inputs = _rows(described["inputs"], "unit", "allowed", "meaning")
+    metrics = _rows(described["metrics"], "unit", "scope", "meaning")
     views = [
         View("Keys of a node", ["Key", "Meaning"], list(described["node_keys"].items())),
         View(f"Keys of [{name}]", ["Key", "Meaning"], list(described["pack_keys"].items())),
@@ -59,3 +59,7 @@ def _in_detail(name: str, described: dict[str, Any]) -> list[View]:
     ]
     title = View(f"{name}, from {described['package']}", [], [], [described["about"]])
     return [title, *(view for view in views if view.rows)]
+
+
+def _rows(by_name: dict[str, Any], *fields: str) -> list[list[str]]:
+    return [[name, *(entry[field] for field in fields)] for name, entry in by_name.items()]

@@ -43,11 +43,8 @@ def log(
         numbers = {entry["run"] for entry in entries}
         runs = [each for each in reversed(book.runs()) if each["run"] in numbers]
         metrics = {name: metric for each in runs for name, metric in each["metrics"].items()}
-        show_answer(
-            Answer([asset_view(asset, entries, metrics)], {"asset": asset, "runs": entries}),
-            format_name,
-            full,
-        )
+        view = asset_view(asset, entries, metrics)
+        show_answer(Answer([view], {"asset": asset, "runs": entries}), format_name, full)
         if plot_file:
             save_plot(asset_plot(asset, entries, metrics), plot_file)
     else:

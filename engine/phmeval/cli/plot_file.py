@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from phmeval.cli import console
-from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.language import tr
 from phmeval.plugin_api.exhibits import Chart
@@ -39,7 +38,9 @@ def save_plot(chart: Chart | None, path: Path) -> None:
     image, has_every_character = draw(chart, path.suffix.lower()[1:])
     with replacing(path) as stream:
         stream.write(image)
-    lacking = tr(
-        "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
-    )
-    console.complain([tr("Wrote {path}", path=shown_path(path)), *([] if has_every_character else [lacking])])
+    console.tell_written(path)
+    if not has_every_character:
+        warning = tr(
+            "warning: no installed font has all its characters; save it as .svg, or install Noto Sans CJK"
+        )
+        console.complain([warning])

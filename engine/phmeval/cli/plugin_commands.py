@@ -29,16 +29,13 @@ def as_command(name: str, offer: Offer) -> Callable[..., None]:
         except (InputError, typer.Exit, typer.BadParameter):
             raise
         except Exception as error:
-            console.complain(
-                [
-                    tr(
-                        "the command '{name}' of {package} crashed: {describe_error}",
-                        name=name,
-                        package=offer.package,
-                        describe_error=describe_error(error),
-                    )
-                ]
+            message = tr(
+                "the command '{name}' of {package} crashed: {error}",
+                name=name,
+                package=offer.package,
+                error=describe_error(error),
             )
+            console.complain([message])
             raise typer.Exit(console.CRASHED) from None
         show_answer(answer, format_name, full)
         if plot_file:
@@ -52,6 +49,8 @@ def as_command(name: str, offer: Offer) -> Callable[..., None]:
         keyword("full", default=False, annotation=Full),
     ]
     command.__doc__ = offer.thing.__doc__
-    command.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
+    command.__annotations__ = {
+        each.name: each.annotation for each in parameters if each.annotation is not each.empty
+    }
     vars(command)["__signature__"] = inspect.Signature(parameters)
     return command

@@ -121,25 +121,21 @@ def run(
             if stream:
                 _write(name, offer, results, stream, asset, full)
     if out:
-        console.complain([tr("Wrote {out}", out=shown_path(out))])
+        console.tell_written(out)
     elif name not in STREAMED:
         _print(name, offer, results, asset, full)
     shows_its_warnings = name == "json" or (name == "text" and not out)
     if log and (out or name != "text"):
         console.complain([tr("Logged as {book}@{number}.", book=shown_path(log), number=results.run_number)])
     if not shows_its_warnings:
-        console.complain(
-            tr("warning: {message}", message=x.message)
-            for x in results.warnings
-            if x.code != "plugin-crashed"
-        )
+        console.warn_except_of_crashes(results.warnings)
     failing = _FAILING[fail_on] if fail_on else ()
     console.finish(results.crashes, failed=any(results.tally[verdict] for verdict in failing))
 
 
 def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
-    by_extension = {offer.thing.extension: key for key, offer in plugins.formats.items() if offer.thing}
-    by_extension = {extension: key for key, extension in EXTENSIONS.items()} | by_extension
+    by_extension = {extension: key for key, extension in EXTENSIONS.items()}
+    by_extension |= {offer.thing.extension: key for key, offer in plugins.formats.items() if offer.thing}
     implied = by_extension.get(out.suffix.lower()) if out else "text"
     if name is not None and name not in plugins.formats:
         raise refusal(
@@ -150,7 +146,7 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     if out and name and implied and name != implied:
         raise refusal(
             Location("--format"),
-            tr("{name} is a name for {implied}, not {name2}", name=out.name, implied=implied, name2=name),
+            tr("{file} is a name for {implied}, not {asked}", file=out.name, implied=implied, asked=name),
             "drop --format",
         )
     if name in ("parquet", "xlsx") and not out:
@@ -159,7 +155,8 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
             tr("{name} cannot be printed", name=name),
             tr("give --out results.{name}", name=name),
         )
-    if (chosen := name or implied) is None:
+    chosen = name or implied
+    if chosen is None:
         remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))
         raise refusal(Location("--out"), tr("no format is known for {out}", out=out), remedy)
     return chosen
@@ -176,16 +173,13 @@ def _write(
     except (OSError, InputError):
         raise
     except Exception as error:
-        console.complain(
-            [
-                tr(
-                    "the format '{name}' of {package} crashed: {describe_error}",
-                    name=name,
-                    package=offer.package,
-                    describe_error=describe_error(error),
-                )
-            ]
+        message = tr(
+            "the format '{name}' of {package} crashed: {error}",
+            name=name,
+            package=offer.package,
+            error=describe_error(error),
         )
+        console.complain([message])
         raise typer.Exit(console.CRASHED) from None
 
 

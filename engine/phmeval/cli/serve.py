@@ -62,16 +62,16 @@ def serve(
     )
     server: uvicorn.Server = uvicorn.Server(config)
     with _listening(host, port) as listener, suppress(KeyboardInterrupt):
-        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        url_host = f"[{host}]" if ":" in host else host
+        address = f"http://{url_host}:{listener.getsockname()[1]}"
         console.complain([f"Serving {watched.current().model.name} at {address}"])
         server.run([listener])
 
 
 def _listening(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         what = f"cannot listen at {host}, port {port} ({error.strerror})"
         raise refusal(Location("serve"), what, "choose another --port or --host") from None

@@ -23,7 +23,6 @@ from phmeval.cli.options import (
 )
 from phmeval.cli.plot_file import PlotFile, check_plot_file, save_plot
 from phmeval.cli.sweep_axes import parse_axes
-from phmeval.decoding import shown_path
 from phmeval.export.replacing import replacing
 from phmeval.export.sweep import sweep_csv, sweep_document, sweep_view
 from phmeval.language import tr
@@ -96,21 +95,16 @@ def _save(swept: Sweep, out: Path) -> None:
         else:
             answer = Answer([], sweep_document(swept), swept.warnings)
             stream.write(answer_json(answer, ascii_only=False).encode())
-    console.complain([tr("Wrote {out}", out=shown_path(out))])
+    console.tell_written(out)
     if is_csv:
-        _warn(swept)
+        console.warn(swept.warnings)
 
 
 def _print(swept: Sweep, format_name: str, full: bool) -> None:
     if format_name == "csv":
         console.write_data(sweep_csv(swept))
-        _warn(swept)
+        console.warn(swept.warnings)
     elif format_name == "json":
         show_answer(Answer([], sweep_document(swept), swept.warnings), format_name, full)
     else:
         show_answer(Answer([sweep_view(swept)], {}, swept.warnings), format_name, full)
-
-
-def _warn(swept: Sweep) -> None:
-    """A CSV table has no place for the warnings."""
-    console.complain(tr("warning: {message}", message=warning.message) for warning in swept.warnings)

@@ -31,6 +31,8 @@ _SYMBOLS = {"【": "[", "】": "]", "。": ".", "≤": "<=", "≥": ">=", "≠":
 _CURLY_QUOTED = "[“＂]([^“”＂\"\n]*)[”＂]|[‘＇]([^‘’＇'\n]*)[’＇]"
 _SAVE_AS_UTF8 = translatable("save it as UTF-8")
 _PIECE = 1 << 20
+_BYTES_SAMPLED = 100_000
+_BYTES_SAMPLED_FOR_UTF16 = 4096
 _MOST_FROM_A_PIPE = 1 << 28
 
 
@@ -60,7 +62,7 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
         remedy = suggest(path.name, beside, tr("correct the path"))
         raise refusal(location, tr("there is no file {path}", path=shown_path(path)), remedy) from None
     except OSError as error:
-        what = tr("cannot read {path} ({strerror})", path=shown_path(path), strerror=error.strerror)
+        what = tr("cannot read {path} ({reason})", path=shown_path(path), reason=error.strerror)
         remedy = (
             tr("name a file, not a folder")
             if path.is_dir()
@@ -125,7 +127,7 @@ def _narrowed_piece(found: re.Match[str]) -> str:
 
 def _is_plain_utf8(content: bytes) -> bool:
     """Whether it can be used as it is, with no copy made."""
-    start = content[:100_000].rstrip(b"\r")
+    start = content[:_BYTES_SAMPLED].rstrip(b"\r")
     if b"\0" in start or start.count(b"\r") != start.count(b"\r\n"):
         return False
     if content.isascii():
@@ -140,9 +142,11 @@ def _is_plain_utf8(content: bytes) -> bool:
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    even_zeros = content[:4096:2].count(0)
-    odd_zeros = content[1:4096:2].count(0)
-    if max(even_zeros, odd_zeros) * 8 <= min(len(content), 4096):
+    """In UTF-16 every other byte of plain letters is zero. One byte in eight is taken as proof."""
+    start = content[:_BYTES_SAMPLED_FOR_UTF16]
+    even_zeros = start[::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    if max(even_zeros, odd_zeros) * 8 <= len(start):
         return None
     return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
 
@@ -150,7 +154,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _guess_message(name: str, encoding: str, text: str) -> str:
     """With a word of the file, so that the reader can judge the guess."""
     found = re.search(r"[A-Za-z]{0,10}[^\x00-\x7f][\w-]{0,10}", text)
-    example = tr(", as in '{found}'", found=found[0]) if found else ""
+    example = tr(", as in '{word}'", word=found[0]) if found else ""
     remedy = tr(
         '{save_as_utf8} with a byte-order mark ("CSV UTF-8" in Excel)', save_as_utf8=tr(_SAVE_AS_UTF8)
     )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from phmeval.decoding import folded
 from phmeval.drafting.page import Page, quoted, quoted_list
@@ -11,6 +12,13 @@ from phmeval.system.hierarchy import Hierarchy
 
 _FAILURES_FOR_A_FIT = 5
 _MOST_NAMED = 8
+
+
+class _Kind(NamedTuple):
+    """The table whose fit holds for a node: that of its type, or else its own or its group's."""
+
+    section: str
+    name: str
 
 
 def write_head(page: Page, name: str, parts: str) -> None:
@@ -59,7 +67,7 @@ def write_lives(page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], sur
     fitted = [kind for kind in fitted if kind not in mixed]
     if mixed:
         page.write("")
-        question = f"Is each of these types one kind of part: {listing(name for _, name in mixed)}?"
+        question = f"Is each of these types one kind of part: {listing(kind.name for kind in mixed)}?"
         page.ask(
             f"{question} Their parts differ in mtbf, so they are not fitted. Give unlike parts two types."
         )
@@ -69,17 +77,24 @@ def write_lives(page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], sur
     for kind in fitted:
         page.table(*kind)
         page.write("life.history = true")
-    # A type that has no table, and is spelt nearly like one that has, would be refused as a slip.
-    declared = [name for section, name in fitted if section == "types"]
+    _declare_similar_types(page, hierarchy, [kind.name for kind in fitted if kind.section == "types"])
+    _ask_for_rates(page, hierarchy, has_a_life, fitted)
+
+
+def _declare_similar_types(page: Page, hierarchy: Hierarchy, declared: Sequence[str]) -> None:
+    """A type that has no table, and is spelt nearly like one that has, would be refused as a slip."""
     for name in dict.fromkeys(part.type for part in hierarchy.parts.values()):
         if name and name not in declared and closest(name, declared):
             page.table("types", name)
-    lacking = [
-        node
-        for node, part in hierarchy.parts.items()
-        if not (part.children or node in has_a_life or _kind(hierarchy, node) in fitted)
-        and part.failure_rate is None
+
+
+def _ask_for_rates(
+    page: Page, hierarchy: Hierarchy, has_a_life: Sequence[str], fitted: Sequence[_Kind]
+) -> None:
+    unrated = [
+        node for node, part in hierarchy.parts.items() if not part.children and part.failure_rate is None
     ]
+    lacking = [node for node in unrated if node not in has_a_life and _kind(hierarchy, node) not in fitted]
     if lacking:
         page.write("")
         question = f"How often do these fail: {listing(lacking, most=_MOST_NAMED)}?"
@@ -96,7 +111,7 @@ def write_doubts(page: Page, hierarchy: Hierarchy, warnings: Sequence[Notice]) -
             page.ask(warning.message)
 
 
-def _has_unlike_parts(hierarchy: Hierarchy, kind: tuple[str, str]) -> bool:
+def _has_unlike_parts(hierarchy: Hierarchy, kind: _Kind) -> bool:
     parts = (part for part in hierarchy.parts.values() if ("types", part.type) == kind)
     return len({part.failure_rate for part in parts} - {None}) > 1
 
@@ -108,20 +123,21 @@ def write_rule(page: Page, root: str) -> None:
     page.write('message = "The risk of the mission is {life.risk:.3%}"')
 
 
-def _kind(hierarchy: Hierarchy, node: str) -> tuple[str, str]:
-    """The table whose fit holds for the node."""
+def _kind(hierarchy: Hierarchy, node: str) -> _Kind:
     if named := hierarchy.parts[node].type:
-        return "types", named
+        return _Kind("types", named)
     group = next((each for each in hierarchy.parts[node].parents if node in hierarchy.copies(each)), node)
-    return "nodes", group
+    return _Kind("nodes", group)
 
 
-def _failures_by_kind(hierarchy: Hierarchy, survey: Survey | None) -> Counter[tuple[str, str]]:
+def _failures_by_kind(hierarchy: Hierarchy, survey: Survey | None) -> Counter[_Kind]:
+    if survey is None:
+        return Counter()
     leaves = {node: part for node, part in hierarchy.parts.items() if not part.children}
     by_word = {folded(part.name): node for node, part in leaves.items()}
     by_word |= {folded(node): node for node in leaves}
-    failures: Counter[tuple[str, str]] = Counter()
-    for word, count in survey.failures.items() if survey else ():
+    failures: Counter[_Kind] = Counter()
+    for word, count in survey.failures.items():
         if folded(word) in by_word:
             failures[_kind(hierarchy, by_word[folded(word)])] += count
     return failures

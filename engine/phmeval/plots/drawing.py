@@ -19,7 +19,7 @@ from matplotlib.textpath import text_to_path
 from phmeval.plots.control_characters import without_controls
 from phmeval.plugin_api.exhibits import Axis, Chart, Mark
 from phmeval.unicode_text import encodable
-from phmeval.values import show
+from phmeval.values import Kind, show
 
 _COLOURS = ("#1f5fa8", "#b35900", "#2a7a4b", "#7a3e9d", "#555555", "#b02a37")
 _DASHES = ("-", "--", "-.", ":")
@@ -33,6 +33,9 @@ _CHINESE_FONTS = (
     *("Noto Sans SC", "Source Han Sans SC", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Arial Unicode MS"),
 )
 _LONGEST_LABEL = 60
+_LONGEST_LABEL_IN_TWO_COLUMNS = 31
+_NARROW_LOG_AXIS = 300
+"""Below this ratio of its ends, the powers of ten alone would be too few ticks."""
 _TITLE_SHARE = 0.95
 _POINTS_PER_INCH = 72
 _STYLE = {
@@ -131,7 +134,7 @@ def _plot(figure: Figure, axes: Axes, chart: Chart) -> None:
     drawn = zip(handles, chart.series, strict=True)
     named = [(handle, _plain(series.label)) for handle, series in drawn if series.label]
     if named:
-        columns = 2 if max(len(label) for _, label in named) < 32 else 1
+        columns = 2 if max(len(label) for _, label in named) <= _LONGEST_LABEL_IN_TWO_COLUMNS else 1
         figure.legend(*zip(*named, strict=True), loc=_UNDER_THE_AXES, ncols=columns)
 
 
@@ -143,14 +146,13 @@ def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
     if axis.ticks:
         drawn.set_ticks(list(axis.ticks), [_plain(label) for label in axis.ticks.values()])
     else:
-        drawn.set_major_formatter(
-            lambda x, _: show(float(x), "probability" if axis.percent else "number", digits=7)
-        )
+        kind: Kind = "probability" if axis.percent else "number"
+        drawn.set_major_formatter(lambda tick, _: show(float(tick), kind, digits=7))
     if axis.limits:
         axes.set(**{f"{side}lim": axis.limits})
     if axis.log and not axis.ticks:
         low, high = drawn.get_view_interval()
-        if high < 300 * low:
+        if high < _NARROW_LOG_AXIS * low:
             drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         drawn.set_minor_formatter(ticker.NullFormatter())
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,8 @@ def check_evaluator(
         pack = _loaded(source, all_plugins)
         prepared = pack.evaluators.get(evaluator.name)
         if prepared is None or not prepared.covered:
-            breaches.append("; ".join(["no node of a pack uses it", *(x.message for x in pack.warnings)]))
+            warnings = [warning.message for warning in pack.warnings]
+            breaches.append("; ".join(["no node of a pack uses it", *warnings]))
             continue
         checked = checked_fleet(invented_fleet(pack) if fleet is None else fleet, pack, readings=readings)
         if checked.series is None:
@@ -87,10 +89,9 @@ class _Trial:
         for again in (pack, loaded_again):
             yield from self._differing(self._evaluate(again, fleet), "differs when it is evaluated again")
         yield from self._differing(self._evaluate(pack, fleet, alone=True), "differs when an asset is alone")
-        turned = self._evaluate(pack, fleet.part(slice(None, None, -1)))
-        yield from self._differing(
-            {key: x[::-1] for key, x in turned.items()}, "depends on the assets' order"
-        )
+        backward = self._evaluate(pack, fleet.part(slice(None, None, -1)))
+        forward_again = {key: data[::-1] for key, data in backward.items()}
+        yield from self._differing(forward_again, "depends on the assets' order")
         for metric in (name for name, each in self._metrics.items() if each.scope != "model"):
             alone = self._evaluate(pack, fleet, [metric])
             yield from self._differing(alone, "differs when only it is asked for", [metric])
@@ -121,17 +122,18 @@ class _Trial:
         job = FleetJob(pack, fleet, metrics or list(self._metrics), 1 if alone else None)
         results = FleetResults.of(job, job.chunks())
         self._crashes += map(str, results.crashes)
-        found = (
-            (name, node, results.find(name, node)) for name in self._metrics for node in pack.hierarchy.parts
-        )
-        return {(name, node): np.broadcast_to(x.data, len(fleet.assets)) for name, node, x in found if x}
+        numbers = {}
+        for name, node in product(self._metrics, pack.hierarchy.parts):
+            if value := results.find(name, node):
+                numbers[name, node] = np.broadcast_to(value.data, len(fleet.assets))
+        return numbers
 
     def _differing(self, other: Numbers, how: str, metrics: Iterable[str] | None = None) -> Iterator[str]:
         for (name, node), data in self.numbers.items():
+            if name not in (metrics or self._metrics):
+                continue
             theirs = other.get((name, node), np.nan)
-            if name in (metrics or self._metrics) and not np.allclose(
-                data, theirs, _TOLERANCE, 0, equal_nan=True
-            ):
+            if not np.allclose(data, theirs, rtol=_TOLERANCE, atol=0, equal_nan=True):
                 yield f"{name} {how}"
 
     def _known_without(self, name: str) -> Iterator[str]:
@@ -149,7 +151,7 @@ class _Trial:
         )
 
     def _unknown_or_same(self, numbers: Numbers, when: str) -> Iterator[str]:
-        for key, data in numbers.items():
-            same = np.isclose(data, self.numbers.get(key, np.nan), _TOLERANCE, 0)
-            if not (self._metrics[key[0]].despite_unknown or (same | np.isnan(data)).all()):
-                yield f"{key[0]} has another value, and is not unknown, when {when}"
+        for (name, node), data in numbers.items():
+            same = np.isclose(data, self.numbers.get((name, node), np.nan), rtol=_TOLERANCE, atol=0)
+            if not (self._metrics[name].despite_unknown or (same | np.isnan(data)).all()):
+                yield f"{name} has another value, and is not unknown, when {when}"

@@ -22,6 +22,8 @@ from phmeval.prepared.pack import PreparedPack
 from phmeval.series.table import AGE, NodeSeries, SeriesTable
 
 _ASSETS = 12
+_WITH_ONE_READING = 3
+"""The position of that asset."""
 
 
 def load_text(
@@ -51,16 +53,17 @@ def pack_folder(text: str, files: Mapping[str, str]) -> Iterator[Path]:
 
 def invented_fleet(pack: PreparedPack) -> CheckedFleet:
     """Every input, within its range: at the root if it is inherited, or else at every node."""
-    chance = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     cells = {}
     for name, declared in pack.catalogue.inputs.items():
         if declared.gives_way:
             # These mark what is out of the ordinary, and at every node they would hide all else.
             continue
-        given = [x.data for by in (pack.fleet.cells, pack.defaults) for x in by.get(name, {}).values()]
-        known = np.concatenate([np.empty(0), *(x[np.isfinite(x)] for x in given)])
+        given = [each.data for each in pack.fleet.cells.get(name, {}).values()]
+        given += [each.data for each in pack.defaults.get(name, {}).values()]
+        known = np.concatenate([np.empty(0), *(data[np.isfinite(data)] for data in given)])
         nodes = [pack.hierarchy.root] if declared.inherited else pack.hierarchy.parts
-        cells[name] = {node: Cells(_sample(declared, known, chance), complete=True) for node in nodes}
+        cells[name] = {node: Cells(_sample(declared, known, generator), complete=True) for node in nodes}
     return CheckedFleet(tuple(f"asset {number + 1}" for number in range(_ASSETS)), cells)
 
 
@@ -68,13 +71,14 @@ def with_invented_readings(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFl
     """Of each signal, up to each part's age. Some rise, some fall, some only scatter, and one is single."""
     if not pack.signals:
         return fleet
-    chance = np.random.default_rng(1)
+    generator = np.random.default_rng(1)
     inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy)
     assets = len(fleet.assets)
-    counts = np.where(np.arange(assets) == 3, 1, _ASSETS)
+    counts = np.where(np.arange(assets) == _WITH_ONE_READING, 1, _ASSETS)
     by_node = {}
     for node, signals in pack.signals.items():
         today = np.broadcast_to(inputs.at(AGE, node).data, assets)
+        # A new part has one reading, and one of unknown age has none.
         counts_here = np.where(today > 0, counts, today == 0)
         ages = np.concatenate(
             [np.linspace(0.95 * age, 0, n)[::-1] for age, n in zip(today, counts_here, strict=True)]
@@ -83,31 +87,38 @@ def with_invented_readings(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFl
         values = {}
         for name, declared in signals.items():
             known = own.values[name][np.isfinite(own.values[name])] if own else np.empty(0)
-            each = [_course(_sample(declared, known, chance), at)[:n] for at, n in enumerate(counts_here)]
+            each = [
+                _with_a_trend(_sample(declared, known, generator), at)[:n] for at, n in enumerate(counts_here)
+            ]
             values[name] = np.concatenate(each)
         lines = dict.fromkeys(signals, np.arange(2, len(ages) + 2, dtype=np.int32))
         by_node[node] = NodeSeries(np.append(0, np.cumsum(counts_here)), ages, values, lines)
     return with_series(fleet, SeriesTable("invented readings", fleet.assets, by_node), is_for_this_fleet=True)
 
 
-def _course(values: Floats, asset: int) -> Floats:
-    if asset % 3 == 2:
-        return values
-    return np.sort(values)[:: -1 if asset % 3 else 1]
+def _with_a_trend(values: Floats, asset: int) -> Floats:
+    """In turn from asset to asset: rising, falling, and with none."""
+    if asset % 3 == 0:
+        return np.sort(values)
+    if asset % 3 == 1:
+        return np.sort(values)[::-1]
+    return values
 
 
-def _sample(declared: Input, known: Floats, chance: np.random.Generator) -> Floats:
+def _sample(declared: Input, known: Floats, generator: np.random.Generator) -> Floats:
     low = declared.range.low
     high = declared.range.high
     if declared.choices or declared.flag:
-        data = chance.integers(len(declared.choices) or 2, size=_ASSETS).astype(np.float64)
+        data = generator.integers(len(declared.choices) or 2, size=_ASSETS).astype(np.float64)
     elif math.isfinite(low) and math.isfinite(high):
-        data = chance.uniform(low, high, _ASSETS)
+        data = generator.uniform(low, high, _ASSETS)
     else:
         # Around what the pack gives; or else over several powers of ten, as the scale is not known.
         typical = float(np.abs(known).mean()) if known.any() else 0
         spread = (
-            typical * chance.uniform(0.3, 2, _ASSETS) if typical else 10 ** chance.uniform(-1, 3, _ASSETS)
+            typical * generator.uniform(0.3, 2, _ASSETS)
+            if typical
+            else 10 ** generator.uniform(-1, 3, _ASSETS)
         )
         if math.isfinite(low):
             data = low + spread
