@@ -128,27 +128,23 @@ def _refuse_other_meanings(sheet: Sheet) -> None:
                 "'{header}' cannot be heeded: a mission is open to every whole asset",
                 header=sheet.headers[column.name],
             )
-            sheet.problem(
-                what,
-                tr("take such a mission and its asset out of the two files; {ignoring}", ignoring=ignoring),
+            remedy = tr(
+                "take such a mission and its asset out of the two files; {ignoring}", ignoring=ignoring
             )
+            sheet.problem(what, remedy)
 
 
 def _warn_of_gaps(sheet: Sheet, ids: tuple[str, ...], inputs: Mapping[str, Floats]) -> None:
     """An empty cell leaves the asset's own value, which is seldom what is meant."""
     if not inputs:
-        sheet.warn(
-            "missions-alike", tr("no column gives an input, so all missions are the same; add a duration")
-        )
+        message = tr("no column gives an input, so all missions are the same; add a duration")
+        sheet.warn("missions-alike", message)
     for name, values in inputs.items():
         gaps = np.flatnonzero(np.isnan(values)).tolist()
         if gaps:
             what = tr("no {name} is given for {names}", name=name, names=listing(ids[row] for row in gaps))
-            sheet.warn(
-                "mission-without-input",
-                tr("{what}, so that of the asset or the pack holds", what=what),
-                gaps[0],
-            )
+            message = tr("{what}, so that of the asset or the pack holds", what=what)
+            sheet.warn("mission-without-input", message, gaps[0])
 
 
 def _without_a_pack(text: str) -> str:

@@ -81,8 +81,7 @@ def _named_columns(pairs: list[str], found: Diagnostics) -> dict[str, str]:
     for pair in pairs:
         name, equals, header = pair.partition("=")
         if not equals:
-            found.problem(
-                Location("--column"), tr("'{pair}' has no =", pair=pair), tr("write it as duration=HEADER")
-            )
+            what = tr("'{pair}' has no =", pair=pair)
+            found.problem(Location("--column"), what, tr("write it as duration=HEADER"))
         named[name.strip()] = header.strip()
     return named

@@ -43,18 +43,12 @@ def explain(
         model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
         check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
-            found.problem(
-                Location("NODE"),
-                tr("there is no node '{node}'", node=node),
-                suggest(node, model.hierarchy.parts),
-            )
+            what = tr("there is no node '{node}'", node=node)
+            found.problem(Location("NODE"), what, suggest(node, model.hierarchy.parts))
         metrics = ["verdict", *model.metrics]
         if metric not in metrics:
-            found.problem(
-                Location("METRIC"),
-                tr("there is no metric '{metric}'", metric=metric),
-                suggest_key(metric, metrics),
-            )
+            what = tr("there is no metric '{metric}'", metric=metric)
+            found.problem(Location("METRIC"), what, suggest_key(metric, metrics))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
     chosen = results.worst_first()[0] if asset is None else asset
@@ -62,11 +56,8 @@ def explain(
         explanation = results.explain(metric, node, chosen)
     except KeyError:
         computed_at = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
-        raise refusal(
-            Location("METRIC"),
-            tr("{metric} is not computed at '{node}'", metric=metric, node=node),
-            suggest("", computed_at, tr("add its knowledge")),
-        ) from None
+        what = tr("{metric} is not computed at '{node}'", metric=metric, node=node)
+        raise refusal(Location("METRIC"), what, suggest("", computed_at, tr("add its knowledge"))) from None
     if format_name == "json":
         data = {"asset": chosen, **explanation.to_dict()}
         show_answer(Answer([], data, results.warnings), format_name, full)

@@ -133,17 +133,13 @@ def naming_options() -> Iterator[None]:
 def check_name(option: str, name: str | None, known: Collection[str], found: Diagnostics) -> None:
     """For an option such as --asset, whose value must be one of `known`."""
     if name is not None and name not in known:
-        found.problem(
-            Location(f"--{option}"),
-            tr("there is no {option} '{name}'", option=option, name=name),
-            suggest(name, known),
-        )
+        what = tr("there is no {option} '{name}'", option=option, name=name)
+        found.problem(Location(f"--{option}"), what, suggest(name, known))
 
 
 def check_out(
     model: Model, out: Path | None, found: Diagnostics, *other_inputs: Path, option: str = "--out"
 ) -> None:
     if out and os.path.realpath(out) in map(os.path.realpath, (*model.sources, *other_inputs)):
-        found.problem(
-            Location(option), tr("{out} is one of the inputs", out=shown_path(out)), tr("choose another name")
-        )
+        what = tr("{out} is one of the inputs", out=shown_path(out))
+        found.problem(Location(option), what, tr("choose another name"))

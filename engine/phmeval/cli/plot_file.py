@@ -19,22 +19,16 @@ PlotFile = Annotated[
 
 def check_plot_file(path: Path | None) -> None:
     if path and path.suffix.lower() not in (".svg", ".png"):
-        raise refusal(
-            Location("--plot"),
-            tr("a plot cannot be saved as {name}", name=path.name),
-            tr("end the name in .svg or .png"),
-        )
+        what = tr("a plot cannot be saved as {name}", name=path.name)
+        raise refusal(Location("--plot"), what, tr("end the name in .svg or .png"))
 
 
 def save_plot(chart: Chart | None, path: Path) -> None:
     from phmeval.plots.drawing import draw
 
     if chart is None:
-        raise refusal(
-            Location("--plot"),
-            tr("the results hold no known value to plot"),
-            tr("see them above, or drop --plot"),
-        )
+        what = tr("the results hold no known value to plot")
+        raise refusal(Location("--plot"), what, tr("see them above, or drop --plot"))
     image, has_every_character = draw(chart, path.suffix.lower()[1:])
     with replacing(path) as stream:
         stream.write(image)

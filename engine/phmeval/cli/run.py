@@ -138,23 +138,14 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
     by_extension |= {offer.thing.extension: key for key, offer in plugins.formats.items() if offer.thing}
     implied = by_extension.get(out.suffix.lower()) if out else "text"
     if name is not None and name not in plugins.formats:
-        raise refusal(
-            Location("--format"),
-            tr("there is no format '{name}'", name=name),
-            suggest_key(name, plugins.formats),
-        )
+        what = tr("there is no format '{name}'", name=name)
+        raise refusal(Location("--format"), what, suggest_key(name, plugins.formats))
     if out and name and implied and name != implied:
-        raise refusal(
-            Location("--format"),
-            tr("{file} is a name for {implied}, not {asked}", file=out.name, implied=implied, asked=name),
-            "drop --format",
-        )
+        what = tr("{file} is a name for {implied}, not {asked}", file=out.name, implied=implied, asked=name)
+        raise refusal(Location("--format"), what, "drop --format")
     if name in ("parquet", "xlsx") and not out:
-        raise refusal(
-            Location("--format"),
-            tr("{name} cannot be printed", name=name),
-            tr("give --out results.{name}", name=name),
-        )
+        what = tr("{name} cannot be printed", name=name)
+        raise refusal(Location("--format"), what, tr("give --out results.{name}", name=name))
     chosen = name or implied
     if chosen is None:
         remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))

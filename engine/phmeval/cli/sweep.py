@@ -58,11 +58,8 @@ def sweep(
     found = Diagnostics()
     overrides = overrides_of(settings, found)
     if out and out.suffix.lower() not in (".csv", ".json"):
-        found.problem(
-            Location("--out"),
-            tr("a sweep cannot be written as {name}", name=out.name),
-            tr("end the name in .csv or .json"),
-        )
+        what = tr("a sweep cannot be written as {name}", name=out.name)
+        found.problem(Location("--out"), what, tr("end the name in .csv or .json"))
     with found.gathering():
         check_plot_file(plot)
     with found.gathering():

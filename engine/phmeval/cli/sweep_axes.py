@@ -32,9 +32,8 @@ def _axis(argument: str) -> tuple[str, list[Plain]]:
     elif ":" not in text and all(part.strip() for part in text.split(",")):
         values = [parse_setting(f"value={part}")[1] for part in text.split(",")]
     if not (key and values and all(isinstance(value, int | float | str) for value in values)):
-        raise refusal(
-            Location("sweep"), tr("'{argument}' gives no values to try", argument=argument), tr(_FORMS)
-        )
+        what = tr("'{argument}' gives no values to try", argument=argument)
+        raise refusal(Location("sweep"), what, tr(_FORMS))
     return key, values
 
 

@@ -70,11 +70,8 @@ def read_bytes(path: Path, most: int, named_at: Location | None = None) -> bytes
         )
         raise refusal(location, what, remedy) from None
     if max(size, len(content)) > most:
-        raise refusal(
-            location,
-            tr("{path} is larger than {most:,} MB", path=shown_path(path), most=most >> 20),
-            tr("split it"),
-        )
+        what = tr("{path} is larger than {most:,} MB", path=shown_path(path), most=most >> 20)
+        raise refusal(location, what, tr("split it"))
     return content
 
 
@@ -98,9 +95,8 @@ def decode(content: bytes, name: str, diagnostics: Diagnostics) -> tuple[str, st
         guess = None if marked else guess_for_invalid_utf8(content)
         if guess is None:
             location = Location(name, content.count(b"\n", 0, error.start) + 1)
-            raise refusal(
-                location, tr("the text is in no encoding that can be read"), tr(_SAVE_AS_UTF8)
-            ) from None
+            what = tr("the text is in no encoding that can be read")
+            raise refusal(location, what, tr(_SAVE_AS_UTF8)) from None
     if guess is not None:
         text = content.decode(guess.codec)
         encoding = guess.name

@@ -78,8 +78,5 @@ def _check(book: Book, day: date, last_date: float) -> None:
         last = min(last, last_date)
     if moment_of(day) > last:
         what = tr("the log tells nothing of {day}, since it ends on {last}", day=day, last=date_text(last))
-        raise refusal(
-            Location(book.name),
-            what,
-            tr("choose an earlier date; or if it is complete up to then, set as_of"),
-        )
+        remedy = tr("choose an earlier date; or if it is complete up to then, set as_of")
+        raise refusal(Location(book.name), what, remedy)

@@ -91,10 +91,10 @@ def _warn_of_unknown_present(sheet: Sheet, book: Book, has_an_age: Flags) -> Non
             assets=listing(assets, most=_MOST_NAMED),
         )
         effect = tr("so the units in place there have no age, and the fit leaves them out")
-        sheet.warn(
-            _INCOMPLETE,
-            tr("{what}, {effect}; add that, or check the spelling of the asset", what=what, effect=effect),
+        message = tr(
+            "{what}, {effect}; add that, or check the spelling of the asset", what=what, effect=effect
         )
+        sheet.warn(_INCOMPLETE, message)
 
 
 def _warn_of_failures_at_once(sheet: Sheet, book: Book) -> None:
@@ -149,11 +149,8 @@ def _warn_of_ages_at_removal(sheet: Sheet, book: Book, rows: Rows) -> None:
             "age is read only where a unit goes on, and not in {removals}",
             removals=counted(len(unread), "removal"),
         )
-        sheet.warn(
-            "column-unused",
-            tr("{what}; give it on the row of the installation", what=what),
-            int(unread.min()),
-        )
+        message = tr("{what}; give it on the row of the installation", what=what)
+        sheet.warn("column-unused", message, int(unread.min()))
 
 
 def _warn_of_ages_like_stays(sheet: Sheet, book: Book, rows: Rows) -> None:

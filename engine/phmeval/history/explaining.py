@@ -63,9 +63,8 @@ class _Explainer:
             start = self._reading("installed", book.timeline.zero[meter, asset], node, origin)
             start.method = tr("it is the first part in its place")
         else:
-            start = self._reading(
-                "installed", book.stays.start[stay], node, self._row(book.stays.start_row[stay])
-            )
+            origin = self._row(book.stays.start_row[stay])
+            start = self._reading("installed", book.stays.start[stay], node, origin)
         terms = [self._entry(stay, start.origin, depth), end, start]
         is_dated = meters.names[meter] == DATES
         rate = meters.rates[node] * (DAY if is_dated else 1)

@@ -39,9 +39,8 @@ def warn_of_an_early_end(sheet: Sheet, book: Book) -> None:
             missed.append((today - moments[-1]) * intervals / (moments[-1] - moments[0]))
     if missed and np.median(missed) > max(_ROWS_MISSED, _ROWS_MISSED_IN_ALL / len(missed)):
         what = tr("the removals stop long before today, so the parts may look hardier than they are")
-        sheet.warn(
-            "log-ends-early", tr("{what}; export the log up to the day of {now}", what=what, now=book.now)
-        )
+        message = tr("{what}; export the log up to the day of {now}", what=what, now=book.now)
+        sheet.warn("log-ends-early", message)
 
 
 def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
@@ -58,10 +57,8 @@ def warn_of_stale_hours(sheet: Sheet, book: Book, table: HistoryTable) -> None:
             day=day,
         )
         remedy = tr("bring its hours and its date up to date")
-        sheet.warn(
-            "stale-hours",
-            tr("{what}, so its parts may be older than they seem; {remedy}", what=what, remedy=remedy),
-        )
+        message = tr("{what}, so its parts may be older than they seem; {remedy}", what=what, remedy=remedy)
+        sheet.warn("stale-hours", message)
 
 
 def warn_of_short_lives(sheet: Sheet, book: Book) -> None:

@@ -129,10 +129,8 @@ def _warn_of_unused_keys(settings: Settings, log: Log, sheet: Sheet) -> None:
         sheet.warn("key-unused", tr("the log gives each asset's hours, so hours_per_day has no effect"))
     if log.is_dated and HOURS in settings.present.readings:
         what = tr("the log tells time by dates, so the hours in {now} have no effect", now=settings.now)
-        sheet.warn(
-            "key-unused",
-            tr('{what}; if it has hours too, name them with columns = {{ at = "HEADER" }}', what=what),
-        )
+        message = tr('{what}; if it has hours too, name them with columns = {{ at = "HEADER" }}', what=what)
+        sheet.warn("key-unused", message)
 
 
 def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> Settings:
@@ -148,18 +146,16 @@ def _complete_settings(settings: Settings, log: Log, sheet: Sheet, _: Item) -> S
     effect = tr("so the units that still run look younger than they are")
     if log.is_dated:
         last = EPOCH + timedelta(hours=float(np.nanmax(latest)))
-        sheet.warn(
-            "present-unknown",
-            tr(
-                "the log is taken to end on its last date, {effect}; set as_of under [history]", effect=effect
-            ),
+        message = tr(
+            "the log is taken to end on its last date, {effect}; set as_of under [history]", effect=effect
         )
+        sheet.warn("present-unknown", message)
         return replace(settings, table=table.model_copy(update={"as_of": last}))
     hours = np.full(len(log.assets), np.nan)
     np.fmax.at(hours, rows.asset, latest)
-    sheet.warn(
-        "present-unknown",
-        tr("each asset is taken to stop at its last row, {effect}; set now under [history]", effect=effect),
+    message = tr(
+        "each asset is taken to stop at its last row, {effect}; set now under [history]", effect=effect
     )
+    sheet.warn("present-unknown", message)
     present = Present(sheet.name, log.assets, np.zeros(len(hours), np.int32), {HOURS: hours})
     return replace(settings, present=present, now=Location(sheet.name))

@@ -138,13 +138,11 @@ def _require_columns(sheet: Sheet, positions: Positions, has_stays: bool) -> Non
                     "a row is one stay, from its installation to its removal, so '{header}' has no meaning",
                     header=header,
                 )
-                sheet.problem(
-                    what,
-                    tr(
-                        'give the log in one form, or set ignore = ["{header}"] in the records table',
-                        header=header,
-                    ),
+                remedy = tr(
+                    'give the log in one form, or set ignore = ["{header}"] in the records table',
+                    header=header,
                 )
+                sheet.problem(what, remedy)
     elif not any(column in sheet for column in (DATES, "removed", "removed_on")):
         required.append(HOURS)
     sheet.require(*required)

@@ -115,11 +115,8 @@ def warn_of_modes_left_out(sheet: Sheet, others: Flags) -> None:
             mode=words[word_of[row]],
             removals=removals,
         )
-        sheet.warn(
-            "failed-left-out",
-            tr("{what}; list each status that is one under failed, or empty the mode", what=what),
-            row,
-        )
+        message = tr("{what}; list each status that is one under failed, or empty the mode", what=what)
+        sheet.warn("failed-left-out", message, row)
 
 
 def warn_of_empty_statuses(sheet: Sheet, end_rows: NDArray[np.intp], has_run: Flags) -> None:
@@ -143,14 +140,13 @@ def _without_a_status(sheet: Sheet, failed: Values | None) -> None:
             naming = tr(
                 'if it says why units came off, set columns = {{ status = "{header}" }}', header=header
             )
+            what = tr("there is no column 'status', but '{header}' looks like one", header=header)
             remedy = tr(
                 '{naming}; otherwise set ignore = ["{header}"] in the records table',
                 naming=naming,
                 header=header,
             )
-            sheet.problem(
-                tr("there is no column 'status', but '{header}' looks like one", header=header), remedy
-            )
+            sheet.problem(what, remedy)
     sheet.note(tr("with no status, every removal is a failure"), in_summary=True)
 
 
@@ -161,14 +157,12 @@ def _by_usual_words(sheet: Sheet, words: Sequence[str]) -> list[str]:
         if chosen:
             remedy += tr(", {words} among them", words=_quoted(chosen))
         remedy += tr("; if no unit came off, list the word in leave_out under [history]")
-        sheet.problem(
-            tr(
-                "it is not plain whether {words} under '{header}' is a failure",
-                words=_quoted(unclear),
-                header=sheet.headers["status"],
-            ),
-            remedy,
+        what = tr(
+            "it is not plain whether {words} under '{header}' is a failure",
+            words=_quoted(unclear),
+            header=sheet.headers["status"],
         )
+        sheet.problem(what, remedy)
     return chosen
 
 
@@ -195,9 +189,8 @@ def warn_of_unmatched(sheet: Sheet, key: str, values: Values, words: Sequence[st
             written = json.dumps(value, ensure_ascii=False)
             what = tr("no row has {value}, which `{key}` names", value=written, key=key)
             suggestion = suggest(str(value), filter(None, words))
-            sheet.warn(
-                "value-unmatched", tr("{what}; remove it, or {suggest}", what=what, suggest=suggestion)
-            )
+            message = tr("{what}; remove it, or {suggest}", what=what, suggest=suggestion)
+            sheet.warn("value-unmatched", message)
 
 
 def _quoted(words: Sequence[str]) -> str:

@@ -34,16 +34,13 @@ def refuse_misleading_columns(sheet: Sheet) -> None:
     ):
         header = sheet.headers.get(column, "")
         if _SAYS_OFF.search(folded(header)) and not sheet.is_named(column):
-            sheet.problem(
-                tr("'{header}' is of the unit that comes off", header=header), _or_ignore(remedy, header)
-            )
+            what = tr("'{header}' is of the unit that comes off", header=header)
+            sheet.problem(what, _or_ignore(remedy, header))
 
 
 def _refuse(sheet: Sheet, header: str, meaning: str, remedy: str) -> None:
-    sheet.problem(
-        tr("'{header}' looks like {meaning}, but nothing reads it", header=header, meaning=meaning),
-        _or_ignore(remedy, header),
-    )
+    what = tr("'{header}' looks like {meaning}, but nothing reads it", header=header, meaning=meaning)
+    sheet.problem(what, _or_ignore(remedy, header))
 
 
 def _or_ignore(remedy: str, header: str) -> str:

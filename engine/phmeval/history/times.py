@@ -132,10 +132,8 @@ class Times:
                 clock=clock,
                 names=names,
             )
-            self._sheet.problem(
-                what,
-                tr("add the asset's {clock}, or list the node in leave_out under [history]", clock=clock),
-            )
+            remedy = tr("add the asset's {clock}, or list the node in leave_out under [history]", clock=clock)
+            self._sheet.problem(what, remedy)
 
 
 def _could_be_dates(sheet: Sheet, column: str) -> bool:

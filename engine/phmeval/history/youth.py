@@ -47,11 +47,8 @@ def warn_of_false_youth(sheet: Sheet, book: Book, rows: Rows) -> None:
 
 def _warn_of_no_exchange(sheet: Sheet, what: str, rows: Flags, remedy: str) -> None:
     effect = tr("the unit counts as exchanged, in {rows}", rows=counted(int(rows.sum()), "row"))
-    sheet.warn(
-        "no-exchange",
-        tr("{what}, but {effect}; {remedy}", what=what, effect=effect, remedy=remedy),
-        int(rows.argmax()),
-    )
+    message = tr("{what}, but {effect}; {remedy}", what=what, effect=effect, remedy=remedy)
+    sheet.warn("no-exchange", message, int(rows.argmax()))
 
 
 def _warn_of_statuses(sheet: Sheet, exchanges: Flags) -> None:
@@ -112,11 +109,8 @@ def _warn_of_borrowed_units(sheet: Sheet, book: Book, rows: Rows) -> None:
     if lost.size:
         what = tr("a unit goes elsewhere with no serial number, in {rows}", rows=counted(len(lost), "row"))
         remedy = tr("give the serial numbers, or each unit's age when it went on in a column age")
-        sheet.warn(
-            "unit-not-followed",
-            tr("{what}, so it counts as new there; {remedy}", what=what, remedy=remedy),
-            int(lost.min()),
-        )
+        message = tr("{what}, so it counts as new there; {remedy}", what=what, remedy=remedy)
+        sheet.warn("unit-not-followed", message, int(lost.min()))
 
 
 def _warn_of_serial_spellings(sheet: Sheet, book: Book) -> None:

@@ -68,10 +68,9 @@ class Overrides:
             names = _unset_names(item)
             for name in names:
                 if name not in self._dropped and name.value not in layout.keys:
+                    what = tr("there is no '{key}' to unset", key=name.value)
                     remedy = suggest_key(name.value, layout.keys, tr("correct the name or remove it"))
-                    diagnostics.problem(
-                        name.location, tr("there is no '{key}' to unset", key=name.value), remedy
-                    )
+                    diagnostics.problem(name.location, what, remedy)
             entries = dict(item.entries)
             # An `unset` that is no list of names stays, for validation to report.
             if "unset" in entries and (names or entries["unset"].value == []):

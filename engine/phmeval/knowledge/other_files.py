@@ -46,11 +46,8 @@ def mistaken_for_pack(path: Path) -> Problem | None:
     kind = _kind_by_content(_start_of(path)) or _BY_SUFFIX.get(path.suffix.lower())
     if kind is None:
         return None
-    return Problem(
-        Location(shown_path(path)),
-        tr("this is {kind}, not a pack", kind=tr(kind)),
-        tr(_REMEDIES.get(kind, _TABLE_REMEDY)),
-    )
+    what = tr("this is {kind}, not a pack", kind=tr(kind))
+    return Problem(Location(shown_path(path)), what, tr(_REMEDIES.get(kind, _TABLE_REMEDY)))
 
 
 def _start_of(path: Path) -> bytes:

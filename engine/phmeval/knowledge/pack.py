@@ -81,11 +81,8 @@ def merged(
     merger = Overrides()
     document = overridden(layers, overrides, merger, layout, diagnostics)
     if len(document.table("nodes").entries) > limits.NODES:
-        raise refusal(
-            document.table("nodes").location,
-            tr("the pack has over {most:,} nodes", most=limits.NODES),
-            tr("split it"),
-        )
+        what = tr("the pack has over {most:,} nodes", most=limits.NODES)
+        raise refusal(document.table("nodes").location, what, tr("split it"))
     node_layout = layout.at("nodes", "")
     copier = Copier(document, merger, node_layout, diagnostics)
     document = _with_types_applied(copier.expanded(), merger, node_layout)
@@ -218,11 +215,8 @@ def _with_setting(document: Item, key: str, value: object, layout: Layout) -> It
         if isinstance(table.value, list):
             names = _names_of_items(path, table.value)
             if part not in names:
-                raise refusal(
-                    Location(file.name),
-                    tr("{key} has no '{part}'", key=dotted(path), part=part),
-                    suggest(part, names),
-                )
+                what = tr("{key} has no '{part}'", key=dotted(path), part=part)
+                raise refusal(Location(file.name), what, suggest(part, names))
             step = names.index(part)
         path = (*path, step)
         inner = table.find(step)

@@ -63,10 +63,9 @@ def parse_content(path: Path, content: bytes, diagnostics: Diagnostics) -> Item:
     except tomli.TOMLDecodeError as error:
         lines = text.rstrip("\n").split("\n")
         line = min(error.lineno, len(lines))
+        what = tr("this is not valid TOML ({error})", error=error.msg)
         remedy = _syntax_remedy(error.msg, lines[line - 1])
-        raise refusal(
-            Location(name, line), tr("this is not valid TOML ({error})", error=error.msg), remedy
-        ) from None
+        raise refusal(Location(name, line), what, remedy) from None
     except (RecursionError, ValueError):
         data = None
     if data is None or _too_deep(data, _MOST_NESTING):
@@ -95,11 +94,8 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
             return float(value)
         if isinstance(value, os.PathLike):
             return os.fspath(value)
-        raise refusal(
-            place,
-            tr("{key} is a {kind}", key=dotted(path), kind=type(value).__name__),
-            tr("use only values that TOML has"),
-        )
+        what = tr("{key} is a {kind}", key=dotted(path), kind=type(value).__name__)
+        raise refusal(place, what, tr("use only values that TOML has"))
 
     return Item.of(plain(document, ()), SourceFile("pack", Path()))
 
@@ -113,10 +109,10 @@ def _with_plain_characters(text: str, name: str, diagnostics: Diagnostics) -> st
         return text
     pairs = zip(text.split("\n"), mended.split("\n"), strict=False)
     line = next(number for number, (typed, plain) in enumerate(pairs, start=1) if typed != plain)
-    diagnostics.warn(
-        "full-width",
-        tr("{name}:{line}: full-width or curly characters were read as plain ones", name=name, line=line),
+    message = tr(
+        "{name}:{line}: full-width or curly characters were read as plain ones", name=name, line=line
     )
+    diagnostics.warn("full-width", message)
     return mended
 
 
@@ -148,11 +144,8 @@ def parse_setting(option: str) -> tuple[str, Any]:
     """The key and value of KEY=VALUE. A value that is not TOML is text."""
     key, equals, value = option.partition("=")
     if not (equals and key.strip() and value.strip()):
-        raise refusal(
-            Location("--set"),
-            tr("'{option}' is not KEY=VALUE", option=option),
-            tr("write it as mission.duration=80"),
-        )
+        what = tr("'{option}' is not KEY=VALUE", option=option)
+        raise refusal(Location("--set"), what, tr("write it as mission.duration=80"))
     try:
         return key.strip(), tomli.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):

@@ -50,12 +50,12 @@ class Invalid(ValueError):
     @classmethod
     def mix(cls, first: str, second: str) -> "Invalid":
         """Two keys that have no meaning together."""
+        what = tr("'{first}' cannot be used together with '{second}'", first=first, second=second)
         remedy = tr(
             'remove one, or drop an inherited one with unset = ["{second}"] or ["{first}"]',
             second=second,
             first=first,
         )
-        what = tr("'{first}' cannot be used together with '{second}'", first=first, second=second)
         return cls(what, remedy, first, second)
 
 

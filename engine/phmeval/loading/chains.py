@@ -144,9 +144,8 @@ def with_constant_chains(
                 key=dotted(key.item.path),
                 name=varying[0],
             )
-            workspace.diagnostics.problem(
-                key.item.location, what, tr("give a number, or chain a metric of the model")
-            )
+            remedy = tr("give a number, or chain a metric of the model")
+            workspace.diagnostics.problem(key.item.location, what, remedy)
             prepared.faulty.add(node)
             return None
         value = workspace.follow(key, dotted(path), node)

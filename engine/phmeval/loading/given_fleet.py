@@ -56,9 +56,8 @@ def _refuse_hours_for_a_clock(fleet: CheckedFleet, pack: PreparedPack) -> None:
             what = tr(
                 "{name} is written in hours, but {node} ages in {unit}", name=name, node=node, unit=unit
             )
-            found.problem(
-                Location(fleet.name, line), what, tr("give its {unit}, as a bare number", unit=unit)
-            )
+            remedy = tr("give its {unit}, as a bare number", unit=unit)
+            found.problem(Location(fleet.name, line), what, remedy)
     found.raise_problems()
 
 

@@ -86,9 +86,8 @@ def _check_empty_places(pack: PreparedPack, book: Book, found: Diagnostics) -> N
             nodes=listing(empty),
             name=INOPERATIVE.name,
         )
-        found.problem(
-            Location(book.name), what, tr("rename that input, so that the place can count as failed")
-        )
+        remedy = tr("rename that input, so that the place can count as failed")
+        found.problem(Location(book.name), what, remedy)
 
 
 def with_history(fleet: CheckedFleet, pack: PreparedPack) -> CheckedFleet:

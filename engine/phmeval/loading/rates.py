@@ -49,8 +49,5 @@ def _warn_of_short_mtbfs(nodes: Mapping[str, NodeTable], document: Item, found: 
     if short:
         location = document.nearest("nodes", short[0], "mtbf").location
         what = tr("{location}: mtbf is under an hour for {nodes}", location=location, nodes=listing(short))
-        found.warn(
-            "implausible-rate",
-            tr("{what}; if that is failures per hour, call it failure_rate", what=what),
-            short[0],
-        )
+        message = tr("{what}; if that is failures per hour, call it failure_rate", what=what)
+        found.warn("implausible-rate", message, short[0])

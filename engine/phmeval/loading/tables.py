@@ -96,27 +96,17 @@ class PackTables:
             if key not in self._layout.keys:
                 found.problems.append(unknown_key(item, list(self._layout.keys)))
             elif key in ("mission", "inputs", "types", "nodes") and not item.is_table:
-                found.problem(
-                    item.location,
-                    tr("{key} is {value}", key=key, value=shown(item)),
-                    tr("write it as a table, [{key}]", key=key),
-                )
+                what = tr("{key} is {value}", key=key, value=shown(item))
+                found.problem(item.location, what, tr("write it as a table, [{key}]", key=key))
             elif key == "rules" and not isinstance(item.value, list):
-                found.problem(
-                    item.location,
-                    tr("rules is {value}", value=shown(item)),
-                    tr("begin each rule with [[rules]]"),
-                )
+                what = tr("rules is {value}", value=shown(item))
+                found.problem(item.location, what, tr("begin each rule with [[rules]]"))
         if "pack" not in document.entries:
-            found.problem(
-                document.location,
-                tr("there is no [pack] table"),
-                tr("add [pack] with format = {format}", format=FORMAT),
-            )
+            remedy = tr("add [pack] with format = {format}", format=FORMAT)
+            found.problem(document.location, tr("there is no [pack] table"), remedy)
         if not document.table("nodes").entries:
-            found.problem(
-                document.location, tr("the pack has no nodes"), tr("add one, such as [nodes.system]")
-            )
+            what = tr("the pack has no nodes")
+            found.problem(document.location, what, tr("add one, such as [nodes.system]"))
 
     def _node(self, section: str, name: str) -> NodeTable:
         item = self._document.nearest(section, name)
@@ -128,19 +118,15 @@ class PackTables:
         self._found.problems += checked.problems
         table = checked.table or NodeTable()
         if section == "nodes" and (not name or name != name.strip()):
-            self._found.problem(
-                item.location,
-                tr("the node id '{name}' is empty or has outer spaces", name=name),
-                tr("rename it"),
-            )
+            what = tr("the node id '{name}' is empty or has outer spaces", name=name)
+            self._found.problem(item.location, what, tr("rename it"))
         if table.type is not None and section == "types":
             what = tr("{key} has a type, but only a node can", key=dotted(item.path))
             self._found.problem(item.nearest("type").location, what, tr("remove it"))
         elif table.type is not None and table.type not in types:
+            what = tr("there is no type '{type}'", type=table.type)
             remedy = suggest(table.type, types, tr("add [types.{type}]", type=table.type))
-            self._found.problem(
-                item.nearest("type").location, tr("there is no type '{type}'", type=table.type), remedy
-            )
+            self._found.problem(item.nearest("type").location, what, remedy)
         return table
 
     def _phases(self) -> list[PhaseTable] | None:
@@ -148,11 +134,8 @@ class PackTables:
         if item is None or "phases" in self._evaluators:
             return []
         if not isinstance(item.value, list):
-            self._found.problem(
-                item.location,
-                tr("phases is {value}", value=shown(item)),
-                tr("begin each phase with [[phases]]"),
-            )
+            what = tr("phases is {value}", value=shown(item))
+            self._found.problem(item.location, what, tr("begin each phase with [[phases]]"))
             return None
         problems_before = len(self._found.problems)
         tables = [self._valid(PhaseTable, "phases", index) for index in range(len(item.value))]

@@ -75,17 +75,13 @@ def check_writable(path: Path) -> None:
         with _opened(path, "rw") as connection:
             _is_empty(connection, path)
     elif not path.absolute().parent.is_dir():
-        raise refusal(
-            Location(shown_path(path)), tr("the logbook cannot be made"), tr("make its folder first")
-        )
+        what = tr("the logbook cannot be made")
+        raise refusal(Location(shown_path(path)), what, tr("make its folder first"))
 
 
 def damaged(path: Path, how: object) -> InputError:
-    return refusal(
-        Location(shown_path(path)),
-        tr("the logbook is damaged ({how})", how=how),
-        tr("restore it from a backup"),
-    )
+    what = tr("the logbook is damaged ({how})", how=how)
+    return refusal(Location(shown_path(path)), what, tr("restore it from a backup"))
 
 
 @contextmanager
@@ -164,6 +160,5 @@ def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
     remedy = tr("check the permissions of the file and its folder, and the room on its disk")
     if code == sqlite3.SQLITE_BUSY:
         remedy = tr("close it in other programs, and try again")
-    return refusal(
-        Location(shown_path(path)), tr("the logbook cannot be used ({error})", error=error), remedy
-    )
+    what = tr("the logbook cannot be used ({error})", error=error)
+    return refusal(Location(shown_path(path)), what, remedy)

@@ -56,24 +56,17 @@ def as_date(day: date | str | None, argument: str) -> date | None:
     try:
         return date.fromisoformat(day)
     except (ValueError, TypeError):
-        raise refusal(
-            Location(argument), tr("{day!r} is not a date", day=day), tr("write it as 2024-03-29")
-        ) from None
+        what = tr("{day!r} is not a date", day=day)
+        raise refusal(Location(argument), what, tr("write it as 2024-03-29")) from None
 
 
 def _check_dates(first: date | None, second: date | None) -> None:
     if first and second and moment_of(second) <= moment_of(first):
-        raise refusal(
-            Location("second"),
-            tr("{second} is not after {first}", second=second, first=first),
-            tr("give the earlier date first"),
-        )
+        what = tr("{second} is not after {first}", second=second, first=first)
+        raise refusal(Location("second"), what, tr("give the earlier date first"))
     if (first is None) != (second is None):
-        raise refusal(
-            Location("second" if first else "first"),
-            tr("a backtest of the log needs two dates"),
-            tr("give both"),
-        )
+        what = tr("a backtest of the log needs two dates")
+        raise refusal(Location("second" if first else "first"), what, tr("give both"))
 
 
 def run_backtest(pack: PreparedPack, first: date | None, second: date | None) -> Backtest:
@@ -86,10 +79,8 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
     if pack.history and not first:
         if not (answers or crashes):
             raise refusal(Location("first"), tr("a backtest of the log needs two dates"), tr("give both"))
-        found.warn(
-            "log-untested",
-            tr("with no dates, the life models are not tested against the log; give two dates"),
-        )
+        message = tr("with no dates, the life models are not tested against the log; give two dates")
+        found.warn("log-untested", message)
     if not (pack.history or answers or crashes):
         remedy = tr("add [history] with the log of removals, or give a part's condition its histories")
         raise refusal(pack.document.location, tr("the pack has no log to test its models against"), remedy)

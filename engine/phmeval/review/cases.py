@@ -119,21 +119,16 @@ def _layer(overrides: Item) -> Item:
 
 def _run(case: Case, item: Item, pack: PreparedPack) -> CaseResult:
     if case.inputs is not None and case.fleet is not None:
-        raise refusal(
-            item.nearest("fleet").location, tr("the case has both inputs and a fleet"), tr("keep one")
-        )
+        what = tr("the case has both inputs and a fleet")
+        raise refusal(item.nearest("fleet").location, what, tr("keep one"))
     if case.verdict is None and not any(case.expect.values()):
-        raise refusal(
-            item.location,
-            tr("the case '{name}' expects nothing", name=case.name),
-            tr("add expect or verdict"),
-        )
+        what = tr("the case '{name}' expects nothing", name=case.name)
+        raise refusal(item.location, what, tr("add expect or verdict"))
     fleet = _fleet_of(case, item, pack)
     if case.asset is not None and case.asset not in fleet.assets:
         place = item.nearest("asset").location
-        raise refusal(
-            place, tr("there is no asset '{asset}'", asset=case.asset), suggest(case.asset, fleet.assets)
-        )
+        what = tr("there is no asset '{asset}'", asset=case.asset)
+        raise refusal(place, what, suggest(case.asset, fleet.assets))
     job = FleetJob(pack, fleet, None)
     results = FleetResults.of(job, job.chunks())
     assets = fleet.assets if case.asset is None else [case.asset]

@@ -59,10 +59,8 @@ def check_pack(pack: PreparedPack) -> Check:
 def _warn_of_unused_types(pack: PreparedPack, found: Diagnostics) -> None:
     for name, item in pack.document.table("types").entries.items():
         if name not in pack.hierarchy.by_type:
-            found.warn(
-                "unused-type",
-                tr("{location}: no node has the type '{name}'", location=item.location, name=name),
-            )
+            message = tr("{location}: no node has the type '{name}'", location=item.location, name=name)
+            found.warn("unused-type", message)
 
 
 def _ask_evaluators(pack: PreparedPack, found: Diagnostics) -> list[Crash]:
@@ -102,8 +100,5 @@ def _warn_of_bare_nodes(pack: PreparedPack, found: Diagnostics) -> None:
     ]
     if bare:
         place = pack.document.nearest("nodes", bare[0]).location
-        found.warn(
-            "no-knowledge",
-            tr("{place}: nothing is known of {nodes}", place=place, nodes=listing(bare, most=20)),
-            bare[0],
-        )
+        message = tr("{place}: nothing is known of {nodes}", place=place, nodes=listing(bare, most=20))
+        found.warn("no-knowledge", message, bare[0])

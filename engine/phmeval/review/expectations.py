@@ -78,11 +78,8 @@ def case_fleet(inputs: Item, pack: PreparedPack) -> CheckedFleet:
     given = [(pack.hierarchy.root, name, item) for name, item in inputs.entries.items() if not item.is_table]
     for node, table in inputs.entries.items():
         if table.is_table and node not in pack.hierarchy.parts:
-            found.problem(
-                table.location,
-                tr("there is no node '{node}'", node=node),
-                suggest(node, pack.hierarchy.parts),
-            )
+            what = tr("there is no node '{node}'", node=node)
+            found.problem(table.location, what, suggest(node, pack.hierarchy.parts))
         given += [(node, name, item) for name, item in table.entries.items()]
     lengths = [len(item.value) for _, _, item in given if isinstance(item.value, list)]
     count = max([1, *lengths])
@@ -110,11 +107,8 @@ def _one_for_each(item: Item, count: int) -> list[Item]:
     if not isinstance(item.value, list):
         return [item] * count
     if len(item.value) != count:
-        raise refusal(
-            item.location,
-            tr("the list has {count} values for {assets} assets", count=len(item.value), assets=count),
-            tr("give one for each"),
-        )
+        what = tr("the list has {count} values for {assets} assets", count=len(item.value), assets=count)
+        raise refusal(item.location, what, tr("give one for each"))
     return item.value
 
 
@@ -149,11 +143,8 @@ def _check_names(node: str, metric: str, place: Location, pack: PreparedPack) ->
     if node not in pack.hierarchy.parts:
         raise refusal(place, tr("there is no node '{node}'", node=node), suggest(node, pack.hierarchy.parts))
     if metric != "verdict" and metric not in pack.catalogue.metrics:
-        raise refusal(
-            place,
-            tr("there is no metric '{metric}'", metric=metric),
-            suggest_key(metric, pack.catalogue.metrics),
-        )
+        what = tr("there is no metric '{metric}'", metric=metric)
+        raise refusal(place, what, suggest_key(metric, pack.catalogue.metrics))
 
 
 def _flattened(table: Item, prefix: str) -> Iterator[tuple[str, Item]]:

@@ -82,13 +82,15 @@ def schema_of_packs(plugins: Plugins, own_inputs: Mapping[str, Input]) -> Schema
     definitions = _Definitions(
         table for each in evaluators.values() for table in (each.node_table, each.pack_table)
     )
-    records = definitions.ref(RecordsTable)
     inputs = _values_of_inputs(evaluators.values(), own_inputs)
 
     node = definitions.by_name[definitions.name(NodeTable)]["properties"]
     node["inputs"] |= inputs
     modes = node["failure_modes"]
-    node["failure_modes"] = {"anyOf": [modes, records], "description": modes["description"]}
+    node["failure_modes"] = {
+        "anyOf": [modes, definitions.ref(RecordsTable)],
+        "description": modes["description"],
+    }
     node |= {key: definitions.of_evaluator(each.node_table, each) for key, each in evaluators.items()}
 
     properties = {

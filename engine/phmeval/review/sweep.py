@@ -89,11 +89,8 @@ def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
         raise refusal(place, tr("a sweep has one key, or two different ones"), remedy)
     for outer, inner in itertools.permutations(axes, 2):
         if inner.startswith((f"{outer}.", f"{outer}[")):
-            raise refusal(
-                place,
-                tr("'{inner}' is a part of '{outer}'", inner=inner, outer=outer),
-                tr("sweep two keys that do not overlap"),
-            )
+            what = tr("'{inner}' is a part of '{outer}'", inner=inner, outer=outer)
+            raise refusal(place, what, tr("sweep two keys that do not overlap"))
     checked = {}
     for key, values in axes.items():
         is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
@@ -102,11 +99,8 @@ def checked_axes(axes: Mapping[str, Iterable[Plain]]) -> dict[str, list[Plain]]:
         if not checked[key]:
             raise refusal(place, tr("'{key}' has no values to try", key=key), tr("give a list of them"))
     if math.prod(map(len, checked.values())) > SWEEP_POINTS:
-        raise refusal(
-            place,
-            tr("the sweep has over {most:,} points", most=SWEEP_POINTS),
-            tr("take fewer steps"),
-        )
+        what = tr("the sweep has over {most:,} points", most=SWEEP_POINTS)
+        raise refusal(place, what, tr("take fewer steps"))
     return checked
 
 
@@ -135,9 +129,8 @@ def run_sweep(
             position = results.position(asset)
             chosen = slice(position, position + 1)
         if points and results.assets[chosen] != assets:
-            raise refusal(
-                Location("sweep"), tr("the key changes which assets there are"), tr("run each fleet apart")
-            )
+            what = tr("the key changes which assets there are")
+            raise refusal(Location("sweep"), what, tr("run each fleet apart"))
         assets = results.assets[chosen]
         points.append(_point(settings, results, names, nodes or pack.hierarchy.parts, chosen))
         followed.update({name: pack.catalogue.metrics[name] for name in names})
@@ -165,18 +158,12 @@ def _selected(
     """The full names of the metrics, once every name that was asked for is known to the pack."""
     found = Diagnostics()
     if asset is not None and asset not in pack.fleet.assets:
-        found.problem(
-            Location("asset"),
-            tr("there is no asset '{asset}'", asset=asset),
-            suggest(asset, pack.fleet.assets),
-        )
+        what = tr("there is no asset '{asset}'", asset=asset)
+        found.problem(Location("asset"), what, suggest(asset, pack.fleet.assets))
     for node in nodes:
         if node not in pack.hierarchy.parts:
-            found.problem(
-                Location("nodes"),
-                tr("there is no node '{node}'", node=node),
-                suggest(node, pack.hierarchy.parts),
-            )
+            what = tr("there is no node '{node}'", node=node)
+            found.problem(Location("nodes"), what, suggest(node, pack.hierarchy.parts))
     with found.gathering():
         names = pack.catalogue.select(metrics, Location("metrics"))
     found.raise_problems()

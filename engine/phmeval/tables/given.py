@@ -76,20 +76,18 @@ class GivenTables:
             wanted = (
                 tr("the sheet '{sheet}'", sheet=records.sheet) if records.sheet else tr("no sheet by name")
             )
+            what = tr("the pack reads {wanted} of '{name}'", wanted=wanted, name=name)
             remedy = tr(
                 "give a dict with a table for each sheet that the pack names, or one table if it reads one"
             )
-            raise refusal(
-                _ARGUMENT, tr("the pack reads {wanted} of '{name}'", wanted=wanted, name=name), remedy
-            )
+            raise refusal(_ARGUMENT, what, remedy)
         return sheets[records.sheet]
 
     def refuse_unused(self, found: Diagnostics) -> None:
         """After a slip in a name, the pack would quietly read its own file."""
         for name in self._sheets.keys() - self._first_use.keys():
-            found.problem(
-                _ARGUMENT, tr("the pack reads no file '{name}'", name=name), suggest(name, self._asked)
-            )
+            what = tr("the pack reads no file '{name}'", name=name)
+            found.problem(_ARGUMENT, what, suggest(name, self._asked))
 
 
 def _normal_path(name: object) -> str:

@@ -101,8 +101,5 @@ class Wanted:
 def check_size(name: str, rows: int, columns: int) -> None:
     for count, most, noun in ((rows, limits.ROWS, tr("rows")), (columns, limits.COLUMNS, tr("columns"))):
         if count > most:
-            raise refusal(
-                Location(name, 1),
-                tr("the table has over {most:,} {noun}", most=most, noun=noun),
-                tr("split it, or remove some"),
-            )
+            what = tr("the table has over {most:,} {noun}", most=most, noun=noun)
+            raise refusal(Location(name, 1), what, tr("split it, or remove some"))

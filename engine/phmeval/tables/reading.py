@@ -119,9 +119,8 @@ def open_grid(
     for problem in grid.faulty_lines:
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
-        sheet.warn(
-            "no-rows", tr("the table has a header but no rows; add them, or remove the records from the pack")
-        )
+        message = tr("the table has a header but no rows; add them, or remove the records from the pack")
+        sheet.warn("no-rows", message)
     _warn_of_misspelt_headers(sheet, account, wanted)
     _warn_of_other_units(sheet, wanted)
     return OpenedSheet(sheet, account, faults)
@@ -154,20 +153,16 @@ def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostic
     for name, candidates in wanted.candidates(grid.headers).items():
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
+            what = tr("{headers} could each be {name}", headers=headers, name=name)
             remedy = tr(
                 'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table', name=name
             )
-            found.problem(
-                grid.location(), tr("{headers} could each be {name}", headers=headers, name=name), remedy
-            )
+            found.problem(grid.location(), what, remedy)
 
 
 def _refuse_missing_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
-    found.problem(
-        location,
-        tr("{name} has no column '{header}'", name=grid.name, header=header),
-        suggest(header, filter(None, grid.headers)),
-    )
+    what = tr("{name} has no column '{header}'", name=grid.name, header=header)
+    found.problem(location, what, suggest(header, filter(None, grid.headers)))
 
 
 def _drop_blank_rows(grid: Grid) -> None:

@@ -30,14 +30,11 @@ def check_for_totals(grid: Grid, used: Collection[int], found: Diagnostics) -> N
         place = Location(grid.name, int(grid.lines[-1]))
         what = tr("the numbers in this row are the sums of those above")
         if _lacks_what_other_rows_have(grid):
-            found.problem(
-                place, tr("{what}, so it looks like a row of totals", what=what), tr("remove the row")
-            )
+            what = tr("{what}, so it looks like a row of totals", what=what)
+            found.problem(place, what, tr("remove the row"))
         else:
-            found.warn(
-                "row-of-totals",
-                tr("{place}: {what}; if it is no row of data, remove it", place=place, what=what),
-            )
+            message = tr("{place}: {what}; if it is no row of data, remove it", place=place, what=what)
+            found.warn("row-of-totals", message)
 
 
 def _refuse_labels(grid: Grid, position: int, is_used: bool, found: Diagnostics) -> None:

@@ -105,16 +105,14 @@ def as_dates(
     faults: Faults,
 ) -> list[Floats]:
     """The columns are read together, since one may show the order of day and month for all."""
-    plain = []
-    texts = []
-    for column in columns:
-        word_of, words = sheet.words(column)
-        texts += words
-        if (hours := plain_dates(words)) is not None:
-            plain.append(hours.take(word_of))
+    words = {column: sheet.words(column) for column in columns}
+    plain = {}
+    for column, (_, texts) in words.items():
+        if (hours := plain_dates(texts)) is not None:
+            plain[column] = hours
     if len(plain) == len(columns):
-        return plain
-    reader = DateReader(texts, day_first)
+        return [plain[column].take(word_of) for column, (word_of, _) in words.items()]
+    reader = DateReader([text for _, texts in words.values() for text in texts], day_first)
     if reader.order:
         sheet.note(tr("dates have the {order}", order=tr(_ORDER_WORDS[reader.order])))
     if reader.has_serials:

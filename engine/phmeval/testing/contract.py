@@ -146,9 +146,8 @@ class _Trial:
         }
         fleet = replace(self._fleet, cells={**self._fleet.cells, name: cells})
         defaults = {other: values for other, values in pack.defaults.items() if other != name}
-        yield from self._unknown_or_same(
-            self._evaluate(replace(pack, defaults=defaults), fleet), f"{name} is unknown"
-        )
+        numbers = self._evaluate(replace(pack, defaults=defaults), fleet)
+        yield from self._unknown_or_same(numbers, f"{name} is unknown")
 
     def _unknown_or_same(self, numbers: Numbers, when: str) -> Iterator[str]:
         for (name, node), data in numbers.items():

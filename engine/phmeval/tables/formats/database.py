@@ -33,9 +33,8 @@ def committed(content: bytes, path: Path) -> bytes:
             return connection.serialize()
     except sqlite3.Error as error:
         what = tr("the database is being written, and cannot be read ({error})", error=error)
-        raise refusal(
-            Location(shown_path(path)), what, tr("try again when its program has finished")
-        ) from None
+        remedy = tr("try again when its program has finished")
+        raise refusal(Location(shown_path(path)), what, remedy) from None
 
 
 def read_database(content: bytes, name: str, wanted: Wanted, sheet: str | None, asked_at: Location) -> Grid:
@@ -54,10 +53,9 @@ def read_database(content: bytes, name: str, wanted: Wanted, sheet: str | None, 
             headers = _headers(cursor)
             rows = cursor.fetchmany(limits.ROWS + 1)
     except sqlite3.Error as error:
+        what = tr("the database cannot be read ({error})", error=error)
         remedy = tr("check it with the program that wrote it, or export the table as CSV")
-        raise refusal(
-            Location(name), tr("the database cannot be read ({error})", error=error), remedy
-        ) from None
+        raise refusal(Location(name), what, remedy) from None
     check_size(name, len(rows), len(headers))
     grid = read_rows(headers, rows, name)
     grid.sheet = table
@@ -82,9 +80,8 @@ def _chosen_table(
     if sheet is not None:
         named = [table for table in tables if folded(table) == folded(sheet)]
         if not named:
-            raise refusal(
-                asked_at, tr("{name} has no table '{sheet}'", name=name, sheet=sheet), suggest(sheet, tables)
-            )
+            what = tr("{name} has no table '{sheet}'", name=name, sheet=sheet)
+            raise refusal(asked_at, what, suggest(sheet, tables))
         return named[0]
     if not tables:
         raise refusal(Location(name), tr("the database has no table"), tr("name another file"))
@@ -92,8 +89,7 @@ def _chosen_table(
     candidates = fitting or tables
     if len(candidates) > 1:
         names = listing(f"'{table}'" for table in candidates)
+        what = tr("the tables {names} of {name} could each be meant", names=names, name=name)
         remedy = tr('set sheet = "{table}" in the records table, or name another', table=candidates[0])
-        raise refusal(
-            asked_at, tr("the tables {names} of {name} could each be meant", names=names, name=name), remedy
-        )
+        raise refusal(asked_at, what, remedy)
     return candidates[0]

@@ -40,9 +40,8 @@ def read_grid(
     # A CSV may start with the header PAR1 too, but it holds no zero bytes.
     is_parquet = content.startswith(_PARQUET) and b"\0" in content
     if records.sheet is not None and not is_workbook:
-        raise refusal(
-            asked_at, tr("{name} is not a workbook, and has no sheets", name=name), tr("remove sheet")
-        )
+        what = tr("{name} is not a workbook, and has no sheets", name=name)
+        raise refusal(asked_at, what, tr("remove sheet"))
     if not (is_workbook or is_parquet):
         return _text_grid(content, name, wanted, records, found)
     try:
@@ -66,9 +65,8 @@ def read_grid(
 
 def _text_grid(content: bytes, name: str, wanted: Wanted, records: Records, found: Diagnostics) -> Grid:
     if content.startswith(_GZIP_XZ_ZSTD):
-        raise refusal(
-            Location(name, 1), tr("this file is compressed"), tr("unpack it, and name the table in it")
-        )
+        what = tr("this file is compressed")
+        raise refusal(Location(name, 1), what, tr("unpack it, and name the table in it"))
     text, encoding = as_utf8(content, name, found)
     start = text[:1000].lstrip(b"\xef\xbb\xbf \r\n")
     if start.lower().startswith(_MARKUP):

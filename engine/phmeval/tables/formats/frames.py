@@ -75,10 +75,9 @@ def _cursor_columns(cursor: Any, name: str) -> list[_Column]:
         fetched = cursor.fetchall()
     except Exception as error:
         # Each driver has errors of its own, with no common base.
+        what = tr("the cursor cannot be read ({error})", error=error)
         remedy = tr("pass it while it and its connection are open")
-        raise refusal(
-            Location(name), tr("the cursor cannot be read ({error})", error=error), remedy
-        ) from error
+        raise refusal(Location(name), what, remedy) from error
     rows = [[row[header] for header in headers] if isinstance(row, Mapping) else row for row in fetched]
     return _row_columns(headers, rows)
 
@@ -124,11 +123,8 @@ def _record_columns(rows: Iterable[Any], name: str) -> list[_Column]:
     records = [_as_mapping(record, Location(name, row)) for row, record in enumerate(rows, start=1)]
     keys = list(dict.fromkeys(key for record in records for key in record)) or ["asset"]
     if len(keys) > limits.COLUMNS:
-        raise refusal(
-            Location(name),
-            tr("the records have over {columns:,} keys", columns=limits.COLUMNS),
-            tr("leave some out"),
-        )
+        what = tr("the records have over {columns:,} keys", columns=limits.COLUMNS)
+        raise refusal(Location(name), what, tr("leave some out"))
     return [_object_column(object_text(key), [record.get(key) for record in records]) for key in keys]
 
 
@@ -142,11 +138,8 @@ def _as_mapping(record: Any, place: Location) -> Mapping[Any, Any]:
         return {name: record[name] for name in record.dtype.names}
     if is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in fields(record)}
-    raise refusal(
-        place,
-        tr("a {kind} is not a record", kind=type(record).__name__),
-        tr("give each row as a dict, or pass the cursor"),
-    )
+    what = tr("a {kind} is not a record", kind=type(record).__name__)
+    raise refusal(place, what, tr("give each row as a dict, or pass the cursor"))
 
 
 def _object_column(header: str, things: Iterable[object]) -> _Column:

@@ -20,7 +20,7 @@ _FAR_BELOW = 10
 """Blank lines."""
 _MOST_GAPS = 1000
 _ROWS_SAMPLED = 20
-_LONGEST_QUOTE = 40
+LONGEST_QUOTE = 40
 
 Rows = NDArray[np.intp]
 
@@ -56,15 +56,13 @@ def _warn_of_data_above(
     for line in above:
         is_in_other_table = under_a_header and any(map(is_number, line.cells))
         if is_in_other_table or _is_like_a_row(line.cells, grid, used):
-            found.warn(
-                "table-layout",
-                tr(
-                    "{location}: this line looks like data, but is above the header on line "
-                    "{header_line} and is not read; move it below the header, or delete it",
-                    location=Location(grid.name, line.number),
-                    header_line=grid.header_line,
-                ),
+            message = tr(
+                "{location}: this line looks like data, but is above the header on line "
+                "{header_line} and is not read; move it below the header, or delete it",
+                location=Location(grid.name, line.number),
+                header_line=grid.header_line,
             )
+            found.warn("table-layout", message)
             return
         under_a_header = under_a_header or _is_header(line.cells, wanted)
 
@@ -93,16 +91,14 @@ def _warn_of_table_beside(grid: Grid, used: Collection[int], found: Diagnostics)
             continue
         if _length(grid.columns[:gap]) != _length(grid.columns[gap:]):
             beyond = grid.headers[min(position for position in used if position > gap)]
-            found.warn(
-                "table-layout",
-                tr(
-                    "{location}: '{header}' is read as part of the table, "
-                    "but seems to be in a second one beside it; "
-                    "move that away, or delete the empty column",
-                    location=Location(grid.name, grid.header_line),
-                    header=beyond,
-                ),
+            message = tr(
+                "{location}: '{header}' is read as part of the table, "
+                "but seems to be in a second one beside it; "
+                "move that away, or delete the empty column",
+                location=Location(grid.name, grid.header_line),
+                header=beyond,
             )
+            found.warn("table-layout", message)
             return
 
 
@@ -152,16 +148,14 @@ def _check_rows_after_gaps(grid: Grid, wanted: Wanted, found: Diagnostics) -> No
     if notes:
         text = " ".join(filter(None, notes[0].cells))
         more = tr(" (and {count:,} more like it)", count=len(notes) - 1) if len(notes) > 1 else ""
-        found.warn(
-            "table-layout",
-            tr(
-                "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
-                "delete it if it is a note, or else delete the blank lines",
-                location=Location(grid.name, notes[0].number),
-                text=text[:_LONGEST_QUOTE],
-                more=more,
-            ),
+        message = tr(
+            "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
+            "delete it if it is a note, or else delete the blank lines",
+            location=Location(grid.name, notes[0].number),
+            text=text[:LONGEST_QUOTE],
+            more=more,
         )
+        found.warn("table-layout", message)
 
 
 def _is_like_a_note(row: Line, used: Collection[int], *, is_far: bool) -> bool:

@@ -26,11 +26,8 @@ def read_parquet(content: bytes, name: str, wanted: Wanted, where: Iterable[str]
     rows = scan.select(pl.len()).collect().item()
     check_size(name, rows, len(schema))
     if rows * len(schema) > limits.FLEET_CELLS:
-        raise refusal(
-            Location(name),
-            tr("the table has over {most:,} cells", most=limits.FLEET_CELLS),
-            tr("split it"),
-        )
+        what = tr("the table has over {most:,} cells", most=limits.FLEET_CELLS)
+        raise refusal(Location(name), what, tr("split it"))
     headers = schema.names()
     needed = set(wanted.found(headers))
     for header in where:

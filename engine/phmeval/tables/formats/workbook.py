@@ -10,7 +10,7 @@ import phmeval.limits as limits
 from phmeval.language import tr, translatable
 from phmeval.problems import Diagnostics, Location, counted, listing, refusal
 from phmeval.tables.formats.choosing import Candidate
-from phmeval.tables.formats.layout import Line, check_layout
+from phmeval.tables.formats.layout import LONGEST_QUOTE, Line, check_layout
 from phmeval.tables.formats.pages import Markup, Page, Row, column_letters
 from phmeval.tables.formats.workbook_cells import EMPTY, NOT_CALCULATED, UNCALCULATED
 from phmeval.tables.grid import Grid, Wanted, check_size
@@ -71,11 +71,8 @@ def _refuse_uncalculated_header(header: Row, file: str) -> None:
                 "the header of column {column} is a formula that was never calculated",
                 column=column_letters(position),
             )
-            raise refusal(
-                Location(file, header.line),
-                what,
-                tr("type the header as text, or {recalculate}", recalculate=tr(_RECALCULATE)),
-            )
+            remedy = tr("type the header as text, or {recalculate}", recalculate=tr(_RECALCULATE))
+            raise refusal(Location(file, header.line), what, remedy)
 
 
 def _table_positions(header: Row, rows: list[Row]) -> list[int]:
@@ -100,19 +97,17 @@ def _without_stray_cells(rows: list[Row], table: set[int], file: str, found: Dia
     positions = sorted({position for row in strays for position in row.cells} - table)
     first = strays[0]
     position = min(first.cells.keys() - table)
-    found.warn(
-        "table-layout",
-        tr(
-            "{location}: cells apart from the table are not read, in column {columns}, "
-            "such as '{text}' in {column}{line}; "
-            "give them a header if they are data, or else delete them",
-            location=Location(file, first.line),
-            columns=listing(map(column_letters, positions)),
-            text=first.cells[position].text[:40],
-            column=column_letters(position),
-            line=first.line,
-        ),
+    message = tr(
+        "{location}: cells apart from the table are not read, in column {columns}, "
+        "such as '{text}' in {column}{line}; "
+        "give them a header if they are data, or else delete them",
+        location=Location(file, first.line),
+        columns=listing(map(column_letters, positions)),
+        text=first.cells[position].text[:LONGEST_QUOTE],
+        column=column_letters(position),
+        line=first.line,
     )
+    found.warn("table-layout", message)
     return [row for row in rows if not table.isdisjoint(row.cells)]
 
 
@@ -190,13 +185,11 @@ def _warn_of_zero_formulas(markup: Markup, used: Collection[int], file: str, fou
     """LibreOffice keeps a program's placeholders when it saves the file, and they then look like results."""
     lines = [line for position, line in markup.zero_formulas.items() if position in used]
     if lines and not markup.was_calculated:
-        found.warn(
-            "formulas-all-zero",
-            tr(
-                "{location}: every formula in the sheet gives 0, "
-                "as it does when a program wrote it and nothing calculated it; "
-                "{recalculate}, and if 0 is right, type it as a number",
-                location=Location(file, min(lines)),
-                recalculate=tr(_RECALCULATE),
-            ),
+        message = tr(
+            "{location}: every formula in the sheet gives 0, "
+            "as it does when a program wrote it and nothing calculated it; "
+            "{recalculate}, and if 0 is right, type it as a number",
+            location=Location(file, min(lines)),
+            recalculate=tr(_RECALCULATE),
         )
+        found.warn("formulas-all-zero", message)
