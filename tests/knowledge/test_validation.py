@@ -3,6 +3,8 @@ import random
 import pytest
 
 import phmeval
+from phmeval.knowledge.schema import InputTable
+from phmeval.language import LANGUAGES, speaking
 
 
 @pytest.mark.parametrize(
@@ -160,3 +162,23 @@ def test_a_list_of_allowed_keys_is_whole(problems, line):
     listed = problem.partition("use one of ")[2].split(", ")
     assert len(listed) > 15
     assert " more" not in problem
+
+
+def test_a_problem_with_an_option_quotes_the_whole_value():
+    class Options(phmeval.Table):
+        hours: float
+
+    with pytest.raises(phmeval.InputError) as caught:
+        phmeval.from_options(Options, {"hours": "5 (or so)"})
+    assert [problem.what for problem in caught.value.problems] == [
+        'hours is "5 (or so)", but must be a number'
+    ]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_options_that_clash_are_given_no_place_in_any_language(language):
+    with speaking(language), pytest.raises(phmeval.InputError) as caught:
+        phmeval.from_options(InputTable, {"choices": ["wet"], "range": [0.0, 1.0]})
+    (problem,) = caught.value.problems
+    assert "range" in problem.what
+    assert "options" not in problem.what

@@ -23,6 +23,8 @@ class SourceFile:
     text: str | None = None
     encoding: str = ""
     is_an_override: bool = False
+    has_places: bool = True
+    """False for a command's options, where it helps nobody to be told where another key is."""
 
     @cached_property
     def lines(self) -> dict[KeyPath, int]:

@@ -1,7 +1,6 @@
 """A command's options, validated by the same table that a pack's keys are."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,7 +15,8 @@ TableT = TypeVar("TableT", bound=Table)
 
 def from_options(table: type[TableT], options: Mapping[str, object]) -> TableT:
     """Make a Table from values that came from no file. Raises InputError."""
-    checked = validate(table, Item.of(dict(options), SourceFile("options", Path())), layout_of(table))
+    item = Item.of(dict(options), SourceFile("options", Path(), has_places=False))
+    checked = validate(table, item, layout_of(table))
     if checked.table is None or checked.problems:
-        raise InputError(replace(each, what=each.what.partition(" (")[0]) for each in checked.problems)
+        raise InputError(checked.problems)
     return checked.table
