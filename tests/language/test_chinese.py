@@ -153,3 +153,8 @@ def test_a_sweep_speaks_the_language_that_is_asked_for_or_the_packs(write, cli):
     write(PACK + '[pack]\nformat = 1\nlanguage = "zh"')
     assert CHINESE.search(cli(*sweep).out)
     assert not CHINESE.search(cli(*sweep, "--lang", "en", "--format", "json").out)
+
+
+def test_the_remedy_for_a_format_that_contradicts_the_file_is_translated(write, cli):
+    outcome = cli("run", write(PACK), "--lang", "zh", "--format", "json", "--out", "results.csv")
+    assert outcome.err.strip().endswith("去掉 --format")

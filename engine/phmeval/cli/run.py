@@ -142,7 +142,7 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
         raise refusal(Location("--format"), what, suggest_key(name, plugins.formats))
     if out and name and implied and name != implied:
         what = tr("{file} is a name for {implied}, not {asked}", file=out.name, implied=implied, asked=name)
-        raise refusal(Location("--format"), what, "drop --format")
+        raise refusal(Location("--format"), what, tr("drop --format"))
     if name in ("parquet", "xlsx") and not out:
         what = tr("{name} cannot be printed", name=name)
         raise refusal(Location("--format"), what, tr("give --out results.{name}", name=name))
