@@ -128,7 +128,9 @@ def _wrong_value(item: Item, layout: Layout, errors: list[ErrorDetails], expecte
 def _placed(item: Item, error: Invalid) -> Problem:
     first, *others = [item.nearest(*path) for path in error.paths] or [item]
     places = "".join(
-        tr(" ({key} is at {location})", key=dotted(other.path), location=other.location) for other in others
+        tr(" ({key} is at {location})", key=dotted(other.path), location=other.location)
+        for other in others
+        if other.file.has_places
     )
     return Problem(first.location, f"{_name(first)}: {error.what}{places}", error.remedy)
 
