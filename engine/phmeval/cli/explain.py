@@ -43,39 +43,29 @@ def explain(
         model = load_pack(context, pack, fleet, settings, progress, keep_going, readings)
         check_name("asset", asset, model.assets, found)
         if node not in model.hierarchy.parts:
-            found.problem(
-                Location("NODE"),
-                tr("there is no node '{node}'", node=node),
-                suggest(node, model.hierarchy.parts),
-            )
+            what = tr("there is no node '{node}'", node=node)
+            found.problem(Location("NODE"), what, suggest(node, model.hierarchy.parts))
         metrics = ["verdict", *model.metrics]
         if metric not in metrics:
-            found.problem(
-                Location("METRIC"),
-                tr("there is no metric '{metric}'", metric=metric),
-                suggest_key(metric, metrics),
-            )
+            what = tr("there is no metric '{metric}'", metric=metric)
+            found.problem(Location("METRIC"), what, suggest_key(metric, metrics))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
     chosen = results.worst_first()[0] if asset is None else asset
     try:
         explanation = results.explain(metric, node, chosen)
     except KeyError:
-        there = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
-        raise refusal(
-            Location("METRIC"),
-            tr("{metric} is not computed at '{node}'", metric=metric, node=node),
-            suggest("", there, tr("add its knowledge")),
-        ) from None
+        computed_at = [each for each in model.hierarchy.parts if _is_computed(results, metric, each)]
+        what = tr("{metric} is not computed at '{node}'", metric=metric, node=node)
+        raise refusal(Location("METRIC"), what, suggest("", computed_at, tr("add its knowledge"))) from None
     if format_name == "json":
-        show_answer(
-            Answer([], {"asset": chosen, **explanation.to_dict()}, results.warnings), format_name, full
-        )
+        data = {"asset": chosen, **explanation.to_dict()}
+        show_answer(Answer([], data, results.warnings), format_name, full)
     else:
         page = console.new_page(full=full)
         if len(results.assets) > 1:
             hint = tr(" (the worst; --asset shows another)") if asset is None else ""
-            page.heading(tr("Asset {chosen}", chosen=chosen), (hint, "dim"))
+            page.heading(tr("Asset {asset}", asset=chosen), (hint, "dim"))
         explain_on(page, explanation, depth)
         page.warnings(results.warnings)
         page.show()

@@ -21,12 +21,8 @@ def refuse_misleading_columns(sheet: Sheet) -> None:
         if _SAYS_SERIAL.search(words) and not _OF_SOMETHING_ELSE.search(words):
             column = "serial_off" if _SAYS_OFF.search(words) else "serial_on"
             if column not in sheet:
-                _refuse(
-                    sheet,
-                    header,
-                    tr("the unit's serial number"),
-                    tr('set columns = {{ {column} = "{header}" }}', column=column, header=header),
-                )
+                naming = tr('set columns = {{ {column} = "{header}" }}', column=column, header=header)
+                _refuse(sheet, header, tr("the unit's serial number"), naming)
         elif _SAYS_AGE.search(words) and "age" not in sheet:
             naming = tr(
                 'if that is its age when it went on, set columns = {{ age = "{header}" }}', header=header
@@ -38,16 +34,13 @@ def refuse_misleading_columns(sheet: Sheet) -> None:
     ):
         header = sheet.headers.get(column, "")
         if _SAYS_OFF.search(folded(header)) and not sheet.is_named(column):
-            sheet.problem(
-                tr("'{header}' is of the unit that comes off", header=header), _or_ignore(remedy, header)
-            )
+            what = tr("'{header}' is of the unit that comes off", header=header)
+            sheet.problem(what, _or_ignore(remedy, header))
 
 
 def _refuse(sheet: Sheet, header: str, meaning: str, remedy: str) -> None:
-    sheet.problem(
-        tr("'{header}' looks like {meaning}, but nothing reads it", header=header, meaning=meaning),
-        _or_ignore(remedy, header),
-    )
+    what = tr("'{header}' looks like {meaning}, but nothing reads it", header=header, meaning=meaning)
+    sheet.problem(what, _or_ignore(remedy, header))
 
 
 def _or_ignore(remedy: str, header: str) -> str:

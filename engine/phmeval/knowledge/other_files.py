@@ -24,6 +24,8 @@ _BY_SUFFIX = {
     ".html": _PAGE,
 }
 _BYTES_READ = 4096
+_APPLICATION_ID = slice(68, 72)
+"""Its place in the header of an SQLite file."""
 _NAME_THE_PACK = translatable("name a pack's folder or its .toml file")
 _TABLE_REMEDY = translatable(
     "name a pack's folder or its .toml file, and give a fleet with --fleet; "
@@ -44,11 +46,8 @@ def mistaken_for_pack(path: Path) -> Problem | None:
     kind = _kind_by_content(_start_of(path)) or _BY_SUFFIX.get(path.suffix.lower())
     if kind is None:
         return None
-    return Problem(
-        Location(shown_path(path)),
-        tr("this is {kind}, not a pack", kind=tr(kind)),
-        tr(_REMEDIES.get(kind, _TABLE_REMEDY)),
-    )
+    what = tr("this is {kind}, not a pack", kind=tr(kind))
+    return Problem(Location(shown_path(path)), what, tr(_REMEDIES.get(kind, _TABLE_REMEDY)))
 
 
 def _start_of(path: Path) -> bytes:
@@ -61,7 +60,7 @@ def _start_of(path: Path) -> bytes:
 
 
 def _kind_by_content(start: bytes) -> str | None:
-    if start.startswith(b"SQLite format 3") and start[68:72] == b"PHML":
+    if start.startswith(b"SQLite format 3") and start[_APPLICATION_ID] == b"PHML":
         return _LOGBOOK
     if start.startswith(b"PAR1"):
         return _PARQUET

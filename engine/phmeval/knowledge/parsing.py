@@ -58,15 +58,14 @@ def parse_content(path: Path, content: bytes, diagnostics: Diagnostics) -> Item:
     name = shown_path(path)
     text, encoding = decode(content, name, diagnostics)
     try:
-        text = _mended(text, name, diagnostics)
+        text = _with_plain_characters(text, name, diagnostics)
         data = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
         lines = text.rstrip("\n").split("\n")
         line = min(error.lineno, len(lines))
+        what = tr("this is not valid TOML ({error})", error=error.msg)
         remedy = _syntax_remedy(error.msg, lines[line - 1])
-        raise refusal(
-            Location(name, line), tr("this is not valid TOML ({msg})", msg=error.msg), remedy
-        ) from None
+        raise refusal(Location(name, line), what, remedy) from None
     except (RecursionError, ValueError):
         data = None
     if data is None or _too_deep(data, _MOST_NESTING):
@@ -80,29 +79,28 @@ def parse_mapping(document: Mapping[str, object]) -> Item:
     def plain(value: Any, path: KeyPath) -> Any:
         place = Location("pack")
         if len(path) > _MOST_NESTING:
-            raise refusal(
-                place, tr("{dotted} is nested too deeply", dotted=dotted(path[:3])), tr("simplify it")
-            )
+            raise refusal(place, tr("{key} is nested too deeply", key=dotted(path[:3])), tr("simplify it"))
         if isinstance(value, Mapping):
-            return {str(key): plain(x, (*path, str(key))) for key, x in value.items() if x is not None}
+            return {
+                str(key): plain(inner, (*path, str(key))) for key, inner in value.items() if inner is not None
+            }
         if isinstance(value, np.ndarray | np.generic):
             return plain(value.tolist(), path)
         if isinstance(value, list | tuple):
             return [plain(inner, (*path, index)) for index, inner in enumerate(value)]
         if isinstance(value, str | int | float | date | time):
             return value
-        if isinstance(value, Decimal | os.PathLike):
-            return float(value) if isinstance(value, Decimal) else os.fspath(value)
-        raise refusal(
-            place,
-            tr("{dotted} is a {name}", dotted=dotted(path), name=type(value).__name__),
-            tr("use only values that TOML has"),
-        )
+        if isinstance(value, Decimal):
+            return float(value)
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        what = tr("{key} is a {kind}", key=dotted(path), kind=type(value).__name__)
+        raise refusal(place, what, tr("use only values that TOML has"))
 
     return Item.of(plain(document, ()), SourceFile("pack", Path()))
 
 
-def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
+def _with_plain_characters(text: str, name: str, diagnostics: Diagnostics) -> str:
     """A Chinese input method types full-width marks and digits. Outside quotes they mean the plain ones."""
     if text.isascii():
         return text
@@ -111,10 +109,10 @@ def _mended(text: str, name: str, diagnostics: Diagnostics) -> str:
         return text
     pairs = zip(text.split("\n"), mended.split("\n"), strict=False)
     line = next(number for number, (typed, plain) in enumerate(pairs, start=1) if typed != plain)
-    diagnostics.warn(
-        "full-width",
-        tr("{name}:{line}: full-width or curly characters were read as plain ones", name=name, line=line),
+    message = tr(
+        "{name}:{line}: full-width or curly characters were read as plain ones", name=name, line=line
     )
+    diagnostics.warn("full-width", message)
     return mended
 
 
@@ -146,11 +144,8 @@ def parse_setting(option: str) -> tuple[str, Any]:
     """The key and value of KEY=VALUE. A value that is not TOML is text."""
     key, equals, value = option.partition("=")
     if not (equals and key.strip() and value.strip()):
-        raise refusal(
-            Location("--set"),
-            tr("'{option}' is not KEY=VALUE", option=option),
-            tr("write it as mission.duration=80"),
-        )
+        what = tr("'{option}' is not KEY=VALUE", option=option)
+        raise refusal(Location("--set"), what, tr("write it as mission.duration=80"))
     try:
         return key.strip(), tomli.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):

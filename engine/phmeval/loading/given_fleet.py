@@ -31,9 +31,8 @@ def checked_fleet(
     table = pack.series
     if not isinstance(fleet, CheckedFleet | None):
         with found.gathering():
-            alone = fitting_the_pack(
-                read_given(fleet, pack, keep_going=keep_going), pack, keep_going=keep_going
-            )
+            given = read_given(fleet, pack, keep_going=keep_going)
+            alone = fitting_the_pack(given, pack, keep_going=keep_going)
     if readings is not None:
         with found.gathering():
             table = given_series(readings, pack, keep_going)
@@ -57,9 +56,8 @@ def _refuse_hours_for_a_clock(fleet: CheckedFleet, pack: PreparedPack) -> None:
             what = tr(
                 "{name} is written in hours, but {node} ages in {unit}", name=name, node=node, unit=unit
             )
-            found.problem(
-                Location(fleet.name, line), what, tr("give its {unit}, as a bare number", unit=unit)
-            )
+            remedy = tr("give its {unit}, as a bare number", unit=unit)
+            found.problem(Location(fleet.name, line), what, remedy)
     found.raise_problems()
 
 

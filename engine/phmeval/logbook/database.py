@@ -75,17 +75,13 @@ def check_writable(path: Path) -> None:
         with _opened(path, "rw") as connection:
             _is_empty(connection, path)
     elif not path.absolute().parent.is_dir():
-        raise refusal(
-            Location(shown_path(path)), tr("the logbook cannot be made"), tr("make its folder first")
-        )
+        what = tr("the logbook cannot be made")
+        raise refusal(Location(shown_path(path)), what, tr("make its folder first"))
 
 
 def damaged(path: Path, how: object) -> InputError:
-    return refusal(
-        Location(shown_path(path)),
-        tr("the logbook is damaged ({how})", how=how),
-        tr("restore it from a backup"),
-    )
+    what = tr("the logbook is damaged ({how})", how=how)
+    return refusal(Location(shown_path(path)), what, tr("restore it from a backup"))
 
 
 @contextmanager
@@ -141,9 +137,9 @@ def _is_empty(connection: sqlite3.Connection, path: Path) -> bool:
         raise _foreign(path)
     if version > SCHEMA_VERSION:
         what = tr(
-            "the logbook has schema {version}, but this phmeval reads schema {schema_version}",
+            "the logbook has schema {version}, but this phmeval reads schema {known}",
             version=version,
-            schema_version=SCHEMA_VERSION,
+            known=SCHEMA_VERSION,
         )
         raise refusal(Location(shown_path(path)), what, tr("upgrade phmeval"))
     return False
@@ -155,6 +151,7 @@ def _foreign(path: Path) -> InputError:
 
 
 def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
+    # The low byte of an extended code is the primary one.
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if code == sqlite3.SQLITE_NOTADB:
         return _foreign(path)
@@ -163,6 +160,5 @@ def _refusal_for(path: Path, error: sqlite3.Error) -> InputError:
     remedy = tr("check the permissions of the file and its folder, and the room on its disk")
     if code == sqlite3.SQLITE_BUSY:
         remedy = tr("close it in other programs, and try again")
-    return refusal(
-        Location(shown_path(path)), tr("the logbook cannot be used ({error})", error=error), remedy
-    )
+    what = tr("the logbook cannot be used ({error})", error=error)
+    return refusal(Location(shown_path(path)), what, remedy)

@@ -56,24 +56,17 @@ def as_date(day: date | str | None, argument: str) -> date | None:
     try:
         return date.fromisoformat(day)
     except (ValueError, TypeError):
-        raise refusal(
-            Location(argument), tr("{day!r} is not a date", day=day), tr("write it as 2024-03-29")
-        ) from None
+        what = tr("{day!r} is not a date", day=day)
+        raise refusal(Location(argument), what, tr("write it as 2024-03-29")) from None
 
 
 def _check_dates(first: date | None, second: date | None) -> None:
     if first and second and moment_of(second) <= moment_of(first):
-        raise refusal(
-            Location("second"),
-            tr("{second} is not after {first}", second=second, first=first),
-            tr("give the earlier date first"),
-        )
+        what = tr("{second} is not after {first}", second=second, first=first)
+        raise refusal(Location("second"), what, tr("give the earlier date first"))
     if (first is None) != (second is None):
-        raise refusal(
-            Location("second" if first else "first"),
-            tr("a backtest of the log needs two dates"),
-            tr("give both"),
-        )
+        what = tr("a backtest of the log needs two dates")
+        raise refusal(Location("second" if first else "first"), what, tr("give both"))
 
 
 def run_backtest(pack: PreparedPack, first: date | None, second: date | None) -> Backtest:
@@ -81,28 +74,13 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
     _check_dates(first, second)
     found = Diagnostics()
     found.extend(pack.history.warnings if pack.history else ())
-    crashes = list(pack.crashes)
-    answers: list[Answer] = []
-    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
-    for prepared in pack.evaluators.values():
-        if prepared.crash or not prepared.covered:
-            continue
-        try:
-            with np.errstate(all="ignore"):
-                answer = prepared.evaluator.backtest(Context(Turn(workspace, prepared)), first, second)
-        except InputError:
-            raise
-        except Exception as error:
-            crashes.append(Crash.of(prepared.name, prepared.package, error))
-        else:
-            answers += [answer] if answer else []
+    answers, new_crashes = _ask_evaluators(pack, first, second, found)
+    crashes = [*pack.crashes, *new_crashes]
     if pack.history and not first:
         if not (answers or crashes):
             raise refusal(Location("first"), tr("a backtest of the log needs two dates"), tr("give both"))
-        found.warn(
-            "log-untested",
-            tr("with no dates, the life models are not tested against the log; give two dates"),
-        )
+        message = tr("with no dates, the life models are not tested against the log; give two dates")
+        found.warn("log-untested", message)
     if not (pack.history or answers or crashes):
         remedy = tr("add [history] with the log of removals, or give a part's condition its histories")
         raise refusal(pack.document.location, tr("the pack has no log to test its models against"), remedy)
@@ -119,6 +97,28 @@ def run_backtest(pack: PreparedPack, first: date | None, second: date | None) ->
     if plot:
         plot = partial(_plot_in, pack.language, plot)
     return Backtest(data, views, found.warnings, tuple(crashes), plot)
+
+
+def _ask_evaluators(
+    pack: PreparedPack, first: date | None, second: date | None, found: Diagnostics
+) -> tuple[list[Answer], list[Crash]]:
+    answers = []
+    crashes = []
+    workspace = Workspace(pack, pack.store, found, pack.catalogue.metrics)
+    for prepared in pack.evaluators.values():
+        if prepared.crash or not prepared.covered:
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                answer = prepared.evaluator.backtest(Context(Turn(workspace, prepared)), first, second)
+        except InputError:
+            raise
+        except Exception as error:
+            crashes.append(Crash.of(prepared.name, prepared.package, error))
+        else:
+            if answer:
+                answers.append(answer)
+    return answers, crashes
 
 
 def _plot_in(language: Language, plot: Callable[[], Chart | None]) -> Chart | None:

@@ -86,7 +86,8 @@ def _case_files(variants: Variants) -> list[Path]:
         what = tr("a pack that is given as a dict has no folder of cases")
         raise refusal(Location("pack"), what, tr("load it from a folder"))
     folder = (source if source.is_dir() else source.parent) / "cases"
-    paths = sorted(p for p in folder.rglob("*") if p.suffix.lower() == ".toml" and not p.name.startswith("."))
+    visible = (path for path in folder.rglob("*") if not path.name.startswith("."))
+    paths = sorted(path for path in visible if path.suffix.lower() == ".toml")
     if not paths:
         remedy = tr("write some in a .toml file in this folder")
         raise refusal(Location(shown_path(folder)), tr("there are no cases"), remedy)
@@ -118,21 +119,16 @@ def _layer(overrides: Item) -> Item:
 
 def _run(case: Case, item: Item, pack: PreparedPack) -> CaseResult:
     if case.inputs is not None and case.fleet is not None:
-        raise refusal(
-            item.nearest("fleet").location, tr("the case has both inputs and a fleet"), tr("keep one")
-        )
+        what = tr("the case has both inputs and a fleet")
+        raise refusal(item.nearest("fleet").location, what, tr("keep one"))
     if case.verdict is None and not any(case.expect.values()):
-        raise refusal(
-            item.location,
-            tr("the case '{name}' expects nothing", name=case.name),
-            tr("add expect or verdict"),
-        )
+        what = tr("the case '{name}' expects nothing", name=case.name)
+        raise refusal(item.location, what, tr("add expect or verdict"))
     fleet = _fleet_of(case, item, pack)
     if case.asset is not None and case.asset not in fleet.assets:
         place = item.nearest("asset").location
-        raise refusal(
-            place, tr("there is no asset '{asset}'", asset=case.asset), suggest(case.asset, fleet.assets)
-        )
+        what = tr("there is no asset '{asset}'", asset=case.asset)
+        raise refusal(place, what, suggest(case.asset, fleet.assets))
     job = FleetJob(pack, fleet, None)
     results = FleetResults.of(job, job.chunks())
     assets = fleet.assets if case.asset is None else [case.asset]

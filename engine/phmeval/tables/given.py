@@ -45,17 +45,17 @@ class GivenTables:
         self._sheets: dict[str, dict[str | None, GivenTable]] = {}
         for name, table in tables.items():
             if isinstance(table, Mapping):
-                self._sheets[_plain(name)] = {
-                    x: GivenTable.of(each, f"{name} ({x})") for x, each in table.items()
+                self._sheets[_normal_path(name)] = {
+                    sheet: GivenTable.of(rows, f"{name} ({sheet})") for sheet, rows in table.items()
                 }
             else:
-                self._sheets[_plain(name)] = {None: GivenTable.of(table, str(name))}
+                self._sheets[_normal_path(name)] = {None: GivenTable.of(table, str(name))}
         self._first_use: dict[str, tuple[str, str | None]] = {}
         """For each name, the file and sheet that it first stood in for."""
         self._asked: dict[str, None] = {}
 
     def find(self, records: Records) -> GivenTable | None:
-        file = _plain(records.file)
+        file = _normal_path(records.file)
         self._asked[file] = None
         name = file if file in self._sheets else posixpath.basename(file)
         sheets = self._sheets.get(name)
@@ -76,21 +76,19 @@ class GivenTables:
             wanted = (
                 tr("the sheet '{sheet}'", sheet=records.sheet) if records.sheet else tr("no sheet by name")
             )
+            what = tr("the pack reads {wanted} of '{name}'", wanted=wanted, name=name)
             remedy = tr(
                 "give a dict with a table for each sheet that the pack names, or one table if it reads one"
             )
-            raise refusal(
-                _ARGUMENT, tr("the pack reads {wanted} of '{name}'", wanted=wanted, name=name), remedy
-            )
+            raise refusal(_ARGUMENT, what, remedy)
         return sheets[records.sheet]
 
     def refuse_unused(self, found: Diagnostics) -> None:
         """After a slip in a name, the pack would quietly read its own file."""
         for name in self._sheets.keys() - self._first_use.keys():
-            found.problem(
-                _ARGUMENT, tr("the pack reads no file '{name}'", name=name), suggest(name, self._asked)
-            )
+            what = tr("the pack reads no file '{name}'", name=name)
+            found.problem(_ARGUMENT, what, suggest(name, self._asked))
 
 
-def _plain(name: object) -> str:
+def _normal_path(name: object) -> str:
     return posixpath.normpath(str(name).replace("\\", "/"))

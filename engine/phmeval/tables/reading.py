@@ -14,7 +14,7 @@ from phmeval.knowledge.items import Item
 from phmeval.knowledge.schema import Records
 from phmeval.language import tr
 from phmeval.problems import Diagnostics, Location, Notice, closest, counted, listing, suggest, suggest_key
-from phmeval.tables.accounting import MISSPELT, Account
+from phmeval.tables.accounting import Account
 from phmeval.tables.cells.words import as_text, distinct_words, is_same_value
 from phmeval.tables.faults import Faults, spreadsheet_errors
 from phmeval.tables.formats.database import SQLITE, committed
@@ -24,6 +24,8 @@ from phmeval.tables.headers import Column, find_header, header_key, other_unit
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.totals import check_for_totals
 from phmeval.tables.vocabulary import nameless, names_a_remark, names_an_identifier
+
+_VISIBLE = r"[^\s\x{200b}\x{feff}]"
 
 Content = bytes | GivenTable
 """That of a file, or what stands in for it."""
@@ -117,10 +119,10 @@ def open_grid(
     for problem in grid.faulty_lines:
         sheet.refuse(grid.lines == problem.location.line, problem.what, problem.remedy)
     if not len(sheet):
-        sheet.warn(
-            "no-rows", tr("the table has a header but no rows; add them, or remove the records from the pack")
-        )
-    _warn_of_headers(sheet, wanted)
+        message = tr("the table has a header but no rows; add them, or remove the records from the pack")
+        sheet.warn("no-rows", message)
+    _warn_of_misspelt_headers(sheet, account, wanted)
+    _warn_of_other_units(sheet, wanted)
     return OpenedSheet(sheet, account, faults)
 
 
@@ -141,48 +143,39 @@ def _check_headers(grid: Grid, source: Source, wanted: Wanted, found: Diagnostic
     names = [column.name for column in wanted.columns]
     for name, header in source.records.columns.items():
         if name not in names:
-            remedy = (
-                suggest_key(name, names)
-                if header not in names
-                else tr('write {header} = "{name}"', header=header, name=name)
-            )
-            found.problem(
-                source.location("columns", name),
-                tr("there is no column to read as '{name}'", name=name),
-                remedy,
-            )
+            what = tr("there is no column to read as '{name}'", name=name)
+            remedy = suggest_key(name, names)
+            if header in names:
+                remedy = tr('write {header} = "{name}"', header=header, name=name)
+            found.problem(source.location("columns", name), what, remedy)
         elif not (source.lenient or find_header(header, grid.headers)):
-            _no_header(grid, header, source.location("columns", name), found)
+            _refuse_missing_header(grid, header, source.location("columns", name), found)
     for name, candidates in wanted.candidates(grid.headers).items():
         if len(candidates) > 1:
             headers = listing(f"'{grid.headers[position]}'" for position in candidates)
+            what = tr("{headers} could each be {name}", headers=headers, name=name)
             remedy = tr(
                 'rename one, or choose with columns = {{ {name} = "HEADER" }} in the records table', name=name
             )
-            found.problem(
-                grid.location(), tr("{headers} could each be {name}", headers=headers, name=name), remedy
-            )
+            found.problem(grid.location(), what, remedy)
 
 
-def _no_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
-    found.problem(
-        location,
-        tr("{name} has no column '{header}'", name=grid.name, header=header),
-        suggest(header, filter(None, grid.headers)),
-    )
+def _refuse_missing_header(grid: Grid, header: str, location: Location, found: Diagnostics) -> None:
+    what = tr("{name} has no column '{header}'", name=grid.name, header=header)
+    found.problem(location, what, suggest(header, filter(None, grid.headers)))
 
 
 def _drop_blank_rows(grid: Grid) -> None:
     if any(cells.dtype.is_numeric() and not cells.null_count() for cells in grid.columns):
         return
     blank = np.arange(len(grid.lines))
+    # The columns that rule out most rows at least cost come first.
     for cells in sorted(grid.columns, key=lambda cells: (not cells.dtype.is_numeric(), cells.null_count())):
         left = cells if len(blank) == len(cells) else cells.gather(blank)
-        empty = (
-            left.is_null()
-            if left.dtype.is_numeric()
-            else ~as_text(left).str.contains(r"[^\s\x{200b}\x{feff}]").fill_null(False)
-        )
+        if left.dtype.is_numeric():
+            empty = left.is_null()
+        else:
+            empty = ~as_text(left).str.contains(_VISIBLE).fill_null(False)
         blank = blank[empty.to_numpy()]
     if blank.size:
         grid.keep(~np.isin(np.arange(len(grid.lines)), blank))
@@ -191,7 +184,7 @@ def _drop_blank_rows(grid: Grid) -> None:
 def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
     for header, wanted in source.records.where.items():
         if not (positions := find_header(header, grid.headers)):
-            _no_header(grid, header, source.location("where", header), found)
+            _refuse_missing_header(grid, header, source.location("where", header), found)
             continue
         cells = grid.columns[positions[0]]
         for error in spreadsheet_errors(cells, header):
@@ -209,11 +202,12 @@ def _keep_rows_where(grid: Grid, source: Source, found: Diagnostics) -> None:
             found.problem(source.location("where", header), what, suggest(str(wanted), words))
 
 
-def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
+def _warn_of_misspelt_headers(sheet: Sheet, account: Account, wanted: Wanted) -> None:
     absent = {header_key(column.name): column.name for column in wanted.columns if column.name not in sheet}
     numeric = {header_key(column.name) for column in wanted.columns if column.holds == "numbers"}
     unused = sheet.unused()
     for header in unused.headers:
+        # One wrong letter in three leaves a likeness of only 0.67.
         meant = closest(header_key(header), absent, cutoff=0.7 if len(header) > 3 else 0.65)
         # 'note' is close to 'node', and 'failure mode' to 'failures', and yet neither is a slip.
         is_a_word = names_an_identifier(header) or names_a_remark(header)
@@ -221,17 +215,17 @@ def _warn_of_headers(sheet: Sheet, wanted: Wanted) -> None:
         if meant in numeric and unused.holds_dates(header):
             continue
         if meant and len(header_key(header)) <= len(meant) + 1 and not is_a_word:
-            sheet.warn(
-                "misspelt-column",
-                tr(MISSPELT, header=header, absent=absent[meant]),
-            )
+            account.warn_of_misspelling(header, absent[meant])
+
+
+def _warn_of_other_units(sheet: Sheet, wanted: Wanted) -> None:
     for column in wanted.columns:
         header = sheet.headers.get(column.name, "")
-        if not sheet.is_named(column.name) and (unit := other_unit(header, column.unit)):
+        if not sheet.is_named(column.name) and (written := other_unit(header, column.unit)):
             what = tr(
-                "'{header}' is taken as {unit}, and not converted from {unit2}",
+                "'{header}' is taken as {unit}, and not converted from {written}",
                 header=header,
                 unit=column.unit,
-                unit2=unit,
+                written=written,
             )
             sheet.warn("other-unit", tr("{what}; name it under columns if that is right", what=what))

@@ -25,22 +25,16 @@ _MOST_ROWS_ADDED = 100_000
 def check_for_totals(grid: Grid, used: Collection[int], found: Diagnostics) -> None:
     for position in range(len(grid.columns)):
         _refuse_labels(grid, position, position in used, found)
-    if (
-        not found.problems
-        and _FEWEST_ADDED < len(grid.lines) <= _MOST_ROWS_ADDED
-        and _ends_in_sums(grid, used)
-    ):
+    is_worth_adding = _FEWEST_ADDED < len(grid.lines) <= _MOST_ROWS_ADDED
+    if is_worth_adding and not found.problems and _ends_in_sums(grid, used):
         place = Location(grid.name, int(grid.lines[-1]))
         what = tr("the numbers in this row are the sums of those above")
         if _lacks_what_other_rows_have(grid):
-            found.problem(
-                place, tr("{what}, so it looks like a row of totals", what=what), tr("remove the row")
-            )
+            what = tr("{what}, so it looks like a row of totals", what=what)
+            found.problem(place, what, tr("remove the row"))
         else:
-            found.warn(
-                "row-of-totals",
-                tr("{place}: {what}; if it is no row of data, remove it", place=place, what=what),
-            )
+            message = tr("{place}: {what}; if it is no row of data, remove it", place=place, what=what)
+            found.warn("row-of-totals", message)
 
 
 def _refuse_labels(grid: Grid, position: int, is_used: bool, found: Diagnostics) -> None:

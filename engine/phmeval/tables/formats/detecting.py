@@ -27,6 +27,8 @@ _OLE = b"\xd0\xcf\x11\xe0"
 _PARQUET = b"PAR1"
 _GZIP_XZ_ZSTD = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _MARKUP = (b"<html", b"<?xml", b"<!doctype", b"<table")
+_ALWAYS_UNPACKED = 20 * limits.MEGABYTE
+"""A workbook of up to this size does no harm, however well it was compressed."""
 
 
 def read_grid(
@@ -38,9 +40,8 @@ def read_grid(
     # A CSV may start with the header PAR1 too, but it holds no zero bytes.
     is_parquet = content.startswith(_PARQUET) and b"\0" in content
     if records.sheet is not None and not is_workbook:
-        raise refusal(
-            asked_at, tr("{name} is not a workbook, and has no sheets", name=name), tr("remove sheet")
-        )
+        what = tr("{name} is not a workbook, and has no sheets", name=name)
+        raise refusal(asked_at, what, tr("remove sheet"))
     if not (is_workbook or is_parquet):
         return _text_grid(content, name, wanted, records, found)
     try:
@@ -54,8 +55,8 @@ def read_grid(
     except (Exception, pl.exceptions.PanicException) as error:
         # The libraries raise errors of many kinds for a damaged file.
         what = tr(
-            "the file is damaged, has a password, or is no table ({name}: {error})",
-            name=type(error).__name__,
+            "the file is damaged, has a password, or is no table ({kind}: {error})",
+            kind=type(error).__name__,
             error=error,
         )
         remedy = tr("open it, and save it again as xlsx or CSV with no password")
@@ -64,9 +65,8 @@ def read_grid(
 
 def _text_grid(content: bytes, name: str, wanted: Wanted, records: Records, found: Diagnostics) -> Grid:
     if content.startswith(_GZIP_XZ_ZSTD):
-        raise refusal(
-            Location(name, 1), tr("this file is compressed"), tr("unpack it, and name the table in it")
-        )
+        what = tr("this file is compressed")
+        raise refusal(Location(name, 1), what, tr("unpack it, and name the table in it"))
     text, encoding = as_utf8(content, name, found)
     start = text[:1000].lstrip(b"\xef\xbb\xbf \r\n")
     if start.lower().startswith(_MARKUP):
@@ -96,7 +96,7 @@ def _pages(content: bytes, name: str) -> Iterator[Page]:
 def _check_unpacked_size(archive: zipfile.ZipFile, packed: int, name: str) -> None:
     # zipfile reads no further than the size that each member declares.
     size = sum(member.file_size for member in archive.infolist())
-    in_proportion = max(limits.WORKBOOK_COMPRESSION * packed, 20 * limits.MEGABYTE)
+    in_proportion = max(limits.WORKBOOK_COMPRESSION * packed, _ALWAYS_UNPACKED)
     if size > min(limits.UNPACKED_WORKBOOK_BYTES, in_proportion):
         what = tr("the workbook unpacks to {size:,} MB, which is too much", size=size // limits.MEGABYTE)
         raise refusal(Location(name, 1), what, tr("save the sheet as CSV"))

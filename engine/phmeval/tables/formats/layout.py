@@ -19,6 +19,8 @@ _DATE = re.compile(r"\d{1,4}[-/年]\d{1,2}[-/月]\d{1,4}.*")
 _FAR_BELOW = 10
 """Blank lines."""
 _MOST_GAPS = 1000
+_ROWS_SAMPLED = 20
+LONGEST_QUOTE = 40
 
 Rows = NDArray[np.intp]
 
@@ -54,15 +56,13 @@ def _warn_of_data_above(
     for line in above:
         is_in_other_table = under_a_header and any(map(is_number, line.cells))
         if is_in_other_table or _is_like_a_row(line.cells, grid, used):
-            found.warn(
-                "table-layout",
-                tr(
-                    "{location}: this line looks like data, but is above the header on line "
-                    "{header_line} and is not read; move it below the header, or delete it",
-                    location=Location(grid.name, line.number),
-                    header_line=grid.header_line,
-                ),
+            message = tr(
+                "{location}: this line looks like data, but is above the header on line "
+                "{header_line} and is not read; move it below the header, or delete it",
+                location=Location(grid.name, line.number),
+                header_line=grid.header_line,
             )
+            found.warn("table-layout", message)
             return
         under_a_header = under_a_header or _is_header(line.cells, wanted)
 
@@ -73,7 +73,7 @@ def _is_like_a_row(cells: Sequence[str], grid: Grid, used: Collection[int]) -> b
     if len(filled) < min(2, len(grid.headers)) or cells[filled[0]].rstrip().endswith((":", "：")):
         return False
     for position in set(filled).intersection(used):
-        below = as_text(grid.columns[position].head(20)).drop_nulls()
+        below = as_text(grid.columns[position].head(_ROWS_SAMPLED)).drop_nulls()
         for is_of_kind in (is_number, _DATE.fullmatch):
             if is_of_kind(cells[position]) and any(map(is_of_kind, below)):
                 return True
@@ -91,16 +91,14 @@ def _warn_of_table_beside(grid: Grid, used: Collection[int], found: Diagnostics)
             continue
         if _length(grid.columns[:gap]) != _length(grid.columns[gap:]):
             beyond = grid.headers[min(position for position in used if position > gap)]
-            found.warn(
-                "table-layout",
-                tr(
-                    "{location}: '{beyond}' is read as part of the table, "
-                    "but seems to be in a second one beside it; "
-                    "move that away, or delete the empty column",
-                    location=Location(grid.name, grid.header_line),
-                    beyond=beyond,
-                ),
+            message = tr(
+                "{location}: '{header}' is read as part of the table, "
+                "but seems to be in a second one beside it; "
+                "move that away, or delete the empty column",
+                location=Location(grid.name, grid.header_line),
+                header=beyond,
             )
+            found.warn("table-layout", message)
             return
 
 
@@ -150,16 +148,14 @@ def _check_rows_after_gaps(grid: Grid, wanted: Wanted, found: Diagnostics) -> No
     if notes:
         text = " ".join(filter(None, notes[0].cells))
         more = tr(" (and {count:,} more like it)", count=len(notes) - 1) if len(notes) > 1 else ""
-        found.warn(
-            "table-layout",
-            tr(
-                "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
-                "delete it if it is a note, or else delete the blank lines",
-                location=Location(grid.name, notes[0].number),
-                text=text[:40],
-                more=more,
-            ),
+        message = tr(
+            "{location}: '{text}' stands alone under blank lines{more}, and is read as a row; "
+            "delete it if it is a note, or else delete the blank lines",
+            location=Location(grid.name, notes[0].number),
+            text=text[:LONGEST_QUOTE],
+            more=more,
         )
+        found.warn("table-layout", message)
 
 
 def _is_like_a_note(row: Line, used: Collection[int], *, is_far: bool) -> bool:
