@@ -42,7 +42,9 @@ DESIGNS = {
 
 
 def measured(name, model):
-    (advising, evaluating), ((advice,), _) = best_times(model.advise, lambda: model.evaluate(metrics=[]), rounds=3)
+    (advising, evaluating), ((advice,), _) = best_times(
+        model.advise, lambda: model.evaluate(metrics=[]), rounds=3
+    )
     assert advice.verdict_after == "go"
     name = f"Advice for {PARTS:,} parts {name}, {len(advice.replace)} to replace"
     return report(name, advising, evaluating, "one evaluation", at_most=30)

@@ -163,7 +163,7 @@ def test_weibulls_of_any_age_agree_with_quadrature(chain, switch_failure):
 
 def test_steep_lives_keep_their_digits_whatever_the_rounding():
     """Dirichlet's integral again. The sums of each shape round in a way of their own."""
-    shapes = np.linspace(19, 24, 400)
+    shapes = np.linspace(19, 30, 100)
     nodes = {
         name: {"life": {"shape": {"from": "steepness"}, "scale": scale}, "inputs": {"age": 0}}
         for name, scale in (("first", 50), ("spare", 55))

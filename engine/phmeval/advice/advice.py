@@ -160,7 +160,7 @@ class Adviser:
             held = dict.fromkeys(outcome.rule.id for outcome in now.holding() if outcome.rule in self.rules)
             unchanging = tuple(tr("no replacement changes the rule '{rule}'", rule=rule) for rule in held)
             return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
-        candidates = Candidates(what_if, goals.dependence, trials.goals, goals.remedies.age, goals.cost)
+        candidates = Candidates(what_if, goals)
         found = best_replacement(trials, candidates, goals.dependence, self._effort(trials))
         no_remedy: tuple[str, ...] = ()
         if found.missed:

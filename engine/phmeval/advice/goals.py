@@ -28,6 +28,7 @@ class Goals:
         self.remedies = remedies
         self.risk = f"{evaluator}.{remedies.risk}"
         self.cost = f"{evaluator}.{remedies.cost}"
+        self.gain = f"{evaluator}.{remedies.gain}" if remedies.gain else ""
         self.dependence = Dependence(evaluation.pack, evaluator, remedies)
         metrics = evaluation.pack.evaluators[evaluator].metrics
         of_risk = {remedies.age, *(name for name, metric in metrics.items() if metric.scope != "model")}

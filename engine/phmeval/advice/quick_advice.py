@@ -15,7 +15,9 @@ from phmeval.plugin_api.exhibits import View
 from phmeval.results.fleet_results import FleetResults
 from phmeval.scheduling.job import FleetJob
 
-_NODES_ADVISED = 1000
+_NODES_ADVISED = 10_000
+"""Summed over the assets that are advised. It shortens the list for a large hierarchy."""
+_FEWEST_ADVISED = 3
 _CELLS_ADVISED = 1 << 19
 """Assets x nodes, summed over those advised, where each what-if is an evaluation of the whole fleet."""
 
@@ -43,13 +45,9 @@ def quick_advice(results: FleetResults, ranked: Positions, most_assets: int) -> 
         is_needy &= job.fleet.faults[ranked] == ""
     needy = ranked[is_needy]
     nodes = len(job.pack.hierarchy.parts)
-    most = min(most_assets, _NODES_ADVISED // nodes)
+    most = min(most_assets, max(_NODES_ADVISED // nodes, _FEWEST_ADVISED))
     if not needy.size:
         return QuickAdvice([], needy, tr('Nothing: every asset is "go" on risk.'))
-    if not most:
-        return QuickAdvice(
-            [], needy, tr("The hierarchy is too large to search here. Run phmeval advise with --asset.")
-        )
     # One asset's inputs may crash a plugin for all, which the others alone would not show.
     if not results.crashes and can_advise_apart(job.pack, job.fleet):
         adviser = Adviser(_of_assets(job, needy[:most]), quick=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phmeval.advice.dependence import MEASURED, Dependence
-from phmeval.advice.goals import Goal
+from phmeval.advice.goals import Goal, Goals
 from phmeval.advice.search import Effort, Found, cheapest_set
 from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import Changes, WhatIf
@@ -30,11 +30,12 @@ class Replacement:
 class Candidates:
     """The parts whose replacement could change a goal. One that is new already cannot."""
 
-    def __init__(
-        self, what_if: WhatIf, dependence: Dependence, goals: Sequence[Goal], age: str, cost: str
-    ) -> None:
-        """`age` names the input that every replacement resets, and `cost` the metric of its price."""
+    def __init__(self, what_if: WhatIf, goals: Goals) -> None:
         now = what_if.now
+        dependence = goals.dependence
+        age = goals.remedies.age
+        self._what_if = what_if
+        self._gain = goals.gain
         self._when_new = dependence.when_new
         self._cells = {name: what_if.cells(name) for name in self._when_new}
         self._resets: dict[str, list[str]] = {}
@@ -44,7 +45,9 @@ class Candidates:
         self.measured: set[str] = set()
         """The parts with a measured result that a replacement clears."""
         inoperative = inoperative_nodes(now.evaluation, now.position)
-        for part, names in dependence.states(*(goal.outcome.condition for goal in goals)).items():
+        for part, names in dependence.states(
+            *(goal.outcome.condition for goal in goals.of_replacing)
+        ).items():
             if MEASURED in names:
                 names.remove(MEASURED)
                 self.measured.add(part)
@@ -62,7 +65,7 @@ class Candidates:
         self.is_unknown = np.array(
             [bool(self.lacking[x]) or x in self.unmeasured for x in self.parts], dtype=bool
         )
-        prices = np.array([now.number(cost, part) for part in self.parts])
+        prices = np.array([now.number(goals.cost, part) for part in self.parts])
         self.unpriced = np.isnan(prices)
         self.costs = np.ones(len(prices)) if self.unpriced.any() else prices
         """With any price missing, each part counts as 1."""
@@ -81,6 +84,14 @@ class Candidates:
             part: is_new for part, is_new in zip(self.parts, sets.T, strict=True) if part in self.measured
         }
         return Changes(by_input, len(sets), renewed)
+
+    def gains(self, chosen: Flags) -> Floats | None:
+        """How far each would lower the root's risk, once those `chosen` are new; None if none is known to."""
+        if not self._gain:
+            return None
+        state = self._what_if.with_metric(self.replaced(chosen[None]), self._gain)
+        gains = np.nan_to_num([state.number(self._gain, part) for part in self.parts])
+        return gains if gains.any() else None
 
     def all_replaced(self) -> Changes:
         return self.replaced(np.ones((1, len(self.parts)), dtype=bool))
@@ -115,6 +126,7 @@ def _fitting_effort(trials: Trials, candidates: Candidates, effort: Effort) -> E
 def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effort: Effort) -> Found:
     replaceable = set(candidates.parts)
     forced = []
+    bearing_on_unmet: set[str] = set()
     for goal in trials.unmet:
         behind = [part for part in dependence.states(goal.outcome.condition) if part in replaceable]
         if not behind:
@@ -123,10 +135,18 @@ def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effo
             return Found(None, proven=True)
         if len(behind) == 1:
             forced += behind
+        bearing_on_unmet.update(behind)
+
+    def gains(chosen: Flags) -> Floats | None:
+        # In the real fleet, each of the many sets that gains lead to would be an evaluation of its own.
+        known = None if trials.needs_the_fleet else candidates.gains(chosen)
+        return None if known is None else known * np.isin(candidates.parts, list(bearing_on_unmet))
+
     return cheapest_set(
         lambda sets: trials.attempt(candidates.replaced(sets)),
         candidates.costs,
         np.isin(candidates.parts, forced),
         candidates.is_unknown,
         effort,
+        gains,
     )

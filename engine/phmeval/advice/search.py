@@ -9,13 +9,17 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.advice.trials import Tried
+from phmeval.advice.shortlist import short_set
+from phmeval.advice.trials import Attempt, Tried
 from phmeval.numeric import Flags, Floats
 
-Attempt = Callable[[Flags], Tried]
-"""Takes one row for each set, which says of each part whether it is replaced."""
+Gains = Callable[[Flags], Floats | None]
+"""How far each part would lower the root's risk, once a set is replaced; None if that is not known."""
 
 _GREEDY_ROUNDS = 16
+_FEW_PARTS = 64
+"""Up to so many, the greedy search adds one part at a time."""
+_GROWTH = 8
 _SAME_COST = 1 + 1e-12
 
 
@@ -42,7 +46,9 @@ class _Priced:
     chosen: Flags
 
 
-def cheapest_set(attempt: Attempt, costs: Floats, forced: Flags, unknown: Flags, effort: Effort) -> Found:
+def cheapest_set(
+    attempt: Attempt, costs: Floats, forced: Flags, unknown: Flags, effort: Effort, gains: Gains
+) -> Found:
     """Sets are tried in order of cost, so the first that passes is the cheapest.
 
     Of equally cheap ones, it gives that with the lowest risk. Every set has the `forced` parts, and the
@@ -63,13 +69,13 @@ def cheapest_set(attempt: Attempt, costs: Floats, forced: Flags, unknown: Flags,
                 best = batch[index]
                 lowest_risk = tried.risk[index]
         left -= len(batch)
-        size = min(size * 4, effort.largest_batch)
+        size = min(size * _GROWTH, effort.largest_batch)
     if best:
         return Found(best.chosen, proven=True)
     cheapest_untried = next(sets, None)
     if cheapest_untried is None:
         return Found(None, proven=True)
-    chosen = _Greedy(attempt, costs, effort).search(forced | unknown)
+    chosen = _Greedy(attempt, costs, effort).search(forced | unknown, gains)
     if chosen is None:
         return Found(None, proven=False)
     return Found(chosen, proven=bool(costs[chosen].sum() <= cheapest_untried.cost * _SAME_COST))
@@ -115,8 +121,12 @@ class _Greedy:
         self._largest_batch = effort.largest_batch
         self._left = effort.most_greedy
 
-    def search(self, start: Flags) -> Flags | None:
-        chosen = self._grown(start)
+    def search(self, start: Flags, gains: Gains) -> Flags | None:
+        chosen = None
+        if len(start) > _FEW_PARTS and (known := gains(start)) is not None:
+            chosen = short_set(self._try, self._costs, start, known)
+        if chosen is None:
+            chosen = self._grown(start)
         while chosen is not None and (cheaper := self._cheaper(chosen)) is not None:
             chosen = cheaper
         return chosen
@@ -127,7 +137,7 @@ class _Greedy:
 
     def _grown(self, chosen: Flags) -> Flags | None:
         count = len(self._costs)
-        added_at_once = math.ceil(count / _GREEDY_ROUNDS) if count > 4 * _GREEDY_ROUNDS else 1
+        added_at_once = math.ceil(count / _GREEDY_ROUNDS) if count > _FEW_PARTS else 1
         while not (now := self._try(chosen[None])).passes[0]:
             others = np.flatnonzero(~chosen)
             if not others.size:

@@ -1,6 +1,6 @@
 """Judge what-ifs by whether they meet the goals of advice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,8 @@ from phmeval.numeric import Flags, Floats
 from phmeval.rules.rule import GO
 
 _LEAST_RISK = 1e-300
+_NOT_MET = 700
+"""More than minus the log of the least risk, so that a goal that is not met always counts."""
 _GO = np.array(GO, dtype=np.int8)
 
 
@@ -23,6 +25,12 @@ class Tried:
     """At the root."""
     distress: Floats
     """Falls as the goals that are not met come nearer to being met."""
+    shortfall: Floats
+    """The same, but a goal stops counting once the what-if meets it."""
+
+
+Attempt = Callable[[Flags], Tried]
+"""Takes one row for each set, which says of each part whether it is replaced."""
 
 
 class Trials:
@@ -68,6 +76,7 @@ class Trials:
             passes=np.concatenate([each.passes for each in judged]),
             risk=np.concatenate([each.risk for each in judged]),
             distress=np.concatenate([each.distress for each in judged]),
+            shortfall=np.concatenate([each.shortfall for each in judged]),
         )
 
     def _judge(self, batch: Batch) -> Tried:
@@ -79,14 +88,18 @@ class Trials:
         verdicts = {(outcome.rule.id, outcome.node): outcome.verdicts for outcome in evaluation.outcomes}
         risk = risk_at(evaluation.pack.hierarchy.root)
         passes = np.ones(len(risk), dtype=bool)
+        is_met: dict[Goal, Flags] = {}
         for goal in self.goals:
             # A built-in rule has no outcome at a node that only other assets mark.
             verdict = verdicts.get((goal.outcome.rule.id, goal.outcome.node), _GO)
-            is_met = batch.take(verdict) <= goal.allowed
-            passes &= is_met
-            if is_met.any():
+            is_met[goal] = batch.take(verdict) <= goal.allowed
+            passes &= is_met[goal]
+            if is_met[goal].any():
                 self._ever_met.add(goal)
-        distress = np.zeros(len(risk))
-        for node in dict.fromkeys(goal.outcome.node for goal in self.unmet):
-            distress += np.log(np.nan_to_num(risk_at(node), nan=1) + _LEAST_RISK)
-        return Tried(passes, risk, distress)
+        nodes = dict.fromkeys(goal.outcome.node for goal in self.unmet)
+        log_risks = {node: np.log(np.nan_to_num(risk_at(node), nan=1) + _LEAST_RISK) for node in nodes}
+        distress = sum(log_risks.values(), np.zeros(len(risk)))
+        shortfall = np.zeros(len(risk))
+        for goal in self.unmet:
+            shortfall += np.where(is_met[goal], 0, _NOT_MET + log_risks[goal.outcome.node])
+        return Tried(passes, risk, distress, shortfall)

@@ -15,6 +15,8 @@ from phmeval.rules.rule import VERDICTS, Outcome, Rule
 from phmeval.values import of_asset
 
 _NO_MESSAGE = Message(())
+_CELLS_AT_ONCE = 1 << 23
+"""What-ifs x nodes in one evaluation, which keeps it to some hundred megabytes."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,18 @@ class Changes:
     renewed: Mapping[str, Flags] = field(default_factory=dict)
     """By node, for the parts whose measured results a replacement clears."""
 
-    def only(self, position: int) -> "Changes":
-        chosen = slice(position, position + 1)
-        by_input = {
-            name: {node: data[chosen] for node, data in by_node.items()}
-            for name, by_node in self.by_input.items()
-        }
-        return Changes(by_input, 1, {node: flags[chosen] for node, flags in self.renewed.items()})
+    def in_pieces(self, size: int) -> Iterator["Changes"]:
+        if self.count <= size:
+            yield self
+            return
+        for start in range(0, self.count, size):
+            chosen = slice(start, start + size)
+            by_input = {
+                name: {node: data[chosen] for node, data in by_node.items()}
+                for name, by_node in self.by_input.items()
+            }
+            renewed = {node: flags[chosen] for node, flags in self.renewed.items()}
+            yield Changes(by_input, min(size, self.count - start), renewed)
 
 
 @dataclass(frozen=True)
@@ -137,11 +144,17 @@ class WhatIf:
         """All the what-ifs in their order, by the conditions of these rules and the built-in ones."""
         conditions = [replace(rule, message=_NO_MESSAGE) for rule in rules if rule in self._pack.rules]
         if not self.needs_the_fleet(rules):
-            yield Batch(self._evaluate(self._made_up_fleet(changes), conditions), slice(None))
+            size = max(_CELLS_AT_ONCE // len(self._pack.hierarchy.parts), 1)
+            for piece in changes.in_pieces(size):
+                yield Batch(self._evaluate(self._made_up_fleet(piece), conditions), slice(None))
             return
         asset = slice(self.now.position, self.now.position + 1)
-        for position in range(changes.count):
-            yield Batch(self._evaluate(self._real_fleet(changes.only(position)), conditions), asset)
+        for change in changes.in_pieces(1):
+            yield Batch(self._evaluate(self._real_fleet(change), conditions), asset)
+
+    def with_metric(self, change: Changes, metric: str) -> AssetState:
+        """The asset alone after one what-if, with no rules."""
+        return AssetState(self._evaluate(self._made_up_fleet(change), [], metric), 0)
 
     def _made_up_fleet(self, changes: Changes) -> CheckedFleet:
         cells = dict(self._own_cells)
@@ -166,9 +179,9 @@ class WhatIf:
         renewed = {node: is_this & flags[0] for node, flags in change.renewed.items()}
         return replace(self._fleet, cells=cells, renewed=renewed)
 
-    def _evaluate(self, fleet: CheckedFleet, rules: list[Rule]) -> Evaluation:
+    def _evaluate(self, fleet: CheckedFleet, rules: list[Rule], *metrics: str) -> Evaluation:
         pack = replace(self._pack, rules=rules)
-        evaluation = Evaluation(pack, fleet, select_metrics(pack, fleet, [self.risk]))
+        evaluation = Evaluation(pack, fleet, select_metrics(pack, fleet, [self.risk, *metrics]))
         if evaluation.crashes:
             self.crashed = True
         return evaluation

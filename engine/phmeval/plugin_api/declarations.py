@@ -112,3 +112,5 @@ class Remedies:
     """The input that a shorter mission lowers."""
     cost: str
     """The metric that holds the cost of replacing a part."""
+    gain: str = ""
+    """The metric, if any, of how far the root's risk falls if a part is new. It speeds up a large search."""

@@ -57,7 +57,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
     reads_bounds = True
     inputs = INPUTS
     metrics: Sequence[Metric] = METRICS
-    remedies = Remedies(risk="risk", age="age", duration="duration", cost="replacement_cost")
+    remedies = Remedies(risk="risk", age="age", duration="duration", cost="replacement_cost", gain="gain")
 
     def __init__(self, settings: LifeSettings, hierarchy: Hierarchy) -> None:
         super().__init__(settings, hierarchy)
