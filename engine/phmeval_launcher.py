@@ -3,7 +3,9 @@
 This is outside the package, since importing that loads numpy, which starts its threads at once.
 """
 
+import atexit
 import ctypes
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -12,17 +14,26 @@ _BYTES_PER_THREAD = 1 << 30
 _THREAD_VARIABLES = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS")
 _M_ARENA_MAX = -8
 _UNFORESEEN = 4
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 def main() -> None:
     _fit_threads_to_address_space()
+    _collect_garbage_less()
     try:
         from phmeval.cli.main import main as run_command
     except Exception as error:
         # Python would exit with 1, which is the status of --fail-on.
         sys.stderr.write(f"phmeval cannot start: {type(error).__name__}: {error}; check its installation\n")
         sys.exit(_UNFORESEEN)
+    gc.freeze()
     run_command()
+
+
+def _collect_garbage_less() -> None:
+    """Modules live to the end, and searching them for garbage would take a fifth of a short run."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _fit_threads_to_address_space() -> None:

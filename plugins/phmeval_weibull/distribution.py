@@ -29,11 +29,13 @@ def added_hazard(shape: ArrayLike, scale: ArrayLike, age: ArrayLike, duration: A
         np.expm1(share, out=share)
         np.negative(share, out=share)
 
-        # added = H(end) x share
+        # added = H(end) x share. A log and an exponential take two thirds of the time of a power.
         added = np.empty(dimensions)
         np.add(age, duration, out=added)
         np.divide(added, scale, out=added)
-        np.power(added, shape, out=added)
+        np.log(added, out=added)
+        np.multiply(added, shape, out=added)
+        np.exp(added, out=added)
         added *= share
 
         if np.count_nonzero(duration) < np.size(duration):

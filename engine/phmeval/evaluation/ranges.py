@@ -19,7 +19,7 @@ def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     allowed = metric.allowed
     if metric.sort != "number" or allowed == _ANY_NUMBER:
         return data
-    if allowed == _PROBABILITY and _are_known_probabilities(data):
+    if are_known_probabilities(metric, data):
         return data
     clipped = np.asarray(np.clip(data, allowed.low, allowed.high))
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.
@@ -57,7 +57,10 @@ def check_whole(name: str, metric: Metric, data: Floats) -> Floats:
     return data
 
 
-def _are_known_probabilities(data: Floats) -> bool:
+def are_known_probabilities(metric: Metric, data: Floats) -> bool:
+    """The commonest case, in which there is nothing more to check."""
+    if metric.kind != "probability" or (metric.range is not None and metric.allowed != _PROBABILITY):
+        return False
     if data.size == 1:
         return 0 <= data.item() <= 1
     # One pass in place of two: as integers, negative numbers and NaN are above 1 too.

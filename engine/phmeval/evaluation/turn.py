@@ -8,7 +8,7 @@ import numpy as np
 
 from phmeval.evaluation.key_bounds import chained_bounds
 from phmeval.evaluation.marked import unless_inoperative
-from phmeval.evaluation.ranges import check_whole, in_range
+from phmeval.evaluation.ranges import are_known_probabilities, check_whole, in_range
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.rolling_up import rolled_up
 from phmeval.evaluation.workspace import Workspace, known
@@ -330,10 +330,11 @@ class Turn:
             raise RuntimeError(f"{name} has the shape {value.data.shape}, not one value (for each asset)")
         if value.when_new is not None and value.node in self._workspace.renewed:
             value.data = np.where(self._workspace.renewed[value.node], value.when_new, value.data)
-        value.data = check_whole(name, metric, in_range(name, metric, value.data))
-        if has_infinity(value.data):
-            value.data = np.where(np.isinf(value.data), np.nan, value.data)
-            value.reason = value.reason or tr("{name} is too large to compute", name=name)
+        if not are_known_probabilities(metric, value.data):
+            value.data = check_whole(name, metric, in_range(name, metric, value.data))
+            if has_infinity(value.data):
+                value.data = np.where(np.isinf(value.data), np.nan, value.data)
+                value.reason = value.reason or tr("{name} is too large to compute", name=name)
         if by_asset and (lacking := self._workspace.lacking.get(name)):
             value.data = value.data + lacking.data
             value.terms = [*value.terms, lacking]

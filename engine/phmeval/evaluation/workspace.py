@@ -73,6 +73,12 @@ class Workspace:
 
     def attribute(self, node: str, path: tuple[str, ...]) -> Value:
         """A number of the node's own keys."""
+        key = (node, *path)
+        if key not in self.pack.attributes:
+            self.pack.attributes[key] = self._read_attribute(node, path)
+        return self.pack.attributes[key]
+
+    def _read_attribute(self, node: str, path: tuple[str, ...]) -> Value:
         number = getattr(self.pack.hierarchy.parts[node], path[0])
         if len(path) > 1:
             number = number[path[1]]

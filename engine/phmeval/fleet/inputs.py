@@ -101,17 +101,24 @@ class Inputs:
 
     def at(self, name: str, node: str) -> Value:
         found = self._found[name]
+        if node in found:
+            return found[node]
         declared = self._declared[name]
+        if not declared.inherited:
+            found[node] = self._resolve(declared, node, ())
+            return found[node]
+        # Not by recursion, since a hierarchy may be thousands of levels deep.
         pending = [node]
-        while node not in found:
-            parents = self._parts[pending[-1]].parents if declared.inherited else ()
-            if waiting := [parent for parent in parents if parent not in found]:
-                pending += waiting
+        while pending:
+            parents = self._parts[pending[-1]].parents
+            above = [found[parent] for parent in parents if parent in found]
+            if len(above) < len(parents):
+                pending += [parent for parent in parents if parent not in found]
             elif (each := pending.pop()) not in found:
-                found[each] = self._resolve(declared, each, [found[parent] for parent in parents])
+                found[each] = self._resolve(declared, each, above)
         return found[node]
 
-    def _resolve(self, declared: Input, node: str, above: list[Value]) -> Value:
+    def _resolve(self, declared: Input, node: str, above: Sequence[Value]) -> Value:
         name = declared.name
         if self._units and (name, node) in self._units:
             declared = replace(declared, unit=self._units[name, node])
@@ -132,14 +139,14 @@ class Inputs:
         value.disputed = missing & _disputed(fallback)
         return value
 
-    def _fallback(self, declared: Input, node: str, above: list[Value]) -> Value:
+    def _fallback(self, declared: Input, node: str, above: Sequence[Value]) -> Value:
         defaults = self._defaults.get(declared.name, {})
         if node in defaults:
             return self._unless_faulty(declared, _in_unit(defaults[node], declared.unit))
         if not above:
             default = defaults.get(MISSION) or _not_given(declared, node)
             return self._unless_faulty(declared, default)
-        if all(value is above[0] for value in above):
+        if len(above) == 1 or all(value is above[0] for value in above):
             return above[0]
         data = above[0].data
         disputed = _disputed(above[0])

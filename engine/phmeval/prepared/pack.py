@@ -23,6 +23,7 @@ from phmeval.series.table import SeriesTable
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.accounting import FileReading
 from phmeval.tables.files import RecordFiles
+from phmeval.values import Value
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class PreparedPack:
     """Of the engine and the plugins, by package."""
     stored_run: StoredRun | None = None
     warnings: tuple[Notice, ...] = ()
+    attributes: dict[tuple[str, ...], Value] = field(default_factory=dict)
+    """The numbers of the nodes' own keys, by node and path. Each is kept once it has been asked for."""
 
     @property
     def crashes(self) -> tuple[Crash, ...]:

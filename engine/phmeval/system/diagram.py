@@ -88,8 +88,8 @@ class Diagram:
 
     def _by_vertex(self, variables: Sequence[Floats]) -> list[Any]:
         """A vertex stays as small as the variables below it, and is one number if they are."""
-        chances = [each.flat[0] if each.size == 1 else each for each in variables]
         number = variables[0].dtype.type
+        chances: list[Any] = [number(each.item()) if each.size == 1 else each for each in variables]
         value: list[Any] = [number(0), number(1)]
         for variable, if_works, if_fails, spent in self._vertices:
             if if_works == WORKS:

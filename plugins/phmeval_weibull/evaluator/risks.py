@@ -29,6 +29,7 @@ from phmeval_weibull.fitting.uncertainty import Exposure
 from phmeval_weibull.language import tr
 
 _CELLS_IN_A_BLOCK = 1 << 16
+_CELLS_IN_AN_ARRAY = 1 << 21
 _ZERO = np.array(0.0)
 
 
@@ -227,27 +228,35 @@ def _risks_in_blocks(parts: Iterable[ModelledPart], assets: int) -> dict[str, Ow
         dimensions = tuple(argument.ndim for argument in part.arguments)
         by_kind.setdefault((part.model.distribution.family, dimensions), []).append(part)
     own_risks = {}
-    block_size = max(_CELLS_IN_A_BLOCK // assets, 1)
     for (family, dimensions), alike in by_kind.items():
         varies_by_asset = any(dimensions)
-        for start in range(0, len(alike), block_size):
-            block = alike[start : start + block_size]
-            risks = _risks_of_family(family, *_stacked_arguments(block))
-            if not varies_by_asset:
-                risks = risks[:, 0]
-            for part, risk in zip(block, risks, strict=True):
-                own_risks[part.node.id] = part.own_risk(risk)
+        cells = assets if varies_by_asset else 1
+        # Few large arrays, since the system hands out their memory in larger pages, and so faster.
+        for in_one_array in _batches(alike, _CELLS_IN_AN_ARRAY // cells):
+            risks = _risks_of_family(family, in_one_array, cells)
+            for part, risk in zip(in_one_array, risks, strict=True):
+                own_risks[part.node.id] = part.own_risk(risk if varies_by_asset else risk[0])
     return own_risks
 
 
-def _risks_of_family(family: Family, age: Floats, use: Floats, factor: Floats, *parameters: Floats) -> Floats:
-    return risk_of_hazard(family(*parameters).added_hazard(age, use), factor)
+def _batches(parts: Sequence[ModelledPart], size: int) -> list[Sequence[ModelledPart]]:
+    size = max(size, 1)
+    return [parts[start : start + size] for start in range(0, len(parts), size)]
 
 
-def _stacked_arguments(parts: Sequence[ModelledPart]) -> list[Floats]:
-    """Each of their `arguments` by part and asset. It must vary by asset in all of them, or in none."""
-    columns = zip(*(part.arguments for part in parts), strict=True)
-    return [np.array(column).reshape(len(parts), -1) for column in columns]
+def _risks_of_family(family: Family, parts: Sequence[ModelledPart], cells: int) -> Floats:
+    """By part and asset. Each of their `arguments` must vary by asset in all of them, or in none."""
+    risks = np.empty((len(parts), cells))
+    done = 0
+    for block in _batches(parts, _CELLS_IN_A_BLOCK // cells):
+        by_argument = zip(*(part.arguments for part in block), strict=True)
+        age, use, factor, *parameters = (np.array(each).reshape(len(block), -1) for each in by_argument)
+        rows = risks[done : done + len(block)]
+        np.multiply(family(*parameters).added_hazard(age, use), -factor, out=rows)
+        np.expm1(rows, out=rows)
+        np.negative(rows, out=rows)
+        done += len(block)
+    return risks
 
 
 def give_risk(node: LifeNode, risk: OwnRisk) -> Value:
