@@ -51,7 +51,7 @@ def main():
     for answer in answers:
         np.testing.assert_allclose(answer, answers[0][: len(answer)], rtol=1e-7)
     name = "Risk of 1,000 parts x 10,000 assets"
-    met = report(name, one, numpy, "bare numpy", at_most=1.5)
-    met &= report(f"{name}, on 2 threads", two, numpy, "bare numpy", at_most=1)
+    met = report(name, one, numpy, "bare numpy", at_most=1.1)
+    met &= report(f"{name}, on 2 threads", two, numpy, "bare numpy", at_most=0.8)
     met &= report(name, one, given, "repyability, given ready probabilities", at_most=1)
     return met & report(name, one, looped * ASSETS / ONE_BY_ONE, "repyability, given ages", at_most=1)

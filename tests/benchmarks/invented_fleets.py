@@ -38,7 +38,7 @@ def write_fleet(folder, assets, nodes):
 def run(folder, *options):
     """Seconds, and the most resident memory in GB."""
     started, most = time.perf_counter(), 0
-    command = [sys.executable, "-m", "phmeval", "run", ".", *options]
+    command = [Path(sys.executable).with_name("phmeval"), "run", ".", *options]
     with psutil.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             most = max(most, process.memory_info().rss)

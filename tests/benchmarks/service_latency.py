@@ -62,4 +62,4 @@ def main():
         f"Memory after {REQUESTS // 10:,} and {REQUESTS:,} requests: {memory[0]:.1f} and {memory[1]:.1f} MB"
     )
     medians = map(statistics.median, zip(*times, strict=True))
-    return report("One aircraft, served", *medians, "/health", at_most=5) & (memory[1] < 1.02 * memory[0])
+    return report("One aircraft, served", *medians, "/health", at_most=3) & (memory[1] < 1.02 * memory[0])

@@ -1,11 +1,12 @@
 """Each draw of the fits goes through the whole structure, a few assets at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from phmeval import Hierarchy
 from phmeval_weibull.distribution import Floats
 from phmeval_weibull.evaluator.conditions import marks_of
 from phmeval_weibull.evaluator.extra import either
@@ -64,7 +65,7 @@ def drawn_bounds(
     """
     hierarchy = context.hierarchy
     affected = hierarchy.at_or_above(drawn)
-    inner = [node for node in affected if hierarchy.parts[node].children]
+    on_several = _resting_on_several(hierarchy, drawn)
     marks = marks_of(context)
     others = [
         array for each in (certain, factors, extras) for side in certain for array in each[side].values()
@@ -77,7 +78,8 @@ def drawn_bounds(
     blocks = _blocks(drawn, factors, block_size)
     precision = np.result_type(*{block.uncertainty.precision for block in blocks})
 
-    bounds = {side: {node: np.empty(assets) for node in affected} for side in certain}
+    own_bounds = {side: {node: np.empty(assets) for node in drawn} for side in certain}
+    joint_bounds = {side: {node: np.empty(assets) for node in on_several} for side in certain}
     for start in range(0, assets, chunk_size):
         chunk = slice(start, start + chunk_size)
         own_risks = {side: _columns(risks, chunk, precision) for side, risks in certain.items()}
@@ -85,19 +87,33 @@ def drawn_bounds(
             for side, draws in block.risks(chunk).items():
                 draws = _with_extras(draws, block.nodes, extras[side], chunk)
                 for node, bound in zip(block.nodes, lattice.bound(side, draws), strict=True):
-                    bounds[side][node][chunk] = bound
+                    own_bounds[side][node][chunk] = bound
                 shuffled = draws.take(orders[block.signature], axis=-1) if orders else draws
                 own_risks[side].update(zip(block.nodes, shuffled, strict=True))
-        if not inner:
-            continue
-        for side in certain:
+        for side in certain if on_several else ():
             rolled_up = context.structure.failure(own_risks[side], _columns(marks, chunk, precision))
-            for node in inner:
-                bounds[side][node][chunk] = lattice.bound(side, rolled_up[node])
+            for node in on_several:
+                joint_bounds[side][node][chunk] = lattice.bound(side, rolled_up[node])
 
-    for side, by_node in bounds.items():
-        bounds[side] = {node: bound.reshape(dimensions) for node, bound in by_node.items()}
+    bounds = {}
+    for side in certain:
+        # A node that rests on one drawn part rises with it, so its bound is its risk at that part's bound.
+        at_own_bounds = context.structure.failure({**certain[side], **own_bounds[side]}, marks)
+        by_node = at_own_bounds | joint_bounds[side]
+        bounds[side] = {node: by_node[node].reshape(dimensions) for node in affected}
     return bounds
+
+
+def _resting_on_several(hierarchy: Hierarchy, drawn: Collection[str]) -> list[str]:
+    """The nodes that have two or more drawn parts at or below them."""
+    sources: dict[str, set[str]] = {}
+    for node in hierarchy.at_or_above(drawn):
+        found = {node} if node in drawn else set()
+        for child in hierarchy.parts[node].children:
+            if len(found) < 2:
+                found |= sources.get(child, set())
+        sources[node] = found
+    return [node for node, found in sources.items() if len(found) > 1]
 
 
 def _with_extras(draws: Floats, nodes: Sequence[str], extras: Mapping[str, Floats], chunk: slice) -> Floats:
