@@ -1,4 +1,4 @@
-from phmeval.cli.main import main
+from phmeval_launcher import main
 
 if __name__ == "__main__":
     main()
