@@ -1,7 +1,7 @@
 """What is wrong with the input, where, and what to do about it."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -125,6 +125,17 @@ def suggest_key(word: str, options: Iterable[str], otherwise: str = _REMOVE_IT) 
     """As `suggest`, but the list is whole: unlike their own nodes, users cannot see these in their files."""
     allowed = list(options)
     return _suggestion(word, allowed, otherwise, most=len(allowed))
+
+
+def suggest_metric(word: str, metrics: Collection[str]) -> str:
+    """As `suggest_key`, but of one evaluator's metrics at most, since all together are over a hundred."""
+    by_ending = next((name for name in metrics if name.endswith(f".{word}")), None)
+    if match := by_ending or closest(word, metrics):
+        return tr("did you mean '{match}'?", match=match)
+    evaluator = word.partition(".")[0]
+    if its_own := [name for name in metrics if name.startswith(f"{evaluator}.")]:
+        return suggest_key(word, its_own)
+    return tr("use a metric that phmeval plugins lists, such as life.risk")
 
 
 def _suggestion(word: str, allowed: list[str], otherwise: str, most: int) -> str:

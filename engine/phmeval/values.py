@@ -13,6 +13,7 @@ from phmeval.numeric import Floats
 from phmeval.problems import Location
 
 Kind = Literal["number", "probability", "count", "flag", "text"]
+"""How a value is shown and checked."""
 Plain = float | int | bool | str | None
 
 

@@ -27,7 +27,9 @@ METRICS = (
         "The median remaining life, up to the horizon",
         bounds=("remaining_lower", "remaining_upper"),
     ),
-    _remaining("remaining_lower", "The lower bound on the remaining life", headline=3, label="Life left"),
+    _remaining(
+        "remaining_lower", "The lower bound on the remaining life", headline=3, label="Least life left"
+    ),
     _remaining("remaining_upper", "The upper bound on the remaining life"),
     Metric(
         "surprise", "How far the last reading lay from the trend, in standard deviations toward the limit"
@@ -46,12 +48,12 @@ METRICS = (
         "The chance of no alarm within the lead time before a failure",
         bounds=("missed", "missed_upper"),
     ),
-    _share("missed_upper", "The upper bound on that"),
+    _share("missed_upper", "The upper bound on missed"),
     _share(
         "false_alarms",
         "The chance of an alarm when no failure follows within the lead time",
         bounds=("false_alarms", "false_alarms_upper"),
     ),
-    _share("false_alarms_upper", "The upper bound on that"),
+    _share("false_alarms_upper", "The upper bound on false_alarms"),
 )
 IN_THE_CLOCKS_UNIT = ("age", *(f"condition.{metric.name}" for metric in METRICS if metric.unit == "h"))

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import phmeval
 from phmeval import Measure
 from phmeval.advice.measures import value_cells
 from phmeval.columns import show_column
@@ -109,3 +110,9 @@ def test_the_first_screen_offers_only_what_releases_the_asset_with_all_it_takes(
     assert "gives each part's duration" in " ".join(text.split())
     Path("f.csv").write_text("asset,node,age,defects\nA,a,9000,\nA,b,0,\nA,top,,3")
     assert "No replacement or shorter mission" in cli("run", ".", "--fleet", "f.csv").out
+
+
+def test_a_limit_that_only_hands_over_to_a_sterner_rule_does_not_lead(examples):
+    """A-06 is "caution" for its grade. That its worst score is above 0.4 only keeps it from "no-go"."""
+    measure = phmeval.load(examples / "aircraft-power").evaluate().deciding("A-06")
+    assert (measure.rule, measure.quantity) == ("harsh-environment", "environment.grade")

@@ -162,11 +162,14 @@ def test_a_sweep_plots_only_what_is_known_and_on_one_scale(write, cli):
     assert "without life.b10" in Path("p.svg").read_text()
 
 
-def test_a_huge_hierarchy_leaves_the_search_for_replacements_to_advise(evaluate):
+def test_a_huge_hierarchy_gets_its_advice_too(evaluate):
+    """Only p7 is worn: 1 - exp(-(1005^2 - 1000^2) / 1000^2) = 1%, and all the others come to 0.5%."""
     parts = [f"p{i}" for i in range(1001)]
     text = f"[mission]\nduration = 5\n[nodes]\ntop.children = {parts}\n"
-    text += "".join(f"{part}.failure_rate = 0.001\n" for part in parts)
-    evaluate(text + '[[rules]]\nid = "r"\nnode = "top"\nwhen = "life.risk > 0"\nverdict = "no-go"').save(
-        "r.html"
+    text += "p7 = { life = { shape = 2, scale = 1000 }, inputs.age = 1000 }\n"
+    text += "".join(f"{part}.failure_rate = 1e-6\n" for part in parts if part != "p7")
+    results = evaluate(
+        text + '[[rules]]\nid = "r"\nnode = "top"\nwhen = "life.risk > 0.01"\nverdict = "no-go"'
     )
-    assert "too large to search here" in Path("r.html").read_text(encoding="utf-8")
+    results.save("r.html")
+    assert "go, 0.501%" in Path("r.html").read_text(encoding="utf-8")

@@ -19,7 +19,7 @@ from phmeval.cli.options import (
     load_pack,
 )
 from phmeval.language import tr
-from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_key
+from phmeval.problems import Diagnostics, Location, refusal, suggest, suggest_metric
 from phmeval.terminal.explanation import explain_on
 
 
@@ -48,7 +48,7 @@ def explain(
         metrics = ["verdict", *model.metrics]
         if metric not in metrics:
             what = tr("there is no metric '{metric}'", metric=metric)
-            found.problem(Location("METRIC"), what, suggest_key(metric, metrics))
+            found.problem(Location("METRIC"), what, suggest_metric(metric, metrics))
         found.raise_problems()
         results = model.evaluate(metrics=[metric], progress=progress)
     chosen = results.worst_first()[0] if asset is None else asset

@@ -206,6 +206,8 @@ class Turn:
 
     def use_signals(self, node: str, signals: Sequence[Input]) -> None:
         self._only_at_load("signals are named")  # not a message
+        if AGE not in self.declared_inputs():
+            raise RuntimeError(f"readings are placed by the input '{AGE}', so declare it among the inputs")
         for signal in signals:
             if signal.sort != "number" or signal.name in OWN_COLUMNS:
                 raise RuntimeError(

@@ -84,7 +84,11 @@ def _warn_of_unheeded_readings(prepared: PreparedEvaluator, pack: PreparedPack, 
 def _heeded_nodes(metrics: Mapping[str, Metric], pack: PreparedPack) -> set[str]:
     """Those at which a rule, a chain or another evaluator reads one of these metrics of an asset."""
     # One that is neither better nor worse, such as a surprise, says nothing of the part's state.
-    of_state = {name: each for name, each in metrics.items() if each.better and each.scope != "model"}
+    of_state = {
+        name: each
+        for name, each in metrics.items()
+        if each.scope != "model" and (each.better or each.kind == "probability")
+    }
     wanted = of_state or metrics
     read = [(wanted[name], node) for name, node in _names_read(pack) if name in wanted]
     rolled_up = {node for metric, node in read if metric.rollup}

@@ -142,4 +142,5 @@ class Context(Generic[NodeT]):
         self._host.problem(None, path, what, remedy)
 
     def warn(self, code: str, message: str) -> None:
+        """Add a warning about the whole pack to the results."""
         self._host.diagnostics.warn(code, message)

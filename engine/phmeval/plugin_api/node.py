@@ -163,6 +163,7 @@ class Node(Generic[NodeT]):
         self._host.problem(self.id, path, what, remedy)
 
     def warn(self, code: str, message: str) -> None:
+        """Add a warning about this node to the results. `code` is a short name that programs can rely on."""
         self._host.diagnostics.warn(code, message, self.id)
 
     def _noted(self, value: Value) -> Value:

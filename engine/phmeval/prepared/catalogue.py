@@ -9,7 +9,7 @@ from phmeval.knowledge.schema import InputTable
 from phmeval.language import ENGLISH, Translator, current_language, tr
 from phmeval.numeric import Range
 from phmeval.plugin_api.declarations import Input, Metric
-from phmeval.problems import Diagnostics, Location, closest, suggest_key
+from phmeval.problems import Diagnostics, Location, closest, suggest_metric
 from phmeval.rules.expression import ExpressionError
 
 RESERVED_INPUTS = ("asset", "node")
@@ -48,7 +48,7 @@ class Catalogue:
             matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
             if not matches and name != "verdict":
                 found.problem(
-                    location, tr("there is no metric '{name}'", name=name), suggest_key(name, self.metrics)
+                    location, tr("there is no metric '{name}'", name=name), suggest_metric(name, self.metrics)
                 )
             selected += [name] if name in self.metrics else matches
         found.raise_problems()

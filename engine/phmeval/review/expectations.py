@@ -16,7 +16,7 @@ from phmeval.language import Language, current_language, in_its_language, tr
 from phmeval.numeric import Range, plain_number
 from phmeval.prepared.defaults import read_defaults
 from phmeval.prepared.pack import PreparedPack
-from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest, suggest_key
+from phmeval.problems import Diagnostics, InputError, Location, refusal, suggest, suggest_metric
 from phmeval.results.fleet_results import FleetResults
 from phmeval.values import Plain
 
@@ -144,7 +144,7 @@ def _check_names(node: str, metric: str, place: Location, pack: PreparedPack) ->
         raise refusal(place, tr("there is no node '{node}'", node=node), suggest(node, pack.hierarchy.parts))
     if metric != "verdict" and metric not in pack.catalogue.metrics:
         what = tr("there is no metric '{metric}'", metric=metric)
-        raise refusal(place, what, suggest_key(metric, pack.catalogue.metrics))
+        raise refusal(place, what, suggest_metric(metric, pack.catalogue.metrics))
 
 
 def _flattened(table: Item, prefix: str) -> Iterator[tuple[str, Item]]:

@@ -13,6 +13,7 @@ from phmeval.rules.logic import evaluate_term
 from phmeval.rules.rule import GO, Outcome
 from phmeval.values import Kind, Plain, Value
 
+_TOWARD = {"<": "lower", ">": "higher"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _INFIX = ("+", "-", "*", "/", "**", "and", "or", *_MIRRORED)
@@ -177,14 +178,17 @@ def _telling(candidates: Sequence[Comparison], outcome: Outcome) -> NDArray[np.i
     """For each asset, the position of the comparison that tells most.
 
     It came out as the whole rule did. A metric goes before an input, which is often only a guard, and a
-    number before a word. Of two limits on one quantity, the tighter counts.
+    number before a word. Of two limits on one quantity, the tighter counts. A metric that must be good
+    for the rule to hold is a guard too.
     """
     condition = outcome.condition.data
     telling = np.array(0)
     best_weight = np.array(-1)
     for position, each in enumerate(candidates):
         agrees = (each.holds == condition) | (np.isnan(each.holds) & np.isnan(condition))
-        weight = 4 * agrees + 2 * ("." in each.value.name) + (each.relation[0] in "<>")
+        is_metric = "." in each.value.name
+        asks_for_better = _TOWARD.get(each.relation[0], "") == outcome.rule.better.get(each.value.name)
+        weight = 4 * agrees + 2 * (is_metric and not asks_for_better) + (each.relation[0] in "<>")
         wins = weight > best_weight
         for earlier, other in enumerate(candidates[:position]):
             if other.value.name == each.value.name:

@@ -1,7 +1,7 @@
 """Rules, the nodes they apply to, and the verdicts they give."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,8 @@ class Rule:
     item: Item
     absent: Mapping[str, Mapping[str, Range]]
     """For each node that only some of its evaluators cover: the others' metrics, with their kinds."""
+    better: Mapping[str, str | None] = field(default_factory=dict)
+    """For each name in the condition: "lower" or "higher", if it is a metric that says so."""
 
     @property
     def names(self) -> list[str]:
@@ -95,7 +97,8 @@ def compile_rule(
     absent = {
         node: {name: _range(declared(name)) for name in names} for node, names in covered.absent.items()
     }
-    return Rule(table.id, covered.nodes, when, VERDICTS.index(table.verdict), message, item, absent)
+    better = {name: getattr(declared(name), "better", None) for name in when.names}
+    return Rule(table.id, covered.nodes, when, VERDICTS.index(table.verdict), message, item, absent, better)
 
 
 def _range(metric: Named) -> Range:

@@ -63,7 +63,7 @@ class Readings:
         self.ages: Floats = rows.ages
         """For each row."""
         self.values: Mapping[str, Floats] = rows.values
-        """By signal, for each row. None is NaN."""
+        """By signal, the number in each row. No row has an unknown one."""
         self.starts: Indices = rows.offsets[:-1]
         """For each series, its first row."""
         self.counts: Indices = np.diff(rows.offsets)
@@ -82,6 +82,7 @@ class Readings:
         return np.asarray(np.append(by_row[self.starts], np.nan)[self._first_of], dtype=np.float64)
 
     def last(self, by_row: Floats) -> Floats:
+        """For each asset, the number in its last row."""
         return self.by_asset(by_row[self.starts + self.counts - 1])
 
     def rows(self, asset: int) -> slice:

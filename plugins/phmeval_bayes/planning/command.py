@@ -23,13 +23,13 @@ def plan(
     prior_alpha: Annotated[
         float | None, typer.Option(help="With --prior-beta: a Beta prior of the rate.")
     ] = None,
-    prior_beta: float | None = None,
+    prior_beta: Annotated[float | None, typer.Option(help="Goes with --prior-alpha.")] = None,
     prior_mean: Annotated[float | None, typer.Option(help="With --prior-sd: a prior by its moments.")] = None,
-    prior_sd: float | None = None,
+    prior_sd: Annotated[float | None, typer.Option(help="Goes with --prior-mean.")] = None,
     prior_low: Annotated[
         float | None, typer.Option(help="With --prior-high: a prior by a 90% interval.")
     ] = None,
-    prior_high: float | None = None,
+    prior_high: Annotated[float | None, typer.Option(help="Goes with --prior-low.")] = None,
 ) -> Answer:
     """Find how many faults a demonstration must inject.
 
