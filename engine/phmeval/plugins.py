@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
@@ -62,11 +62,16 @@ class Plugins:
         """The engine's own are listed so that their names are taken."""
         self.commands: dict[str, Offer] = {}
         points = metadata.entry_points(group=GROUP) if discover else ()
+        # Each question to a distribution parses its README again, and one may have many plugins.
+        identity_of = cache(_name_and_version)
         for point in sorted(points, key=lambda point: (point.name, point.value)):
-            package = f"{point.dist.name} {point.dist.version}" if point.dist else point.module
-            if self._add(f"{point.name} ({package})", point.load) and point.dist:
-                self.versions |= dict.fromkeys((point.name, point.dist.name), point.dist.version)
-                self.packages[point.dist.name] = point.dist.version
+            if point.dist is None:
+                self._add(f"{point.name} ({point.module})", point.load)
+                continue
+            package, version = identity_of(point.dist)
+            if self._add(f"{point.name} ({package} {version})", point.load):
+                self.versions |= dict.fromkeys((point.name, package), version)
+                self.packages[package] = version
         for plugin in extra:
             name = getattr(plugin, "__name__", type(plugin).__name__)
             if self._add(name, partial(_with_hooks, plugin)):
@@ -121,6 +126,10 @@ class Plugins:
                 self.clashes.problem(Location("plugins"), what, "uninstall one of them")
             else:
                 offers.setdefault(name, Offer(thing, package))
+
+
+def _name_and_version(distribution: metadata.Distribution) -> tuple[str, str]:
+    return distribution.name, distribution.version
 
 
 def _gives_way(thing: object) -> bool:

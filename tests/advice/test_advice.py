@@ -54,6 +54,7 @@ def random_case(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_advice_equals_exhaustive_search(load, seed):
     pack, risk, costs, limit = random_case(seed)

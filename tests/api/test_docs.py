@@ -45,6 +45,7 @@ def in_a_checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("in_a_checkout")
 @pytest.mark.parametrize(
     "page",
@@ -159,6 +160,7 @@ sys.exit(pytest.main([]))
 """Starting Python takes far longer than a command. Each command still finds the plugins afresh."""
 
 
+@pytest.mark.slow
 def test_the_tutorial_gives_a_working_plugin(cli, tmp_path, monkeypatch):
     page = ROOT / "docs/tutorials/plugin.md"
     steps = list(manual.blocks_of(page.read_text(encoding="utf-8")))

@@ -76,6 +76,7 @@ def write(name, text, mode):
         file.write(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_shows_what_is_printed(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "knowledge", tmp_path / "knowledge")

@@ -69,6 +69,7 @@ def test_the_gradient_equals_central_differences(key):
     np.testing.assert_allclose(sortie.gradient[key], (up - down) / 2e-6, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_no_general_optimiser_finds_a_cheaper_allocation_or_a_higher_best():
     size, chance, sorties = 40, np.random.default_rng(4), random_sorties(5, 40)
     improve = {key: (chance.choice([0, 1, 0.5], size), 10 ** chance.uniform(-1, 1, size)) for key in PHM_KEYS}

@@ -97,6 +97,7 @@ def enumerated(network, root_rate):
     return totals
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_means_equal_brute_force_with_sibling_links_and_shared_parts(evaluate, seed):
     children, network = random_network(seed)

@@ -76,6 +76,7 @@ def test_a_closed_pipe_changes_no_status_on_any_system(write, cli, monkeypatch, 
     assert cli(*arguments.split()).status == status
 
 
+@pytest.mark.slow
 @needs_full_device
 def test_the_status_survives_the_last_flush_of_a_full_stream(write):
     write(PACK)
@@ -94,6 +95,7 @@ def test_a_write_that_is_only_partly_taken_is_a_failure(write):
     assert done.returncode == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "most_bytes"),
     [

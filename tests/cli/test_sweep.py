@@ -28,6 +28,7 @@ def test_a_range_and_a_list_give_every_pair(write, cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "axis",
     [

@@ -137,6 +137,7 @@ def test_its_backtest_and_its_report(model, tmp_path):
     assert not results.crashes
 
 
+@pytest.mark.slow
 def test_both_methods_keep_the_contract(examples, tmp_path):
     (tmp_path / "h.csv").write_text(as_csv(",".join(["unit", *COLUMNS]), HISTORIES[:1000]))
     keys = (

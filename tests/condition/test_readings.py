@@ -261,6 +261,7 @@ def test_a_plugin_that_took_the_name_first_keeps_it(evaluate):
     assert evaluate("nodes.a.condition = {}", plugins=[Mine]).values("condition.x", "a") == [7]
 
 
+@pytest.mark.slow
 def test_the_backtest_of_a_true_trend_is_consistent_and_its_alarms_can_be_chained(load, cli):
     keys = 'signal = "wear", limit = 10, horizon = 900, histories = "h.csv", lead_time = 100'
     pack = f'nodes.a = {{ condition = {{ {keys} }}, life.probability = {{ from = "condition.missed" }} }}\nmission.duration = 1'
@@ -277,6 +278,7 @@ def test_the_backtest_of_a_true_trend_is_consistent_and_its_alarms_can_be_chaine
     assert "as expected" in cli("backtest", ".", "--plot", "b.svg").out
 
 
+@pytest.mark.slow
 def test_the_backtest_notices_growth_that_speeds_up(load):
     chance = np.random.default_rng(0)
     rows = [

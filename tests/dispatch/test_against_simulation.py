@@ -42,6 +42,7 @@ def scores_of(scenario, trials, random):
     return scores
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_every_risk_is_how_often_the_simulation_fails(seed):
     scores = scores_of(scenario_of(seed), TRIALS, np.random.default_rng(seed))

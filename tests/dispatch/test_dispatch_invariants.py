@@ -138,6 +138,7 @@ def test_so_is_the_gain_of_an_inoperative_node_of_unknown_age(scenario, model):
     assert_gains_are_second_evaluations(scenario, model, fleet)
 
 
+@pytest.mark.slow
 def test_chunks_the_order_of_rows_and_pickling_change_no_number(scenario, model, seed):
     rows = records(scenario.fleet)
     shuffled = random.Random(seed).sample(rows, len(rows))

@@ -151,6 +151,7 @@ def outcomes(fleet, name):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_same_cells_have_the_same_values_or_refusals_from_every_source(hierarchy, name):
     chance = random.Random(name)

@@ -137,6 +137,7 @@ def random_rows(chance, assets):
     return rows
 
 
+@pytest.mark.slow
 def test_an_assets_results_are_the_same_alone_as_in_a_fleet_in_any_order(examples):
     model = phmeval.load(examples / "aircraft-power")
     chance = random.Random(5)

@@ -60,6 +60,7 @@ def test_nothing_after_the_first_date_reaches_the_fit():
         assert found["observed"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("life", [None, STATED], ids=["fitted", "stated"])
 def test_a_true_model_is_consistent_about_nine_times_in_ten(life):
     outcomes = [backtest(simulate(seed, assets=12), life=life)["consistent"] for seed in range(200)]

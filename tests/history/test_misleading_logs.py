@@ -71,6 +71,7 @@ def test_failures_that_were_entered_twice_get_a_warning():
     assert "failed-at-once" in warnings_of(fleet, rows, pack(starts_new=True))
 
 
+@pytest.mark.slow
 def test_true_models_and_whole_logs_get_no_warning():
     stated = pack({"shape": SHAPE, "scale": SCALE}, starts_new=True)
     for seed in range(40):

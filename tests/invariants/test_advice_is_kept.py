@@ -144,6 +144,7 @@ def check_mission(case, advice):
     assert rules_that_hold(longer, advice.asset) > rules_that_hold(exact, advice.asset)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_advice_carried_out_gives_what_it_promised(seed, tmp_path):
     case = random_case(seed, tmp_path)

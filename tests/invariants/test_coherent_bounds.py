@@ -65,6 +65,7 @@ def test_a_longer_mission_lowers_nothing(original):
             assert (values[1:] >= values[:-1] * (1 - ROUNDING)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["duty", "failure_rate", "hazard_factor"])
 def test_making_some_parts_worse_lowers_nothing(pack, before, seed, key):
     chance = random.Random(seed)
@@ -86,6 +87,7 @@ def test_a_node_is_no_safer_than_a_child_in_series_with_it(pack):
         assert all((found[node] >= found[child]).all() for child in table.get("children", ()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hazard_factor", [1e-4, 1, 1e4])
 def test_one_more_part_with_a_new_fit_moves_the_bounds_its_own_way(
     pack, before, seed, tmp_path, hazard_factor

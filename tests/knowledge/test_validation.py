@@ -119,6 +119,7 @@ def test_toml_is_read_as_notepad_saves_it(write, encoding):
     assert model.hierarchy.parts["液压泵"].name == "左侧主液压泵"
 
 
+@pytest.mark.slow
 def test_a_mutated_pack_gives_results_or_problems_and_nothing_else(examples, write):
     folder = examples / "aircraft-power"
     files = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.*")}

@@ -227,6 +227,7 @@ else:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it kills a forked writer")
 def test_a_writer_that_is_killed_at_any_point_leaves_the_logbook_whole(write):
     write(PACK, FILES)
@@ -240,6 +241,7 @@ def test_a_writer_that_is_killed_at_any_point_leaves_the_logbook_whole(write):
     assert sql("book.db", "SELECT count(*) FROM results") == [(300 * counts[-1],)]
 
 
+@pytest.mark.slow
 def test_four_writers_at_once_all_succeed(write):
     write(PACK, FILES)
     writers = [subprocess.Popen([sys.executable, "-c", WRITER, "together"]) for _ in range(4)]

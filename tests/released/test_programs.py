@@ -43,6 +43,7 @@ def run_module(project, *arguments):
     return outcome.stdout
 
 
+@pytest.mark.slow
 def test_a_plugin_passes_its_own_tests(project):
     assert "2 passed" in run_module(project, "pytest")
 

@@ -31,6 +31,7 @@ PLOTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLOTS)
 def test_each_example_has_its_plots_and_its_basis(name, examples, cli, tmp_path):
     assert cli("run", examples / name, "--out", tmp_path / "r.html").status == 0

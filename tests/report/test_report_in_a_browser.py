@@ -96,6 +96,7 @@ def test_drilling_down_by_keyboard_reaches_the_line_of_the_fleet_file(browser, s
     assert browser.switch_to.active_element.get_attribute("aria-expanded") == "false"
 
 
+@pytest.mark.slow
 def test_every_asset_shows_its_own_numbers(browser, show, example):
     show(example)
     for position in range(len(example.assets)):
@@ -142,6 +143,7 @@ def test_a_phone_does_not_scroll_sideways_and_the_page_prints(browser, show, exa
     assert browser.print_page().startswith("JVBERi")
 
 
+@pytest.mark.slow
 def test_names_stay_text(browser, show, hostile_pack, hostile):
     show(phmeval.load(hostile_pack).evaluate())
     press(browser, "tree", "</script>")
@@ -152,6 +154,7 @@ def test_names_stay_text(browser, show, hostile_pack, hostile):
     assert set(hostile) <= set(texts(browser, "#basis td"))
 
 
+@pytest.mark.slow
 def test_a_large_fleet_gives_a_small_page_that_says_what_it_leaves_out(browser, show, load):
     groups = [[f"p{g}x{i}" for i in range(10)] for g in range(9)]
     text = f"[mission]\nduration = 0.01\n[nodes.top]\nchildren = {[f'g{g}' for g in range(9)]}\n"

@@ -85,6 +85,7 @@ def test_each_example_passes_its_cases(cli, examples, name):
     assert cli("test", examples / name).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file",
     [

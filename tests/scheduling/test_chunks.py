@@ -46,6 +46,7 @@ def stock(write):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1, 5, 11])
 def test_results_do_not_depend_on_the_chunking(size, stock, examples):
     for pack in (stock, examples / "aircraft-power"):
@@ -72,6 +73,7 @@ def test_files_are_the_same_bytes_in_chunks_and_on_two_cores(name, stock, cli):
     assert Path(name).read_bytes() == whole
 
 
+@pytest.mark.slow
 def test_any_executor_gives_the_same_results(stock, examples):
     spawned = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn"))
     models = [phmeval.load(pack) for pack in (stock, *sorted(examples.iterdir()))]

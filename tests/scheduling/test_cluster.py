@@ -38,6 +38,7 @@ def test_the_command_gives_the_same_bytes_on_a_cluster(client, cli, examples, tm
     assert files[0].read_bytes() == files[1].read_bytes()
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_stopped_midway_changes_nothing(client, examples):
     model = phmeval.load(examples / "aircraft-power")
     fleet = [

@@ -143,6 +143,7 @@ def test_beyond_loopback_it_needs_a_token(write, cli, monkeypatch):
         ] * 3 + [200]
 
 
+@pytest.mark.slow
 def test_an_invalid_edit_leaves_the_last_good_model_serving(write):
     with serving(write(PACK.format(900))) as (address, _), Client(base_url=address) as client:
         good = client.post("/evaluate").json()
@@ -158,6 +159,7 @@ def test_an_invalid_edit_leaves_the_last_good_model_serving(write):
         assert client.post("/evaluate").json()["nodes"]["pump"]["life.failures"] == 3
 
 
+@pytest.mark.slow
 def test_sixteen_clients_get_whole_answers_while_the_knowledge_is_swapped(cli, tmp_path):
     pack = shutil.copytree(EXAMPLE, tmp_path / "pack")
     rules, records = pack / "rules.toml", pack / "data/alternator.csv"
@@ -195,6 +197,7 @@ def test_sixteen_clients_get_whole_answers_while_the_knowledge_is_swapped(cli, t
                 each.result()
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(client, tmp_path):
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{client.base_url}/openapi.json", "--seed=1"]
     checks = "--checks=not_a_server_error,response_schema_conformance"
@@ -248,6 +251,7 @@ def test_a_request_can_go_on_past_a_faulty_row(client):
     assert [each["verdict"] for each in assets.values()] == ["unknown", "no-go"]
 
 
+@pytest.mark.slow
 def test_a_posted_fleet_gets_its_report_and_is_logged(tmp_path):
     book = tmp_path / "book.db"
     question = {"fleet": [{"asset": "posted", "node": "alternator1", "age": 1000}]}

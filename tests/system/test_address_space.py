@@ -36,6 +36,7 @@ def test_many_diagrams_run_in_two_gigabytes(write):
     python(COMMAND, "run", write(modules_with_a_shared_part(200)))
 
 
+@pytest.mark.slow
 def test_the_deepest_diagram_fits_its_stack(write):
     python(COMMAND, "run", write(modules_with_a_shared_part(1, width=4990)))
 

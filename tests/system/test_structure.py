@@ -10,6 +10,7 @@ from phmeval.system.fault_tree import at_least
 from structures import as_toml, enumerated, random_structure
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_rollup_equals_enumeration_on_random_dags(evaluate, seed):
     chance = random.Random(seed)
@@ -51,6 +52,7 @@ def test_a_structure_past_the_limit_is_refused_and_not_approximated(problems, mo
     assert "too entangled" in problem
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_importance_equals_enumeration_with_the_part_failed_and_perfect(evaluate, seed):
     chance = random.Random(seed)

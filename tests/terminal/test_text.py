@@ -54,6 +54,7 @@ def test_a_large_fleet_of_a_large_system_fits_two_screens(write, cli):
     assert any("p299" in line for line in lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "gbk"])
 def test_a_console_that_is_not_utf8_gets_all_it_can_show(examples, encoding):
     done = run("run", examples / "aircraft-power", PYTHONIOENCODING=encoding)
@@ -70,6 +71,7 @@ def test_no_color_is_respected(examples):
     assert not colours(NO_COLOR="1")
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_leaves_no_traceback(examples):
     # Progress also goes to standard error, on a machine that is slow enough.
     script = "from phmeval.cli import main, console; console._QUIET_SECONDS = 3600; main.main()"

@@ -20,6 +20,7 @@ CALLS = itertools.count()
 PACK = "\n[nodes.a]\nmine = {}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "packs"),
     [
@@ -111,6 +112,7 @@ def test_a_name_that_cannot_work_is_refused(name, cli, write):
     assert os.listdir() == ["pack.toml"]
 
 
+@pytest.mark.slow
 def test_the_scaffold_installs_beside_a_built_wheel_and_runs(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("new-plugin", "corrosion").status == 0

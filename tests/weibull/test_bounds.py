@@ -99,6 +99,7 @@ def test_the_bootstrap_of_a_rank_regression_keeps_its_confidence():
     assert np.mean(covered, axis=0) == pytest.approx([0.9, 0.9], abs=0.045)
 
 
+@pytest.mark.slow
 def test_an_upper_bound_on_risk_keeps_its_confidence_with_few_failures():
     chance, ages, covered = np.random.default_rng(1), np.array([0.06, 0.24, 0.6]), []
     while len(covered) < 1500:

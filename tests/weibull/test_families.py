@@ -77,6 +77,7 @@ def test_the_remaining_life_is_the_integral_of_the_survival(model, modes):
     assert np.isnan(model.remaining(np.array([np.nan]))).all()
 
 
+@pytest.mark.slow
 @each_model
 @pytest.mark.parametrize("failure", [0.5, 1.2, 8, 300])
 def test_the_best_replacement_is_that_of_a_search(model, modes, failure):

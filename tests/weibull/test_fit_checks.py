@@ -54,6 +54,7 @@ def test_the_lead_of_two_hazards_is_that_of_a_general_optimiser():
     assert found.leads[0] == pytest.approx(-best.fun - weibull.log_likelihood, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [10, 60, 5000])
 def test_true_weibull_records_are_seldom_doubted(count):
     chance = np.random.default_rng(count)

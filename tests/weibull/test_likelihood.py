@@ -12,6 +12,7 @@ from phmeval_weibull import fit, fit_groups
 INF = math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_fit_is_the_maximum_that_a_general_optimiser_finds(seed):
     lower, upper, entry = random_records(seed)

@@ -334,6 +334,7 @@ def logged(keys, source="history = true"):
     """
 
 
+@pytest.mark.slow
 @each_model
 def test_a_log_gives_the_fit_of_its_true_stays_and_can_be_backtested(load, keys):
     files = Fleet(0).files
@@ -410,6 +411,7 @@ def fit(cli, *options):
     return json.loads(cli("fit", "r.csv", "--format", "json", *options).out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "options"),
     [

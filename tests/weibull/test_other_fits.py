@@ -67,6 +67,7 @@ def best(truth, data, held=None, value=None):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("truth", STARTS, ids=lambda truth: truth.kind)
 def test_the_estimate_is_the_maximum(truth, scheme):
@@ -141,6 +142,7 @@ def test_the_unit_of_time_changes_no_risk(truth, unit):
     assert np.array(found[1][1]) == pytest.approx(np.array(found[0][1]), rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", [*STARTS, BY_MODE], ids=lambda truth: truth.kind)
 def test_the_upper_bound_covers_the_true_risk(truth):
     watch = Watch("stopped at a fixed time", 10 * truth.parameters, 7 * truth.parameters)
@@ -187,6 +189,7 @@ def test_a_lognormal_with_no_maximum_has_no_estimate(lower, upper, reason):
     assert np.isnan(list(fitted.estimates.values())).all()
 
 
+@pytest.mark.slow
 def test_a_bi_weibull_never_rests_on_the_last_failure_alone():
     found = [BI_WEIBULL.fit(LifeData(Sample.of(x, x))) for x in np.random.default_rng(0).weibull(2, (40, 25))]
     assert any("do not show two hazards" in each.reason for each in found)

@@ -224,6 +224,7 @@ HEADERS = [
 STATUSES = [("F", "S"), (1, 0), (0, 1), (2, 1), ("x", ""), ("yes", "no"), ("故障", "正常"), ("leak", "swap"), ("kaputt", "läuft")]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_an_added_column_of_counts_or_statuses_is_read_or_named(read, seed):
     chance = random.Random(seed)
