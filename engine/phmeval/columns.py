@@ -7,7 +7,9 @@ from phmeval.values import Kind, Plain, show
 
 _DIGITS = 3
 _MOST_DECIMALS = 4
+_MOST_DECIMALS_BELOW_ONE = 6
 _TINY_PROBABILITY = 1e-4
+_TINY_NUMBER = 0.01
 _HUGE = 1e12
 
 
@@ -16,9 +18,13 @@ def show_column(values: Sequence[Plain], kind: Kind) -> list[str]:
     numbers = [abs(each) for each in values if isinstance(each, float) and each and math.isfinite(each)]
     if kind not in ("number", "probability") or not numbers:
         return [show(each, kind) for each in values]
-    scale = 100 if kind == "probability" else 1
-    is_extreme = not (_TINY_PROBABILITY if scale == 100 else 0.01) <= max(numbers) < _HUGE
-    most = _MOST_DECIMALS + 2 * (scale == 1 and max(numbers) < 1)
+    is_percent = kind == "probability"
+    scale = 100 if is_percent else 1
+    unit = "%" if is_percent else ""
+    tiny = _TINY_PROBABILITY if is_percent else _TINY_NUMBER
+    largest = max(numbers)
+    is_extreme = not tiny <= largest < _HUGE
+    most = _MOST_DECIMALS_BELOW_ONE if largest < 1 and not is_percent else _MOST_DECIMALS
     # One that is too small to be written out in any case does not lengthen the others.
     legible = (each for each in numbers if each * scale >= 10.0**-most)
     decimals = min(max((_decimals(each, kind) for each in legible), default=most), most)
@@ -30,7 +36,7 @@ def show_column(values: Sequence[Plain], kind: Kind) -> list[str]:
             return show(value, kind)
         if is_extreme:
             return f"{value:.{_DIGITS - 1}e}"
-        return _fixed(value, scale, decimals) + "%" * (scale == 100)
+        return _fixed(value, scale, decimals) + unit
 
     return list(map(text, values))
 
@@ -38,7 +44,7 @@ def show_column(values: Sequence[Plain], kind: Kind) -> list[str]:
 def _decimals(number: float, kind: Kind) -> int:
     """As many as it would have alone."""
     text = show(number, kind).rstrip("%")
-    return _MOST_DECIMALS + 2 if "e" in text else len(text.partition(".")[2])
+    return _MOST_DECIMALS_BELOW_ONE if "e" in text else len(text.partition(".")[2])
 
 
 def _fixed(value: float, scale: int, decimals: int) -> str:

@@ -14,8 +14,10 @@ from phmeval.language import tr
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-
+Indices = NDArray[np.intp]
 COMPARED_DIGITS = 12
+_NEAR_TIE = 1e-10
+"""Numbers that differ by a larger share than this cannot round to the same digits."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,10 @@ def plain_number(value: float) -> str:
     return f"{value:.{COMPARED_DIGITS}g}"
 
 
+def nan_as_none(number: float) -> float | None:
+    return None if math.isnan(number) else number
+
+
 def has_nan(data: Floats) -> bool:
     # For one asset, numpy's overhead would be most of a request's time.
     return math.isnan(data.item() if data.size == 1 else data.min(initial=0))
@@ -92,11 +98,11 @@ def compare(test: Callable[[Floats, Floats], Flags], left: ArrayLike, right: Arr
     left = np.asarray(left, np.float64)
     right = np.asarray(right, np.float64)
     outcome = np.asarray(test(left, right))
-    if outcome.size == 1 and not 0 < abs(left.item() - right.item()) <= 1e-10 * abs(right.item()):
+    if outcome.size == 1 and not 0 < abs(left.item() - right.item()) <= _NEAR_TIE * abs(right.item()):
         return outcome
     # Rounding can only change a near tie, so only those pay for exact decimal rounding.
     with np.errstate(invalid="ignore", over="ignore"):
-        near = (np.abs(left - right) <= 1e-10 * np.abs(right)) & (left != right)
+        near = (np.abs(left - right) <= _NEAR_TIE * np.abs(right)) & (left != right)
     if near.any():
         left, right = np.broadcast_arrays(left, right)
         outcome[near] = test(_rounded(left[near]), _rounded(right[near]))

@@ -15,6 +15,8 @@ from phmeval.problems import Location
 Kind = Literal["number", "probability", "count", "flag", "text"]
 """How a value is shown and checked."""
 Plain = float | int | bool | str | None
+_LEAST_IN_PERCENT = 1e-6
+_MOST_DECIMALS = 15
 
 
 class Origin(Protocol):
@@ -122,14 +124,26 @@ def show(value: Plain, kind: Kind = "number", *, digits: int | None = None) -> s
     if isinstance(value, str):
         return value
     if digits and kind != "count":
-        is_percent = kind == "probability" and not 0 < abs(value) < 1e-6
+        is_percent = kind == "probability" and not 0 < abs(value) < _LEAST_IN_PERCENT
         return f"{value * 100:.{digits}g}%" if is_percent else f"{value:.{digits}g}"
     if kind == "probability":
-        if 0 < value < 1e-6:
-            return f"{value:.2e}"
-        nines = math.floor(-math.log10(1 - value)) if 0.9 <= value < 1 else 0
-        return f"{value * 100:#.{3 + nines}g}".rstrip(".") + "%" if 0 < value < 1 else f"{value * 100:g}%"
+        return _show_probability(value)
     if 0.99 < value < 1:
         # An availability is told by its nines.
-        return f"{value:.{min(3 + math.floor(-math.log10(1 - value)), 15)}f}".rstrip("0")
+        decimals = min(3 + _nines(value), _MOST_DECIMALS)
+        return f"{value:.{decimals}f}".rstrip("0")
     return f"{value:.0f}" if kind == "count" or 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def _show_probability(probability: float) -> str:
+    if not 0 < probability < 1:
+        return f"{probability * 100:g}%"
+    if probability < _LEAST_IN_PERCENT:
+        return f"{probability:.2e}"
+    digits = 3 + _nines(probability) if probability >= 0.9 else 3
+    return f"{probability * 100:#.{digits}g}".rstrip(".") + "%"
+
+
+def _nines(number: float) -> int:
+    """How many a number just below 1 begins with."""
+    return math.floor(-math.log10(1 - number))

@@ -13,9 +13,9 @@ from phmeval.history.ledger import Ledger
 from phmeval.history.meters import spread
 from phmeval.history.pairing import NO_ROW, LoggedStays
 from phmeval.history.places import Position
-from phmeval.history.rows import Columnar, Indices
+from phmeval.history.rows import Columnar
 from phmeval.history.timeline import Timeline
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 from phmeval.problems import Location, Problem
 
 

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, Report
-from phmeval.history.rows import Indices
 from phmeval.language import tr
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 
 NO_STAY = -1
 

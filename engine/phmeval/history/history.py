@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from phmeval.history.book import Book, Spans
 from phmeval.history.cut import Cut
-from phmeval.history.rows import Indices
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 from phmeval.problems import Location, Notice
 from phmeval.tables.accounting import FileReading
 

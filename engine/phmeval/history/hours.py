@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from phmeval.history.meters import Meters, spread
 from phmeval.history.ordering import order_by
 from phmeval.history.pairing import Conflict, Report
-from phmeval.history.rows import Indices, Rows
+from phmeval.history.rows import Rows
 from phmeval.language import tr
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, Indices
 
 
 class _Events(NamedTuple):

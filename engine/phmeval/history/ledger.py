@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.rows import Indices
 from phmeval.language import tr, translatable
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, Indices
 from phmeval.problems import counted
 
 

@@ -5,9 +5,9 @@ from itertools import pairwise, permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.rows import Indices, Rows
+from phmeval.history.rows import Rows
 from phmeval.history.serials import NO_SERIAL
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 
 _MOST_AT_ONE_MOMENT = 6
 """Every order of so many rows is tried."""

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.history.rows import Columnar, Indices, Rows
+from phmeval.history.rows import Columnar, Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.language import tr
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 from phmeval.tables.cells.words import Codes
 
 NO_ROW = -1

@@ -14,12 +14,12 @@ from phmeval.history.hours import MeterReadings, check_against_today
 from phmeval.history.ledger import Ledger
 from phmeval.history.meters import Present, just_after, spread
 from phmeval.history.pairing import NO_ROW, Conflict, LoggedStays, stays_of_events, stays_of_rows
-from phmeval.history.rows import Indices, Log, Rows
+from phmeval.history.rows import Log, Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.history.timeline import Timeline
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.language import tr
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, Indices
 from phmeval.problems import InputError, Location, Problem, counted
 from phmeval.tables.reading import OpenedSheet
 

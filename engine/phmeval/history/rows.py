@@ -17,12 +17,10 @@ from phmeval.history.suspects import refuse_misleading_columns
 from phmeval.history.times import Times
 from phmeval.knowledge.schema import HistoryTable
 from phmeval.language import tr
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 from phmeval.problems import listing, suggest
 from phmeval.tables.cells.words import Codes
 from phmeval.tables.sheet import Sheet
-
-Indices = NDArray[np.intp]
 
 
 class Columnar:

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from phmeval.history.hours import MeterReadings
 from phmeval.history.meters import DATES, HOURS, Meters, Present, moment_of
-from phmeval.history.rows import Indices
 from phmeval.knowledge.schema import HistoryTable
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, Indices
 
 
 @dataclass(frozen=True)

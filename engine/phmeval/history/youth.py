@@ -9,10 +9,10 @@ from phmeval.history import ledger
 from phmeval.history.book import Book
 from phmeval.history.columns import is_of_stays
 from phmeval.history.pairing import NO_ROW
-from phmeval.history.rows import Indices, Rows
+from phmeval.history.rows import Rows
 from phmeval.history.serials import NO_SERIAL
 from phmeval.language import tr
-from phmeval.numeric import Flags
+from phmeval.numeric import Flags, Indices
 from phmeval.problems import counted
 from phmeval.tables.cells.states import means_working
 from phmeval.tables.sheet import Sheet

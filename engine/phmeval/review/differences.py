@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.language import tr
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, Indices
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
 from phmeval.problems import Notice
@@ -26,8 +26,6 @@ from phmeval.scheduling.job import FleetJob
 from phmeval.values import Kind, Plain, Value
 
 _NOISE = 1e-9
-
-Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -192,7 +190,7 @@ def _values(results: FleetResults) -> dict[tuple[str, str], Value]:
     }
 
 
-def _relative_change(old: Value, new: Value, in_old: Positions, in_new: Positions) -> Floats:
+def _relative_change(old: Value, new: Value, in_old: Indices, in_new: Indices) -> Floats:
     if {old.kind, new.kind} & {"text", "flag"}:
         return np.where(_words(old, in_old) != _words(new, in_new), np.inf, 0)
     before = _numbers(old, in_old)
@@ -202,11 +200,11 @@ def _relative_change(old: Value, new: Value, in_old: Positions, in_new: Position
     return np.where(np.isnan(before) != np.isnan(after), np.inf, size)
 
 
-def _words(value: Value, positions: Positions) -> NDArray[Any]:
+def _words(value: Value, positions: Indices) -> NDArray[Any]:
     return value.objects()[positions] if value.data.ndim else np.full(len(positions), value.plain())
 
 
-def _numbers(value: Value, positions: Positions) -> Floats:
+def _numbers(value: Value, positions: Indices) -> Floats:
     return value.data[positions] if value.data.ndim else np.full(len(positions), value.data)
 
 

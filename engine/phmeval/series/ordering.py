@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.numeric import Flags, Floats
-from phmeval.series.table import Indices, rows_of
+from phmeval.numeric import Flags, Floats, Indices
+from phmeval.series.table import rows_of
 
 Keys = NDArray[np.int64]
 _LONG_RUN = 4

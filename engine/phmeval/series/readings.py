@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phmeval.language import tr
-from phmeval.numeric import Flags, Floats, compare
+from phmeval.numeric import Flags, Floats, Indices, compare
 from phmeval.problems import Location, counted, listing
-from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries
+from phmeval.series.table import NOT_LISTED, FleetSeries, NodeSeries
 from phmeval.values import Place, Value, show
 
 _LATEST_SHOWN = 5

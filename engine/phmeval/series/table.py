@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phmeval.decoding import folded
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, Indices
 from phmeval.problems import Notice, Problem
 from phmeval.tables.accounting import FileReading
 
-Indices = NDArray[np.intp]
 NOT_LISTED = -1
 AGE = "age"
 OWN_COLUMNS = ("asset", "node", AGE, "date")

@@ -8,9 +8,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, Indices
 
 WORKS = 0
 FAILS = 1
@@ -20,8 +19,6 @@ _LONG_ARRAY = 2048
 _MOST_CELLS_KEPT = 1 << 26
 _FEW_IN_A_LAYER = 30
 """For one asset, so many vertices in plain numbers take as long as one layer does in arrays."""
-
-Indices = NDArray[np.intp]
 
 
 class TooLarge(Exception):
