@@ -10,7 +10,7 @@ from phmeval.language import tr
 from phmeval.numeric import Flags
 from phmeval.prepared.pack import PreparedPack
 from phmeval.rules.expression import Expression, Term
-from phmeval.rules.message import Message
+from phmeval.rules.message import Message, Piece
 from phmeval.rules.rule import CAUTION, NO_GO, UNKNOWN, Outcome, Rule, verdict_word
 from phmeval.system.inoperative import already_lost
 from phmeval.values import Value
@@ -30,10 +30,10 @@ def built_in_rules(pack: PreparedPack) -> dict[str, Rule]:
         free_id = f"{name} (built in)" if name in taken else name  # not a message
         return Rule(free_id, nodes, expression, verdict, message, pack.document, {})
 
-    lost = Message(((tr("Too much is inoperative for it to work"), None, ""),))
+    lost = Message.literal(tr("Too much is inoperative for it to work"))
     if pack.hierarchy.phases:
-        lost = Message(((tr("Too much is inoperative for what it needs in "), _PHASE, ""),))
-    marked = Message(((tr("It is inoperative"), None, ""),))
+        lost = Message((Piece(tr("Too much is inoperative for what it needs in "), _PHASE),))
+    marked = Message.literal(tr("It is inoperative"))
     return {
         _MARKED: rule(_MARKED, tuple(pack.hierarchy.parts), tr("the node is inoperative"), CAUTION, marked),
         _LOST: rule(_LOST, root, tr("what is inoperative fails the root, in some phase"), NO_GO, lost),
@@ -42,7 +42,7 @@ def built_in_rules(pack: PreparedPack) -> dict[str, Rule]:
 
 
 def built_in_outcomes(workspace: Workspace) -> Iterator[Outcome]:
-    """None for a fleet that marks nothing, in a pack that has no phases."""
+    """There are none for a fleet that marks nothing, in a pack that has no phases."""
     pack = workspace.pack
     marks = workspace.inoperative
     if marks:

@@ -18,6 +18,7 @@ from phmeval.fleet.inputs import Inputs
 from phmeval.history.explaining import explained
 from phmeval.language import tr
 from phmeval.plugin_api.context import Context
+from phmeval.plugin_api.evaluator import Evaluator
 from phmeval.plugin_api.exhibits import Bars, Chart, View, Worksheet
 from phmeval.prepared.evaluator import Crash
 from phmeval.prepared.pack import PreparedPack
@@ -43,7 +44,7 @@ class Evaluation:
         self.diagnostics.extend((*pack.warnings, *fleet.warnings, *selection.warnings))
         from_the_log = partial(explained, pack.book, fleet.assets) if pack.book else None
         inputs = Inputs(pack.catalogue.inputs, pack.defaults, fleet, pack.hierarchy, pack.units, from_the_log)
-        self._running = [pack.evaluators[name] for name in selection.evaluators]
+        self._evaluators = [pack.evaluators[name] for name in selection.evaluators]
         self.workspace = Workspace(
             pack, ValueStore(), self.diagnostics, set(selection.metrics), inputs, self.assets
         )
@@ -53,9 +54,9 @@ class Evaluation:
         self.workspace.renewed = fleet.renewed
         for known in filter(None, (pack.store, selection.of_whole_fleet)):
             self.workspace.store.add(known)
-        for prepared in self._running:
+        for prepared in self._evaluators:
             progress(tr("Evaluating {name}", name=prepared.name), None)
-            self._note(take_turn(self.workspace, prepared))
+            self._note_crash(take_turn(self.workspace, prepared))
         progress(tr("Applying the rules"), None)
         self.outcomes = list(built_in_outcomes(self.workspace))
         self.outcomes += [
@@ -68,7 +69,7 @@ class Evaluation:
         self.reported = self.workspace.store.only(selection.metrics)
         self._report_what_rules_miss()
 
-    def _note(self, crash: Crash | None) -> None:
+    def _note_crash(self, crash: Crash | None) -> None:
         if crash and crash not in self.crashes:
             self.crashes.append(crash)
             self.diagnostics.extend([crash.warning])
@@ -125,18 +126,20 @@ class Evaluation:
         return self.reported.find(metric, node) or self.workspace.look_up(metric, node)
 
     def views(self, asset: int, of_evaluators: Sequence[str] | None = None) -> list[View]:
-        def views(evaluator: Any, context: Context[Any]) -> Iterable[View]:
-            return (
-                evaluator.views(context, asset)
-                if of_evaluators is None or evaluator.name in of_evaluators
-                else ()
-            )
+        def views(evaluator: Evaluator[Any, Any], context: Context[Any]) -> Iterable[View]:
+            if of_evaluators is None or evaluator.name in of_evaluators:
+                return evaluator.views(context, asset)
+            return ()
 
         return self._exhibits(views)
 
     def plots(self, asset: int | None, most: int, draw: Callable[[Chart | Bars], T]) -> list[T]:
         """At most so many from each evaluator. One that cannot be drawn counts as its evaluator's crash."""
-        return self._exhibits(lambda giver, context: map(draw, islice(giver.plots(context, asset), most)))
+
+        def drawn(evaluator: Evaluator[Any, Any], context: Context[Any]) -> Iterable[T]:
+            return map(draw, islice(evaluator.plots(context, asset), most))
+
+        return self._exhibits(drawn)
 
     def worksheets(self) -> list[Worksheet]:
         return self._exhibits(lambda evaluator, context: evaluator.worksheets(context))
@@ -144,13 +147,13 @@ class Evaluation:
     def _exhibits(self, ask: Callable[[Any, Context[Any]], Iterable[T]]) -> list[T]:
         exhibits: list[T] = []
         self.workspace.deciding = self.deciding
-        for prepared in self._running:
+        for prepared in self._evaluators:
             if all(crash.evaluator != prepared.name for crash in self.crashes):
                 try:
                     with np.errstate(all="ignore"):
                         exhibits += list(ask(prepared.evaluator, Context(Turn(self.workspace, prepared))))
                 except Exception as error:
-                    self._note(Crash.of(prepared.name, prepared.package, error))
+                    self._note_crash(Crash.of(prepared.name, prepared.package, error))
         return exhibits
 
 

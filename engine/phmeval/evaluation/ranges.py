@@ -25,19 +25,13 @@ def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.
     outside = (np.abs(clipped - data) > _ROUNDING) | (allowed.excludes(clipped) & np.isfinite(clipped))
     if outside.any():
-        limits = (
-            tr("0 to 1")
-            if allowed == _PROBABILITY
-            else tr("its range: it must be {allowed}", allowed=allowed)
-        )
-        raise ValueError(
-            tr(
-                "{name} is {number}, which is outside {limits}",
-                name=name,
-                number=plain_number(data[outside][0]),
-                limits=limits,
-            )
-        )
+        if allowed == _PROBABILITY:
+            limits = tr("0 to 1")
+        else:
+            limits = tr("its range: it must be {allowed}", allowed=allowed)
+        number = plain_number(data[outside][0])
+        what = tr("{name} is {number}, which is outside {limits}", name=name, number=number, limits=limits)
+        raise ValueError(what)
     return clipped
 
 

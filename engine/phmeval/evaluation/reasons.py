@@ -1,5 +1,7 @@
 """Why a value is unknown: the first causes, found by following its terms."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,8 +11,11 @@ from phmeval.values import Value, of_asset, show
 
 _MOST_NAMED = 3
 
-Cause = tuple[str, Value | None]
-"""Its words, and the figure that they quote."""
+
+class Cause(NamedTuple):
+    words: str
+    figure: Value | None
+    """What stands for "{}" in the words."""
 
 
 class Reasons:
@@ -48,7 +53,7 @@ class Reasons:
                     unexplained = unexplained & ~assets
         if unexplained.any():
             reason = value.reason or tr("{name} could not be computed", name=value.name)
-            cause = (f"{value.node}: {reason}" if value.node else reason, value.figure)
+            cause = Cause(f"{value.node}: {reason}" if value.node else reason, value.figure)
             causes[cause] = causes.get(cause, np.array(False)) | unexplained
         return causes
 
@@ -60,10 +65,11 @@ class Reasons:
         if self._assets == 1:
             return np.array([self.text(value)], dtype=object)
         applies = np.array([np.broadcast_to(assets, self._assets) for assets in causes.values()])
+        # Assets with the same causes share one text. Each asset's causes become the bits of one key.
         packed = np.ascontiguousarray(np.packbits(applies, axis=0).T).view(f"V{(len(causes) + 7) // 8}")
         _, first, group = np.unique(packed, return_index=True, return_inverse=True)
         texts = np.array([self.text(value, asset) for asset in first], dtype=object)[group.ravel()]
-        quotes_a_figure = [figure is not None for _, figure in causes]
+        quotes_a_figure = [cause.figure is not None for cause in causes]
         for asset in np.flatnonzero(applies[quotes_a_figure].any(axis=0)):
             texts[asset] = self.text(value, int(asset))
         return texts
@@ -74,15 +80,15 @@ class Reasons:
 
     def text(self, value: Value, asset: int = 0) -> str:
         causes = self._causes_for(value, asset)
-        more = (
-            [tr("and {count:,} more", count=len(causes) - _MOST_NAMED)] if len(causes) > _MOST_NAMED else []
-        )
-        return "; ".join([_worded(cause, asset) for cause in causes[:_MOST_NAMED]] + more)
+        texts = [_worded(cause, asset) for cause in causes[:_MOST_NAMED]]
+        if len(causes) > _MOST_NAMED:
+            texts.append(tr("and {count:,} more", count=len(causes) - _MOST_NAMED))
+        return "; ".join(texts)
 
     def _causes_for(self, value: Value, asset: int) -> list[Cause]:
         # Sorted, since the order in which causes are met depends on which other assets there are.
         causes = (cause for cause, assets in self.causes(value).items() if of_asset(assets, asset))
-        return sorted(causes, key=lambda cause: cause[0])
+        return sorted(causes, key=lambda cause: cause.words)
 
 
 def _worded(cause: Cause, asset: int) -> str:

@@ -48,10 +48,17 @@ def rolled_up(
         if node in own and (not terms or rollup.own_replaces) and node not in timed:
             rolled[node] = own[node]
         elif node in data:
+            method = rollup.describe(parts[node])
+            if terms and node in own:
+                method += tr(", with its own value")
             value = Value(
-                *(name, node, np.asarray(data[node]), metric.kind, metric.choices, metric.unit),
-                method=rollup.describe(parts[node])
-                + (tr(", with its own value") if terms and node in own else ""),
+                name,
+                node,
+                np.asarray(data[node]),
+                metric.kind,
+                metric.choices,
+                metric.unit,
+                method=method,
                 terms=[own[node], *terms] if node in own else terms,
                 origin=node_items[node].nearest("children"),
                 reason=Translator(type(rollup).__module__)(rollup.reason),
@@ -70,7 +77,7 @@ def _numbers(
         return rollup.structure.failure(numbers, {node: mark.data for node, mark in marks.items()})
     # A sum, or a plugin's own roll-up, can leave the range that all its terms are in.
     rolled = rollup.apply(numbers, metric)
-    return {node: in_range(name, metric, np.asarray(x, dtype=np.float64)) for node, x in rolled.items()}
+    return {node: in_range(name, metric, np.asarray(data, np.float64)) for node, data in rolled.items()}
 
 
 def _marked(value: Value, metric: Metric, marks: Mapping[str, Value]) -> Value:
@@ -81,14 +88,10 @@ def _in_time(value: Value, part: Part, workspace: Workspace, *, is_solved: bool)
     """With the keys of its standby and its phases among its terms."""
     if not is_solved:
         cause = tr("standby") if part.standby else tr("phases")
-        return replace(
-            value,
-            reason=tr(
-                "{name} does not say when parts fail, which matters to its {cause}",
-                name=value.name,
-                cause=cause,
-            ),
+        reason = tr(
+            "{name} does not say when parts fail, which matters to its {cause}", name=value.name, cause=cause
         )
+        return replace(value, reason=reason)
     terms = list(value.terms)
     if part.standby:
         terms.append(workspace.attribute(part.id, ("switch_failure",)))

@@ -48,14 +48,14 @@ def take_turn(workspace: Workspace, prepared: PreparedEvaluator) -> Crash | None
     crash = prepared.crash
     if crash is None:
         try:
-            turn.play()
+            turn.run()
         except (Exception, SystemExit) as error:
             if turn.at_load and isinstance(error, InputError):
                 raise
             crash = Crash.of(prepared.name, prepared.package, error)
     if crash:
         turn = Turn(workspace, prepared)
-        turn.forfeit(crash)
+        turn.give_all_as_unknown(crash)
     workspace.store.add(turn.store)
     return crash
 
@@ -77,14 +77,15 @@ class Turn:
         self.store = ValueStore()
         """Kept apart until the turn ends, so that a crash leaves no half of a result."""
 
-    def play(self) -> None:
+    def run(self) -> None:
         evaluator = self._prepared.evaluator
         due = self._metrics_due()
         # NaN stands for unknown, so numpy has nothing to warn of.
         with np.errstate(all="ignore"):
             if self.at_load:
-                for node in self.tables if evaluator.signals else ():
-                    self.use_signals(node, evaluator.signals)
+                if evaluator.signals:
+                    for node in self.tables:
+                        self.use_signals(node, evaluator.signals)
                 evaluator.prepare(Context(self))
             else:
                 evaluator.evaluate(Context(self))
@@ -96,7 +97,7 @@ class Turn:
             for node, cause in self._prepared.unsettled.items():
                 self._give_unknown(due, self.hierarchy.at_or_above({node}), cause)
 
-    def forfeit(self, crash: Crash) -> None:
+    def give_all_as_unknown(self, crash: Crash) -> None:
         """Give unknown for all that the evaluator would have given."""
         prepared = self._prepared
         cause = unknown(prepared.name, "", str(crash))
@@ -174,12 +175,8 @@ class Turn:
 
     def mission_structure(self, common_causes: Mapping[str, Sequence[str]]) -> MissionStructure:
         holders = frozenset(self.tables)
-        key = (
-            MissionStructure,
-            self.hierarchy,
-            holders,
-            *((x, *nodes) for x, nodes in common_causes.items()),
-        )
+        groups = [(name, *members) for name, members in common_causes.items()]
+        key = (MissionStructure, self.hierarchy, holders, *groups)
         try:
             return self.remembered(key, lambda: MissionStructure(self.hierarchy, holders, common_causes))
         except TooEntangled as error:
@@ -311,6 +308,7 @@ class Turn:
         return self._workspace.of_whole_fleet is not None and self._prepared.metrics[name].scope == "fleet"
 
     def give(self, value: Value) -> Value:
+        """Complete a result from its declaration, check it and store it. Returns it as it is stored."""
         name = f"{self._prepared.name}.{value.name}"
         value.name = name
         metric = self._prepared.metrics.get(name)

@@ -102,7 +102,8 @@ class Workspace:
         raw = Value(name, node, data, method=text, terms=list(terms.values()), origin=chain.item)
         raw.reason = f"{name} = {text} {tr(NO_FINITE_RESULT)}"
         if chain.target == node and any(term.when_new is not None for term in terms.values()):
-            raw.when_new = evaluate(chain.expression, {x: _as_new(term) for x, term in terms.items()})
+            new_terms = {each: _as_new(term) for each, term in terms.items()}
+            raw.when_new = evaluate(chain.expression, new_terms)
         outside = chain.layout.range.excludes(data)
         if chain.layout.whole_number:
             outside = outside | (np.floor(data) < data)
@@ -125,11 +126,9 @@ class Workspace:
 
 
 def _as_new(value: Value) -> Value:
-    return (
-        value
-        if value.when_new is None
-        else Value(value.name, value.node, value.when_new, value.kind, value.labels)
-    )
+    if value.when_new is None:
+        return value
+    return Value(value.name, value.node, value.when_new, value.kind, value.labels)
 
 
 def known(name: str, node: str, number: float | None, item: Item | None) -> Value:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from phmeval.numeric import Floats, plain_number
 from phmeval.rules.expression import Term
 from phmeval.rules.logic import evaluate_term
-from phmeval.rules.rule import GO, Outcome
+from phmeval.rules.rule import GO, VERDICTS, Outcome
 from phmeval.values import Kind, Plain, Value
 
 _TOWARD = {"<": "lower", ">": "higher"}
@@ -108,6 +108,8 @@ def _as_text(term: Term) -> str:
 
 
 class _Subject(NamedTuple):
+    """All of a Measure but its two numbers, which differ by asset."""
+
     rule: str
     node: str
     quantity: str = ""
@@ -134,9 +136,7 @@ class Deciding:
         best_excess = np.full(assets, -np.inf)
         for outcome in outcomes:
             candidates = comparisons(outcome)
-            if_passed = outcome.rule.verdict / 4 if candidates else -np.inf
-            rank = np.where(outcome.verdicts > GO, outcome.verdicts, if_passed)
-            rank = rank - rules[outcome.rule] / (4 * len(rules))
+            rank = _rank(outcome, rules[outcome.rule], len(rules), compares=bool(candidates))
             telling = _telling(candidates, outcome)
             excess = np.array(0.0)
             for position, candidate in enumerate(candidates):
@@ -157,8 +157,17 @@ class Deciding:
             np.copyto(self._values, each.value.data, where=here)
             np.copyto(self._limits, each.limit.data, where=here)
             value = each.value
-            forms = (value.kind, value.labels, each.limit.kind, each.limit.labels)
-            self._subjects.append(_Subject(each.rule, each.node, value.name, each.relation, *forms))
+            subject = _Subject(
+                rule=each.rule,
+                node=each.node,
+                quantity=value.name,
+                relation=each.relation,
+                kind=value.kind,
+                labels=value.labels,
+                limit_kind=each.limit.kind,
+                limit_labels=each.limit.labels,
+            )
+            self._subjects.append(subject)
 
     def of_asset(self, asset: int) -> Measure | None:
         """None if no rule compares anything."""
@@ -172,6 +181,18 @@ class Deciding:
         return Measure(
             subject.rule, subject.node, subject.quantity, value, subject.relation, limit, subject.kind
         )
+
+
+def _rank(outcome: Outcome, place: int, rule_count: int, *, compares: bool) -> Floats:
+    """For each asset, the rule's claim to have decided. `place` is its position among the rules.
+
+    A rule that holds ranks as its verdict, which is 1 or more. One that passes ranks below 1, by the verdict
+    that it would give. Its place takes off less than one such step, and so only breaks ties.
+    """
+    steps = len(VERDICTS)
+    if_passed = outcome.rule.verdict / steps if compares else -np.inf
+    rank = np.where(outcome.verdicts > GO, outcome.verdicts, if_passed)
+    return rank - place / (steps * rule_count)
 
 
 def _telling(candidates: Sequence[Comparison], outcome: Outcome) -> NDArray[np.intp]:
@@ -188,7 +209,9 @@ def _telling(candidates: Sequence[Comparison], outcome: Outcome) -> NDArray[np.i
         agrees = (each.holds == condition) | (np.isnan(each.holds) & np.isnan(condition))
         is_metric = "." in each.value.name
         asks_for_better = _TOWARD.get(each.relation[0], "") == outcome.rule.better.get(each.value.name)
-        weight = 4 * agrees + 2 * (is_metric and not asks_for_better) + (each.relation[0] in "<>")
+        is_of_numbers = each.relation[0] in "<>"
+        # Each reason outweighs all those after it together.
+        weight = 4 * agrees + 2 * (is_metric and not asks_for_better) + is_of_numbers
         wins = weight > best_weight
         for earlier, other in enumerate(candidates[:position]):
             if other.value.name == each.value.name:

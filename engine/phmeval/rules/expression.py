@@ -81,6 +81,7 @@ def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression
         )
     text = narrowed(text, keep=r"'[^']*'|\"[^\"]*\"")
     try:
+        # Python would take a comment or a joined line, and only warn of a word run into a number.
         if re.search(r"[\\#]|\d(?:and|or|in|if|not)", re.sub(r"'[^'\\]*'|\"[^\"\\]*\"", "", text)):
             raise SyntaxError
         tree = ast.parse(" ".join(text.splitlines()).strip(), mode="eval")
@@ -190,11 +191,8 @@ class _Reader:
             raise ExpressionError(tr("'is' compares nothing here"), tr("compare with == or !="))
         sides = (self.read(left, depth), self.read(right, depth))
         if "text" in (sides[0].sort, sides[1].sort):
-            _check_words(
-                sides,
-                _COMPARISONS[type(op)],
-                tr("{unparse} and {unparse2}", unparse=ast.unparse(left), unparse2=ast.unparse(right)),
-            )
+            shown = tr("{unparse} and {unparse2}", unparse=ast.unparse(left), unparse2=ast.unparse(right))
+            _check_words(sides, _COMPARISONS[type(op)], shown)
         return Term(_COMPARISONS[type(op)], "flag", sides)
 
 

@@ -4,6 +4,7 @@ import re
 import string
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from phmeval.language import tr
 from phmeval.rules.expression import ExpressionError, Named
@@ -12,10 +13,22 @@ from phmeval.values import Value, show
 _NUMBER_FORMAT = re.compile(r"[+]?,?(\.\d{1,2})?[efg%]?|,?d")
 
 
+class Piece(NamedTuple):
+    """Literal text, and then the name and the format of the value that follows it, if any."""
+
+    text: str
+    name: str | None = None
+    spec: str = ""
+
+
 @dataclass(frozen=True)
 class Message:
-    pieces: tuple[tuple[str, str | None, str], ...]
-    """Literal text, then the name and format of the value that follows it."""
+    pieces: tuple[Piece, ...]
+
+    @classmethod
+    def literal(cls, text: str) -> "Message":
+        """One that quotes no value."""
+        return cls((Piece(text),))
 
     @property
     def names(self) -> list[str]:
@@ -44,7 +57,7 @@ def parse_message(text: str, declared: Callable[[str], Named]) -> Message:
                     name=name,
                 )
                 raise ExpressionError(tr("the message cannot show {name} in that format", name=name), remedy)
-        pieces.append((literal, name, spec or ""))
+        pieces.append(Piece(literal, name, spec or ""))
     return Message(tuple(pieces))
 
 

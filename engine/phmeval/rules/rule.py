@@ -41,7 +41,7 @@ class Rule:
     message: Message
     item: Item
     absent: Mapping[str, Mapping[str, Range]]
-    """For each node that only some of its evaluators cover: the others' metrics, with their kinds."""
+    """For each node that only some of its evaluators cover: the others' metrics, with their ranges."""
     better: Mapping[str, str | None] = field(default_factory=dict)
     """For each name in the condition: "lower" or "higher", if it is a metric that says so."""
 
@@ -76,18 +76,17 @@ def compile_rule(
     diagnostics: Diagnostics,
 ) -> Rule | None:
     """`coverage` holds the nodes that each evaluator covers."""
+    subject = tr("rule '{table}'", table=table.id)
     when = None
     message = None
     try:
         when = parse(table.when, "flag", declared)
     except ExpressionError as error:
-        report(error, item.nearest("when"), tr("rule '{table}'", table=table.id), diagnostics)
+        report(error, item.nearest("when"), subject, diagnostics)
     try:
-        message = (
-            parse_message(table.message, declared) if table.message else Message(((table.when, None, ""),))
-        )
+        message = parse_message(table.message, declared) if table.message else Message.literal(table.when)
     except ExpressionError as error:
-        report(error, item.nearest("message"), tr("rule '{table}'", table=table.id), diagnostics)
+        report(error, item.nearest("message"), subject, diagnostics)
     nodes = _selected(table, item, hierarchy, diagnostics)
     if not (when and message and nodes):
         return None
@@ -121,7 +120,10 @@ def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: D
     wanted = getattr(table, key)
     attribute = "id" if key == "node" else key
     held = {node: getattr(part, attribute) for node, part in hierarchy.parts.items()}
-    nodes = hierarchy.named(wanted) if key == "node" else [x for x, value in held.items() if value == wanted]
+    if key == "node":
+        nodes = hierarchy.named(wanted)
+    else:
+        nodes = [node for node, value in held.items() if value == wanted]
     if not nodes:
         what = tr(
             "rule '{table}' applies to no node, since none has the {attribute} '{wanted}'",
@@ -163,7 +165,8 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
 
 def node_verdicts(outcomes: Sequence[Outcome], hierarchy: Hierarchy) -> dict[str, Verdicts]:
     """Each node's verdict is the worst of its own and its children's."""
-    verdicts = dict.fromkeys(hierarchy.parts, go := np.array(GO, dtype=np.int8))
+    go = np.array(GO, dtype=np.int8)
+    verdicts = dict.fromkeys(hierarchy.parts, go)
     for outcome in outcomes:
         verdicts[outcome.node] = np.maximum(verdicts[outcome.node], outcome.verdicts)
     for node in hierarchy.bottom_up:
