@@ -73,7 +73,8 @@ def test_advice_equals_exhaustive_search(load, seed):
 def test_past_its_budget_it_finds_a_set_that_passes_and_claims_no_false_proof(load, monkeypatch, seed):
     pack, risk, _, limit = random_case(seed)
     [exact] = load(pack).advise()
-    monkeypatch.setattr(advice, "_TRIES", (2, 2))
+    monkeypatch.setattr(advice, "_FEWEST_SETS", 2)
+    monkeypatch.setattr(advice, "_MOST_SETS", 2)
     [quick] = load(pack).advise()
     assert (quick.replace is None) == (exact.replace is None)
     if quick.replace:

@@ -1,6 +1,5 @@
 """Advice for the assets that are not "go" on risk."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,19 +16,22 @@ from phmeval.advice.trials import Trials
 from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr, translatable
-from phmeval.numeric import Flags, plain_number
+from phmeval.numeric import Flags, nan_as_none, plain_number
 from phmeval.problems import listing
 from phmeval.rules.comparisons import Deciding, Measure, comparisons
 from phmeval.rules.rule import GO
 from phmeval.values import Plain
 
-_TRIES = (256, 1 << 16)
-"""The fewest and the most sets to try in order of cost; between them, fewer for more nodes."""
 _MOST_PART_TRIES = 1 << 22
-_TRIES_IN_THE_FLEET = (32, 1024)
-"""The same, where each set takes an evaluation of the real fleet."""
-_QUICKER = 64
-
+"""Sets x nodes to try in order of cost, so that a larger hierarchy gets fewer sets."""
+_QUICK_PART_TRIES = 1 << 16
+_FEWEST_SETS = 256
+_MOST_SETS = 1 << 16
+_FEWEST_SETS_IN_THE_FLEET = 32
+_MOST_SETS_IN_THE_FLEET = 1024
+"""Where each set takes an evaluation of the real fleet."""
+_OVERHEAD_IN_ASSETS = 256
+"""Even in a small fleet, an evaluation takes as long as so many assets do in a large one."""
 STILL = translatable("still, ")
 STILL_ON_THE_MISSION = translatable("on the longest mission still, ")
 """How the notes begin that give a rule which advice leaves holding."""
@@ -76,7 +78,7 @@ class Adviser:
     def __init__(self, evaluation: Evaluation, *, quick: bool = False) -> None:
         """`quick` gives up on a proof sooner."""
         self._evaluation = evaluation
-        self._most_part_tries = _MOST_PART_TRIES // _QUICKER if quick else _MOST_PART_TRIES
+        self._most_part_tries = _QUICK_PART_TRIES if quick else _MOST_PART_TRIES
         offered = (
             Goals(evaluation, name, prepared.evaluator.remedies)
             for name, prepared in evaluation.pack.evaluators.items()
@@ -103,16 +105,16 @@ class Adviser:
 
     def in_need(self, assets: Iterable[int]) -> list[int]:
         """Those of `assets` for which a rule on risk holds, or cannot be decided."""
-        return [asset for asset in assets if self._is_needy[asset]]
+        return [asset for asset in assets if self._needs_advice[asset]]
 
     def beyond_advice(self, assets: Iterable[int]) -> list[str]:
         """The ids of those that are not "go" by other rules alone."""
         evaluation = self._evaluation
-        is_beyond = (evaluation.verdicts[evaluation.pack.hierarchy.root] > GO) & ~self._is_needy
+        is_beyond = (evaluation.verdicts[evaluation.pack.hierarchy.root] > GO) & ~self._needs_advice
         return [evaluation.assets[asset] for asset in assets if is_beyond[asset]]
 
     @cached_property
-    def _is_needy(self) -> Flags:
+    def _needs_advice(self) -> Flags:
         needy = np.zeros(len(self._evaluation.assets), dtype=bool)
         for outcome in self._evaluation.outcomes:
             if outcome.rule in self.rules:
@@ -145,7 +147,7 @@ class Adviser:
             replace=None,
             proven=False,
             cost=None,
-            risk=_known(with_risk.number(goals.risk, root)),
+            risk=nan_as_none(with_risk.number(goals.risk, root)),
             risk_after=None,
             verdict_after=None,
             longest_mission=None,
@@ -159,7 +161,7 @@ class Adviser:
         if not trials.unmet:
             held = dict.fromkeys(outcome.rule.id for outcome in now.holding() if outcome.rule in self.rules)
             unchanging = tuple(tr("no replacement changes the rule '{rule}'", rule=rule) for rule in held)
-            return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_still(now)))
+            return replace(advice, no_remedy=unchanging, notes=(*unchanging, *_notes_on_rules_left(now)))
         candidates = Candidates(what_if, goals)
         found = best_replacement(trials, candidates, goals.dependence, self._effort(trials))
         no_remedy: tuple[str, ...] = ()
@@ -173,26 +175,27 @@ class Adviser:
         is_proven = found.proven and not no_remedy and not what_if.crashed
         advice = replace(advice, no_remedy=no_remedy, proven=is_proven)
         if found.chosen is None:
-            return replace(advice, notes=(*no_remedy, *_still(now)))
+            return replace(advice, notes=(*no_remedy, *_notes_on_rules_left(now)))
         after = what_if.carried_out(candidates.replaced(found.chosen[None]))
+        parts = candidates.named(found.chosen)
         return replace(
             advice,
-            replace=candidates.named(found.chosen),
+            replace=parts,
             cost=None if candidates.unpriced.any() else float(candidates.costs[found.chosen].sum()),
-            risk_after=_known(after.number(goals.risk, self._evaluation.pack.hierarchy.root)),
+            risk_after=nan_as_none(after.number(goals.risk, self._evaluation.pack.hierarchy.root)),
             verdict_after=after.verdict,
-            to_measure=tuple(part for part in candidates.named(found.chosen) if part in candidates.measured),
+            to_measure=tuple(part for part in parts if part in candidates.measured),
             value_after=_value_of(advice.measure, after),
-            notes=(*_notes_on_set(candidates, found.chosen), *_still(after), *no_remedy),
+            notes=(*_notes_on_set(candidates, found.chosen), *_notes_on_rules_left(after), *no_remedy),
         )
 
     def _effort(self, trials: Trials) -> Effort:
         nodes = len(self._evaluation.pack.hierarchy.parts)
         if not trials.needs_the_fleet:
-            return Effort(int(np.clip(self._most_part_tries // nodes, *_TRIES)))
-        # Even in a small fleet, an evaluation takes as long as so many assets do in a large one.
-        assets = len(self._evaluation.assets) + 256
-        tries = int(np.clip(self._most_part_tries // (nodes * assets), *_TRIES_IN_THE_FLEET))
+            return Effort(int(np.clip(self._most_part_tries // nodes, _FEWEST_SETS, _MOST_SETS)))
+        assets = len(self._evaluation.assets) + _OVERHEAD_IN_ASSETS
+        affordable = self._most_part_tries // (nodes * assets)
+        tries = int(np.clip(affordable, _FEWEST_SETS_IN_THE_FLEET, _MOST_SETS_IN_THE_FLEET))
         return Effort(tries, most_greedy=tries, first_batch=1, largest_batch=4)
 
 
@@ -205,31 +208,28 @@ def _value_of(measure: Measure | None, state: AssetState) -> Plain:
     return None
 
 
-def _known(number: float) -> float | None:
-    return None if math.isnan(number) else number
-
-
-def _still(state: AssetState) -> list[str]:
+def _notes_on_rules_left(state: AssetState) -> list[str]:
     return [tr(STILL) + finding for finding in state.findings()]
 
 
 def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
+    replaced = candidates.named(chosen)
     notes = []
     if candidates.unpriced.any() and not candidates.unpriced.all():
         unpriced = listing(candidates.named(candidates.unpriced))
         notes.append(tr("the set is the smallest, as no cost is given for {unpriced}", unpriced=unpriced))
     by_input: dict[str, list[str]] = {}
-    for part in candidates.named(chosen):
+    for part in replaced:
         for name in candidates.lacking[part]:
             by_input.setdefault(name, []).append(part)
     for name, parts in by_input.items():
         subject = tr("the age of") if name == "age" else tr("'{name}' for", name=name)
         notes.append(tr("finding {subject} {parts} may do instead", subject=subject, parts=listing(parts)))
-    if unread := [
-        x for x in candidates.named(chosen) if x in candidates.unmeasured and not candidates.lacking[x]
-    ]:
+    unread = [part for part in replaced if part in candidates.unmeasured and not candidates.lacking[part]]
+    if unread:
         notes.append(tr("a new reading of {unread} may do instead", unread=listing(unread)))
-    if measured := [part for part in candidates.named(chosen) if part in candidates.measured]:
+    measured = [part for part in replaced if part in candidates.measured]
+    if measured:
         notes.append(
             tr(
                 "then take a first reading of {measured}, as a monitored part is unknown without one",
@@ -242,7 +242,7 @@ def _notes_on_set(candidates: Candidates, chosen: Flags) -> list[str]:
 def _with_mission(advice: Advice, mission: Mission) -> Advice:
     notes = []
     if list(mission.durations) != [mission.flown.evaluation.pack.hierarchy.root]:
-        each = [
+        durations = [
             tr("{hours} h at {node}", hours=plain_number(hours), node=node)
             for node, hours in mission.durations.items()
         ]
@@ -251,7 +251,7 @@ def _with_mission(advice: Advice, mission: Mission) -> Advice:
                 "the longest mission is the duration at {node}, "
                 "with every duration cut in proportion: {each}",
                 node=mission.node,
-                each=listing(each),
+                each=listing(durations),
             )
         )
     if mission.has_minimum:

@@ -41,7 +41,9 @@ def _apart_from_limit(measure: Measure, text: str) -> str:
         return text
 
     def side(number: float) -> int:
-        return 0 if math.isclose(number, limit, rel_tol=1e-12) else 1 if number > limit else -1
+        if math.isclose(number, limit, rel_tol=1e-12):
+            return 0
+        return 1 if number > limit else -1
 
     for digits in range(4, _MOST_DIGITS):
         as_read = float(text.strip("<>%")) / (100 if text.endswith("%") else 1)

@@ -12,11 +12,13 @@ from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.evaluation.phase_ends import fixed_time
 from phmeval.numeric import Flags, Floats, plain_number
 
-_SHARES = np.concatenate([np.geomspace(1e-9, 1 / 64, 48, endpoint=False), np.linspace(1 / 64, 1, 64)])
-_FEW_SHARES = np.concatenate([[1e-9, 1e-6, 1e-3, 1e-2], np.linspace(1 / 16, 1, 16)])
+_SHARES_TRIED = np.concatenate([np.geomspace(1e-9, 1 / 64, 48, endpoint=False), np.linspace(1 / 64, 1, 64)])
+_FEW_SHARES_TRIED = np.concatenate([[1e-9, 1e-6, 1e-3, 1e-2], np.linspace(1 / 16, 1, 16)])
 _PRECISION = 5e-7
-_SHOWN = Context(prec=3, rounding=ROUND_FLOOR)
+"""Of the longest mission, as a share of it."""
+_THREE_DIGITS_DOWN = Context(prec=3, rounding=ROUND_FLOOR)
 _MOST_ROUNDINGS = 4
+"""How often to search again, below a mission that fails once it is rounded down."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Mission:
 
 def rounded_down(hours: float) -> float:
     """To three significant digits. Float noise does not turn 40 into 39.9."""
-    return float(_SHOWN.create_decimal(plain_number(hours)))
+    return float(_THREE_DIGITS_DOWN.create_decimal(plain_number(hours)))
 
 
 class Durations:
@@ -130,7 +132,7 @@ class _Search:
         least = self._durations.least_share
         if least >= failing_share:
             return None
-        shares = least + (failing_share - least) * (_FEW_SHARES if is_slow else _SHARES)
+        shares = least + (failing_share - least) * (_FEW_SHARES_TRIED if is_slow else _SHARES_TRIED)
         passes = self._passes(shares[:-1])
         if not passes.any():
             return None

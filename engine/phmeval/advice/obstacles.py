@@ -27,15 +27,18 @@ def obstacles(
     for each in missed:
         causes = by_rule.setdefault(each.rule.id, _Causes(renewed, dependence, evaluator, remedies))
         causes.add(outcomes[each.rule.id, each.node])
-    return [
-        tr(
-            "the rule '{rule}' rests on what advice has no remedy for: {phrases}",
-            rule=rule,
-            phrases="; ".join(phrases),
-        )
-        for rule, causes in by_rule.items()
-        if (phrases := causes.phrases())
-    ]
+    sentences = []
+    for rule, causes in by_rule.items():
+        phrases = "; ".join(causes.phrases())
+        if phrases:
+            sentences.append(
+                tr(
+                    "the rule '{rule}' rests on what advice has no remedy for: {phrases}",
+                    rule=rule,
+                    phrases=phrases,
+                )
+            )
+    return sentences
 
 
 class _Causes:
@@ -91,10 +94,8 @@ class _Causes:
     def _is_own_value(self, value: Value) -> bool:
         """Whether it is the node's own, and not rolled up from its children's."""
         children = self._pack.hierarchy.parts[value.node].children
-        if (
-            any(term.node == value.node and term.name in self._pack.catalogue.metrics for term in value.terms)
-            and children
-        ):
+        metrics = self._pack.catalogue.metrics
+        if children and any(term.node == value.node and term.name in metrics for term in value.terms):
             return False
         return not any(term.name == value.name and term.node in children for term in value.terms)
 

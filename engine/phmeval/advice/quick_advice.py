@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval.advice.advice import Advice, Adviser
 from phmeval.advice.fleet_effects import can_advise_apart
 from phmeval.advice.table import advice_view, beyond_advice_note
 from phmeval.evaluation.evaluation import Evaluation
 from phmeval.language import tr
+from phmeval.numeric import Indices
 from phmeval.plugin_api.exhibits import View
 from phmeval.results.fleet_results import FleetResults
+from phmeval.rules.rule import GO
 from phmeval.scheduling.job import FleetJob
 
 _NODES_ADVISED = 10_000
@@ -21,18 +22,16 @@ _FEWEST_ADVISED = 3
 _CELLS_ADVISED = 1 << 19
 """Assets x nodes, summed over those advised, where each what-if is an evaluation of the whole fleet."""
 
-Positions = NDArray[np.intp]
-
 
 @dataclass(frozen=True)
 class QuickAdvice:
     advice: Sequence[Advice]
-    needy: Positions
+    needy: Indices
     """All that a rule on risk holds back."""
     why_none: str = ""
 
 
-def quick_advice(results: FleetResults, ranked: Positions, most_assets: int) -> QuickAdvice | None:
+def quick_advice(results: FleetResults, ranked: Indices, most_assets: int) -> QuickAdvice | None:
     """For the first of `ranked` that need it. None for a pack that has no rule on risk."""
     job = results.live_job
     if not results.held:
@@ -61,7 +60,7 @@ def quick_advice(results: FleetResults, ranked: Positions, most_assets: int) -> 
     return QuickAdvice([adviser.advise(position) for position in needy[:most].tolist()], needy)
 
 
-def replacements_view(results: FleetResults, ranked: Positions, found: QuickAdvice) -> View:
+def replacements_view(results: FleetResults, ranked: Indices, found: QuickAdvice) -> View:
     title = tr("What to replace")
     view = View(title, [], [], [found.why_none])
     if found.advice:
@@ -73,13 +72,13 @@ def replacements_view(results: FleetResults, ranked: Positions, found: QuickAdvi
                 needy=len(found.needy),
             )
         view = advice_view(found.advice, results.live_job.pack.hierarchy.parts, title, most_parts=60)
-    beyond_advice = ranked[~np.isin(ranked, found.needy) & (results.verdicts(results.root)[ranked] > 0)]
+    beyond_advice = ranked[~np.isin(ranked, found.needy) & (results.verdicts(results.root)[ranked] > GO)]
     if not beyond_advice.size:
         return view
     note = beyond_advice_note([results.assets[asset] for asset in beyond_advice.tolist()])
     return View(view.title, view.headers, view.rows, [*view.notes, note])
 
 
-def _of_assets(job: FleetJob, assets: Positions) -> Evaluation:
+def _of_assets(job: FleetJob, assets: Indices) -> Evaluation:
     """These assets as a fleet of their own, with only what the rules need."""
     return FleetJob(job.pack, job.fleet.part(assets), []).whole()

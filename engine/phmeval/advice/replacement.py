@@ -14,8 +14,9 @@ from phmeval.advice.what_if import Changes, WhatIf
 from phmeval.numeric import Flags, Floats
 from phmeval.results.node_tags import inoperative_nodes
 
-_LESS_EFFORT = 32
-_LEAST_EFFORT = 32
+_EFFORT_DIVISOR = 32
+"""By how much a search is cut short that will probably fail."""
+_FEWEST_SETS = 32
 
 
 @dataclass(frozen=True)
@@ -32,43 +33,52 @@ class Candidates:
 
     def __init__(self, what_if: WhatIf, goals: Goals) -> None:
         now = what_if.now
-        dependence = goals.dependence
-        age = goals.remedies.age
         self._what_if = what_if
+        self._age = goals.remedies.age
         self._gain = goals.gain
-        self._when_new = dependence.when_new
+        self._when_new = goals.dependence.when_new
         self._cells = {name: what_if.cells(name) for name in self._when_new}
+
+        conditions = [goal.outcome.condition for goal in goals.of_replacing]
+        read_by_goals = goals.dependence.states(*conditions)
+        self.measured = {part for part, names in read_by_goals.items() if MEASURED in names}
+        """The parts with a measured result that a replacement clears."""
+        self.unmeasured = {part for part in self.measured if self._has_unknown_risk(part)}
+        """Those of them whose risk is unknown."""
+
         self._resets: dict[str, list[str]] = {}
         """For each part, the inputs that are not as they would be if it were new."""
         self.lacking: dict[str, list[str]] = {}
         """For each part, the inputs that it needs and does not have."""
-        self.measured: set[str] = set()
-        """The parts with a measured result that a replacement clears."""
         inoperative = inoperative_nodes(now.evaluation, now.position)
-        for part, names in dependence.states(
-            *(goal.outcome.condition for goal in goals.of_replacing)
-        ).items():
-            if MEASURED in names:
-                names.remove(MEASURED)
-                self.measured.add(part)
-            state = {name: now.number(name, part) for name in self._when_new}
-            is_unknown = math.isnan(now.number(what_if.risk, part))
-            lacking = [name for name in names if math.isnan(state[name]) and (name == age or is_unknown)]
-            worn = [name for name, new in self._when_new.items() if abs(state[name] - new) > 0]
-            if lacking or part in self.measured or not set(worn).isdisjoint(names):
-                self._resets[part] = list(dict.fromkeys([age, *worn, *lacking]))
-                # No missing value would bring a part back that is inoperative.
-                self.lacking[part] = [] if part in inoperative else lacking
-        self.unmeasured = {part for part in self.measured if math.isnan(now.number(what_if.risk, part))}
-        """Those of them whose risk is unknown."""
+        for part, names in read_by_goals.items():
+            inputs = [name for name in names if name != MEASURED]
+            self._add_unless_new(part, inputs, is_inoperative=part in inoperative)
         self.parts = list(self._resets)
-        self.is_unknown = np.array(
-            [bool(self.lacking[x]) or x in self.unmeasured for x in self.parts], dtype=bool
-        )
+        is_unknown = [bool(self.lacking[part]) or part in self.unmeasured for part in self.parts]
+        self.is_unknown = np.array(is_unknown, dtype=bool)
+
         prices = np.array([now.number(goals.cost, part) for part in self.parts])
         self.unpriced = np.isnan(prices)
         self.costs = np.ones(len(prices)) if self.unpriced.any() else prices
         """With any price missing, each part counts as 1."""
+
+    def _has_unknown_risk(self, part: str) -> bool:
+        return math.isnan(self._what_if.now.number(self._what_if.risk, part))
+
+    def _add_unless_new(self, part: str, inputs: Sequence[str], *, is_inoperative: bool) -> None:
+        """`inputs` are those of the part's state that the goals depend on."""
+        state = {name: self._what_if.now.number(name, part) for name in self._when_new}
+        lacking = [name for name in inputs if math.isnan(state[name])]
+        if not self._has_unknown_risk(part):
+            # The risk did without them, so only the age counts as missing.
+            lacking = [name for name in lacking if name == self._age]
+        # Unlike !=, this is false for an input that is not given.
+        worn = [name for name, new in self._when_new.items() if abs(state[name] - new) > 0]
+        if lacking or part in self.measured or not set(worn).isdisjoint(inputs):
+            self._resets[part] = list(dict.fromkeys([self._age, *worn, *lacking]))
+            # No missing value would bring a part back that is inoperative.
+            self.lacking[part] = [] if is_inoperative else lacking
 
     def named(self, chosen: Flags) -> tuple[str, ...]:
         return tuple(part for part, is_chosen in zip(self.parts, chosen, strict=True) if is_chosen)
@@ -76,13 +86,13 @@ class Candidates:
     def replaced(self, sets: Flags) -> Changes:
         """One what-if for each row of `sets`."""
         by_input: dict[str, dict[str, Floats]] = {}
+        renewed = {}
         for part, is_new in zip(self.parts, sets.T, strict=True):
             for name in self._resets[part]:
                 as_it_is = self._cells[name].get(part, np.nan)
                 by_input.setdefault(name, {})[part] = np.where(is_new, self._when_new[name], as_it_is)
-        renewed = {
-            part: is_new for part, is_new in zip(self.parts, sets.T, strict=True) if part in self.measured
-        }
+            if part in self.measured:
+                renewed[part] = is_new
         return Changes(by_input, len(sets), renewed)
 
     def gains(self, chosen: Flags) -> Floats | None:
@@ -119,7 +129,7 @@ def _fitting_effort(trials: Trials, candidates: Candidates, effort: Effort) -> E
     trials.attempt(candidates.all_replaced())
     if all(goal.is_own_risk for goal in trials.never_met):
         return effort
-    fewer = max(effort.most_in_order // _LESS_EFFORT, _LEAST_EFFORT)
+    fewer = max(effort.most_in_order // _EFFORT_DIVISOR, _FEWEST_SETS)
     return replace(effort, most_in_order=min(fewer, effort.most_in_order))
 
 

@@ -17,10 +17,12 @@ Gains = Callable[[Flags], Floats | None]
 """How far each part would lower the root's risk, once a set is replaced; None if that is not known."""
 
 _GREEDY_ROUNDS = 16
+"""With many parts, the greedy search adds enough at a time to end within so many rounds."""
 _FEW_PARTS = 64
 """Up to so many, the greedy search adds one part at a time."""
-_GROWTH = 8
+_BATCH_GROWTH = 8
 _SAME_COST = 1 + 1e-12
+"""Costs within this ratio differ only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def cheapest_set(
                 best = batch[index]
                 lowest_risk = tried.risk[index]
         left -= len(batch)
-        size = min(size * _GROWTH, effort.largest_batch)
+        size = min(size * _BATCH_GROWTH, effort.largest_batch)
     if best:
         return Found(best.chosen, proven=True)
     cheapest_untried = next(sets, None)
@@ -145,7 +147,7 @@ class _Greedy:
             if len(others) > self._left:
                 chosen = np.ones(count, dtype=bool)
                 continue
-            relief = now.distress[0] - self._try(_toggled(chosen, others)).distress
+            relief = now.log_risk[0] - self._try(_toggled(chosen, others)).log_risk
             worth = relief / self._costs[others]
             best_first = np.argsort(-worth, kind="stable")
             helpful = others[best_first[worth[best_first] >= 0]]

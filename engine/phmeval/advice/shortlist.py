@@ -7,16 +7,13 @@ set passes, and what each part still gains in that company: little, if its redun
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval.advice.trials import Attempt
-from phmeval.numeric import Flags, Floats
+from phmeval.numeric import Flags, Floats, Indices
 
 _FIRST_BATCH = 128
 _GROWTH = 4
 _MOST_PASSES = 4
-
-Indices = NDArray[np.intp]
 
 
 class _Pass(NamedTuple):

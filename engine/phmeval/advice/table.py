@@ -22,18 +22,19 @@ Parts = Mapping[str, Part]
 
 def advice_view(advice: Sequence[Advice], parts: Parts, title: str, most_parts: int = 1) -> View:
     is_priced = any(each.cost is not None for each in advice)
-    values = value_cells([*(x.measure for x in advice), *(_measure_after(x) for x in advice)])
+    measures = [each.measure for each in advice]
+    # In one call, so that the values before and after share a format.
+    values = value_cells([*measures, *map(_measure_after, advice)])
+    values_now = values[: len(advice)]
+    values_after = values[len(advice) :]
     rows = []
-    for position, each in enumerate(advice):
-        cost = ["-" if each.cost is None else show(each.cost)] if is_priced else []
+    for each, value, value_after in zip(advice, values_now, values_after, strict=True):
+        cost = [_cost(each)] if is_priced else []
         place = parts[each.measure.node].label if each.measure else "-"
-        now = [each.asset, verdict_word(each.verdict), place, values[position], limit_cell(each.measure)]
-        after = (
-            f"{verdict_word(each.verdict_after)}, {values[len(advice) + position]}"
-            if each.verdict_after
-            else "-"
+        now = [each.asset, verdict_word(each.verdict), place, value, limit_cell(each.measure)]
+        rows.append(
+            [*now, _parts(each, parts, most_parts), *cost, _afterwards(each, value_after), _mission(each)]
         )
-        rows.append([*now, _parts(each, parts, most_parts), *cost, after.removesuffix(", -"), _mission(each)])
     headers = [tr("Asset"), tr("Verdict"), tr("At"), tr("Value"), tr("Limit"), tr("Replace")]
     headers += [tr("Cost")] if is_priced else []
     headers += [tr("Afterwards"), tr("Or fly")]
@@ -71,19 +72,19 @@ def advice_sentence(advice: Advice, parts: Parts) -> str:
         else:
             sentences.append(tr("Replace {parts}, and it is {verdict}.", parts=names, verdict=verdict))
     if advice.verdict == "unknown":
-        return " ".join([tr("Supply what is missing."), *(tr("Or: {advice}", advice=x) for x in sentences)])
-    if advice.mission_verdict in _RELEASED and list(advice.mission_durations) != list(parts)[:1]:
-        sentences.append(tr("A shorter mission would do; 'phmeval advise' gives each part's duration."))
-    elif advice.mission_verdict in _RELEASED:
-        hours = _mission(advice)
-        sentences.append(
-            tr("Or fly at most {hours}.", hours=hours)
-            if sentences
-            else tr("Fly at most {hours}.", hours=hours)
-        )
-    return " ".join(sentences) or tr(
-        "No replacement or shorter mission was found that helps; see 'phmeval advise'."
-    )
+        alternatives = [tr("Or: {advice}", advice=sentence) for sentence in sentences]
+        return " ".join([tr("Supply what is missing."), *alternatives])
+    if advice.mission_verdict in _RELEASED:
+        root = next(iter(parts))
+        if list(advice.mission_durations) != [root]:
+            sentences.append(tr("A shorter mission would do; 'phmeval advise' gives each part's duration."))
+        elif sentences:
+            sentences.append(tr("Or fly at most {hours}.", hours=_mission(advice)))
+        else:
+            sentences.append(tr("Fly at most {hours}.", hours=_mission(advice)))
+    if not sentences:
+        return tr("No replacement or shorter mission was found that helps; see 'phmeval advise'.")
+    return " ".join(sentences)
 
 
 def beyond_advice_note(assets: Sequence[str]) -> str:
@@ -95,10 +96,21 @@ def beyond_advice_note(assets: Sequence[str]) -> str:
     )
 
 
+def _cost(advice: Advice) -> str:
+    return "-" if advice.cost is None else show(advice.cost)
+
+
+def _afterwards(advice: Advice, value: str) -> str:
+    if not advice.verdict_after:
+        return "-"
+    verdict = verdict_word(advice.verdict_after)
+    return verdict if value == "-" else f"{verdict}, {value}"
+
+
 def _measure_after(advice: Advice) -> Measure | None:
-    return (
-        replace(advice.measure, value=advice.value_after) if advice.measure and advice.verdict_after else None
-    )
+    if advice.measure and advice.verdict_after:
+        return replace(advice.measure, value=advice.value_after)
+    return None
 
 
 def _parts(advice: Advice, parts: Parts, most: int) -> str:

@@ -23,8 +23,8 @@ class Tried:
     passes: Flags
     risk: Floats
     """At the root."""
-    distress: Floats
-    """Falls as the goals that are not met come nearer to being met."""
+    log_risk: Floats
+    """Summed over the nodes of the unmet goals, so it falls as those come nearer to being met."""
     shortfall: Floats
     """The same, but a goal stops counting once the what-if meets it."""
 
@@ -75,7 +75,7 @@ class Trials:
         return Tried(
             passes=np.concatenate([each.passes for each in judged]),
             risk=np.concatenate([each.risk for each in judged]),
-            distress=np.concatenate([each.distress for each in judged]),
+            log_risk=np.concatenate([each.log_risk for each in judged]),
             shortfall=np.concatenate([each.shortfall for each in judged]),
         )
 
@@ -98,8 +98,8 @@ class Trials:
                 self._ever_met.add(goal)
         nodes = dict.fromkeys(goal.outcome.node for goal in self.unmet)
         log_risks = {node: np.log(np.nan_to_num(risk_at(node), nan=1) + _LEAST_RISK) for node in nodes}
-        distress = sum(log_risks.values(), np.zeros(len(risk)))
+        log_risk = sum(log_risks.values(), np.zeros(len(risk)))
         shortfall = np.zeros(len(risk))
         for goal in self.unmet:
             shortfall += np.where(is_met[goal], 0, _NOT_MET + log_risks[goal.outcome.node])
-        return Tried(passes, risk, distress, shortfall)
+        return Tried(passes, risk, log_risk, shortfall)

@@ -115,7 +115,9 @@ class WhatIf:
     def _cells_of(self, by_node: Mapping[str, Cells]) -> dict[str, Cells]:
         numbers = {node: of_asset(cells.data, self.now.position) for node, cells in by_node.items()}
         return {
-            node: Cells(np.array(number), True) for node, number in numbers.items() if not np.isnan(number)
+            node: Cells(np.array(number), complete=True)
+            for node, number in numbers.items()
+            if not np.isnan(number)
         }
 
     def cells(self, name: str) -> dict[str, float]:
@@ -169,9 +171,10 @@ class WhatIf:
         for name, changed in change.by_input.items():
             by_node = dict(cells.get(name, {}))
             for node, new in changed.items():
-                data = (
-                    by_node[node].data.copy() if node in by_node else np.full(len(self._fleet.assets), np.nan)
-                )
+                if node in by_node:
+                    data = by_node[node].data.copy()
+                else:
+                    data = np.full(len(self._fleet.assets), np.nan)
                 data[self.now.position] = new[0]
                 by_node[node] = Cells(data, not has_nan(data))
             cells[name] = by_node
