@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -16,7 +15,7 @@ from phmeval.export.assignment import assets_by_mission, plan_data, reasons_by_m
 from phmeval.export.formats import check_stream, plain_console
 from phmeval.export.replacing import replacing
 from phmeval.language import Language, current_language, in_its_language, tr
-from phmeval.numeric import Floats
+from phmeval.numeric import Floats, nan_as_none
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Location, Notice, refusal, suggest_key
@@ -65,7 +64,7 @@ class Assignment:
     @property
     def risk(self) -> float | None:
         """The probability that any of the missions that are flown fails; None if it is unknown."""
-        return None if math.isnan(self._plan.risk) else self._plan.risk
+        return nan_as_none(self._plan.risk)
 
     @property
     def verdicts(self) -> NDArray[np.object_]:

@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, NamedTuple
 
 from phmeval.advice.advice import Advice
 from phmeval.api.assignment import Assignment
@@ -45,6 +45,18 @@ from phmeval.scheduling.chunking import Chunking
 from phmeval.scheduling.job import FleetJob
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.values import Plain
+
+
+class _StartedRun(NamedTuple):
+    """A run whose arguments are checked, and which has yet to be evaluated."""
+
+    job: FleetJob
+    log_entry: PendingRun | None
+
+    def log(self, results: FleetResults) -> None:
+        """Append it to the logbook, if the caller named one."""
+        if self.log_entry:
+            self.log_entry.append(results)
 
 
 class Model:
@@ -176,19 +188,15 @@ class Model:
                 tr('make it "numbers", "messages" or "headlines"'),
             )
         chunking = Chunking(chunk_size, executor, workers, streamed=keep == "headlines")
-        entry = self._entry(log, fleet, readings, mission, keep_going)
-        if entry:
-            fleet = entry.arguments.fleet
-            readings = entry.arguments.readings
-        job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
+        run = self._start(fleet, readings, metrics, mission, keep_going, chunking, log)
+        job = run.job
         chunks = job.chunks(executor, progress or silent, with_messages=keep == "messages")
         if keep == "headlines":
             headlines = job.pack.headlines
             nodes = {job.pack.hierarchy.root, *subsystems(job.pack)}
             chunks = (chunk.summarised(headlines, nodes) for chunk in chunks)
         results = FleetResults.of(job, chunks)
-        if entry:
-            entry.append(results)
+        run.log(results)
         return Results(results, is_whole=keep != "headlines")
 
     @in_its_language
@@ -223,22 +231,20 @@ class Model:
             )
         check_stream(stream)
         chunking = Chunking(chunk_size, executor, workers, streamed=True)
-        entry = self._entry(log, fleet, readings, mission, keep_going)
-        if entry:
-            fleet = entry.arguments.fleet
-            readings = entry.arguments.readings
-        job = self._job(fleet, readings, metrics, mission, keep_going, chunking)
+        run = self._start(fleet, readings, metrics, mission, keep_going, chunking, log)
+        job = run.job
         kept: list[Chunk] = []
         results = FleetResults(job.pack.name, job.pack.fingerprint, kept, job)
 
-        def passing() -> Iterator[Chunk]:
+        metrics_kept = job.pack.headlines if run.log_entry else {}
+
+        def chunks_keeping_summaries() -> Iterator[Chunk]:
             for chunk in job.chunks(executor, progress or silent, with_messages=True):
-                kept.append(chunk.summarised(job.pack.headlines if entry else (), [job.pack.hierarchy.root]))
+                kept.append(chunk.summarised(metrics_kept, [job.pack.hierarchy.root]))
                 yield chunk
 
-        write_chunks(format, results, passing(), stream, bom=bom, ascii_only=ascii_only)
-        if entry:
-            entry.append(results)
+        write_chunks(format, results, chunks_keeping_summaries(), stream, bom=bom, ascii_only=ascii_only)
+        run.log(results)
         return Results(results, is_whole=False)
 
     @in_its_language
@@ -284,7 +290,7 @@ class Model:
         with found.gathering():
             listed = read_missions(missions, self._pack.catalogue.inputs)
         with found.gathering():
-            pack, checked = self._situation(fleet, readings, mission, keep_going)
+            pack, checked = self._pack_and_fleet(fleet, readings, mission, keep_going)
         found.raise_problems()
         return Assignment(make_plan(pack, checked, listed, VERDICTS.index(allow), progress or silent))
 
@@ -334,7 +340,7 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self.name}: {counted(len(self.hierarchy.parts), 'node')}, {self.fingerprint[:12]}>"
 
-    def _entry(
+    def _log_entry(
         self,
         log: str | os.PathLike[str] | None,
         fleet: object,
@@ -351,7 +357,7 @@ class Model:
         arguments = Arguments.held(fleet, readings, mission, keep_going)
         return PendingRun(Path(log), self._loader.inputs(self._pack, self._overrides), arguments)
 
-    def _job(
+    def _start(
         self,
         fleet: object,
         readings: object,
@@ -359,18 +365,25 @@ class Model:
         mission: Mapping[str, object] | None,
         keep_going: bool,
         chunking: Chunking,
-    ) -> FleetJob:
+        log: str | os.PathLike[str] | None,
+    ) -> _StartedRun:
         """Raises InputError, with the problems of all the arguments."""
+        log_entry = self._log_entry(log, fleet, readings, mission, keep_going)
+        if log_entry:
+            # What is evaluated must be just what the logbook will hold.
+            fleet = log_entry.arguments.fleet
+            readings = log_entry.arguments.readings
         found = Diagnostics()
         with found.gathering():
             selected = None if metrics is None else self.select(metrics)
         with found.gathering():
-            pack, checked = self._situation(fleet, readings, mission, keep_going)
+            pack, checked = self._pack_and_fleet(fleet, readings, mission, keep_going)
         chunking.check(found)
         found.raise_problems()
-        return FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
+        job = FleetJob(pack, checked, selected, chunking.size_for(pack, len(checked.assets)))
+        return _StartedRun(job, log_entry)
 
-    def _situation(
+    def _pack_and_fleet(
         self, fleet: object, readings: object, mission: Mapping[str, object] | None, keep_going: bool
     ) -> tuple[PreparedPack, CheckedFleet]:
         """The pack with a caller's `mission`, and the fleet. Raises InputError, with the problems of both."""

@@ -69,7 +69,7 @@ class Results:
     @property
     def run_number(self) -> int | None:
         """That of the run in the logbook, if it was logged."""
-        return self._results.logged_as[1] if self._results.logged_as else None
+        return self._results.logged_as.number if self._results.logged_as else None
 
     def deciding(self, asset: str) -> Measure | None:
         """The number that decided its verdict, or for "go" that of the sternest rule. Not if saved."""

@@ -14,7 +14,7 @@ from phmeval.logbook import contents, manifest
 from phmeval.logbook.database import check_writable, writing
 from phmeval.logbook.entries import Entry, entries
 from phmeval.problems import Location, refusal
-from phmeval.results.fleet_results import FleetResults
+from phmeval.results.fleet_results import FleetResults, LoggedAs
 from phmeval.results.ranking import headlines_at_root
 from phmeval.unicode_text import encodable
 
@@ -33,7 +33,8 @@ class PendingRun:
         self.arguments = arguments
 
     def append(self, results: FleetResults) -> None:
-        results.logged_as = (shown_path(self._path), _append(self._path, self._inputs, results))
+        number = _append(self._path, self._inputs, results)
+        results.logged_as = LoggedAs(shown_path(self._path), number)
 
 
 def _append(path: Path, inputs: RunInputs, results: FleetResults) -> int:

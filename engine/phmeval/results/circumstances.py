@@ -34,8 +34,8 @@ def logbook_notes(results: FleetResults) -> list[str]:
             notes.append(tr("TODAY'S RESULTS DIFFER FROM THOSE THAT WERE STORED; see the warnings."))
         if stored.is_changed:
             notes.append(tr("Some inputs have been changed here, so these are not the results of that run."))
-    if results.logged_as:
-        notes.append(tr("Logged as {book}@{number}.", book=results.logged_as[0], number=results.logged_as[1]))
+    if logged := results.logged_as:
+        notes.append(tr("Logged as {book}@{number}.", book=logged.logbook, number=logged.number))
     return notes
 
 
@@ -44,11 +44,8 @@ def mission_of(evaluation: Evaluation, asset: int) -> list[str]:
     hierarchy = evaluation.pack.hierarchy
     declared = evaluation.pack.catalogue.inputs
     read = evaluation.pack.inputs_read
-    values = [
-        evaluation.workspace.look_up(x, hierarchy.root)
-        for x in declared
-        if x in read and declared[x].inherited
-    ]
+    names = [name for name in declared if name in read and declared[name].inherited]
+    values = [evaluation.workspace.look_up(name, hierarchy.root) for name in names]
     known = [value for value in values if value.plain(asset) is not None]
     texts = []
     for value in known:
@@ -71,11 +68,14 @@ def inputs_of(evaluation: Evaluation, asset: int) -> list[tuple[str, Value]]:
     read = pack.inputs_read | {INOPERATIVE.name}
     found = []
     for name, declared in pack.catalogue.inputs.items():
-        by_node = {root: inputs.at(name, root)} | inputs.given(name) if name in read else {}
+        if name not in read:
+            continue
+        by_node = {root: inputs.at(name, root)} | inputs.given(name)
         for node, value in by_node.items():
             number = value.plain(asset)
             is_lacking = number is None and not declared.inherited and node != root
-            if is_lacking or not (number is None or (declared.flag and not number)):
+            is_set = bool(number) if declared.flag else number is not None
+            if is_lacking or is_set:
                 found.append((node, value))
     found += _latest_readings(evaluation, asset)
     order = {node: position for position, node in enumerate(pack.hierarchy.parts)}
@@ -99,7 +99,6 @@ def _latest_readings(evaluation: Evaluation, asset: int) -> list[tuple[str, Valu
                     count=len(given),
                     age=show(float(rows.ages[last]), digits=6),
                 )
-                found.append(
-                    (node, Value(signal, node, np.array(numbers[last]), method=method, origin=place))
-                )
+                reading = Value(signal, node, np.array(numbers[last]), method=method, origin=place)
+                found.append((node, reading))
     return found

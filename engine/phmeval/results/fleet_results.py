@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,12 @@ from phmeval.scheduling.job import FleetJob
 from phmeval.values import Value
 
 
+class LoggedAs(NamedTuple):
+    logbook: str
+    number: int
+    """That of the run in it."""
+
+
 @dataclass
 class FleetResults:
     name: str
@@ -32,8 +38,7 @@ class FleetResults:
     """None for results that were saved and loaded again."""
     time: datetime = field(default_factory=lambda: datetime.now().astimezone())
     saved_run_fingerprint: str = ""
-    logged_as: tuple[str, int] | None = None
-    """The logbook, and the number of the run in it."""
+    logged_as: LoggedAs | None = None
 
     @classmethod
     def of(cls, job: FleetJob, chunks: Iterable[Chunk]) -> "FleetResults":
@@ -69,15 +74,15 @@ class FleetResults:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        found = [*(w for chunk in self.chunks for w in chunk.warnings), *(c.warning for c in self.crashes)]
+        found = [warning for chunk in self.chunks for warning in chunk.warnings]
+        found += [crash.warning for crash in self.crashes]
         return tuple(dict.fromkeys(found))
 
     @property
     def crashes(self) -> tuple[Crash, ...]:
-        found = [
-            *(c for chunk in self.chunks for c in chunk.crashes),
-            *(self.job.late_crashes if self.job else ()),
-        ]
+        found = [crash for chunk in self.chunks for crash in chunk.crashes]
+        if self.job:
+            found += self.job.late_crashes
         return tuple({str(crash): crash for crash in found}.values())
 
     def find(self, metric: str, node: str) -> Value | None:
@@ -86,7 +91,8 @@ class FleetResults:
         first = next(filter(None, values), None)
         if first is None or len(values) == 1:
             return first
-        return replace(first, data=self._joined([x.data if x else np.array(np.nan) for x in values]))
+        arrays = [value.data if value else np.array(np.nan) for value in values]
+        return replace(first, data=self._joined(arrays))
 
     def value(self, metric: str, node: str) -> Value:
         """As `find`, but it takes "verdict" too, and raises KeyError with a remedy."""
@@ -135,7 +141,8 @@ class FleetResults:
     @cached_property
     def held(self) -> Mapping[str, Verdicts]:
         """By rule: the worst verdict that it gives each asset."""
-        return {rule: self._joined([x.held[rule] for x in self.chunks]) for rule in self.chunks[0].held}
+        rules = self.chunks[0].held
+        return {rule: self._joined([chunk.held[rule] for chunk in self.chunks]) for rule in rules}
 
     def with_messages(self) -> Sequence[Chunk]:
         """The chunks with their messages, for which they may have to be evaluated again."""

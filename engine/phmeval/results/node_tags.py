@@ -35,15 +35,13 @@ def _phase_tags(pack: PreparedPack, part: Part) -> list[str]:
     tags = []
     if not needed:
         tags.append(tr("never needed"))
+    elif len(idle) >= len(needed):
+        tags.append(tr("only in {needed}", needed=", ".join(needed)))
     elif idle:
-        tags.append(
-            tr("not in {idle}", idle=", ".join(idle))
-            if len(idle) < len(needed)
-            else tr("only in {needed}", needed=", ".join(needed))
-        )
+        tags.append(tr("not in {idle}", idle=", ".join(idle)))
     usual = part.needs or 1
-    return tags + [
-        tr("{needs} in {phase}", needs=needs, phase=phase)
-        for phase in needed
-        if (needs := part.needs_during(phase)) != usual
-    ]
+    for phase in needed:
+        needs = part.needs_during(phase)
+        if needs != usual:
+            tags.append(tr("{needs} in {phase}", needs=needs, phase=phase))
+    return tags

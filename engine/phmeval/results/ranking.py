@@ -9,6 +9,7 @@ from phmeval.prepared.pack import PreparedPack
 from phmeval.results.fleet_results import FleetResults
 from phmeval.values import Value
 
+_ENOUGH_SUBSYSTEMS = 4
 _MOST_SUBSYSTEMS = 16
 
 
@@ -33,7 +34,7 @@ def subsystems(pack: PreparedPack) -> list[str]:
     nodes = list(parts[pack.hierarchy.root].children)
     while True:
         lower = list(dict.fromkeys(child for node in nodes for child in parts[node].children or [node]))
-        if lower == nodes or len(lower) > _MOST_SUBSYSTEMS or len(nodes) >= 4:
+        if lower == nodes or len(lower) > _MOST_SUBSYSTEMS or len(nodes) >= _ENOUGH_SUBSYSTEMS:
             return nodes
         nodes = lower
 

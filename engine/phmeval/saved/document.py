@@ -76,7 +76,7 @@ def _kinds(chunk: Chunk) -> dict[str, dict[str, Any]]:
 
 
 def _merged(first: list[str], second: list[str]) -> list[str]:
-    """In an order that keeps that of both, so that saved results list their metrics as before."""
+    """In an order that keeps that of both, so that saved results list their metrics as the run did."""
     order = []
     for name in first:
         order += second[: second.index(name)] if name in second else []

@@ -63,41 +63,37 @@ class ResultsDocument(BaseModel):
 
 def read_saved(path: Path) -> FleetResults:
     name = shown_path(path)
+    location = Location(name)
     remedy = tr("name a file that 'phmeval run --out' or Results.save wrote")
     try:
         data = json.loads(path.read_bytes())
-        if isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT:
-            what = tr(
-                "the results have format {format}, but this phmeval reads format {format2}",
-                format=data["format"],
-                format2=FORMAT,
-            )
-            problem = refusal(Location(name), what, tr("upgrade phmeval"))
-        else:
+        if not _is_of_a_newer_format(data):
             return _fleet_results(ResultsDocument.model_validate(data))
+        what = tr(
+            "the results have format {format}, but this phmeval reads format {format2}",
+            format=data["format"],
+            format2=FORMAT,
+        )
+        remedy = tr("upgrade phmeval")
     except OSError as error:
-        problem = refusal(
-            Location(name), tr("cannot read the file ({strerror})", strerror=error.strerror), remedy
-        )
+        what = tr("cannot read the file ({strerror})", strerror=error.strerror)
     except json.JSONDecodeError as error:
-        problem = refusal(
-            Location(name, error.lineno), tr("this is not valid JSON ({msg})", msg=error.msg), remedy
-        )
+        location = Location(name, error.lineno)
+        what = tr("this is not valid JSON ({msg})", msg=error.msg)
     except UnicodeDecodeError:
-        problem = refusal(Location(name), tr("the text is not in UTF-8"), tr("save it as UTF-8"))
+        what = tr("the text is not in UTF-8")
+        remedy = tr("save it as UTF-8")
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or tr("the document")
-        problem = refusal(
-            Location(name),
-            tr("these are not saved results ({place}: {msg})", place=place, msg=fault["msg"]),
-            remedy,
-        )
+        what = tr("these are not saved results ({place}: {msg})", place=place, msg=fault["msg"])
     except (LookupError, ValueError, TypeError, RecursionError) as error:
-        problem = refusal(
-            Location(name), tr("the parts of these results do not agree ({error})", error=error), remedy
-        )
-    raise problem
+        what = tr("the parts of these results do not agree ({error})", error=error)
+    raise refusal(location, what, remedy)
+
+
+def _is_of_a_newer_format(data: object) -> bool:
+    return isinstance(data, dict) and isinstance(data.get("format"), int) and data["format"] > FORMAT
 
 
 def _fleet_results(saved: ResultsDocument) -> FleetResults:

@@ -37,13 +37,8 @@ def _hidden_built_ins(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
             else:
                 what = tr("'{name}' is an input of a plugin", name=name)
                 remedy = tr("uninstall that plugin if it should")
-            warnings.append(
-                Notice(
-                    "built-in-hidden",
-                    "",
-                    tr("{what}, so it does not enter life.risk; {remedy}", what=what, remedy=remedy),
-                )
-            )
+            message = tr("{what}, so it does not enter life.risk; {remedy}", what=what, remedy=remedy)
+            warnings.append(Notice("built-in-hidden", "", message))
     return warnings
 
 
@@ -60,13 +55,8 @@ def _unread_failures(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
                 name=name,
             )
             remedy = tr("remove this declaration to have it read as inoperative, or give it a rule")
-            warnings.append(
-                Notice(
-                    "built-in-hidden",
-                    "",
-                    tr("{what}, but nothing reads it; {remedy}", what=what, remedy=remedy),
-                )
-            )
+            message = tr("{what}, but nothing reads it; {remedy}", what=what, remedy=remedy)
+            warnings.append(Notice("built-in-hidden", "", message))
     return warnings
 
 
@@ -77,8 +67,10 @@ def _could_mean_the_same(own: Input, built_in: Input) -> bool:
 
 def _hours_for_a_clock(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
     """One column holds the ages of all parts, each in its own unit. Its header must not promise hours."""
+    if not fleet.headers:
+        return []
     by_input: dict[str, list[str]] = {}
-    for (name, node), unit in pack.units.items() if fleet.headers else ():
+    for (name, node), unit in pack.units.items():
         says_hours = _SAYS_HOURS.search(folded(fleet.headers.get(name, "")))
         if says_hours and node in fleet.cells.get(name, ()) and not _SAYS_HOURS.search(folded(unit)):
             by_input.setdefault(name, []).append(tr("{node} in {unit}", node=node, unit=unit))

@@ -22,6 +22,7 @@ from phmeval.scheduling.fleet_warnings import fleet_warnings
 from phmeval.values import Value, unknown
 
 _CELLS_UNDER_WAY = 1 << 22
+"""Assets x nodes in all the chunks that an executor holds at once."""
 
 
 class FleetJob:
@@ -59,7 +60,7 @@ class FleetJob:
         """An evaluation that has the records of these assets, and their positions in it."""
         if not self.is_chunked or len(assets) == len(self.fleet.assets):
             return self.whole(), assets
-        evaluation = Evaluation(self.pack, self.fleet.part(np.array(assets)), self._shared)
+        evaluation = Evaluation(self.pack, self.fleet.part(np.array(assets)), self._selection_for_parts)
         self._crash_lists.append(evaluation.crashes)
         return evaluation, range(len(assets))
 
@@ -70,7 +71,7 @@ class FleetJob:
         if not more:
             evaluation, (position,) = self.detail([asset])
             return evaluation, position
-        selection = replace(self._shared, metrics=[*selected, *more])
+        selection = replace(self._selection_for_parts, metrics=[*selected, *more])
         evaluation = Evaluation(self.pack, self.fleet.part(np.array([asset])), selection)
         self._crash_lists.append(evaluation.crashes)
         return evaluation, 0
@@ -88,7 +89,7 @@ class FleetJob:
             yield Chunk.of(self.whole(progress), with_messages=with_messages)
             return
         progress(tr("Evaluating the fleet as a whole"), None)
-        selection = self._shared
+        selection = self._selection_for_parts
         count = len(self.fleet.assets)
         pack = self.pack.without_assets()
         parts = (self.fleet.part(slice(start, start + self._size)) for start in range(0, count, self._size))
@@ -108,10 +109,12 @@ class FleetJob:
         return [Messages.of(self.whole())]
 
     @cached_property
-    def _shared(self) -> Selection:
+    def _selection_for_parts(self) -> Selection:
+        """What to compute for a part of the fleet, with the metrics of the whole fleet settled."""
         evaluation = self.fleet_wide()
         metrics = self.pack.catalogue.metrics
-        of_fleet = evaluation.workspace.store.only([n for n, m in metrics.items() if m.scope == "fleet"])
+        names = [name for name, metric in metrics.items() if metric.scope == "fleet"]
+        of_fleet = evaluation.workspace.store.only(names)
         settled = of_fleet.changed(lambda value: _settled(value, evaluation.reasons))
         self._crash_lists.append(evaluation.crashes)
         return replace(self._selection, of_whole_fleet=settled, warnings=evaluation.diagnostics.warnings)

@@ -27,7 +27,7 @@ def identity(model: Model) -> Json:
 
 
 def problem_entries(problems: Iterable[Problem]) -> list[Json]:
-    return [{"location": str(x.location), "what": x.what, "remedy": x.remedy} for x in problems]
+    return [{"location": str(each.location), "what": each.what, "remedy": each.remedy} for each in problems]
 
 
 def _check_size(model: Model, question: Question, missions: int = 1) -> None:
@@ -38,10 +38,12 @@ def _check_size(model: Model, question: Question, missions: int = 1) -> None:
         # Counted on the rows, before any array is made.
         assets = len({str(row.get("asset", index)) for index, row in enumerate(question.fleet)})
     if assets * len(model.hierarchy.parts) * missions > limits.SERVED_CELLS:
-        what = f"assets x nodes{' x missions' if missions > 1 else ''} is over {limits.SERVED_CELLS:,}"
-        remedy = (
-            "use the command line" if missions > 1 else "send the fleet in parts, or use the command line"
-        )
+        if missions > 1:
+            what = f"assets x nodes x missions is over {limits.SERVED_CELLS:,}"
+            remedy = "use the command line"
+        else:
+            what = f"assets x nodes is over {limits.SERVED_CELLS:,}"
+            remedy = "send the fleet in parts, or use the command line"
         raise refusal(Location("fleet"), what, remedy)
 
 

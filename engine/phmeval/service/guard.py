@@ -46,7 +46,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        if refusal := self._refusal(Headers(scope=scope)):
+        if refusal := self._check_headers(Headers(scope=scope)):
             return await refusal(scope, receive, send)
         # A body that comes in chunks states no length, so it is counted as it comes.
         body = bytearray()
@@ -84,14 +84,15 @@ class Guard:
             return _refusal(503, "the service is stopping", "send the request again later")
         return _refusal(408, f"no more of the body came for {_SECONDS_OF_SILENCE} s", "send it again")
 
-    def _refusal(self, headers: Headers) -> JSONResponse | None:
+    def _is_the_token(self, scheme: str, token: str) -> bool:
+        return scheme.lower() == "bearer" and hmac.compare_digest(token.encode("latin-1"), self._token)
+
+    def _check_headers(self, headers: Headers) -> JSONResponse | None:
         # A web page can point a name of its own at 127.0.0.1, but the browser then sends that name.
         if self._on_loopback and not is_loopback(re.sub(r":\d*$", "", headers.get("host", ""))):
             return _refusal(403, "the Host header does not name this machine", "use 127.0.0.1 or localhost")
         scheme, _, token = headers.get("authorization", "").partition(" ")
-        if self._token and not (
-            scheme.lower() == "bearer" and hmac.compare_digest(token.encode("latin-1"), self._token)
-        ):
+        if self._token and not self._is_the_token(scheme, token):
             remedy = "send the header Authorization: Bearer TOKEN"
             return _refusal(401, "the token is missing or wrong", remedy, {"WWW-Authenticate": "Bearer"})
         length = headers.get("content-length", "")

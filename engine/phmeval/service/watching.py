@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from phmeval import Model
 from phmeval.knowledge.pack import toml_files
@@ -15,7 +16,17 @@ from phmeval.tracebacks import describe_error
 _SECONDS_TO_SETTLE = 0.1
 _SECONDS_BETWEEN_RETRIES = 2.0
 
-Stamps = dict[str, tuple[int, int, int, int] | None]
+
+class _Stamp(NamedTuple):
+    """What changes when a file is edited or replaced."""
+
+    modified: int
+    changed: int
+    size: int
+    inode: int
+
+
+Stamps = dict[str, _Stamp | None]
 
 
 @dataclass(frozen=True)
@@ -50,12 +61,12 @@ class WatchedPack:
         return self._served
 
     def _is_stale(self) -> bool:
+        if self._current_stamps() != self._stamps:
+            return True
         # A faulty pack may name a file that is not watched yet.
-        return self._look() != self._stamps or bool(
-            self._served.problems and time.monotonic() > self._retry_at
-        )
+        return bool(self._served.problems) and time.monotonic() > self._retry_at
 
-    def _look(self) -> Stamps:
+    def _current_stamps(self) -> Stamps:
         paths: list[Path] = []
         for source in self._sources:
             paths += toml_files(source, Diagnostics()) if source.is_dir() else [source]
@@ -63,9 +74,9 @@ class WatchedPack:
 
     def _reload(self) -> None:
         """Only files that stand still, from a moment before they are read until after, are taken."""
-        before = self._look()
+        before = self._current_stamps()
         time.sleep(_SECONDS_TO_SETTLE)
-        if self._look() != before:
+        if self._current_stamps() != before:
             return
         try:
             model = self._load()
@@ -74,7 +85,7 @@ class WatchedPack:
             served = replace(self._served, problems=tuple(error.problems))
         except Exception as error:
             served = self._refused(describe_error(error))
-        if self._look() == before:
+        if self._current_stamps() == before:
             self._served = served
             self._stamps = before
             self._retry_at = time.monotonic() + _SECONDS_BETWEEN_RETRIES
@@ -87,9 +98,9 @@ class WatchedPack:
         )
 
 
-def _stamp(path: Path) -> tuple[int, int, int, int] | None:
+def _stamp(path: Path) -> _Stamp | None:
     try:
         status = os.stat(path)
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+    return _Stamp(status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)
