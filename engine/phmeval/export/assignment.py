@@ -1,6 +1,5 @@
 """A plan as JSON's types, and as a workbook."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -10,6 +9,7 @@ from phmeval.assignment.matching import NO_ASSET
 from phmeval.assignment.plan import Plan
 from phmeval.assignment.tables import by_urgency, summary
 from phmeval.language import tr
+from phmeval.numeric import nan_as_none
 from phmeval.problems import Location, refusal
 from phmeval.rules.rule import VERDICTS, verdict_word
 from phmeval.values import Plain
@@ -22,7 +22,7 @@ def plan_data(plan: Plan) -> dict[str, Any]:
         ids, plan.grid.verdicts.tolist(), plan.grid.risks.tolist(), strict=True
     ):
         grid[mission] = {
-            asset: {"verdict": VERDICTS[verdict], "risk": _known(risk)}
+            asset: {"verdict": VERDICTS[verdict], "risk": nan_as_none(risk)}
             for asset, verdict, risk in zip(plan.assets, verdicts, risks, strict=True)
         }
     return {
@@ -30,7 +30,7 @@ def plan_data(plan: Plan) -> dict[str, Any]:
         "allow": VERDICTS[plan.allowed],
         "assignment": assets_by_mission(plan),
         "unassigned": reasons_by_mission(plan),
-        "risk": _known(plan.risk),
+        "risk": nan_as_none(plan.risk),
         "grid": grid,
         "warnings": [dict(vars(warning)) for warning in plan.grid.warnings],
     }
@@ -44,10 +44,6 @@ def assets_by_mission(plan: Plan) -> dict[str, str | None]:
 def reasons_by_mission(plan: Plan) -> dict[str, str]:
     reasons = {name: plan.why_not(mission) for mission, name in enumerate(plan.missions.ids)}
     return {name: reason for name, reason in reasons.items() if reason}
-
-
-def _known(number: float) -> float | None:
-    return None if math.isnan(number) else number
 
 
 def write_plan_workbook(plan: Plan, stream: BinaryIO) -> None:
@@ -75,7 +71,7 @@ def write_plan_workbook(plan: Plan, stream: BinaryIO) -> None:
 
 def _plan_rows(plan: Plan) -> Iterator[list[Plain]]:
     for mission in by_urgency(plan):
-        row: list[Plain] = [plan.missions.ids[mission], _known(float(plan.missions.priorities[mission]))]
+        row: list[Plain] = [plan.missions.ids[mission], nan_as_none(float(plan.missions.priorities[mission]))]
         asset = int(plan.chosen[mission])
         if asset == NO_ASSET:
             yield [*row, None, None, None, plan.why_not(mission)]

@@ -25,7 +25,9 @@ _ROWS_MEASURED = 50
 _NARROWEST = 9
 _NARROWEST_METRIC = 13
 _WIDEST = 90
-
+_PADDING = 4
+_LONGEST_TITLE = 27
+"""Excel takes 31 characters, and a title that is taken gets a number."""
 Rows = Iterable[Sequence[Plain]]
 
 
@@ -69,7 +71,7 @@ class Book:
         top = [headers, *islice(rest, _ROWS_MEASURED)]
         for column, header in enumerate(headers):
             texts = (cell for row in top for cell in row[column : column + 1] if isinstance(cell, str))
-            width = max(map(cell_len, texts), default=0) + 4
+            width = max(map(cell_len, texts), default=0) + _PADDING
             narrowest = _NARROWEST_METRIC if "." in header else _NARROWEST
             sheet.set_column(column, column, min(max(width, narrowest), _WIDEST))
         sheet.freeze_panes(1, 1)
@@ -85,7 +87,7 @@ class Book:
         sheet.autofilter(0, 0, number, len(headers) - 1)
 
     def _free_title(self, wanted: str) -> str:
-        stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:27] or tr("Sheet")
+        stem = re.sub(r"[\[\]:*?/\\']", " ", encodable(wanted)).strip()[:_LONGEST_TITLE] or tr("Sheet")
         title = stem
         while title.lower() in self._titles:
             title = f"{stem} {len(self._titles)}"

@@ -25,10 +25,12 @@ def filling(folder: Path) -> Iterator[None]:
             yield
         except BaseException:
             for path in folder.iterdir():
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+                if path.is_dir():
+                    shutil.rmtree(path)
+                else:
+                    path.unlink()
             raise
     except OSError as error:
         remedy = write_remedy(error, otherwise=tr("choose another folder"))
-        raise refusal(
-            location, tr("cannot write here ({strerror})", strerror=error.strerror), remedy
-        ) from None
+        what = tr("cannot write here ({strerror})", strerror=error.strerror)
+        raise refusal(location, what, remedy) from None

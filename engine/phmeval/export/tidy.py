@@ -4,7 +4,7 @@ import codecs
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from phmeval.export.csv_cells import text_cell
 from phmeval.language import tr
+from phmeval.numeric import Floats, Indices
 from phmeval.prepared.store import ByMetric
 from phmeval.rules.rule import VERDICTS
 from phmeval.scheduling.chunk import Chunk, Messages, listed
@@ -31,6 +32,27 @@ SCHEMA = pl.Schema(
 _ROWS_AT_ONCE = 1 << 19
 
 Entry = tuple[str, str, Value]
+"""A node, a metric and its value."""
+Codes = NDArray[np.uint32]
+"""Positions in a list of distinct texts."""
+
+
+class _MetricCells(NamedTuple):
+    """Each by entry and asset."""
+
+    values: Floats
+    texts: Codes
+    reasons: Codes
+
+
+class _FindingCells(NamedTuple):
+    """Each with one cell for each finding."""
+
+    assets: Indices
+    nodes: Codes
+    rules: Codes
+    verdicts: Codes
+    messages: Codes
 
 
 def tidy_frame(chunks: Iterable[Chunk]) -> pl.DataFrame:
@@ -125,12 +147,12 @@ class _Rows:
         self._nodes = self._codes(node for node, _, _ in entries)
         self._metrics = self._codes(metric for _, metric, _ in entries)
 
-    def _codes(self, texts: Iterable[str]) -> NDArray[np.uint32]:
+    def _codes(self, texts: Iterable[str]) -> Codes:
         positions = self._positions
         return np.array([positions.setdefault(text, len(positions)) for text in texts], dtype=np.uint32)
 
-    def frames(self, assets: Sequence[str], step: int) -> Iterator[pl.DataFrame]:
-        shape = (len(self.entries), len(assets))
+    def _metric_cells(self, asset_count: int) -> _MetricCells:
+        shape = (len(self.entries), asset_count)
         values = np.empty(shape)
         texts = np.zeros(shape, dtype=np.uint32)
         reasons = np.zeros(shape, dtype=np.uint32)
@@ -142,27 +164,38 @@ class _Rows:
             if (why := self._messages.reasons.get((node, metric))) is not None:
                 unknown = np.flatnonzero(why != "")
                 reasons[row, unknown] = self._codes(why[unknown])
-        owners = np.array([asset for asset, _ in self._messages.findings], dtype=np.intp)
+        return _MetricCells(values, texts, reasons)
+
+    def _finding_cells(self) -> _FindingCells:
+        assets = np.array([asset for asset, _ in self._messages.findings], dtype=np.intp)
         found = (
             (each.node, tr("rule {rule}", rule=each.rule), each.verdict, each.message)
             for _, each in self._messages.findings
         )
-        findings = self._codes(chain.from_iterable(found)).reshape(-1, 4)
+        nodes, rules, verdicts, messages = self._codes(chain.from_iterable(found)).reshape(-1, 4).T
+        return _FindingCells(assets, nodes, rules, verdicts, messages)
+
+    def frames(self, assets: Sequence[str], step: int) -> Iterator[pl.DataFrame]:
+        """One for every `step` assets."""
+        values, texts, reasons = self._metric_cells(len(assets))
+        findings = self._finding_cells()
         ids = self._codes(assets)
         whole = np.array([value.kind == "count" for _, _, value in self.entries], dtype=bool)
         pool = pl.Series([self._guard(text) or None for text in self._positions], dtype=pl.String)
         for start in range(0, len(assets), step):
             span = slice(start, start + step)
             count = len(ids[span])
-            own = slice(*np.searchsorted(owners, [start, start + step]))
-            places = (owners[own] - start) * len(self.entries) + 1
+            own = slice(*np.searchsorted(findings.assets, [start, start + step]))
+            # A finding goes after the first row of its asset, which is the verdict.
+            places = (findings.assets[own] - start) * len(self.entries) + 1
+            # For each column: the cells of the metrics, and those of the findings.
             columns: dict[str, tuple[NDArray[Any], Any]] = {
-                "asset": (ids[span].repeat(len(self.entries)), ids[owners[own]]),
-                "node": (np.tile(self._nodes, count), findings[own, 0]),
-                "metric": (np.tile(self._metrics, count), findings[own, 1]),
+                "asset": (ids[span].repeat(len(self.entries)), ids[findings.assets[own]]),
+                "node": (np.tile(self._nodes, count), findings.nodes[own]),
+                "metric": (np.tile(self._metrics, count), findings.rules[own]),
                 "value": (values[:, span].T.ravel(), np.nan),
-                "text": (texts[:, span].T.ravel(), findings[own, 2]),
-                "reason": (reasons[:, span].T.ravel(), findings[own, 3]),
+                "text": (texts[:, span].T.ravel(), findings.verdicts[own]),
+                "reason": (reasons[:, span].T.ravel(), findings.messages[own]),
                 "whole": (np.tile(whole, count), False),
             }
             yield pl.DataFrame(

@@ -26,20 +26,17 @@ def plan_html(plan: Plan) -> str:
     missions = by_urgency(plan)[:_MOST_MISSIONS]
     assets = by_interest(plan, missions)[: _MOST_CELLS // len(missions)]
     rows = {plan.assets[asset]: [_cell(plan, mission, asset) for mission in missions] for asset in assets}
-    html = (
-        templates()
-        .get_template("assignment.html")
-        .render(
-            plan=plan,
-            headline=headline(plan),
-            alert="" if plan.has_rules else tr(NO_RULES),
-            table=plan_view(plan),
-            summary=summary(plan),
-            missions=[plan.missions.ids[mission] for mission in missions],
-            rows=rows,
-            files=tables(plan.readings),
-            style=Markup(source_of("report.css")),
-        )
+    page = templates().get_template("assignment.html")
+    html = page.render(
+        plan=plan,
+        headline=headline(plan),
+        alert="" if plan.has_rules else tr(NO_RULES),
+        table=plan_view(plan),
+        summary=summary(plan),
+        missions=[plan.missions.ids[mission] for mission in missions],
+        rows=rows,
+        files=tables(plan.readings),
+        style=Markup(source_of("report.css")),
     )
     return encodable(html)
 

@@ -15,7 +15,7 @@ from phmeval.report.steps import Steps
 from phmeval.results.circumstances import inputs_of, mission_of
 from phmeval.results.node_tags import dispatch_tags, inoperative_nodes
 from phmeval.rules.rule import VERDICTS
-from phmeval.values import Value, of_asset
+from phmeval.values import of_asset
 
 MOST_BYTES = 3_000_000
 MOST_PLOTS = 12
@@ -24,11 +24,17 @@ _MOST_RESULTS = 8_000
 """Of one asset. Beyond it, only the columns of the tree are explained."""
 
 
+_BYTES_OF_A_NUMBER = 6
+_NUMBERS_IN_A_ROW = 3
+"""Roughly, for a rule or an input."""
+
+
 class Details:
     def __init__(self, evaluation: Evaluation, metrics: Mapping[str, Metric], assets: Sequence[int]) -> None:
         self._evaluation = evaluation
         self._columns = self._tree_columns(metrics)
-        self._values = self._explained()
+        self._keys = self._explained_results()
+        self._values = [evaluation.value(name, node) for name, node in self._keys]
         self._steps = Steps(evaluation.reasons)
         self._rules = RuleRows(evaluation, self._steps.text)
         self._shared_rules = self._rules.shared()
@@ -44,16 +50,17 @@ class Details:
             views.append([fragment("view", view) for view in evaluation.views(asset)])
             own_views = set(views[-1]) - set(views[0])
             size += sum(len(text) for text in (*figures, *own_views))
-            numbers = (
-                len(self._values)
-                + len(self._columns) * len(evaluation.verdicts)
-                + 3 * (len(self._shared_rules) + len(self._entries[0]["inputs"]))
-            )
-            size_of_step_numbers = 6 * numbers * len(views)
-            if size + self._steps.size + size_of_step_numbers > MOST_BYTES:
+            if size + self._steps.size + self._size_of_entries() > MOST_BYTES:
                 break
         self.common_views = [view for view in views[0] if all(view in each for each in views)]
         self.views = [[view for view in each if view not in self.common_views] for each in views]
+
+    def _size_of_entries(self) -> int:
+        """About how many bytes the assets so far take, beside the steps and texts that they refer to."""
+        cells = len(self._columns) * len(self._evaluation.verdicts)
+        rows = len(self._shared_rules) + len(self._entries[0]["inputs"])
+        numbers = len(self._values) + cells + _NUMBERS_IN_A_ROW * rows
+        return _BYTES_OF_A_NUMBER * numbers * len(self._entries)
 
     def _tree_columns(self, metrics: Mapping[str, Metric]) -> list[dict[str, Any]]:
         by_asset = self._evaluation.reported.by_asset
@@ -68,15 +75,16 @@ class Details:
                 )
         return columns
 
-    def _explained(self) -> list[Value]:
+    def _explained_results(self) -> list[tuple[str, str]]:
+        """The metric and the node of each."""
         evaluation = self._evaluation
         by_metric = [*evaluation.reported.by_asset.items(), *evaluation.reported.common.items()]
         if sum(len(values) for _, values in by_metric) > _MOST_RESULTS:
             shown = {name for column in self._columns for name in column["metrics"]}
             by_metric = [(name, values) for name, values in by_metric if name in shown]
-        self._keys = [("verdict", node) for node in evaluation.verdicts]
-        self._keys += [(name, node) for name, values in by_metric for node in values]
-        return [evaluation.value(name, node) for name, node in self._keys]
+        keys = [("verdict", node) for node in evaluation.verdicts]
+        keys += [(name, node) for name, values in by_metric for node in values]
+        return keys
 
     def _entry(self, asset: int) -> dict[str, Any]:
         held = [outcome for outcome in self._evaluation.outcomes if of_asset(outcome.verdicts, asset)]

@@ -5,10 +5,10 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from phmeval.advice.measures import limit_cell, value_cells
 from phmeval.columns import show_column
+from phmeval.numeric import Indices
 from phmeval.plugin_api.declarations import Metric
 from phmeval.results.fleet_results import FleetResults
 from phmeval.results.ranking import subsystems
@@ -17,11 +17,11 @@ from phmeval.values import Value
 SHADES = 4
 _MOST_MAPPED = 40
 """Subsystems in the heat map."""
+_LEAST_SHADED = 1e-4
+"""As a share of the highest probability. Any lower one has the same shade."""
 
-Positions = NDArray[np.intp]
 
-
-def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Positions) -> dict[str, Any]:
+def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Indices) -> dict[str, Any]:
     """By column, each with one entry for each listed asset."""
     root = results.root
     at_root = [(metric, value) for name, metric in metrics.items() if (value := results.find(name, root))]
@@ -47,7 +47,7 @@ def fleet_data(results: FleetResults, metrics: Mapping[str, Metric], listed: Pos
     }
 
 
-def _deciding(results: FleetResults, listed: Positions) -> dict[str, Any] | None:
+def _deciding(results: FleetResults, listed: Indices) -> dict[str, Any] | None:
     measures = [results.deciding(asset) for asset in listed.tolist()]
     if not any(measures):
         return None
@@ -64,7 +64,7 @@ def _deciding(results: FleetResults, listed: Positions) -> dict[str, Any] | None
     }
 
 
-def _of(value: Value, listed: Positions) -> Value:
+def _of_assets(value: Value, listed: Indices) -> Value:
     data = value.data[listed] if value.data.ndim else np.full(len(listed), value.data)
     return Value(value.name, value.node, data, value.kind, value.labels)
 
@@ -73,14 +73,14 @@ def _texts(value: Value) -> list[str]:
     return show_column(value.objects().tolist(), value.kind)
 
 
-def _column(value: Value, listed: Positions) -> dict[str, Any]:
-    value = _of(value, listed)
+def _column(value: Value, listed: Indices) -> dict[str, Any]:
+    value = _of_assets(value, listed)
     # Ranks sort as the full numbers do, and take less room. Unknown ranks last.
     return {"texts": _texts(value), "ranks": np.unique(value.data, return_inverse=True)[1].tolist()}
 
 
 def _heat(
-    results: FleetResults, metrics: Mapping[str, Metric], nodes: Sequence[str], listed: Positions
+    results: FleetResults, metrics: Mapping[str, Metric], nodes: Sequence[str], listed: Indices
 ) -> dict[str, Any]:
     """The first headline metric that the subsystems have gives the numbers and the shades."""
     heading = ""
@@ -90,7 +90,7 @@ def _heat(
         found = {node: value for node in nodes if (value := results.find(name, node))}
         if found and metric.better:
             heading = metric.heading
-            values = {node: _of(value, listed) for node, value in found.items()}
+            values = {node: _of_assets(value, listed) for node, value in found.items()}
             shades = dict(zip(values, _shades(list(values.values()), metric), strict=True))
             break
     # Subsystems are compared with each other too, so all share one format.
@@ -114,7 +114,7 @@ def _shades(values: Sequence[Value], metric: Metric) -> list[str]:
     """Equal steps from the best value to the worst; for a probability, equal ratios."""
     data = np.array([value.data for value in values])
     if metric.kind == "probability" and metric.better == "lower":
-        data = np.log(np.maximum(data, 1e-4 * np.fmax.reduce(data, axis=None) or 1))
+        data = np.log(np.maximum(data, _LEAST_SHADED * np.fmax.reduce(data, axis=None) or 1))
     data = data if metric.better == "lower" else -data
     low = np.fmin.reduce(data, axis=None)
     high = np.fmax.reduce(data, axis=None)

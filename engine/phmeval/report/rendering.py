@@ -17,6 +17,8 @@ from phmeval.terminal.page import is_numeric
 
 SYMBOLS = {"go": "✓", "caution": "!", "unknown": "?", "no-go": "✕"}
 _MOST_BARS = 40
+_NARROWEST_BAR = 0.3
+"""In percent of the width, so that a tiny value still shows."""
 
 
 @cache
@@ -75,7 +77,7 @@ class _Scale:
         if not math.isfinite(start + length):
             return None
         left, right = sorted((self.at(start), self.at(start + length)))
-        return left, round(max(right - left, 0.3 * bool(length)), 2)
+        return left, round(max(right - left, _NARROWEST_BAR if length else 0.0), 2)
 
     @cached_property
     def texts(self) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from phmeval.advice.measures import limit_cell, value_cells
 from phmeval.evaluation.evaluation import Evaluation
-from phmeval.rules.comparisons import Measure, comparisons
+from phmeval.rules.comparisons import comparisons
 from phmeval.values import of_asset
 
 
@@ -17,21 +17,16 @@ class RuleRows:
 
     def shared(self) -> list[list[object]]:
         """For each rule at each node: its id, the node, its condition, its verdict, and what it compares."""
-        pairs = zip(self._outcomes, self._comparisons, strict=True)
-        return [
-            [
-                x.rule.id,
-                x.node,
-                self._text(x.rule.when.text),
-                x.rule.verdict,
-                [each.value.name for each in compared],
-            ]
-            for x, compared in pairs
-        ]
+        rows: list[list[object]] = []
+        for outcome, compared in zip(self._outcomes, self._comparisons, strict=True):
+            rule = outcome.rule
+            quantities = [each.value.name for each in compared]
+            rows.append([rule.id, outcome.node, self._text(rule.when.text), rule.verdict, quantities])
+        return rows
 
     def of_asset(self, asset: int) -> list[list[int]]:
         """For each of those: the verdict, and then the value and the limit of each comparison."""
-        measures: list[list[Measure]] = [[each.of_asset(asset) for each in x] for x in self._comparisons]
+        measures = [[each.of_asset(asset) for each in compared] for compared in self._comparisons]
         values = iter(value_cells([each for compared in measures for each in compared]))
         rows = []
         for outcome, compared in zip(self._outcomes, measures, strict=True):

@@ -43,6 +43,13 @@ class _LeftUnknown:
     metrics: dict[str, None] = field(default_factory=dict)
 
 
+def _view(
+    title: str, headers: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
+) -> View:
+    """One that says so if it has no rows."""
+    return View(title, headers, rows, list(notes) if rows else [tr("None.")])
+
+
 def causes(results: FleetResults, ranked: NDArray[np.intp]) -> list[dict[str, object]]:
     """One for each rule and verdict, with the message of the worst asset that it applies to."""
     found = []
@@ -79,9 +86,8 @@ def causes(results: FleetResults, ranked: NDArray[np.intp]) -> list[dict[str, ob
 def _message(cause: _Cause, evaluation: Evaluation, asset: int) -> str:
     for outcome in evaluation.outcomes:
         if outcome.rule.id == cause.rule and of_asset(outcome.verdicts, asset) == cause.verdict:
-            return (
-                f"{evaluation.pack.hierarchy.parts[outcome.node].label}: {evaluation.message(outcome, asset)}"
-            )
+            place = evaluation.pack.hierarchy.parts[outcome.node].label
+            return f"{place}: {evaluation.message(outcome, asset)}"
     return ""
 
 
@@ -94,12 +100,8 @@ def unknowns(evaluation: Evaluation, assets: Sequence[int]) -> View:
     ]
     left_out = len(by_reason) - len(rows)
     notes = [tr("And {more_reasons}.", more_reasons=counted(left_out, "more reason"))] if left_out else []
-    return View(
-        tr("Unknowns"),
-        [tr("Reason"), tr("Assets"), tr("Metrics that it leaves unknown")],
-        rows,
-        notes if rows else [tr("None.")],
-    )
+    headers = [tr("Reason"), tr("Assets"), tr("Metrics that it leaves unknown")]
+    return _view(tr("Unknowns"), headers, rows, notes)
 
 
 def _unknown_by_reason(evaluation: Evaluation, assets: Sequence[int]) -> dict[str, _LeftUnknown]:
@@ -130,18 +132,17 @@ def methods(evaluation: Evaluation) -> View:
         used = Counter(value.method for value in values if value.method != meaning)
         if values:
             rows.append([name, meaning, "; ".join(method for method, _ in used.most_common(3))])
-    return View(
-        tr("Methods"), [tr("Metric"), tr("Meaning"), tr("Found as")], rows, [] if rows else [tr("None.")]
-    )
+    return _view(tr("Methods"), [tr("Metric"), tr("Meaning"), tr("Found as")], rows)
 
 
 def rules(evaluation: Evaluation) -> View:
     pack = evaluation.pack
-    built_in = dict.fromkeys(x.rule for x in evaluation.outcomes if x.rule in pack.built_in_rules.values())
+    applied = dict.fromkeys(outcome.rule for outcome in evaluation.outcomes)
+    built_in = [rule for rule in applied if rule in pack.built_in_rules.values()]
     rows = [
         [
             rule.id,
-            listing((pack.hierarchy.parts[x].label for x in rule.nodes), most=3),
+            listing((pack.hierarchy.parts[node].label for node in rule.nodes), most=3),
             rule.when.text,
             verdict_word(rule.verdict),
         ]
@@ -157,9 +158,7 @@ def rules(evaluation: Evaluation) -> View:
         for rule in pack.rules
         if rule.absent
     ]
-    return View(
-        tr("Rules"), [tr("Rule"), tr("At"), tr("When"), tr("Verdict")], rows, notes if rows else [tr("None.")]
-    )
+    return _view(tr("Rules"), [tr("Rule"), tr("At"), tr("When"), tr("Verdict")], rows, notes)
 
 
 def overrides(pack: PreparedPack) -> View:
@@ -170,7 +169,7 @@ def overrides(pack: PreparedPack) -> View:
         if given and given.origin is not pack.document.find("mission", name):
             values[f"mission.{name}"] = given.plain()
     rows = [[key, json.dumps(value, ensure_ascii=False, default=str)] for key, value in values.items()]
-    return View(tr("Values set for this run"), [tr("Key"), tr("Value")], rows, [] if rows else [tr("None.")])
+    return _view(tr("Values set for this run"), [tr("Key"), tr("Value")], rows)
 
 
 def sources(pack: PreparedPack, fleet: CheckedFleet) -> View:
@@ -198,9 +197,7 @@ def sources(pack: PreparedPack, fleet: CheckedFleet) -> View:
 
 def tables(readings: Sequence[FileReading]) -> View:
     rows = [[reading.name, reading.summary] for reading in readings]
-    return View(
-        tr("How each table was read"), [tr("File"), tr("Read as")], rows, [] if rows else [tr("None.")]
-    )
+    return _view(tr("How each table was read"), [tr("File"), tr("Read as")], rows)
 
 
 def versions(pack: PreparedPack) -> View:
