@@ -55,14 +55,12 @@ def refuse_meaningful_columns(sheet: Sheet, *, reads_failures: bool) -> None:
             sheet.problem(what, remedy)
         elif f"'{header}'" not in named and mentions_a_fault(" ".join([header, *texts])):
             # It looks like a remark or a date, and may tell of the past.
-            sheet.warn(
-                "column-unused",
-                tr(
-                    "nothing reads the column '{header}', which tells of faults; {remedy}",
-                    header=header,
-                    remedy=remedy,
-                ),
+            message = tr(
+                "nothing reads the column '{header}', which tells of faults; {remedy}",
+                header=header,
+                remedy=remedy,
             )
+            sheet.warn("column-unused", message)
 
 
 def _ignoring(header: str) -> str:

@@ -26,7 +26,8 @@ def without_excess(
     keep_going: bool,
 ) -> CheckedFleet:
     """Raises InputError; or with `keep_going`, makes the assets unknown that have such a value."""
-    limited = [x for x in declared.values() if x.at_most and (x.name in fleet.cells or x.name in defaults)]
+    given = {*fleet.cells, *defaults}
+    limited = [each for each in declared.values() if each.at_most and each.name in given]
     if not limited:
         return fleet
     inputs = Inputs(declared, defaults, fleet, hierarchy)

@@ -8,6 +8,7 @@ import numpy as np
 from phmeval.fleet.checked import Cells, CheckedFleet
 from phmeval.knowledge.items import Item
 from phmeval.language import tr, translatable
+from phmeval.numeric import Flags
 from phmeval.problems import Notice, Problem, counted, listing
 from phmeval.rules.expression import Expression, Term
 from phmeval.rules.message import Message
@@ -28,19 +29,20 @@ def with_faults(fleet: CheckedFleet, problems: Mapping[int, Problem]) -> Checked
     is_faulty = faults != ""
     # One wrong cell may be a sign that the whole row is shifted, so none of the asset's inputs is trusted.
     cells = {
-        name: {
-            node: Cells(np.where(is_faulty, np.nan, x.data), False, x.lines) for node, x in by_node.items()
-        }
+        name: {node: _unknown_where(is_faulty, each) for node, each in by_node.items()}
         for name, by_node in fleet.cells.items()
     }
     names = listing((fleet.assets[asset] for asset in sorted(problems)), most=5)
     what = tr(
         "faulty rows leave {assets} unknown ({names})", assets=counted(len(problems), "asset"), names=names
     )
-    warning = Notice(
-        "faulty-rows", "", tr("{what}; the first is {problems}", what=what, problems=problems[min(problems)])
-    )
+    first = problems[min(problems)]
+    warning = Notice("faulty-rows", "", tr("{what}; the first is {problems}", what=what, problems=first))
     return replace(fleet, cells=cells, faults=faults, warnings=(*fleet.warnings, warning))
+
+
+def _unknown_where(is_faulty: Flags, cells: Cells) -> Cells:
+    return Cells(np.where(is_faulty, np.nan, cells.data), complete=False, lines=cells.lines)
 
 
 def soundness(fleet: CheckedFleet) -> Value | None:

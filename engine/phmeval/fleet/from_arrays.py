@@ -38,16 +38,15 @@ def check_fleet(
             values = checked_values(_ArrayColumn(array, declared[name], faults), declared[name])
             cells[name] = _by_node(values.reshape(array.shape), fleet.nodes)
         else:
+            suggestion = suggest_key(name, declared)
+            message = tr(
+                "{arrays}: '{name}' is ignored; {suggest_key}",
+                arrays=ARRAYS,
+                name=name,
+                suggest_key=suggestion,
+            )
             for code in ("misspelt-column", "column-unused"):
-                found.warn(
-                    code,
-                    tr(
-                        "{arrays}: '{name}' is ignored; {suggest_key}",
-                        arrays=ARRAYS,
-                        name=name,
-                        suggest_key=suggest_key(name, declared),
-                    ),
-                )
+                found.warn(code, message)
     found.raise_problems()
     return with_faults(CheckedFleet(fleet.assets, cells, str(ARRAYS), found.warnings), faults.by_asset)
 

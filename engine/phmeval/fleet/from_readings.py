@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phmeval.decoding import folded
 from phmeval.fleet.checked import CheckedFleet
 from phmeval.fleet.columns import input_column
 from phmeval.fleet.faulty_rows import with_faults
 from phmeval.language import tr
-from phmeval.numeric import Floats, Range
+from phmeval.numeric import Floats, Indices, Range
 from phmeval.plugin_api.declarations import Input
 from phmeval.problems import InputError, Notice, Problem, counted, listing
 from phmeval.series.ordering import Keys, in_order, merged
-from phmeval.series.table import NOT_LISTED, FleetSeries, Indices, NodeSeries, SeriesTable, plain_id
+from phmeval.series.table import NOT_LISTED, FleetSeries, NodeSeries, SeriesTable, plain_id
 from phmeval.system.hierarchy import Hierarchy
 from phmeval.tables.cells.words import Codes
 from phmeval.tables.headers import ASSET, FEW_WORDS, NODE, Column
@@ -32,8 +34,9 @@ _DATE = Column(
 _SERIAL = Column("serial", ("serial number", "serial no", "s/n", "sn", "序列号", "出厂编号"), holds=FEW_WORDS)
 _MARKS = (-99, -999, -999.9, -9999, -99999, -32768, 999, 999.9, 9999, 99999, 32767, 65535)
 """What loggers write for "no value"."""
+_FAR_FROM_THE_REST = 10
+"""A mark is at least so many times as large as any real value."""
 _HOURS_IN_A_DAY = 24
-
 Fitted = Callable[[str, Sequence[str]], Floats]
 """For a node and some assets: when the log says that its part was fitted; NaN where it does not."""
 
@@ -45,9 +48,13 @@ def readings_columns(signals: Signals, age: Input | None) -> list[Column]:
     declared = {name: each for by_name in signals.values() for name, each in by_name.items()}
     taken = set(map(folded, declared))
     own = [replace(ASSET, holds=FEW_WORDS), NODE, input_column(age or Input("age")), _DATE]
-    own += [] if _SERIAL.name in taken else [_SERIAL]
-    own = [replace(x, aliases=tuple(alias for alias in x.aliases if alias not in taken)) for x in own]
-    return [*own, *map(input_column, declared.values())]
+    if _SERIAL.name not in taken:
+        own.append(_SERIAL)
+    return [*(_without_aliases(column, taken) for column in own), *map(input_column, declared.values())]
+
+
+def _without_aliases(column: Column, taken: set[str]) -> Column:
+    return replace(column, aliases=tuple(alias for alias in column.aliases if alias not in taken))
 
 
 def series_table(
@@ -56,11 +63,15 @@ def series_table(
     """Raises InputError."""
     sheet = opened.sheet
     names = list(dict.fromkeys(name for by_name in signals.values() for name in by_name))
-    sheet.require("asset", "age", *([] if any(name in sheet for name in names) else names[:1]))
+    required = ["asset", "age"]
+    if not any(name in sheet for name in names):
+        required += names[:1]
+    sheet.require(*required)
     asset_of, assets = sheet.words("asset")
     sheet.refuse(sheet.is_empty("asset"), tr("the row names no asset"), tr("fill in the asset on every row"))
     word_of, words = sheet.nodes(hierarchy.parts, hierarchy.root)
     nodes = list(dict.fromkeys(words))
+    # Each node has a run of series, one for each asset.
     series = np.array([nodes.index(word) * len(assets) for word in words], np.int64).take(word_of) + asset_of
     ages = sheet.numbers("age", Range(0))
     sheet.refuse(
@@ -73,25 +84,9 @@ def series_table(
     has_serials = _SERIAL.name in sheet and _SERIAL.name not in map(folded, names)
     serials = _serials(sheet, series, dates) if has_serials else None
 
-    def report(signal: str, rows: Indices, earlier: Indices) -> None:
-        other = dict(zip(rows.tolist(), earlier.tolist(), strict=True))
-        sheet.refuse(
-            np.isin(np.arange(len(sheet)), rows),
-            lambda row: tr(
-                "{signal} has another value at the same age in {location}",
-                signal=signal,
-                location=sheet.location(other[row]),
-            ),
-            tr("keep one of the two")
-            + (tr("; if the part was replaced, add a column date") if dates is None else ""),
-        )
-
     order, lone = in_order(series, ages, dates, serials)
     if len(lone):
-        what = tr("by its date, this reading is the only one of an earlier and older part, and is left out")
-        sheet.warn(
-            "readings-unused", tr("{what}; correct the date, or remove the row", what=what), int(lone.min())
-        )
+        _warn_of_lone_reading(sheet, int(lone.min()))
     if fitted and dates is not None:
         since = np.concatenate([fitted(node, assets) for node in nodes])
         day = np.floor(since / _HOURS_IN_A_DAY) * _HOURS_IN_A_DAY
@@ -100,28 +95,60 @@ def series_table(
     if not isinstance(order, slice) and len(order) < len(sheet):
         earlier = counted(len(sheet) - len(order), "row")
         sheet.note(tr("{earlier} of parts since replaced left out", earlier=earlier), in_summary=True)
-    found = merged(order, series, ages, values, report)
+    found = merged(order, series, ages, values, partial(_refuse_conflicts, sheet, dates is not None))
     faults = _faults(opened, asset_of, assets, keep_going)
     offsets = np.searchsorted(series[found.rows], np.arange(len(nodes) * len(assets) + 1))
-    lines = {id(rows): sheet.lines[rows] for rows in {id(x): x for x in found.by_signal.values()}.values()}
     whole = NodeSeries(
         offsets,
         ages[found.rows],
         {name: values[name][rows] for name, rows in found.by_signal.items()},
-        {name: lines[id(rows)] for name, rows in found.by_signal.items()},
+        _lines_by_signal(sheet, found.by_signal),
     )
-    by_node = {x: whole.of_assets(np.arange(len(assets)) + at * len(assets)) for at, x in enumerate(nodes)}
+    by_node = {
+        node: whole.of_assets(np.arange(len(assets)) + position * len(assets))
+        for position, node in enumerate(nodes)
+    }
     _warn_of_unread(sheet, by_node, signals)
     read = {node: _with_all(rows, signals[node]) for node, rows in by_node.items() if node in signals}
     return SeriesTable(sheet.name, assets, read, sheet.warnings, opened.account.reading(), faults)
 
 
+def _warn_of_lone_reading(sheet: Sheet, row: int) -> None:
+    what = tr("by its date, this reading is the only one of an earlier and older part, and is left out")
+    sheet.warn("readings-unused", tr("{what}; correct the date, or remove the row", what=what), row)
+
+
+def _refuse_conflicts(sheet: Sheet, has_dates: bool, signal: str, rows: Indices, earlier: Indices) -> None:
+    """Each of `rows` gives the signal another value than its `earlier` row does at the same age."""
+    earlier_of = dict(zip(rows.tolist(), earlier.tolist(), strict=True))
+
+    def what(row: int) -> str:
+        location = sheet.location(earlier_of[row])
+        return tr(
+            "{signal} has another value at the same age in {location}", signal=signal, location=location
+        )
+
+    remedy = tr("keep one of the two")
+    if not has_dates:
+        remedy += tr("; if the part was replaced, add a column date")
+    sheet.refuse(np.isin(np.arange(len(sheet)), rows), what, remedy)
+
+
+def _lines_by_signal(
+    sheet: Sheet, rows_by_signal: Mapping[str, Indices | slice]
+) -> dict[str, NDArray[np.int32]]:
+    """Signals that share their rows also share one array of lines."""
+    distinct = {id(rows): rows for rows in rows_by_signal.values()}
+    lines = {key: sheet.lines[rows] for key, rows in distinct.items()}
+    return {name: lines[id(rows)] for name, rows in rows_by_signal.items()}
+
+
 def _range_of(name: str, signals: Signals) -> Range:
     """One column serves all nodes, so it takes what any of them would."""
     ranges = [by_name[name].range for by_name in signals.values() if name in by_name]
-    return (
-        ranges[0] if len(set(ranges)) == 1 else Range(min(x.low for x in ranges), max(x.high for x in ranges))
-    )
+    if len(set(ranges)) == 1:
+        return ranges[0]
+    return Range(min(each.low for each in ranges), max(each.high for each in ranges))
 
 
 def _dates(sheet: Sheet) -> Floats | None:
@@ -165,7 +192,10 @@ def _refuse_marks(sheet: Sheet, name: str, numbers: Floats) -> None:
         return
     is_mark = np.isin(numbers, _MARKS)
     others = np.abs(numbers[~is_mark & ~np.isnan(numbers)])
-    is_mark &= np.abs(numbers) > 10 * others.max() if len(others) else numbers < 0
+    if len(others):
+        is_mark &= np.abs(numbers) > _FAR_FROM_THE_REST * others.max()
+    else:
+        is_mark &= numbers < 0
     sheet.refuse(
         is_mark,
         lambda row: tr(
@@ -212,15 +242,10 @@ def _warn_of_unread(sheet: Sheet, by_node: Mapping[str, NodeSeries], signals: Si
                     readers=readers,
                 )
                 row = int(np.searchsorted(sheet.lines, rows.lines[name][given].min()))
-                sheet.warn(
-                    "readings-unused",
-                    tr(
-                        "{what}; name the part in the column node, or monitor {node} too",
-                        what=what,
-                        node=node,
-                    ),
-                    row,
+                message = tr(
+                    "{what}; name the part in the column node, or monitor {node} too", what=what, node=node
                 )
+                sheet.warn("readings-unused", message, row)
 
 
 def with_series(fleet: CheckedFleet, table: SeriesTable | None, *, is_for_this_fleet: bool) -> CheckedFleet:
@@ -228,17 +253,20 @@ def with_series(fleet: CheckedFleet, table: SeriesTable | None, *, is_for_this_f
     if table is None:
         return fleet
     numbers = np.array([table.asset_numbers.get(asset, NOT_LISTED) for asset in fleet.assets], dtype=np.intp)
-    warnings = (*fleet.warnings, *table.warnings, *_strays(fleet, table, numbers, is_for_this_fleet))
-    problems = table.faults or {}
-    faults = (
-        {at: problems[asset] for at, asset in enumerate(fleet.assets) if asset in problems}
-        if problems
-        else {}
+    warnings = (
+        *fleet.warnings,
+        *table.warnings,
+        *_warnings_of_stray_assets(fleet, table, numbers, is_for_this_fleet),
     )
+    faults = {}
+    if problems := table.faults:
+        faults = {
+            position: problems[asset] for position, asset in enumerate(fleet.assets) if asset in problems
+        }
     return with_faults(replace(fleet, series=FleetSeries(table, numbers), warnings=warnings), faults)
 
 
-def _strays(
+def _warnings_of_stray_assets(
     fleet: CheckedFleet, table: SeriesTable, numbers: Indices, is_for_this_fleet: bool
 ) -> list[Notice]:
     """A slip in an id would hide an asset's latest readings."""
@@ -246,9 +274,8 @@ def _strays(
         strays = [table.assets[each] for each in np.setdiff1d(np.arange(len(table.assets)), numbers).tolist()]
     else:
         own = set(fleet.assets)
-        strays = [
-            x for asset in fleet.assets for x in table.spellings.get(plain_id(asset), ()) if x not in own
-        ]
+        alike = (other for asset in fleet.assets for other in table.spellings.get(plain_id(asset), ()))
+        strays = [other for other in alike if other not in own]
     if not strays:
         return []
     names = listing(sorted(strays), most=5)

@@ -29,6 +29,10 @@ NO_INPUTS = "asset-without-inputs"
 _HAS_A_UNIT = re.compile(r"[:：]|[^\d\s.,]$")
 
 
+_CELLS_IN_THE_CACHE = 1 << 15
+_FEWEST_ASSETS_IN_A_BLOCK = 64
+
+
 def read_fleet(
     source: Source, content: Content, declared: Mapping[str, Input], hierarchy: Hierarchy, keep_going: bool
 ) -> CheckedFleet:
@@ -113,13 +117,8 @@ def _assets_without_inputs(
     if not bare.any():
         return []
     names = listing([assets[asset] for asset in np.flatnonzero(bare).tolist()])
-    return [
-        Notice(
-            NO_INPUTS,
-            "",
-            tr("{file}: no row gives any input for {names}; is each an asset?", file=file, names=names),
-        )
-    ]
+    message = tr("{file}: no row gives any input for {names}; is each an asset?", file=file, names=names)
+    return [Notice(NO_INPUTS, "", message)]
 
 
 class SheetColumn:
@@ -197,12 +196,12 @@ class _Rows:
         return {node: each for node, each in cells.items() if node in self._known_nodes}
 
     def _regular(self, values: Floats) -> dict[str, Cells]:
-        self._spend(len(values))
+        self._count_against_limit(len(values))
         step = len(self._pattern)
         by_asset = values.reshape(-1, step)
         by_node = np.empty((step, len(self.assets)))
         # Block by block, so that each is turned within the cache.
-        block = max(32_768 // step, 64)
+        block = max(_CELLS_IN_THE_CACHE // step, _FEWEST_ASSETS_IN_A_BLOCK)
         for first in range(0, len(by_asset), block):
             by_node[:, first : first + block] = by_asset[first : first + block].T
         by_node.flags.writeable = False
@@ -213,7 +212,7 @@ class _Rows:
                 cells[node] = Cells(row, complete, self._sheet.lines[start::step])
         return cells
 
-    def _spend(self, cells: int) -> None:
+    def _count_against_limit(self, cells: int) -> None:
         self._cells_left -= cells
         if self._cells_left < 0:
             self._sheet.problem(
@@ -231,7 +230,7 @@ class _Rows:
         row_lines = self._sheet.lines[rows]
         counts = np.bincount(node_of, minlength=len(self._nodes))
         used = np.flatnonzero(counts)
-        self._spend(len(used) * assets)
+        self._count_against_limit(len(used) * assets)
         # Each node that is used has a run of slots, one for each asset.
         first_slot = (np.cumsum(counts > 0) - 1) * assets
         slots = first_slot.take(node_of)

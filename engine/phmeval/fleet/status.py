@@ -18,7 +18,8 @@ from phmeval.tables.reading import OpenedSheet
 from phmeval.tables.sheet import Sheet
 from phmeval.tables.vocabulary import header_words, names_a_remark
 
-_FAILED_AS_A_STATUS = ("f", "us", "down", "removed", "missing", "ng", "坏", "拆下", "缺件")
+_PLAINLY_FAILED_AS_A_STATUS = ("us", "down", "removed", "missing", "ng", "坏", "拆下", "缺件")
+_MAYBE_FAILED_AS_A_STATUS = ("f", *_PLAINLY_FAILED_AS_A_STATUS)
 _MAY_BE_A_STATUS = re.compile(r"\b(status|state|condition|zustand)\b|状态|状况")
 _THE_STATUS = re.compile(
     r"((part|unit|component|current) )?(status|state|condition)|(当前|部件|技术|工作)?状态"
@@ -81,6 +82,7 @@ def _is_about_failures(header: str) -> bool:
 
 
 def _yes_is_failed(header: str) -> bool | None:
+    """True under "failed", False under "serviceable", and None under a header that asks neither."""
     words = header_words(header)
     if _YES_IS_FAILED.search(words):
         return True
@@ -91,9 +93,9 @@ def _failures(header: str, words: Sequence[str]) -> list[bool | None]:
     yes_is_failed = _yes_is_failed(header)
     failures = failures_of(words, yes_is_failed)
     for position, word in enumerate(words):
-        if (yes_is_failed is None and folded(word) in _FAILED_AS_A_STATUS and folded(word) != "f") or (
-            yes_is_failed is False and word == "×"
-        ):
+        is_a_failed_status = yes_is_failed is None and folded(word) in _PLAINLY_FAILED_AS_A_STATUS
+        is_crossed_out = yes_is_failed is False and word == "×"
+        if is_a_failed_status or is_crossed_out:
             failures[position] = True
         elif not yes_is_failed and folded(word) == "x":
             # Under "serviceable", it may tick the box or cross it out.
@@ -177,7 +179,9 @@ def word_for_failed(header: str, texts: Sequence[str]) -> str:
     # Beside a word for working, or under a header that asks, any other word may be the one for failed.
     asks = is_yes_or_no or (may_be_a_status and (mentions_a_fault(header) or any(map(means_working, texts))))
     for text, failure in zip(texts, _failures(header, texts), strict=True):
-        is_like_one = folded(text) in _FAILED_AS_A_STATUS or mentions_a_fault(text) or text.startswith("#")
+        is_like_one = (
+            folded(text) in _MAYBE_FAILED_AS_A_STATUS or mentions_a_fault(text) or text.startswith("#")
+        )
         if (
             means_failed(text)
             or (asks and text and failure is not False)

@@ -154,32 +154,39 @@ class Structural(Rollup):
         if part.needs_in and not count:
             return tr("the probability that it fails by the end of the last phase that needs it")
         if part.needs_in and not part.standby:
-            needs = [
-                tr("{needs_during} in {name}", needs_during=part.needs_during(phase.name), name=phase.name)
-                for phase in self.hierarchy.phases
-            ]
-            event = tr(
-                "fewer of its {count} children work than a phase needs ({needs})",
-                count=count,
-                needs=listing(needs),
-            )
+            event = self._event_in_phases(part)
         elif part.standby:
             event = tr(
                 "a takeover fails, or all of {children} do, each running after the one before",
                 children=listing(part.children),
             )
-            event += tr(", by the end of the last phase that needs it") if part.needs_in else ""
+            if part.needs_in:
+                event += tr(", by the end of the last phase that needs it")
         elif part.needs == count:
             event = tr("any child fails")
         elif part.needs == 1:
             event = tr("every child fails")
         else:
             event = tr("fewer than {needs} of its {count} children work", needs=part.needs, count=count)
-        if part.id in self.hierarchy.time_dependent and self.hierarchy.phases and not part.needs_in:
-            event += tr(" in one and the same phase") if part.needs < count and not part.standby else ""
+        if part.id in self.hierarchy.time_dependent and self.hierarchy.phases:
+            is_plainly_redundant = part.needs < count and not (part.standby or part.needs_in)
+            if is_plainly_redundant:
+                event += tr(" in one and the same phase")
         text = tr("the exact probability that {event}", event=event)
-        return text + (
-            tr(", with each shared part counted once") if part.id in self.hierarchy.entangled else ""
+        if part.id in self.hierarchy.entangled:
+            text += tr(", with each shared part counted once")
+        return text
+
+    def _event_in_phases(self, part: Part) -> str:
+        needs = [
+            tr("{needs_during} in {name}", needs_during=part.needs_during(phase.name), name=phase.name)
+            for phase in self.hierarchy.phases
+        ]
+        count = len(part.children)
+        return tr(
+            "fewer of its {count} children work than a phase needs ({needs})",
+            count=count,
+            needs=listing(needs),
         )
 
 

@@ -29,6 +29,7 @@ class Catalogue:
         if found := self.metrics.get(name) or self.inputs.get(name):
             return found
         if name.partition(".")[0] in self.incomplete or (self.incomplete and "." not in name):
+            # A faulty table may have declared it. That fault is reported, so this error has no words.
             raise ExpressionError("", "")
         close = closest(name, [*self.metrics, *self.inputs])
         close = close or next((metric for metric in self.metrics if metric.endswith(f".{name}")), None)
@@ -45,7 +46,7 @@ class Catalogue:
         found = Diagnostics()
         selected = []
         for name in names:
-            matches = [m for m in self.metrics if m == name or m.startswith(f"{name}.")]
+            matches = [metric for metric in self.metrics if metric == name or metric.startswith(f"{name}.")]
             if not matches and name != "verdict":
                 found.problem(
                     location, tr("there is no metric '{name}'", name=name), suggest_metric(name, self.metrics)
@@ -125,8 +126,6 @@ def _kind(declared: Input) -> tuple[bool, set[str]]:
 def _described(declared: Input) -> str:
     if declared.flag:
         return tr("yes or no")
-    return (
-        tr("one of {choices}", choices=", ".join(declared.choices))
-        if declared.choices
-        else tr("a number ({range})", range=declared.range)
-    )
+    if declared.choices:
+        return tr("one of {choices}", choices=", ".join(declared.choices))
+    return tr("a number ({range})", range=declared.range)

@@ -1,6 +1,5 @@
 """The inputs that the pack itself gives, in [mission] and at its nodes."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -35,17 +34,16 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
                 )
                 diagnostics.warn("input-ignored", text)
             elif (number := _number(item, declared, diagnostics)) is not None:
-                method = (
-                    tr("given in [mission]")
-                    if node == MISSION
-                    else tr("given in the inputs of {node}", node=node)
-                )
-                value = Value(
-                    name, node, np.array(number), declared.sort, declared.choices, declared.unit, method
-                )
-                value.origin = item
-                defaults.setdefault(name, {})[node] = value
+                defaults.setdefault(name, {})[node] = _default(declared, node, number, item)
     return defaults
+
+
+def _default(declared: Input, node: str, number: float, item: Item) -> Value:
+    method = tr("given in [mission]") if node == MISSION else tr("given in the inputs of {node}", node=node)
+    data = np.array(number)
+    return Value(
+        declared.name, node, data, declared.sort, declared.choices, declared.unit, method, origin=item
+    )
 
 
 def _remedy_for_unknown(name: str, catalogue: Catalogue) -> str:
@@ -77,7 +75,8 @@ def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | No
             tr("{what} one of its choices", what=what),
             suggest_key(str(item.value), declared.choices),
         )
-    elif type(item.value) not in (int, float) or not abs(item.value) < 1e308 or math.isnan(item.value):
+    elif type(item.value) not in (int, float) or not abs(item.value) < 1e308:
+        # NaN fails that comparison too, and so does an integer that no float can hold.
         diagnostics.problem(
             item.location, tr("{what} a number", what=what), tr("write a number, without quotes or unit")
         )

@@ -96,11 +96,14 @@ class PreparedPack:
     def headlines(self) -> dict[str, Metric]:
         """The metrics that lead a summary. For an evaluator that marks none, those that the rules read."""
         metrics = self.catalogue.metrics
-        marked = sorted(
-            (name for name in metrics if metrics[name].headline), key=lambda n: metrics[n].headline
-        )
-        leading = {name.partition(".")[0] for name in marked}
-        others = [n for n in self.ruled if metrics[n].scope == "asset" and n.partition(".")[0] not in leading]
+        marked = [name for name in metrics if metrics[name].headline]
+        marked.sort(key=lambda name: metrics[name].headline)
+        evaluators_that_mark = {name.partition(".")[0] for name in marked}
+        others = [
+            name
+            for name in self.ruled
+            if metrics[name].scope == "asset" and name.partition(".")[0] not in evaluators_that_mark
+        ]
         return {name: metrics[name] for name in marked + others}
 
     @property
@@ -160,6 +163,7 @@ class PreparedPack:
         at_nodes = {place: each for place, each in self.defaults.get(name, {}).items() if place != MISSION}
         given = Inputs(self.catalogue.inputs, {name: at_nodes}, fleet, self.hierarchy).at(name, node)
         numbers = {asset: number for number, asset in enumerate(fleet.assets)}
+        # The position -1 picks the NaN at the end, for an asset that the fleet lacks.
         values = np.append(np.broadcast_to(given.data, len(numbers)), np.nan)
         return values[np.array([numbers.get(asset, -1) for asset in logged], dtype=np.intp)]
 

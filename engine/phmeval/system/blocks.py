@@ -21,8 +21,11 @@ _NUMBERS_AT_ONCE = 1 << 18
 
 
 class _Level(NamedTuple):
+    """One grid in the series from coarse to fine."""
+
     size: int
     power: int | None
+    """That of a ChebyshevGrid; None for an EvenGrid."""
     tolerance: float
     """How closely it must agree with the level before. Coarse grids may agree by chance, so they get less."""
 
@@ -50,7 +53,9 @@ _ROUGH_LEVELS = (
     _Level(512, None, math.inf),
 )
 _LOOSER_FOR_MEANS = 100
+"""The children's means are only evidence, and may differ by so many times the tolerance."""
 _LEAST_RESOLVED = 1e-290
+"""A smaller difference is too near to underflow to mean anything."""
 
 
 class Block:

@@ -36,42 +36,25 @@ def build_hierarchy(
     """
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(tables)
+    # The nodes that may lack a parent only through a fault that is reported.
     excused: set[str | None] = set()
     for node, table in tables.items():
         written = nodes.find(node, "children")
         if written and written.value and not table.children:
+            # Its list of children was faulty, and may have named any node.
             excused.update(tables)
         for index, child in enumerate(table.children):
-            location_of = nodes.nearest(node, "children", index)
             if child not in tables:
                 excused.add(closest(child, tables))
-                what = tr(
-                    "'{node}' has the child '{child}', but there is no such node", node=node, child=child
-                )
-                close = closest(child, set(tables) - {node})
-                remedy = (
-                    tr("did you mean '{close}'?", close=close)
-                    if close
-                    else tr("add it under [nodes], or correct the name")
-                )
-                diagnostics.problem(location_of.location, what, remedy)
+                _refuse_unknown_child(node, index, tables, nodes, diagnostics)
             elif graph.has_edge(node, child):
-                remedy = tr("give each part a node of its own")
-                diagnostics.problem(
-                    location_of.location, tr("'{node}' lists '{child}' twice", node=node, child=child), remedy
-                )
+                location = nodes.nearest(node, "children", index).location
+                what = tr("'{node}' lists '{child}' twice", node=node, child=child)
+                diagnostics.problem(location, what, tr("give each part a node of its own"))
             else:
                 graph.add_edge(node, child)
         if isinstance(table.needs, int) and table.needs > len(table.children) and not excused >= set(tables):
-            what = tr(
-                "'{node}' needs {needs} to work, but has {child_nodes}",
-                node=node,
-                needs=table.needs,
-                child_nodes=counted(len(table.children), "child node"),
-            )
-            diagnostics.problem(
-                nodes.nearest(node, "needs").location, what, tr("lower needs, or add children")
-            )
+            _refuse_needs(node, table, nodes, diagnostics)
     _break_cycles(graph, tables, nodes, diagnostics)
     roots = _roots(graph, excused, nodes, diagnostics)
     flown = tuple(Phase(phase.name, phase.duration) for phase in phases or ())
@@ -79,6 +62,34 @@ def build_hierarchy(
     if phases is not None:
         check_needs_in(tables, phases, nodes, diagnostics)
     check_standbys(hierarchy, tables, nodes, diagnostics)
+    _check_depth(hierarchy, nodes, diagnostics)
+    return hierarchy
+
+
+def _refuse_unknown_child(
+    node: str, index: int, tables: Mapping[str, NodeTable], nodes: Item, diagnostics: Diagnostics
+) -> None:
+    child = tables[node].children[index]
+    what = tr("'{node}' has the child '{child}', but there is no such node", node=node, child=child)
+    if close := closest(child, set(tables) - {node}):
+        remedy = tr("did you mean '{close}'?", close=close)
+    else:
+        remedy = tr("add it under [nodes], or correct the name")
+    diagnostics.problem(nodes.nearest(node, "children", index).location, what, remedy)
+
+
+def _refuse_needs(node: str, table: NodeTable, nodes: Item, diagnostics: Diagnostics) -> None:
+    what = tr(
+        "'{node}' needs {needs} to work, but has {child_nodes}",
+        node=node,
+        needs=table.needs,
+        child_nodes=counted(len(table.children), "child node"),
+    )
+    diagnostics.problem(nodes.nearest(node, "needs").location, what, tr("lower needs, or add children"))
+
+
+def _check_depth(hierarchy: Hierarchy, nodes: Item, diagnostics: Diagnostics) -> None:
+    """Raises InputError."""
     depth: dict[str, int] = {}
     for node in hierarchy.bottom_up:
         depth[node] = 1 + max((depth[child] for child in hierarchy.parts[node].children), default=0)
@@ -89,7 +100,6 @@ def build_hierarchy(
                 tr("flatten it"),
             )
             diagnostics.raise_problems()
-    return hierarchy
 
 
 def _break_cycles(

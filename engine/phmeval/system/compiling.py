@@ -76,6 +76,8 @@ def _new_manager(vertices: int, cache_entries: int) -> BDDManager:
 
 
 class Attempt:
+    """The gates as a diagram in one order of the variables. It is complete if that fits the budget."""
+
     def __init__(self, gates: Mapping[Event, Gate], order: list[Event], budget: int) -> None:
         self.order = order
         # Room to spare, and every function kept, so that success never depends on garbage collection.

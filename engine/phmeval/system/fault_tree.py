@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,6 +51,11 @@ class _Tangle:
         for name, gate in self.gates.items():
             unknown[name] = reduce(np.logical_or, (unknown[each] for each in gate.inputs))
         return {root: np.where(unknown[root], np.nan, chance) for root, chance in results.items()}
+
+
+class _Step(NamedTuple):
+    position: int
+    name: Event
 
 
 class FaultTree:
@@ -126,7 +131,7 @@ class FaultTree:
         """
         changed = dict(changed)
         while len(changed) > 1:
-            _, name = min((self._users[event] for event in changed), key=lambda user: user[0])
+            name = min((self._users[event] for event in changed), key=lambda user: user.position).name
             step = self._steps[name]
             inputs = [changed.pop(each, chances[each]) for each in step.inputs]
             if isinstance(step, Gate):
@@ -137,11 +142,11 @@ class FaultTree:
         return np.asarray(weights[event] * (chance - chances[event]))
 
     @cached_property
-    def _users(self) -> dict[Event, tuple[int, Event]]:
-        """For each input of a step: that step's position and name."""
+    def _users(self) -> dict[Event, _Step]:
+        """For each input of a step: that step."""
         users = {}
         for position, (name, step) in enumerate(self._steps.items()):
-            users.update(dict.fromkeys(step.inputs, (position, name)))
+            users.update(dict.fromkeys(step.inputs, _Step(position, name)))
         return users
 
     def _forward(

@@ -17,7 +17,7 @@ def name_behind(event: Event) -> str:
 
 
 class Gate(NamedTuple):
-    """Fails when at least `count` of its inputs do."""
+    """Fails when at least `failures` of its inputs do."""
 
     failures: int
     inputs: tuple[Event, ...]

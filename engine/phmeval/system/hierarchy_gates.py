@@ -27,6 +27,7 @@ def gates_of(
     causes = causes or {}
     gates: dict[Event, Gate] = {}
     shared = [node for node, part in hierarchy.parts.items() if len(part.parents) > 1]
+    # For each node, a bit for every shared part and common cause that it rests on.
     reach: Counter[Event] = Counter()
     for bit, event in enumerate([*shared, *dict.fromkeys(causes.values())]):
         reach[event] = 1 << bit
@@ -67,5 +68,7 @@ def _grouped(node: str, gate: Gate, reach: Mapping[str, int], gates: dict[Event,
     for number, members in enumerate(groups.values()):
         if len(members) > 1:
             gates[node, number] = Gate(1 if gate.failures == 1 else len(members), tuple(members))
-        inputs.append((node, number) if len(members) > 1 else members[0])
+            inputs.append((node, number))
+        else:
+            inputs.append(members[0])
     return Gate(1 if gate.failures == 1 else len(inputs), tuple(inputs))

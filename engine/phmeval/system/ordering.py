@@ -53,9 +53,10 @@ def _pulled_together(gates: Mapping[Event, Gate], start: list[Event]) -> list[Ev
         places[name] = sum(places[each] for each in gate.inputs) / len(gate.inputs)
     index = {event: number for number, event in enumerate(places)}
     place = np.array(list(places.values()))
-    edge, member = np.array(
-        [(i, index[each]) for i, (name, gate) in enumerate(gates.items()) for each in (name, *gate.inputs)]
-    ).T
+    memberships = []
+    for number, (name, gate) in enumerate(gates.items()):
+        memberships += [(number, index[each]) for each in (name, *gate.inputs)]
+    edge, member = np.array(memberships).T
     for _ in range(_FORCE_ROUNDS):
         centre = np.bincount(edge, place[member]) / np.bincount(edge)
         pulled = np.bincount(member, centre[edge]) / np.bincount(member)

@@ -48,11 +48,10 @@ def check_needs_in(
             location = nodes.nearest(node, "needs_in", phase).location
             if phase not in names:
                 remedy = suggest(phase, names, tr('add [[phases]] with name = "{phase}"', phase=phase))
-                found.problem(
-                    location,
-                    tr("'{node}' has needs in '{phase}', but there is no such phase", node=node, phase=phase),
-                    remedy,
+                what = tr(
+                    "'{node}' has needs in '{phase}', but there is no such phase", node=node, phase=phase
                 )
+                found.problem(location, what, remedy)
             elif isinstance(needs, int) and needs > max(len(table.children), 1):
                 children = counted(len(table.children), "child node")
                 what = tr(

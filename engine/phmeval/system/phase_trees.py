@@ -47,7 +47,8 @@ class PhaseLogic:
                 if needs[early] <= needs[late]
             }
             self._needs[node] = needs
-            self._implied[node] = pairs.intersection(*(self._implied.get(x, pairs) for x in part.children))
+            of_children = (self._implied.get(child, pairs) for child in part.children)
+            self._implied[node] = pairs.intersection(*of_children)
 
     def _timed_node(self, event: Event) -> str | None:
         node = name_behind(event)
@@ -97,7 +98,8 @@ class PhaseTree:
         inputs = [each for gate in gates.values() for each in gate.inputs]
         # A gate that answers for a node gets its id, so that a diagram gives its probability too.
         self._names: dict[Event, Event] = {}
-        for event, asked in () if top_only else (*gates, *self._never):
+        questions = [] if top_only else [*gates, *self._never]
+        for event, asked in questions:
             is_a_node = isinstance(event, str) and event not in blocks
             if is_a_node and (event, asked) == logic.question(event, phases):
                 self._names[event, asked] = event
