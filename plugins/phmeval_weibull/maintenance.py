@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike
 from phmeval_weibull.distribution import Floats, hazard, mean_life
 
 _SERIES_FROM = 200
+_SERIES_TERMS = 12
 _NEGLIGIBLE_HAZARD = 1e-18
+_LOWEST_LOG_HAZARD = -80.0
+_HIGHEST_LOG_HAZARD = 4.0
+"""The best age is sought between these. By the second, hardly any unit is left to replace."""
+_BISECTIONS = 60
 LEAST_SAVING = 1e-9
+"""As a share of the cost of running to failure. Less than this is rounding."""
 
 
 def remaining_life(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats:
@@ -30,7 +36,7 @@ def remaining_life(shape: ArrayLike, scale: ArrayLike, age: ArrayLike) -> Floats
         if (cumulative > _SERIES_FROM).any():
             # There the survival underflows, and the incomplete gamma function's asymptotic series is exact.
             series = np.ones_like(cumulative)
-            for term in range(12, 0, -1):
+            for term in range(_SERIES_TERMS, 0, -1):
                 series = 1 + series * (power - term) / cumulative
             asymptotic = np.multiply(age, power) / cumulative * series
             remaining = np.where(cumulative > _SERIES_FROM, asymptotic, remaining)
@@ -73,9 +79,9 @@ def _log_hazard_at_best_age(power: Floats, mean: Floats, cost_ratio: Floats) -> 
     """
     from scipy import special
 
-    low = np.full(np.broadcast(power, cost_ratio).shape, -80.0)
-    high = np.array(4.0)
-    for _ in range(60):
+    low = np.full(np.broadcast(power, cost_ratio).shape, _LOWEST_LOG_HAZARD)
+    high = np.array(_HIGHEST_LOG_HAZARD)
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         cumulative = np.exp(middle)
         time_in_service = mean * special.gammainc(power, cumulative)

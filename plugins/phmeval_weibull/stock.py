@@ -9,6 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 from phmeval_weibull.distribution import Floats
 
 _SPREADS_KEPT = 8
+_FAILURES_KEPT = 22
+"""The window around the mean reaches so many standard deviations, and then so many failures more."""
+_NEGLIGIBLE_EXPONENT = 36
+"""exp(-36) is lost in rounding beside 1."""
+_FEW_CHANCES = 64
+"""Up to so many, a plain product is quicker than the series."""
+_SMALL_TERM = 0.25
+"""Where chance x step is below this, the series of the logarithm converges within the terms allowed."""
+_MOST_TERMS = 39
 _NOISE = 1e-12
 _ROUNDING = 1e-15
 
@@ -27,13 +36,13 @@ def spares(risks: ArrayLike, confidence: float = 0.9) -> float:
     if math.isnan(mean):
         return math.nan
     # Outside this window the probability is below 1e-14 (Bernstein), so a short Fourier transform is exact.
-    reach = math.ceil(_SPREADS_KEPT * spread + 22)
+    reach = math.ceil(_SPREADS_KEPT * spread + _FAILURES_KEPT)
     least = max(math.floor(mean) - reach, 0)
     most = min(math.ceil(mean) + reach, len(chances))
     size = most - least + 1
     angles = np.arange(size // 2 + 1) * (2 * math.pi / size)
     # The characteristic function is below exp(-spread^2 (1 - cos angle)), so the rest is nothing.
-    angles = angles[spread**2 * (1 - np.cos(angles)) < 36]
+    angles = angles[spread**2 * (1 - np.cos(angles)) < _NEGLIGIBLE_EXPONENT]
     probabilities = np.fft.irfft(_characteristic_function(chances, angles, least), size)
     covered = np.cumsum(probabilities)
     return float(least + np.argmax(covered >= confidence - _NOISE))
@@ -94,10 +103,12 @@ def _product(chances: Floats, steps: Complexes) -> Complexes:
     Small chances go through the power series of the logarithm, at one pass over them for each term.
     """
     largest = float(np.abs(steps).max())
-    small = int(np.searchsorted(chances, 0.25 / max(largest, 1e-300))) if len(chances) > 64 else 0
+    small = 0
+    if len(chances) > _FEW_CHANCES:
+        small = int(np.searchsorted(chances, _SMALL_TERM / max(largest, 1e-300)))
     log_product = np.zeros_like(steps)
     powers = chances[:small].copy()
-    for order in range(1, 40):
+    for order in range(1, _MOST_TERMS + 1):
         total = float(powers.sum())
         if total * largest**order < 1e-16:
             break

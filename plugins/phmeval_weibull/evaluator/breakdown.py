@@ -1,12 +1,19 @@
 """One asset's risk by phase, and how much of it is common cause, as a table and a plot."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from phmeval import Bar, Bars, View, listing, show
 from phmeval_weibull.evaluator.common_causes import CommonCause
 from phmeval_weibull.evaluator.metrics import COMMON_CAUSE_RISK, phase_metric
 from phmeval_weibull.evaluator.models import LifeContext
 from phmeval_weibull.language import tr
+
+
+class _PhaseRisk(NamedTuple):
+    name: str
+    hours: float
+    risk: float
 
 
 def breakdown_view(context: LifeContext, causes: Sequence[CommonCause], asset: int) -> list[View]:
@@ -49,8 +56,8 @@ def _root_label(context: LifeContext) -> str:
     return context.node(context.hierarchy.root).part.label
 
 
-def _phases(context: LifeContext, asset: int) -> list[tuple[str, float, float]]:
-    """The name, the length and the risk of each; none if they are unknown or were not asked for."""
+def _phases(context: LifeContext, asset: int) -> list[_PhaseRisk]:
+    """There are none if they are unknown or were not asked for."""
     phases = context.hierarchy.phases
     duration = context.node(context.hierarchy.root).input("duration").plain(asset)
     rest = float(duration or 0) - sum(phase.duration or 0 for phase in phases)
@@ -59,7 +66,8 @@ def _phases(context: LifeContext, asset: int) -> list[tuple[str, float, float]]:
         chance = _at_root(context, phase_metric(phase.name), asset)
         if chance is None or duration is None:
             return []
-        found.append((phase.name, max(rest, 0) if phase.duration is None else phase.duration, chance))
+        hours = max(rest, 0) if phase.duration is None else phase.duration
+        found.append(_PhaseRisk(phase.name, hours, chance))
     return found
 
 

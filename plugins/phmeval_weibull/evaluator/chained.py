@@ -75,7 +75,7 @@ def _stated_within_bounds(
     node: LifeNode, bounded: Collection[str], side: Side, use: Callable[[str, Side], Floats]
 ) -> list[Distribution]:
     """Among them is that with the risk farthest on this side."""
-    make, _ = STATED[node.table.distribution]
+    make = STATED[node.table.distribution].make
     *spread_keys, length_key = STATED_BY[node.table.distribution]
     spreads = []
     for key in spread_keys:

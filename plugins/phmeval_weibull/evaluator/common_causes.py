@@ -103,8 +103,10 @@ def _standbys_above(hierarchy: Hierarchy) -> dict[str, str]:
 
 def lost_nodes(hierarchy: Hierarchy, marks: Mapping[str, Floats]) -> dict[str, Flags]:
     """Where a node is inoperative, or below one that is. Nodes that never are, are left out."""
+    if not marks:
+        return {}
     lost: dict[str, Flags] = {}
-    for node in reversed(hierarchy.bottom_up) if marks else ():
+    for node in reversed(hierarchy.bottom_up):
         flags = [lost[parent] for parent in hierarchy.parts[node].parents if parent in lost]
         if node in marks:
             flags.append(np.asarray(marks[node] == 1))
@@ -135,7 +137,7 @@ def split_hazards(
     for cause in causes:
         hazards.update({member: _remembering(hazards[member]) for member in cause.members})
         members = [(hazards[member], lost.get(member, np.array(False))) for member in cause.members]
-        events[cause.name] = Lifetime(partial(_event, members, cause.beta, if_unknown))
+        events[cause.name] = Lifetime(partial(_risk_of_common_event, members, cause.beta, if_unknown))
         kept.update(dict.fromkeys(cause.members, 1 - cause.beta))
     own = {}
     for node, hazard in hazards.items():
@@ -150,7 +152,7 @@ def split_hazards(
     return Lifetimes(own, events)
 
 
-def _event(
+def _risk_of_common_event(
     members: Sequence[tuple[Hazard, Flags]], beta: float, if_unknown: float | None, share: Floats
 ) -> Floats:
     if not beta:
@@ -169,7 +171,10 @@ def _with_stand_ins(
     """A lost member needs no age. The largest of the others stands in, so that its loss lowers nothing."""
     gaps = [np.isnan(hazard) & is_lost for hazard, is_lost in zip(hazards, lost, strict=True)]
     if if_unknown is not None:
-        hazards = [np.where(gap, x, _assumed(if_unknown, x)) for x, gap in zip(hazards, gaps, strict=True)]
+        hazards = [
+            np.where(gap, hazard, _assumed(if_unknown, hazard))
+            for hazard, gap in zip(hazards, gaps, strict=True)
+        ]
     largest = reduce(np.fmax, hazards)
     if if_unknown is not None:
         largest = _assumed(if_unknown, largest)

@@ -124,15 +124,9 @@ def set_clock(context: LifeContext, node: LifeNode) -> str:
     else:
         declaring = tr('declare it as [inputs.{clock}] with unit = "{clock}"', clock=clock)
         own = [name for name in usable if name != DURATION]
-        node.problem(
-            tr("there is no input '{clock}'", clock=clock),
-            tr(
-                "{declaring}, or {suggest}",
-                declaring=declaring,
-                suggest=suggest(clock, own, tr("remove clock")),
-            ),
-            "clock",
-        )
+        suggestion = suggest(clock, own, tr("remove clock"))
+        remedy = tr("{declaring}, or {suggest}", declaring=declaring, suggest=suggestion)
+        node.problem(tr("there is no input '{clock}'", clock=clock), remedy, "clock")
     return clock
 
 

@@ -12,10 +12,12 @@ _NOT_CONSTANT = (*(each.name for each in INPUTS), "inoperative")
 def declared_covariates(context: LifeContext, node: LifeNode) -> list[Input] | None:
     """Tell the engine of them. None if one is faulty, which is reported."""
     names = node.table.covariates
-    faults = {at: fault for at in range(len(names)) if (fault := _fault(context, node, at))}
-    for position, fault in faults.items():
-        node.problem(*fault, "covariates", position)
-    if faults:
+    is_faulty = False
+    for position in range(len(names)):
+        if fault := _fault(context, node, position):
+            node.problem(*fault, "covariates", position)
+            is_faulty = True
+    if is_faulty:
         return None
     if names:
         node.use_inputs(names)

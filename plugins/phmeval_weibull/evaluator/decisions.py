@@ -16,7 +16,7 @@ from phmeval_weibull.evaluator.timed import TimedRisks
 from phmeval_weibull.language import tr
 
 _IF_IT_WORKS = translatable("times the probability that it has not failed since its last check")
-_AGELESS = translatable("nothing, since its risk does not depend on its age")
+_NO_GAIN = translatable("nothing, since its risk does not depend on its age")
 _SECOND_EVALUATION = translatable("the root's risk, minus that with this part new")
 
 
@@ -61,7 +61,9 @@ def give_importance(
             _give_gain(
                 lives[name], own_risks[name], extras.get(name), importance, slope, is_marked=name in marks
             )
-    for name in marks if wants_gain else ():
+    if not wants_gain:
+        return
+    for name in marks:
         if context.hierarchy.parts[name].children and name not in lives:
             node = context.node(name)
             gain = _gain_of_clearing(context, name, own, marks, root_risk.data)
@@ -74,7 +76,7 @@ def _give_gain(
     """`slope` is the importance as it was computed."""
     node = life.node
     if not (is_marked or extra or _gains_when_new(life)):
-        return node.give("gain", 0 * slope, tr(_AGELESS), uses=[importance])
+        return node.give("gain", 0 * slope, tr(_NO_GAIN), uses=[importance])
     as_new = either(life.risk_when_new(), when_new(extra)) if extra else life.risk_when_new()
     step = node.step(tr("risk when new"), as_new, tr("the risk at age 0"), uses=life.terms_when_new)
     gain = slope * (risk.data - as_new)
@@ -122,4 +124,4 @@ def give_timed_gains(context: LifeContext, timed: TimedRisks, lives: Mapping[str
             uses = [root_risk, *(life.terms_when_new if life else ())]
             node.give("gain", gain, tr(_SECOND_EVALUATION), uses=uses)
         elif life:
-            node.give("gain", 0 * root_risk.data, tr(_AGELESS), uses=[root_risk])
+            node.give("gain", 0 * root_risk.data, tr(_NO_GAIN), uses=[root_risk])

@@ -54,8 +54,10 @@ def _falls_of_the_root(context: LifeContext, asset: int, is_timed: bool) -> dict
 def _fall_if_perfect(node: LifeNode, asset: int, is_timed: bool) -> float | None:
     importance = node.metric("life.importance")
     # Where time matters, the fall does not follow from the node's risk, and is the importance's second term.
-    given = importance.terms[1:2] if is_timed else ()
-    factors = [each.plain(asset) for each in given or [node.metric("life.risk"), importance]]
+    if is_timed and len(importance.terms) > 1:
+        factors = [importance.terms[1].plain(asset)]
+    else:
+        factors = [node.metric("life.risk").plain(asset), importance.plain(asset)]
     if None in factors:
         return None
     # `or 0` turns -0.0 into 0.

@@ -18,7 +18,11 @@ _IN_CONDITIONS = translatable(
 
 def metric_names(fitted: FittedModel) -> list[str]:
     """Those of its parameters and of their bounds."""
-    return [each for name in fitted.estimates for each in (name, *(bound_name(name, x) for x in SIDES))]
+    names = []
+    for name in fitted.estimates:
+        names.append(name)
+        names += [bound_name(name, side) for side in SIDES]
+    return names
 
 
 def give_fitted(
@@ -49,8 +53,9 @@ def give_fitted(
     described = fitted.describe_bounds(method)
     terms = []
     for name, number in fitted.estimates.items():
-        terms.append(give(name, number))
-        reason = fitted.why_no(name) if fitted.reason or terms[-1].plain() is None else ""
+        estimate = give(name, number)
+        terms.append(estimate)
+        reason = fitted.why_no(name) if fitted.reason or estimate.plain() is None else ""
         reason = reason or tr("the records set no bound on that side")
         for side, bound in zip(SIDES, bounds[name], strict=True):
             node.give(bound_name(name, side), bound, described, uses=[*uses, confidence], reason=reason)

@@ -17,11 +17,9 @@ def check_inner_nodes(context: LifeContext) -> None:
         if not node.has_table:
             if part.failure_rate:
                 what = tr("{node}: its risk comes from its children, not its failure_rate", node=node.id)
-                node.warn(
-                    "rate-ignored",
-                    tr("{what}; add life = {{}} if the node can also fail by itself", what=what),
-                )
-        elif not (_has_a_life_of_its_own(node) or node.table.model_fields_set - _HARMLESS == {"extra_risk"}):
+                message = tr("{what}; add life = {{}} if the node can also fail by itself", what=what)
+                node.warn("rate-ignored", message)
+        elif not (_has_a_life_of_its_own(node) or _has_only_an_extra_risk(node)):
             remedy = tr("give it a life of its own, or move these keys to its parts")
             node.problem(tr("this applies to the node itself, not to its children"), remedy)
 
@@ -36,3 +34,7 @@ def warn_of_unchecked_subsystems(context: LifeContext, unchecked: Mapping[str, V
 def _has_a_life_of_its_own(node: LifeNode) -> bool:
     table = node.table
     return table.has_distribution or table.probability is not None or node.part.failure_rate is not None
+
+
+def _has_only_an_extra_risk(node: LifeNode) -> bool:
+    return node.table.model_fields_set - _HARMLESS == {"extra_risk"}

@@ -128,7 +128,5 @@ def check_logged_covariates(context: LifeContext, nodes: list[str], stays: Stays
             count=lacking.sum(),
             count2=stays.failed[lacking].sum(),
         )
-        first.warn(
-            "covariate-unknown",
-            tr("{what}, so the fit leaves out {lost}; {remedy}", what=what, lost=lost, remedy=remedy),
-        )
+        message = tr("{what}, so the fit leaves out {lost}; {remedy}", what=what, lost=lost, remedy=remedy)
+        first.warn("covariate-unknown", message)

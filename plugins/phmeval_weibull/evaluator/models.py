@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +18,19 @@ LifeNode = Node[LifeTable]
 LifeContext = Context[LifeTable]
 
 HAS_PARTS = translatable("the node has parts, and its own life says nothing of theirs")
-STATED: dict[str, tuple[Family, str]] = {
-    "weibull": (Weibull, WEIBULL),
-    "lognormal": (Lognormal, LOGNORMAL),
-    "exponential": (exponential, EXPONENTIAL),
+
+
+class _Stated(NamedTuple):
+    make: Family
+    """It takes the numbers of the keys that state the distribution."""
+    formula: str
+
+
+STATED = {
+    "weibull": _Stated(Weibull, WEIBULL),
+    "lognormal": _Stated(Lognormal, LOGNORMAL),
+    "exponential": _Stated(exponential, EXPONENTIAL),
 }
-"""What makes each from the numbers of its keys, and its formula."""
 
 
 @dataclass(frozen=True)
@@ -88,11 +96,10 @@ def give_replacement(node: LifeNode, model: LifeModel | None, context: LifeConte
     def best() -> tuple[Floats, Floats]:
         return distribution.best_replacement(planned.data, failure.data)
 
-    age, cost = (
-        best()
-        if node.varies
-        else context.remembered((model.identity, planned.plain(), failure.plain()), best)
-    )
+    if node.varies:
+        age, cost = best()
+    else:
+        age, cost = context.remembered((model.identity, planned.plain(), failure.plain()), best)
     terms = [*model.terms, planned, failure]
     node.give("replace_at", age, uses=terms, reason=tr("no age of replacement beats running to failure"))
     node.give("cost_rate", cost, uses=terms)

@@ -67,9 +67,9 @@ def drawn_bounds(
     affected = hierarchy.at_or_above(drawn)
     on_several = _resting_on_several(hierarchy, drawn)
     marks = marks_of(context)
-    others = [
-        array for each in (certain, factors, extras) for side in certain for array in each[side].values()
-    ]
+    others: list[Floats] = []
+    for side in certain:
+        others += [*certain[side].values(), *factors[side].values(), *extras[side].values()]
     dimensions = dimensions_of(drawn, [*others, *marks.values()])
     assets = dimensions[0] if dimensions else 1
     orders = draw_orders(drawn, lattice)
@@ -90,7 +90,9 @@ def drawn_bounds(
                     own_bounds[side][node][chunk] = bound
                 shuffled = draws.take(orders[block.signature], axis=-1) if orders else draws
                 own_risks[side].update(zip(block.nodes, shuffled, strict=True))
-        for side in certain if on_several else ():
+        if not on_several:
+            continue
+        for side in certain:
             rolled_up = context.structure.failure(own_risks[side], _columns(marks, chunk, precision))
             for node in on_several:
                 joint_bounds[side][node][chunk] = lattice.bound(side, rolled_up[node])

@@ -18,6 +18,8 @@ _NEGLIGIBLE = 0.2
 """Repeated failures, in standard deviations of the number of first ones."""
 _LEAST_SPREAD = 0.5
 _HIGHEST_RISK = 1 - 1e-9
+_TINY_HAZARD = 1e-4
+"""Below it, a failure comes halfway on average, and the exact formula for that loses its digits."""
 
 
 def warn_of_repeat_failures(
@@ -34,10 +36,10 @@ def warn_of_repeat_failures(
             name_nodes=name_nodes(context, short),
         )
         consequence = tr("life.spares and life.expected_failures count only first failures, and are too low")
-        context.warn(
-            "repeat-failures",
-            tr("{what}; {consequence}; do not size the stock by them", what=what, consequence=consequence),
+        message = tr(
+            "{what}; {consequence}; do not size the stock by them", what=what, consequence=consequence
         )
+        context.warn("repeat-failures", message)
 
 
 def _sharing_a_stock(context: LifeContext, nodes: Iterable[str]) -> list[list[str]]:
@@ -82,6 +84,6 @@ def _expected_failures(risk: Floats, life: OwnLife) -> Floats:
         when_new = np.minimum(life.risk_when_new(), _HIGHEST_RISK)
         return np.asarray(-np.log1p(-when_new) + (risk - when_new))
     # The share of the mission that is left after a failure, were the hazard even over it.
-    left = np.where(hazard > 1e-4, 1 - 1 / hazard + 1 / np.expm1(hazard), 0.5)
+    left = np.where(hazard > _TINY_HAZARD, 1 - 1 / hazard + 1 / np.expm1(hazard), 0.5)
     again = np.minimum(life.risk_when_new(life.use.data * left), _HIGHEST_RISK)
     return np.asarray(risk / (1 - again))

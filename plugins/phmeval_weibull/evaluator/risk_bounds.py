@@ -38,14 +38,16 @@ class _SideInputs:
         if node not in self.chained:
             return self.own_risks[node].data
         bounds = self.chained[node]
-        return (
-            bounds.hazard.risk if bounds.extra_risk is None else either(bounds.hazard.risk, bounds.extra_risk)
-        )
+        risk = bounds.hazard.risk
+        return risk if bounds.extra_risk is None else either(risk, bounds.extra_risk)
 
     @cached_property
     def extra_risks(self) -> dict[str, Floats]:
-        bounded = {node: x.extra_risk for node, x in self.chained.items() if x.extra_risk is not None}
-        return {node: extra.data for node, extra in self.extras.items()} | bounded
+        risks = {node: extra.data for node, extra in self.extras.items()}
+        for node, bounds in self.chained.items():
+            if bounds.extra_risk is not None:
+                risks[node] = bounds.extra_risk
+        return risks
 
     def certain_risks(self) -> dict[str, Floats]:
         return {node: self.risk(node) for node in self.own_risks if node not in self.drawn}
@@ -67,7 +69,8 @@ class _SideInputs:
         if node.id in self.drawn:
             terms.append(node.metric("life.failures"))
             terms += self.drawn[node.id].part.conditions
-            terms += [self.extras[node.id]] if node.id in self.extras else []
+            if node.id in self.extras:
+                terms.append(self.extras[node.id])
             if node.table.covariates:
                 terms.append(node.metric("life.scale"))
         elif node.id in self.own_risks:
@@ -140,7 +143,8 @@ def _give_side(
     confidence = context.setting("confidence")
     uncertain = set(_resting_on(context, [*inputs.drawn, *inputs.chained], timed))
     estimates = _estimates(context, inputs, risks, timed) if uncertain else {}
-    fellows = {member: cause.members for cause in (timed.causes if timed else ()) for member in cause.members}
+    causes = timed.causes if timed else ()
+    group_of = {member: cause.members for cause in causes for member in cause.members}
     given: dict[str, Value] = {}
     for node in map(context.node, context.hierarchy.bottom_up):
         risk = risks[node.id]
@@ -150,8 +154,8 @@ def _give_side(
             continue
         children = [given[child] for child in node.part.children]
         terms = [*children, *inputs.terms(node)]
-        for fellow in fellows.get(node.id, ()):
-            terms += inputs.terms(context.node(fellow))
+        for member in group_of.get(node.id, ()):
+            terms += inputs.terms(context.node(member))
         if node.part.needs_in:
             terms += context.phase_ends
         # The draws can all lie on one side of the estimate, which a bound must still enclose.

@@ -100,9 +100,9 @@ class ModelledPart:
         if self.unchecked.terms:
             exponent += " - (H(age) - H(age - unchecked))" if self.wears else " - H(unchecked)"
         method = tr("1 - exp({exponent}), where {formula}", exponent=exponent, formula=self.model.formula)
-        return OwnRisk(
-            self.hazard().risk if risk is None else risk, method, [*self.model.terms, *self.conditions]
-        )
+        if risk is None:
+            risk = self.hazard().risk
+        return OwnRisk(risk, method, [*self.model.terms, *self.conditions])
 
 
 @dataclass(frozen=True)
@@ -278,6 +278,5 @@ LIMITS = {"risk_at_least": 0, "risk_at_most": 1}
 def give_limit(node: LifeNode, metric: str, risk: Value) -> None:
     unknown = np.isnan(risk.data)
     data = np.where(unknown, LIMITS[metric], risk.data) if unknown.any() else risk.data
-    node.give(
-        metric, data, tr("the risk, or {limits} where that is unknown", limits=LIMITS[metric]), uses=[risk]
-    )
+    method = tr("the risk, or {limits} where that is unknown", limits=LIMITS[metric])
+    node.give(metric, data, method, uses=[risk])

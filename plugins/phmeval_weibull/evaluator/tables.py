@@ -147,6 +147,7 @@ class LifeTable(Table):
             if first in given and second in given:
                 raise Invalid.mix(first, second)
         self._check_distribution(given)
+        self._check_stated_keys(given)
         for key in _OF_A_FIT:
             if key in given and not self.is_fitted:
                 raise Invalid(
@@ -183,38 +184,30 @@ class LifeTable(Table):
             remedy = tr(
                 "give that of the life's natural logarithm: about the standard deviation over the median"
             )
-            raise Invalid(
-                tr("a sigma above {widest_sigma} looks like one in hours", widest_sigma=_WIDEST_SIGMA),
-                remedy,
-                "sigma",
-            )
+            what = tr("a sigma above {widest_sigma} looks like one in hours", widest_sigma=_WIDEST_SIGMA)
+            raise Invalid(what, remedy, "sigma")
+
+    def _check_stated_keys(self, given: set[str]) -> None:
+        """A distribution that is not fitted needs all the keys that state it."""
         needed = STATED_BY[self.distribution]
         stated = [key for key in needed if key in given]
         missing = [key for key in needed if key not in given]
         if self.is_fitted or (stated and not missing):
             return
         if stated:
-            remedy = (
-                tr("add scale, or records to fit it from")
-                if stated == ["shape"]
-                else tr("add {missing}", missing=missing[0])
-            )
-            raise Invalid(
-                tr("there is a {stated} but no {missing}", stated=stated[0], missing=missing[0]),
-                remedy,
-                stated[0],
-            )
+            what = tr("there is a {stated} but no {missing}", stated=stated[0], missing=missing[0])
+            if stated == ["shape"]:
+                remedy = tr("add scale, or records to fit it from")
+            else:
+                remedy = tr("add {missing}", missing=missing[0])
+            raise Invalid(what, remedy, stated[0])
         if "distribution" in given:
-            remedy = (
-                tr("add {needed}, or records to fit", needed=tr(" and ").join(needed))
-                if needed
-                else tr("add records to fit it to")
-            )
-            raise Invalid(
-                tr("nothing says which {distribution} it is", distribution=self.distribution),
-                remedy,
-                "distribution",
-            )
+            what = tr("nothing says which {distribution} it is", distribution=self.distribution)
+            if needed:
+                remedy = tr("add {needed}, or records to fit", needed=tr(" and ").join(needed))
+            else:
+                remedy = tr("add records to fit it to")
+            raise Invalid(what, remedy, "distribution")
 
     @property
     def is_stated(self) -> bool:

@@ -75,17 +75,16 @@ class TimedRisks:
         lost = {node: column(flags, assets) for node, flags in self._lost.items()}
         marks = {node: column(mark, assets) for node, mark in self.marks.items()}
         ends = [column(end, assets) for end in self.ends]
-        lifetimes = split_hazards(
-            hazards, self.causes, lost, {x: column(each, assets) for x, each in extras.items()}
-        )
+        extra_risks = {node: column(extra, assets) for node, extra in extras.items()}
+        lifetimes = split_hazards(hazards, self.causes, lost, extra_risks)
         return self._structure.solve(lifetimes.own, lifetimes.causes, ends, marks, rough=True).risks
 
     def gain(self, node: str, as_new: Hazard) -> Floats:
         """How far the root's risk falls if the node has this hazard, and is not inoperative."""
         groups = [cause for cause in self.causes if node in cause.members]
-        fellows = {member: self.hazards[member] for cause in groups for member in cause.members}
+        of_members = {member: self.hazards[member] for cause in groups for member in cause.members}
         extras = {node: when_new(self.extras[node])} if node in self.extras else {}
-        changed = split_hazards(fellows | {node: as_new}, groups, self._lost, extras)
+        changed = split_hazards(of_members | {node: as_new}, groups, self._lost, extras)
         return np.asarray(0 - self.solution.change({node: changed.own[node]}, changed.causes))
 
     def give_risks(self, alone: Mapping[str, OwnRisk]) -> dict[str, Value]:
@@ -129,23 +128,13 @@ class TimedRisks:
             method += tr("; the largest stands in for one that is inoperative and unknown")
         terms = [beta, *alone.values()]
         origin = context.origin(KEY, cause.name)
-        event = Value(
-            tr("common cause {name}", name=cause.name),
-            "",
-            chance,
-            "probability",
-            (),
-            "",
-            method,
-            terms,
-            origin,
-        )
+        name = tr("common cause {name}", name=cause.name)
+        event = Value(name, "", chance, "probability", method=method, terms=terms, origin=origin)
         self.events[cause.name] = event
         without_extras = self.lifetimes
         if not self.extras.keys().isdisjoint(cause.members):
-            without_extras = split_hazards(
-                {x: self.hazards[x] for x in cause.members}, [cause], self._lost, {}
-            )
+            hazards = {member: self.hazards[member] for member in cause.members}
+            without_extras = split_hazards(hazards, [cause], self._lost, {})
         risks = {}
         for member, step in alone.items():
             step.kind = "probability"
@@ -159,16 +148,15 @@ class TimedRisks:
         context = self._context
         hierarchy = context.hierarchy
         root = context.node(hierarchy.root)
-        of_phases = {end.name for end in context.phase_ends} | {
-            f"needs_in.{x.name}" for x in hierarchy.phases
-        }
+        of_phases = {end.name for end in context.phase_ends}
+        of_phases |= {f"needs_in.{phase.name}" for phase in hierarchy.phases}
         below = [term for term in risk.terms if term.name not in of_phases]
         given = []
         for phase, end, chance in zip(
             hierarchy.phases, context.phase_ends, self.solution.by_phase(), strict=True
         ):
-            needy = [node for node, part in hierarchy.parts.items() if phase.name in part.needs_in]
-            needs = [context.node(node).attribute("needs_in", phase.name) for node in needy]
+            with_needs = [node for node, part in hierarchy.parts.items() if phase.name in part.needs_in]
+            needs = [context.node(node).attribute("needs_in", phase.name) for node in with_needs]
             method = tr(
                 "the exact probability that it lacks what {name} needs, and did not before", name=phase.name
             )
@@ -189,12 +177,8 @@ class TimedRisks:
             step = node.step(tr("risk without common causes"), without[name], method, uses=[risk])
             step.kind = "probability"
             part = np.maximum(risk.data - without[name], 0)
-            node.give(
-                COMMON_CAUSE_RISK.name,
-                part,
-                tr("what the risk has above the {name}", name=step.name),
-                uses=[risk, step],
-            )
+            method = tr("what the risk has above the {name}", name=step.name)
+            node.give(COMMON_CAUSE_RISK.name, part, method, uses=[risk, step])
 
     def give_limits(self, own_risks: Mapping[str, Value]) -> None:
         context = self._context

@@ -50,8 +50,10 @@ def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[C
     for fitted, nodes in fits.items():
         title = tr("Weibull probability plot of {name_nodes}", name_nodes=label_nodes(context, nodes))
         if chart := probability_plot(title, {"": fitted}, confidence):
-            unit = _own_unit(context, nodes[0])
-            yield replace(chart, x=replace(chart.x, label=tr("Age in {unit}", unit=unit))) if unit else chart
+            if unit := _own_unit(context, nodes[0]):
+                age_axis = replace(chart.x, label=tr("Age in {unit}", unit=unit))
+                chart = replace(chart, x=age_axis)
+            yield chart
 
 
 def _own_unit(context: LifeContext, node: str) -> str:

@@ -22,7 +22,7 @@ from phmeval_weibull.language import tr
 FEW_FAILURES = 5
 """For each parameter."""
 MOST_REACH = 1.5
-
+"""A mission that ends at more times the oldest age in the records gets a warning."""
 Method = Literal["mle", "rank-regression"]
 DistributionName = Literal["weibull", "lognormal", "exponential", "bi-weibull"]
 

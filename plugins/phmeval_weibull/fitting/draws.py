@@ -12,6 +12,7 @@ from phmeval_weibull.families.lognormal import added_normal_hazard
 from phmeval_weibull.fitting.sample import Indices
 
 _LARGEST_EXPONENT = 80
+"""Its exponential still fits in single precision."""
 
 
 class Stretch(NamedTuple):

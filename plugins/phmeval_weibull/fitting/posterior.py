@@ -29,9 +29,12 @@ Prior = Literal["fixed count", "fixed time", "given"]
 _GRID_POINTS = 49
 _FINE_POINTS = 1000
 _NEGLIGIBLE_LOG = 8
+"""The grid ends where the log of the density is this far below that at the estimate."""
+_STEP_GROWTH = 1.4
 _ADDED_FAILURES = 0.5
 """Jeffreys' prior for a count of failures."""
 _LEAST_INFORMATION = 0.25
+"""As a share of that at the estimate."""
 _WIDEST_SPREAD = 0.6
 """The allowance for the peak stops growing here: its formula is of second order, and overshoots beyond."""
 
@@ -165,5 +168,5 @@ def _far_end(log_densities: Callable[[float], Floats], centre: float, step: floa
         end = centre + math.copysign(step, limit - centre)
         if not (log_densities(end) > negligible).any():
             return end
-        step *= 1.4
+        step *= _STEP_GROWTH
     return limit

@@ -132,7 +132,10 @@ class Alternatives(Uncertainty):
             if unchecked is None:
                 of_mission = partial(_of_mission, mission)
                 hazards = [of_mission(draws) for draws in self.draws]
-                return {side: self._cautious(side, hazards, of_mission, k) for side, k in factors.items()}
+                return {
+                    side: self._cautious(side, hazards, of_mission, factor)
+                    for side, factor in factors.items()
+                }
             before = self._stretch(np.maximum(age - unchecked, 0), unchecked, covariates)
             logs = {}
             for side, factor in factors.items():
