@@ -97,7 +97,7 @@ def refusal(location: Location, what: str, remedy: str) -> InputError:
 
 
 def no_temporary_file(error: OSError) -> InputError:
-    what = tr("cannot write the file ({strerror})", strerror=error.strerror or error)
+    what = tr("cannot write the file ({reason})", reason=error.strerror or error)
     remedy = tr("make room on its disk, or name another folder in the environment variable TMPDIR")
     return refusal(Location(tr("a temporary file")), what, remedy)
 

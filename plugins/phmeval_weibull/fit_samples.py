@@ -104,7 +104,7 @@ def _read(source: Records, by: str | None, options: ReadOptions) -> tuple[Sheet,
         columns.append(Column("by"))
     sheet, _ = phmeval.read_table(source, columns)
     if by:
-        sheet.refuse(sheet.is_empty("by"), tr("{by} is empty", by=by), tr("give every row its group"))
+        sheet.refuse(sheet.is_empty("by"), tr("{column} is empty", column=by), tr("give every row its group"))
     return sheet, read_records(sheet, options)
 
 
@@ -131,7 +131,7 @@ def of_log(
         samples = _by_asset(history)
     else:
         remedy = tr("give --by node or --by asset, or choose rows with --where")
-        raise argument_error("--by", tr("a log cannot be fitted by '{by}'", by=by), remedy)
+        raise argument_error("--by", tr("a log cannot be fitted by '{column}'", column=by), remedy)
     data = {
         group: data_by_mode(history, stays) if by_mode else LifeData(sample_of(stays).in_order())
         for group, stays in samples.items()

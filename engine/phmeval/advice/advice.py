@@ -249,9 +249,9 @@ def _with_mission(advice: Advice, mission: Mission) -> Advice:
         notes.append(
             tr(
                 "the longest mission is the duration at {node}, "
-                "with every duration cut in proportion: {each}",
+                "with every duration cut in proportion: {durations}",
                 node=mission.node,
-                each=listing(durations),
+                durations=listing(durations),
             )
         )
     if mission.has_minimum:

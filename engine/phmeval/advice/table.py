@@ -134,7 +134,7 @@ def _mission(advice: Advice) -> str:
 def _notes(advice: Advice, parts: Parts, most_parts: int) -> list[str]:
     notes = []
     if advice.replace and len(advice.replace) > most_parts:
-        notes.append(tr("replace {replace}", replace=_parts(advice, parts, len(advice.replace))))
+        notes.append(tr("replace {parts}", parts=_parts(advice, parts, len(advice.replace))))
     if advice.replace and not advice.proven and not advice.no_remedy:
         notes.append(tr("this set is enough, but a cheaper one may exist"))
     hidden: set[str] = set()

@@ -95,7 +95,7 @@ class Assignment:
         by_extension = {EXTENSIONS[name]: name for name in _FORMATS}
         name = by_extension.get(Path(path).suffix.lower())
         if name is None:
-            remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))
+            remedy = tr("end the name in one of {extensions}", extensions=", ".join(by_extension))
             raise refusal(Location(os.fspath(path)), tr("a plan cannot be written to such a file"), remedy)
         with replacing(Path(path)) as stream:
             self.write(stream, name)

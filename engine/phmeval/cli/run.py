@@ -149,7 +149,7 @@ def _chosen_format(plugins: Plugins, name: str | None, out: Path | None) -> str:
         raise refusal(Location("--format"), what, tr("give --out results.{name}", name=name))
     chosen = name or implied
     if chosen is None:
-        remedy = tr("end the name in one of {by_extension}", by_extension=", ".join(by_extension))
+        remedy = tr("end the name in one of {extensions}", extensions=", ".join(by_extension))
         raise refusal(Location("--out"), tr("no format is known for {out}", out=out), remedy)
     return chosen
 

@@ -68,6 +68,6 @@ def _lost(pack: PreparedPack, marks: Mapping[str, Value]) -> Outcome:
 
 
 def _outcome(rule: Rule, node: str, holds: Flags, terms: list[Value], quoted: dict[str, Value]) -> Outcome:
-    name = tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=verdict_word(rule.verdict))
+    name = tr("rule {rule} ({verdict})", rule=rule.id, verdict=verdict_word(rule.verdict))
     condition = Value(name, node, np.asarray(holds, np.float64), "flag", method=rule.when.text, terms=terms)
     return Outcome(rule, node, condition, quoted, np.asarray(holds * np.int8(rule.verdict)))

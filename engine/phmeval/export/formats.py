@@ -26,13 +26,13 @@ def format_of(path: Path) -> str:
     for name, extension in EXTENSIONS.items():
         if path.suffix.lower() == extension:
             return name
-    remedy = tr("end the name in one of {values}", values=", ".join(EXTENSIONS.values()))
+    remedy = tr("end the name in one of {extensions}", extensions=", ".join(EXTENSIONS.values()))
     raise refusal(Location(str(path)), tr("no format is known for this file"), remedy)
 
 
 def check_stream(stream: object) -> None:
     if isinstance(stream, io.TextIOBase) or not hasattr(stream, "write"):
-        what = tr("a {name} is not a binary stream", name=type(stream).__name__)
+        what = tr("a {type} is not a binary stream", type=type(stream).__name__)
         raise refusal(Location("stream"), what, tr('pass a file that is opened with "wb"'))
 
 

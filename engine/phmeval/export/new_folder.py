@@ -32,5 +32,5 @@ def filling(folder: Path) -> Iterator[None]:
             raise
     except OSError as error:
         remedy = write_remedy(error, otherwise=tr("choose another folder"))
-        what = tr("cannot write here ({strerror})", strerror=error.strerror)
+        what = tr("cannot write here ({reason})", reason=error.strerror)
         raise refusal(location, what, remedy) from None

@@ -33,7 +33,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         remedy = write_remedy(error, tr("close it in other programs, or choose a file that you may write"))
         if not os.path.isdir(target.parent):
             remedy = tr("make its folder first")
-        what = tr("cannot write the file ({strerror})", strerror=error.strerror or error)
+        what = tr("cannot write the file ({reason})", reason=error.strerror or error)
         raise refusal(Location(shown_path(path)), what, remedy) from None
 
 

@@ -26,7 +26,9 @@ def sweep_view(sweep: Sweep) -> View:
     keys = list(sweep.axes)
     nodes = list(dict.fromkeys(node for node, _ in columns))
     of_asset = tr(", asset {asset}", asset=sweep.asset) if sweep.asset else ""
-    title = tr("{name}{tr}, at {nodes}", name=sweep.name, tr=of_asset, nodes=listing(nodes) or sweep.root)
+    title = tr(
+        "{pack}{of_asset}, at {nodes}", pack=sweep.name, of_asset=of_asset, nodes=listing(nodes) or sweep.root
+    )
     if len(keys) == 2 and len(columns) == 1 and len(sweep.axes[keys[1]]) <= _MOST_COLUMNS:
         return _grid_view(sweep, title)
 
@@ -55,9 +57,7 @@ def _grid_view(sweep: Sweep, title: str) -> View:
     cells = (_summary(point.values.get((node, metric))) for point in sweep.points)
     rows = [[_shown(setting), *islice(cells, len(across))] for setting in sweep.axes[key_down]]
     short_key = key_across.rpartition(".")[2]
-    title = tr(
-        "{title}: {columns}, with {rpartition} across", title=title, columns=metric, rpartition=short_key
-    )
+    title = tr("{title}: {metric}, with {key} across", title=title, metric=metric, key=short_key)
     return View(title, [key_down, *map(_shown, across)], rows, _notes(sweep))
 
 

@@ -54,7 +54,7 @@ def _problem(value: Value, limit: Value, fleet: CheckedFleet, asset: int) -> Pro
     origin = value.for_asset(asset).origin
     limit_origin = limit.for_asset(asset).origin
     location = origin.location if origin else Location(fleet.name)
-    subject = tr("{name} of {assets} at {node}", name=value.name, assets=fleet.assets[asset], node=value.node)
+    subject = tr("{name} of {asset} at {node}", name=value.name, asset=fleet.assets[asset], node=value.node)
     number = plain_number(of_asset(value.data, asset))
     most = plain_number(of_asset(limit.data, asset))
     elsewhere = f" ({limit_origin.location})" if limit_origin and limit_origin.location != location else ""

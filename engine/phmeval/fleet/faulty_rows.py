@@ -37,7 +37,7 @@ def with_faults(fleet: CheckedFleet, problems: Mapping[int, Problem]) -> Checked
         "faulty rows leave {assets} unknown ({names})", assets=counted(len(problems), "asset"), names=names
     )
     first = problems[min(problems)]
-    warning = Notice("faulty-rows", "", tr("{what}; the first is {problems}", what=what, problems=first))
+    warning = Notice("faulty-rows", "", tr("{what}; the first is {problem}", what=what, problem=first))
     return replace(fleet, cells=cells, faults=faults, warnings=(*fleet.warnings, warning))
 
 

@@ -40,10 +40,10 @@ def check_fleet(
         else:
             suggestion = suggest_key(name, declared)
             message = tr(
-                "{arrays}: '{name}' is ignored; {suggest_key}",
-                arrays=ARRAYS,
+                "{location}: '{name}' is ignored; {suggestion}",
+                location=ARRAYS,
                 name=name,
-                suggest_key=suggestion,
+                suggestion=suggestion,
             )
             for code in ("misspelt-column", "column-unused"):
                 found.warn(code, message)
@@ -78,10 +78,10 @@ class _Faults:
             node = int(cells[:, asset].argmax())
             position = node * len(fleet.assets) + asset
             subject = tr(
-                "{name} of {assets} at {nodes}",
+                "{name} of {asset} at {node}",
                 name=name,
-                assets=fleet.assets[asset],
-                nodes=fleet.nodes[node],
+                asset=fleet.assets[asset],
+                node=fleet.nodes[node],
             )
             problem = Problem(ARRAYS, f"{subject} {refusal.complaint(position)}", refusal.remedy(position))
             if self._keep_going:

@@ -216,7 +216,7 @@ class _Rows:
         self._cells_left -= cells
         if self._cells_left < 0:
             self._sheet.problem(
-                tr("assets x nodes x inputs is over {fleet_cells:,}", fleet_cells=limits.FLEET_CELLS),
+                tr("assets x nodes x inputs is over {most:,}", most=limits.FLEET_CELLS),
                 tr("split the fleet"),
             )
             self._sheet.raise_problems()
@@ -259,12 +259,12 @@ class _Rows:
         sheet.refuse(
             conflicts,
             lambda row: tr(
-                "{name} at {nodes} is {cell} here, but differs at {name2}:{first_lines}",
+                "{name} at {node} is {cell} here, but differs at {file}:{line}",
                 name=name,
-                nodes=self._nodes[self._node_of[row]],
+                node=self._nodes[self._node_of[row]],
                 cell=sheet.text(name, row) if name in sheet else tr("given"),
-                name2=sheet.name,
-                first_lines=first_lines[np.searchsorted(rows, row)],
+                file=sheet.name,
+                line=first_lines[np.searchsorted(rows, row)],
             ),
             tr("keep one of the two"),
         )

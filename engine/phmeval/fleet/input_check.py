@@ -87,7 +87,7 @@ def _checked_choices(column: InputColumn, declared: Input) -> Floats:
         refusal = Refusal(
             np.array(is_stray)[word_of],
             complaint=lambda position: tr(
-                "is '{words}', which is not one of its choices", words=words[word_of[position]]
+                "is '{word}', which is not one of its choices", word=words[word_of[position]]
             ),
             remedy=lambda position: suggest_key(words[word_of[position]], declared.choices),
             is_of_words=True,
@@ -104,7 +104,7 @@ def _checked_flags(column: InputColumn, declared: Input) -> Floats:
         refusal = Refusal(
             np.array(is_stray)[word_of],
             complaint=lambda position: tr(
-                "is '{words}', which is not plainly yes or no", words=words[word_of[position]]
+                "is '{word}', which is not plainly yes or no", word=words[word_of[position]]
             ),
             remedy=lambda _: tr("write yes or no"),
             is_of_words=True,

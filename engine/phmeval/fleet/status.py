@@ -117,9 +117,9 @@ def _by_words(sheet: Sheet) -> Floats:
     sheet.refuse(
         np.array(is_stray)[word_of],
         lambda row: tr(
-            "{header} is '{words}', which does not plainly say whether it works",
+            "{header} is '{word}', which does not plainly say whether it works",
             header=header,
-            words=words[word_of[row]],
+            word=words[word_of[row]],
         ),
         tr(
             "write {plain}, or list the values that mean a failure as failed = [...] in the records table",

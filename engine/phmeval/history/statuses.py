@@ -172,7 +172,7 @@ def _by_named_values(sheet: Sheet, words: Sequence[str], failed: Values) -> list
     if not chosen and not all(map(is_no_failure, others)):
         # A slip in `failed` would turn every failure into a survivor.
         remedy = suggest(str(failed[0]) if failed else "", words)
-        sheet.problem(tr("no status is one of failed = {list}", list=list(failed)), remedy)
+        sheet.problem(tr("no status is one of failed = {values}", values=list(failed)), remedy)
     warn_of_unmatched(sheet, "failed", failed, words)
     if left_out := [word for word in others if tells_of_a_failure(word)]:
         what = tr(
@@ -189,7 +189,7 @@ def warn_of_unmatched(sheet: Sheet, key: str, values: Values, words: Sequence[st
             written = json.dumps(value, ensure_ascii=False)
             what = tr("no row has {value}, which `{key}` names", value=written, key=key)
             suggestion = suggest(str(value), filter(None, words))
-            message = tr("{what}; remove it, or {suggest}", what=what, suggest=suggestion)
+            message = tr("{what}; remove it, or {suggestion}", what=what, suggestion=suggestion)
             sheet.warn("value-unmatched", message)
 
 

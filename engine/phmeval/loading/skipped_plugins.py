@@ -10,7 +10,7 @@ from phmeval.problems import InputError, Location, Problem
 
 _OF_UNKNOWN_NAMES = (
     translatable("unknown key '{key}'{where}"),
-    translatable("unknown input '{name}' in {dotted}"),
+    translatable("unknown input '{name}' in {table}"),
     translatable("there is no metric '{name}'"),
     translatable("there is no input '{name}'"),
     translatable("{name} needs the metric {need}"),

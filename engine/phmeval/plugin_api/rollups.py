@@ -48,7 +48,7 @@ class Rollup:
     def describe(self, part: Part) -> str:
         """The method in words, for explanations."""
         words = Translator(type(self).__module__)(self.name.replace("_", " "))
-        return tr("the {replace} of the values at and below this node", replace=words)
+        return tr("the {method} of the values at and below this node", method=words)
 
 
 def _own_and_children(part: Part, own: Mapping[str, Floats], rolled: Mapping[str, Floats]) -> list[Floats]:
@@ -179,7 +179,7 @@ class Structural(Rollup):
 
     def _event_in_phases(self, part: Part) -> str:
         needs = [
-            tr("{needs_during} in {name}", needs_during=part.needs_during(phase.name), name=phase.name)
+            tr("{needs} in {phase}", needs=part.needs_during(phase.name), phase=phase.name)
             for phase in self.hierarchy.phases
         ]
         count = len(part.children)

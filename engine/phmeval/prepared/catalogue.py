@@ -72,10 +72,10 @@ class Catalogue:
             diagnostics.problem(location, tr("an input cannot be called '{name}'", name=new.name), remedy)
         elif _kind(old) != _kind(new) or allowed.low > allowed.high:
             what = tr(
-                "the input '{name}' is declared as {described}, and as {described2}",
+                "the input '{name}' is declared as {first}, and as {second}",
                 name=new.name,
-                described=_described(old),
-                described2=_described(new),
+                first=_described(old),
+                second=_described(new),
             )
             diagnostics.problem(location, what, tr("make them agree, or use two inputs"))
         else:

@@ -24,7 +24,7 @@ def read_defaults(tables: Mapping[str, Item], catalogue: Catalogue, diagnostics:
             if declared is None:
                 is_a_remark = name in ("source", "note") and isinstance(item.value, str)
                 if not (catalogue.incomplete or is_a_remark):
-                    what = tr("unknown input '{name}' in {dotted}", name=name, dotted=dotted(table.path))
+                    what = tr("unknown input '{name}' in {table}", name=name, table=dotted(table.path))
                     diagnostics.problem(item.location, what, _remedy_for_unknown(name, catalogue))
             elif node == MISSION and not declared.inherited:
                 text = tr(
@@ -62,7 +62,7 @@ def with_mission(
 
 
 def _number(item: Item, declared: Input, diagnostics: Diagnostics) -> float | None:
-    what = tr("{dotted} is {shown}, but must be", dotted=dotted(item.path), shown=shown(item))
+    what = tr("{key} is {value}, but must be", key=dotted(item.path), value=shown(item))
     if declared.flag:
         if (is_yes := yes_or_no(str(item.value))) is not None:
             return float(is_yes)

@@ -33,7 +33,7 @@ class Crash:
     @property
     def warning(self) -> Notice:
         """The warning that results carry for it."""
-        return Notice("plugin-crashed", "", tr("{self}; report it to the plugin's authors", self=self))
+        return Notice("plugin-crashed", "", tr("{crash}; report it to the plugin's authors", crash=self))
 
     def __str__(self) -> str:
         return tr(

@@ -44,15 +44,13 @@ class Coverage:
         if names_a_gap or not self._can_hold():
             lacking = evaluators_of(self._metrics) if self._skipped else self._lacking()
             gap = f"{_do_not_cover(lacking)} {listing(self._chosen)}"
-            what = tr("rule '{table}' applies to no node, since {gap}", table=table.id, gap=gap)
+            what = tr("rule '{rule}' applies to no node, since {gap}", rule=table.id, gap=gap)
             tables = tr(" or ").join(f"'{evaluator}'" for evaluator in lacking)
             remedy = tr("give them a table {tables}, or choose other nodes", tables=tables)
             diagnostics.problem(item.nearest("when").location, what, remedy)
             return False
         if self._skipped or self.absent:
-            diagnostics.warn(
-                "rule-skips-nodes", tr("rule '{table}' {gaps}", table=table.id, gaps=self._gaps())
-            )
+            diagnostics.warn("rule-skips-nodes", tr("rule '{rule}' {gaps}", rule=table.id, gaps=self._gaps()))
         return True
 
     def _can_hold(self) -> bool:

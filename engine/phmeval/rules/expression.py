@@ -74,8 +74,8 @@ def parse(text: str, sort: Sort, declared: Callable[[str], Named]) -> Expression
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             tr(
-                "the expression is over {expression_characters:,} characters long",
-                expression_characters=limits.EXPRESSION_CHARACTERS,
+                "the expression is over {most:,} characters long",
+                most=limits.EXPRESSION_CHARACTERS,
             ),
             tr("split it"),
         )
@@ -106,8 +106,8 @@ class _Reader:
         if depth > limits.EXPRESSION_DEPTH:
             raise ExpressionError(
                 tr(
-                    "the expression is nested over {expression_depth} deep",
-                    expression_depth=limits.EXPRESSION_DEPTH,
+                    "the expression is nested over {most} deep",
+                    most=limits.EXPRESSION_DEPTH,
                 ),
                 tr("split it"),
             )
@@ -115,10 +115,10 @@ class _Reader:
         # A condition may count as 0 or 1 in arithmetic; a number is never a condition.
         if sort and term.sort != sort and (term.sort, sort) != ("flag", "number"):
             what = tr(
-                "{unparse} is {sort_words}, where {sort_words2} is needed",
-                unparse=ast.unparse(node),
-                sort_words=tr(_SORT_WORDS[term.sort]),
-                sort_words2=tr(_SORT_WORDS[sort]),
+                "{term} is {found}, where {needed} is needed",
+                term=ast.unparse(node),
+                found=tr(_SORT_WORDS[term.sort]),
+                needed=tr(_SORT_WORDS[sort]),
             )
             raise ExpressionError(what, tr("compare it with a value, such as > 0.01 or == 'normal'"))
         return term
@@ -191,7 +191,7 @@ class _Reader:
             raise ExpressionError(tr("'is' compares nothing here"), tr("compare with == or !="))
         sides = (self.read(left, depth), self.read(right, depth))
         if "text" in (sides[0].sort, sides[1].sort):
-            shown = tr("{unparse} and {unparse2}", unparse=ast.unparse(left), unparse2=ast.unparse(right))
+            shown = tr("{left} and {right}", left=ast.unparse(left), right=ast.unparse(right))
             _check_words(sides, _COMPARISONS[type(op)], shown)
         return Term(_COMPARISONS[type(op)], "flag", sides)
 
@@ -199,16 +199,16 @@ class _Reader:
 def _check_words(sides: tuple[Term, Term], comparison: str, shown: str) -> None:
     if sides[0].sort != sides[1].sort:
         remedy = tr("compare like with like; an input holds words if its [inputs] table lists their choices")
-        raise ExpressionError(tr("only one of {shown} is text", shown=shown), remedy)
+        raise ExpressionError(tr("only one of {sides} is text", sides=shown), remedy)
     if comparison not in ("==", "!="):
         raise ExpressionError(
-            tr("{shown} are text, which has no order", shown=shown), tr("use ==, != or in ['one', 'other']")
+            tr("{sides} are text, which has no order", sides=shown), tr("use ==, != or in ['one', 'other']")
         )
     for named, word in (sides, sides[::-1]):
         # A misspelt word would never match, and the rule would say "go" for ever.
         known = map(folded, named.choices)
         if (named.operation, word.operation) == ("name", "constant") and folded(str(word.atom)) not in known:
             raise ExpressionError(
-                tr("{atom} is never '{atom2}'", atom=named.atom, atom2=word.atom),
+                tr("{name} is never '{word}'", name=named.atom, word=word.atom),
                 suggest_key(str(word.atom), named.choices),
             )

@@ -76,7 +76,7 @@ def compile_rule(
     diagnostics: Diagnostics,
 ) -> Rule | None:
     """`coverage` holds the nodes that each evaluator covers."""
-    subject = tr("rule '{table}'", table=table.id)
+    subject = tr("rule '{rule}'", rule=table.id)
     when = None
     message = None
     try:
@@ -126,8 +126,8 @@ def _selected(table: RuleTable, item: Item, hierarchy: Hierarchy, diagnostics: D
         nodes = [node for node, value in held.items() if value == wanted]
     if not nodes:
         what = tr(
-            "rule '{table}' applies to no node, since none has the {attribute} '{wanted}'",
-            table=table.id,
+            "rule '{rule}' applies to no node, since none has the {attribute} '{wanted}'",
+            rule=table.id,
             attribute=attribute,
             wanted=wanted,
         )
@@ -150,7 +150,7 @@ def apply_rule(rule: Rule, node: str, look_up: Callable[[str, str], Value]) -> O
         data = evaluate(rule.when, values)
         method = rule.when.text
     condition = Value(
-        tr("rule {rule} ({verdicts})", rule=rule.id, verdicts=verdict_word(rule.verdict)),
+        tr("rule {rule} ({verdict})", rule=rule.id, verdict=verdict_word(rule.verdict)),
         node,
         data,
         "flag",

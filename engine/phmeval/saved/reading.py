@@ -70,23 +70,23 @@ def read_saved(path: Path) -> FleetResults:
         if not _is_of_a_newer_format(data):
             return _fleet_results(ResultsDocument.model_validate(data))
         what = tr(
-            "the results have format {format}, but this phmeval reads format {format2}",
-            format=data["format"],
-            format2=FORMAT,
+            "the results have format {found}, but this phmeval reads format {known}",
+            found=data["format"],
+            known=FORMAT,
         )
         remedy = tr("upgrade phmeval")
     except OSError as error:
-        what = tr("cannot read the file ({strerror})", strerror=error.strerror)
+        what = tr("cannot read the file ({reason})", reason=error.strerror)
     except json.JSONDecodeError as error:
         location = Location(name, error.lineno)
-        what = tr("this is not valid JSON ({msg})", msg=error.msg)
+        what = tr("this is not valid JSON ({reason})", reason=error.msg)
     except UnicodeDecodeError:
         what = tr("the text is not in UTF-8")
         remedy = tr("save it as UTF-8")
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or tr("the document")
-        what = tr("these are not saved results ({place}: {msg})", place=place, msg=fault["msg"])
+        what = tr("these are not saved results ({place}: {reason})", place=place, reason=fault["msg"])
     except (LookupError, ValueError, TypeError, RecursionError) as error:
         what = tr("the parts of these results do not agree ({error})", error=error)
     raise refusal(location, what, remedy)

@@ -77,9 +77,9 @@ def _hours_for_a_clock(pack: PreparedPack, fleet: CheckedFleet) -> list[Notice]:
     warnings = []
     for name, parts in by_input.items():
         what = tr(
-            "{name}: '{headers}' says hours, but is read for {parts}",
-            name=fleet.name,
-            headers=fleet.headers[name],
+            "{file}: '{header}' says hours, but is read for {parts}",
+            file=fleet.name,
+            header=fleet.headers[name],
             parts=listing(parts, most=3),
         )
         remedy = tr("give each in its part's own unit, and call the column '{name}'", name=name)

@@ -50,12 +50,12 @@ def _warning(name: str, pack: PreparedPack, fleet: CheckedFleet) -> Notice | Non
     place = Location(fleet.name, None if row.lines is None else int(row.lines[first]))
     repeated = Value(name, root, row.data, default.kind, default.labels).plain(first)
     message = tr(
-        "{place}: {name} is {repeated} on every part row of {assets}, "
+        "{place}: {name} is {repeated} on every part row of {asset}, "
         "but the pack's {default} still holds at {others}",
         place=place,
         name=name,
         repeated=show(repeated),
-        assets=fleet.assets[first],
+        asset=fleet.assets[first],
         default=show(default.plain()),
         others=listing(others, most=_MOST_NAMED),
     )

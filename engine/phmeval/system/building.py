@@ -131,6 +131,6 @@ def _roots(
             is_a_row = not nodes.nearest(stray).file.text and nodes.nearest(stray).location.line
             remedy = tr("give it a parent") if is_a_row else tr("add it to the children of a node")
             if closest(stray, set(graph) - set(roots), cutoff=0.75):
-                remedy += tr(", or {suggest}", suggest=suggest(stray, set(graph) - set(roots)))
+                remedy += tr(", or {suggestion}", suggestion=suggest(stray, set(graph) - set(roots)))
             diagnostics.problem(nodes.nearest(stray).location, what, remedy)
     return roots

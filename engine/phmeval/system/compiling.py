@@ -36,8 +36,8 @@ def compile_module(
     if len(orders[0]) > MOST_VARIABLES:
         raise TooLarge(
             tr(
-                "more than {most_variables:,} parts and groups that are tied together",
-                most_variables=MOST_VARIABLES,
+                "more than {most:,} parts and groups that are tied together",
+                most=MOST_VARIABLES,
             )
         )
     for budget in BUDGETS:
@@ -58,7 +58,7 @@ def compile_module(
             # The last round is costly, so only the two orders that came furthest enter it.
             furthest = sorted(range(len(orders)), key=lambda index: -progress[index])[:2]
             orders = [orders[index] for index in furthest]
-    raise TooLarge(tr("a decision diagram of more than {budgets:,} vertices", budgets=BUDGETS[-1]))
+    raise TooLarge(tr("a decision diagram of more than {most:,} vertices", most=BUDGETS[-1]))
 
 
 def _new_manager(vertices: int, cache_entries: int) -> BDDManager:

@@ -91,10 +91,10 @@ class FailureRates:
             sharing = [node for node in stand_ins if not shared.isdisjoint(covered[node])]
             doubts.append(
                 tr(
-                    "the failure rates of {sharing} stand in for their parts, "
-                    "and so count {sorted} more than once; give each of their parts a failure_rate",
-                    sharing=listing(sharing),
-                    sorted=listing(sorted(shared)),
+                    "the failure rates of {nodes} stand in for their parts, "
+                    "and so count {shared} more than once; give each of their parts a failure_rate",
+                    nodes=listing(sharing),
+                    shared=listing(sorted(shared)),
                 )
             )
         return doubts

@@ -34,7 +34,7 @@ def check_phases(phases: Sequence[PhaseTable], listed: Item, found: Diagnostics)
         )
         found.problem(listed.nearest(open_ended[1]).location, what, tr("give a duration to all but one"))
     if len(phases) > _MOST_PHASES:
-        what = tr("there are over {most_phases} phases", most_phases=_MOST_PHASES)
+        what = tr("there are over {most} phases", most=_MOST_PHASES)
         found.problem(listed.nearest(_MOST_PHASES).location, what, tr("join those that have the same needs"))
     return len(found.problems) == problems_before
 

@@ -25,7 +25,7 @@ def check_standbys(
 
 
 def _check_needs(part: Part, table: NodeTable, nodes: Item, found: Diagnostics) -> None:
-    reason = tr("'{part}' is a standby, so its children run one at a time", part=part.id)
+    reason = tr("'{node}' is a standby, so its children run one at a time", node=part.id)
     if "needs" in table.model_fields_set and table.needs not in ("any", 1):
         what = tr("{reason}, but it needs {needs} of them", reason=reason, needs=table.needs)
         found.problem(nodes.nearest(part.id, "needs").location, what, tr("remove needs, or remove standby"))
@@ -50,15 +50,15 @@ def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnos
             others = [parent for parent in part.parents if parent not in allowed]
             if others:
                 what = tr(
-                    "'{node}' is below the standby '{standby}', but is shared with '{others}'",
+                    "'{node}' is below the standby '{standby}', but is shared with '{parent}'",
                     node=node,
                     standby=standby,
-                    others=others[0],
+                    parent=others[0],
                 )
                 reason = tr("a part that also runs elsewhere does not wait cold")
                 remedy = tr(
-                    "put it in series beside the standby, or {without_standby}",
-                    without_standby=hierarchy.parts[standby].without_standby,
+                    "put it in series beside the standby, or {alternative}",
+                    alternative=hierarchy.parts[standby].without_standby,
                 )
                 found.problem(location, tr("{what}, and {reason}", what=what, reason=reason), remedy)
             if part.needs_in:
@@ -67,9 +67,9 @@ def _check_below(hierarchy: Hierarchy, standby: str, nodes: Item, found: Diagnos
                 )
                 reason = tr("its running time does not follow the phases")
                 remedy = tr(
-                    "give needs_in to '{standby}' instead, or {without_standby}",
+                    "give needs_in to '{standby}' instead, or {alternative}",
                     standby=standby,
-                    without_standby=hierarchy.parts[standby].without_standby,
+                    alternative=hierarchy.parts[standby].without_standby,
                 )
                 found.problem(
                     nodes.nearest(node, "needs_in").location,

@@ -19,12 +19,12 @@ class Tally:
     def as_term(self, node: Node[VerificationTable], kind: str, measure: Measure) -> Value:
         """For explanations. `kind` is "lab" or "field"."""
         method = tr(
-            "{kind}: {count} {outcome} of {trials} {of}",
+            "{kind}: {count} {outcome} of {trials} {denominator}",
             kind=kind_in_words(kind),
             count=self.count,
             outcome=measure.count,
             trials=self.trials,
-            of=measure.of,
+            denominator=measure.of,
         )
         return node.step(f"{kind} {measure.count}", self.count, method, uses=(), origin=self.place)
 

@@ -21,7 +21,12 @@ def add_inline_counts(
         count = counts[measure.count]
         trials = counts[measure.of]
         if count > trials:
-            what = tr("{count} is more than the {trials} {of}", count=count, trials=trials, of=measure.of)
+            what = tr(
+                "{count} is more than the {trials} {denominator}",
+                count=count,
+                trials=trials,
+                denominator=measure.of,
+            )
             node.problem(what, tr("correct one"), kind, measure.count)
         else:
             evidence.add(kind, name, node.id, Tally(count, trials, Place(origin.location, origin.source)))

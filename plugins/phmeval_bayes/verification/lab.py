@@ -43,7 +43,7 @@ def lab_leaves(context: Context[VerificationTable], name: str, evidence: Evidenc
         node = context.node(leaf)
         factors = trials_per_failure(measure.of, evidence.measures, _tallies_of(leaf, evidence))
         weight = node.step(
-            tr("rate of {of}", of=measure.of),
+            tr("rate of {denominator}", denominator=measure.of),
             context.hierarchy.failure_rate(leaf) * math.prod(factor.number for factor in factors),
             " ".join([tr("failure_rate x duty"), *(factor.text for factor in factors)]),
             uses=[node.attribute("failure_rate"), node.attribute("duty")],

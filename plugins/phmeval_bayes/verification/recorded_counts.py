@@ -225,7 +225,7 @@ def _ratios(sheet: Sheet, counts: Mapping[str, Floats], measures: Mapping[str, M
     for name, measure in measures.items():
         if measure.count in counts and measure.of in counts:
             ratio = _Ratio(counts[measure.count], counts[measure.of])
-            what = tr("{count} is more than {of}", count=measure.count, of=measure.of)
+            what = tr("{count} is more than {denominator}", count=measure.count, denominator=measure.of)
             sheet.refuse(ratio.count > ratio.trials, what, tr("correct one of the two"))
             ratios[name] = ratio
     return ratios

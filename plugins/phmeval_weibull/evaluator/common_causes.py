@@ -79,13 +79,13 @@ def _fault_of_member(
             tr("name the part of it that is struck"),
         )
     if member in group_of:
-        what = tr("'{member}' is already in the group '{group_of}'", member=member, group_of=group_of[member])
+        what = tr("'{member}' is already in the group '{group}'", member=member, group=group_of[member])
         return what, tr("list it once; for a second cause, add a node with its own rate as a shared part")
     if member in standby_above:
         what = tr(
-            "'{member}' is below the standby '{standby_above}'",
+            "'{member}' is below the standby '{standby}'",
             member=member,
-            standby_above=standby_above[member],
+            standby=standby_above[member],
         )
         reason = tr("its running time does not follow that of the other members")
         remedy = hierarchy.parts[standby_above[member]].without_standby

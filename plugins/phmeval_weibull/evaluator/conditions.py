@@ -125,7 +125,7 @@ def set_clock(context: LifeContext, node: LifeNode) -> str:
         declaring = tr('declare it as [inputs.{clock}] with unit = "{clock}"', clock=clock)
         own = [name for name in usable if name != DURATION]
         suggestion = suggest(clock, own, tr("remove clock"))
-        remedy = tr("{declaring}, or {suggest}", declaring=declaring, suggest=suggestion)
+        remedy = tr("{declaring}, or {suggestion}", declaring=declaring, suggestion=suggestion)
         node.problem(tr("there is no input '{clock}'", clock=clock), remedy, "clock")
     return clock
 

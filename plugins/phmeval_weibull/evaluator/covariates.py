@@ -37,7 +37,7 @@ def _fault(context: LifeContext, node: LifeNode, position: int) -> tuple[str, st
         usable = [each for each in context.inputs if each not in _NOT_CONSTANT]
         declaring = tr("declare it as [inputs.{name}], with choices = [...] if it is a word", name=name)
         otherwise = suggest(name, usable, tr("remove it"))
-        remedy = tr("{declaring}; or {suggest}", declaring=declaring, suggest=otherwise)
+        remedy = tr("{declaring}; or {suggestion}", declaring=declaring, suggestion=otherwise)
         return tr("there is no input '{name}'", name=name), remedy
     if node.table.records and any(name == column.name for column in COLUMNS):
         return tr("life records have their own column '{name}'", name=name), tr("give the input another name")

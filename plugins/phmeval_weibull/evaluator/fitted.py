@@ -34,7 +34,7 @@ def give_fitted(
     confidence = context.setting("confidence")
     source = table.records.file if table.records else tr("the log")
     origin = node.origin("records" if table.records else "history")
-    counted = tr("counted in {source} ({in_words})", source=source, in_words=fitted.sample.in_words)
+    counted = tr("counted in {source} ({sample})", source=source, sample=fitted.sample.in_words)
     uses = [node.give("failures", fitted.sample.failures, counted, uses=(), origin=origin)]
     if table.shape:
         uses.append(node.key("shape"))

@@ -118,15 +118,15 @@ def check_logged_covariates(context: LifeContext, nodes: list[str], stays: Stays
             continue
         assets = listing((context.history.assets[each] for each in np.unique(stays.asset[lacking])), most=5)
         what = tr(
-            "{name_nodes}: no {name} is given for {assets}",
-            name_nodes=name_nodes(context, nodes),
+            "{nodes}: no {name} is given for {assets}",
+            nodes=name_nodes(context, nodes),
             name=name,
             assets=assets,
         )
         lost = tr(
-            "{count:,} of the stays, with {count2:,} of the failures",
-            count=lacking.sum(),
-            count2=stays.failed[lacking].sum(),
+            "{stays:,} of the stays, with {failures:,} of the failures",
+            stays=lacking.sum(),
+            failures=stays.failed[lacking].sum(),
         )
         message = tr("{what}, so the fit leaves out {lost}; {remedy}", what=what, lost=lost, remedy=remedy)
         first.warn("covariate-unknown", message)

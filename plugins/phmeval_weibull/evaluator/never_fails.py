@@ -50,13 +50,13 @@ def warn_of_parts_that_never_fail(context: LifeContext) -> None:
         place = f"{origin.location}: " if origin else ""
         affected = list(dict.fromkeys(groups[part] for part in parts))
         message = tr(
-            "{place}with {key} = 0, {named} can never fail, "
-            "so the risk of {named2} counts on a perfect spare; {get}",
+            "{place}with {key} = 0, {parts} can never fail, "
+            "so the risk of {groups} counts on a perfect spare; {remedy}",
             place=place,
             key=key,
-            named=_named(parts),
-            named2=_named(affected),
-            get=tr(_REMEDIES.get(key, _OF_A_CLOCK)),
+            parts=_named(parts),
+            groups=_named(affected),
+            remedy=tr(_REMEDIES.get(key, _OF_A_CLOCK)),
         )
         context.node(parts[0]).warn("never-fails", message)
 

@@ -32,8 +32,8 @@ def warn_of_repeat_failures(
             short += nodes
     if short:
         what = tr(
-            "{name_nodes}: some replacements would fail too, enough to use up the stock",
-            name_nodes=name_nodes(context, short),
+            "{nodes}: some replacements would fail too, enough to use up the stock",
+            nodes=name_nodes(context, short),
         )
         consequence = tr("life.spares and life.expected_failures count only first failures, and are too low")
         message = tr(

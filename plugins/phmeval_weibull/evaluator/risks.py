@@ -137,11 +137,11 @@ class RatePart:
             return OwnRisk(np.array(np.nan), "", (), tr("it has no life model, probability or failure_rate"))
         if self.unchecked.terms:
             method = tr(
-                "1 - exp(-failure_rate x ({in_formula}duration x duty + unchecked))",
-                in_formula=self.factor.in_formula,
+                "1 - exp(-failure_rate x ({factor}duration x duty + unchecked))",
+                factor=self.factor.in_formula,
             )
             return OwnRisk(self.hazard().risk, method, [*self.terms_when_new, *self.unchecked.terms])
-        method = tr("1 - exp(-{in_formula}failure_rate x duration x duty)", in_formula=self.factor.in_formula)
+        method = tr("1 - exp(-{factor}failure_rate x duration x duty)", factor=self.factor.in_formula)
         return OwnRisk(self.risk_when_new(), method, self.terms_when_new)
 
 
@@ -278,5 +278,5 @@ LIMITS = {"risk_at_least": 0, "risk_at_most": 1}
 def give_limit(node: LifeNode, metric: str, risk: Value) -> None:
     unknown = np.isnan(risk.data)
     data = np.where(unknown, LIMITS[metric], risk.data) if unknown.any() else risk.data
-    method = tr("the risk, or {limits} where that is unknown", limits=LIMITS[metric])
+    method = tr("the risk, or {assumed} where that is unknown", assumed=LIMITS[metric])
     node.give(metric, data, method, uses=[risk])

@@ -36,7 +36,7 @@ def fits_view(context: LifeContext, fits: Fits, confidence: float) -> list[View]
     )
     headers = [tr("Part"), tr("Failures"), tr("Model"), tr("Parameter"), tr("Estimate"), tr("Bounds")]
     notes = [
-        tr("By {method}: {name_nodes}.", method=method, name_nodes=name_nodes(context, nodes))
+        tr("By {method}: {nodes}.", method=method, nodes=name_nodes(context, nodes))
         for method, nodes in by_method.items()
     ]
     return [View(title, headers, rows, notes)] if rows else []
@@ -48,7 +48,7 @@ def _cell(node: LifeNode, metric: str) -> str:
 
 def fit_plots(context: LifeContext, fits: Fits, confidence: float) -> Iterator[Chart]:
     for fitted, nodes in fits.items():
-        title = tr("Weibull probability plot of {name_nodes}", name_nodes=label_nodes(context, nodes))
+        title = tr("Weibull probability plot of {nodes}", nodes=label_nodes(context, nodes))
         if chart := probability_plot(title, {"": fitted}, confidence):
             if unit := _own_unit(context, nodes[0]):
                 age_axis = replace(chart.x, label=tr("Age in {unit}", unit=unit))

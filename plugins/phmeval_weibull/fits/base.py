@@ -193,9 +193,9 @@ class FittedModel(ABC):
         if failures >= self.enough_failures:
             return ""
         what = tr(
-            "{counted_failures} cannot support a sure fit, which needs {enough_failures}",
-            counted_failures=counted_failures(failures),
-            enough_failures=self.enough_failures,
+            "{failures} cannot support a sure fit, which needs {enough}",
+            failures=counted_failures(failures),
+            enough=self.enough_failures,
         )
         return tr("{what}; gather more records, or choose a simpler model", what=what)
 

@@ -85,11 +85,11 @@ class Rivals:
         tried = two_hazards(self._sample, self._free.shape)
         early, late = (show(shape, digits=2) for shape in tried.shapes[0].tolist())
         what = tr(
-            "a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {than}, "
+            "a bi-Weibull, with shapes near {early} and {late}, fits clearly better than {model}, "
             "so the risk of young and of old parts may be far too low",
             early=early,
             late=late,
-            than=than,
+            model=than,
         )
         remedy = tr(
             'set distribution = "bi-weibull", or if the records name each failure\'s mode, by_mode = true'
@@ -99,9 +99,9 @@ class Rivals:
 
     def _lognormal(self, behind: float, than: str) -> Rival:
         what = tr(
-            "a lognormal, whose hazard rises and then falls, fits clearly better than {than}, "
+            "a lognormal, whose hazard rises and then falls, fits clearly better than {model}, "
             "so the risk may be too low in the middle of life",
-            than=than,
+            model=than,
         )
         remedy = tr(
             'check that no failures of old units are missing, and then set distribution = "lognormal"'
@@ -118,9 +118,9 @@ class Rivals:
         if not self._can_tell:
             return []
         what = tr(
-            "a Weibull of shape {shape} fits clearly better than {than}",
+            "a Weibull of shape {shape} fits clearly better than {model}",
             shape=show(self._free.shape, digits=3),
-            than=than,
+            model=than,
         )
         return [Rival(self._lead_over(log_likelihood) - LEAD_OF_A_PARAMETER, Misfit(what, remedy))]
 
