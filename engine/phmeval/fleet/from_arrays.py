@@ -38,16 +38,15 @@ def check_fleet(
             values = checked_values(_ArrayColumn(array, declared[name], faults), declared[name])
             cells[name] = _by_node(values.reshape(array.shape), fleet.nodes)
         else:
+            suggestion = suggest_key(name, declared)
+            message = tr(
+                "{location}: '{name}' is ignored; {suggestion}",
+                location=ARRAYS,
+                name=name,
+                suggestion=suggestion,
+            )
             for code in ("misspelt-column", "column-unused"):
-                found.warn(
-                    code,
-                    tr(
-                        "{arrays}: '{name}' is ignored; {suggest_key}",
-                        arrays=ARRAYS,
-                        name=name,
-                        suggest_key=suggest_key(name, declared),
-                    ),
-                )
+                found.warn(code, message)
     found.raise_problems()
     return with_faults(CheckedFleet(fleet.assets, cells, str(ARRAYS), found.warnings), faults.by_asset)
 
@@ -79,10 +78,10 @@ class _Faults:
             node = int(cells[:, asset].argmax())
             position = node * len(fleet.assets) + asset
             subject = tr(
-                "{name} of {assets} at {nodes}",
+                "{name} of {asset} at {node}",
                 name=name,
-                assets=fleet.assets[asset],
-                nodes=fleet.nodes[node],
+                asset=fleet.assets[asset],
+                node=fleet.nodes[node],
             )
             problem = Problem(ARRAYS, f"{subject} {refusal.complaint(position)}", refusal.remedy(position))
             if self._keep_going:

@@ -34,7 +34,7 @@ def check_phases(phases: Sequence[PhaseTable], listed: Item, found: Diagnostics)
         )
         found.problem(listed.nearest(open_ended[1]).location, what, tr("give a duration to all but one"))
     if len(phases) > _MOST_PHASES:
-        what = tr("there are over {most_phases} phases", most_phases=_MOST_PHASES)
+        what = tr("there are over {most} phases", most=_MOST_PHASES)
         found.problem(listed.nearest(_MOST_PHASES).location, what, tr("join those that have the same needs"))
     return len(found.problems) == problems_before
 
@@ -48,11 +48,10 @@ def check_needs_in(
             location = nodes.nearest(node, "needs_in", phase).location
             if phase not in names:
                 remedy = suggest(phase, names, tr('add [[phases]] with name = "{phase}"', phase=phase))
-                found.problem(
-                    location,
-                    tr("'{node}' has needs in '{phase}', but there is no such phase", node=node, phase=phase),
-                    remedy,
+                what = tr(
+                    "'{node}' has needs in '{phase}', but there is no such phase", node=node, phase=phase
                 )
+                found.problem(location, what, remedy)
             elif isinstance(needs, int) and needs > max(len(table.children), 1):
                 children = counted(len(table.children), "child node")
                 what = tr(

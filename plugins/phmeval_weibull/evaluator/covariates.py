@@ -12,10 +12,12 @@ _NOT_CONSTANT = (*(each.name for each in INPUTS), "inoperative")
 def declared_covariates(context: LifeContext, node: LifeNode) -> list[Input] | None:
     """Tell the engine of them. None if one is faulty, which is reported."""
     names = node.table.covariates
-    faults = {at: fault for at in range(len(names)) if (fault := _fault(context, node, at))}
-    for position, fault in faults.items():
-        node.problem(*fault, "covariates", position)
-    if faults:
+    is_faulty = False
+    for position in range(len(names)):
+        if fault := _fault(context, node, position):
+            node.problem(*fault, "covariates", position)
+            is_faulty = True
+    if is_faulty:
         return None
     if names:
         node.use_inputs(names)
@@ -35,7 +37,7 @@ def _fault(context: LifeContext, node: LifeNode, position: int) -> tuple[str, st
         usable = [each for each in context.inputs if each not in _NOT_CONSTANT]
         declaring = tr("declare it as [inputs.{name}], with choices = [...] if it is a word", name=name)
         otherwise = suggest(name, usable, tr("remove it"))
-        remedy = tr("{declaring}; or {suggest}", declaring=declaring, suggest=otherwise)
+        remedy = tr("{declaring}; or {suggestion}", declaring=declaring, suggestion=otherwise)
         return tr("there is no input '{name}'", name=name), remedy
     if node.table.records and any(name == column.name for column in COLUMNS):
         return tr("life records have their own column '{name}'", name=name), tr("give the input another name")

@@ -22,7 +22,7 @@ from phmeval_weibull.language import tr
 FEW_FAILURES = 5
 """For each parameter."""
 MOST_REACH = 1.5
-
+"""A mission that ends at more times the oldest age in the records gets a warning."""
 Method = Literal["mle", "rank-regression"]
 DistributionName = Literal["weibull", "lognormal", "exponential", "bi-weibull"]
 
@@ -193,9 +193,9 @@ class FittedModel(ABC):
         if failures >= self.enough_failures:
             return ""
         what = tr(
-            "{counted_failures} cannot support a sure fit, which needs {enough_failures}",
-            counted_failures=counted_failures(failures),
-            enough_failures=self.enough_failures,
+            "{failures} cannot support a sure fit, which needs {enough}",
+            failures=counted_failures(failures),
+            enough=self.enough_failures,
         )
         return tr("{what}; gather more records, or choose a simpler model", what=what)
 
