@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from phmeval.api.triage import Triage
 from phmeval.export import formats
 from phmeval.export.replacing import replacing
-from phmeval.language import ENGLISH, Language, in_its_language, tr
+from phmeval.language import ENGLISH, Language, in_its_language, tr, translatable
 from phmeval.plugin_api.format import EXTENSIONS
 from phmeval.prepared.evaluator import Crash
 from phmeval.problems import Location, Notice, counted, refusal, suggest_key
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import polars as pl
     from rich.console import Console
 
-_KEEP_ALL = 'call evaluate with keep="numbers" or "messages"'
+_KEEP_ALL = translatable('call evaluate with keep="numbers" or "messages"')
 
 
 class Results:
@@ -216,7 +216,7 @@ class Results:
         """For what claims to list everything, and so must not pass off a summary as the whole."""
         if not self._is_whole:
             what = tr("only a summary of these results was kept")
-            raise refusal(Location("results"), what, _KEEP_ALL)
+            raise refusal(Location("results"), what, tr(_KEEP_ALL))
         return self._results
 
     def _focus(self, asset: str | None) -> int | None:

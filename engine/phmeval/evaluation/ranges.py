@@ -17,9 +17,7 @@ _BITS_OF_ONE = np.float64(1).view(np.uint64)
 def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     """`data`, with what rounding has pushed over an edge put back. Raises ValueError for more than that."""
     allowed = metric.allowed
-    if metric.sort != "number" or allowed == _ANY_NUMBER:
-        return data
-    if are_known_probabilities(metric, data):
+    if needs_no_check(metric, data) or metric.sort != "number" or allowed == _ANY_NUMBER:
         return data
     clipped = np.asarray(np.clip(data, allowed.low, allowed.high))
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.
@@ -51,11 +49,14 @@ def check_whole(name: str, metric: Metric, data: Floats) -> Floats:
     return data
 
 
-def are_known_probabilities(metric: Metric, data: Floats) -> bool:
-    """The commonest case, in which there is nothing more to check."""
-    if metric.kind != "probability" or (metric.range is not None and metric.allowed != _PROBABILITY):
+def needs_no_check(metric: Metric, data: Floats) -> bool:
+    """Whether it is plainly finite and in range, as nearly all results are. False says nothing."""
+    if metric.kind not in ("number", "probability"):
         return False
+    allowed = metric.allowed
     if data.size == 1:
-        return 0 <= data.item() <= 1
+        number = data.item()
+        is_inside = allowed.low < number < allowed.high
+        return is_inside or (allowed == _PROBABILITY and 0 <= number <= 1)
     # One pass in place of two: as integers, negative numbers and NaN are above 1 too.
-    return bool(data.view(np.uint64).max() <= _BITS_OF_ONE)
+    return allowed == _PROBABILITY and bool(data.view(np.uint64).max() <= _BITS_OF_ONE)
