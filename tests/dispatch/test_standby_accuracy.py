@@ -161,6 +161,22 @@ def test_weibulls_of_any_age_agree_with_quadrature(chain, switch_failure):
     assert standby_risks([unit.table for unit in units], durations, switch_failure) == closely(expected)
 
 
+@pytest.mark.parametrize(
+    ("units", "duration"),
+    [
+        ([Unit(20, 100, age=1), Unit(20, 100, age=5)], 207),
+        ([Unit(8, 100), Unit(50, 100)], 320),
+        ([Unit(50, 100, age=50), Unit(0.5, 100, age=1)], 227),
+        ([Unit(8, 100), Unit(3, 100)], 302),
+        ([Unit(50, 100, age=200), Unit(2, 100, age=5)], 47),
+    ],
+)
+def test_lives_that_end_abruptly_within_the_mission_agree_with_quadrature(units, duration):
+    """Two coarse grids come out nearly alike for these, and both are wrong."""
+    expected = by_quadrature(units, duration, 0)
+    assert standby_risks([unit.table for unit in units], [duration]) == closely([expected])
+
+
 def test_steep_lives_keep_their_digits_whatever_the_rounding():
     """Dirichlet's integral again. The sums of each shape round in a way of their own."""
     shapes = np.linspace(19, 30, 100)

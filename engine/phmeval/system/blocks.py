@@ -114,7 +114,7 @@ class Standby:
             coarser = finer[:, ~is_settled]
             if not cells.size:
                 break
-        return result.reshape(shape)
+        return np.asarray(np.clip(result, 0, 1)).reshape(shape)
 
     def _on_level(
         self,
@@ -141,7 +141,8 @@ class Standby:
 
     def on_grid(self, lifetimes: Lifetimes, shares: Floats, points: Grid) -> Floats:
         """For a standby within another."""
-        return self._in_turn(self._children_on_grid(lifetimes, shares, points), points, only_end=False)
+        failed = self._children_on_grid(lifetimes, shares, points)
+        return np.clip(self._in_turn(failed, points, only_end=False), 0, 1)
 
     def _children_on_grid(self, lifetimes: Lifetimes, shares: Floats, points: Grid) -> list[Floats]:
         failed = [child.on_grid(lifetimes, shares, points) for child in self.children]
@@ -158,7 +159,8 @@ class Standby:
             else:
                 both = points.sum_by_each_time(running, later)
             later = self.switch_failure * running + (1 - self.switch_failure) * both
-        return np.clip(later[-1:] if only_end else later, 0, 1)
+        # Not limited to 1 yet, since two grids that both overshoot would then agree.
+        return later[-1:] if only_end else later
 
 
 def _agree(coarser: Floats, finer: Floats, tolerance: float) -> NDArray[np.bool_]:

@@ -10,10 +10,14 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from phmeval.numeric import Floats
+from phmeval.numeric import Flags, Floats
 
 _LOST_IN_ROUNDING = 1e-9
 """A sum this much smaller than its largest terms has under six digits left."""
+_LARGEST_STEP = 0.15
+"""Of a probability, between two points of a grid. A polynomial cannot follow more."""
+_AT_THE_START = 1e-3
+"""Before this time, a step is too narrow to matter much, however high it is."""
 
 
 class Grid(Protocol):
@@ -57,15 +61,26 @@ class ChebyshevGrid:
 
     def _convolved(self, first: Floats, second: Floats, steps: Any, rests: Any) -> Floats:
         """first(0) x second(t), plus the integral of second(t - x) over the rise of first(x)."""
+        if self.times[1] < _AT_THE_START:
+            first = _with_instant_failure(first)
+            second = _with_instant_failure(second)
         terms = steps @ (first - first[0])
         terms *= rests @ second
         by_time = terms.reshape(-1, self._degree + 1, terms.shape[1])
         total: Floats = first[0] * second[-len(by_time) :]
         for point in range(self._degree + 1):
             total += by_time[:, point]
-        # Two grids whose results are mostly rounding could agree by chance.
-        total[:, total[-1] < _LOST_IN_ROUNDING * first[-1] * second[-1]] = np.nan
+        # Two grids that both give nonsense could agree by chance.
+        is_mostly_rounding = total[-1] < _LOST_IN_ROUNDING * first[-1] * second[-1]
+        total[:, is_mostly_rounding | self._jumps(first) | self._jumps(second)] = np.nan
         return total
+
+    def _jumps(self, failed: Floats) -> Flags:
+        """For each cell, whether it rises too abruptly for this grid."""
+        if not (failed[-1] > _LARGEST_STEP).any():
+            return np.array(False)
+        steps = np.diff(failed, axis=0)[self.times[1:] > _AT_THE_START]
+        return np.asarray((steps > _LARGEST_STEP).any(axis=0))
 
     @cached_property
     def _at_end(self) -> tuple[Any, Any]:
@@ -95,6 +110,12 @@ class ChebyshevGrid:
         points = (1 + roots) / 2
         widths = weights / 2 * self._power * points ** (self._power - 1)
         return _in_fixed_order(np.dot(widths[None], _values_at(points, self._coefficients)))
+
+
+def _with_instant_failure(failed: Floats) -> Floats:
+    """A life that is over by the grid's first time is over from the start, as far as the grid can tell."""
+    is_instant = failed[1] == 1
+    return np.where(is_instant, 1, failed) if is_instant.any() else failed
 
 
 def _values_at(points: Floats, coefficients: Floats) -> Floats:
