@@ -59,3 +59,20 @@ def test_of_a_redundant_pair_only_one_part_is_replaced():
     limit = of_pairs[:-40].sum() + 0.5 * of_pairs[-40]
     chosen = advice_on(ages, 150, 1, {"node": "top", "when": over(limit)})
     assert len(chosen) == len({part // 2 for part in chosen}) == 40
+
+
+@pytest.mark.parametrize("sound_parts", [40, 150])
+def test_parts_that_are_sure_to_fail_are_found_though_none_alone_lowers_the_risk(sound_parts):
+    """The sound parts are cheaper, and a new "infant" would break the rule by itself."""
+
+    def part(shape, scale, age, cost):
+        return {"life": {"shape": shape, "scale": scale, "costs": {"planned": cost}}, "inputs": {"age": age}}
+
+    nodes = {"infant": part(0.3, 1e5, 5000, 1)}
+    nodes |= {f"sound{number}": part(3, 60_000, 5000 + number, 1) for number in range(sound_parts)}
+    worn = {f"worn{number}": part(8, 100, 200, 5) for number in range(3)}
+    nodes |= worn | {"top": {"children": [*nodes, *worn]}}
+    rules = [{"id": "risk", "node": "top", "when": "life.risk > 0.02", "verdict": "no-go"}]
+    pack = {"pack": {"format": 1}, "mission": {"duration": 20}, "nodes": nodes, "rules": rules}
+    (advice,) = phmeval.load(pack).advise()
+    assert advice.replace == tuple(worn)

@@ -10,10 +10,11 @@ from phmeval.advice.dependence import MEASURED, Dependence
 from phmeval.advice.goals import Goal, Goals
 from phmeval.advice.search import Effort, Found, cheapest_set
 from phmeval.advice.trials import Trials
-from phmeval.advice.what_if import Changes, WhatIf
+from phmeval.advice.what_if import AssetState, Changes, WhatIf
 from phmeval.numeric import Flags, Floats
 from phmeval.results.node_tags import inoperative_nodes
 
+_AFTER_ALL_OTHERS = 1e-200
 _EFFORT_DIVISOR = 32
 """By how much a search is cut short that will probably fail."""
 _FEWEST_SETS = 32
@@ -95,13 +96,24 @@ class Candidates:
                 renewed[part] = is_new
         return Changes(by_input, len(sets), renewed)
 
-    def gains(self, chosen: Flags) -> Floats | None:
-        """How far each would lower the root's risk, once those `chosen` are new; None if none is known to."""
-        if not self._gain:
-            return None
-        state = self._what_if.with_metric(self.replaced(chosen[None]), self._gain)
-        gains = np.nan_to_num([state.number(self._gain, part) for part in self.parts])
-        return gains if gains.any() else None
+    def gains(self, chosen: Flags) -> Floats:
+        """How far each would lower the root's risk, once those `chosen` are new.
+
+        That is 0 or unknown where the root is sure to fail, or is unknown itself. Such parts come after all
+        others, in the order of how far their own risk falls.
+        """
+        what_if = self._what_if
+        state = what_if.with_metrics(self.replaced(chosen[None]), [self._gain] if self._gain else [])
+        gains = np.nan_to_num(self._numbers(state, self._gain)) if self._gain else np.zeros(len(self.parts))
+        is_silent = (gains == 0) & ~chosen
+        if not is_silent.any():
+            return gains
+        renewed = what_if.with_metrics(self.all_replaced(), [])
+        fall = np.nan_to_num(self._numbers(state, what_if.risk) - self._numbers(renewed, what_if.risk))
+        return np.where(is_silent, fall * _AFTER_ALL_OTHERS, gains)
+
+    def _numbers(self, state: AssetState, metric: str) -> Floats:
+        return np.array([state.number(metric, part) for part in self.parts])
 
     def all_replaced(self) -> Changes:
         return self.replaced(np.ones((1, len(self.parts)), dtype=bool))
@@ -149,8 +161,9 @@ def _search(trials: Trials, candidates: Candidates, dependence: Dependence, effo
 
     def gains(chosen: Flags) -> Floats | None:
         # In the real fleet, each of the many sets that gains lead to would be an evaluation of its own.
-        known = None if trials.needs_the_fleet else candidates.gains(chosen)
-        return None if known is None else known * np.isin(candidates.parts, list(bearing_on_unmet))
+        if trials.needs_the_fleet:
+            return None
+        return np.where(np.isin(candidates.parts, list(bearing_on_unmet)), candidates.gains(chosen), 0)
 
     return cheapest_set(
         lambda sets: trials.attempt(candidates.replaced(sets)),

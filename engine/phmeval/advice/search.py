@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from phmeval.advice.shortlist import short_set
+from phmeval.advice.shortlist import short_set, without_most
 from phmeval.advice.trials import Attempt, Tried
 from phmeval.numeric import Flags, Floats
 
@@ -20,6 +20,8 @@ _GREEDY_ROUNDS = 16
 """With many parts, the greedy search adds enough at a time to end within so many rounds."""
 _FEW_PARTS = 64
 """Up to so many, the greedy search adds one part at a time."""
+_FEW_SPARE_PARTS = 8
+"""Up to so many parts that could each be dropped, it drops one at a time."""
 _BATCH_GROWTH = 8
 _SAME_COST = 1 + 1e-12
 """Costs within this ratio differ only by rounding."""
@@ -124,14 +126,19 @@ class _Greedy:
         self._left = effort.most_greedy
 
     def search(self, start: Flags, gains: Gains) -> Flags | None:
-        chosen = None
-        if len(start) > _FEW_PARTS and (known := gains(start)) is not None:
-            chosen = short_set(self._try, self._costs, start, known)
-        if chosen is None:
+        if len(start) > _FEW_PARTS:
+            chosen = self._ranked(start, gains)
+            chosen = self._grown(start) if chosen is None else chosen
+        else:
             chosen = self._grown(start)
+            chosen = self._ranked(start, gains) if chosen is None else chosen
         while chosen is not None and (cheaper := self._cheaper(chosen)) is not None:
             chosen = cheaper
         return chosen
+
+    def _ranked(self, start: Flags, gains: Gains) -> Flags | None:
+        known = gains(start)
+        return None if known is None else short_set(self._try, self._costs, start, known)
 
     def _try(self, sets: Flags) -> Tried:
         self._left -= len(sets)
@@ -174,4 +181,7 @@ class _Greedy:
         if not len(passing):
             return None
         by_cost_then_risk = np.lexsort((tried.risk[tried.passes], passing @ self._costs))
+        if len(passing) > _FEW_SPARE_PARTS and not swapped and len(passing) <= self._left:
+            spare = members[tried.passes][by_cost_then_risk]
+            return without_most(self._try, chosen, spare)
         return np.asarray(passing[by_cost_then_risk[0]])

@@ -14,6 +14,7 @@ from phmeval.numeric import Flags, Floats, Indices
 _FIRST_BATCH = 128
 _GROWTH = 4
 _MOST_PASSES = 4
+_ALL_BUT_SURE = 1 - 1e-9
 
 
 class _Pass(NamedTuple):
@@ -45,6 +46,13 @@ def short_set(attempt: Attempt, costs: Floats, start: Flags, gains: Floats) -> F
     return best
 
 
+def without_most(attempt: Attempt, chosen: Flags, spare: Indices) -> Flags:
+    """The set that passes with the most of the parts `spare` dropped, in their order. `chosen` passes."""
+    sets = _one_after_the_other(chosen, spare)
+    passes = attempt(sets).passes
+    return np.asarray(sets[np.flatnonzero(passes)[-1]])
+
+
 def _one_pass(attempt: Attempt, start: Flags, order: Indices, gains: Floats, size: int) -> _Pass | None:
     chosen = start
     gains = gains.copy()
@@ -56,7 +64,10 @@ def _one_pass(attempt: Attempt, start: Flags, order: Indices, gains: Floats, siz
         # A part gains nothing if the rules that it bears on were met before it came.
         helps = np.diff(tried.shortfall) < 0
         measured = np.where(helps, -np.diff(tried.risk), 0)
-        gains[parts[:first_passing]] = measured[:first_passing]
+        # While the root is all but sure to fail, its risk cannot show what a part gains.
+        is_measured = tried.risk[1:] < _ALL_BUT_SURE
+        is_measured[first_passing:] = False
+        gains[parts[is_measured]] = measured[is_measured]
         if tried.passes.any():
             return _Pass(sets[first_passing], gains)
         chosen = sets[-1]
@@ -66,7 +77,7 @@ def _one_pass(attempt: Attempt, start: Flags, order: Indices, gains: Floats, siz
 
 
 def _one_after_the_other(chosen: Flags, parts: Indices) -> Flags:
-    """`chosen`, then that with the first of `parts`, with the first two, and so on."""
+    """`chosen`, then that with the first of `parts` added or dropped, with the first two, and so on."""
     sets = np.tile(chosen, (len(parts) + 1, 1))
-    sets[1:, parts] = np.tri(len(parts), dtype=bool)
+    sets[1:, parts] ^= np.tri(len(parts), dtype=bool)
     return sets

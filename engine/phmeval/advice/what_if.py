@@ -154,9 +154,9 @@ class WhatIf:
         for change in changes.in_pieces(1):
             yield Batch(self._evaluate(self._real_fleet(change), conditions), asset)
 
-    def with_metric(self, change: Changes, metric: str) -> AssetState:
-        """The asset alone after one what-if, with no rules."""
-        return AssetState(self._evaluate(self._made_up_fleet(change), [], metric), 0)
+    def with_metrics(self, change: Changes, metrics: Sequence[str]) -> AssetState:
+        """The asset alone after one what-if, with these metrics beside its risk, and no rules."""
+        return AssetState(self._evaluate(self._made_up_fleet(change), [], *metrics), 0)
 
     def _made_up_fleet(self, changes: Changes) -> CheckedFleet:
         cells = dict(self._own_cells)
