@@ -117,3 +117,45 @@ def test_a_chunk_that_the_executor_loses_is_sent_again(stock):
     model = phmeval.load(stock)
     with Lossy(1) as executor:
         assert model.evaluate(executor=executor, chunk_size=10).to_dict() == model.evaluate().to_dict()
+
+
+def test_a_faulty_asset_alone_in_its_chunk_keeps_what_needs_no_input():
+    nodes = {"top": {"children": ["a", "b"]}, "a": {"mtbf": 1000}, "b": {"life": {"shape": 2, "scale": 900}}}
+    model = phmeval.load({"pack": {"format": 1}, "mission": {"duration": 5}, "nodes": nodes})
+    fleet = [{"asset": "faulty", "node": "b", "age": -5}, {"asset": "sound", "node": "b", "age": 5}]
+    results = model.evaluate(fleet, keep_going=True, chunk_size=1)
+    assert results.values("life.remaining", "a").tolist() == pytest.approx([1000, 1000])
+    assert results.to_dict() == model.evaluate(fleet, keep_going=True).to_dict()
+
+
+def test_an_unknown_age_in_a_chunk_changes_no_digit_of_another_assets_bounds():
+    """A given shape has draws in double precision, and a fitted one in single."""
+    times = [{"time": time} for time in (310, 520, 640, 770, 900, 1150, 1400)]
+    nodes = {
+        "top": {"children": ["a", "b"], "needs": 1},
+        "a": {"life": {"records": "times.csv"}},
+        "b": {"life": {"records": "times.csv", "shape": 2.5}},
+    }
+    causes = {"both": {"members": ["a", "b"], "beta": 0.1}}
+    pack = {"pack": {"format": 1}, "mission": {"duration": 20}, "nodes": nodes}
+    model = phmeval.load(pack | {"life": {"common_cause": causes}}, tables={"times.csv": times})
+    ages = {"known": (400, 700), "unknown": (None, 700)}
+    fleet = [
+        {"asset": asset, "node": node, "age": age}
+        for asset, pair in ages.items()
+        for node, age in zip("ab", pair, strict=True)
+    ]
+    assert model.evaluate(fleet, chunk_size=1).to_dict() == model.evaluate(fleet).to_dict()
+
+
+def test_a_count_beyond_any_integer_is_unknown_and_never_negative():
+    class Counter(phmeval.Evaluator):
+        name = "counter"
+        metrics = (phmeval.Metric("n", "A count", kind="count"),)
+
+        def evaluate_node(self, node):
+            node.give("n", [1e19, 3])
+
+    model = phmeval.load({"pack": {"format": 1}, "nodes": {"a": {"counter": {}}}}, plugins=[Counter])
+    assets = model.evaluate([{"asset": "A"}, {"asset": "B"}]).to_dict()["assets"]
+    assert [each["nodes"]["a"]["counter.n"] for each in assets.values()] == [None, 3]

@@ -40,7 +40,8 @@ def check_whole(name: str, metric: Metric, data: Floats) -> Floats:
         fractional = np.abs(data - whole) > _ROUNDING
         if fractional.any():
             raise ValueError(f"{name} is {plain_number(data[fractional][0])}, a count that is not whole")
-        return whole
+        # What no integer of 64 bits can hold counts as too large to compute.
+        return np.where(np.abs(whole) >= 2.0**63, np.inf, whole)
     if metric.kind in ("text", "flag"):
         count = len(metric.choices) or 2
         distinct = np.unique(data).tolist() if data.size > 1 else [data.item()]

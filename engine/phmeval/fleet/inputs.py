@@ -89,7 +89,7 @@ class Inputs:
         if not given:
             for cells in self._fleet.cells.get(name, {}).values():
                 given = given | ~np.isnan(cells.data)
-        if self.soundness and given.any():
+        if self.soundness and name in self._fleet.cells:
             # A faulty asset may well give it, and has its own reason for being unknown.
             return np.asarray(given | np.isnan(self.soundness.data))
         return given

@@ -46,7 +46,7 @@ def timed_bounds(
         columns = {node: hazard.as_columns(chunk).then(in_precision) for node, hazard in certain.items()}
         for node, each in drawn.items():
             draws = orders.get(each.fitted.sample.signature, unshuffled)
-            columns[node] = _drawn_hazard(each, side, draws, factors[node], chunk)
+            columns[node] = _drawn_hazard(each, side, draws, factors[node], chunk).then(in_precision)
         risks = timed.drawn_risks(columns, extras, chunk)
         for node in affected:
             # A node that no phase needs has one risk for all draws.
