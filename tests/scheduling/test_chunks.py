@@ -132,18 +132,19 @@ def test_an_unknown_age_in_a_chunk_changes_no_digit_of_another_assets_bounds():
     """A given shape has draws in double precision, and a fitted one in single."""
     times = [{"time": time} for time in (310, 520, 640, 770, 900, 1150, 1400)]
     nodes = {
-        "top": {"children": ["a", "b"], "needs": 1},
+        "top": {"children": ["a", "b", "c"], "needs": 1},
         "a": {"life": {"records": "times.csv"}},
-        "b": {"life": {"records": "times.csv", "shape": 2.5}},
+        "b": {"life": {"records": "times.csv"}},
+        "c": {"life": {"records": "times.csv", "shape": 2.5}},
     }
-    causes = {"both": {"members": ["a", "b"], "beta": 0.1}}
+    causes = {"all": {"members": ["a", "b", "c"], "beta": 0.1}}
     pack = {"pack": {"format": 1}, "mission": {"duration": 20}, "nodes": nodes}
     model = phmeval.load(pack | {"life": {"common_cause": causes}}, tables={"times.csv": times})
-    ages = {"known": (400, 700), "unknown": (None, 700)}
+    ages = {"known": (400, 700, 550), "unknown": (None, 700, 550)}
     fleet = [
         {"asset": asset, "node": node, "age": age}
-        for asset, pair in ages.items()
-        for node, age in zip("ab", pair, strict=True)
+        for asset, of_parts in ages.items()
+        for node, age in zip("abc", of_parts, strict=True)
     ]
     assert model.evaluate(fleet, chunk_size=1).to_dict() == model.evaluate(fleet).to_dict()
 

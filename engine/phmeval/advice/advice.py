@@ -192,7 +192,9 @@ class Adviser:
     def _effort(self, trials: Trials) -> Effort:
         nodes = len(self._evaluation.pack.hierarchy.parts)
         if not trials.needs_the_fleet:
-            return Effort(int(np.clip(self._most_part_tries // nodes, _FEWEST_SETS, _MOST_SETS)))
+            tries = int(np.clip(self._most_part_tries // nodes, _FEWEST_SETS, _MOST_SETS))
+            # In a large hierarchy, a first batch that held only a few parts would seldom end the search.
+            return Effort(tries, first_batch=max(Effort.first_batch, nodes // 8))
         assets = len(self._evaluation.assets) + _OVERHEAD_IN_ASSETS
         affordable = self._most_part_tries // (nodes * assets)
         tries = int(np.clip(affordable, _FEWEST_SETS_IN_THE_FLEET, _MOST_SETS_IN_THE_FLEET))

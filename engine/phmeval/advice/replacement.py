@@ -135,12 +135,16 @@ def best_replacement(
 
 
 def _fitting_effort(trials: Trials, candidates: Candidates, effort: Effort) -> Effort:
-    """Less, if a goal that may be set aside is not met even with all parts new."""
+    """Less, where trying sets in order of cost is unlikely to end the search."""
+    if len(candidates.parts) > effort.most_in_order and not trials.needs_the_fleet:
+        # Not even every single part would get its turn.
+        effort = replace(effort, most_in_order=min(effort.first_batch, effort.most_in_order))
     if all(goal.is_own_risk for goal in trials.unmet):
         return effort
     trials.attempt(candidates.all_replaced())
     if all(goal.is_own_risk for goal in trials.never_met):
         return effort
+    # A goal that may be set aside is not met even with all parts new.
     fewer = max(effort.most_in_order // _EFFORT_DIVISOR, _FEWEST_SETS)
     return replace(effort, most_in_order=min(fewer, effort.most_in_order))
 

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import chain, islice
 from typing import Any, BinaryIO
@@ -109,7 +109,7 @@ def _asset_entries(chunk: Chunk, encode: Encode) -> Iterator[bytes]:
     for span in chunk.spans(len(varying)):
         ids = map(encode, chunk.assets[span])
         verdicts = (by_node.get(root, "go").encode() for by_node in not_go[span])
-        columns = (_cells(value, span, encode) for value in varying)
+        columns = _columns(varying, span, encode)
         rows = zip(ids, verdicts, *columns, map(encode, not_go[span]), strict=True)
         yield _NEXT_ENTRY.join(template % row for row in rows)
 
@@ -131,6 +131,16 @@ def _nodes_template(chunk: Chunk, encode: Encode) -> tuple[bytes, list[Value]]:
 
 def _literal(text: bytes) -> bytes:
     return text.replace(b"%", b"%%")
+
+
+def _columns(values: Sequence[Value], assets: slice, encode: Encode) -> Iterator[list[bytes]]:
+    """Many are equal, as those of like parts are, or a risk and bounds that rest on no fit."""
+    by_content: dict[Hashable, list[bytes]] = {}
+    for value in values:
+        content = (value.data[assets].tobytes(), value.kind, value.labels)
+        if content not in by_content:
+            by_content[content] = _cells(value, assets, encode)
+        yield by_content[content]
 
 
 def _cells(value: Value, assets: slice, encode: Encode) -> list[bytes]:

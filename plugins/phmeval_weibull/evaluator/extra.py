@@ -1,6 +1,6 @@
 """`extra_risk`: a further probability of failing, in series with the part's own and there from the start."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from phmeval_weibull.language import tr
 KEY = "extra_risk"
 
 
-def extra_risks(context: LifeContext) -> dict[str, Value]:
-    """At the nodes that have one."""
-    return {node.id: node.key(KEY) for node in context.nodes if node.table.extra_risk is not None}
+def nodes_with_extras(context: LifeContext) -> list[str]:
+    return [node.id for node in context.nodes if node.table.extra_risk is not None]
+
+
+def extra_risks(context: LifeContext, nodes: Iterable[str]) -> dict[str, Value]:
+    return {node: context.node(node).key(KEY) for node in nodes}
 
 
 def either(risk: Floats, extra: Floats) -> Floats:

@@ -17,7 +17,7 @@ from phmeval_weibull.evaluator.decisions import (
     give_timed_importance,
 )
 from phmeval_weibull.evaluator.drivers import driver_plots
-from phmeval_weibull.evaluator.extra import extra_risks, with_extras
+from phmeval_weibull.evaluator.extra import extra_risks, nodes_with_extras, with_extras
 from phmeval_weibull.evaluator.fitted import give_in_conditions
 from phmeval_weibull.evaluator.inner_nodes import check_inner_nodes, warn_of_unchecked_subsystems
 from phmeval_weibull.evaluator.metrics import INPUTS, METRICS, metrics_of
@@ -71,6 +71,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
         warn_of_parts_that_never_fail(context)
         causes = read_common_causes(context, self.settings.common_cause)
         self.timed_model = timed_model(context, causes)
+        self._with_extras = nodes_with_extras(context)
         if problems:
             raise phmeval.InputError(problems)
         warn_of_refuted_models(context, self.models)
@@ -83,7 +84,7 @@ class Life(phmeval.Evaluator[LifeTable, LifeSettings]):
             return
         give_reach(context, self.models, lives)
         alone = own_risks_of(lives, len(context.assets))
-        extras = extra_risks(context)
+        extras = extra_risks(context, self._with_extras)
         timed = TimedRisks(context, self.timed_model, lives, extras) if self.timed_model else None
         if timed:
             own_risks = timed.give_risks(alone)
