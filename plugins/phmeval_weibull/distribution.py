@@ -57,10 +57,10 @@ def mission_risk(
     return risk_of_hazard(added_hazard(shape, scale, age, duration), hazard_factor)
 
 
-def risk_of_hazard(added: ArrayLike, hazard_factor: ArrayLike = 1) -> Floats:
+def risk_of_hazard(added: ArrayLike, hazard_factor: ArrayLike = 1, out: Floats | None = None) -> Floats:
     """1 - exp(-hazard_factor x added)."""
     with np.errstate(all="ignore"):
-        risk = np.asarray(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64)))
+        risk = np.asarray(np.multiply(added, -np.asarray(hazard_factor, dtype=np.float64), out=out))
         np.expm1(risk, out=risk)
         np.negative(risk, out=risk)
     return risk

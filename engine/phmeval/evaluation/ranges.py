@@ -16,8 +16,13 @@ _BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 def in_range(name: str, metric: Metric, data: Floats) -> Floats:
     """`data`, with what rounding has pushed over an edge put back. Raises ValueError for more than that."""
+    return data if needs_no_check(metric, data) else clipped_to_range(name, metric, data)
+
+
+def clipped_to_range(name: str, metric: Metric, data: Floats) -> Floats:
+    """As `in_range`, for a caller that has asked `needs_no_check` already."""
     allowed = metric.allowed
-    if needs_no_check(metric, data) or metric.sort != "number" or allowed == _ANY_NUMBER:
+    if metric.sort != "number" or allowed == _ANY_NUMBER:
         return data
     clipped = np.asarray(np.clip(data, allowed.low, allowed.high))
     # An infinity that the range allows is a number too large to compute, and becomes unknown later.

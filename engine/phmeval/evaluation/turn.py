@@ -8,7 +8,7 @@ import numpy as np
 
 from phmeval.evaluation.key_bounds import chained_bounds
 from phmeval.evaluation.marked import unless_inoperative
-from phmeval.evaluation.ranges import check_whole, in_range, needs_no_check
+from phmeval.evaluation.ranges import check_whole, clipped_to_range, in_range, needs_no_check
 from phmeval.evaluation.reasons import Reasons
 from phmeval.evaluation.rolling_up import rolled_up
 from phmeval.evaluation.workspace import Workspace, known
@@ -331,7 +331,7 @@ class Turn:
         if value.when_new is not None and value.node in self._workspace.renewed:
             value.data = np.where(self._workspace.renewed[value.node], value.when_new, value.data)
         if not needs_no_check(metric, value.data):
-            value.data = check_whole(name, metric, in_range(name, metric, value.data))
+            value.data = check_whole(name, metric, clipped_to_range(name, metric, value.data))
             if has_infinity(value.data):
                 value.data = np.where(np.isinf(value.data), np.nan, value.data)
                 value.reason = value.reason or tr("{name} is too large to compute", name=name)

@@ -65,6 +65,11 @@ class Item:
         """The items of a table; none if this is not a table."""
         return self.value if isinstance(self.value, dict) else {}
 
+    @property
+    def one_or_many(self) -> list["Item"]:
+        """The items of a list, or else this item alone."""
+        return self.value if isinstance(self.value, list) else [self]
+
     def holding(self, value: Any) -> "Item":
         return replace(self, value=value)
 

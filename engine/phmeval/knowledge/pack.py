@@ -114,8 +114,7 @@ def _read_bases(
     extends = layer.find("pack", "extends")
     if extends is None:
         return
-    bases = extends.value if isinstance(extends.value, list) else [extends]
-    for base in bases:
+    for base in extends.one_or_many:
         if isinstance(base.value, str):
             _read_with_bases(base.file.folder / base.value, base.location, via, layers, diagnostics)
 

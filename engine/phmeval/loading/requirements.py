@@ -16,8 +16,7 @@ def check_requirements(
         listed = layer.find("pack", "requires")
         if listed is None:
             continue
-        items = listed.value if isinstance(listed.value, list) else [listed]
-        for item in items:
+        for item in listed.one_or_many:
             if isinstance(item.value, str):
                 _check(item, versions, failures, found)
     # Without the plugin, each of its keys would be reported as unknown too.

@@ -81,7 +81,7 @@ def _small_sections(sections: Mapping[str, Any], encode: Encode) -> Iterator[tup
 
 
 class _HeldRecords:
-    """Findings or unknowns, which must wait for the last asset. Their text packs to a thirtieth."""
+    """Findings or unknowns, which must wait for the last asset. Their text is kept compressed."""
 
     def __init__(self, encode: Encode) -> None:
         self._encode = encode

@@ -252,9 +252,7 @@ def _risks_of_family(family: Family, parts: Sequence[ModelledPart], cells: int) 
         by_argument = zip(*(part.arguments for part in block), strict=True)
         age, use, factor, *parameters = (np.array(each).reshape(len(block), -1) for each in by_argument)
         rows = risks[done : done + len(block)]
-        np.multiply(family(*parameters).added_hazard(age, use), -factor, out=rows)
-        np.expm1(rows, out=rows)
-        np.negative(rows, out=rows)
+        risk_of_hazard(family(*parameters).added_hazard(age, use), factor, out=rows)
         done += len(block)
     return risks
 
